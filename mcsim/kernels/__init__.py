@@ -1,0 +1,36 @@
+"""Compiled kernels: arrays in, arrays out.
+
+The last axis of every block is the replication, and its length is a multiple of `WIDTH`.
+Submodules load on first use, so that reading a spec never imports numba.
+"""
+
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mcsim.kernels import (  # noqa: F401
+        arma,
+        cross_validation,
+        instrumental,
+        least_squares,
+        levinson,
+        moments,
+        qml,
+        random,
+        rules,
+        simulate,
+        smoothing,
+        spectral,
+    )
+
+WIDTH = 16  # replications in one vector value
+
+# How a fit ended.
+OK, SINGULAR, NOT_CONVERGED, NOT_POSITIVE = 0, 1, 2, 3
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name.startswith("_"):
+        raise AttributeError(name)
+    return import_module(f"{__name__}.{name}")

@@ -1,0 +1,101 @@
+"""Small linear algebra and polynomial steps on lanes, shared by the fitting kernels."""
+
+import numpy as np
+
+from mcsim.kernels.jit import helper, inline
+from mcsim.kernels.lanes import Array, Lanes, splat, where
+
+# A pivot this small beside its diagonal entry is rounding error: the column is collinear.
+COLLINEAR = 1e-13
+
+
+@inline
+def dot(a: Array, i: int, b: Array, j: int, count: int) -> Lanes:
+    """Σ a[i + t] · b[j + t] over t < count."""
+    total = splat(0.0)
+    for t in range(count):
+        total += a[i + t] * b[j + t]
+    return total
+
+
+@inline
+def load(block: Array, g: int, series: Array, centre: bool) -> Lanes:
+    """Copy group g of a block into `series`, less its mean if asked. Returns what was subtracted."""
+    n = block.shape[0]
+    mean = splat(0.0)
+    for t in range(n):
+        series[t] = block[t, g]
+        mean += series[t]
+    if not centre:
+        return splat(0.0)
+    mean /= n
+    for t in range(n):
+        series[t] -= mean
+    return mean
+
+
+@helper
+def factorise(gram: Array, size: int, lower: Array) -> None:
+    """gram = L D L′, from its lower triangle. `lower` gets L below the diagonal and 1/D on it.
+
+    A collinear column gets NaN, which spoils the solutions that use it and no smaller one.
+    """
+    for i in range(size):
+        pivot = gram[i, i]
+        for j in range(i):
+            value = gram[i, j]
+            for k in range(j):
+                value -= lower[j, k] * lower[k, i]
+            lower[j, i] = value  # L·D, kept above the diagonal
+            lower[i, j] = value * lower[j, j]
+            pivot -= value * lower[i, j]
+        lower[i, i] = where(pivot > COLLINEAR * gram[i, i], 1.0 / pivot, np.nan)
+
+
+@inline
+def forward(lower: Array, size: int, values: Array) -> None:
+    """values ← L⁻¹ values."""
+    for i in range(size):
+        value = values[i]
+        for j in range(i):
+            value -= lower[i, j] * values[j]
+        values[i] = value
+
+
+@inline
+def backward(lower: Array, size: int, used: Lanes, values: Array) -> None:
+    """values ← (D L′)⁻¹ values, with only each lane's first `used` unknowns; the rest become 0."""
+    for i in range(size - 1, -1, -1):
+        value = values[i] * lower[i, i]
+        for j in range(i + 1, size):
+            value -= where(used > j, lower[j, i] * values[j], 0.0)
+        values[i] = where(used > i, value, 0.0)
+
+
+@inline
+def step_up(ar: Array, order: int, partial: Lanes) -> None:
+    """Extend AR(order) coefficients to order + 1, given the next partial autocorrelation."""
+    for j in range((order + 1) // 2):
+        a, b = ar[j], ar[order - 1 - j]
+        ar[j] = a - partial * b
+        ar[order - 1 - j] = b - partial * a
+    ar[order] = partial
+
+
+@helper
+def ar_autocovariances(partials: Array, order: int, ar: Array, gamma: Array, lags: int) -> None:
+    """From partial autocorrelations: the AR coefficients, and γ₀ … γ_lags for unit shock variance."""
+    variance = splat(1.0)
+    for k in range(order):
+        variance *= 1.0 - partials[k] * partials[k]
+    variance = 1.0 / variance
+    gamma[0] = variance
+    for k in range(lags):
+        value = splat(0.0)
+        for j in range(min(k, order)):
+            value += ar[j] * gamma[k - j]
+        if k < order:
+            value += partials[k] * variance
+            variance *= 1.0 - partials[k] * partials[k]
+            step_up(ar, k, partials[k])
+        gamma[k + 1] = value

@@ -1,0 +1,109 @@
+"""Fit, check and forecast ARMA models. A fitted model is (mean, partial autocorrelations…) by replication."""
+
+import numpy as np
+
+from mcsim.kernels import NOT_CONVERGED, OK, bfgs
+from mcsim.kernels.algebra import load
+from mcsim.kernels.arma_filter import Model, allocate, next_value, run, run_conditional
+from mcsim.kernels.bfgs import BEST, GRADIENT, NUDGE, STATUS, TRIAL, VALUE, bounded
+from mcsim.kernels.jit import helper, kernel
+from mcsim.kernels.lanes import Array, Lanes, lanes, log, splat, sqrt, vector, where
+
+ML, ULS, CSS = 0, 1, 2
+EDGE = 1 - 1e-6  # keeps every root strictly outside the unit circle
+
+
+@helper
+def _objective(model: Model, free: Array, series: Array, centre: bool, method: int) -> tuple[Lanes, ...]:
+    """log σ̂², plus log |Γ| / T for the likelihood; then σ̂² and the mean."""
+    n = len(series)
+    for i in range(len(free)):
+        model.partials[i] = EDGE * bounded(free[i])
+    if method == CSS:
+        squares, mean = run_conditional(model, series, n, centre)
+        return log(squares / (n - model.p)), squares / (n - model.p), mean
+    squares, mean, determinant = run(model, series, n, centre)
+    value = log(squares / n)
+    if method == ML:
+        value += log(determinant) / n
+    return value, squares / n, mean
+
+
+@helper
+def _descend(search: Array, model: Model, free: Array, series: Array, centre: bool, method: int) -> None:
+    bfgs.restart(search, 0.125)
+    while True:
+        for i in range(len(free)):
+            free[i] = search[TRIAL, i]
+        value = _objective(model, free, series, centre, method)[0]
+        for i in range(len(free)):
+            free[i] += NUDGE
+            search[GRADIENT, i] = (_objective(model, free, series, centre, method)[0] - value) / NUDGE
+            free[i] = search[TRIAL, i]
+        if not bfgs.advance(search, value):
+            return
+
+
+@kernel
+def fit(block: Array, p: int, q: int, centre: bool, method: int, starts: Array) -> tuple[Array, Array]:
+    """Descend once from the best of each set in `starts` (set, candidate, parameter), and keep the best end.
+
+    Returns the models, and (objective, residual variance, status) by replication.
+    """
+    n, width = block.shape
+    models, outcomes = np.zeros((1 + p + q, width)), np.zeros((3, width))
+    z, fitted, outcome = lanes(block), lanes(models), lanes(outcomes)
+    series, free, winner = vector(n), vector(p + q), vector(p + q)
+    model, search = allocate(p, q, n), bfgs.start(p + q)
+    for g in range(z.shape[1]):
+        sample_mean = load(z, g, series, centre)
+        best = splat(np.inf)
+        for attempt in range(starts.shape[0]):
+            least = splat(np.inf)
+            for candidate in range(starts.shape[1]):
+                for i in range(p + q):
+                    free[i] = starts[attempt, candidate, i]
+                value = _objective(model, free, series, centre, method)[0]
+                for i in range(p + q):
+                    search[TRIAL, i] = where(value < least, free[i], search[TRIAL, i])
+                least = where(value < least, value, least)
+            _descend(search, model, free, series, centre, method)
+            better = (search[STATUS, 0] == OK) & (search[VALUE, 0] < best)
+            best = where(better, search[VALUE, 0], best)
+            for i in range(p + q):
+                winner[i] = where(better, search[BEST, i], winner[i])
+        outcome[0, g], outcome[1, g], mean = _objective(model, winner, series, centre, method)
+        outcome[2, g] = where(best < np.inf, OK, NOT_CONVERGED)
+        fitted[0, g] = sample_mean + mean
+        for i in range(p + q):
+            fitted[1 + i, g] = model.partials[i]
+    return models, outcomes
+
+
+@kernel
+def predict(block: Array, models: Array, p: int, leads: int) -> tuple[Array, Array, Array]:
+    """The exact forecasts from the end of a block, the standardised residuals, and (ar…, ma…)."""
+    n, width = block.shape
+    q = len(models) - 1 - p
+    forecasts, residuals = np.empty((leads, width)), np.empty((n, width))
+    coefficients = np.empty((p + q, width))
+    z, fitted, forecast, residual = lanes(block), lanes(models), lanes(forecasts), lanes(residuals)
+    coefficient, series, model = lanes(coefficients), vector(n), allocate(p, q, n)
+    state = model.state
+    for g in range(z.shape[1]):
+        for i in range(p + q):
+            model.partials[i] = fitted[1 + i, g]
+        for t in range(n):
+            series[t] = z[t, g] - fitted[0, g]
+        run(model, series, n, np.bool_(False))  # a literal would compile the filter a second time
+        for t in range(n):
+            residual[t, g] = model.errors[t] / sqrt(model.variances[t])
+        for i in range(p + q):
+            coefficient[i, g] = model.ar[i] if i < p else model.ma[1 + i - p]
+        for h in range(leads):
+            forecast[h, g] = fitted[0, g] + state[0]
+            beyond = next_value(model.ar, state)
+            for i in range(len(state) - 1):
+                state[i] = state[i + 1]
+            state[len(state) - 1] = beyond
+    return forecasts, residuals, coefficients

@@ -1,0 +1,150 @@
+"""The prediction errors of an ARMA(p, q) model, exact from the first value on.
+
+A model is its partial autocorrelations, p for the AR part and q for the MA part. Any values inside
+(−1, 1) give a stationary, invertible model.
+"""
+
+from typing import NamedTuple
+
+from mcsim.kernels.algebra import ar_autocovariances, step_up
+from mcsim.kernels.jit import helper, inline
+from mcsim.kernels.lanes import Array, Lanes, splat, vector, where
+
+
+class Model(NamedTuple):
+    """Working space for one group of replications."""
+
+    p: int
+    q: int
+    partials: Array
+    ar: Array  # padded with zeros to the state's length
+    ma: Array
+    gamma: Array
+    gain: Array
+    change: Array
+    state: Array  # the forecasts of the next values
+    unit: Array  # the same for a series of ones, from which the mean follows
+    errors: Array
+    variances: Array
+
+
+@helper
+def allocate(p: int, q: int, n: int) -> Model:
+    size = max(p, q, 1)
+    return Model(
+        p,
+        q,
+        vector(p + q),
+        vector(size),
+        vector(q + 1),
+        vector(size + q + 1),
+        vector(size),
+        vector(size),
+        vector(size),
+        vector(size),
+        vector(n),
+        vector(n),
+    )
+
+
+@helper
+def prepare(model: Model) -> Lanes:
+    """Set ar, ma = (1, θ₁, …) and the filter's start from the partials. Returns γ₀."""
+    p, q, ma = model.p, model.q, model.ma
+    for k in range(q):
+        step_up(ma, k, -model.partials[p + k])
+    for k in range(q, 0, -1):
+        ma[k] = -ma[k - 1]
+    ma[0] = 1.0
+    size = len(model.state)
+    ar_autocovariances(model.partials, p, model.ar, model.gamma, size + q)
+    value = splat(0.0)
+    for k in range(size, -1, -1):
+        value = splat(0.0)
+        for i in range(q + 1):
+            for j in range(q + 1):
+                value += ma[i] * ma[j] * model.gamma[abs(k + i - j)]
+        if k > 0:
+            model.gain[k - 1], model.change[k - 1] = value, value
+            model.state[k - 1], model.unit[k - 1] = 0.0, 0.0
+    return value
+
+
+@inline
+def next_value(ar: Array, values: Array) -> Lanes:
+    """Continue a sequence by the AR recursion."""
+    total = splat(0.0)
+    for i in range(len(values)):
+        total += ar[i] * values[len(values) - 1 - i]
+    return total
+
+
+@inline
+def _predict(ar: Array, state: Array, gain: Array, surprise: Lanes) -> None:
+    last, beyond = len(state) - 1, next_value(ar, state)
+    for i in range(last):
+        state[i] = state[i + 1] + gain[i] * surprise
+    state[last] = beyond + gain[last] * surprise
+
+
+@inline
+def _negligible(change: Lanes) -> Lanes:
+    """Zero, once the filter has settled: left to decay, it would reach the slow subnormal numbers."""
+    return where(abs(change) < 1e-30, 0.0, change)
+
+
+@helper
+def run(model: Model, series: Array, n: int, centre: bool) -> tuple[Lanes, Lanes, Lanes]:
+    """Filter the first n values by the Chandrasekhar recursion (Morf, Sidhu and Kailath, 1974).
+
+    Returns the exact sum of squares at the best mean, that mean (0 unless `centre`), and |Γ|.
+    """
+    variance = prepare(model)
+    ar, gain, change, state, unit = model.ar, model.gain, model.change, model.state, model.unit
+    last = len(state) - 1
+    squares, mixed, ones, determinant = splat(0.0), splat(0.0), splat(0.0), splat(1.0)
+    for t in range(n):
+        precision = 1.0 / variance
+        error = series[t] - state[0]
+        model.errors[t], model.variances[t] = error, variance
+        squares += error * (error * precision)
+        determinant *= variance
+        _predict(ar, state, gain, error * precision)
+        if centre:
+            surprise = (1.0 - unit[0]) * precision
+            mixed += error * surprise
+            ones += (1.0 - unit[0]) * surprise
+            _predict(ar, unit, gain, surprise)
+        partial = _negligible(change[0]) * precision
+        variance -= partial * change[0]
+        beyond = next_value(ar, change)
+        for i in range(last + 1):
+            moved = _negligible(change[i + 1] if i < last else beyond)
+            change[i] = moved - partial * gain[i]
+            gain[i] -= partial * moved
+    mean = mixed / ones if centre else splat(0.0)
+    return squares - mean * mixed, mean, determinant
+
+
+@helper
+def run_conditional(model: Model, series: Array, n: int, centre: bool) -> tuple[Lanes, Lanes]:
+    """The sum of squares given the first p values and zero shocks before them, and the best mean."""
+    prepare(model)
+    p, errors, units = model.p, model.errors, model.variances
+    constant = splat(1.0)
+    for i in range(p):
+        constant -= model.ar[i]
+    squares, mixed, ones = splat(0.0), splat(0.0), splat(0.0)
+    for t in range(p, n):
+        error, unit = series[t], constant
+        for i in range(p):
+            error -= model.ar[i] * series[t - 1 - i]
+        for j in range(1, min(model.q, t - p) + 1):
+            error -= model.ma[j] * errors[t - j]
+            unit -= model.ma[j] * units[t - j]
+        errors[t], units[t] = error, unit
+        squares += error * error
+        mixed += error * unit
+        ones += unit * unit
+    mean = mixed / ones if centre else splat(0.0)
+    return squares - mean * mixed, mean

@@ -1,0 +1,79 @@
+"""The one place that configures numba."""
+
+import hashlib
+import os
+import stat
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from filelock import FileLock
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _cache_roots() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen)
+    with suppress(RuntimeError):  # no home at all
+        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "mcsim"
+    with suppress(OSError, AttributeError):
+        private = Path(tempfile.gettempdir()) / f"mcsim-{os.getuid()}"
+        private.mkdir(mode=0o700, exist_ok=True)
+        # The cache holds code, so nobody else may have made or be able to write this folder.
+        info = private.lstat()
+        if info.st_uid == os.getuid() and stat.S_ISDIR(info.st_mode) and not info.st_mode & 0o022:
+            yield private
+
+
+def _cache_folder() -> Path | None:
+    """A writable folder named after the source of all kernels.
+
+    numba checks only the file that defines a function, and would miss an edit to a helper in another.
+    """
+    source = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    for root in _cache_roots():
+        folder = root / f"kernels-{hashlib.sha256(source).hexdigest()[:16]}"
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+CACHE = _cache_folder()
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only other compiled functions call."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def inline(function: Function) -> Function:
+    """A helper so small and so hot that a call would cost more than its body."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, on first use, and keep it on disk."""
+    if CACHE is None:
+        return numba.njit(**_OPTIONS)(function)
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE)
+    try:
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+    compile_or_load = dispatcher.compile
+    lock = CACHE / f"{function.__module__}.{function.__name__}.lock"
+
+    def compile_alone(signature: Any) -> Any:
+        # numba's cache index is not safe against two writers; waiting also saves compiling twice.
+        with FileLock(lock):
+            return compile_or_load(signature)
+
+    dispatcher.compile = compile_alone
+    return dispatcher
