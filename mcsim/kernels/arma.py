@@ -95,7 +95,7 @@ def predict(block: Array, models: Array, p: int, leads: int) -> tuple[Array, Arr
             model.partials[i] = fitted[1 + i, g]
         for t in range(n):
             series[t] = z[t, g] - fitted[0, g]
-        run(model, series, n, np.bool_(False))  # a literal would compile the filter a second time
+        run(model, series, n, p < 0)  # never centred; a literal False would compile the filter a second time
         for t in range(n):
             residual[t, g] = model.errors[t] / sqrt(model.variances[t])
         for i in range(p + q):

@@ -20,9 +20,7 @@ from mcsim.kernels.jit import helper, inline
 from mcsim.kernels.lanes import Array, Lanes, any_lane, matrix, maximum, minimum, splat, where
 
 # Rows of a search. The inverse Hessian fills the rows from INVERSE on.
-TRIAL, GRADIENT, BEST, BEST_GRADIENT, DIRECTION, SPARE, VALUE, STEP, SLOPE, STATUS, ROUNDS, INVERSE = range(
-    12
-)
+TRIAL, GRADIENT, BEST, BEST_GRADIENT, DIRECTION, SPARE, VALUE, STEP, SLOPE, STATUS, ROUNDS, INVERSE = range(12)
 RUNNING = -1.0
 TOLERANCE = 1e-11  # on twice the decrease that a full step still promises
 ROUNDING = 1e-6  # a line search that stalls on a smaller promise has met the noise in its gradient

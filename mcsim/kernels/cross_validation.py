@@ -9,9 +9,7 @@ from mcsim.kernels.least_squares import PAD, add_row, load_levels, regressors
 
 
 @helper
-def _update(
-    y: Array, u: Array, t: int, lead: int, constant: int, row: Array, gram: Array, sign: float
-) -> None:
+def _update(y: Array, u: Array, t: int, lead: int, constant: int, row: Array, gram: Array, sign: float) -> None:
     """Add or remove row t; the target is the last column."""
     size = len(row) - 1
     regressors(y, u, t, constant, size, row)

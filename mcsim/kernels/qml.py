@@ -41,10 +41,7 @@ def _sums(series: Array, lags: Array, products: Array, toeplitz: Array, ends: Ar
         ends[i] = total
         for j in range(i + 1):
             gap, cut = lags[i] - lags[j], lags[j]
-            if j > 1:
-                whole = toeplitz[i - 2, j - 2]
-            else:
-                whole = dot(series, 0, series, gap, n - gap)
+            whole = toeplitz[i - 2, j - 2] if j > 1 else dot(series, 0, series, gap, n - gap)
             if j > 0:
                 toeplitz[i - 1, j - 1] = whole
             whole -= dot(series, 0, series, gap, cut) + dot(series, n - cut, series, n - cut - gap, cut)

@@ -1,0 +1,48 @@
+PYTHON ?= python3
+BIN = .venv/bin
+READY = .venv/ready
+
+.PHONY: help test reproduce-all scorecard docs bench
+
+help:
+	@echo "make reproduce-PAPER   rerun a paper: $(filter-out examples,$(notdir $(wildcard experiments/*)))"
+	@echo "make reproduce-all     rerun them all"
+	@echo "make scorecard         rerun them all, and rewrite results/README.md"
+	@echo "make test              ruff, mypy and pytest"
+	@echo "make docs              rewrite docs/spec.md from the schema"
+	@echo "make bench             time mcsim beside its peers"
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+$(READY)-test: $(READY)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[test]"
+	@touch $@
+
+reproduce-all: $(READY)
+	@$(BIN)/mcsim reproduce all
+
+reproduce-%: $(READY)
+	@$(BIN)/mcsim reproduce $*
+
+scorecard: $(READY)
+	$(BIN)/mcsim reproduce all > /dev/null
+	$(BIN)/python -m mcsim.report.verdicts results > results/README.md
+
+docs: $(READY)
+	$(BIN)/python -m mcsim.spec.reference > docs/spec.md
+
+test: $(READY)-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q --numprocesses 2
+
+# statsforecast pins its own NumPy and pandas, so it gets an environment to itself.
+.venv/statsforecast/ready: | $(READY)
+	-$(PYTHON) -m venv .venv/statsforecast && .venv/statsforecast/bin/pip install --quiet statsforecast && touch $@
+
+bench: $(READY)-test .venv/statsforecast/ready
+	$(BIN)/python -m benchmarks $(ONLY)

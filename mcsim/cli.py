@@ -1,0 +1,274 @@
+"""The command line. Each command imports what it needs, so that `--help` and `validate` stay quick."""
+
+import json
+import os
+import sys
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import mcsim
+from mcsim.errors import InputError, RunError, suggest
+from mcsim.text import printable
+
+if TYPE_CHECKING:
+    from mcsim.report.results import Results
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+SpecFile = Annotated[Path, typer.Argument(metavar="SPEC", help="A YAML spec.")]
+ResultsFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The results folder; results/<name> by default.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="How many cores to use; all by default.")]
+Replications = Annotated[str | None, typer.Option(metavar="N", help="In place of the spec's number.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="In place of the spec's seed.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this trusted Dask cluster.")]
+Where = Annotated[list[str] | None, typer.Option(metavar="COLUMN=VALUES", help="Keep these, as in horizon=1,2.")]
+
+
+def _tell(kind: str, message: str) -> None:
+    print(f"{kind}: " + "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+
+
+def _count(text: str | None) -> Any:
+    from mcsim.spec.source import scalar
+
+    return None if text is None else scalar(text) or text
+
+
+def _listed(options: list[str] | None) -> list[str]:
+    return [item.strip() for option in options or [] for item in option.split(",")]
+
+
+def _selection(options: list[str] | None, results: "Results") -> dict[str, list[Any]]:
+    from mcsim.report.results import rows_of
+    from mcsim.spec.fields import as_list
+
+    where, known = {}, rows_of(results).dimensions
+    for option in options or []:
+        column, equals, values = option.partition("=")
+        if not equals or column not in known:
+            raise InputError(f"--where: '{option}' should be COLUMN=VALUES{suggest(column, known)}")
+        try:
+            where[column] = [values, *as_list(_listed([values]))]  # whole too, for a name that holds a comma
+        except ValueError as error:
+            raise InputError(f"--where: {error}") from None
+    return where
+
+
+def _print_results(results: "Results") -> None:
+    print(f"{results!r}\n", flush=True)
+    for text in results.warnings:
+        _tell("warning", text)
+
+
+def _print_comparison(results: "Results") -> bool:
+    """Returns whether every figure matches or has its reason."""
+    from mcsim.report.verdicts import describe_comparison
+
+    rows = [] if results.comparison is None else results.comparison.to_pylist()
+    if rows:
+        print(describe_comparison(rows) + "\n")
+    return all(row["verdict"] != "unexplained" for row in rows)
+
+
+def _require_explained(explained: bool) -> None:
+    if not explained:
+        raise RunError("some published figures do not match, and have no note that says why")
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"mcsim {mcsim.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
+) -> None:
+    """Monte Carlo studies of forecasting methods. Start with `mcsim new study.yaml`."""
+
+
+@app.command()
+def run(
+    spec: SpecFile,
+    out: Out = None,
+    workers: Workers = None,
+    replications: Replications = None,
+    seed: Seed = None,
+    scheduler: Scheduler = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only print the grid, and estimate time and disk.")
+    ] = False,
+) -> None:
+    """Run a spec, or carry on from the chunks it has stored."""
+    from mcsim.spec.study import resolve
+
+    study = resolve(spec, _count(replications), seed)
+    from mcsim.engine.run import folder_of, run_study
+
+    if dry_run:
+        from mcsim.engine.dry_run import describe_run
+        from mcsim.engine.workers import worker_count
+
+        print("\n".join(map(printable, describe_run(study, folder_of(study, out), worker_count(workers)))))
+        return
+    results = run_study(study, out, workers, scheduler, progress=True)
+    _print_results(results)
+    _require_explained(_print_comparison(results))
+
+
+@app.command()
+def reproduce(
+    paper: Annotated[str, typer.Argument(metavar="PAPER", help="One from `mcsim list`, or all.")],
+    out: Out = None,
+    workers: Workers = None,
+    replications: Replications = None,
+    seed: Seed = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Rerun a paper, and compare with its printed figures."""
+    from mcsim import papers
+
+    every, explained = paper.lower() == "all", True
+    for name in papers.papers() if every else [papers.known_paper(paper)]:
+        folder = out if out and not every else (out or Path("results")) / name
+        results = papers.reproduce(name, folder, workers, _count(replications), seed, scheduler, _print_results)
+        explained &= _print_comparison(results)
+    _require_explained(explained)
+
+
+@app.command()
+def validate(spec: SpecFile) -> None:
+    """Check a spec without simulating. This runs the code of any plug-ins it names."""
+    from mcsim.spec.study import resolve
+
+    study = resolve(spec)
+    print(printable(f"{spec}: valid; {len(study.cells):,} conditions"))
+    if plugins := study.experiment.plugins:
+        print(printable(f"This spec runs code, from {', '.join(plugins)}. Use it only if you trust that code."))
+    for text in study.notices:
+        _tell("warning", text)
+
+
+@app.command()
+def show(
+    folder: ResultsFolder,
+    format: Annotated[str, typer.Option(help="text, markdown, latex or csv.")] = "text",
+    table: Annotated[str | None, typer.Option(metavar="NAME", help="One of the spec's tables.")] = None,
+    measure: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="The measures to show.")] = None,
+    rows: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMNS", help="What goes down, as in dgp,estimator.")
+    ] = None,
+    columns: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="What goes across.")] = None,
+    where: Where = None,
+) -> None:
+    """Print stored results as tables."""
+    results = mcsim.load(folder)
+    parts = [mcsim.load(folder / name) for name in results.manifest.get("specs", [])] or [results]
+    choices: dict[str, Any] = {"measure": _listed(measure), "rows": _listed(rows), "columns": _listed(columns)}
+    narrowed = table or where or any(choices.values())
+    if len(parts) > 1 and (narrowed or format.lower() == "csv"):
+        raise InputError(f"{folder}: holds a whole paper; choose from {', '.join(str(part.folder) for part in parts)}")
+    print("\n\n".join(part.show(table, **choices, where=_selection(where, part), format=format) for part in parts))
+    if format.lower() == "text" and not narrowed and results.comparison is not None:
+        print()
+        _print_comparison(results)
+
+
+@app.command()
+def report(folder: ResultsFolder) -> None:
+    """Write a results folder's report.html and figures again."""
+    from mcsim.report.write import rebuild_report
+
+    print(printable(str(rebuild_report(folder))))
+
+
+@app.command()
+def replay(
+    folder: ResultsFolder,
+    replication: Annotated[int, typer.Option(metavar="N", help="Counted from 0.")],
+    where: Where = None,
+) -> None:
+    """Show one replication's series, fits and errors. This runs any plug-ins that the spec names."""
+    from mcsim.engine import replay
+
+    results = mcsim.load(folder)
+    for text in replay.replay(results, replication, _selection(where, results)):
+        print(text)
+
+
+@app.command()
+def clean(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder, or one above.")] = Path("results"),
+) -> None:
+    """Delete stored chunks that neither the last results nor an unfinished run uses."""
+    from mcsim.engine.store import clean_all
+
+    for path, count, size in clean_all(folder):
+        print(printable(f"{path}: deleted {count:,} chunks, {size / 1e6:,.1f} MB"))
+
+
+@app.command("list")
+def list_all() -> None:
+    """Describe every DGP, estimator, measure and paper."""
+    import shutil
+    import textwrap
+
+    from mcsim.papers import papers
+    from mcsim.spec.catalogue import BUILT_IN
+    from mcsim.spec.reference import SECTIONS, summary_of
+
+    sections = {SECTIONS[key]: {name: summary_of(model) for name, model in BUILT_IN[key].items()} for key in BUILT_IN}
+    width = max(shutil.get_terminal_size((120, 24)).columns, 60)
+    for title, entries in (sections | {"Papers": papers()}).items():
+        print(title)
+        for name, text in entries.items():
+            print(textwrap.fill(text, width, initial_indent=f"  {name:<24}", subsequent_indent=" " * 26))
+        print()
+
+
+@app.command()
+def new(path: Annotated[Path, typer.Argument(metavar="SPEC", help="The file to write.")] = Path("study.yaml")) -> None:
+    """Write a commented spec to start from."""
+    path = path if path.suffix else Path(f"{path}.yaml")
+    try:
+        with path.open("xb") as file:
+            file.write((Path(__file__).parent / "spec" / "template.yaml").read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    print(printable(f"Wrote {path}. Next: mcsim run {path}"))
+
+
+@app.command()
+def schema() -> None:
+    """Print a JSON Schema for specs, from which editors complete keys."""
+    from mcsim.spec.schema import json_schema
+
+    print(json.dumps(json_schema(), indent=1))
+
+
+def main() -> None:
+    """Exit 0 on success, 2 for bad input, and 1 for anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    # The cores go to replications, and BLAS would spend a moment starting threads of its own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    warnings.filterwarnings("ignore", module="joblib")  # about the chunks that an interrupt cancels
+    try:
+        app(prog_name="mcsim")
+    except InputError as error:
+        _tell("error", str(error))
+        sys.exit(2)
+    except (RunError, OSError, MemoryError) as error:
+        _tell("error", str(error) or "out of memory")
+        sys.exit(1)
+    except SystemExit as exit:
+        if exit.code == 130:  # typer's answer to Ctrl-C
+            _tell("interrupted", "the finished chunks are kept, and the same command carries on from them")
+            sys.exit(1)
+        raise

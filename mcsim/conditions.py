@@ -1,0 +1,59 @@
+"""A condition: one process, sample size and estimator, with all that decides its numbers."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mcsim.dgps.base import Dgp
+    from mcsim.estimators.base import Estimator
+    from mcsim.measures.base import Measure
+    from mcsim.spec.experiment import Evaluation
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    seed: int
+    dgp: Dgp
+    size: int
+    horizons: tuple[int, ...]
+    evaluation: Evaluation
+    quantiles: tuple[float, ...]
+    keep_replications: bool
+    estimator: Estimator | None = None  # None for measures of the process alone
+    baseline: Estimator | None = None
+    measures: tuple[Measure, ...] = ()
+
+    @property
+    def leads(self) -> int:
+        """Fits forecast every lead up to the longest horizon."""
+        return self.horizons[-1]
+
+    @property
+    def length(self) -> int:
+        """How many values the sample and all its forecasts span."""
+        return self.size + self.evaluation.origins - 1 + self.leads
+
+    @property
+    def target(self) -> str:
+        return (self.estimator and self.estimator.target) or self.evaluation.target
+
+    @property
+    def runs_python(self) -> bool:
+        return any(part and part.runs_python for part in (self.dgp, self.estimator, self.baseline, *self.measures))
+
+    @cached_property
+    def simulated(self) -> tuple[Measure, ...]:
+        """The measures that need replications."""
+        return tuple(measure for measure in self.measures if not measure.closed_form)
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for conditions whose replications are equal, whatever they are called."""
+        parts = [part and part.key for part in (self.dgp, self.evaluation, self.estimator, self.baseline)]
+        scalars = (self.seed, self.size, self.horizons, self.target, self.quantiles, self.keep_replications)
+        whole = repr((parts, scalars, [measure.key for measure in self.simulated]))
+        return hashlib.sha256(whole.encode()).hexdigest()[:32]

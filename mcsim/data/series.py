@@ -1,0 +1,163 @@
+"""Find one series in a CSV or Parquet file, oldest value first."""
+
+import io
+import re
+from pathlib import Path
+
+import numpy as np
+
+from mcsim import limits
+from mcsim.data import dates
+from mcsim.data.numbers import is_number, read_numbers
+from mcsim.data.sheets import Row, heading, read_rows
+from mcsim.errors import InputError, suggest
+from mcsim.text import read_bytes
+
+_TIME_NAME = re.compile(
+    r"(.*[ _])?(date|datetime|time|timestamp|year|yr|period|datum|jahr|jaar|année|annee|año|ano|anno|fecha)"
+    r"|t|ds|month|quarter|week|day"
+)
+
+
+def _parquet_rows(path: Path) -> list[Row]:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(io.BytesIO(read_bytes(path, limits.DATA_BYTES)))
+        if file.metadata.num_rows * file.metadata.num_columns > limits.DATA_BYTES // 5:
+            raise InputError(f"{path}: has more than the limit of {limits.DATA_BYTES // 5:,} cells")
+        table = file.read()
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{path}: is not a Parquet file: {error}") from None
+    names = [name for name in table.column_names if not pa.types.is_integer(table[name].type) or name[:2] != "__"]
+    cells = zip(*(table[name].to_pylist() for name in names), strict=True)
+    rows = [Row(i, ["" if cell is None else str(cell) for cell in row]) for i, row in enumerate(cells, 1)]
+    return [Row(0, names), *rows]
+
+
+def _find_header(rows: list[Row], column: str | None, path: Path) -> int:
+    """The index of the header row: the last row of words before the numbers. −1 if there is none."""
+    filled = [i for i, row in enumerate(rows) if any(row.cells)]
+    if not filled:
+        raise InputError(f"{path}: is empty")
+    named = [i for i in filled[:100] if column and heading(column) in map(heading, rows[i].cells)]
+    if named:  # a title above the header may repeat the column's name
+        return max(named, key=lambda i: (sum(map(bool, rows[i].cells)), i))
+    numeric = {i for i in filled[:102] if any(map(is_number, rows[i].cells))}
+    for before, i, after in zip([-1, *filled], filled[:100], [*filled[1:], filled[-1]], strict=False):
+        if i in numeric and after in numeric:
+            return before
+    raise InputError(f"{path}:{rows[filled[0]].line}: no column of numbers was found")
+
+
+def _position(name: str, header: Row, path: Path) -> int:
+    names = [heading(cell) for cell in header.cells]
+    if names.count(heading(name)) > 1:
+        raise InputError(f"{path}:{header.line}: two columns are called '{name}'")
+    if heading(name) not in names:
+        raise InputError(f"{path}:{header.line}: has no column '{name}'{suggest(name, filter(None, names))}")
+    return names.index(heading(name))
+
+
+def _guess_time(header: Row, body: list[Row], taken: int | None) -> int | None:
+    """A column named like a time; else one of dates; else a first column of whole numbers in steps of one."""
+    others = [i for i in range(len(body[0].cells)) if i != taken and body[0].cell(i)]
+    if taken is None and len(others) < 2:
+        return None
+    named = [i for i in others if _TIME_NAME.fullmatch(heading(header.cell(i)))]
+    texts = [i for i in others if not is_number(body[0].cell(i)) and re.search(r"\d", body[0].cell(i))]
+    dated = [i for i in texts if dates.readings([body[0].cell(i)])]
+    named.sort(key=lambda i: heading(header.cell(i)) in ("month", "quarter", "week", "day"))
+    if found := [i for i in named if i in dated] or named or dated:
+        return found[0]
+    for i in others:
+        first = [row.cell(i) for row in body[:20]]
+        if all(re.fullmatch(r"[0-9]{1,9}", cell) for cell in first) and (i == 0 or len(first[0]) == 4):
+            steps = np.diff([int(cell) for cell in first])
+            if np.all(steps == 1) or np.all(steps == -1):
+                return i
+    return next((i for i in texts if i == others[0]), None)  # labels with digits may be dates we cannot read
+
+
+def _time_cells(header: Row, body: list[Row], time: int) -> list[str]:
+    """The time column; a year is joined with any month or quarter beside it."""
+    cells = [row.cell(time) for row in body]
+    names = [heading(cell) for cell in header.cells]
+    if all(re.fullmatch(r"\d{4}", cell) for cell in cells):
+        for unit, joint in (("month", "-"), ("quarter", "Q")):
+            if unit in names:
+                parts = [row.cell(names.index(unit)).lstrip("Qq") for row in body]
+                cells = [f"{year}{joint}{part}" for year, part in zip(cells, parts, strict=True)]
+                if unit == "month" and "day" in names:
+                    cells = [f"{cell}-{row.cell(names.index('day'))}" for cell, row in zip(cells, body, strict=True)]
+                break
+    return cells
+
+
+def _only_column(header: Row, body: list[Row], time: int | None, path: Path) -> int:
+    numeric = [
+        i
+        for i in range(max(len(row.cells) for row in body[:100]))
+        if i != time and any(is_number(row.cell(i)) for row in body[:100])
+    ]
+    numeric = [i for i in numeric if not _TIME_NAME.fullmatch(heading(header.cell(i)))] or numeric
+    if len(numeric) != 1:
+        names = ", ".join(filter(None, header.cells)) or "the file has no header, so add one"
+        raise InputError(f"{path}:{max(header.line, 1)}: say which `column` holds the series ({names})")
+    return numeric[0]
+
+
+def _table(path: Path, column: str | None, is_parquet: bool) -> tuple[Row, list[Row]]:
+    """The header and all the rows under it."""
+    if is_parquet:
+        header, *body = _parquet_rows(path)
+        return header, body
+    rows = read_rows(path)
+    start = _find_header(rows, column, path)
+    if start >= 0 and len(rows[start].cells) == 1:  # one column, in which commas can only be part of numbers
+        rows = read_rows(path, separator="\x1f")
+    return rows[start] if start >= 0 else Row(0, []), rows[start + 1 :]
+
+
+def read_series(path: Path, column: str | None, time: str | None, decimal: str | None) -> tuple[np.ndarray, list[str]]:
+    """The values, and for each the place in the file that messages should name."""
+    is_parquet = path.suffix.lower() in (".parquet", ".pq")
+    header, rows = _table(path, column, is_parquet)
+    body = [row for row in rows if any(row.cells)]
+    if not body:
+        raise InputError(f"{path}: has no rows of data")
+    index = _position(column, header, path) if column else None
+    if time is None:
+        when = _guess_time(header, body, index)
+    else:
+        when = None if time.lower() == "none" else _position(time, header, path)
+    if index is None:
+        index = _only_column(header, body, when, path)
+
+    def place(row: Row) -> str:
+        return f"{path}, row {row.line}" if is_parquet else f"{path}:{row.line}"
+
+    def is_data(row: Row) -> bool:
+        """Not a row before the series starts or after it ends, nor a total or a note beneath it."""
+        labelled = any(cell.lower().startswith(("total", "sum", "mean", "average")) for cell in row.cells[:1])
+        return (
+            bool(re.search(r"\d", row.cell(index))) and not labelled and not re.search(r"[^\W\d]{3}", row.cell(index))
+        )
+
+    inside = [i for i, row in enumerate(rows) if is_data(row)]
+    if not inside:
+        raise InputError(f"{place(body[0])}: the column '{header.cell(index)}' holds no numbers")
+    span = rows[inside[0] : inside[-1] + 1]
+    # Without dates, nothing tells a blank row from a lost value in a file of one column.
+    blanks_are_gaps = is_parquet or (len(body[0].cells) == 1 and any(row.cells for row in span[1::2]))
+    body = [row for row in span if any(row.cells) or blanks_are_gaps]
+    for row in body:
+        if header.cells and any(row.cells[len(header.cells) :]):
+            raise InputError(f"{place(row)}: has more cells than the header; quote numbers that hold a comma")
+    places = [place(row) for row in body]
+    has_commas = any("," in cell and is_number(cell) for row in body for cell in row.cells)
+    values = read_numbers([row.cell(index) for row in body], places, decimal, not has_commas)
+    if when is not None and dates.runs_backwards(_time_cells(header, body, when), places):
+        values, places = values[::-1], places[::-1]
+    return np.array(values), places

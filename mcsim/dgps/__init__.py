@@ -1,0 +1,18 @@
+"""Data-generating processes, one a file. Listing a class here makes its `type` available to specs."""
+
+from mcsim.dgps.arfima import Arfima
+from mcsim.dgps.arima import Arima
+from mcsim.dgps.base import Dgp
+from mcsim.dgps.holt import Holt
+from mcsim.dgps.observed import Observed
+from mcsim.dgps.state_space import StateSpace
+from mcsim.dgps.threshold import Threshold
+
+DGPS: dict[str, type[Dgp]] = {
+    "arima": Arima,
+    "arfima": Arfima,
+    "holt": Holt,
+    "state_space": StateSpace,
+    "threshold": Threshold,
+    "observed": Observed,
+}

@@ -1,0 +1,115 @@
+"""The (seasonal) ARIMA process."""
+
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim import kernels, limits
+from mcsim.dgps.base import lagged, written
+from mcsim.dgps.simulated import Simulated, stacked
+from mcsim.errors import Invalid
+from mcsim.spec.fields import AnyCase, Coefficients, Differences, Model, Number, Sd, Whole
+from mcsim.streams import Streams
+from mcsim.theory import processes
+from mcsim.theory.processes import Law
+
+
+class Seasonal(Model):
+    """Multiplies each polynomial by one in B to the power `period`."""
+
+    period: Whole = Field(ge=2, le=limits.PROCESS_LAGS, description="Steps in a season, such as 12.")
+    ar: Coefficients = Field(default=[], description="Seasonal autoregressive coefficients.")
+    ma: Coefficients = Field(default=[], description="Seasonal moving-average coefficients.")
+    d: Differences = Field(default=0, description="Seasonal differences.")
+
+
+class Arima(Simulated):
+    """ARIMA, seasonal or not: w = Δᵈx − mean, and wₜ = Σ arᵢ wₜ₋ᵢ + eₜ + Σ maⱼ eₜ₋ⱼ. The signs are R's."""
+
+    ar: Coefficients = Field(default=[], description="Autoregressive coefficients. Unit roots need `start: zero`.")
+    ma: Coefficients = Field(default=[], description="Moving-average coefficients; they need not be invertible.")
+    d: Whole = Field(default=0, ge=0, le=4, description="How many times w + mean is integrated, from 0.")
+    mean: Number = Field(default=0, description="The mean of Δᵈx: a drift, if d is 1.")
+    sd: Sd = Field(default=1, description="The shocks' standard deviation.")
+    start: AnyCase[Literal["stationary", "zero"]] = Field(
+        default="stationary", description="Draw w's first state from its stationary law, or set all the past to 0."
+    )
+    seasonal: Seasonal | None = Field(default=None, description="A multiplicative seasonal part.")
+
+    @model_validator(mode="after")
+    def _can_start(self) -> Self:
+        if self.seasonal:
+            reach = self.seasonal.period * max(len(self.seasonal.ar), len(self.seasonal.ma))
+            if reach > limits.PROCESS_LAGS:
+                raise Invalid(f"reaches beyond the limit of {limits.PROCESS_LAGS:,} lags", "seasonal")
+        if self.start == "stationary" and not processes.is_stationary(self._ar):
+            key = "seasonal" if processes.is_stationary(self.ar) else "ar"
+            raise Invalid("is not stationary, so it has no stationary law to start from; set `start: zero`", key)
+        return self
+
+    def _multiplied(self, plain: list[float], seasonal: list[float], sign: int) -> np.ndarray:
+        if not self.seasonal:
+            return np.array(plain, float)
+        spread = np.zeros(len(seasonal) * self.seasonal.period + 1)
+        spread[:: self.seasonal.period] = [sign, *seasonal]
+        return sign * np.convolve([sign, *plain], spread)[1:]
+
+    @cached_property
+    def _ar(self) -> np.ndarray:
+        return self._multiplied(self.ar, self.seasonal.ar if self.seasonal else [], -1)
+
+    @cached_property
+    def _ma(self) -> np.ndarray:
+        return self._multiplied(self.ma, self.seasonal.ma if self.seasonal else [], 1)
+
+    @property
+    def _integration(self) -> np.ndarray:
+        seasonal = processes.differencing(self.seasonal.d, self.seasonal.period) if self.seasonal else [1.0]
+        return -np.convolve(processes.differencing(self.d), seasonal)[1:]
+
+    @cached_property
+    def _parameters(self) -> tuple[np.ndarray, ...]:
+        regimes = self.regimes
+        polynomials = [stacked([getattr(r, name) for r in regimes]) for name in ("_ar", "_ma", "_integration")]
+        return (*polynomials, np.array([r.mean for r in regimes], float), np.array([r.sd for r in regimes], float))
+
+    @cached_property
+    def _start_factor(self) -> np.ndarray:
+        """Turns standard normals into (w₀, w₋₁, …, e₀, e₋₁, …), drawn from their joint stationary law."""
+        p, q = self._parameters[0].shape[1], self._parameters[1].shape[1]
+        psi = processes.psi_weights(self._ar, self._ma, q + 1)
+        loading = np.triu(processes.toeplitz(np.r_[psi, np.zeros(p)], max(p, q))[:p, :q])
+        gamma = processes.arma_autocovariances(self._ar, self._ma, 1.0, p)
+        rest = processes.square_root(np.nan_to_num(processes.toeplitz(gamma, p) - loading @ loading.T))
+        return self.sd * np.block([[loading, rest], [np.eye(q), np.zeros((q, p))]])
+
+    @property
+    def starts_stationary(self) -> bool:
+        return self.start == "stationary"
+
+    def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
+        ar, ma, integration, mean, sd = self._parameters
+        count = ar.shape[1] + ma.shape[1]
+        if streams and self.starts_stationary and count:
+            start = np.einsum("ij,jr->ir", self._start_factor, streams.normal("start", count), order="C")
+        else:
+            start = np.zeros((count, shocks[0].shape[1]))
+        mean = mean if streams else 0 * mean
+        return kernels.simulate.arima(shocks[0], start, ends, ar, ma, integration, mean, sd, self.burn_in)
+
+    def own_law(self, difference: int) -> Law | None:
+        polynomial, roots = np.r_[1.0, -self._ar], 0
+        while len(polynomial) > 1 and abs(polynomial.sum()) < 1e-10:  # a unit root written into `ar`
+            polynomial, roots = np.cumsum(polynomial)[:-1], roots + 1
+        spare = difference - self.d - roots
+        if spare < 0 or (self.seasonal and self.seasonal.d) or not processes.is_stationary(-polynomial[1:]):
+            return None
+        return processes.arma_law(-polynomial[1:], self._ma, self.sd, 0 if roots else self.mean).differenced(spare)
+
+    def own_equation(self) -> str:
+        w = written([*lagged("w", self._ar), (1, "e[t]"), *lagged("e", self._ma)])
+        x = written([*lagged("x", self._integration), (self.mean, ""), (1, "w[t]")])
+        body = f"x[t] = {w.replace('w', 'x')}" if x == "w[t]" else f"x[t] = {x}, w[t] = {w}"
+        return f"{body}, sd(e) = {self.sd:g}, {self.start} start"

@@ -1,0 +1,119 @@
+"""What the engine asks of a process."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from mcsim.spec.fields import Model, Name, Number
+from mcsim.streams import Streams
+from mcsim.theory.processes import Law
+
+
+class Known(IntEnum):
+    """How much is known about the future, given the state at the origin."""
+
+    NOTHING = 0
+    MOMENTS = 1  # its mean and variance
+    GAUSSIAN = 2  # its whole, normal distribution
+
+
+@dataclass
+class Paths:
+    """A block of series, (time, replication).
+
+    Where the future is known, `expected(origin, leads)` gives its conditional mean after `origin` values
+    and `variance(origin, leads, target)` its conditional variance, each as (lead, replication or 1).
+    """
+
+    values: np.ndarray
+    expected: Callable[[int, int], np.ndarray] | None = None
+    variance: Callable[[int, int, str], np.ndarray] | None = None
+    kept: np.ndarray | None = None  # the replications that count, if not all do
+    offset: float = 0.0  # what centring took off the values
+    errors: dict[int, str] | None = None  # tracebacks from a user's code, by column
+    _memo: dict[tuple, np.ndarray] = field(default_factory=dict)
+
+    def future_means(self, origin: int, origins: int, leads: int) -> np.ndarray:
+        """(origin, lead, replication), shared by all estimators."""
+        return self._by_origin(self.expected, origin, origins, leads)
+
+    def future_variances(self, origin: int, origins: int, leads: int, target: str) -> np.ndarray:
+        return self._by_origin(self.variance, origin, origins, leads, target)
+
+    def _by_origin(
+        self, moment: Callable[..., np.ndarray] | None, origin: int, origins: int, *rest: object
+    ) -> np.ndarray:
+        assert moment, "checked with the spec"
+        if (key := (origin, origins, *rest)) not in self._memo:
+            self._memo[key] = np.array([moment(origin + shift, *rest) for shift in range(origins)])
+        return self._memo[key]
+
+    def forget(self) -> None:
+        """Free the moments of a sample size that is done with."""
+        self._memo.clear()
+
+
+class Dgp(Model):
+    type: str
+    attributes: dict[Name, Number] = Field(default={}, description="Numbers that describe it, for use in formulas.")
+
+    labels = frozenset({"attributes"})
+    is_random: ClassVar[bool] = True
+
+    @property
+    def future(self) -> Known:
+        return Known.NOTHING
+
+    @property
+    def shares_paths(self) -> bool:
+        """Whether a short sample is the start of a long one, so that one path serves every sample size."""
+        return False
+
+    @property
+    def is_stationary(self) -> bool:
+        """Whether every stretch of a path has the moments of `law(0)`, exactly."""
+        return False
+
+    @property
+    def selects(self) -> bool:
+        """Whether some replications are discarded."""
+        return False
+
+    def law(self, difference: int) -> Law | None:
+        """The stationary law that the differenced process settles into, if it is known to have one."""
+        return None
+
+    def check(self, size: int, length: int) -> None:
+        """Raise `Invalid` unless a sample of `size` can be drawn and continued to `length` values."""
+
+    def footprint(self, length: int) -> int:
+        """About how many numbers one replication holds."""
+        return length
+
+    def cost(self, length: int) -> float:
+        """A first guess at the seconds per replication, which sizes chunks until some have been timed."""
+        return 2e-9 * self.footprint(length)
+
+    def draw(self, streams: Streams, size: int, length: int) -> Paths:
+        raise NotImplementedError
+
+    def equation(self) -> str:
+        raise NotImplementedError
+
+
+def written(terms: list[tuple[float, str]]) -> str:
+    """A sum such as `0.5 x[t−1] − e[t]`, without its zero terms."""
+    text = ""
+    for coefficient, symbol in terms:
+        if coefficient:
+            size = "" if abs(coefficient) == 1 and symbol else f"{abs(coefficient):g} "
+            text += f" {'−' if coefficient < 0 else '+'} {size}{symbol}".rstrip()
+    return text.removeprefix(" + ").strip() or "0"
+
+
+def lagged(symbol: str, coefficients: list[float] | np.ndarray) -> list[tuple[float, str]]:
+    return [(value, f"{symbol}[t−{lag}]") for lag, value in enumerate(coefficients, 1)]

@@ -1,0 +1,57 @@
+"""Conditional simulation: fix a sample's last values, or keep only samples of a certain kind."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.errors import Invalid
+from mcsim.spec.fields import AnyCase, Lag, Model, Number
+from mcsim.theory.processes import toeplitz
+
+
+def kriging_weights(gamma: np.ndarray, size: int, count: int) -> np.ndarray:
+    """Σ₁₂ Σ₂₂⁻¹: the regression of each value of a path on the sample's last `count`.
+
+    Adding these weights × (wanted − drawn) to an unconditional Gaussian path gives an exact conditional one.
+    """
+    lags = np.abs(np.arange(len(gamma))[:, None] - np.arange(size - count, size))
+    return gamma[lags] @ np.linalg.inv(toeplitz(gamma, count))
+
+
+class Keep(Model):
+    """Keep the replications whose sample has a statistic in a range."""
+
+    statistic: AnyCase[Literal["mean", "variance", "last", "autocorrelation", "squared_correlation"]] = Field(
+        description="`squared_correlation` is (Σ xₜxₜ₋ₗ)² / (Σ xₜ² Σ xₜ₋ₗ²), uncentred."
+    )
+    lag: Lag = Field(default=1, description="l, for the two correlations.")
+    min: Number | None = Field(default=None, description="The lowest value kept.")
+    max: Number | None = Field(default=None, description="The highest value kept.")
+
+    @model_validator(mode="after")
+    def _has_a_range(self) -> Self:
+        if self.min is None and self.max is None:
+            raise Invalid("needs `min`, `max` or both")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise Invalid("is below `min`", "max")
+        return self
+
+    def _statistic(self, x: np.ndarray) -> np.ndarray:
+        match self.statistic:
+            case "mean":
+                return x.mean(axis=0)
+            case "variance":
+                return x.var(axis=0)
+            case "last":
+                return x[-1]
+            case "autocorrelation":
+                x = x - x.mean(axis=0)
+                return (x[self.lag :] * x[: -self.lag]).sum(axis=0) / (x * x).sum(axis=0)
+        now, before = x[self.lag :], x[: -self.lag]
+        return (now * before).sum(axis=0) ** 2 / ((now * now).sum(axis=0) * (before * before).sum(axis=0))
+
+    def holds(self, sample: np.ndarray) -> np.ndarray:
+        value = self._statistic(sample)
+        low, high = -np.inf if self.min is None else self.min, np.inf if self.max is None else self.max
+        return ~((value < low) | (value > high))  # NaN stays in, to be counted as a failure

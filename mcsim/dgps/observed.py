@@ -1,0 +1,72 @@
+"""A real series."""
+
+import hashlib
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_validator
+
+from mcsim.data.series import read_series
+from mcsim.dgps.base import Dgp, Paths
+from mcsim.errors import InputError, Invalid
+from mcsim.spec.fields import AnyCase, Name
+from mcsim.streams import Streams
+
+
+def _centring(value: Any) -> Any:
+    word = str(value).lower()
+    return {"true": "all", "yes": "all", "false": "none", "no": "none"}.get(word, word)
+
+
+class Observed(Dgp):
+    """A real series from a CSV or Parquet file: fit on its first T values, and score on those that follow."""
+
+    file: Name = Field(description="Its path, relative to the spec.")
+    column: Name | None = Field(default=None, description="The column of values; needless if there is only one.")
+    time: Name | None = Field(
+        default=None, description="The column of dates; found by itself if absent. `none` takes the rows as they stand."
+    )
+    decimal: Literal[".", ","] | None = Field(
+        default=None, description="The decimal mark, where the file leaves doubt."
+    )
+    transform: AnyCase[Literal["none", "sqrt", "log"]] = Field(default="none", description="Applied first.")
+    centre: Annotated[Literal["none", "sample", "all"], BeforeValidator(_centring)] = Field(
+        default="none", description="Subtract the mean of the first T values, or of all (which looks ahead)."
+    )
+
+    is_random = False
+    _values: np.ndarray = PrivateAttr()
+
+    @model_validator(mode="after")
+    def _read(self, info: ValidationInfo) -> Self:
+        path = Path((info.context or {}).get("folder", "")) / self.file
+        try:
+            values, places = read_series(path, self.column, self.time, self.decimal)
+        except InputError as error:
+            raise Invalid(str(error), "file") from None
+        if self.transform != "none":
+            allowed = values > 0 if self.transform == "log" else values >= 0
+            for i in np.flatnonzero(~allowed):
+                raise Invalid(f"{places[i]}: {values[i]:g} has no {self.transform}", "transform")
+            values = np.log(values) if self.transform == "log" else np.sqrt(values)
+        self._values = values
+        return self
+
+    def identity(self) -> Any:
+        return ["observed", self.centre, hashlib.sha256(self._values.tobytes()).hexdigest()]
+
+    def check(self, size: int, length: int) -> None:
+        if length > len(self._values):
+            raise Invalid(
+                f"has {len(self._values)} values, but T = {size} with these horizons and origins needs {length}", "file"
+            )
+
+    def draw(self, streams: Streams, size: int, length: int) -> Paths:
+        offset = {"none": 0.0, "sample": self._values[:size].mean(), "all": self._values.mean()}[self.centre]
+        return Paths(np.repeat(self._values[:length, None] - offset, streams.width, axis=1), offset=offset)
+
+    def equation(self) -> str:
+        name = self.column or "the series"
+        values = name if self.transform == "none" else f"{self.transform}({name})"
+        return f"x = {values} in {self.file}, {len(self._values)} values, centring: {self.centre}"

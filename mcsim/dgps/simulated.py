@@ -1,0 +1,286 @@
+"""What all built-in random processes share: burn-in, breaks, innovations, trend, outliers, conditioning."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import ConfigDict, Field, model_validator
+
+from mcsim import kernels, limits
+from mcsim.dgps.base import Dgp, Known, Paths, written
+from mcsim.dgps.conditioning import Keep, kriging_weights
+from mcsim.dgps.extras import Date, Innovations, Outliers, Trend, moves_with_size, time_of
+from mcsim.errors import Invalid
+from mcsim.spec.fields import Many, Model, Number, Whole, shorthand
+from mcsim.spec.problems import validate_inner
+from mcsim.streams import Streams, padded
+from mcsim.theory.processes import Law
+
+_WHOLE_PATH = ("type", "attributes", "burn_in", "start", "initial", "breaks", "given", "keep")
+
+
+class Break(Model):
+    """New values for any of the process's parameters, as in `{at: origin, mean: 2}`."""
+
+    model_config = ConfigDict(extra="allow")
+
+    at: Date = Field(
+        description="The last time under the old values: a t, steps before the origin (-5), "
+        "a share of the sample (0.5), or `origin`."
+    )
+
+
+@dataclass
+class Shocks:
+    """One independent source of randomness over the sample and beyond, with its variance by time."""
+
+    values: np.ndarray
+    variances: np.ndarray  # (time, replication or 1), given the values before
+    persistence: np.ndarray | None = None  # of a GARCH variance, by time
+
+    def variances_after(self, origin: int, leads: int) -> np.ndarray:
+        if self.persistence is None:
+            return self.variances[origin : origin + leads]
+        decay = np.cumprod(np.r_[1.0, self.persistence[origin + 1 : origin + leads]])
+        return 1 + decay[:, None] * (self.variances[origin] - 1)
+
+
+def stacked(rows: list[np.ndarray]) -> np.ndarray:
+    """One row of coefficients per regime, padded with zeros."""
+    table = np.zeros((len(rows), max(map(len, rows))))
+    for target, row in zip(table, rows, strict=True):
+        target[: len(row)] = row
+    return table
+
+
+class Simulated(Dgp):
+    burn_in: Whole = Field(default=0, ge=0, le=limits.SAMPLE_SIZE, description="Values to discard before the sample.")
+    innovations: Annotated[Innovations, shorthand("type")] = Field(
+        default_factory=lambda: Innovations(type="normal"), description="The shocks' distribution; normal if absent."
+    )
+    trend: Trend | None = Field(default=None, description="A deterministic trend to add.")
+    outliers: Outliers | None = Field(default=None, description="Additive outliers.")
+    breaks: Many[Break] = Field(default=[], max_length=100, description="Changes of parameters, in time order.")
+    given: Many[Number] = Field(
+        default=[], max_length=limits.ORDER, description="Fix the sample's last values to these, oldest first."
+    )
+    keep: Keep | None = Field(default=None, description="Keep only replications whose sample meets a condition.")
+
+    is_linear: ClassVar[bool] = True
+
+    # What a process defines.
+
+    @property
+    def shock_count(self) -> int:
+        return 1
+
+    @property
+    def starts_stationary(self) -> bool:
+        return False
+
+    def own_law(self, difference: int) -> Law | None:
+        """`law`, before any trend or outliers."""
+        return None
+
+    def own_equation(self) -> str:
+        raise NotImplementedError
+
+    def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
+        """The values after the burn-in, with regime r of `self.regimes` in force until time ends[r].
+
+        Without streams, the response to the shocks alone: a zero start and no constants.
+        """
+        raise NotImplementedError
+
+    # What follows from it.
+
+    @cached_property
+    def regimes(self) -> list[Self]:
+        regimes = [self]
+        settings = self.model_dump(exclude=set(_WHOLE_PATH) - {"type"}, exclude_unset=True)
+        if "start" in type(self).model_fields:
+            settings["start"] = "zero"  # a later regime starts where the last one ended
+        for i, change in enumerate(self.breaks):
+            changes = change.model_extra or {}
+            for key in changes.keys() & set(_WHOLE_PATH):
+                raise Invalid("belongs to the whole path, and cannot change at a break", "breaks", i, key)
+            if not changes:
+                raise Invalid("names no parameter to change", "breaks", i)
+            for key, value in changes.items():
+                old = settings.get(key)
+                same_kind = isinstance(old, dict) and isinstance(value, dict) and "type" not in value
+                settings[key] = old | value if same_kind else value  # type: ignore[operator]
+            regimes.append(validate_inner(type(self), settings, "breaks", i))
+        return regimes
+
+    @model_validator(mode="after")
+    def _regimes_are_valid(self) -> Self:
+        if any(regime.shock_count != self.shock_count for regime in self.regimes):
+            raise Invalid("cannot change the number of shocks", "breaks")
+        return self
+
+    @cached_property
+    def _has_random_outliers(self) -> bool:
+        return any(regime.outliers and regime.outliers.probability for regime in self.regimes)
+
+    @cached_property
+    def future(self) -> Known:
+        if not self.is_linear:
+            return Known.NOTHING
+        normal = all(regime.innovations.type == "normal" for regime in self.regimes)
+        return Known.GAUSSIAN if normal and not self._has_random_outliers else Known.MOMENTS
+
+    @property
+    def shares_paths(self) -> bool:
+        dates = [change.at for change in self.breaks]
+        dates += [date for regime in self.regimes if regime.outliers for date in regime.outliers.at]
+        return not (self.given or self.keep or any(map(moves_with_size, dates)))
+
+    @property
+    def is_stationary(self) -> bool:
+        return not (self.given or self.keep) and self._would_be_stationary
+
+    @cached_property
+    def _would_be_stationary(self) -> bool:
+        return self.starts_stationary and not (self.outliers and self.outliers.at) and self.law(0) is not None
+
+    @property
+    def selects(self) -> bool:
+        return self.keep is not None
+
+    @cached_property
+    def _memo(self) -> dict[Any, Any]:
+        return {}
+
+    def __getstate__(self) -> dict[Any, Any]:
+        fields = {name: getattr(self, name) for name in type(self).model_fields}
+        return super().__getstate__() | {"__dict__": fields}  # cached laws hold closures, which do not pickle
+
+    def law(self, difference: int) -> Law | None:
+        if ("law", difference) not in self._memo:
+            with np.errstate(all="ignore"):
+                law = self._law(difference)
+                usable = law and 0 < law.autocovariances(1)[0] < 1e100 and abs(law.mean) < 1e50
+            self._memo["law", difference] = law if usable else None
+        return self._memo["law", difference]
+
+    def _law(self, difference: int) -> Law | None:
+        trend = self.trend or Trend()
+        if self.breaks or (trend.slope and difference == 0) or not (own := self.own_law(difference)):
+            return None
+        noise = self.outliers.probability * self.outliers.size * self.outliers.size if self.outliers else 0
+        outliers = Law(0, lambda n: noise * np.eye(1, n)[0]).differenced(difference)
+        mean = own.mean + {0: trend.intercept, 1: trend.slope}.get(difference, 0)
+        return Law(mean, lambda n: own.autocovariances(n) + outliers.autocovariances(n), own.long_memory)
+
+    def check(self, size: int, length: int) -> None:
+        times = [time_of(change.at, size) for change in self.breaks]
+        for i, time in enumerate(times):
+            if time < max([0, *times[:i]]):
+                raise Invalid(f"falls before the sample or the break above it when T = {size}", "breaks", i, "at")
+        for regime in self.regimes:
+            if regime.outliers and any(time_of(date, size) < 1 for date in regime.outliers.at):
+                raise Invalid(f"falls before the sample when T = {size}", "outliers", "at")
+        if self.given and not (self._would_be_stationary and self.future == Known.GAUSSIAN):
+            raise Invalid("needs a stationary Gaussian process, with a stationary start", "given")
+        if len(self.given) > size:
+            raise Invalid(f"fixes more values than a sample of {size} has", "given")
+        if self.keep and "correlation" in self.keep.statistic and self.keep.lag >= size:
+            raise Invalid(f"is too long for a sample of {size}", "keep", "lag")
+
+    def footprint(self, length: int) -> int:
+        return (self.burn_in + length) * self.shock_count + length
+
+    def _ends(self, size: int, length: int) -> np.ndarray:
+        times = [min(time_of(change.at, size), length) for change in self.breaks]
+        return self.burn_in + np.array([*times, length])
+
+    def _shocks(self, streams: Streams, name: str, ends: np.ndarray) -> tuple[np.ndarray, Shocks]:
+        """One source's shocks with the burn-in, and without."""
+        values, variances, persistence = streams.normal(name, int(ends[-1])), np.ones((ends[-1], 1)), None
+        laws, spans = [regime.innovations for regime in self.regimes], np.diff([0, *ends])
+        for law, end, span in zip(laws, ends, spans, strict=True):
+            law.reshape(values, streams, name, slice(end - span, end))
+        if any(law.persistence for law in laws):
+            alpha = np.repeat([law.alpha or 0.0 for law in laws], spans)
+            beta = np.repeat([law.beta or 0.0 for law in laws], spans)
+            values, variances = kernels.simulate.garch(values, alpha, beta)
+            persistence = (alpha + beta)[self.burn_in :]
+        return values, Shocks(values[self.burn_in :], variances[self.burn_in :], persistence)
+
+    def _add_extras(self, values: np.ndarray, streams: Streams, size: int, ends: np.ndarray) -> list[Shocks]:
+        """Add trend and outliers in place. Random outliers are one more source of shocks."""
+        chance, height = np.zeros((2, len(values), 1))
+        for regime, begin, end in zip(self.regimes, [0, *(ends - self.burn_in)], ends - self.burn_in, strict=False):
+            if regime.trend:
+                values[begin:end] += regime.trend.intercept + regime.trend.slope * np.c_[begin + 1 : end + 1]
+            if regime.outliers:
+                chance[begin:end], height[begin:end] = regime.outliers.probability, regime.outliers.size
+                for time in {time_of(date, size) for date in regime.outliers.at}:
+                    if begin < time <= end:
+                        values[time - 1] += regime.outliers.size
+        if not self._has_random_outliers:
+            return []
+        draws = streams.uniform("outliers", len(values))
+        outliers = np.where(draws < chance, np.where(draws < chance / 2, height, -height), 0.0)
+        values += outliers
+        return [Shocks(outliers, chance * height**2)]
+
+    def _responses(self, size: int, origin: int, leads: int) -> list[np.ndarray]:
+        """For each source, the effect of its shock at lead j on the value at lead h, as [h, j]."""
+        if (key := ("responses", size, origin, leads)) not in self._memo:
+            ends, responses = self._ends(size, origin + leads), []
+            for source in range(self.shock_count):
+                impulses = np.zeros((self.shock_count, ends[-1], padded(leads)))
+                impulses[source, -leads:, :leads] = np.eye(leads)
+                responses.append(self.propagate(list(impulses), ends, None)[origin:, :leads].copy())
+            self._memo[key] = responses + [np.eye(leads)] * self._has_random_outliers
+        return self._memo[key]
+
+    def draw(self, streams: Streams, size: int, length: int) -> Paths:
+        ends = self._ends(size, length)
+        drawn = [self._shocks(streams, f"shocks/{k}", ends) for k in range(self.shock_count)]
+        values = self.propagate([whole for whole, _ in drawn], ends, streams)
+        sources = [source for _, source in drawn]
+        if any(regime.trend or regime.outliers for regime in self.regimes):
+            sources += self._add_extras(values, streams, size, ends)
+        if self.given and (law := self.law(0)):
+            last, wanted = slice(size - len(self.given), size), np.c_[self.given]
+            weights = kriging_weights(law.autocovariances(length), size, len(self.given))
+            values += np.einsum("tk,kr->tr", weights, wanted - values[last])
+            values[last] = wanted
+        paths = Paths(values, kept=self.keep.holds(values[:size]) if self.keep else None)
+
+        # A linear process's conditional mean is its path less the effect of the shocks after the origin.
+        def expected(origin: int, leads: int) -> np.ndarray:
+            mean = values[origin : origin + leads].copy()
+            for source, response in zip(sources, self._responses(size, origin, leads), strict=True):
+                kernels.simulate.remove_future(mean, source.values[origin : origin + leads], response)
+            return mean
+
+        def variance(origin: int, leads: int, target: str) -> np.ndarray:
+            total = np.zeros((leads, 1))
+            for source, response in zip(sources, self._responses(size, origin, leads), strict=True):
+                effect = response if target == "level" else np.diff(response, axis=0, prepend=0)
+                total = total + np.einsum("hj,jr->hr", effect**2, source.variances_after(origin, leads))
+            return total
+
+        if self.is_linear:
+            paths.expected, paths.variance = expected, variance
+        return paths
+
+    def equation(self) -> str:
+        parts = [self.own_equation(), f"shocks {self.innovations}"]
+        if self.trend:
+            parts.append("plus the trend " + written([(self.trend.intercept, ""), (self.trend.slope, "t")]))
+        if self.outliers:
+            parts.append(f"outliers: {self.outliers.model_dump(exclude_defaults=True)}")
+        parts += [f"after {change.at}: {change.model_extra}" for change in self.breaks]
+        if self.given:
+            parts.append("the sample ends with " + ", ".join(f"{value:g}" for value in self.given))
+        if self.keep:
+            parts.append(f"kept if {self.keep.model_dump(exclude_defaults=True)}")
+        if self.burn_in:
+            parts.append(f"burn-in {self.burn_in}")
+        return "; ".join(parts).replace("'", "")

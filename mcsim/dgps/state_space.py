@@ -1,0 +1,145 @@
+"""Linear processes in state-space form."""
+
+from functools import cached_property
+from typing import Annotated, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim import kernels, limits
+from mcsim.dgps.simulated import Simulated
+from mcsim.errors import Invalid
+from mcsim.spec.fields import AnyCase, Many, Number, Sd
+from mcsim.streams import Streams
+from mcsim.theory import processes
+from mcsim.theory.processes import Law
+
+Vector = Annotated[Many[Number], Field(min_length=1, max_length=limits.STATES)]
+Matrix = Annotated[Many[Vector], Field(min_length=1, max_length=limits.STATES)]
+
+
+class System(NamedTuple):
+    """αₜ = transition · αₜ₋₁ + loading · (1, eₜ) and xₜ = observation · (αₜ, 1, eₜ)."""
+
+    transition: np.ndarray
+    loading: np.ndarray
+    observation: np.ndarray
+
+
+class Structural(Simulated):
+    """A process given by a `System`."""
+
+    def system(self) -> System:
+        raise NotImplementedError
+
+    def first_state(self) -> tuple[np.ndarray, np.ndarray | None]:
+        """Its mean, and the square root of its covariance if it is random."""
+        return np.zeros(len(self.system().transition)), None
+
+    @cached_property
+    def _systems(self) -> list[np.ndarray]:
+        return [np.array(part, float) for part in zip(*(r.system() for r in self.regimes), strict=True)]
+
+    @property
+    def shock_count(self) -> int:
+        return self.system().loading.shape[1] - 1
+
+    def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
+        transition, loading, observation = (part.copy() for part in self._systems)
+        size = transition.shape[1]
+        start = np.zeros((size, shocks[0].shape[1]))
+        if streams:
+            mean, root = self.first_state()
+            start += mean[:, None]
+            if root is not None:
+                start += np.einsum("ij,jr->ir", root, streams.normal("start", size))
+        else:
+            loading[:, :, 0] = observation[:, size] = 0
+        return kernels.simulate.state_space(
+            np.array(shocks), start, ends, transition, loading, observation, self.burn_in
+        )
+
+    def own_law(self, difference: int) -> Law | None:
+        transition, loading, observation = self.system()
+        size, moduli = len(transition), np.abs(np.linalg.eigvals(transition))
+        if moduli.max() > 1.001:
+            return None
+        # Follow the responses until the slowest stable root has died out.
+        slowest = moduli[moduli < 1 - 5e-4].max(initial=0.5)
+        count = 2 * int(4 * size - 35 / np.log(slowest))
+        states = loading.copy()
+        states[:, 0] += transition @ self.first_state()[0]
+        values = np.empty((count, loading.shape[1]))
+        for t in range(count):
+            values[t] = observation[:size] @ states
+            states = transition @ states
+            states[:, 0] += loading[:, 0]
+        values[0, 1:] += observation[size + 1 :]
+        return processes.law_of_responses(values[:, 1:].T, values[:, 0] + observation[size], difference)
+
+
+class StateSpace(Structural):
+    """Any linear process: αₜ = drift + transition · αₜ₋₁ + loading · eₜ, xₜ = mean + observation · αₜ + uₜ.
+
+    The shocks e are independent with variance 1, and u has standard deviation `noise_sd`.
+    """
+
+    transition: Matrix = Field(description="A square matrix, as a list of rows.")
+    loading: Matrix = Field(description="A row per state and a column per shock.")
+    observation: Vector = Field(description="The weight of each state in x.")
+    noise_sd: Sd = Field(default=0, description="The standard deviation of the observation noise.")
+    drift: Vector | None = Field(default=None, description="A constant for each state.")
+    mean: Number = Field(default=0, description="A constant added to x.")
+    start: AnyCase[Literal["stationary", "zero"]] = Field(
+        default="stationary", description="Draw the first state from its stationary law, or take `initial`."
+    )
+    initial: Vector | None = Field(
+        default=None, description="The state before the burn-in, with `start: zero`; else 0."
+    )
+
+    @model_validator(mode="after")
+    def _shapes_agree(self) -> Self:
+        size = len(self.transition)
+        if any(len(row) != size for row in self.transition):
+            raise Invalid("must be square", "transition")
+        if any(len(row) != len(self.loading[0]) for row in self.loading):
+            raise Invalid("has rows of different lengths", "loading")
+        for key in ("loading", "observation", "drift", "initial"):
+            if (value := getattr(self, key)) and len(value) != size:
+                raise Invalid(f"needs one entry for each of the {size} states, not {len(value)}", key)
+        if any(len(regime.transition) != size for regime in self.regimes):
+            raise Invalid("cannot change the number of states", "breaks")
+        if self.start == "stationary":
+            if self.initial:
+                raise Invalid("needs `start: zero`", "initial")
+            if not np.abs(np.linalg.eigvals(self.transition)).max() < 1 - 1e-7:
+                raise Invalid("is not stationary, so it has no stationary law; set `start: zero`", "transition")
+        return self
+
+    @property
+    def shock_count(self) -> int:
+        return len(self.loading[0]) + 1
+
+    @property
+    def starts_stationary(self) -> bool:
+        return self.start == "stationary"
+
+    def system(self) -> System:
+        zeros = np.zeros(len(self.transition))
+        loading = np.column_stack([self.drift or zeros, self.loading, zeros])
+        observation = np.r_[self.observation, self.mean, np.zeros(len(self.loading[0])), self.noise_sd]
+        return System(np.array(self.transition, float), loading, observation)
+
+    def first_state(self) -> tuple[np.ndarray, np.ndarray | None]:
+        transition, loading, _ = self.system()
+        if self.start == "zero":
+            return np.array(self.initial or np.zeros(len(transition)), float), None
+        mean = np.linalg.solve(np.eye(len(transition)) - transition, loading[:, 0])
+        return mean, processes.square_root(np.nan_to_num(processes.state_covariance(transition, loading[:, 1:])))
+
+    def own_equation(self) -> str:
+        drift = f"{self.drift} + " if self.drift else ""
+        return (
+            f"α[t] = {drift}{self.transition} α[t−1] + {self.loading} e[t], "
+            f"x[t] = {self.mean:g} + {self.observation} α[t] + {self.noise_sd:g} u[t], {self.start} start"
+        )

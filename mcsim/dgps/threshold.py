@@ -1,0 +1,46 @@
+"""The self-exciting threshold autoregression."""
+
+import numpy as np
+from pydantic import Field
+
+from mcsim import kernels, limits
+from mcsim.dgps.base import lagged, written
+from mcsim.dgps.simulated import Simulated, stacked
+from mcsim.spec.fields import Coefficients, Lag, Model, Number, Sd, Whole
+from mcsim.streams import Streams
+
+
+class Side(Model):
+    """The autoregression on one side of the threshold."""
+
+    ar: Coefficients = Field(default=[], description="Autoregressive coefficients.")
+    intercept: Number = Field(default=0, description="The constant.")
+    sd: Sd = Field(default=1, description="The shocks' standard deviation.")
+
+    def __str__(self) -> str:
+        return written([(self.intercept, ""), *lagged("x", self.ar), (self.sd, "e[t]")])
+
+
+class Threshold(Simulated):
+    """Threshold AR: xₜ = intercept + Σ arᵢ xₜ₋ᵢ + sd · eₜ, by `below` if xₜ₋delay ≤ threshold, else by `above`.
+
+    It starts from zeros. Its conditional mean has no closed form beyond one step, so its scoring is realized.
+    """
+
+    below: Side = Field(description="In force at or below the threshold.")
+    above: Side = Field(description="In force above it.")
+    threshold: Number = Field(default=0, description="Where the sides meet.")
+    delay: Lag = Field(default=1, description="The lag that chooses the side.")
+    burn_in: Whole = Field(default=100, ge=0, le=limits.SAMPLE_SIZE, description="Values to discard before the sample.")
+
+    is_linear = False
+
+    def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
+        sides = stacked([np.r_[s.intercept, s.sd, s.ar] for r in self.regimes for s in (r.below, r.above)])
+        levels = np.array([regime.threshold for regime in self.regimes], float)
+        delays = np.array([regime.delay for regime in self.regimes])
+        sides = sides.reshape(len(ends), 2, -1)
+        return kernels.simulate.threshold(shocks[0], ends, sides, levels, delays, self.burn_in)
+
+    def own_equation(self) -> str:
+        return f"x[t] = {self.below} if x[t−{self.delay}] ≤ {self.threshold:g}, else {self.above}"

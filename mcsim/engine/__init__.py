@@ -1,0 +1,1 @@
+"""Plan the work, run its chunks, and store and merge them."""

@@ -1,0 +1,50 @@
+"""What a results folder says about how it was made."""
+
+import os
+import platform
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import mcsim
+from mcsim.engine.chunk import numerical_version
+from mcsim.spec.study import Study
+
+_PACKAGES = ("numpy", "numba", "llvmlite", "scipy", "pyarrow", "pydantic", "joblib")
+
+
+def _design(study: Study, section: str) -> list[dict[str, Any]]:
+    """Each process or estimator at each level of its factors, with its defaults filled in."""
+    entries = []
+    for (own_section, name, levels), part in study.parts.built.items():
+        if own_section == section:
+            entry: dict[str, Any] = {"name": name, "factors": study.parts.factors.labels(dict(levels))}
+            entry["settings"] = part.model_dump(mode="json", exclude_none=True)
+            if section == "dgps":
+                entry["equation"] = part.equation()
+            elif part.members:
+                entry["settings"]["of"] = study.experiment.estimators[name]["of"]
+            entries.append(entry)
+    return entries
+
+
+def describe(study: Study, folder: Path) -> dict[str, Any]:
+    # Relative, so that a project can be moved or shared whole.
+    spec_folder = str(study.source.folder.resolve())
+    with suppress(ValueError):  # on another drive
+        spec_folder = os.path.relpath(spec_folder, folder.resolve())
+    versions = {name: sys.modules[name].__version__ for name in _PACKAGES if name in sys.modules}
+    return {
+        "name": study.experiment.name,
+        "spec": study.experiment.model_dump(mode="json"),
+        "spec_folder": spec_folder,
+        "study_key": study.key,
+        "design": {section: _design(study, section) for section in ("dgps", "estimators")},
+        "versions": {
+            "mcsim": mcsim.__version__,
+            "numerical": numerical_version(),
+            "python": platform.python_version(),
+            **versions,
+        },
+    }

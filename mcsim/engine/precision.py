@@ -1,0 +1,34 @@
+"""When a condition has had enough replications.
+
+It is asked only at counts that follow from the results so far, so the answer cannot depend on the workers.
+"""
+
+import math
+
+from mcsim.conditions import Condition
+from mcsim.engine.tally import Tally
+from mcsim.measures.base import LEAF
+from mcsim.spec.experiment import Precision
+
+FIRST_ROUND = 16 * LEAF
+MOST_GROWTH = 16  # an early variance is too rough to justify a longer leap
+
+
+def relative_mcse(condition: Condition, tally: Tally, goal: Precision) -> float:
+    """The worst over the watched measure's rows; NaN if there is nothing to judge by."""
+    labels = [measure.label for measure in condition.simulated]
+    watched = goal.measure or "msfe"
+    i = labels.index(watched) if watched in labels else 0
+    rows = [row for row in condition.simulated[i].rows(tally.measures[i], condition) if row.mcse >= 0]
+    return max((row.mcse and (row.mcse / abs(row.value) if row.value else math.inf) for row in rows), default=math.nan)
+
+
+def next_count(condition: Condition, tally: Tally, goal: Precision) -> int:
+    error = relative_mcse(condition, tally, goal)
+    if math.isnan(error) and tally.discarded:
+        error = math.inf  # too few were kept so far
+    if not error > goal.precision:
+        return tally.stop
+    leaves = math.ceil(tally.stop / LEAF * min(1.02 * min(error / goal.precision, 1e6) ** 2, MOST_GROWTH))
+    step = 2 ** max(leaves.bit_length() - 4, 0)  # round counts let conditions go on sharing their paths
+    return min(-(-leaves // step) * step * LEAF, goal.max)

@@ -1,0 +1,46 @@
+"""Write every replication's forecasts to Parquet, a chunk at a time."""
+
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from mcsim.engine.schedule import Account
+from mcsim.engine.store import Store
+from mcsim.engine.tally import unpack
+from mcsim.errors import RunError
+from mcsim.measures.outcome import DISCARDED, REASONS
+from mcsim.report.schema import records_schema
+from mcsim.spec.study import Study
+
+_STATUS = pa.array([{**REASONS, DISCARDED: "discarded"}.get(code, "ok") for code in range(DISCARDED + 1)])
+
+
+def write_records(path: Path, study: Study, accounts: dict[str, Account], store: Store) -> None:
+    schema = records_schema(study.factors)
+    with pq.ParquetWriter(path, schema) as writer:
+        for cell in study.cells:
+            account = accounts.get(cell.condition.key)
+            for chunk in sorted(account.chunks) if account else ():
+                if (data := store.read(cell.condition.key, chunk, "records")) is None:
+                    raise RunError(f"the chunk {chunk.file} was damaged during the run; run the same command again")
+                values = unpack(data)[1][0].transpose(0, 3, 1, 2)  # replication, then origin, then horizon
+                replication, origin, horizon = np.indices(values.shape[1:]).reshape(3, -1)
+                forecast, actual, order, status = values.reshape(4, -1)
+                with np.errstate(all="ignore"):
+                    forecast = np.where(status == 0, forecast, np.nan)
+                    numbers = {"predicted": forecast, "actual": actual, "error": actual - forecast}
+                columns = {name: pa.array(x, mask=~np.isfinite(x)) for name, x in numbers.items()} | {
+                    "replication": replication + chunk.start,
+                    "origin": origin + cell.condition.size,
+                    "horizon": np.array(cell.condition.horizons)[horizon],
+                    "fitted_order": pa.array(np.nan_to_num(order).astype(int), mask=np.isnan(order) | (status != 0)),
+                    "status": _STATUS.take(status.astype(int)),
+                }
+                for field in schema:
+                    if field.name not in columns:
+                        columns[field.name] = pa.repeat(
+                            pa.scalar(cell.coordinates.get(field.name), field.type), len(order)
+                        )
+                writer.write_table(pa.table(columns, schema))

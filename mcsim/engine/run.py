@@ -1,0 +1,86 @@
+"""Run a study from spec to results folder."""
+
+import sys
+import time
+import warnings
+from os import PathLike
+from pathlib import Path
+
+from mcsim.engine.manifest import describe
+from mcsim.engine.progress import progress_of
+from mcsim.engine.simulation import open_accounts, simulate
+from mcsim.engine.store import Store
+from mcsim.engine.summary import summarise
+from mcsim.engine.workers import CARRY_ON, hire, worker_count
+from mcsim.errors import RunError, RunWarning
+from mcsim.report.assemble import assemble
+from mcsim.report.folder import Folder
+from mcsim.report.results import Results
+from mcsim.report.write import write_results
+from mcsim.spec.study import Spec, Study, resolve
+from mcsim.text import file_name, printable
+
+
+def run(
+    spec: Spec,
+    out: str | PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    replications: int | None = None,
+    seed: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Results:
+    """Run a spec, given as a path, a dict or an `Experiment`, and return what `load(out)` would.
+
+    Results go to `out`, or else to `results/<name>`, and chunks already there are not computed again.
+    Raises `InputError` before any work, or `RunError`; numbers that need care issue a `RunWarning`.
+    """
+    results = run_study(resolve(spec, replications, seed), out, workers, scheduler, progress)
+    for text in results.warnings:
+        warnings.warn(text, RunWarning, stacklevel=2)
+    return results
+
+
+def folder_of(study: Study, out: str | PathLike[str] | None) -> Path:
+    return Path(out) if out is not None else Path("results") / file_name(study.experiment.name)
+
+
+def run_study(
+    study: Study, out: str | PathLike[str] | None, workers: int | None, scheduler: str | None, progress: bool
+) -> Results:
+    began, count, folder = time.perf_counter(), worker_count(workers), Folder(folder_of(study, out))
+    experiment, conditions = study.experiment, [cell.condition for cell in study.cells]
+    accounts = open_accounts(conditions, experiment.replications)
+    try:
+        with (
+            hire(count, scheduler, any(condition.runs_python for condition in conditions)) as hired,
+            folder.claimed(experiment.name),
+        ):
+            store = Store(folder.path)
+            with progress_of(experiment.name, progress) as shown:
+                computed = simulate(accounts, experiment.replications, store, hired, shown)
+            simulated = time.perf_counter()
+            summary = summarise(study, {key: account.tree.total() for key, account in accounts.items()})
+            reused = sum(account.target for account in accounts.values()) - computed
+            damage = [f"{store.damaged} damaged chunks were found, and not used"] * bool(store.damaged)
+            manifest = describe(study, folder.path) | {
+                "warnings": study.notices + damage + summary.warnings,
+                "work": {"workers": None if scheduler else count, "computed": computed, "reused": reused},
+                "timings": {"simulation": simulated - began, "total": time.perf_counter() - began},
+            }
+            results = assemble(study, manifest, summary.rows, summary.realized, summary.failures, folder.path)
+            with folder.publishing(results.manifest) as staging:
+                write_results(results, staging)
+                if experiment.keep_replications:
+                    from mcsim.engine.records import write_records
+
+                    write_records(staging / "replications.parquet", study, accounts, store)
+            store.finish()
+    except OSError as error:
+        raise RunError(f"{folder.path}: cannot be written: {error.strerror or error}; {CARRY_ON}") from None
+    if progress:
+        work = f"{computed:,} replications computed, {reused:,} reused"
+        took = f"{len(conditions):,} conditions in {time.perf_counter() - began:.1f} s ({work})"
+        print(printable(f"{experiment.name}: {took}; results in {folder.path}"), file=sys.stderr)
+    return results

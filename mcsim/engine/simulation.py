@@ -1,0 +1,51 @@
+"""Bring every condition to its number of replications, computing only what the store lacks."""
+
+import numpy as np
+
+from mcsim.conditions import Condition
+from mcsim.engine import precision
+from mcsim.engine.progress import Progress
+from mcsim.engine.schedule import Account, Schedule, guessed_seconds
+from mcsim.engine.store import Store
+from mcsim.engine.workers import Workers
+from mcsim.spec.experiment import Precision
+
+
+def open_accounts(conditions: list[Condition], replications: int | Precision) -> dict[str, Account]:
+    """One for each distinct simulated condition, with the target of its first round."""
+    first = min(precision.FIRST_ROUND, replications.max) if isinstance(replications, Precision) else replications
+    return {c.key: Account(c, first if c.dgp.is_random else 1) for c in conditions if c.simulated}
+
+
+def _round(accounts: dict[str, Account], store: Store, workers: Workers, progress: Progress) -> int:
+    for account in accounts.values():
+        account.catch_up(store)
+    weights = {key: guessed_seconds(account.condition) + 1e-7 for key, account in accounts.items()}
+    progress.expect(sum(weights[key] * (b - a) for key, account in accounts.items() for a, b in account.gaps))
+    schedule, computed = Schedule(list(accounts.values())), 0
+    for done in workers.map(schedule.chunks()) if schedule.jobs else ():
+        stored = store.save(done)
+        count = stored.stop - stored.start
+        for key, tally in done.tallies.items():
+            accounts[key].tree.add(tally)
+            accounts[key].chunks += [stored] * accounts[key].keeps_records
+        schedule.timed(done.job, [accounts[key].condition for key in done.tallies], count, done.seconds)
+        progress.advance(count * sum(weights[key] for key in done.tallies))
+        computed += count * len(done.tallies)
+    return computed
+
+
+def simulate(
+    accounts: dict[str, Account], replications: int | Precision, store: Store, workers: Workers, progress: Progress
+) -> int:
+    """Fill the accounts' trees. Returns how many replications were computed, summed over conditions."""
+    store.begin(dict.fromkeys(accounts, replications.max if isinstance(replications, Precision) else replications))
+    computed, pending = 0, accounts
+    while pending:
+        computed += _round(pending, store, workers, progress)
+        for account in pending.values():
+            if isinstance(replications, Precision) and account.condition.dgp.is_random:
+                with np.errstate(all="ignore"):
+                    account.target = precision.next_count(account.condition, account.tree.total(), replications)
+        pending = {key: account for key, account in pending.items() if account.target > account.reached}
+    return computed

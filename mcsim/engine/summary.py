@@ -1,0 +1,96 @@
+"""From finished tallies to result rows, failure reports and warnings."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from mcsim.engine.precision import relative_mcse
+from mcsim.engine.tally import Tally
+from mcsim.measures.base import Row
+from mcsim.spec.experiment import Precision
+from mcsim.spec.grid import REALIZED, Cell
+from mcsim.spec.study import Study
+
+MOST_NAMED = 5  # conditions in one warning
+NO_TALLY = np.empty(0)
+
+
+def _finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None
+
+
+@dataclass
+class Summary:
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    realized: list[dict[str, Any]] = field(default_factory=list)  # the same rows, had scoring been realized
+    failures: list[dict[str, Any]] = field(default_factory=list)
+    _concerns: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def warnings(self) -> list[str]:
+        texts = []
+        for concern, places in self._concerns.items():
+            more = [f"and {len(places) - MOST_NAMED:,} more"] * (len(places) > MOST_NAMED)
+            texts.append("\n  ".join([concern + ":", *places[:MOST_NAMED], *more]))
+        return texts
+
+    def _note(self, concern: str, place: str) -> None:
+        self._concerns.setdefault(concern, []).append(place)
+
+    def add(self, cell: Cell, tally: Tally | None, study: Study) -> None:
+        condition, goal = cell.condition, study.experiment.replications
+        attributes = condition.dgp.attributes | (condition.estimator.attributes if condition.estimator else {})
+        place = dict.fromkeys(study.factors) | cell.coordinates
+        tallies = iter(tally.measures if tally else ())
+        counted = tally.stop - tally.discarded if tally else 0
+        dominated, left_out = [], False
+
+        def result(row: Row, label: str, failures: int) -> dict[str, Any]:
+            value = _finite(row.value)
+            has_mcse = value is not None and row.replications != 1
+            numbers = {"value": value, "mcse": _finite(row.mcse) if has_mcse else None, "failures": failures}
+            return place | row._asdict() | numbers | {"measure": label, "attributes": attributes}
+
+        for measure in condition.measures:
+            own = NO_TALLY if measure.closed_form else next(tallies)
+            label, tried = measure.label.removesuffix(REALIZED), 0 if measure.closed_form else counted
+            rows = [result(row, label, max(tried - row.replications, 0)) for row in measure.rows(own, condition)]
+            if label != measure.label:  # the twin of the measure just before it
+                self.realized[-len(rows) :] = rows
+                continue
+            self.rows += rows
+            self.realized += rows
+            left_out |= not measure.paired and any(row["failures"] for row in rows)
+            if tried > 1 and measure.is_dominated(own, condition):
+                dominated.append(label)
+        if dominated:
+            concern = "A few replications can dominate these means, so neither they nor their MCSEs can be trusted"
+            self._note(f"{concern} (quantiles can)", f"{cell}: {', '.join(dominated)}")
+        if tally:
+            self._add_failures(cell, place, tally, left_out)
+            if isinstance(goal, Precision) and (error := relative_mcse(condition, tally, goal)) > goal.precision:
+                self._note("The precision was not reached within `max` replications", f"{cell}: {error:.2g}")
+
+    def _add_failures(self, cell: Cell, place: dict[str, Any], tally: Tally, left_out: bool) -> None:
+        for reason, (count, examples) in sorted(tally.failures.items()):
+            traceback = tally.traceback if reason == "exception" else None
+            self.failures.append(place | {"reason": reason, "count": count, "replay": examples, "traceback": traceback})
+            cause = f"{reason}, {traceback.strip().splitlines()[-1]}" if traceback else reason
+            self._note(
+                "Some replications failed and were left out (see failures.parquet, and `mcsim replay`)",
+                f"{cell}: {count:,} of {tally.stop:,} ({cause}), such as replication {examples[0]}",
+            )
+        if left_out and not tally.failures:
+            self._note("Some scores were not finite, and were counted as failures", str(cell))
+        if cell.estimator is None and tally.discarded == tally.stop:
+            self._note("No replication was kept, so the results are null", f"{cell}: 0 of {tally.stop:,}")
+
+
+def summarise(study: Study, tallies: dict[str, Tally]) -> Summary:
+    summary = Summary()
+    with np.errstate(all="ignore"):  # what is undefined becomes null
+        for cell in study.cells:
+            summary.add(cell, tallies.get(cell.condition.key), study)
+    return summary

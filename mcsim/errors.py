@@ -1,0 +1,32 @@
+"""What can go wrong, in words for the user."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A spec, data file, folder or argument cannot be used. The command line exits 2."""
+
+
+class RunError(RuntimeError):
+    """A run could not finish; its finished chunks are kept. The command line exits 1."""
+
+
+class RunWarning(UserWarning):
+    """A run finished, but some of its numbers need care."""
+
+
+class Invalid(ValueError):
+    """One setting is wrong. `keys` lead to it from the part of the spec that was being checked."""
+
+    def __init__(self, message: str, *keys: str | int) -> None:
+        super().__init__(message)
+        self.keys = keys
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown word: its nearest neighbour, or else all the choices."""
+    choices = list(choices)
+    if close := get_close_matches(str(word).lower(), choices, n=1):
+        return f"; did you mean '{close[0]}'?"
+    return f"; choose from {', '.join(choices[:40])}" if choices else ""

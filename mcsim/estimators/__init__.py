@@ -1,0 +1,20 @@
+"""Forecasting methods, one family a file. Listing a class here makes its `type` available to specs."""
+
+from mcsim.estimators.ar import Ar
+from mcsim.estimators.arma import Arma
+from mcsim.estimators.base import Estimator
+from mcsim.estimators.combination import Combination
+from mcsim.estimators.simple import Mean, Naive, Oracle
+from mcsim.estimators.smoothing import Smoothing
+from mcsim.estimators.spectral import Spectral
+
+ESTIMATORS: dict[str, type[Estimator]] = {
+    "ar": Ar,
+    "arma": Arma,
+    "smoothing": Smoothing,
+    "spectral": Spectral,
+    "combination": Combination,
+    "oracle": Oracle,
+    "naive": Naive,
+    "mean": Mean,
+}

@@ -1,0 +1,186 @@
+"""Autoregressions, iterated and direct."""
+
+from functools import partial
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim import kernels
+from mcsim.conditions import Condition
+from mcsim.dgps.base import Dgp, Paths
+from mcsim.errors import Invalid
+from mcsim.estimators.ar_fits import NESTED, Fitted, Fitter
+from mcsim.estimators.base import Estimator, Fit, Sample, Window, require_size, rule_fit
+from mcsim.estimators.criteria import Selection
+from mcsim.estimators.linear import integrate_rules, net_sums, plug_in_variance
+from mcsim.estimators.population import pseudo_true
+from mcsim.spec.fields import AnyCase, Ascending, Differences, Lag, Mapping, Order, Plain, plain_or_mapping
+from mcsim.theory.filters import Filter, shared_filter
+
+
+class Ar(Estimator):
+    """An autoregression: zₜ₊ₕ = c + Σ bⱼ zₜ₊₁₋ⱼ over j = 1 … order, where z is x differenced `difference` times."""
+
+    order: Annotated[Plain[Order] | Mapping[Selection], plain_or_mapping()] = Field(
+        description="A number of lags, or how to select it."
+    )
+    forecast: AnyCase[Literal["iterated", "direct"]] = Field(
+        default="iterated", description="Power up the one-step model, or fit one model per horizon."
+    )
+    fit: AnyCase[Literal["ols", "yule_walker", "burg", "qml", "iv", "population"]] = Field(
+        default="ols", description="`qml` is exact Gaussian likelihood; `population` takes the pseudo-true values."
+    )
+    intercept: bool = Field(default=True, description="Fit a constant; Yule–Walker and Burg subtract the sample mean.")
+    difference: Differences = Field(default=0, description="Fit the differences, and integrate the forecasts back.")
+    instruments: Ascending[Lag] | None = Field(
+        default=None, description="For `iv`: which values, 1 being the latest at the origin. 2 … order + 1 by default."
+    )
+    direction: AnyCase[Literal["forward", "backward"]] = Field(
+        default="forward", description="`backward` fits the sample reversed in time, then forecasts as usual."
+    )
+    interval: AnyCase[Literal["plug_in", "de_luna"]] = Field(
+        default="plug_in", description="`de_luna` uses the process's true limit MSFE and the weights' true covariance."
+    )
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.instruments and self.fit != "iv":
+            raise Invalid("are only for `fit: iv`", "instruments")
+        if self.instruments and len(self.instruments) < self.orders[-1]:
+            raise Invalid(f"order {self.orders[-1]} needs at least as many instruments", "instruments")
+        if self.selection and self.fit == "population":
+            raise Invalid("must be a number for `fit: population`, which sees no data", "order")
+        if self.selection and self._selector == "iv":
+            raise Invalid("`fit: iv` has no criterion of its own; add `select_with: ols`", "order")
+        if self.interval == "de_luna" and (self.selection or self.difference):
+            raise Invalid("needs a fixed order and no differencing", "interval")
+        return self
+
+    @property
+    def selection(self) -> Selection | None:
+        return self.order if isinstance(self.order, Selection) else None
+
+    @property
+    def _selector(self) -> str:
+        if not self.selection:
+            return self.fit
+        return "ols" if self.selection.criterion == "cv" else self.selection.select_with or self.fit
+
+    @property
+    def orders(self) -> range:
+        order = self.order
+        return range(order, order + 1) if isinstance(order, int) else range(order.min, order.max + 1)
+
+    @property
+    def is_direct(self) -> bool:
+        return self.forecast == "direct"
+
+    def _values_needed(self, method: str, lead: int) -> int:
+        """Enough to leave one degree of freedom, and more where the criterion needs them."""
+        order, criterion = self.orders[-1], self.selection and self.selection.criterion
+        if method == "population":
+            return order
+        lags = (self.instruments or range(2, order + 2)) if method == "iv" and order else range(1, order + 1)
+        spare = {"aicc": 3, "hq": 3, "cv": 2 * lead - 1}.get(criterion or "", 1)
+        rows = len(lags) + self.intercept + spare
+        if method in ("yule_walker", "burg"):
+            return max(rows, order + lead)
+        return rows + max(lags, default=0) + lead - 1
+
+    def check(self, condition: Condition) -> None:
+        lead = condition.leads if self.is_direct else 1
+        needed = max(self._values_needed(method, lead) for method in (self.fit, self._selector)) + self.difference
+        what = f"order {self.orders[-1]}" + (f" at horizon {lead}" if lead > 1 else "")
+        require_size(condition, needed, what, "order")
+        if self.fit == "population":
+            self._population(condition.dgp, lead)
+        if self.interval == "de_luna" and not (
+            condition.target == "level" and self.theory(condition.dgp, condition.leads, "level", with_cost=True)
+        ):
+            raise Invalid("needs the levels of a stationary process with known, short memory", "interval")
+
+    def theory(
+        self, dgp: Dgp, leads: int, target: str, order: int | None = None, with_cost: bool = False
+    ) -> Filter | None:
+        """The filter that this fit tends to, if it is known; `with_cost`, only if its O(1/T) term is too."""
+        law = dgp.law(self.difference)
+        if not law or self.fit == "iv" or (with_cost and (law.long_memory or (law.mean and not self.intercept))):
+            return None
+        order = self.orders[-1] if order is None else order
+        return shared_filter(law, order, leads, self.is_direct, self.intercept, net_sums(self.difference, target))
+
+    def control(self) -> "Ar":
+        """The same model with nothing to estimate."""
+        return self.changed(fit="population", instruments=None, direction="forward")
+
+    def _population(self, dgp: Dgp, leads: int) -> tuple[np.ndarray, np.ndarray]:
+        return pseudo_true(dgp, self.orders[-1], self.difference, leads, self.is_direct, self.intercept)
+
+    def _fit_differences(self, sample: Sample) -> Fitted:
+        leads, width = sample.leads if self.is_direct else 1, sample.values.shape[1]
+        if self.fit == "population":
+            rules, variances = (np.repeat(part[..., None], width, -1) for part in self._population(sample.dgp, leads))
+            return Fitted(rules, np.full((leads, width), float(self.orders[-1])), variances)
+        z = np.diff(sample.values, self.difference, axis=0)
+        if self.direction == "backward":
+            z = z[::-1].copy()
+        fitter = Fitter(int(self.intercept), leads, self.instruments)
+        if self.selection:
+            return fitter.selected(self.fit, self._selector, z, self.selection)
+        return fitter.fixed(self.fit, z, self.orders[-1])
+
+    def estimate(self, sample: Sample) -> Fit:
+        fitted = self._fit_differences(sample)
+        rules = fitted.rules if self.is_direct else kernels.rules.iterate(fitted.rules[0], sample.leads)
+        fit = rule_fit(integrate_rules(rules, self.difference))
+        fit.orders, fit.residual_variance, fit.status = (fitted.orders[:, None], fitted.variances, fitted.status)
+        if self.difference and fit.status is not None:  # each horizon sums all the leads before it
+            fit.status = np.maximum.accumulate(fit.status)
+        if self.interval == "de_luna":
+            fit.variance = partial(self._de_luna_variance, sample.dgp, sample.leads, len(sample.values))
+        else:
+            fit.variance = partial(self._plug_in_variance, fitted, sample.leads)
+        return fit
+
+    def _plug_in_variance(self, fitted: Fitted, leads: int, paths: Paths, window: Window, target: str) -> np.ndarray:
+        sums = net_sums(self.difference, target)
+        if self.is_direct and sums == 0:
+            return fitted.variances
+        ar = fitted.rules[0, 1:]
+        return plug_in_variance(ar, ar[:0], fitted.variances[0], leads, sums)
+
+    def _de_luna_variance(
+        self, dgp: Dgp, leads: int, size: int, paths: Paths, window: Window, target: str
+    ) -> np.ndarray:
+        """ψ² + y′Σy / T: the limit MSFE, and the estimated weights' variance at the latest values y."""
+        best = self.theory(dgp, leads, target)
+        assert best, "checked with the spec"
+        lags = np.arange(window.origin, window.origin + window.origins)[:, None] - 1 - np.arange(best.order)
+        latest = paths.values[lags] - best.law.mean
+        spread = np.einsum("oir,hij,ojr->ohr", latest, best.covariance, latest) + best.mean_cost[:, None]
+        return best.limit_msfe[:, None] + spread / size
+
+    def cost(self, size: int, leads: int) -> float:
+        passes = (self.orders[-1] + 2) * (leads if self.is_direct else 1)
+        slow = self.fit not in NESTED or (self.selection and self.selection.criterion == "cv")
+        return size * passes * (5e-9 * len(self.orders) if slow else 2e-10)
+
+    def weight_count(self, size: int) -> int:
+        return self.orders[-1] + self.difference
+
+    @property
+    def order_ranges(self) -> dict[str | None, range]:
+        return {None: self.orders}
+
+    @property
+    def has_residual_variance(self) -> bool:
+        return True
+
+    @property
+    def has_intervals(self) -> bool:
+        return True
+
+    @property
+    def has_moments(self) -> bool:
+        return self.fit != "iv" or self.orders[-1] == 0 or len(self.instruments or []) > self.orders[-1]

@@ -1,0 +1,94 @@
+"""The ways to fit an autoregression, and to choose its order first."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim import kernels
+from mcsim.estimators.criteria import Selection, penalty_factors
+from mcsim.streams import padded
+
+NESTED = ("ols", "yule_walker", "burg")  # one pass fits every order
+
+
+class Fitted(NamedTuple):
+    """By lead: the rules, orders, residual variances and, from a method that iterates, statuses."""
+
+    rules: np.ndarray
+    orders: np.ndarray
+    variances: np.ndarray
+    status: np.ndarray | None = None
+
+
+@dataclass
+class Fitter:
+    """Fits leads 1 … `leads` to blocks of series."""
+
+    constant: int
+    leads: int
+    instruments: list[int] | None = None
+
+    def _nested(self, method: str, z: np.ndarray, factors: np.ndarray, lowest: int, first_lead: int = 1) -> Fitted:
+        if method == "ols":
+            return Fitted(*kernels.least_squares.fit(z, self.constant, factors, lowest, first_lead))
+        moments = kernels.levinson.burg if method == "burg" else kernels.levinson.autocovariances
+        gamma, mean = moments(z, bool(self.constant), sum(factors.shape) - 2)
+        return Fitted(*kernels.levinson.solve(gamma, mean, factors, lowest, first_lead))
+
+    def _one(self, method: str, z: np.ndarray, order: int, lead: int) -> tuple[np.ndarray, ...]:
+        """The rule, residual variance and status of one order at one lead."""
+        status = np.zeros(z.shape[1])
+        if method == "qml" and order:
+            rules, variance, status = kernels.qml.fit(z, bool(self.constant), np.r_[0, lead : lead + order])
+        elif method == "iv" and order:
+            lags = np.array(self.instruments or range(2, order + 2))
+            rules, variance = kernels.instrumental.fit(z, self.constant, order, lead, lags)
+        else:  # at order 0 the likelihood is that of the sample moments, and nothing needs an instrument
+            method = {"qml": "yule_walker", "iv": "ols"}.get(method, method)
+            rules, _, variances, _ = self._nested(method, z, np.ones((lead, order + 1)), order, lead)
+            variance = variances[-1]
+        return rules[-1], variance, status
+
+    def _by_order(self, method: str, z: np.ndarray, orders: np.ndarray, highest: int, all_rows: bool) -> Fitted:
+        """Fit each replication at its own order, by gathering those that share one."""
+        rules = np.zeros((self.leads, 1 + highest, z.shape[1]))
+        variances, status = np.zeros((2, *orders.shape))
+        for h, chosen in enumerate(orders):
+            for order in map(int, np.unique(chosen)):
+                columns = np.flatnonzero(chosen == order)
+                rows = z if all_rows or method not in ("ols", "iv") else z[highest - order :]
+                block = rows.take(np.resize(columns, padded(len(columns))), axis=1)
+                rule, variance, ended = (part[..., : len(columns)] for part in self._one(method, block, order, h + 1))
+                rules[h][: 1 + order, columns], variances[h, columns], status[h, columns] = (rule, variance, ended)
+        return Fitted(rules, orders, variances, status)
+
+    def fixed(self, method: str, z: np.ndarray, order: int) -> Fitted:
+        if method in NESTED:
+            return self._nested(method, z, np.ones((self.leads, order + 1)), order)
+        return self._by_order(method, z, np.full((self.leads, z.shape[1]), float(order)), order, True)
+
+    def selected(self, method: str, selector: str, z: np.ndarray, selection: Selection) -> Fitted:
+        lowest, highest = selection.min, selection.max
+        if selection.criterion == "cv":
+            leads = range(1, self.leads + 1)
+            scores = np.array([kernels.cross_validation.scores(z, self.constant, highest, h) for h in leads])
+            orders = _least(scores[:, lowest:], lowest)
+        else:
+            rows = tuple(len(z) - (highest + h if selector == "ols" else 0) for h in range(self.leads))
+            factors = penalty_factors(selection.criterion, selection.penalty, self.constant, highest, rows)
+            if selector in NESTED:
+                fitted = self._nested(selector, z, factors, lowest)
+                if method == selector and (method != "ols" or not selection.refit):
+                    return fitted
+                orders = fitted.orders
+            else:
+                fits = [self.fixed(selector, z, order) for order in range(lowest, highest + 1)]
+                variances = np.stack([np.where(fit.status == 0, fit.variances, np.nan) for fit in fits], axis=1)
+                orders = _least(variances * factors[:, lowest:, None], lowest)
+        return self._by_order(method, z, orders, highest, selection.refit)
+
+
+def _least(scores: np.ndarray, lowest: int) -> np.ndarray:
+    """The order with the least score (lead, order, replication), among those that could be fitted."""
+    return np.where(np.isnan(scores), np.inf, scores).argmin(axis=1) + float(lowest)

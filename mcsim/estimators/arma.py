@@ -1,0 +1,144 @@
+"""ARMA models, of given orders or chosen by a criterion."""
+
+from functools import lru_cache
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from mcsim import kernels, limits
+from mcsim.conditions import Condition
+from mcsim.errors import Invalid
+from mcsim.estimators.base import SHOWN_WEIGHTS, Estimator, Fit, Sample, each_origin, require_size
+from mcsim.estimators.criteria import log_penalty
+from mcsim.estimators.linear import integrate_forecasts, net_sums, plug_in_variance
+from mcsim.spec.fields import AnyCase, Ascending, Differences, Lag, Model, Probability, Whole
+
+ArmaOrders = Ascending[Annotated[Whole, Field(ge=0, le=limits.ARMA_ORDER)]]
+
+# Starting values (φ₁, θ₁). Short samples often have a second peak where the two roots nearly cancel.
+_CENTRE = [(0, 0), (0.5, 0.5), (-0.5, -0.5), (0.7, 0), (-0.7, 0), (0, -0.7), (0, 0.7), (0.95, 0)]
+_RIDGE = [(0.9, -0.97), (0.7, -0.9), (0.85, -0.7), (0, -0.97)]
+
+
+@lru_cache
+def _starts(p: int, q: int) -> np.ndarray:
+    """(descent, candidate, parameter), on the optimiser's scale."""
+    up, down = _RIDGE, [(-ar, -ma) for ar, ma in _RIDGE]
+    sets = [_CENTRE] if q == 0 else [_CENTRE, up + down] if p + q <= 2 else [_CENTRE, up * 2, down * 2]
+    partials = np.zeros((len(sets), len(_CENTRE), p + q))
+    for column, position, order in ((0, 0, p), (1, p, q)):
+        if order:
+            partials[:, :, position] = np.array(sets)[:, :, column]
+    return partials / (1 + np.sqrt(1 - partials**2))
+
+
+class LjungBox(Model):
+    """Prefer models whose residuals pass the Ljung–Box test. If none does, the criterion alone decides."""
+
+    lags: Lag = Field(default=10, description="The residual autocorrelations tested.")
+    level: Probability = Field(default=0.05, description="The test's size.")
+
+    def passes(self, residuals: np.ndarray, parameters: int) -> np.ndarray:
+        from scipy.special import chdtri
+
+        n = len(residuals)
+        gamma, _ = kernels.levinson.autocovariances(residuals, True, self.lags)
+        statistic = n * (n + 2) * ((gamma[1:] / gamma[0]) ** 2 / (n - np.c_[1 : self.lags + 1])).sum(axis=0)
+        return statistic <= chdtri(self.lags - parameters, self.level)
+
+
+class Arma(Estimator):
+    """ARMA, kept stationary and invertible: w = z − mean, and wₜ = Σ arᵢ wₜ₋ᵢ + eₜ + Σ maⱼ eₜ₋ⱼ.
+
+    z is x differenced `difference` times. Forecasts come from the exact finite-sample filter.
+    """
+
+    p: ArmaOrders = Field(default=[0], description="The AR order; or several, such as `0..2`, to search.")
+    q: ArmaOrders = Field(default=[0], description="The MA order; or several to search.")
+    fit: AnyCase[Literal["ml", "css", "uls"]] = Field(
+        default="ml", description="Exact maximum likelihood, or conditional or unconditional least squares."
+    )
+    intercept: bool = Field(default=True, description="Estimate the mean of z, jointly with the rest.")
+    difference: Differences = Field(default=0, description="Fit the differences, and integrate the forecasts back.")
+    criterion: AnyCase[Literal["aic", "aicc", "bic", "hq"]] = Field(default="aic", description="Decides a search.")
+    ljung_box: LjungBox | None = Field(
+        default=None, description="A residual check for a search; `{}` takes its defaults."
+    )
+
+    @property
+    def _candidates(self) -> list[tuple[int, int]]:
+        return sorted(((p, q) for p in self.p for q in self.q), key=sum)
+
+    def check(self, condition: Condition) -> None:
+        p, q = self.p[-1], self.q[-1]
+        needed = p + q + self.intercept + 3 + self.difference + (p if self.fit == "css" else 0)
+        require_size(condition, needed, f"ARMA({p}, {q})", "p" if p >= q else "q")
+        if self.ljung_box:
+            if self.ljung_box.lags <= p + q:
+                raise Invalid(f"must exceed p + q = {p + q}", "ljung_box", "lags")
+            require_size(condition, self.ljung_box.lags + 1 + self.difference, "this test", "ljung_box")
+
+    def _search(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each replication's model, padded with zeros to the highest orders; its (p, q); and its outcome."""
+        top_p, width, candidates = self.p[-1], z.shape[1], self._candidates
+        models, orders = np.zeros((1 + top_p + self.q[-1], width)), np.zeros((2, width))
+        outcomes, best = np.full((3, width), float(kernels.NOT_CONVERGED)), np.full(width, np.inf)
+        method = {"ml": kernels.arma.ML, "uls": kernels.arma.ULS, "css": kernels.arma.CSS}[self.fit]
+        for p, q in candidates:
+            rows = z[top_p - p :] if self.fit == "css" else z  # every candidate explains the same values
+            model, outcome = kernels.arma.fit(rows, p, q, self.intercept, method, _starts(p, q))
+            count = len(z) - (top_p if self.fit == "css" else 0)
+            score = outcome[0] + log_penalty(self.criterion, p + q + self.intercept, count)
+            if self.ljung_box and len(candidates) > 1:
+                # Behind every model that passes, since a log variance is far smaller than this.
+                score += 1e4 * ~self.ljung_box.passes(kernels.arma.predict(z, model, p, 1)[1], p + q)
+            better = (outcome[2] == kernels.OK) & (score < best)
+            padded = np.zeros_like(models)
+            padded[: 1 + p], padded[1 + top_p : 1 + top_p + q] = model[: 1 + p], model[1 + p :]
+            for kept, new in ((best, score), (models, padded), (orders, np.c_[[p, q]]), (outcomes, outcome)):
+                np.copyto(kept, new, where=better)
+        return models, orders, outcomes
+
+    def estimate(self, sample: Sample) -> Fit:
+        leads, d, p = sample.leads, self.difference, self.p[-1]
+        z = np.diff(sample.values, d, axis=0)
+        models, orders, (_, variance, status) = self._search(z)
+        coefficients = kernels.arma.predict(z, models, p, 1)[2]
+
+        def forecast(values: np.ndarray) -> np.ndarray:
+            return integrate_forecasts(kernels.arma.predict(np.diff(values, d, axis=0), models, p, leads)[0], values, d)
+
+        return Fit(
+            each_origin(forecast),
+            status=status[None],
+            orders=orders[None],
+            residual_variance=variance[None],
+            parameters=np.concatenate([coefficients, models[: int(self.intercept)]])[None],
+            variance=lambda paths, window, target: plug_in_variance(
+                coefficients[:p], coefficients[p:], variance, leads, net_sums(d, target)
+            ),
+        )
+
+    def cost(self, size: int, leads: int) -> float:
+        return sum(3e-8 * size * (p + q + 0.5) ** 3 for p, q in self._candidates)
+
+    def weight_count(self, size: int) -> int:
+        return min(size, SHOWN_WEIGHTS)
+
+    @property
+    def order_ranges(self) -> dict[str | None, range]:
+        return {"p": range(self.p[0], self.p[-1] + 1), "q": range(self.q[0], self.q[-1] + 1)}
+
+    @property
+    def parameter_names(self) -> list[str]:
+        names = [f"ar{i + 1}" for i in range(self.p[-1])] + [f"ma{j + 1}" for j in range(self.q[-1])]
+        return names + ["mean"] * self.intercept
+
+    @property
+    def has_residual_variance(self) -> bool:
+        return True
+
+    @property
+    def has_intervals(self) -> bool:
+        return True

@@ -1,0 +1,38 @@
+"""Steps that linear estimators share: undoing differences, and plug-in error variances."""
+
+import numpy as np
+
+from mcsim.theory.processes import psi_weights
+
+
+def integrate_rules(rules: np.ndarray, times: int) -> np.ndarray:
+    """Rules (lead, intercept and weights, …) for a differenced series, as rules for the series."""
+    for _ in range(times):
+        summed = np.cumsum(rules, axis=0)
+        rules = np.zeros((len(rules), rules.shape[1] + 1, *rules.shape[2:]))
+        rules[:, :-1] = summed
+        rules[:, 2:] -= summed[:, 1:]
+        rules[:, 1] += 1
+    return rules
+
+
+def integrate_forecasts(forecasts: np.ndarray, values: np.ndarray, times: int) -> np.ndarray:
+    """Forecasts (lead, replication) of a differenced series, as forecasts that continue `values`."""
+    for left in reversed(range(times)):
+        forecasts = np.cumsum(forecasts, axis=0) + np.diff(values[-1 - left :], left, axis=0)
+    return forecasts
+
+
+def net_sums(differences: int, target: str) -> int:
+    """How many times the fitted series is summed to give the target; −1 if it is differenced."""
+    return differences - (target == "difference")
+
+
+def plug_in_variance(ar: np.ndarray, ma: np.ndarray, variance: np.ndarray, leads: int, sums: int) -> np.ndarray:
+    """σ̂² Σ ψ̂ⱼ² over j < h, as (lead, replication): the MSFE if the fitted model were the truth."""
+    psi = psi_weights(ar, ma, leads)
+    for _ in range(sums):
+        psi = np.cumsum(psi, axis=0)
+    if sums < 0:
+        psi = np.diff(psi, axis=0, prepend=0)
+    return variance * np.cumsum(psi**2, axis=0)

@@ -1,0 +1,85 @@
+"""Exponential smoothing."""
+
+from bisect import bisect_left
+from itertools import product
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from mcsim import kernels
+from mcsim.conditions import Condition
+from mcsim.errors import Invalid
+from mcsim.estimators.base import SHOWN_WEIGHTS, Estimator, Fit, Sample, each_origin, require_size
+from mcsim.spec.fields import as_list
+
+_STARTS = (-0.9, -0.6, -0.4, -0.2, 0.0, 0.2, 0.45, 0.8)  # on the optimiser's scale: constants of 0.003 … 0.99
+
+
+def _constants(value: Any) -> Any:
+    if isinstance(value, str) and value.lower() == "fit":
+        return "fit"
+    values = as_list(value)
+    if not values or not all(type(item) in (int, float) and 0 <= item <= 1 for item in values):
+        raise ValueError(f"should be a number from 0 to 1, a list of one per horizon, or fit (it is {value!r})")
+    return values
+
+
+Constants = Annotated[list[float] | Literal["fit"], BeforeValidator(_constants)]
+
+
+class Smoothing(Estimator):
+    """Exponential smoothing: with eₜ = xₜ − ℓₜ₋₁ − bₜ₋₁, ℓₜ = ℓₜ₋₁ + bₜ₋₁ + α eₜ and bₜ = bₜ₋₁ + αβ eₜ.
+
+    The forecast is ℓ + h b. Simple smoothing starts from ℓ₁ = x₁ and has b = 0; Holt's linear method starts
+    from ℓ₂ = x₂ and b₂ = x₂ − x₁.
+    """
+
+    alpha: Constants = Field(
+        default="fit", description="A number; a list of one per horizon; or `fit`, by h-step least squares at each h."
+    )
+    beta: Constants | None = Field(default=None, description="Given like `alpha`, it makes this Holt's linear method.")
+
+    @property
+    def _trend(self) -> int:
+        return int(self.beta is not None)
+
+    def check(self, condition: Condition) -> None:
+        for key in ("alpha", "beta"):
+            given = getattr(self, key)
+            if isinstance(given, list) and len(given) not in (1, len(condition.horizons)):
+                raise Invalid(f"has {len(given)} values for {len(condition.horizons)} horizons", key)
+        fitted = "fit" in (self.alpha, self.beta)
+        require_size(condition, 1 + self._trend + (condition.leads + 1 if fitted else 0), "this smoothing")
+
+    def bounds(self, horizons: tuple[int, ...], lead: int) -> np.ndarray:
+        """The ranges of α and β. A lead between horizons takes the next horizon's."""
+        position = bisect_left(horizons, lead)
+        given = [self.alpha, self.beta or [0.0]]
+        return np.array([(0, 1) if isinstance(c, str) else [c[min(position, len(c) - 1)]] * 2 for c in given], float)
+
+    def estimate(self, sample: Sample) -> Fit:
+        leads, width = range(1, sample.leads + 1), sample.values.shape[1]
+        constants, status = np.empty((len(leads), 2, width)), np.zeros((len(leads), width))
+        starts = np.array(list(product(*(_STARTS if c == "fit" else [0.0] for c in (self.alpha, self.beta)))))
+        for h, lead in enumerate(leads):
+            bounds = self.bounds(sample.horizons, lead)
+            if len(starts) > 1:
+                constants[h], status[h] = kernels.smoothing.fit(sample.values, bounds, self._trend, lead, starts)
+            else:
+                constants[h] = bounds[:, :1]
+
+        def forecast(values: np.ndarray) -> np.ndarray:
+            return np.array([kernels.smoothing.predict(values, constants[h - 1], self._trend, h) for h in leads])
+
+        return Fit(each_origin(forecast), status=status, parameters=constants[:, : 1 + self._trend])
+
+    def cost(self, size: int, leads: int) -> float:
+        return size * leads * (5e-8 if "fit" in (self.alpha, self.beta) else 1e-9)
+
+    def weight_count(self, size: int) -> int:
+        return min(size, SHOWN_WEIGHTS)
+
+    @property
+    def parameter_names(self) -> list[str]:
+        return ["alpha", "beta"][: 1 + self._trend]

@@ -1,0 +1,73 @@
+"""Prediction from an estimated spectrum."""
+
+from functools import lru_cache
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim import kernels
+from mcsim.conditions import Condition
+from mcsim.errors import Invalid
+from mcsim.estimators.base import Estimator, Fit, Sample, require_size, rule_fit
+from mcsim.spec.fields import AnyCase, Lag, Share, Whole
+
+
+def lag_window(name: str, lags: int) -> np.ndarray:
+    u = np.arange(lags + 1) / lags
+    if name == "tukey_hanning":
+        return (1 + np.cos(np.pi * u)) / 2
+    if name == "parzen":
+        return np.where(u <= 0.5, 1 - 6 * u**2 + 6 * u**3, 2 * (1 - u) ** 3)
+    return 1 - u
+
+
+@lru_cache
+def cosines(grid: int, lags: int) -> np.ndarray:
+    return np.cos(np.pi * np.outer(np.arange(grid + 1), np.arange(lags + 1)) / grid)
+
+
+class Spectral(Estimator):
+    """The Wiener–Kolmogorov predictor from the windowed spectrum 2πf(λ) = γ̂₀ + 2 Σ wₖ γ̂ₖ cos kλ.
+
+    With cₖ the Fourier coefficients of ln f, 1 − Σ aₖ zᵏ = exp(−Σ cₖ zᵏ) gives `lags` − 1 AR weights,
+    which are iterated.
+    """
+
+    lags: Lag = Field(description="M, the lag at which the window reaches zero.")
+    grid: Whole | None = Field(default=None, le=100_000, description="N: the spectrum is taken at πj/N. M by default.")
+    window: AnyCase[Literal["tukey_hanning", "parzen", "bartlett"]] = Field(
+        default="tukey_hanning", description="The lag window. Only Tukey–Hanning can give a spectrum of 0 or less."
+    )
+    floor: Share = Field(
+        default=0, description="Raise 2πf to at least this share of γ̂₀. At 0, a spectrum that is not positive fails."
+    )
+    intercept: bool = Field(default=True, description="Subtract the sample mean.")
+
+    @model_validator(mode="after")
+    def _grid_resolves_the_lags(self) -> Self:
+        if self.grid is not None and self.grid < self.lags:
+            raise Invalid(f"must be at least `lags` ({self.lags})", "grid")
+        return self
+
+    def check(self, condition: Condition) -> None:
+        require_size(condition, self.lags + 1, f"a window of {self.lags} lags", "lags")
+
+    def estimate(self, sample: Sample) -> Fit:
+        gamma, mean = kernels.levinson.autocovariances(sample.values, self.intercept, self.lags)
+        gamma *= lag_window(self.window, self.lags)[:, None]
+        table = cosines(self.grid or self.lags, self.lags)
+        weights, variance, status = kernels.spectral.factorise(gamma, table, self.lags - 1, float(self.floor))
+        fit = rule_fit(kernels.rules.iterate(np.vstack([mean * (1 - weights.sum(axis=0)), weights]), sample.leads))
+        fit.status, fit.residual_variance = status[None], variance[None]
+        return fit
+
+    def cost(self, size: int, leads: int) -> float:
+        return 3e-10 * (size + 2 * (self.grid or self.lags)) * (self.lags + 20)
+
+    def weight_count(self, size: int) -> int:
+        return self.lags - 1
+
+    @property
+    def has_residual_variance(self) -> bool:
+        return True

@@ -1,0 +1,20 @@
+"""Bounds on input, far above real use, so that a slip is refused at once and cannot exhaust the machine."""
+
+SPEC_BYTES = 1_000_000
+SPEC_VALUES = 200_000  # after aliases and ranges are expanded
+SPEC_NESTING = 30
+DATA_BYTES = 50_000_000
+CONDITIONS = 100_000
+RESULT_ROWS = 2_000_000
+REPLICATIONS = 10**11
+SAMPLE_SIZE = 100_000  # also the burn-in
+LONG_MEMORY_LENGTH = 20_000  # an ARFIMA path costs the square of its length
+HORIZON = 1_000
+ORIGINS = 10_000
+SCORES = 100_000  # of one measure in one replication: horizons × (origins, terms or grid points)
+ORDER = 200
+ARMA_ORDER = 24
+PROCESS_LAGS = 1_000
+STATES = 50
+GRID_POINTS = 1_000
+WORKERS = 1_024

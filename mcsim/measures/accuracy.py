@@ -1,0 +1,89 @@
+"""How far forecasts fall from what happens. An error is actual − forecast."""
+
+import numpy as np
+
+from mcsim.conditions import Condition
+from mcsim.dgps.base import Known
+from mcsim.measures.base import NO_LABEL, Average, Label, Moments, OfErrors
+from mcsim.measures.outcome import Outcome, over_origins
+
+
+def normal_cdf(z: np.ndarray) -> np.ndarray:
+    from scipy.special import ndtr
+
+    return ndtr(z)
+
+
+def normal_pdf(z: np.ndarray) -> np.ndarray:
+    return np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
+
+
+class Msfe(OfErrors, Average):
+    """The mean squared forecast error."""
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return self.errors(outcome).squared
+
+
+class Bias(OfErrors, Average):
+    """The mean error, actual − forecast."""
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return over_origins(self.errors(outcome).mean)
+
+
+class ErrorVariance(OfErrors, Average):
+    """The variance of the error: MSFE − bias²."""
+
+    def scores(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
+        errors = self.errors(outcome)
+        return errors.squared, over_origins(errors.mean)
+
+    def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
+        return moments.a - moments.b**2, moments.mcse(1, -2 * moments.b)
+
+
+class OriginVariance(OfErrors, Average):
+    """The variance of a replication's realized errors about their own mean over the origins."""
+
+    exact_needs = None
+    needs = "more than one origin"
+
+    def applies(self, condition: Condition) -> bool:
+        return condition.evaluation.origins > 1
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return outcome.realized.mean.var(axis=0)
+
+
+class Mae(OfErrors, Average):
+    """The mean absolute error."""
+
+    exact_needs = Known.GAUSSIAN
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        errors = self.errors(outcome)
+        if not self.is_exact(outcome.condition):
+            return over_origins(np.abs(errors.mean))
+        z = errors.mean / errors.sd
+        return over_origins(errors.mean * (2 * normal_cdf(z) - 1) + 2 * errors.sd * normal_pdf(z))
+
+
+class Mape(OfErrors, Average):
+    """The mean of 100 |error / actual|. An actual of 0 counts as a failure."""
+
+    exact_needs = None
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return over_origins(100 * np.abs(outcome.realized.mean / (outcome.actuals + outcome.offset)))
+
+
+class Forecast(Average):
+    """The mean forecast. With several origins, `at` is the origin's time."""
+
+    def terms(self, condition: Condition) -> list[Label]:
+        origins = condition.evaluation.origins
+        return [(None, float(condition.size + shift)) for shift in range(origins)] if origins > 1 else NO_LABEL
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return outcome.forecasts.swapaxes(0, 1) + outcome.offset

@@ -1,0 +1,166 @@
+"""What the engine asks of a measure.
+
+A measure turns each block into a tally, merges tallies, and at the end turns one into rows. Tallies have a
+fixed size, so memory does not grow with the number of replications.
+"""
+
+from itertools import product
+from typing import ClassVar, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from mcsim import kernels
+from mcsim.conditions import Condition
+from mcsim.dgps.base import Known
+from mcsim.errors import Invalid
+from mcsim.estimators.base import Estimator
+from mcsim.measures.outcome import Errors, Outcome
+from mcsim.spec.fields import AnyCase, Model, Name
+
+LEAF = 100  # replications summed directly; all larger sums follow one binary tree over these
+
+Label = tuple[str | None, float | None]  # the `term` and `at` of a row
+NO_LABEL: list[Label] = [(None, None)]
+
+
+class Row(NamedTuple):
+    horizon: int | None
+    term: str | None
+    at: float | None
+    value: float
+    mcse: float
+    replications: int
+
+
+class Measure(Model):
+    type: str
+    name: Name | None = Field(default=None, description="Its name in the results, so that it can be listed twice.")
+
+    labels = frozenset({"name"})
+    closed_form: ClassVar[bool] = False  # it needs no replications
+    of_process: ClassVar[bool] = False  # it has one set of rows per process, with no estimator
+    paired: ClassVar[bool] = False
+    needs: ClassVar[str] = ""  # what `applies` looks for, in words
+
+    @property
+    def label(self) -> str:
+        return self.name or self.type
+
+    def applies(self, condition: Condition) -> bool:
+        """Conditions that it does not apply to get no rows; a measure that applies to none is an error."""
+        return True
+
+    def check(self, condition: Condition) -> None:
+        """Raise `Invalid` if it applies but cannot be computed as asked."""
+
+    def terms(self, condition: Condition) -> list[Label]:
+        """The rows at each horizon."""
+        return NO_LABEL
+
+    def tally(self, outcome: Outcome) -> np.ndarray:
+        raise NotImplementedError
+
+    def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
+        raise NotImplementedError
+
+    def is_dominated(self, tally: np.ndarray, condition: Condition) -> bool:
+        """Whether a few replications decide the result."""
+        return False
+
+    def laid_out(self, condition: Condition, values: np.ndarray, mcses: np.ndarray, counts: np.ndarray) -> list[Row]:
+        """Rows from flat arrays that run over horizons, and over terms within each."""
+        places = product(condition.horizons, self.terms(condition))
+        numbers = zip(values.tolist(), mcses.tolist(), counts.astype(int).tolist(), strict=True)
+        return [Row(horizon, *label, *rest) for (horizon, label), rest in zip(places, numbers, strict=True)]
+
+
+def estimator_of(condition: Condition) -> Estimator:
+    assert condition.estimator, "only measures of the process go without one"
+    return condition.estimator
+
+
+class Moments(NamedTuple):
+    """By column: the count, two scores' means, their variances and covariance, and the first's range."""
+
+    n: np.ndarray
+    a: np.ndarray
+    b: np.ndarray
+    aa: np.ndarray
+    bb: np.ndarray
+    ab: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+    @classmethod
+    def of(cls, tally: np.ndarray) -> "Moments":
+        n, a, b, aa, bb, ab, low, high = tally.T
+        constant = low == high  # then its mean and spread are exact, and not just to rounding
+        freedom = np.where(n > 1, n - 1, np.nan)
+        a = np.where(constant, low, np.where(n > 0, a, np.nan))
+        return cls(n, a, b, aa * ~constant / freedom, bb / freedom, ab * ~constant / freedom, low, high)
+
+    def mcse(self, by_a: np.ndarray | float = 1.0, by_b: np.ndarray | float = 0.0) -> np.ndarray:
+        """The delta method, for a function of the two means with these derivatives."""
+        apart = by_a**2 * self.aa + by_b**2 * self.bb
+        variance = apart + 2 * by_a * by_b * self.ab
+        return np.sqrt(np.where(variance < 1e-13 * apart, 0, variance) / self.n)  # all that is left is rounding
+
+
+class Average(Measure):
+    """A smooth function of the means of one or two scores per replication."""
+
+    bounded: ClassVar[bool] = False  # no replication can dominate it
+
+    def scores(self, outcome: Outcome) -> np.ndarray | tuple[np.ndarray, np.ndarray]:
+        """One score or a pair, each (horizon, replication) or (horizon, term, replication)."""
+        raise NotImplementedError
+
+    def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
+        return moments.a, moments.mcse()
+
+    def tally(self, outcome: Outcome) -> np.ndarray:
+        scores = self.scores(outcome)
+        columns = [outcome.columns(score) for score in (scores if isinstance(scores, tuple) else [scores])]
+        return kernels.moments.summarise(columns[0], columns[-1], len(columns) == 2, outcome.count, LEAF)
+
+    def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
+        return kernels.moments.merge(earlier, later)
+
+    def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
+        moments = Moments.of(tally)
+        return self.laid_out(condition, *self.estimate(moments, condition), moments.n)
+
+    def is_dominated(self, tally: np.ndarray, condition: Condition) -> bool:
+        if self.bounded:
+            return False
+        if condition.estimator and not condition.estimator.has_moments:
+            return True
+        # One replication in hundreds that makes half the variance is the mark of a tail without moments.
+        m = Moments.of(tally)
+        farthest = np.maximum(m.high - m.a, m.a - m.low)
+        return bool(np.any((m.n >= 500) & (farthest**2 > 0.5 * m.aa * m.n) & (farthest > 1e-6 * np.abs(m.a))))
+
+
+class OfErrors(Measure):
+    """A measure of forecast errors, which exact scoring can sharpen where the process allows."""
+
+    scoring: AnyCase[Literal["auto", "exact", "realized"]] | None = Field(
+        default=None, description="Its own scoring, in place of the evaluation's."
+    )
+
+    exact_needs: ClassVar[Known | None] = Known.MOMENTS  # None: it is about realized errors by its nature
+
+    def is_exact(self, condition: Condition) -> bool:
+        possible = self.exact_needs is not None and condition.dgp.future >= self.exact_needs
+        return possible and (self.scoring or condition.evaluation.scoring) != "realized"
+
+    def check(self, condition: Condition) -> None:
+        if (self.scoring or condition.evaluation.scoring) == "exact" and not self.is_exact(condition):
+            raise Invalid(f"{self.type} has no exact scoring here; use `scoring: auto`")
+
+    def errors(self, outcome: Outcome) -> Errors:
+        return outcome.errors(self.is_exact(outcome.condition))

@@ -1,0 +1,152 @@
+"""Whole distributions. Quantiles and histograms use the first origin, so that their values are independent."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim import kernels, limits
+from mcsim.conditions import Condition
+from mcsim.dgps.base import Known
+from mcsim.errors import Invalid
+from mcsim.measures import sketch
+from mcsim.measures.accuracy import normal_pdf
+from mcsim.measures.base import LEAF, Average, Label, Measure, Moments, Row
+from mcsim.measures.estimates import OfWeights
+from mcsim.measures.outcome import Outcome, over_origins
+from mcsim.spec.fields import Number, Whole
+
+
+class Quantiles(Measure):
+    def values(self, outcome: Outcome) -> np.ndarray:
+        raise NotImplementedError
+
+    def tally(self, outcome: Outcome) -> np.ndarray:
+        return np.array([sketch.of(column[: outcome.count]) for column in outcome.columns(self.values(outcome))])
+
+    def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
+        return np.array([sketch.merge(*pair) for pair in zip(earlier, later, strict=True)])
+
+    def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
+        probabilities = np.array(condition.quantiles)
+        values, mcses, counts = zip(*(sketch.quantiles(one, probabilities) for one in tally), strict=True)
+        return self.laid_out(condition, np.ravel(values), np.ravel(mcses), np.repeat(counts, len(probabilities)))
+
+
+class CoefficientQuantiles(OfWeights, Quantiles):
+    """Quantiles of the h-step rule's terms, at the spec's `quantiles`."""
+
+    def terms(self, condition: Condition) -> list[Label]:
+        return [(name, p) for name in self.weight_names(condition) for p in condition.quantiles]
+
+    def values(self, outcome: Outcome) -> np.ndarray:
+        return self.weights(outcome)[0]
+
+
+class ErrorQuantiles(Quantiles):
+    """Quantiles of the realized error, at the spec's `quantiles`."""
+
+    def terms(self, condition: Condition) -> list[Label]:
+        return [(None, p) for p in condition.quantiles]
+
+    def values(self, outcome: Outcome) -> np.ndarray:
+        return outcome.realized.mean[0]
+
+
+class OnGrid(Average):
+    min: Number = Field(ge=-1e100, description="The grid's lower end.")
+    max: Number = Field(le=1e100, description="The grid's upper end.")
+
+    bounded = True
+
+    @model_validator(mode="after")
+    def _has_width(self) -> Self:
+        if self.min >= self.max:
+            raise Invalid("must be above `min`", "max")
+        return self
+
+    def grid(self, count: int) -> list[float]:
+        """Evenly spaced points, rounded so that 0.3 can be selected as 0.3."""
+        digits = 9 - int(np.floor(np.log10(self.max - self.min)))
+        return [round(point, digits) + 0.0 for point in np.linspace(self.min, self.max, count).tolist()]
+
+
+class Histogram(OnGrid):
+    bins: Whole = Field(default=40, ge=1, le=limits.GRID_POINTS, description="How many; `at` is each bin's centre.")
+
+    @property
+    def centres(self) -> list[float]:
+        return self.grid(2 * self.bins + 1)[1::2]
+
+    def hits(self, values: np.ndarray) -> np.ndarray:
+        """(horizon, [term,] replication) -> (horizon, term × bin, replication)."""
+        index = np.floor((values - self.min) / (self.max - self.min) * self.bins)
+        return (index[..., None, :] == np.c_[: self.bins]).reshape(len(values), -1, values.shape[-1])
+
+    def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
+        width = (self.max - self.min) / self.bins
+        return moments.a / width, moments.mcse() / width
+
+
+class CoefficientHistogram(OfWeights, Histogram):
+    """A histogram of the h-step rule's terms, as a density. Values off the grid count in its total."""
+
+    def terms(self, condition: Condition) -> list[Label]:
+        return [(name, centre) for name in self.weight_names(condition) for centre in self.centres]
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return self.hits(self.weights(outcome)[0])
+
+
+class ErrorHistogram(Histogram):
+    """A histogram of the realized error, as a density. Values off the grid count in its total."""
+
+    def terms(self, condition: Condition) -> list[Label]:
+        return [(None, centre) for centre in self.centres]
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return self.hits(outcome.realized.mean[0])
+
+
+class PredictiveDensity(OnGrid):
+    """The density of the value to be forecast: the mean of its normal densities given each replication's state."""
+
+    points: Whole = Field(
+        default=101, ge=2, le=limits.GRID_POINTS, description="How many grid points, reported in `at`."
+    )
+
+    of_process = True
+    needs = "a Gaussian process"
+
+    def applies(self, condition: Condition) -> bool:
+        return condition.dgp.future == Known.GAUSSIAN
+
+    def terms(self, condition: Condition) -> list[Label]:
+        return [(None, point) for point in self.grid(self.points)]
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        mean, sd = outcome.future.mean, outcome.future.sd
+        return np.stack([over_origins(normal_pdf((y - mean) / sd) / sd) for y in self.grid(self.points)], axis=1)
+
+
+class Kept(Average):
+    """How many replications met the process's `keep`: their `count` and `share`. It is added by itself."""
+
+    of_process = True
+    bounded = True
+    needs = "a process with `keep`"
+
+    def applies(self, condition: Condition) -> bool:
+        return condition.dgp.selects
+
+    def tally(self, outcome: Outcome) -> np.ndarray:
+        kept = np.array([outcome.block.paths.kept], float)
+        return kernels.moments.summarise(kept, kept, False, outcome.count, LEAF)
+
+    def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
+        moments = Moments.of(tally)
+        n, share, mcse = int(moments.n[0]), float(moments.a[0]), float(moments.mcse()[0])
+        return [
+            Row(None, "count", None, float(round(n * share)), n * mcse, n),
+            Row(None, "share", None, share, mcse, n),
+        ]

@@ -1,0 +1,74 @@
+"""What was estimated. With several fits in a replication, they are averaged."""
+
+import numpy as np
+
+from mcsim.conditions import Condition
+from mcsim.measures.base import Average, Label, Measure, estimator_of
+from mcsim.measures.outcome import Outcome, over_origins
+
+
+class OfWeights(Measure):
+    """A measure of the h-step rule: its `intercept`, and its weights `1` (on the latest value), `2`, …."""
+
+    needs = "an estimator whose forecast is linear in the series"
+
+    def applies(self, condition: Condition) -> bool:
+        return estimator_of(condition).weight_count(condition.size) is not None
+
+    def positions(self, condition: Condition) -> range:
+        """Where the reported terms stand in a rule. An intercept that is not fitted is not reported."""
+        estimator = estimator_of(condition)
+        count = max(estimator.weight_count(condition.size) or 0, condition.target == "difference")
+        return range(0 if getattr(estimator, "intercept", True) or not count else 1, count + 1)
+
+    def weight_names(self, condition: Condition) -> list[str]:
+        return [str(position or "intercept") for position in self.positions(condition)]
+
+    def terms(self, condition: Condition) -> list[Label]:
+        return [(name, None) for name in self.weight_names(condition)]
+
+    def weights(self, outcome: Outcome) -> np.ndarray:
+        """(fit, horizon, term, replication)."""
+        positions = self.positions(outcome.condition)
+        return np.array(outcome.rules(positions[-1]))[:, :, positions[0] :]
+
+
+class Coefficients(OfWeights, Average):
+    """The mean of the h-step rule's `intercept`, and of its weights `1` (on the latest value), `2`, …."""
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return over_origins(self.weights(outcome))
+
+    def is_dominated(self, tally: np.ndarray, condition: Condition) -> bool:
+        estimator = estimator_of(condition)
+        selects = any(len(orders) > 1 for orders in estimator.order_ranges.values())
+        # A lag that is seldom selected is mostly 0, which looks like a heavy tail and is none.
+        return not estimator.has_moments if selects else super().is_dominated(tally, condition)
+
+
+class Parameters(Average):
+    """The mean of a model's own parameters: `ar1`, `ma1`, … and `mean`; or `alpha` and `beta`."""
+
+    needs = "an arma or smoothing estimator"
+    bounded = True
+
+    def applies(self, condition: Condition) -> bool:
+        return bool(estimator_of(condition).parameter_names)
+
+    def terms(self, condition: Condition) -> list[Label]:
+        return [(name, None) for name in estimator_of(condition).parameter_names]
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return over_origins(outcome.fitted("parameters"))
+
+
+class ResidualVariance(Average):
+    """The mean residual variance of the model behind each horizon: the one-step model's, unless it is direct."""
+
+    needs = "an ar, arma or spectral estimator"
+
+    def applies(self, condition: Condition) -> bool:
+        return estimator_of(condition).has_residual_variance
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return over_origins(outcome.fitted("residual_variance"))

@@ -1,0 +1,60 @@
+"""The orders that were fitted. For `arma`, `term` is `p` or `q`."""
+
+import math
+
+import numpy as np
+
+from mcsim.conditions import Condition
+from mcsim.measures.base import Average, Label, Row, estimator_of
+from mcsim.measures.outcome import Outcome, over_origins
+
+
+class OrderMean(Average):
+    """The mean order."""
+
+    needs = "an ar or arma estimator"
+    bounded = True
+
+    def applies(self, condition: Condition) -> bool:
+        return bool(estimator_of(condition).order_ranges)
+
+    def terms(self, condition: Condition) -> list[Label]:
+        return [(term, None) for term in estimator_of(condition).order_ranges]
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return over_origins(outcome.fitted("orders"))
+
+
+class OrderDistribution(OrderMean):
+    """The share of fits at each order, which is in `at`."""
+
+    def terms(self, condition: Condition) -> list[Label]:
+        ranges = estimator_of(condition).order_ranges
+        return [(term, float(order)) for term, orders in ranges.items() for order in orders]
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        orders, ranges = outcome.fitted("orders"), estimator_of(outcome.condition).order_ranges.values()
+        hits = [orders[:, :, i, None] == np.c_[list(choices)] for i, choices in enumerate(ranges)]
+        return over_origins(np.concatenate(hits, axis=2))
+
+
+class OrderMode(OrderDistribution):
+    """The commonest order. Its MCSE reflects the chance that another run finds a rival commoner."""
+
+    def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
+        groups: dict[tuple, list[Row]] = {}
+        for row in super().rows(tally, condition):
+            groups.setdefault((row.horizon, row.term), []).append(row)
+        return [_mode(shares) for shares in groups.values()]
+
+
+def _mode(shares: list[Row]) -> Row:
+    top = max(shares, key=lambda row: row.value)
+    if not top.replications:
+        return top._replace(at=None)
+    variance = 0.0
+    for rival in shares:
+        lead = top.value - rival.value
+        if (spread := (top.value + rival.value - lead**2) / top.replications) > 0:
+            variance += ((rival.at or 0) - (top.at or 0)) ** 2 * math.erfc(lead / math.sqrt(2 * spread)) / 2
+    return top._replace(at=None, value=top.at or 0.0, mcse=round(math.sqrt(variance), 2))

@@ -1,0 +1,1 @@
+"""Users' own processes, estimators and measures, each written as one function."""

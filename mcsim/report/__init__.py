@@ -1,0 +1,1 @@
+"""Tables, comparisons, figures and HTML. These read results, and nothing of the engine."""

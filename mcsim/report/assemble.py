@@ -1,0 +1,61 @@
+"""From a study's result rows to its results: derived measures, the comparison and the spec's tables."""
+
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from mcsim.report import schema
+from mcsim.report.compare import compare, printed_result
+from mcsim.report.derived import derive, regress
+from mcsim.report.results import Results, wide_table
+from mcsim.report.rows import SOURCE, Result, Rows, dimensions
+from mcsim.spec.study import Study
+from mcsim.text import file_name
+
+
+def _completed(study: Study, measured: list[Result]) -> Rows:
+    rows = Rows(measured, dimensions(list(study.factors)))
+    for name, derived in study.experiment.derived.items():
+        rows.extend(derive(rows, name, derived))
+    for name, surface in study.experiment.surfaces.items():
+        rows.extend(regress(rows, name, surface))
+    return rows
+
+
+def _files(folder: str, names: list[str], ending: str) -> dict[str, str]:
+    """A file for each name, distinct even where the file system ignores case."""
+    files: dict[str, str] = {}
+    for name in names:
+        stem = file_name(name)
+        while f"{folder}/{stem}{ending}".lower() in map(str.lower, files.values()):
+            stem += "_"
+        files[name] = f"{folder}/{stem}{ending}"
+    return files
+
+
+def assemble(
+    study: Study,
+    manifest: dict[str, Any],
+    measured: list[Result],
+    realized: list[Result],
+    failures: list[Result],
+    folder: Path,
+) -> Results:
+    experiment, rows = study.experiment, _completed(study, measured)
+    summary = pa.Table.from_pylist(rows.all, schema.summary_schema(study.factors))
+    results = Results(folder, manifest, summary, pa.Table.from_pylist(failures, schema.failures_schema(study.factors)))
+    results._rows = rows  # saves reading them back out of the summary
+    if experiment.published:
+        others, count = _completed(study, realized), experiment.published.replications
+        compared = [compare(figure, rows, others, count) for figure in study.printed]
+        results.comparison = pa.Table.from_pylist(compared, schema.COMPARISON)
+        if any(table.published for table in experiment.tables.values()):
+            manifest["printed"] = [printed_result(figure, rows) for figure in study.printed]
+    manifest["tables"] = _files("tables", list(experiment.tables), ".parquet")
+    manifest["figures"] = _files("figures", list(experiment.figures), "")
+    for name, table in experiment.tables.items():
+        results.tables[name] = wide_table(results, name, table).to_arrow(
+            summary.schema.append(pa.field(SOURCE, schema.TEXT))
+        )
+    return results

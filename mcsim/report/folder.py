@@ -1,0 +1,127 @@
+"""A results folder: who may write it, and how one set of results replaces another whole.
+
+New results are written to `.mcsim/staging`, which is renamed to `.mcsim/ready` in one step, and then moved
+into place with the manifest last. Readers look in `ready` first, so they see the old results or the new.
+"""
+
+import json
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from filelock import FileLock, Timeout
+
+from mcsim.errors import InputError
+from mcsim.report.schema import FORMAT_VERSION
+
+MANIFEST = "manifest.json"
+_OURS = re.compile(r"((tables|figures)/)?[^/\\]+\.(parquet|svg|png|html)")
+
+
+@contextmanager
+def write_atomically(path: Path) -> Iterator[BinaryIO]:
+    partial = path.with_name(f"{path.name}.{os.getpid()}.part")
+    try:
+        with partial.open("wb") as file:
+            yield file
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _manifest_in(folder: Path) -> dict[str, Any] | None:
+    with suppress(OSError, ValueError):
+        manifest = json.loads((folder / MANIFEST).read_text("utf-8"))
+        if isinstance(manifest, dict) and manifest.get("format") == "mcsim":
+            return manifest
+    return None
+
+
+def _write_manifest(folder: Path, manifest: dict[str, Any]) -> None:
+    with write_atomically(folder / MANIFEST) as file:
+        file.write(json.dumps(manifest, indent=1).encode())
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._private = path / ".mcsim"
+        self._ready = self._private / "ready"
+
+    def manifest(self) -> dict[str, Any] | None:
+        manifest = _manifest_in(self._ready) or _manifest_in(self.path)
+        if manifest and manifest["format_version"] > FORMAT_VERSION:
+            raise InputError(f"{self.path}: was written in format {manifest['format_version']}; upgrade mcsim")
+        return manifest
+
+    def read(self, name: str) -> bytes:
+        with suppress(FileNotFoundError):
+            return (self._ready / name).read_bytes()
+        return (self.path / name).read_bytes()
+
+    @property
+    def is_ours(self) -> bool:
+        return self.manifest() is not None or self._private.is_dir()
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """The system drops this lock when its process dies, so a killed run never blocks the next."""
+        try:
+            if self.path.exists() and not (self.path.is_dir() and (self.is_ours or not any(self.path.iterdir()))):
+                raise InputError(
+                    f"{self.path}: is not an mcsim results folder, and is left alone; choose another --out"
+                )
+            self._private.mkdir(parents=True, exist_ok=True)
+            held = FileLock(self._private / "lock").acquire(blocking=False)
+        except Timeout:
+            raise InputError(f"{self.path}: another run is using this folder; wait, or choose another --out") from None
+        except (PermissionError, NotADirectoryError) as error:
+            raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
+        with held:
+            self._install()
+            yield
+
+    @contextmanager
+    def claimed(self, name: str) -> Iterator[None]:
+        with self.locked():
+            if self.manifest() is None:
+                _write_manifest(self.path, self._stamp(complete=False) | {"name": name})
+            yield
+
+    def _stamp(self, complete: bool) -> dict[str, Any]:
+        written = datetime.now(UTC).isoformat()
+        return {"format": "mcsim", "format_version": FORMAT_VERSION, "complete": complete, "written": written}
+
+    @contextmanager
+    def publishing(self, manifest: dict[str, Any]) -> Iterator[Path]:
+        """Yield an empty folder; what is written there becomes the results. Completes `manifest` in place."""
+        staging = self._private / "staging"
+        shutil.rmtree(staging, ignore_errors=True)
+        staging.mkdir()
+        try:
+            manifest.update(self._stamp(complete=True))
+            yield staging
+            files = sorted(path for path in staging.rglob("*") if path.is_file())
+            manifest["files"] = [path.relative_to(staging).as_posix() for path in files]
+            _write_manifest(staging, manifest)
+            staging.rename(self._ready)
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+        self._install()
+
+    def _install(self) -> None:
+        """Move ready results into place. If it is cut short, the next run finishes it."""
+        if new := _manifest_in(self._ready):
+            for name in set((_manifest_in(self.path) or {}).get("files", [])) - set(new["files"]):
+                if _OURS.fullmatch(name):
+                    (self.path / name).unlink(missing_ok=True)
+            for name in [*new["files"], MANIFEST]:
+                if (self._ready / name).exists():
+                    (self.path / name).parent.mkdir(exist_ok=True)
+                    (self._ready / name).replace(self.path / name)
+        shutil.rmtree(self._ready, ignore_errors=True)

@@ -1,0 +1,107 @@
+"""The self-contained HTML report. Templates escape everything they are given."""
+
+import base64
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from mcsim.report import charts
+from mcsim.report.compare import VERDICTS, verdicts_by_table
+from mcsim.report.formats import cell_text, footnote
+from mcsim.report.lines import panels_of
+from mcsim.report.results import Results, measure_names, rows_of, spec_tables, wide_table
+from mcsim.report.rows import label_of, text_of, varying
+from mcsim.report.tables import Wide, rounded
+from mcsim.spec.outputs import Table
+
+# A browser stays quick with this much of each kind; the Parquet files hold the rest.
+MOST_CELLS = 8_000
+MOST_PANELS = 200
+MOST_LINES = 21
+MOST_ENTRIES = 500
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    helpers = (cell_text, footnote, label_of, rounded, text_of)
+    environment.globals.update({helper.__name__: helper for helper in helpers}, frame=charts, most=MOST_ENTRIES)
+    return environment
+
+
+def render_tables(tables: list[Wide]) -> str:
+    macro = _templates().get_template("table.html").module.wide  # type: ignore[attr-defined]
+    return "".join(macro(table) for table in tables)
+
+
+def _capped(table: Wide) -> Wide:
+    return table.head(max(MOST_CELLS // (len(table.column_labels) + len(table.row_names) + 1), 5))
+
+
+def _chart_section(results: Results, measure: str, kind: str) -> dict[str, Any]:
+    """MSFE and its ratio against the horizon; coverage against its nominal level."""
+    rows = rows_of(results)
+    found = rows.select({"measure": [measure]})
+    x, reference = "horizon", 1.0 if kind == "msfe_ratio" else None
+    changing = varying(found, rows.dimensions)
+    if kind == "coverage":
+        x, reference = ("at", "diagonal") if "at" in changing else ("horizon", found[0]["at"])  # type: ignore[assignment]
+    if x not in changing and "sample_size" in changing:
+        x = "sample_size"
+    of_estimators = {name for entry in results.manifest["design"]["estimators"] for name in entry["factors"]}
+    of_dgps = {name for entry in results.manifest["design"]["dgps"] for name in entry["factors"]}
+    by = [name for name in changing if name not in (x, "estimator", *(of_estimators - of_dgps))]
+    panels = panels_of(found, rows.dimensions, x, by, {})
+    cut = len(panels) > MOST_PANELS or any(len(panel.lines) > MOST_LINES for panel in panels)
+    for panel in panels:
+        del panel.lines[MOST_LINES:]
+    label = {"at": "nominal level"}.get(x, x)
+    return {
+        "name": measure,
+        "cut": cut,
+        "charts": [charts.chart(panel, label, reference) for panel in panels[:MOST_PANELS]],
+    }
+
+
+def _comparison(results: Results) -> list[dict[str, Any]]:
+    rows = results.comparison.to_pylist() if results.comparison is not None else []
+    return [
+        {
+            "name": name,
+            "counts": [(counts[v], v) for v in VERDICTS if counts[v]],
+            "rows": [r for r in rows if r["table"] == name],
+        }
+        for name, counts in verdicts_by_table(rows).items()
+    ]
+
+
+def render_report(results: Results, drawings: dict[str, bytes]) -> str:
+    spec = results.manifest.get("spec", {})
+    kinds = {part.get("name") or part["type"].lower(): part["type"].lower() for part in spec.get("measures", [])}
+    names = measure_names(results)
+    heat = [name for name in names if kinds.get(name) == "order_distribution"]
+    charted = [name for name in names if kinds.get(name) in ("msfe", "msfe_ratio", "coverage")]
+
+    def table(measure: str, **layout: Any) -> Wide:
+        return _capped(wide_table(results, measure, Table(measure=[measure], **layout)))
+
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            manifest=results.manifest,
+            spec=spec,
+            comparison=_comparison(results),
+            tables=[_capped(wide_table(results, name, one)) for name, one in spec_tables(results).items()],
+            measures=[table(name) for name in names if name not in heat],
+            heat_maps=[table(name, columns=["at"]) for name in heat],
+            sections=[_chart_section(results, name, kinds[name]) for name in charted],
+            figures={name: base64.b64encode(svg).decode() for name, svg in drawings.items()},
+            failures=results.failures.slice(0, MOST_ENTRIES).to_pylist(),
+            failure_count=results.failures.num_rows,
+            condition_names=results.failures.column_names[:-4],
+        )
+    )

@@ -1,0 +1,41 @@
+"""The columns of the Parquet files. Changing one means a new format version, and a migration in `load`."""
+
+from typing import Any
+
+import pyarrow as pa
+
+FORMAT_VERSION = 1
+
+TEXT, WHOLE, NUMBER = pa.string(), pa.int64(), pa.float64()
+_FACTOR_TYPES = {bool: pa.bool_(), int: WHOLE, float: NUMBER, str: TEXT}
+
+COMPARISON = pa.schema(
+    {
+        **dict.fromkeys(("table", "row", "column"), TEXT),
+        **dict.fromkeys(("published", "value", "mcse", "z"), NUMBER),
+        **dict.fromkeys(("verdict", "note"), TEXT),
+    }
+)
+
+
+def _condition(factors: dict[str, list[Any]]) -> dict[str, pa.DataType]:
+    columns = {name: _FACTOR_TYPES[type(values[0])] for name, values in factors.items()}
+    return {"dgp": TEXT, **columns, "sample_size": WHOLE, "estimator": TEXT}
+
+
+def summary_schema(factors: dict[str, list[Any]]) -> pa.Schema:
+    own = {"horizon": WHOLE, "measure": TEXT, "term": TEXT, "at": NUMBER, "value": NUMBER, "mcse": NUMBER}
+    return pa.schema(_condition(factors) | own | {"replications": WHOLE, "failures": WHOLE})
+
+
+def failures_schema(factors: dict[str, list[Any]]) -> pa.Schema:
+    return pa.schema(
+        _condition(factors) | {"reason": TEXT, "count": WHOLE, "replay": pa.list_(WHOLE), "traceback": TEXT}
+    )
+
+
+def records_schema(factors: dict[str, list[Any]]) -> pa.Schema:
+    places = dict.fromkeys(("replication", "origin", "horizon"), WHOLE)
+    numbers = dict.fromkeys(("predicted", "actual", "error"), NUMBER)
+    own = places | numbers | {"fitted_order": WHOLE, "status": TEXT}
+    return pa.schema(_condition(factors) | own)

@@ -1,0 +1,45 @@
+"""Write results as files."""
+
+from pathlib import Path
+
+import pyarrow.parquet as pq
+
+from mcsim.report.folder import Folder, write_atomically
+from mcsim.report.html import render_report
+from mcsim.report.results import Results, load, rows_of
+from mcsim.spec.outputs import Figure
+
+
+def write_report(results: Results, folder: Path) -> None:
+    """The spec's figures, and `report.html`."""
+    drawings = {}
+    for name, stem in results.manifest["figures"].items():
+        from mcsim.report.figures import draw  # matplotlib is slow to import
+
+        (folder / stem).parent.mkdir(exist_ok=True)
+        images = draw(rows_of(results), name, Figure(**results.manifest["spec"]["figures"][name]))
+        for ending, data in images.items():
+            with write_atomically(folder / f"{stem}.{ending}") as file:
+                file.write(data)
+        drawings[name] = images["svg"]
+    with write_atomically(folder / "report.html") as file:
+        file.write(render_report(results, drawings).encode())
+
+
+def write_results(results: Results, folder: Path) -> None:
+    tables = {"summary.parquet": results.summary, "failures.parquet": results.failures}
+    tables |= {file: results.tables[name] for name, file in results.manifest["tables"].items()}
+    if results.comparison is not None:
+        tables["comparison.parquet"] = results.comparison
+    for name, table in tables.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        with (folder / name).open("wb") as file:
+            pq.write_table(table, file)
+    write_report(results, folder)
+
+
+def rebuild_report(folder: Path) -> Path:
+    load(folder)  # refuses what is not a results folder, before the lock would make it one
+    with Folder(folder).locked():
+        write_report(load(folder), folder)
+    return folder / "report.html"

@@ -1,0 +1,1 @@
+"""From YAML to a checked study, with errors that name file and line."""

@@ -1,0 +1,104 @@
+"""The base of every part of a spec, and the kinds of value they share."""
+
+import json
+import re
+from functools import cached_property
+from typing import Annotated, Any, ClassVar, Self, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Tag
+from pydantic import Discriminator as Choose
+
+from mcsim import limits
+
+T = TypeVar("T")
+_RANGE = re.compile(r"\s*(-?\d[\d_]*)\s*\.\.\s*(-?\d[\d_]*)(?:\s+by\s+(\d[\d_]*))?\s*")
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    # Keys that label or route a part, and do not change what it computes.
+    labels: ClassVar[frozenset[str]] = frozenset()
+
+    @property
+    def runs_python(self) -> bool:
+        """Whether this part holds the interpreter's lock, and so needs processes and not threads."""
+        return False
+
+    def identity(self) -> Any:
+        """All that decides this part's numbers, as plain data."""
+        return self.model_dump(mode="json", exclude=set(self.labels))
+
+    @cached_property
+    def key(self) -> str:
+        return json.dumps(self.identity(), sort_keys=True)
+
+    def changed(self, **changes: Any) -> Self:
+        """A copy with other settings, unchecked, and without this one's cached values."""
+        return self.model_construct(**{name: getattr(self, name) for name in type(self).model_fields} | changes)
+
+
+def as_list(value: Any) -> list[Any]:
+    """One value stands for a list of it, and `1..8` or `10..100 by 10` for the whole numbers it spans."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    items: list[Any] = []
+    for item in value if isinstance(value, list | tuple | range) else [value]:
+        if isinstance(item, str) and (match := _RANGE.fullmatch(item)):
+            first, last, step = (int(part) for part in match.groups("1"))
+            if last < first or step == 0:
+                raise ValueError(f"the range {item} is empty")
+            items.extend(range(first, last + 1, step)[: limits.SPEC_VALUES + 1])
+        else:
+            items.append(item)
+        if len(items) > limits.SPEC_VALUES:
+            raise ValueError(f"has more than the limit of {limits.SPEC_VALUES:,} values")
+    return items
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"should be a number, not {str(value).lower()}")
+    return value
+
+
+def _name(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float) else value
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    return sorted(set(values))
+
+
+def shorthand(key: str) -> BeforeValidator:
+    """Let a bare value stand for a mapping with that value under `key`."""
+    return BeforeValidator(lambda value: value if isinstance(value, dict | Model) else {key: value})
+
+
+def plain_or_mapping() -> Choose:
+    """Pick a side of `Plain[X] | Mapping[Y]` by the value's shape, so that only that side's errors show."""
+    return Choose(lambda value: "<mapping>" if isinstance(value, dict | Model) else "<plain>")
+
+
+Plain = Annotated[T, Tag("<plain>")]
+Mapping = Annotated[T, Tag("<mapping>")]
+AnyCase = Annotated[T, BeforeValidator(_lower)]
+Many = Annotated[list[T], BeforeValidator(as_list)]
+Ascending = Annotated[list[T], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_distinct)]
+Name = Annotated[str, Field(min_length=1), BeforeValidator(_name)]
+Number = Annotated[float, BeforeValidator(_number)]
+Whole = Annotated[int, BeforeValidator(_number)]
+Sd = Annotated[float, Field(ge=0), BeforeValidator(_number)]
+Probability = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_number)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
+Order = Annotated[int, Field(ge=0, le=limits.ORDER), BeforeValidator(_number)]
+Lag = Annotated[int, Field(ge=1, le=limits.ORDER), BeforeValidator(_number)]
+Differences = Annotated[int, Field(ge=0, le=2), BeforeValidator(_number)]
+Horizon = Annotated[int, Field(ge=1, le=limits.HORIZON), BeforeValidator(_number)]
+SampleSize = Annotated[int, Field(ge=1, le=limits.SAMPLE_SIZE), BeforeValidator(_number)]
+Replications = Annotated[int, Field(ge=1, le=limits.REPLICATIONS), BeforeValidator(_number)]
+Coefficients = Annotated[list[Number], Field(max_length=limits.PROCESS_LAGS), BeforeValidator(as_list)]

@@ -1,0 +1,97 @@
+"""Arithmetic written in a spec. It is walked as a syntax tree, and never executed as Python."""
+
+import ast
+import math
+import operator
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import Any
+
+from mcsim.errors import suggest
+from mcsim.text import plain_minus
+
+
+def _chi2_quantile(probability: float, df: float) -> float:
+    from scipy.special import chdtri
+
+    return float(chdtri(df, 1 - probability))
+
+
+FUNCTIONS: dict[str, tuple[int, Callable[..., float]]] = {
+    "abs": (1, abs),
+    "exp": (1, math.exp),
+    "log": (1, math.log),
+    "sqrt": (1, math.sqrt),
+    "chi2_quantile": (2, _chi2_quantile),
+}
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: math.pow,
+    ast.USub: operator.neg,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
+}
+LONGEST = 400
+
+Values = Mapping[str, Any]
+
+
+def _compile(node: ast.expr, used: set[str]) -> Callable[[Values], float]:
+    match node:
+        case ast.Constant(value=int() | float() as number):
+            return lambda values: float(number)
+        case ast.Name(id=name):
+            used.add(name)
+            return lambda values: float(values[name])
+        case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
+            function, operands = _OPERATORS[type(op)], [left, right]
+        case ast.Compare(left, [test], [right]) if type(test) in _OPERATORS:
+            function, operands = _OPERATORS[type(test)], [left, right]
+        case ast.UnaryOp(sign, operand) if type(sign) in _OPERATORS:
+            function, operands = _OPERATORS[type(sign)], [operand]
+        case ast.Call(ast.Name(id=name), operands, []):
+            if name not in FUNCTIONS:
+                raise ValueError(f"unknown function '{name}'{suggest(name, FUNCTIONS)}")
+            count, function = FUNCTIONS[name]
+            if len(operands) != count:
+                raise ValueError(f"{name} takes {count} argument{'s' * (count > 1)}")
+        case _:
+            raise ValueError(f"'{ast.unparse(node)}' is not arithmetic")
+    parts = [_compile(operand, used) for operand in operands]
+    return lambda values: float(function(*(part(values) for part in parts)))
+
+
+@lru_cache(maxsize=256)
+def _parse(text: str) -> tuple[Callable[[Values], float], set[str]]:
+    if len(text) > LONGEST:
+        raise ValueError(f"is longer than the limit of {LONGEST} characters")
+    used: set[str] = set()
+    try:
+        tree = ast.parse(plain_minus(text).replace("^", "**").strip(), mode="eval")
+    except SyntaxError as error:
+        raise ValueError(f"is not a formula: {error.msg}") from None
+    return _compile(tree.body, used), used
+
+
+def checked(text: str) -> str:
+    _parse(text)
+    return text
+
+
+def names(text: str) -> set[str]:
+    return _parse(text)[1]
+
+
+def evaluate(text: str, values: Values) -> float:
+    """The formula's value; NaN where it is undefined or an input is missing."""
+    try:
+        return _parse(text)[0](values)
+    except (ArithmeticError, ValueError, TypeError, KeyError):
+        return math.nan

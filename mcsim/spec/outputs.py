@@ -1,0 +1,73 @@
+"""The parts of a spec that shape results and need no simulation of their own."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field
+
+from mcsim.spec import formula
+from mcsim.spec.fields import AnyCase, Many, Model, Name, Replications
+
+Where = dict[Name, Many[Any]]  # result column -> the values to keep
+Formula = Annotated[Name, AfterValidator(formula.checked)]
+
+
+class View(Model):
+    title: Name | None = Field(default=None, description="A caption; the name by default.")
+    measure: Many[Name] = Field(default=[], description="The measures to show; all under `measures` by default.")
+    where: Where = Field(default={}, description="Keep the results with these values, as in `{horizon: 1..4}`.")
+
+    @property
+    def selection(self) -> dict[str, list[Any]]:
+        return self.where | ({"measure": list(self.measure)} if self.measure else {})
+
+
+class Table(View):
+    """A wide table. Any result column that varies and is not named goes down the rows."""
+
+    rows: Many[Name] = Field(default=[], description="The result columns that label the rows.")
+    columns: Many[Name] | None = Field(default=None, description="Those that go across; `horizon` by default.")
+    published: bool = Field(default=False, description="Add the printed figures, as rows marked `published`.")
+
+
+class Figure(View):
+    """Lines with bands of ± 1.96 MCSE. Any result column that varies and is not named splits the lines."""
+
+    x: Name = Field(default="horizon", description="The result column on the horizontal axis.")
+    panels: Many[Name] = Field(default=[], description="Result columns that get a panel per value.")
+    style: AnyCase[Literal["line", "step"]] = Field(default="line", description="`step` suits histograms.")
+    log_x: bool = Field(default=False, description="A logarithmic horizontal axis.")
+    x_label: Name | None = Field(default=None, description="The horizontal axis's label.")
+    y_label: Name | None = Field(default=None, description="The vertical axis's label.")
+
+
+class Derived(Model):
+    """A new measure, with a row for each row of the first input's measure that `where` keeps."""
+
+    formula: Formula = Field(description="Arithmetic on the inputs, result columns and attributes.")
+    inputs: dict[Name, Where] = Field(
+        min_length=1,
+        description="Each names a `measure`, and any result columns that differ from the row's own. "
+        "Several values are averaged.",
+    )
+    where: Where = Field(default={}, description="The rows to compute.")
+
+
+class Surface(Model):
+    """A least-squares response surface, with a constant."""
+
+    measure: Name = Field(description="The result to explain.")
+    where: Where = Field(default={}, description="The rows to use.")
+    include: Formula = Field(default="1", description="Use only the rows for which this formula is true.")
+    by: Many[Name] = Field(default=[], description="Result columns that get a regression per value.")
+    response: Formula = Field(default="value", description="A formula in `value`, such as `log(value)`.")
+    terms: dict[Name, Formula] = Field(
+        min_length=1, description="The regressors, as formulas in factors, result columns and attributes."
+    )
+
+
+class Published(Model):
+    """Printed figures, in a CSV file."""
+
+    file: Name = Field(description="Its path, relative to the spec.")
+    replications: Replications | None = Field(default=None, description="The paper's count, which sets its MCSE.")
+    notes: dict[Name, Name] = Field(default={}, description="Long notes, which the file's `note` column may name.")

@@ -1,0 +1,75 @@
+"""Read a paper's printed figures.
+
+The file's columns are `table`, `row`, `column` and `published`; optionally `se` and `note`; and any result
+columns, which say what each figure is compared with.
+"""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from mcsim.data.numbers import number
+from mcsim.data.sheets import heading, read_rows
+from mcsim.errors import InputError, suggest
+from mcsim.text import plain_minus
+
+REQUIRED = ("table", "row", "column", "published", "measure")
+
+
+@dataclass(frozen=True)
+class Printed:
+    table: str
+    row: str
+    column: str
+    value: float
+    unit: float  # of its last printed digit
+    se: float | None
+    note: str
+    where: dict[str, list[Any]]
+    place: str
+
+
+def _number(text: str, place: str) -> Decimal:
+    plain = plain_minus(text).replace(",", ".")
+    if number(plain, ".") is None or " " in plain or "'" in plain:
+        raise InputError(f"{place}: '{text}' is not a number")
+    return Decimal(plain)
+
+
+def read_printed(path: Path, dimensions: list[str], notes: dict[str, str]) -> list[Printed]:
+    rows = [row for row in read_rows(path) if any(row.cells)]
+    start = next((i for i, row in enumerate(rows) if "published" in map(heading, row.cells)), None)
+    if start is None:
+        raise InputError(f"{path}:1: needs a header with the columns {', '.join(REQUIRED)}")
+    header = rows[start]
+    known = {heading(name): name for name in (*REQUIRED, "se", "note", *dimensions)}
+    positions: dict[str, int] = {}
+    for i, name in enumerate(map(heading, header.cells)):
+        if name and name not in known:
+            raise InputError(f"{path}:{header.line}: unknown column '{name}'{suggest(name, known)}")
+        if name and positions.setdefault(known[name], i) != i:
+            raise InputError(f"{path}:{header.line}: two columns are called '{name}'")
+    for name in REQUIRED:
+        if name not in positions:
+            raise InputError(f"{path}:{header.line}: the column '{name}' is required")
+    figures = []
+    for row in rows[start + 1 :]:
+        cells, place = {name: row.cell(i) for name, i in positions.items()}, f"{path}:{row.line}"
+        if any(row.cells[len(header.cells) :]):
+            raise InputError(f"{place}: has more cells than the header; quote text that holds a comma")
+        value, note = _number(cells["published"], place), cells.get("note", "")
+        figures.append(
+            Printed(
+                table=cells["table"],
+                row=cells["row"],
+                column=cells["column"],
+                value=float(value),
+                unit=10.0 ** int(value.as_tuple().exponent),
+                se=float(_number(cells["se"], place)) if cells.get("se") else None,
+                note=notes.get(note, note),
+                where={name: [cells[name]] for name in dimensions if cells.get(name)},
+                place=place,
+            )
+        )
+    return figures

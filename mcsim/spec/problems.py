@@ -1,0 +1,74 @@
+"""Put pydantic's findings into the user's words."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from mcsim.errors import InputError, Invalid, suggest
+from mcsim.spec.source import Keys
+
+M = TypeVar("M", bound=BaseModel)
+MOST_SHOWN = 10
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for inner in get_args(annotation):
+        yield from _models_in(inner)
+
+
+def _known_keys(model: type[BaseModel], keys: Keys) -> list[str]:
+    """The keys allowed in the mapping that `keys` lead to."""
+    is_entry = False  # the next key is the user's own name for an entry, not a field
+    for key in keys:
+        if not is_entry and (field := model.model_fields.get(str(key))):
+            model = next(_models_in(field.annotation), model)
+            is_entry = getattr(field.annotation, "__origin__", None) is dict
+        else:
+            is_entry = False
+    return list(model.model_fields)
+
+
+def _explain(model: type[BaseModel], error: Any) -> tuple[Keys, str]:
+    keys: Keys = tuple(key for key in error["loc"] if key not in ("<plain>", "<mapping>", "[key]"))
+    kind, given, raised = error["type"], error["input"], error.get("ctx", {}).get("error")
+    if isinstance(raised, ValueError):
+        return (*keys, *getattr(raised, "keys", ())), str(raised)
+    if kind == "extra_forbidden":
+        return keys, f"unknown key '{keys[-1]}'{suggest(keys[-1], _known_keys(model, keys[:-1]))}"
+    if kind == "missing":
+        return keys[:-1], f"the key '{keys[-1]}' is required"
+    shown = "nothing" if given is None else repr(given)[:60]
+    if kind == "literal_error":
+        choices = error["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+        return keys, f"unknown value {shown}{suggest(given, choices)}"
+    if kind in ("model_type", "dict_type"):
+        return keys, f"should be a mapping of keys to values, not {shown}"
+    if kind == "too_short":
+        return keys, "should not be empty"
+    if kind in ("float_parsing", "int_parsing"):
+        hint = "; write a decimal point, and a list as [1, 2]" if "," in shown else ""
+        return keys, f"should be a {'whole ' if kind == 'int_parsing' else ''}number, not {shown}{hint}"
+    return keys, f"{error['msg'].removeprefix('Input ')} (it is {shown})"
+
+
+def validate(model: type[M], data: Any, message: Callable[[Keys, str], str], context: Any = None) -> M:
+    """Validate, or raise an `InputError` with one line per problem."""
+    try:
+        return model.model_validate(data, context=context)
+    except ValidationError as failure:
+        # A misspelt key also shows as a missing one; the misspelling is the cause, so it comes first.
+        errors = sorted(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        lines = dict.fromkeys(message(*_explain(model, error)) for error in errors[:MOST_SHOWN])
+        raise InputError("\n".join(lines)) from None
+
+
+def validate_inner(model: type[M], data: Any, *keys: str | int, context: Any = None) -> M:
+    """Validate inside another model's validator, which reports the first problem under `keys`."""
+    try:
+        return model.model_validate(data, context=context)
+    except ValidationError as failure:
+        inner, cause = _explain(model, failure.errors()[0])
+        raise Invalid(cause, *keys, *inner) from None

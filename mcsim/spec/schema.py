@@ -1,0 +1,75 @@
+"""A JSON Schema for specs, from the models that check them."""
+
+from typing import Any
+
+from pydantic.json_schema import models_json_schema
+
+from mcsim.spec.catalogue import BUILT_IN
+from mcsim.spec.experiment import Experiment
+
+_FACTOR = {"type": "string", "pattern": r"^\$"}
+# YAML 1.1 editors read 1e5 as text.
+_NUMERAL = {"type": "string", "pattern": r"^[-+−]?[0-9_.]+([eE][-+]?[0-9]+)?$"}
+_RANGE = {"type": "string", "pattern": r"^-?[0-9_]+ *\.\. *-?[0-9_]+( +by +[0-9_]+)?$"}
+_NOTES = ("description", "default")
+
+
+def strict_schema() -> dict[str, Any]:
+    """Each model under `$defs`, with every value in its one canonical form."""
+    models = [Experiment, *(model for types in BUILT_IN.values() for model in types.values())]
+    return models_json_schema([(model, "validation") for model in models])[1]
+
+
+def _loosened(schema: dict[str, Any]) -> dict[str, Any]:
+    """Allow what the reader allows: `$factor`, a range, and one value for a list."""
+    notes = {key: schema[key] for key in _NOTES if key in schema}
+    own = {key: value for key, value in schema.items() if key not in (*_NOTES, "title", "propertyNames")}
+    if "anyOf" in own or "oneOf" in own:
+        return notes | {"anyOf": [_loosened(option) for option in own.get("anyOf") or own["oneOf"]]}
+    options = [own, _FACTOR]
+    if own.get("type") == "array":
+        item = _loosened(own.get("items", {}))
+        options = [own | {"items": {"anyOf": [item, _RANGE]}}, item, _RANGE]
+    elif isinstance(own.get("additionalProperties"), dict):
+        own["additionalProperties"] = _loosened(own["additionalProperties"])
+    elif own.get("type") in ("integer", "number"):
+        options.append(_NUMERAL)
+    elif own.get("type") == "string" and "enum" not in own and "const" not in own:
+        options.append({"type": "number"})
+    return notes | {"anyOf": options}
+
+
+def _part(section: str, definitions: dict[str, Any]) -> dict[str, Any]:
+    """A mapping whose `type` decides its other keys, or the bare type. Other types may come from plug-ins."""
+    types = BUILT_IN[section]
+    names = [
+        {"const": name, "description": definitions[model.__name__]["description"]} for name, model in types.items()
+    ]
+    kind = {"anyOf": [*names, {"type": "string"}]}
+    cases = [
+        {"if": {"properties": {"type": {"const": name}}}, "then": {"$ref": f"#/$defs/{model.__name__}"}}
+        for name, model in types.items()
+    ]
+    return {"anyOf": [kind, {"type": "object", "required": ["type"], "properties": {"type": kind}, "allOf": cases}]}
+
+
+def json_schema() -> dict[str, Any]:
+    definitions = strict_schema()["$defs"]
+    for definition in definitions.values():
+        definition["properties"] = {key: _loosened(value) for key, value in definition["properties"].items()}
+    # Shorthands: `innovations: normal`, `centre: true`.
+    definitions["Innovations"] = {"anyOf": [definitions["Innovations"], {"const": "normal"}]}
+    definitions["Observed"]["properties"]["centre"]["anyOf"].append({"type": "boolean"})
+    top = definitions.pop("Experiment")
+    for section in BUILT_IN:
+        part, notes = _part(section, definitions), {"description": top["properties"][section]["description"]}
+        many = {"anyOf": [{"type": "array", "items": part}, part]}
+        top["properties"][section] = notes | (
+            many if section == "measures" else {"type": "object", "additionalProperties": part}
+        )
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **top,
+        "title": "mcsim spec",
+        "$defs": definitions,
+    }

@@ -1,0 +1,151 @@
+"""Read YAML as people write it, into plain data that remembers its lines.
+
+Values are built here from the parser's nodes, so no tag can construct an object, and YAML 1.1's
+surprises (`no` as false, `1e5` as text, `010` as 8) never arise.
+"""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from mcsim import limits
+from mcsim.errors import InputError
+from mcsim.text import decode, plain_minus, read_bytes
+
+Keys = tuple[str | int, ...]
+
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_WHOLE = re.compile(r"[-+]?[0-9]+(_[0-9]+)*")
+_DECIMAL = re.compile(r"[-+]?([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?", re.IGNORECASE)
+_NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)", re.IGNORECASE)
+_PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")}
+# What stands under these keys is a name, however much it looks like a number or a truth value.
+_NAME_KEYS = {"name", "title", "baseline", "of", "column", "time", "file", "dgp", "estimator", "measure", "term"}
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a spec came from."""
+
+    label: str = "spec"
+    folder: Path = field(default_factory=Path)
+    lines: dict[Keys, int] = field(default_factory=dict)
+
+    def locate(self, keys: Keys) -> str:
+        """`file:line` of the nearest enclosing key that the file has."""
+        line = next((self.lines[keys[:n]] for n in range(len(keys), -1, -1) if keys[:n] in self.lines), None)
+        return f"{self.label}:{line}" if line else self.label
+
+    def message(self, keys: Keys, cause: str) -> str:
+        path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).removeprefix(".")
+        return f"{self.locate(keys)}: {path + ': ' if path else ''}{cause}"
+
+    def error(self, keys: Keys, cause: str) -> InputError:
+        return InputError(self.message(keys, cause))
+
+
+def scalar(text: str) -> Any:
+    """The number, truth value or null that unquoted text spells, or else the text."""
+    number = plain_minus(text).strip()
+    if len(number) < 400 and _WHOLE.fullmatch(number):
+        return int(number)
+    if _DECIMAL.fullmatch(number):
+        return float(number)
+    if _NOT_FINITE.fullmatch(number):
+        return float(number.replace(".", ""))
+    return {"true": True, "false": False, "null": None, "~": None, "": None}.get(text.lower(), text)
+
+
+class _Builder:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.count = 0
+
+    def refuse(self, node: Any, cause: str) -> InputError:
+        return InputError(f"{self.source.label}:{node.start_mark.line + 1}: {cause}")
+
+    def screen(self, text: str) -> None:
+        """Check tags and depth on the flat events, before anything recurses."""
+        depth = 0
+        for event in yaml.parse(text, _LOADER):
+            depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+            self.count_value(event, depth)
+            if (tag := getattr(event, "tag", None)) and tag not in _PLAIN_TAGS:
+                raise self.refuse(event, f"the tag {tag} is not allowed: a spec holds only plain values")
+        self.count = 0
+
+    def count_value(self, node: Any, depth: int) -> None:
+        self.count += 1
+        if depth > limits.SPEC_NESTING:
+            raise self.refuse(node, f"nested more than {limits.SPEC_NESTING} deep, or an alias contains itself")
+        if self.count > limits.SPEC_VALUES:
+            raise self.refuse(node, f"more than the limit of {limits.SPEC_VALUES:,} values, aliases expanded")
+
+    def build(self, node: Any, keys: Keys, is_name: bool = False) -> Any:
+        self.count_value(node, len(keys))
+        self.source.lines.setdefault(keys, node.start_mark.line + 1)
+        if isinstance(node, yaml.SequenceNode):
+            return [self.build(item, (*keys, i), is_name) for i, item in enumerate(node.value)]
+        if isinstance(node, yaml.MappingNode):
+            built = {}
+            for name, (key, value) in self.entries(node, len(keys)).items():
+                self.source.lines[(*keys, name)] = key.start_mark.line + 1
+                built[name] = self.build(value, (*keys, name), name in _NAME_KEYS and keys != ("factors",))
+            return built
+        if node.style:
+            return node.value
+        return node.value if is_name and node.value not in ("", "~", "null") else scalar(node.value)
+
+    def entries(self, node: Any, depth: int) -> dict[str, Any]:
+        """A mapping's own entries, over those that `<<` merges in."""
+        self.count_value(node, depth)
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        for key, value in node.value:
+            self.count_value(key, depth)
+            if not isinstance(key, yaml.ScalarNode):
+                raise self.refuse(key, "a key must be a name, not a list or mapping")
+            if key.value == "<<" and not key.style:
+                for other in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+                    if not isinstance(other, yaml.MappingNode):
+                        raise self.refuse(key, "<< merges only mappings")
+                    merged = self.entries(other, depth + 1) | merged
+            elif key.value in own:
+                first = own[key.value][0].start_mark.line + 1
+                raise self.refuse(key, f"duplicate key '{key.value}', first given on line {first}")
+            else:
+                own[key.value] = (key, value)
+        return merged | own
+
+
+def _syntax_error(error: yaml.YAMLError, text: str, path: Path) -> InputError:
+    mark = getattr(error, "problem_mark", None)
+    if mark is None:
+        control = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]", text)
+        line = text.count("\n", 0, control.start() if control else 0) + 1
+        return InputError(f"{path}:{line}: holds a control character, which YAML does not allow")
+    lines = text.split("\n")
+    if re.match(r" *\t", lines[min(mark.line, len(lines) - 1)]):
+        return InputError(f"{path}:{mark.line + 1}: this line is indented with a tab; YAML needs spaces")
+    cause = f"{path}:{mark.line + 1}: not valid YAML: {getattr(error, 'problem', '')}"
+    if opened := getattr(error, "context_mark", None):
+        cause += f" ({getattr(error, 'context', '')}, from line {opened.line + 1})"
+    return InputError(cause)
+
+
+def read_spec(path: Path) -> tuple[dict[str, Any], Source]:
+    text = decode(read_bytes(path, limits.SPEC_BYTES), path)
+    text = text.replace("\u00a0", " ")  # copied from a web page or a PDF
+    source = Source(str(path), path.parent)
+    builder = _Builder(source)
+    try:
+        builder.screen(text)
+        root = yaml.compose(text, _LOADER)
+    except yaml.YAMLError as error:
+        raise _syntax_error(error, text, path) from None
+    if not isinstance(root, yaml.MappingNode):
+        raise InputError(f"{path}:1: a spec is a mapping with keys such as dgps and estimators; see `mcsim new`")
+    return builder.build(root, ()), source

@@ -1,0 +1,93 @@
+"""A study: a spec that has passed every check, crossed into its conditions."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+from mcsim.errors import InputError
+from mcsim.report.rows import dimensions
+from mcsim.spec.experiment import Experiment
+from mcsim.spec.factors import leaves
+from mcsim.spec.grid import Cell, Grid
+from mcsim.spec.parts import Parts
+from mcsim.spec.printed import Printed, read_printed
+from mcsim.spec.problems import validate
+from mcsim.spec.references import References
+from mcsim.spec.source import Source, read_spec
+
+Spec = str | PathLike[str] | dict[str, Any] | Experiment
+
+
+@dataclass(frozen=True)
+class Study:
+    experiment: Experiment
+    source: Source
+    parts: Parts
+    cells: list[Cell]
+    printed: list[Printed]
+
+    @property
+    def factors(self) -> dict[str, list[Any]]:
+        return self.parts.factors.columns
+
+    @property
+    def key(self) -> str:
+        """Changes with anything that changes a replication, the contents of data files and plug-ins included."""
+        return hashlib.sha256("".join(cell.condition.key for cell in self.cells).encode()).hexdigest()[:32]
+
+    @property
+    def notices(self) -> list[str]:
+        used = set().union(*self.parts.uses.values())
+        unused = [name for name in self.factors if name not in used]
+        return [self.source.message(("factors", name), f"nothing uses ${name}") for name in unused]
+
+
+def _plain(value: Any) -> Any:
+    """For values in a dict that JSON has no form of."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, PathLike):
+        return str(value)
+    raise InputError(f"spec: holds a {type(value).__name__}, and a spec can hold only plain values")
+
+
+def _read(spec: Spec) -> tuple[dict[str, Any], Source]:
+    if isinstance(spec, str | PathLike):
+        data, source = read_spec(Path(spec))
+        return {"name": Path(spec).stem, **data}, source
+    given = spec.model_dump(exclude_unset=True) if isinstance(spec, Experiment) else spec
+    if not isinstance(given, dict):
+        raise InputError(f"a spec is a path, a dict or an Experiment, not a {type(spec).__name__}")
+    try:
+        return to_jsonable_python(given, fallback=_plain), Source()
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def resolve(
+    spec: Spec, replications: int | None = None, seed: int | None = None, source: Source | None = None
+) -> Study:
+    """Read and check a spec, with the command line's overrides. Raises `InputError`; runs plug-in files."""
+    data, own_source = _read(spec)
+    source = source or own_source
+    for keys, value in leaves(data, ()):
+        if isinstance(value, int | float) and not (abs(value) < 1e300 and math.isfinite(value)):
+            raise source.error(keys, f"should be a finite number, not {str(value)[:20]}")
+    overrides = {key: value for key, value in (("replications", replications), ("seed", seed)) if value is not None}
+
+    def message(keys: tuple[str | int, ...], cause: str) -> str:
+        return f"--{keys[0]}: {cause}" if keys and keys[0] in overrides else source.message(keys, cause)
+
+    experiment = validate(Experiment, data | overrides, message)
+    parts = Parts(experiment, source)
+    cells = Grid(parts).cells()
+    printed = []
+    if published := experiment.published:
+        printed = read_printed(source.folder / published.file, dimensions(list(experiment.factors)), published.notes)
+    References(experiment, source, cells, parts.factors.columns).check(printed)
+    return Study(experiment, source, parts, cells, printed)

@@ -1,0 +1,50 @@
+"""Random numbers that depend only on (seed, stream, replication)."""
+
+import hashlib
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mcsim import kernels
+
+
+def stream_key(seed: int, name: str) -> np.ndarray:
+    digest = hashlib.blake2b(f"{seed}/{name}".encode(), digest_size=24).digest()
+    return np.frombuffer(digest, "<u8").astype(np.uint64)
+
+
+def padded(count: int) -> int:
+    """The width of a block: an odd number of lane groups, so that its rows do not collide in the cache."""
+    return (-(-count // kernels.WIDTH) | 1) * kernels.WIDTH
+
+
+@dataclass(frozen=True)
+class Streams:
+    """The named streams of `count` replications, from `first` (counted from 0) on."""
+
+    seed: int
+    first: int
+    count: int
+    prefix: str = ""
+
+    @property
+    def width(self) -> int:
+        return padded(self.count)
+
+    def within(self, name: str) -> "Streams":
+        """Streams independent of these."""
+        return replace(self, prefix=f"{self.prefix}{name}/")
+
+    def key(self, name: str) -> np.ndarray:
+        return stream_key(self.seed, self.prefix + name)
+
+    def normal(self, name: str, length: int) -> np.ndarray:
+        return kernels.random.draw(self.key(name), self.first, self.width, length, True)
+
+    def uniform(self, name: str, length: int) -> np.ndarray:
+        return kernels.random.draw(self.key(name), self.first, self.width, length, False)
+
+    def generator(self, name: str, column: int) -> "np.random.Generator":
+        """A NumPy generator for one replication, for code that wants the whole of NumPy's interface."""
+        entropy = [*map(int, self.key(name)), self.first + column]
+        return np.random.Generator(np.random.SFC64(entropy))

@@ -1,0 +1,61 @@
+"""Users' text on its way in from files, and out to terminals and file names."""
+
+import codecs
+import hashlib
+import re
+from pathlib import Path
+
+from mcsim.errors import InputError
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_DASHES = str.maketrans("−–‐‑", "----")
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+    if len(data) > limit:
+        raise InputError(f"{path}: is larger than the limit of {limit:,} bytes")
+    return data
+
+
+def decode(data: bytes, path: Path) -> str:
+    """Unicode by its byte-order mark or its zero bytes, else UTF-8, else Windows-1252. Lines end in \\n."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:200].count(0) * 4 > len(data[:200]):
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = "\0" if encoding else data.decode("cp1252", errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file")
+    return re.sub(r"\r*\n|\r", "\n", text)
+
+
+def plain_minus(text: str) -> str:
+    """Numbers pasted from a paper carry a typographic minus."""
+    return text.translate(_DASHES)
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which a terminal would obey."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def file_name(name: str) -> str:
+    """The name itself where every system allows it; otherwise a plain likeness that is still unique."""
+    plain = re.sub(r"[^\w. -]", "_", name).strip(". -")[:60]
+    if plain == name and name and not re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", name):
+        return name
+    digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
+    return f"{plain.replace('.', '_') or '_'}-{digest}"

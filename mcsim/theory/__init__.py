@@ -1,0 +1,1 @@
+"""Closed forms, in plain NumPy: autocovariances, optimal filters and their MSFE."""

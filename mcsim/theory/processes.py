@@ -1,0 +1,131 @@
+"""The second moments of stationary processes. Polynomials are coefficient arrays, constant term first."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+MOST_LAGS = 2**17
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """A stationary process, to second order."""
+
+    mean: float
+    autocovariances: Callable[[int], np.ndarray]  # n -> γ₀ … γₙ₋₁
+    long_memory: bool = False
+
+    @cached_property
+    def all_autocovariances(self) -> np.ndarray:
+        """γ₀, γ₁, … until they have died out."""
+        count = 256
+        while True:
+            gamma = self.autocovariances(count)
+            if count >= MOST_LAGS or np.abs(gamma[count // 2 :]).max() <= 1e-12 * gamma[0]:
+                return gamma
+            count *= 2
+
+    def differenced(self, times: int) -> "Law":
+        if times == 0:
+            return self
+        return Law(0.0, lambda n: filtered(self.autocovariances(n + times), differencing(times), n))
+
+
+def differencing(times: int, period: int = 1) -> np.ndarray:
+    """(1 − Bᵖᵉʳⁱᵒᵈ)ᵗⁱᵐᵉˢ."""
+    polynomial = np.zeros(times * period + 1)
+    polynomial[::period] = [(-1) ** k * math.comb(times, k) for k in range(times + 1)]
+    return polynomial
+
+
+def toeplitz(gamma: np.ndarray, size: int) -> np.ndarray:
+    index = np.arange(size)
+    return gamma[np.abs(index[:, None] - index)]
+
+
+def filtered(gamma: np.ndarray, polynomial: np.ndarray, count: int) -> np.ndarray:
+    """The first `count` autocovariances of polynomial(B) x, from count + degree of x's."""
+    degree = len(polynomial) - 1
+    two_sided = np.concatenate([gamma[degree:0:-1], gamma[: count + degree]])
+    return np.convolve(two_sided, np.correlate(polynomial, polynomial, "full"), "valid")
+
+
+def is_stationary(ar: Sequence[float] | np.ndarray) -> bool:
+    """Whether 1 − Σ arᵢ zⁱ has all its roots outside the unit circle, by its partial autocorrelations."""
+    left = np.array(ar, float)
+    while len(left):
+        partial = left[-1]
+        if not abs(partial) < 1 - 1e-9:
+            return False
+        with np.errstate(all="ignore"):
+            left = (left[:-1] + partial * left[-2::-1]) / (1 - partial**2)
+    return True
+
+
+def psi_weights(ar: np.ndarray, ma: np.ndarray, count: int) -> np.ndarray:
+    """ψ₀ … of (1 + Σ maⱼ Bʲ) / (1 − Σ arᵢ Bⁱ). Further axes of `ar` and `ma` are carried along."""
+    psi = np.zeros((count, *ar.shape[1:]))
+    psi[0] = 1
+    psi[1 : 1 + len(ma)] = ma[: count - 1]
+    for k in range(1, count):
+        reach = min(k, len(ar))
+        psi[k] += (ar[:reach] * psi[k - reach : k][::-1]).sum(axis=0)
+    return psi
+
+
+def arma_autocovariances(ar: np.ndarray, ma: np.ndarray, sd: float, count: int) -> np.ndarray:
+    """γₖ − Σ arᵢ γₖ₋ᵢ = sd² Σⱼ maⱼ ψⱼ₋ₖ (Brockwell and Davis, 1991, section 3.3)."""
+    p, q = len(ar), len(ma)
+    gamma = np.zeros(max(count, p + 1, q + 1))
+    gamma[: q + 1] = np.correlate(np.r_[1.0, ma], psi_weights(ar, ma, q + 1), "full")[q:]
+    system = np.eye(p + 1)
+    for i, coefficient in enumerate(ar, 1):
+        system[np.arange(p + 1), np.abs(np.arange(p + 1) - i)] -= coefficient
+    gamma[: p + 1] = np.linalg.solve(system, gamma[: p + 1])
+    backwards = ar[::-1].copy()
+    for k in range(p + 1, len(gamma) if p else 0):
+        gamma[k] += math.fsum(backwards * gamma[k - p : k])
+    return gamma[:count] * sd * sd
+
+
+def arma_law(ar: np.ndarray, ma: np.ndarray, sd: float, mean: float) -> Law:
+    return Law(mean, lambda count: arma_autocovariances(ar, ma, sd, count))
+
+
+def arfima_autocovariances(short: Law, d: float, count: int) -> np.ndarray:
+    """Those of (1 − B)⁻ᵈ applied to a short-memory process: its own, convolved with fractional noise's."""
+    gamma = short.all_autocovariances
+    reach = len(gamma) - 1
+    k = np.arange(1, count + reach)
+    noise = math.gamma(1 - 2 * d) / math.gamma(1 - d) ** 2 * np.cumprod(np.r_[1.0, (k - 1 + d) / (k - d)])
+    return np.convolve(np.r_[noise[reach:0:-1], noise], np.r_[gamma[:0:-1], gamma], "valid")
+
+
+def square_root(covariance: np.ndarray) -> np.ndarray:
+    """The symmetric root, which exists and is unique even if the covariance is singular."""
+    values, vectors = np.linalg.eigh(covariance)
+    return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+
+
+def state_covariance(transition: np.ndarray, loading: np.ndarray) -> np.ndarray:
+    """P = T P T′ + R R′, by doubling."""
+    covariance, power = loading @ loading.T, transition
+    for _ in range(40):
+        covariance, power = covariance + power @ covariance @ power.T, power @ power
+    return covariance
+
+
+def law_of_responses(responses: np.ndarray, path: np.ndarray, difference: int) -> Law | None:
+    """The law of Δᵈx, if it has one, from x's impulse responses (shock, lag) and its path without shocks."""
+    responses = np.diff(responses, difference, axis=1, prepend=np.zeros((len(responses), difference)))
+    tail = np.diff(path, difference)[len(path) // 2 :]
+    half = responses.shape[1] // 2
+    settles = np.ptp(tail) <= 1e-9 * np.abs(path).max()
+    if not (settles and np.abs(responses[:, half:]).max() <= 1e-7 * np.abs(responses[:, :half]).max()):
+        return None
+    power = np.abs(np.fft.rfft(responses[:, :half], 2 * half)) ** 2
+    gamma = np.fft.irfft(power.sum(axis=0))[:half]
+    return Law(float(tail[-1]), lambda count: np.r_[gamma, np.zeros(count)][:count])
