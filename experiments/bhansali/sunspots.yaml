@@ -1,0 +1,37 @@
+title: "Bhansali, section 7: sunspots, fitted to 1700–1963 and scored on 1964–1983"
+dgps:
+  sunspots: {type: observed, file: sunspots.csv, column: sunspots, transform: sqrt, centre: all}
+sample_sizes: 264
+horizons: 1..20
+estimators:
+  direct: {type: ar, forecast: direct, intercept: false, order: {criterion: shibata, max: 18, refit: false}}
+  plug_in: {type: ar, intercept: false, order: {criterion: fpe, max: 18, refit: false}}
+measures: [order_mean, forecast, bias, mape]
+derived:
+  actual:
+    formula: forecast + error
+    inputs: {forecast: {measure: forecast}, error: {measure: bias}}
+    where: {estimator: direct}
+  mape_over_horizons:   # (7.2)
+    formula: mean
+    inputs: {mean: {measure: mape, horizon: 1..20}}
+    where: {horizon: 20}
+tables:
+  forecasts:
+    title: Sunspot orders and forecasts, on the square-root scale
+    measure: [order_mean, forecast, actual]
+    rows: horizon
+    columns: [measure, estimator]
+  mape: {title: Sunspot MAPE over all 20 horizons, measure: mape_over_horizons}
+figures:
+  sunspots:
+    title: Sunspot forecasts made in 1963
+    measure: [actual, forecast]
+    x_label: years ahead
+    y_label: square root of the sunspot number
+published:
+  file: sunspots-printed.csv
+  notes:
+    mape: >-
+      The cause is unknown. The paper took its series from a textbook and does not state its scale, centring
+      or highest order; the inferred settings give all 20 of its orders, but not this figure.
