@@ -39,10 +39,10 @@ class Streams:
         return stream_key(self.seed, self.prefix + name)
 
     def normal(self, name: str, length: int) -> np.ndarray:
-        return kernels.random.draw(self.key(name), self.first, self.width, length, True)
+        return kernels.random.normals(self.key(name), self.first, self.width, length)
 
     def uniform(self, name: str, length: int) -> np.ndarray:
-        return kernels.random.draw(self.key(name), self.first, self.width, length, False)
+        return kernels.random.uniforms(self.key(name), self.first, self.width, length)
 
     def generator(self, name: str, column: int) -> "np.random.Generator":
         """A NumPy generator for one replication, for code that wants the whole of NumPy's interface."""

@@ -1,6 +1,5 @@
 """The (seasonal) ARIMA process."""
 
-from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
@@ -8,8 +7,9 @@ from pydantic import Field, model_validator
 
 from mcsim import kernels, limits
 from mcsim.dgps.base import lagged, written
-from mcsim.dgps.simulated import Simulated, stacked
+from mcsim.dgps.simulated import Shocks, Simulated, stacked
 from mcsim.errors import Invalid
+from mcsim.lazy import cached_property
 from mcsim.spec.fields import AnyCase, Coefficients, Differences, Model, Number, Sd, Whole
 from mcsim.streams import Streams
 from mcsim.theory import processes
@@ -73,7 +73,7 @@ class Arima(Simulated):
     def _parameters(self) -> tuple[np.ndarray, ...]:
         regimes = self.regimes
         polynomials = [stacked([getattr(r, name) for r in regimes]) for name in ("_ar", "_ma", "_integration")]
-        return (*polynomials, np.array([r.mean for r in regimes], float), np.array([r.sd for r in regimes], float))
+        return *polynomials, np.array([[r.mean, r.sd] for r in regimes], float)
 
     @cached_property
     def _start_factor(self) -> np.ndarray:
@@ -89,15 +89,23 @@ class Arima(Simulated):
     def starts_stationary(self) -> bool:
         return self.start == "stationary"
 
+    def _path(self, shocks: np.ndarray, key: np.ndarray, ends: np.ndarray, streams: Streams | None) -> np.ndarray:
+        ar, ma, integration, levels = self._parameters
+        start = np.zeros((ar.shape[1] + ma.shape[1], shocks.shape[1]))
+        if streams and self.starts_stationary:
+            np.einsum("ij,jr->ir", self._start_factor, streams.normal("start", len(start)), out=start)
+        first, levels = (streams.first, levels) if streams else (0, levels * [0, 1])
+        return kernels.simulate.arima(shocks, key, first, start, ends, (ar, ma, integration), levels, self.burn_in)
+
     def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
-        ar, ma, integration, mean, sd = self._parameters
-        count = ar.shape[1] + ma.shape[1]
-        if streams and self.starts_stationary and count:
-            start = np.einsum("ij,jr->ir", self._start_factor, streams.normal("start", count), order="C")
-        else:
-            start = np.zeros((count, shocks[0].shape[1]))
-        mean = mean if streams else 0 * mean
-        return kernels.simulate.arima(shocks[0], start, ends, ar, ma, integration, mean, sd, self.burn_in)
+        return self._path(shocks[0], np.zeros(0, np.uint64), ends, streams)
+
+    def simulate(self, streams: Streams, ends: np.ndarray, size: int) -> tuple[np.ndarray, list[Shocks]]:
+        if any(regime.innovations.type != "normal" for regime in self.regimes):
+            return super().simulate(streams, ends, size)
+        shocks = np.empty((ends[-1] - self.burn_in - size, streams.width))  # the same draws, made in the kernel
+        values = self._path(shocks, streams.key("shocks/0"), ends, streams)
+        return values, [Shocks(shocks, np.ones((len(shocks), 1)))]
 
     def own_law(self, difference: int) -> Law | None:
         polynomial, roots = np.r_[1.0, -self._ar], 0

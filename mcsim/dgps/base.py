@@ -99,6 +99,7 @@ class Dgp(Model):
         return 2e-9 * self.footprint(length)
 
     def draw(self, streams: Streams, size: int, length: int) -> Paths:
+        """Paths of `length` values, of which the sample is the first `size`; the least such, if paths are shared."""
         raise NotImplementedError
 
     def equation(self) -> str:

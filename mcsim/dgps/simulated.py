@@ -1,7 +1,6 @@
 """What all built-in random processes share: burn-in, breaks, innovations, trend, outliers, conditioning."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -12,6 +11,7 @@ from mcsim.dgps.base import Dgp, Known, Paths, written
 from mcsim.dgps.conditioning import Keep, kriging_weights
 from mcsim.dgps.extras import Date, Innovations, Outliers, Trend, moves_with_size, time_of
 from mcsim.errors import Invalid
+from mcsim.lazy import cached_property
 from mcsim.spec.fields import Many, Model, Number, Whole, shorthand
 from mcsim.spec.problems import validate_inner
 from mcsim.streams import Streams, padded
@@ -33,22 +33,22 @@ class Break(Model):
 
 @dataclass
 class Shocks:
-    """One independent source of randomness over the sample and beyond, with its variance by time."""
+    """One independent source of randomness, from the first origin on, with its variance by time."""
 
     values: np.ndarray
     variances: np.ndarray  # (time, replication or 1), given the values before
     persistence: np.ndarray | None = None  # of a GARCH variance, by time
 
-    def variances_after(self, origin: int, leads: int) -> np.ndarray:
+    def variances_after(self, start: int, leads: int) -> np.ndarray:
         if self.persistence is None:
-            return self.variances[origin : origin + leads]
-        decay = np.cumprod(np.r_[1.0, self.persistence[origin + 1 : origin + leads]])
-        return 1 + decay[:, None] * (self.variances[origin] - 1)
+            return self.variances[start : start + leads]
+        decay = np.cumprod(np.r_[1.0, self.persistence[start + 1 : start + leads]])
+        return 1 + decay[:, None] * (self.variances[start] - 1)
 
 
 def stacked(rows: list[np.ndarray]) -> np.ndarray:
-    """One row of coefficients per regime, padded with zeros."""
-    table = np.zeros((len(rows), max(map(len, rows))))
+    """One row of coefficients per regime, padded with zeros to one length, of at least 1."""
+    table = np.zeros((len(rows), max(1, *map(len, rows))))
     for target, row in zip(table, rows, strict=True):
         target[: len(row)] = row
     return table
@@ -196,8 +196,9 @@ class Simulated(Dgp):
         times = [min(time_of(change.at, size), length) for change in self.breaks]
         return self.burn_in + np.array([*times, length])
 
-    def _shocks(self, streams: Streams, name: str, ends: np.ndarray) -> tuple[np.ndarray, Shocks]:
-        """One source's shocks with the burn-in, and without."""
+    def _shocks(self, streams: Streams, name: str, ends: np.ndarray, size: int) -> tuple[np.ndarray, Shocks]:
+        """One source's shocks: all of them, and those after the sample."""
+        future = slice(self.burn_in + size, None)
         values, variances, persistence = streams.normal(name, int(ends[-1])), np.ones((ends[-1], 1)), None
         laws, spans = [regime.innovations for regime in self.regimes], np.diff([0, *ends])
         for law, end, span in zip(laws, ends, spans, strict=True):
@@ -206,8 +207,12 @@ class Simulated(Dgp):
             alpha = np.repeat([law.alpha or 0.0 for law in laws], spans)
             beta = np.repeat([law.beta or 0.0 for law in laws], spans)
             values, variances = kernels.simulate.garch(values, alpha, beta)
-            persistence = (alpha + beta)[self.burn_in :]
-        return values, Shocks(values[self.burn_in :], variances[self.burn_in :], persistence)
+            persistence = (alpha + beta)[future]
+        return values, Shocks(values[future], variances[future], persistence)
+
+    def simulate(self, streams: Streams, ends: np.ndarray, size: int) -> tuple[np.ndarray, list[Shocks]]:
+        drawn = [self._shocks(streams, f"shocks/{k}", ends, size) for k in range(self.shock_count)]
+        return self.propagate([whole for whole, _ in drawn], ends, streams), [source for _, source in drawn]
 
     def _add_extras(self, values: np.ndarray, streams: Streams, size: int, ends: np.ndarray) -> list[Shocks]:
         """Add trend and outliers in place. Random outliers are one more source of shocks."""
@@ -225,11 +230,11 @@ class Simulated(Dgp):
         draws = streams.uniform("outliers", len(values))
         outliers = np.where(draws < chance, np.where(draws < chance / 2, height, -height), 0.0)
         values += outliers
-        return [Shocks(outliers, chance * height**2)]
+        return [Shocks(outliers[size:], (chance * height**2)[size:])]
 
     def _responses(self, size: int, origin: int, leads: int) -> list[np.ndarray]:
         """For each source, the effect of its shock at lead j on the value at lead h, as [h, j]."""
-        if (key := ("responses", size, origin, leads)) not in self._memo:
+        if (key := ("responses", size if self.breaks else 0, origin, leads)) not in self._memo:
             ends, responses = self._ends(size, origin + leads), []
             for source in range(self.shock_count):
                 impulses = np.zeros((self.shock_count, ends[-1], padded(leads)))
@@ -240,9 +245,7 @@ class Simulated(Dgp):
 
     def draw(self, streams: Streams, size: int, length: int) -> Paths:
         ends = self._ends(size, length)
-        drawn = [self._shocks(streams, f"shocks/{k}", ends) for k in range(self.shock_count)]
-        values = self.propagate([whole for whole, _ in drawn], ends, streams)
-        sources = [source for _, source in drawn]
+        values, sources = self.simulate(streams, ends, size)
         if any(regime.trend or regime.outliers for regime in self.regimes):
             sources += self._add_extras(values, streams, size, ends)
         if self.given and (law := self.law(0)):
@@ -256,14 +259,14 @@ class Simulated(Dgp):
         def expected(origin: int, leads: int) -> np.ndarray:
             mean = values[origin : origin + leads].copy()
             for source, response in zip(sources, self._responses(size, origin, leads), strict=True):
-                kernels.simulate.remove_future(mean, source.values[origin : origin + leads], response)
+                kernels.simulate.remove_future(mean, source.values[origin - size :][:leads], response)
             return mean
 
         def variance(origin: int, leads: int, target: str) -> np.ndarray:
             total = np.zeros((leads, 1))
             for source, response in zip(sources, self._responses(size, origin, leads), strict=True):
                 effect = response if target == "level" else np.diff(response, axis=0, prepend=0)
-                total = total + np.einsum("hj,jr->hr", effect**2, source.variances_after(origin, leads))
+                total = total + np.einsum("hj,jr->hr", effect**2, source.variances_after(origin - size, leads))
             return total
 
         if self.is_linear:

@@ -1,6 +1,5 @@
 """Linear processes in state-space form."""
 
-from functools import cached_property
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
@@ -9,6 +8,7 @@ from pydantic import Field, model_validator
 from mcsim import kernels, limits
 from mcsim.dgps.simulated import Simulated
 from mcsim.errors import Invalid
+from mcsim.lazy import cached_property
 from mcsim.spec.fields import AnyCase, Many, Number, Sd
 from mcsim.streams import Streams
 from mcsim.theory import processes

@@ -1,11 +1,11 @@
 """A block: one process's paths for a run of replications, and what has been fitted to them."""
 
 from dataclasses import replace
-from functools import cached_property
 
 from mcsim.conditions import Condition
 from mcsim.dgps.base import Dgp, Paths
 from mcsim.estimators.base import Estimator, Sample, Window
+from mcsim.lazy import cached_property
 from mcsim.measures.outcome import Outcome
 from mcsim.streams import Streams
 

@@ -108,7 +108,7 @@ def compute(chunk: Chunk) -> Done:
     with np.errstate(all="ignore"):  # overflow and 0/0 become counted failures
         while start < chunk.stop:
             count = node_size(start, chunk.stop, min(BLOCK_REPLICATIONS, BLOCK_NUMBERS / numbers))
-            block = Block(longest.dgp, Streams(longest.seed, start, count), longest.size, longest.length)
+            block = Block(longest.dgp, Streams(longest.seed, start, count), conditions[0].size, longest.length)
             for previous, condition, tree in zip([longest, *conditions], conditions, trees, strict=False):
                 if condition.size != previous.size:
                     block.next_size()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mcsim.kernels.jit import helper, inline
-from mcsim.kernels.lanes import Array, Lanes, splat, where
+from mcsim.kernels.lanes import Array, Lanes, prefetch, splat, where
 
 # A pivot this small beside its diagonal entry is rounding error: the column is collinear.
 COLLINEAR = 1e-13
@@ -14,7 +14,7 @@ def dot(a: Array, i: int, b: Array, j: int, count: int) -> Lanes:
     """Σ a[i + t] · b[j + t] over t < count."""
     total = splat(0.0)
     for t in range(count):
-        total += a[i + t] * b[j + t]
+        total += a[np.uint64(i + t)] * b[np.uint64(j + t)]  # unsigned, or numba checks for wrap-around
     return total
 
 
@@ -25,6 +25,7 @@ def load(block: Array, g: int, series: Array, centre: bool) -> Lanes:
     mean = splat(0.0)
     for t in range(n):
         series[t] = block[t, g]
+        prefetch(block, t, g + 1)
         mean += series[t]
     if not centre:
         return splat(0.0)

@@ -1,10 +1,10 @@
 """A numba number that holds `WIDTH` replications at once.
 
-A kernel is written as the textbook's scalar algorithm, but each value is a `Lanes`: an LLVM vector of
-doubles. Every operation is then SIMD by construction, sums stay in registers, and each lane gets exactly
-the IEEE result that scalar code would, whatever its neighbours hold and whatever the CPU.
+A kernel is written as the textbook's scalar algorithm, but each value is a `Lanes`: an LLVM vector of doubles.
+Every operation is then SIMD by construction, sums stay in registers, and each lane gets exactly the IEEE result
+that scalar code would, whatever its neighbours hold and whatever the CPU. `Words` is the same for 64-bit integers.
 
-    x = lanes(block)              # (time, replications) floats -> (time, groups) of Lanes
+    x = lanes(block)                           # (time, replications) floats -> (time, groups) of Lanes
     y = where(x[t, g] > 0.0, x[t, g], 0.0)     # lanes cannot branch; they choose
 """
 
@@ -24,69 +24,64 @@ from mcsim.kernels import WIDTH
 from mcsim.kernels.jit import helper
 
 # For annotations: mypy cannot follow numba's types.
-Lanes = Any
-Mask = Any
-Array = Any
+Lanes = Words = Array = Any
 
-_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
 
 
-class _LanesType(types.Type):
+class _Vector(types.Type):
+    def __init__(self, name: str, element: Any, llvm_element: Any) -> None:
+        super().__init__(name)
+        self.element, self.llvm = element, ir.VectorType(llvm_element, WIDTH)
+
     def can_convert_from(self, context: Any, other: Any) -> Any:
-        return Conversion.safe if isinstance(other, types.Float | types.Integer) else None
+        """A plain number stands for itself in every lane."""
+        allowed = {types.float64: types.Float | types.Integer, types.uint64: types.Integer}
+        return Conversion.safe if isinstance(other, allowed.get(self.element, ())) else None
 
     def unify(self, context: Any, other: Any) -> Any:
         return self if self.can_convert_from(context, other) else None
 
 
-class _MaskType(types.Type):
-    pass
-
-
-_LANES, _MASK = _LanesType("Lanes"), _MaskType("Mask")
-_BITS = ir.VectorType(ir.IntType(1), WIDTH)
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
-register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
+_LANES = _Vector("Lanes", types.float64, ir.DoubleType())
+_WORDS = _Vector("Words", types.uint64, ir.IntType(64))
+_MASK = _Vector("Mask", types.boolean, ir.IntType(1))
+register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.llvm))
 
 
 def _pick(builder: Any, value: Any, positions: list[int]) -> Any:
     return builder.shuffle_vector(value, value, ir.Constant(ir.VectorType(_INDEX, len(positions)), positions))
 
 
-@lower_cast(types.Float, _LanesType)
-@lower_cast(types.Integer, _LanesType)
+@lower_cast(types.Number, _Vector)
 def _broadcast(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
-    number = context.cast(builder, value, source, types.float64)
-    return _pick(builder, builder.insert_element(_DOUBLES(None), number, _INDEX(0)), [0] * WIDTH)
+    number = context.cast(builder, value, source, target.element)
+    return _pick(builder, builder.insert_element(target.llvm(None), number, _INDEX(0)), [0] * WIDTH)
 
 
-def _define(function: Any, inputs: list[Any], output: Any, emit: Callable[..., Any]) -> Any:
-    """Teach numba `function`. A plain number may stand for a `Lanes`, except in an operator on two."""
+def _define(function: Any, *forms: tuple[list[Any], Any, Callable[..., Any]]) -> Any:
+    """Teach numba a function on vectors. Each form is (input types, output type, what to emit)."""
     ours = getattr(function, "__module__", None) == __name__
+    arity = len(forms[0][0])
 
-    def result(*given: Any) -> Any:
-        fits = len(given) == len(inputs) and all(
-            have == want or (want == _LANES and _LANES.can_convert_from(None, have))
-            for have, want in zip(given, inputs, strict=True)
-        )
-        return output if fits and (ours or any(have in (_LANES, _MASK) for have in given)) else None
-
-    typers = {1: lambda a: result(a), 2: lambda a, b: result(a, b), 3: lambda a, b, c: result(a, b, c)}
-    type_callable(function)(lambda context: typers[len(inputs)])
+    def form_for(*given: Any) -> Any:
+        for form in forms if ours or any(isinstance(have, _Vector) for have in given) else ():
+            if all(
+                have == want or want.can_convert_from(None, have) for have, want in zip(given, form[0], strict=True)
+            ):
+                return form
+        return None, None, None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        triples = zip(values, signature.args, inputs, strict=True)
-        return emit(builder, *(context.cast(builder, *triple) for triple in triples))
+        inputs, _, emit = form_for(*signature.args)
+        return emit(builder, *(context.cast(builder, *x) for x in zip(values, signature.args, inputs, strict=True)))
 
-    kinds = [type(kind) for kind in inputs]
-    if ours:
-        lower_builtin(function, *[types.Any] * len(inputs))(lower)
-    else:
-        lower_builtin(function, *kinds)(lower)
-        if inputs == [_LANES, _LANES]:
-            lower_builtin(function, _LanesType, types.Number)(lower)
-            lower_builtin(function, types.Number, _LanesType)(lower)
+    typers = [lambda a: form_for(a)[1], lambda a, b: form_for(a, b)[1], lambda a, b, c: form_for(a, b, c)[1]]
+    type_callable(function)(lambda context: typers[arity - 1])
+    lower_builtin(function, *[types.Any if ours else _Vector] * arity)(lower)
+    if arity == 2 and not ours:
+        lower_builtin(function, _Vector, types.Number)(lower)
+        lower_builtin(function, types.Number, _Vector)(lower)
     return function
 
 
@@ -95,14 +90,13 @@ def _function(name: str, inputs: list[Any], output: Any, emit: Callable[..., Any
         raise TypeError(f"{name}() exists only inside kernels")
 
     only_compiled.__name__ = only_compiled.__qualname__ = name
-    return _define(only_compiled, inputs, output, emit)
+    return _define(only_compiled, (inputs, output, emit))
 
 
 def _llvm(name: str) -> Callable[..., Any]:
     def emit(builder: Any, value: Any) -> Any:
-        kind = ir.FunctionType(_DOUBLES, [_DOUBLES])
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
-        return builder.call(function, [value])
+        kind = ir.FunctionType(_LANES.llvm, [_LANES.llvm])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), [value])
 
     return emit
 
@@ -136,16 +130,26 @@ def _any(builder: Any, mask: Any) -> Any:
     return builder.icmp_unsigned("!=", builder.bitcast(mask, word), word(0))
 
 
-for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
-    for _spelling in (_name, "i" + _name):
-        _define(getattr(operator, _spelling), [_LANES, _LANES], _LANES, getattr(ir.IRBuilder, _instruction))
+_B = ir.IRBuilder
+_BINARY = {
+    "add": {_LANES: _B.fadd, _WORDS: _B.add},
+    "sub": {_LANES: _B.fsub},
+    "mul": {_LANES: _B.fmul},
+    "truediv": {_LANES: _B.fdiv},
+    "and": {_MASK: _B.and_, _WORDS: _B.and_},
+    "or": {_MASK: _B.or_, _WORDS: _B.or_},
+    "xor": {_WORDS: _B.xor},
+    "lshift": {_WORDS: _B.shl},
+    "rshift": {_WORDS: _B.lshr},
+}
+for _name, _by_type in _BINARY.items():
+    for _spelling in (f"__{_name}__", f"__i{_name}__"):
+        _define(getattr(operator, _spelling), *(([kind, kind], kind, emit) for kind, emit in _by_type.items()))
 for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
-    _define(getattr(operator, _name), [_LANES, _LANES], _MASK, _comparison(_symbol))
-_define(operator.and_, [_MASK, _MASK], _MASK, ir.IRBuilder.and_)
-_define(operator.or_, [_MASK, _MASK], _MASK, ir.IRBuilder.or_)
-_define(operator.invert, [_MASK], _MASK, lambda builder, mask: builder.xor(mask, _BITS([1] * WIDTH)))
-_define(operator.neg, [_LANES], _LANES, ir.IRBuilder.fneg)
-_define(abs, [_LANES], _LANES, _llvm("fabs"))
+    _define(getattr(operator, _name), ([_LANES, _LANES], _MASK, _comparison(_symbol)))
+_define(operator.invert, ([_MASK], _MASK, lambda builder, mask: builder.xor(mask, _MASK.llvm([1] * WIDTH))))
+_define(operator.neg, ([_LANES], _LANES, _B.fneg))
+_define(abs, ([_LANES], _LANES, _llvm("fabs")))
 
 splat = _function("splat", [_LANES], _LANES, lambda builder, value: value)  # one number in every lane
 sqrt = _function("sqrt", [_LANES], _LANES, _llvm("sqrt"))
@@ -153,19 +157,20 @@ log = _function("log", [_LANES], _LANES, _llvm("log"))
 exp = _function("exp", [_LANES], _LANES, _llvm("exp"))
 minimum = _function("minimum", [_LANES, _LANES], _LANES, _smaller)  # the second, where either is NaN
 maximum = _function("maximum", [_LANES, _LANES], _LANES, _larger)
-where = _function("where", [_MASK, _LANES, _LANES], _LANES, ir.IRBuilder.select)
+where = _function("where", [_MASK, _LANES, _LANES], _LANES, _B.select)
 any_lane = _function("any_lane", [_MASK], types.boolean, _any)
-lane_sum = _function("lane_sum", [_LANES], types.float64, _across(ir.IRBuilder.fadd))
+lane_sum = _function("lane_sum", [_LANES], types.float64, _across(_B.fadd))
 lane_min = _function("lane_min", [_LANES], types.float64, _across(_smaller))
 lane_max = _function("lane_max", [_LANES], types.float64, _across(_larger))
+as_floats = _function("as_floats", [_WORDS], _LANES, lambda builder, words: builder.bitcast(words, _LANES.llvm))
 
 
 @intrinsic
 def lanes(typing_context: Any, block: Any) -> Any:
-    """View a C-ordered float array as `Lanes`; its last axis shrinks by `WIDTH`."""
-    if not (isinstance(block, types.Array) and block.layout == "C" and block.dtype == types.float64):
+    """View a C-ordered array of doubles as `Lanes`, or of 64-bit words as `Words`; its last axis shrinks."""
+    if not (isinstance(block, types.Array) and block.layout == "C"):
         return None
-    viewed = types.Array(_LANES, block.ndim, "C", aligned=False)
+    viewed = types.Array({types.float64: _LANES, types.uint64: _WORDS}[block.dtype], block.ndim, "C", aligned=False)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         old = context.make_array(block)(context, builder, values[0])
@@ -174,11 +179,51 @@ def lanes(typing_context: Any, block: Any) -> Any:
         *strides, _ = cgutils.unpack_tuple(builder, old.strides)
         size = cgutils.intp_t(8 * WIDTH)
         shape.append(builder.udiv(width, cgutils.intp_t(WIDTH)))
-        data = builder.bitcast(old.data, new.data.type)
-        populate_array(new, data, shape, [*strides, size], size, old.meminfo)
+        populate_array(new, builder.bitcast(old.data, new.data.type), shape, [*strides, size], size, old.meminfo)
         return impl_ret_borrowed(context, builder, viewed, new._getvalue())
 
     return viewed(block), emit
+
+
+@intrinsic
+def neighbours(typing_context: Any, table: Any, words: Any, start: Any, mask: Any) -> Any:
+    """(table[i], table[i + 1]) in each lane, where i = words[start + lane] & mask.
+
+    The positions come from memory and each pair is one load, which is twice as fast as two gathers.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        entries, positions = (context.make_array(signature.args[k])(context, builder, values[k]).data for k in (0, 1))
+        pair, parts = ir.VectorType(ir.DoubleType(), 2), []
+        for lane in range(WIDTH):
+            word = builder.load(builder.gep(positions, [builder.add(values[2], values[2].type(lane))]))
+            address = builder.gep(entries, [builder.and_(word, values[3])])
+            parts.append(builder.load(builder.bitcast(address, pair.as_pointer()), align=8))
+        while len(parts) > 1:
+            both = list(range(2 * parts[0].type.count))
+            joined = ir.Constant(ir.VectorType(_INDEX, len(both)), both)
+            parts = [builder.shuffle_vector(a, b, joined) for a, b in zip(parts[::2], parts[1::2], strict=True)]
+        halves = [_pick(builder, parts[0], list(range(k, 2 * WIDTH, 2))) for k in (0, 1)]
+        return context.make_tuple(builder, signature.return_type, halves)
+
+    return types.UniTuple(_LANES, 2)(table, words, types.intp, types.intp), emit
+
+
+@intrinsic
+def prefetch(typing_context: Any, block: Any, row: Any, group: Any) -> Any:
+    """Start fetching block[row, group]. Hardware does not foresee a walk down a column; any address is safe."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array = context.make_array(block)(context, builder, values[0])
+        position = builder.add(builder.mul(values[1], builder.extract_value(array.shape, 1)), values[2])
+        start = builder.bitcast(builder.gep(array.data, [position]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INDEX, _INDEX, _INDEX])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for line in range(0, 8 * WIDTH, 64):
+            builder.call(function, [builder.gep(start, [_INDEX(line)]), _INDEX(0), _INDEX(2), _INDEX(1)])
+        return context.get_dummy_value()
+
+    return types.void(block, types.intp, types.intp), emit
 
 
 @helper

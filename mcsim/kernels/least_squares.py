@@ -14,7 +14,7 @@ import numpy as np
 
 from mcsim.kernels.algebra import backward, dot, factorise, forward
 from mcsim.kernels.jit import helper, inline, kernel
-from mcsim.kernels.lanes import Array, Lanes, lanes, matrix, maximum, splat, vector, where
+from mcsim.kernels.lanes import Array, Lanes, lanes, matrix, maximum, prefetch, splat, vector, where
 
 PAD = 2
 
@@ -27,6 +27,7 @@ def load_levels(block: Array, g: int, constant: int, y: Array, u: Array) -> Lane
     previous = splat(0.0)
     for t in range(n):
         value = block[t, g] - centre
+        prefetch(block, t, g + 1)
         y[PAD + t] = value
         u[PAD + t] = value - previous
         previous = value

@@ -7,12 +7,14 @@ import math
 
 import numpy as np
 
+from mcsim.kernels import WIDTH
 from mcsim.kernels.jit import helper, inline, kernel
-from mcsim.kernels.lanes import Array
+from mcsim.kernels.lanes import Array, Lanes, Words, any_lane, as_floats, lanes, neighbours, prefetch
 
 U = np.uint64
 GOLDEN = U(0x9E3779B97F4A7C15)
-TILE = 256  # generators stepped together; their state stays in the first-level cache
+TWO = U(0x4000000000000000)  # with 52 random bits beneath it, a double from 2 to 4
+WARM_UP = 12  # steps, as SFC64's author prescribes
 
 LAYERS = 1024
 TAIL = 4.038849846109505  # where the base layer ends, such that all layers have the same area
@@ -42,37 +44,15 @@ def _mix(word: Array) -> Array:
 
 
 @inline
-def _step(state: Array, counter: int, bits: Array) -> None:
-    for lane in range(TILE):
-        a, b, c = state[lane], state[TILE + lane], state[2 * TILE + lane]
-        output = a + b + U(counter)
-        state[lane] = b ^ (b >> U(11))
-        state[TILE + lane] = c + (c << U(3))
-        state[2 * TILE + lane] = ((c << U(24)) | (c >> U(40))) + output
-        bits[lane] = output
-
-
-@helper
-def _seed(key: Array, first: int, state: Array, bits: Array) -> int:
-    """Start the generators of replications first, first + 1, …; return the next counter."""
-    for word in range(3):
-        for lane in range(TILE):
-            state[word * TILE + lane] = _mix(key[word] + U(first + lane) * GOLDEN)
-    for counter in range(1, 13):  # the warm-up that SFC64's author prescribes
-        _step(state, counter, bits)
-    return 13
+def _signed_unit(bits: Words) -> Lanes:
+    """Uniform on the open interval (−1, 1): exactly 2 · _unit(bits) − 1."""
+    return as_floats((bits >> 12) | TWO) - 3.0 + 2.0**-52
 
 
 @inline
 def _unit(bits: Array) -> float:
     """Uniform on the open interval (0, 1)."""
     return (np.int64(bits >> U(12)) + 0.5) * 2.0**-52
-
-
-@inline
-def _candidate(bits: Array) -> tuple[Array, float]:
-    layer = bits & U(LAYERS - 1)
-    return layer, (np.int64(bits) >> 11) * 2.0**-52 * EDGES[layer]
 
 
 @helper
@@ -83,7 +63,8 @@ def _slow_normal(bits: Array) -> float:
     """
     spare = bits
     while True:
-        layer, x = _candidate(bits)
+        layer = bits & U(LAYERS - 1)
+        x = (2.0 * _unit(bits) - 1.0) * EDGES[layer]
         if abs(x) < EDGES[layer + U(1)]:
             return x
         while layer == 0:
@@ -98,23 +79,65 @@ def _slow_normal(bits: Array) -> float:
         bits = _mix(spare)
 
 
+@helper
+def fill_bits(key: Array, first: int, bits: Array) -> None:
+    """The output of the generators of replications first, first + 1, …, flat in (time, lane) order."""
+    for word in range(3):
+        for lane in range(WIDTH):
+            bits[word * WIDTH + lane] = _mix(key[word] + U(first + lane) * GOLDEN)
+    out = lanes(bits)
+    a, b, c = out[0], out[1], out[2]
+    for t in range(-WARM_UP, len(out)):  # SFC64, whose counter starts at 1
+        output = a + b + (t + WARM_UP + 1)
+        a, b, c = b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + output
+        out[max(t, 0)] = output
+
+
+@helper
+def working_space(length: int) -> tuple[Array, Array, Array]:
+    """For `fill_normals`: the draws, their bits, and the times at which some need finishing."""
+    return np.zeros(length * WIDTH), np.zeros(max(length, 3) * WIDTH, U), np.zeros(length + 1, U)
+
+
+@helper
+def fill_normals(key: Array, first: int, normals: Array, bits: Array, unfinished: Array) -> None:
+    """Standard normals for one group of replications, flat in (time, lane) order."""
+    fill_bits(key, first, bits)
+    out, words, count = lanes(normals), lanes(bits), 0
+    for t in range(len(out)):
+        edge, core = neighbours(EDGES, bits, t * WIDTH, LAYERS - 1)
+        x = _signed_unit(words[t]) * edge
+        out[t] = x
+        unfinished[count] = t  # overwritten unless it is needed, which saves a branch
+        count += any_lane(abs(x) >= core)
+    for k in range(count):
+        start = np.int64(unfinished[k]) * WIDTH
+        for i in range(start, start + WIDTH):
+            if abs(normals[i]) >= EDGES[(bits[i] & U(LAYERS - 1)) + U(1)]:
+                normals[i] = _slow_normal(bits[i])
+
+
 @kernel
-def draw(key: Array, first: int, width: int, length: int, normal: bool) -> Array:
-    """A (length, width) block of standard normals or uniforms, for replications from `first` on."""
+def normals(key: Array, first: int, width: int, length: int) -> Array:
+    """A (length, width) block of standard normals, for replications from `first` on."""
     block = np.empty((length, width))
-    state, bits = np.empty(3 * TILE, U), np.empty(TILE, U)
-    for start in range(0, width, TILE):
-        counter = _seed(key, first + start, state, bits)
-        count = min(TILE, width - start)
+    flat, bits, unfinished = working_space(length)
+    out, drawn = lanes(block), lanes(flat)
+    for g in range(out.shape[1]):
+        fill_normals(key, first + g * WIDTH, flat, bits, unfinished)
         for t in range(length):
-            _step(state, counter + t, bits)
-            if normal:
-                for lane in range(count):
-                    layer, x = _candidate(bits[lane])
-                    if abs(x) >= EDGES[layer + U(1)]:
-                        x = _slow_normal(bits[lane])
-                    block[t, U(start + lane)] = x
-            else:
-                for lane in range(count):
-                    block[t, U(start + lane)] = _unit(bits[lane])
+            out[t, g] = drawn[t]
+            prefetch(out, t, g + 1)
+    return block
+
+
+@kernel
+def uniforms(key: Array, first: int, width: int, length: int) -> Array:
+    """The same for the open interval (0, 1)."""
+    block, bits = np.empty((length, width)), working_space(length)[1]
+    out, words = lanes(block), lanes(bits)
+    for g in range(out.shape[1]):
+        fill_bits(key, first + g * WIDTH, bits)
+        for t in range(length):
+            out[t, g] = _signed_unit(words[t]) * 0.5 + 0.5
     return block

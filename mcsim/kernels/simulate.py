@@ -6,55 +6,73 @@ Parameters come with one row per regime; regime r lasts until time `ends[r]`. Th
 
 import numpy as np
 
-from mcsim.kernels.jit import kernel
-from mcsim.kernels.lanes import Array, lanes, splat, sqrt, vector, where
+from mcsim.kernels import WIDTH
+from mcsim.kernels.jit import inline, kernel
+from mcsim.kernels.lanes import Array, Lanes, lanes, prefetch, splat, sqrt, vector, where
+from mcsim.kernels.random import fill_normals, working_space
+
+
+@inline
+def _earlier_lags(value: Lanes, coefficients: Array, r: int, history: Array, t: int) -> Lanes:
+    """Add lags 2 and up. Lag 1 stays in a register, and the history is kept only if there are others."""
+    for i in range(1, coefficients.shape[1]):
+        value += coefficients[r, i] * history[np.uint64(t - 1 - i)]
+    return value
 
 
 @kernel
 def arima(
-    shocks: Array,
-    start: Array,
-    ends: Array,
-    ar: Array,
-    ma: Array,
-    integration: Array,
-    mean: Array,
-    sd: Array,
-    skip: int,
+    shocks: Array, key: Array, first: int, start: Array, ends: Array, polynomials: tuple, levels: Array, skip: int
 ) -> Array:
     """wₜ = Σ arᵢ wₜ₋ᵢ + eₜ + Σ maⱼ eₜ₋ⱼ and xₜ = mean + wₜ + Σ integrationᵢ xₜ₋ᵢ, with e = sd · shocks.
 
-    `start` holds w₀, w₋₁, … and then e₀, e₋₁, ….
+    `polynomials` is (ar, ma, integration), each with at least one lag; `levels` holds (mean, sd); and `start`
+    holds w₀, w₋₁, … and then e₀, e₋₁, …. If `key` is not empty, the shocks are drawn here from that stream, so
+    that they never leave the cache, and `shocks` receives only the last of them.
     """
-    length, width = shocks.shape
-    p, q, d = ar.shape[1], ma.shape[1], integration.shape[1]
-    pad = max(p, q, d)
-    values = np.empty((length - skip, width))
-    z, first, out = lanes(shocks), lanes(start), lanes(values)
-    e, w, x = vector(pad + length), vector(pad + length), vector(pad + length)
-    for g in range(z.shape[1]):
+    ar, ma, integration = polynomials
+    length, p, q, d = ends[-1], ar.shape[1], ma.shape[1], integration.shape[1]
+    pad, unseen = max(p, q, d), length - len(shocks)
+    values = np.empty((length - skip, shocks.shape[1]))
+    given, initial, out = lanes(shocks), lanes(start), lanes(values)
+    flat, bits, unfinished = working_space(length)
+    z, e, w, x = lanes(flat), vector(pad + length), vector(pad + length), vector(pad + length)
+    for g in range(given.shape[1]):
+        if len(key):
+            fill_normals(key, first + g * WIDTH, flat, bits, unfinished)
+        for t in range(len(given)):
+            if len(key):
+                given[t, g] = z[unseen + t]
+            else:
+                z[t] = given[t, g]
+            prefetch(given, t, g + 1)
         for i in range(p):
-            w[pad - 1 - i] = first[i, g]
+            w[pad - 1 - i] = initial[i, g]
         for j in range(q):
-            e[pad - 1 - j] = first[p + j, g]
-        begin = 0
+            e[pad - 1 - j] = initial[p + j, g]
+        shock, value, level, begin = e[pad - 1], w[pad - 1], splat(0.0), 0
         for r in range(len(ends)):
+            phi, theta, unit, mean, sd = ar[r, 0], ma[r, 0], integration[r, 0], levels[r, 0], levels[r, 1]
             for t in range(begin, ends[r]):
-                e[pad + t] = z[t, g] * sd[r]
-            for t in range(pad + begin, pad + ends[r]):
-                value = e[t]
-                for j in range(q):
-                    value += ma[r, j] * e[t - 1 - j]
-                for i in range(p):
-                    value += ar[r, i] * w[t - 1 - i]
-                w[t] = value
-                value += mean[r]
-                for i in range(d):
-                    value += integration[r, i] * x[t - 1 - i]
-                x[t] = value
+                moving = theta * shock
+                shock = z[np.uint64(t)] * sd
+                moving += shock
+                if q > 1:
+                    moving = _earlier_lags(moving, ma, r, e, pad + t)
+                    e[np.uint64(pad + t)] = shock
+                if p > 1:
+                    moving = _earlier_lags(moving, ar, r, w, pad + t)
+                value = moving + phi * value
+                if p > 1:
+                    w[np.uint64(pad + t)] = value
+                level = value + mean + unit * level
+                if d > 1:
+                    level = _earlier_lags(level, integration, r, x, pad + t)
+                    x[np.uint64(pad + t)] = level
+                if t >= skip:
+                    out[np.uint64(t - skip), g] = level
+                    prefetch(out, t - skip, g + 1)
             begin = ends[r]
-        for t in range(skip, length):
-            out[t - skip, g] = x[pad + t]
     return values
 
 

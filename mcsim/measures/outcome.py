@@ -1,7 +1,6 @@
 """One estimator's forecasts on one block, in the forms that measures score."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +9,7 @@ from mcsim import kernels
 from mcsim.conditions import Condition
 from mcsim.dgps.base import Known, Paths
 from mcsim.estimators.base import Estimator, Fit, Window
+from mcsim.lazy import cached_property
 from mcsim.theory.filters import cumulation
 from mcsim.theory.processes import toeplitz
 

@@ -5,7 +5,6 @@ import inspect
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,6 +13,7 @@ from mcsim.conditions import Condition
 from mcsim.dgps.base import Dgp, Paths
 from mcsim.errors import Invalid
 from mcsim.estimators.base import Estimator, Fit, Sample, Window
+from mcsim.lazy import cached_property
 from mcsim.measures.base import Average
 from mcsim.measures.outcome import EXCEPTION, NOT_FINITE, Outcome, over_origins
 from mcsim.spec.fields import Model

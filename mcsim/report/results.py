@@ -1,7 +1,6 @@
 """The results of a run, as users hold them."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from mcsim.errors import InputError, suggest
+from mcsim.lazy import cached_property
 from mcsim.report.folder import Folder
 from mcsim.report.formats import FORMATS
 from mcsim.report.rows import SOURCE, Rows

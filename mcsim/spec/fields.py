@@ -2,20 +2,22 @@
 
 import json
 import re
-from functools import cached_property
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Tag
 from pydantic import Discriminator as Choose
 
 from mcsim import limits
+from mcsim.lazy import cached_property
 
 T = TypeVar("T")
 _RANGE = re.compile(r"\s*(-?\d[\d_]*)\s*\.\.\s*(-?\d[\d_]*)(?:\s+by\s+(\d[\d_]*))?\s*")
 
 
 class Model(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, ignored_types=(cached_property,)
+    )
 
     # Keys that label or route a part, and do not change what it computes.
     labels: ClassVar[frozenset[str]] = frozenset()

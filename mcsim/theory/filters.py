@@ -1,10 +1,11 @@
 """The best forecast filters of a known process, and what estimating them costs."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
+from mcsim.lazy import cached_property
 from mcsim.theory.processes import Law, psi_weights, toeplitz
 
 INFINITE_PAST = 2_000  # lags that stand for the whole past

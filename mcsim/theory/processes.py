@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
+
+from mcsim.lazy import cached_property
 
 MOST_LAGS = 2**17
 
