@@ -1,7 +1,6 @@
 """Which way a column of dates runs, and whether it skips a period."""
 
 import re
-from collections import Counter
 from contextlib import suppress
 from datetime import datetime
 from itertools import pairwise
@@ -14,6 +13,7 @@ from mcsim.errors import InputError
 _YEAR_FIRST = re.compile(r"(?P<year>\d{4})\W?(?P<unit>[qmh])(?P<part>\d\d?)", re.IGNORECASE)
 _YEAR_LAST = re.compile(r"(?P<unit>[qmh])(?P<part>\d\d?)\W?(?P<year>\d{4})", re.IGNORECASE)
 _COMPACT = re.compile(r"([12]\d{3})(0[1-9]|1[0-2])([0-3]\d)?")
+_MONTH_YEAR = re.compile(r"([A-Za-z]{3})\W(\d\d)")  # as spreadsheets show months: Jan-99
 _MONTHS = {"m": 1, "q": 3, "h": 6}
 
 
@@ -22,6 +22,8 @@ def _date(text: str, day_first: bool) -> datetime | None:
         if period := _YEAR_FIRST.fullmatch(text) or _YEAR_LAST.fullmatch(text):
             month = (int(period["part"]) - 1) * _MONTHS[period["unit"].lower()] + 1
             return datetime(int(period["year"]), month, 1)
+        if month_year := _MONTH_YEAR.fullmatch(text):
+            return datetime.strptime(" ".join(month_year.groups()), "%b %y")
         if compact := _COMPACT.fullmatch(text):
             return datetime(*map(int, compact.groups("1")))  # type: ignore[arg-type]
         if number(text, ".") is None and re.search(r"\d", text):
@@ -62,12 +64,22 @@ def _fault(times: list[float], regular: bool) -> tuple[int, str] | None:
     for i, step in enumerate(steps, 1):
         if step <= 0:
             return i, "repeats the date before it" if step == 0 else "is out of order"
-    if regular and steps:
-        usual = Counter(steps).most_common(1)[0][0]
-        for i, step in enumerate(steps, 1):
-            if step > usual:
-                return i, "leaves a gap after the row before it"
+    shortest = min(steps, default=0)
+    for i, step in enumerate(steps if regular else [], 1):
+        if step > shortest:
+            return i, "leaves a gap after the row before it"
     return None
+
+
+def look_like_times(cells: list[str], is_first: bool) -> bool:
+    """Whether unnamed numbers count time: years or dates in order, or a first column in equal steps."""
+    for times, _ in readings(cells):
+        steps = [later - earlier for earlier, later in pairwise(times)]
+        if steps and not _fault(times, False):
+            even = all(abs(step / steps[0] - 1) < 0.15 for step in steps)
+            years = all(1000 <= time < 2200 for time in times) and (even or all(map(str.isdigit, cells)))
+            return (even and is_first) or years or all(map(_COMPACT.fullmatch, cells))
+    return False
 
 
 def runs_backwards(cells: list[str], places: list[str]) -> bool:

@@ -61,7 +61,7 @@ def _position(name: str, header: Row, path: Path) -> int:
 
 
 def _guess_time(header: Row, body: list[Row], taken: int | None) -> int | None:
-    """A column named like a time; else one of dates; else a first column of whole numbers in steps of one."""
+    """A column named like a time; else one of dates; else one of numbers that count time."""
     others = [i for i in range(len(body[0].cells)) if i != taken and body[0].cell(i)]
     if taken is None and len(others) < 2:
         return None
@@ -72,11 +72,8 @@ def _guess_time(header: Row, body: list[Row], taken: int | None) -> int | None:
     if found := [i for i in named if i in dated] or named or dated:
         return found[0]
     for i in others:
-        first = [row.cell(i) for row in body[:20]]
-        if all(re.fullmatch(r"[0-9]{1,9}", cell) for cell in first) and (i == 0 or len(first[0]) == 4):
-            steps = np.diff([int(cell) for cell in first])
-            if np.all(steps == 1) or np.all(steps == -1):
-                return i
+        if dates.look_like_times([row.cell(i) for row in body[:50] if is_number(row.cell(i))] or [""], i == 0):
+            return i
     return next((i for i in texts if i == others[0]), None)  # labels with digits may be dates we cannot read
 
 

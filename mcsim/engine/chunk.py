@@ -12,11 +12,12 @@ from mcsim.conditions import Condition
 from mcsim.engine.block import Block
 from mcsim.engine.tally import EXAMPLES, Tally, Tree, node_size, pack
 from mcsim.errors import RunError
+from mcsim.measures import sketch
 from mcsim.measures.outcome import DISCARDED, REASONS, Outcome
 from mcsim.streams import Streams
 
 BLOCK_NUMBERS = 1_500_000  # in one block: enough to hide Python's share, few enough for the last-level cache
-BLOCK_REPLICATIONS = 3_200
+BLOCK_REPLICATIONS = sketch.EXACT
 _NUMERICAL = "kernels/*.py dgps/*.py estimators/*.py measures/*.py theory/*.py plugins/*.py streams.py conditions.py"
 
 

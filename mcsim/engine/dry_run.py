@@ -1,7 +1,6 @@
 """What a run would do, and about what it would cost, from a short trial that writes nothing."""
 
 import time
-import zlib
 from datetime import timedelta
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from mcsim.engine.chunk import Chunk, Done, compute, numerical_version
 from mcsim.engine.precision import relative_mcse
 from mcsim.engine.schedule import LONGEST_CHUNK, Job, jobs_of
 from mcsim.engine.simulation import open_accounts
-from mcsim.engine.store import WORTH_COMPRESSING, Store
+from mcsim.engine.store import Store
 from mcsim.measures.base import LEAF
 from mcsim.spec.experiment import Precision
 from mcsim.spec.study import Study
@@ -40,8 +39,7 @@ def _estimate(job: Job, goal: int | Precision) -> tuple[float, float]:
         errors = [relative_mcse(a.condition, done.tallies[a.condition.key], goal) for a in job.accounts]
         needed = float(np.clip(count * (np.nan_to_num(errors) / goal.precision) ** 2, needed, goal.max).mean())
     seconds = done.seconds / count * needed
-    tallies = [tally.to_bytes() for tally in done.tallies.values()]
-    per_chunk = sum(250 + len(zlib.compress(t, 1) if len(t) > WORTH_COMPRESSING else t) for t in tallies)
+    per_chunk = sum(250 + len(tally.to_bytes()) for tally in done.tallies.values())
     chunks = 4 + min(seconds, 10) * 10 + 1.5 * seconds / LONGEST_CHUNK
     return seconds, per_chunk * chunks + 2 * sum(map(len, done.records.values())) / count * needed
 

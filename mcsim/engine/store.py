@@ -18,8 +18,6 @@ from mcsim.engine.tally import Tally
 from mcsim.errors import InputError
 from mcsim.report.folder import MANIFEST, Folder, write_atomically
 
-WORTH_COMPRESSING = 4096
-
 
 class Stored(NamedTuple):
     start: int
@@ -82,8 +80,7 @@ class Store:
         self.close()
         with write_atomically(self.folder / name) as file, zipfile.ZipFile(file, "w") as archive:
             for key, kind, data in members:
-                method = zipfile.ZIP_DEFLATED if len(data) > WORTH_COMPRESSING else zipfile.ZIP_STORED
-                archive.writestr(f"{self.version}-{key}/{span}/{kind}", data, method, 1)
+                archive.writestr(f"{self.version}-{key}/{span}/{kind}", data)
         return Stored(first.start, first.stop, name)
 
     # Which chunks are in use: those of the last complete run, and of one begun since.

@@ -71,7 +71,7 @@ class Cluster:
     def map(self, chunks: Iterator[Chunk]) -> Iterator[Done]:
         from distributed import as_completed
 
-        pending = as_completed(with_results=True)
+        pending = as_completed(loop=self.client.loop, with_results=True)
 
         def top_up() -> None:
             room = 2 * max(sum(self.client.nthreads().values()), 1) - pending.count()

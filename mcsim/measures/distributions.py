@@ -22,10 +22,10 @@ class Quantiles(Measure):
         raise NotImplementedError
 
     def tally(self, outcome: Outcome) -> np.ndarray:
-        return np.array([sketch.of(column[: outcome.count]) for column in outcome.columns(self.values(outcome))])
+        return sketch.stack([sketch.of(column[: outcome.count]) for column in outcome.columns(self.values(outcome))])
 
     def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
-        return np.array([sketch.merge(*pair) for pair in zip(earlier, later, strict=True)])
+        return sketch.stack([sketch.merge(*pair) for pair in zip(earlier, later, strict=True)])
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         probabilities = np.array(condition.quantiles)

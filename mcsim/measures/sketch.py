@@ -1,74 +1,54 @@
 """Quantiles in bounded memory.
 
-A sketch counts values in buckets of neighbouring floats: a value's bucket is its bit pattern without the last
-`shift` bits, and `shift` is the least that leaves at most `BUCKETS` occupied. So a sketch is exact for few
-values, adapts to any scale and spread, and does not depend on the order in which values arrive.
-
-As an array it is (2, 1 + BUCKETS): the shift and then the buckets, over their number and then their counts.
+A sketch of up to `EXACT` values is those values, sorted. A sketch of more is their quantiles at `KNOTS` fixed
+probabilities, evenly spaced in log-odds as in Dunning's t-digest. Being by rank, it suits any scale and
+any tail. As an array it is the number of values, then the values or knots, then NaN padding.
 """
 
 import numpy as np
 
-BUCKETS = 2048
-_MAGNITUDE = np.int64(2**63 - 1)
+EXACT = 3_200  # no block is longer, so a sketch does not depend on how its replications were cut into blocks
+KNOTS = 2_048
+
+_EDGES = np.r_[0, 1 / (1 + np.exp(np.linspace(14, -14, KNOTS - 1))), 1]
 
 
-def _packed(shift: int, keys: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """From ascending keys, which may repeat."""
-    sketch = np.zeros((2, 1 + BUCKETS), np.int64)
-    if len(keys):
-        if len(keys) > BUCKETS:
-            # Neighbours stay apart while the highest bit in which they differ is kept.
-            differences = (keys[1:] ^ keys[:-1]).view(np.uint64)
-            extra = int(np.partition(differences, -BUCKETS)[-BUCKETS]).bit_length()
-            shift, keys = shift + extra, keys >> extra
-        starts = np.flatnonzero(np.r_[True, keys[1:] != keys[:-1]])
-        sketch[:, 0] = shift, len(starts)
-        sketch[:, 1 : 1 + len(starts)] = keys[starts], np.add.reduceat(counts, starts)
-    return sketch
+def _points(sketch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Ascending values, and how many of the original values each stands for."""
+    n = int(sketch[0])
+    return (sketch[1 : 1 + n], np.ones(n)) if n <= EXACT else (sketch[1 : 1 + KNOTS], n * np.diff(_EDGES))
 
 
-def _unpacked(sketch: np.ndarray) -> tuple[int, np.ndarray, np.ndarray]:
-    shift, used = sketch[:, 0].tolist()
-    return shift, sketch[0, 1 : 1 + used], sketch[1, 1 : 1 + used]
+def _at_ranks(ranks: np.ndarray, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    return np.interp(ranks, np.cumsum(weights) - weights / 2, values)
 
 
 def of(values: np.ndarray) -> np.ndarray:
-    bits = np.sort(values[np.isfinite(values)]).view(np.int64)
-    return _packed(0, np.where(bits < 0, -(bits & _MAGNITUDE), bits), np.ones(len(bits), np.int64))
+    finite = np.sort(values[np.isfinite(values)]) + 0.0  # −0 and 0 would sort in either order
+    return np.concatenate([[len(finite)], finite])
 
 
 def merge(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    parts = _unpacked(first), _unpacked(second)
-    shift = max(part[0] for part in parts)
-    keys = np.concatenate([keys >> (shift - own) for own, keys, _ in parts])
-    order = np.argsort(keys, kind="stable")
-    return _packed(shift, keys[order], np.concatenate([part[2] for part in parts])[order])
+    n = first[0] + second[0]
+    values, weights = map(np.concatenate, zip(_points(first), _points(second), strict=True))
+    order = np.argsort(values, kind="stable")
+    if n <= EXACT:
+        return np.concatenate([[n], values[order]])
+    return np.concatenate([[n], _at_ranks(n * (_EDGES[1:] + _EDGES[:-1]) / 2, values[order], weights[order])])
 
 
-def _floats(keys: np.ndarray) -> np.ndarray:
-    return np.sign(keys) * np.abs(keys).view(np.float64)
+def stack(sketches: list[np.ndarray]) -> np.ndarray:
+    table = np.full((len(sketches), max(map(len, sketches))), np.nan)
+    for row, sketch in zip(table, sketches, strict=True):
+        row[: len(sketch)] = sketch
+    return table
 
 
 def quantiles(sketch: np.ndarray, probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
-    """The quantiles, their MCSEs, and the number of values.
-
-    The MCSE is the distribution-free 95% interval's width over 2 × 1.96, with an allowance for the bucket.
-    """
-    shift, keys, counts = _unpacked(sketch)
-    n = int(counts.sum())
+    """The quantiles, their MCSEs (the distribution-free 95% interval's width over 2 × 1.96), and the count."""
+    n = int(sketch[0])
     if n == 0:
         return probabilities * np.nan, probabilities * np.nan, 0
-    low, ends = _floats(keys << shift), np.cumsum(counts)
-    widths = _floats((keys << shift) + (1 << shift) - 1) - low
-    # Within a bucket, values are taken to be evenly spread.
-    ranks = np.column_stack([ends - counts, ends - 1]).ravel()
-    values = np.column_stack([low + widths / counts / 2, low + widths - widths / counts / 2]).ravel()
-
-    def at(p: np.ndarray) -> np.ndarray:
-        return np.interp(p * (n - 1), ranks, values)
-
     margin = 1.96 * np.sqrt(probabilities * (1 - probabilities) / n)
-    bucket = np.searchsorted(ends, probabilities * (n - 1))
-    sampling = (at(probabilities + margin) - at(probabilities - margin)) / (2 * 1.96)
-    return at(probabilities), np.hypot(sampling, widths[bucket] * counts[bucket] / n), n
+    low, middle, high = (_at_ranks((probabilities + k * margin) * (n - 1) + 0.5, *_points(sketch)) for k in (-1, 0, 1))
+    return middle, (high - low) / (2 * 1.96), n

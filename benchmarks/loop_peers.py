@@ -1,0 +1,57 @@
+"""One replication at a time, through a library. As a script it prints what `peers.R` does, for statsforecast."""
+
+import sys
+import time
+import warnings
+
+import numpy as np
+from scipy.signal import lfilter
+
+
+def _arma11(rng):
+    x = lfilter([1, 0.6], [1, -0.5], rng.standard_normal(180))[100:]
+    return x[:75], x[75:]
+
+
+def w1_statsmodels(rng):
+    from statsmodels.tsa.ar_model import AutoReg
+
+    x = lfilter([1, -0.5], [1, -1], rng.standard_normal(204))[100:]
+    x, future = x[:100], x[100:]
+    fits = [AutoReg(x, [h, h + 1]).fit() for h in range(1, 5)]
+    direct = [fit.params @ [1, x[-1], x[-2]] for fit in fits]
+    return np.r_[future - fits[0].forecast(4), future - direct][:, None] ** 2
+
+
+def w3_statsmodels(rng):
+    from statsmodels.tsa.arima.model import ARIMA
+
+    x, future = _arma11(rng)
+    with warnings.catch_warnings(action="ignore"):
+        warnings.showwarning = lambda *arguments: None  # statsmodels switches its own back on
+        return (future - ARIMA(x, order=(1, 0, 1), trend="c").fit(cov_type="none").forecast(5))[:, None] ** 2
+
+
+def w3_statsforecast(rng):
+    from statsforecast.models import ARIMA
+
+    x, future = _arma11(rng)
+    return (future - ARIMA(order=(1, 0, 1), method="ML").forecast(x, 5)["mean"])[:, None] ** 2
+
+
+def timed(batch, seconds):
+    """Seconds per replication, and the squared errors, from calling `batch` for about this long."""
+    rng = np.random.Generator(np.random.SFC64(1))
+    batch(rng)
+    began, scores = time.perf_counter(), []
+    while time.perf_counter() - began < seconds:
+        scores.append(batch(rng))
+    took = time.perf_counter() - began
+    squared = np.hstack(scores)
+    return took / squared.shape[1], squared
+
+
+if __name__ == "__main__":
+    each, squared = timed(w3_statsforecast, float(sys.argv[1]))
+    print(each)
+    np.savetxt(sys.stdout, squared.T)

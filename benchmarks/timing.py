@@ -1,0 +1,60 @@
+"""Time mcsim through its public entry points, always into an empty results folder."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import mcsim
+
+ROUNDS = 3  # each figure is the median of this many
+
+
+def median_of(measure):
+    return statistics.median(measure() for _ in range(ROUNDS))
+
+
+def run(spec, replications, workers=1):
+    """The seconds that `mcsim.run` takes, files and report included, and its results."""
+    with tempfile.TemporaryDirectory() as folder:
+        began = time.perf_counter()
+        results = mcsim.run(spec | {"replications": replications}, folder, workers=workers, progress=False)
+        return time.perf_counter() - began, results
+
+
+def per_replication(spec, replications, workers=1):
+    run(spec, 100)  # loads the kernels
+    return median_of(lambda: run(spec, replications, workers)[0]) / replications
+
+
+def command(*arguments, cold=False):
+    """The seconds and peak megabytes of a whole `mcsim` process; `cold` gives it an empty numba cache."""
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | ({"NUMBA_CACHE_DIR": str(Path(folder) / "cache")} if cold else {})
+        began = time.perf_counter()
+        process = subprocess.Popen(
+            [sys.executable, "-m", "mcsim", *map(str, arguments)],
+            cwd=folder,
+            env=environment,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        peak = 0.0
+        while process.poll() is None:
+            peak = max(peak, _peak_megabytes(process.pid))
+            time.sleep(0.01)
+        if process.returncode:
+            raise RuntimeError(f"mcsim {arguments} exited with {process.returncode}")
+        return time.perf_counter() - began, peak
+
+
+def _peak_megabytes(pid):
+    """From Linux's own record; `getrusage` would count the memory of the process that forked."""
+    try:
+        lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    except OSError:
+        return 0.0
+    return next((int(line.split()[1]) / 1000 for line in lines if line.startswith("VmHWM")), 0.0)

@@ -1,0 +1,67 @@
+"""The compiled kernels' cache, and other CPUs."""
+
+import os
+import pty
+import shutil
+import subprocess
+from pathlib import Path
+
+import mcsim
+from tests.support import MCSIM, ROOT, cli, run, values, write_spec
+
+QUICK = {"estimators": {"mean": "mean"}, "measures": "bias"}  # few kernels to compile
+
+
+def test_runs_started_together_on_an_empty_cache_all_succeed():
+    spec, environment = write_spec(**QUICK), os.environ | {"NUMBA_CACHE_DIR": str(Path("cache").absolute())}
+    processes = [subprocess.Popen([*MCSIM, "run", spec, "--out", f"out{k}"], env=environment) for k in range(3)]
+    assert [process.wait() for process in processes] == [0, 0, 0]
+    assert all(mcsim.load(f"out{k}").summary.equals(run(**QUICK).summary) for k in range(3))
+    assert list(Path("cache").rglob("*.nbc"))
+
+
+def test_no_writable_home_and_an_edit_to_a_shared_helper():
+    shutil.copytree(ROOT / "mcsim", "install/mcsim", ignore=shutil.ignore_patterns("__pycache__"))
+    Path("blocked").touch()  # a file, so that even root can make no folder beneath it
+    Path("tmp").mkdir()
+    environment = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(Path("blocked/home").absolute()))
+    environment |= {
+        "PYTHONPATH": str(Path("install").absolute()),
+        "PYTHONDONTWRITEBYTECODE": "1",
+        "TMPDIR": str(Path("tmp").absolute()),
+    }
+    before = sorted(Path("install").rglob("*"))
+    cli("run", write_spec(**QUICK), "--out", "out", env=environment)
+    first = mcsim.load("out")
+    assert first.summary.equals(run(**QUICK).summary)
+    assert sorted(Path("install").rglob("*")) == before
+
+    # The kernel that draws is in simulate.py, and numba itself would not notice this edit to a file it calls.
+    helper = Path("install/mcsim/kernels/random.py")
+    helper.write_text(helper.read_text().replace("WARM_UP = 12", "WARM_UP = 13"))
+    cli("run", write_spec(**QUICK, dgps={"a": "arima"}), "--out", "out", env=environment)
+    assert not set(values(mcsim.load("out"))) & set(values(run(**QUICK, dgps={"a": "arima"})))
+
+
+def test_a_cpu_without_avx2_gives_the_same_bits():
+    estimators = {
+        "ols": {"type": "ar", "order": 2, "forecast": "direct"},
+        "yule_walker": {"type": "ar", "fit": "yule_walker", "order": {"criterion": "aic", "max": 5}},
+        "arma": {"type": "arma", "p": 1, "q": 1},
+    }
+    cli("run", write_spec(estimators=estimators), "--out", "out", env={"NUMBA_CPU_NAME": "generic"})
+    assert mcsim.load("out").summary.equals(run(estimators=estimators).summary)
+
+
+def test_a_terminal_gets_a_progress_bar_and_a_pipe_plain_lines():
+    ours, theirs = pty.openpty()
+    words = [*MCSIM, "run", write_spec(name="[red]x", replications=2_000_000)]
+    process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    os.close(theirs)
+    shown = b""
+    while b"results in" not in shown:
+        shown += os.read(ours, 4096)
+    assert process.wait() == 0
+    os.close(ours)
+    assert b"%" in shown and b" left" in shown and b"[red]x " in shown
+    assert "\x1b" not in cli("run", write_spec()).stderr
