@@ -15,6 +15,7 @@ help:
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@$(BIN)/python -m compileall -q mcsim
 	@touch $@
 
 $(READY)-test: $(READY)

@@ -34,6 +34,7 @@ def command(*arguments, cold=False):
     """The seconds and peak megabytes of a whole `mcsim` process; `cold` gives it an empty numba cache."""
     with tempfile.TemporaryDirectory() as folder:
         environment = os.environ | ({"NUMBA_CACHE_DIR": str(Path(folder) / "cache")} if cold else {})
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
         began = time.perf_counter()
         process = subprocess.Popen(
             [sys.executable, "-m", "mcsim", *map(str, arguments)],

@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs, so that `--help` and `validate` stay quick."""
 
+import atexit
+import gc
 import json
 import os
 import sys
@@ -79,6 +81,14 @@ def _require_explained(explained: bool) -> None:
         raise RunError("some published figures do not match, and have no note that says why")
 
 
+class _WithoutPandas:
+    """Where pandas is installed, pyarrow imports it to build any array, which is a fifth of a short run."""
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name)
+
+
 def _version(asked: bool) -> None:
     if asked:
         print(f"mcsim {mcsim.__version__}")
@@ -116,6 +126,8 @@ def run(
 
         print("\n".join(map(printable, describe_run(study, folder_of(study, out), worker_count(workers)))))
         return
+    if not (study.experiment.plugins or scheduler):
+        sys.meta_path.insert(0, _WithoutPandas())
     results = run_study(study, out, workers, scheduler, progress=True)
     _print_results(results)
     _require_explained(_print_comparison(results))
@@ -258,6 +270,10 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # The cores go to replications, and BLAS would spend a moment starting threads of its own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # looking for them reads every installed package
+    # Start-up makes a great many objects and no garbage; searching them takes a third of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     warnings.filterwarnings("ignore", module="joblib")  # about the chunks that an interrupt cancels
     try:
         app(prog_name="mcsim")

@@ -12,7 +12,7 @@ tables:
   kept: {title: "Figure 2: runs in which the estimate is within 0.01 of 1", measure: kept, rows: sample_size, columns: term}
 figures:
   figure2:
-    title: "The density of Y(n+1) given Y(n) = 6.405, from 50,000 runs. At n = 300 no run has an estimate near 1"
+    title: "The density of Y(n+1) given Y(n) = 6.405, from 50,000 runs"
     measure: predictive_density
     x: at
     panels: sample_size

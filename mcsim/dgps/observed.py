@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
-from mcsim.data.series import read_series
 from mcsim.dgps.base import Dgp, Paths
 from mcsim.errors import InputError, Invalid
 from mcsim.spec.fields import AnyCase, Name
@@ -40,6 +39,8 @@ class Observed(Dgp):
 
     @model_validator(mode="after")
     def _read(self, info: ValidationInfo) -> Self:
+        from mcsim.data.series import read_series  # slow to import, and most specs have no file
+
         path = Path((info.context or {}).get("folder", "")) / self.file
         try:
             values, places = read_series(path, self.column, self.time, self.decimal)

@@ -1,6 +1,7 @@
 """What all built-in random processes share: burn-in, breaks, innovations, trend, outliers, conditioning."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -172,7 +173,7 @@ class Simulated(Dgp):
         noise = self.outliers.probability * self.outliers.size * self.outliers.size if self.outliers else 0
         outliers = Law(0, lambda n: noise * np.eye(1, n)[0]).differenced(difference)
         mean = own.mean + {0: trend.intercept, 1: trend.slope}.get(difference, 0)
-        return Law(mean, lambda n: own.autocovariances(n) + outliers.autocovariances(n), own.long_memory)
+        return Law(mean, cache(lambda n: own.autocovariances(n) + outliers.autocovariances(n)), own.long_memory)
 
     def check(self, size: int, length: int) -> None:
         times = [time_of(change.at, size) for change in self.breaks]

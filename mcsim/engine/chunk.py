@@ -16,8 +16,8 @@ from mcsim.measures import sketch
 from mcsim.measures.outcome import DISCARDED, REASONS, Outcome
 from mcsim.streams import Streams
 
-BLOCK_NUMBERS = 1_500_000  # in one block: enough to hide Python's share, few enough for the last-level cache
-BLOCK_REPLICATIONS = sketch.EXACT
+BLOCK_NUMBERS = 1_500_000  # in one block, so that it stays in the last-level cache
+WIDE_ENOUGH = 800  # replications to hide Python's share, for which a block may be eight times as large
 _NUMERICAL = "kernels/*.py dgps/*.py estimators/*.py measures/*.py theory/*.py plugins/*.py streams.py conditions.py"
 
 
@@ -103,12 +103,14 @@ def compute(chunk: Chunk) -> Done:
         if other
     }
     numbers = longest.dgp.footprint(longest.length) + (1 + len(shared)) * max(map(footprint, conditions))
+    room = BLOCK_NUMBERS / numbers
+    widest = min(max(room, min(8 * room, WIDE_ENOUGH)), sketch.EXACT)
     trees = [Tree(condition) for condition in conditions]
     records: dict[str, list[np.ndarray]] = {}
     start = chunk.start
     with np.errstate(all="ignore"):  # overflow and 0/0 become counted failures
         while start < chunk.stop:
-            count = node_size(start, chunk.stop, min(BLOCK_REPLICATIONS, BLOCK_NUMBERS / numbers))
+            count = node_size(start, chunk.stop, widest)
             block = Block(longest.dgp, Streams(longest.seed, start, count), conditions[0].size, longest.length)
             for previous, condition, tree in zip([longest, *conditions], conditions, trees, strict=False):
                 if condition.size != previous.size:

@@ -16,7 +16,7 @@ from mcsim.engine.tally import Tree, node_size
 from mcsim.measures.base import LEAF
 
 JOB_CONDITIONS = 256  # that share one block of paths
-SHORTEST_CHUNK, LONGEST_CHUNK = 0.1, 2.0  # seconds: a kill loses little, and a long run makes few files
+SHORTEST_CHUNK, LONGEST_CHUNK = 0.25, 2.0  # seconds: a kill loses little, and a long run makes few files
 KEPT_NUMBERS = 2_000_000  # of per-replication records in one chunk
 
 

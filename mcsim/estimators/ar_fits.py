@@ -40,7 +40,7 @@ class Fitter:
         """The rule, residual variance and status of one order at one lead."""
         status = np.zeros(z.shape[1])
         if method == "qml" and order:
-            rules, variance, status = kernels.qml.fit(z, bool(self.constant), np.r_[0, lead : lead + order])
+            rules, variance, status = kernels.qml.fit(z, bool(self.constant), np.array([0, *range(lead, lead + order)]))
         elif method == "iv" and order:
             lags = np.array(self.instruments or range(2, order + 2))
             rules, variance = kernels.instrumental.fit(z, self.constant, order, lead, lags)
@@ -66,7 +66,9 @@ class Fitter:
     def fixed(self, method: str, z: np.ndarray, order: int) -> Fitted:
         if method in NESTED:
             return self._nested(method, z, np.ones((self.leads, order + 1)), order)
-        return self._by_order(method, z, np.full((self.leads, z.shape[1]), float(order)), order, True)
+        fits = [self._one(method, z, order, lead) for lead in range(1, self.leads + 1)]
+        rules, variances, status = map(np.array, zip(*fits, strict=True))
+        return Fitted(rules, np.full(variances.shape, float(order)), variances, status)
 
     def selected(self, method: str, selector: str, z: np.ndarray, selection: Selection) -> Fitted:
         lowest, highest = selection.min, selection.max

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import numba
 from filelock import FileLock
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -58,6 +59,24 @@ def inline(function: Function) -> Function:
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
+def _load_without_the_compiler(cache: Any) -> None:
+    """numba imports its whole library of implementations before it loads a function that needs none of them.
+
+    Starting only its memory runtime saves a quarter of a short run. A numba without this method is left alone.
+    """
+    if hasattr(cache, "_load_overload"):
+
+        def load(signature: Any, context: Any) -> Any:
+            rtsys.initialize(context)
+            try:
+                return cache._load_overload(signature, context)
+            except Exception:  # a damaged cache is compiled over
+                cache.flush()
+                return None
+
+        cache.load_overload = load
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and keep it on disk."""
     if CACHE is None:
@@ -67,6 +86,7 @@ def kernel(function: Function) -> Function:
         dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_folder
+    _load_without_the_compiler(getattr(dispatcher, "_cache", None))
     compile_or_load = dispatcher.compile
     lock = CACHE / f"{function.__module__}.{function.__name__}.lock"
 

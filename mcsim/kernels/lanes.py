@@ -24,7 +24,9 @@ from mcsim.kernels import WIDTH
 from mcsim.kernels.jit import helper
 
 # For annotations: mypy cannot follow numba's types.
-Lanes = Words = Array = Any
+Lanes = Any
+Words = Any
+Array = Any
 
 _INDEX = ir.IntType(32)
 
@@ -206,7 +208,7 @@ def neighbours(typing_context: Any, table: Any, words: Any, start: Any, mask: An
         halves = [_pick(builder, parts[0], list(range(k, 2 * WIDTH, 2))) for k in (0, 1)]
         return context.make_tuple(builder, signature.return_type, halves)
 
-    return types.UniTuple(_LANES, 2)(table, words, types.intp, types.intp), emit
+    return types.containers.UniTuple(_LANES, 2)(table, words, types.intp, types.intp), emit
 
 
 @intrinsic

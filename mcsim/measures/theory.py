@@ -5,6 +5,7 @@ at each horizon if it is direct, and at horizon 1 if it is iterated.
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 from pydantic import Field
@@ -40,6 +41,7 @@ def has_best_filters(condition: Condition, with_cost: bool = False) -> bool:
     return isinstance(ar, Ar) and bool(filters(condition, with_cost or len(ar.orders) > 1))
 
 
+@lru_cache(maxsize=256)
 def best_filters(condition: Condition) -> list[tuple[int, Filter]]:
     """Each horizon, with its filter."""
     choices = filters(condition)

@@ -55,6 +55,15 @@ def _set_ticks(axes: Any, xs: list[Any], log: bool) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=all(isinstance(x, int) for x in xs), steps=[1, 2, 5, 10]))
 
 
+def _canvas(across: int, down: int, labels: set[str]) -> Canvas:
+    """Margins in inches. matplotlib's own layout engines would double the time that a figure takes."""
+    legend = 0.8 + 0.07 * max(map(len, labels)) if len(labels) > 1 else 0.3
+    width, height = max(3 * across, 6) + 0.4 + legend, max(2.3 * down, 2.8, 0.19 * min(len(labels), MOST_LABELS)) + 0.8
+    canvas = Canvas(figsize=(width, height))
+    canvas.subplots_adjust(0.9 / width, 0.6 / height, 1 - legend / width, 1 - 0.65 / height, wspace=0.25, hspace=0.36)
+    return canvas
+
+
 def draw(rows: Rows, name: str, figure: Figure) -> dict[str, bytes]:
     """The figure as `svg` and as `png`."""
     found = rows.select(figure.selection)
@@ -67,25 +76,27 @@ def draw(rows: Rows, name: str, figure: Figure) -> dict[str, bytes]:
     )
     down = math.ceil(len(panels) / across) or 1
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
-        canvas = Canvas(figsize=(max(3 * across, 5) + 1.6, 2.2 * down + 1), layout="constrained")
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        canvas = _canvas(across, down, {line.label for panel in panels for line in panel.lines})
         handles: dict[int, tuple[Any, str]] = {}
         for i, panel in enumerate(panels):
-            axes = canvas.add_subplot(down, across, i + 1, title=printable(panel.title))
+            axes = canvas.add_subplot(down, across, i + 1)
+            axes.set_title(printable(panel.title), y=1)  # a given height spares matplotlib a slow search for one
             handles |= {line.number: (_draw_line(axes, line, figure), line.label) for line in panel.lines}
             _set_ticks(axes, [x for line in panel.lines for x in line.x], figure.log_x)
         if len(handles) > 1:
             shown = [handles[number] for number in sorted(handles)[:MOST_LABELS]]
             # The space keeps matplotlib from hiding a name that starts with an underscore.
             labels = [" " + printable(label) for _, label in shown]
-            canvas.legend([handle for handle, _ in shown], labels, loc="outside right center", frameon=False)
+            canvas.legend([handle for handle, _ in shown], labels, loc="center right", frameon=False)
         measures = ", ".join(dict.fromkeys(row["measure"] for row in found))
-        canvas.suptitle(printable(title) if panels else printable(f"{title}: no results to draw"))
+        canvas.suptitle(
+            printable(title if panels else f"{title}: no results to draw"), y=1 - 0.1 / canvas.get_figheight()
+        )
         canvas.supxlabel(printable(figure.x_label or figure.x), fontsize=9)
         canvas.supylabel(printable(figure.y_label or measures), fontsize=9)
         images = {}
         for ending, metadata in (("png", {}), ("svg", {"Date": None})):
             canvas.savefig(buffer := io.BytesIO(), format=ending, dpi=130, metadata=metadata)
             images[ending] = buffer.getvalue()
-            canvas.set_layout_engine("none")  # laid out once
     return images

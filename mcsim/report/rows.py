@@ -80,13 +80,13 @@ class Rows:
         return self._indexes[name]
 
     def select(self, where: Where) -> list[Result]:
-        allowed = {name: wanted(values) | {None} for name, values in where.items()}
-        if not allowed:
-            return list(self.all)
-        groups = [[self._index(name).get(value, ()) for value in values] for name, values in allowed.items()]
-        fewest = min(groups, key=lambda sets: sum(map(len, sets)))
-        candidates = (self.all[i] for i in sorted(i for group in fewest for i in group))
-        return [row for row in candidates if all(row[name] in values for name, values in allowed.items())]
+        found: set[int] | None = None
+        groups = [
+            [self._index(name).get(value, set()) for value in wanted(values) | {None}] for name, values in where.items()
+        ]
+        for sets in sorted(groups, key=lambda sets: sum(map(len, sets))):
+            found = set().union(*(sets if found is None else (found & some for some in sets)))
+        return list(self.all) if found is None else [self.all[i] for i in sorted(found)]
 
     def closest(self, where: Where) -> list[Result]:
         """Of the selected rows, those that match by the fewest nulls."""
