@@ -79,6 +79,8 @@ class Sample:
 
 
 class Estimator(Model):
+    """A forecasting method."""
+
     type: str
     baseline: Name | None = Field(default=None, description="Its own baseline, in place of the spec's.")
     target: AnyCase[Literal["level", "difference"]] | None = Field(

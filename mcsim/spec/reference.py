@@ -75,6 +75,7 @@ def _described(heading: str, definition: dict[str, Any], names: list[str]) -> li
 def reference() -> str:
     definitions = strict_schema()["$defs"]
     top = definitions.pop("Experiment")
+    del definitions["Estimator"]  # a combination's members, which a spec gives by name
     parts = [
         "# Spec reference",
         "`make docs` writes this page from the schema. [files.md](files.md) says how YAML and data files are read.",
