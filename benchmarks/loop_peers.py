@@ -39,9 +39,9 @@ def w3_statsforecast(rng):
     return (future - ARIMA(order=(1, 0, 1), method="ML").forecast(x, 5)["mean"])[:, None] ** 2
 
 
-def timed(batch, seconds):
+def timed(batch, seconds, seed):
     """Seconds per replication, and the squared errors, from calling `batch` for about this long."""
-    rng = np.random.Generator(np.random.SFC64(1))
+    rng = np.random.Generator(np.random.SFC64(seed))
     batch(rng)
     began, scores = time.perf_counter(), []
     while time.perf_counter() - began < seconds:
@@ -52,6 +52,6 @@ def timed(batch, seconds):
 
 
 if __name__ == "__main__":
-    each, squared = timed(w3_statsforecast, float(sys.argv[1]))
+    each, squared = timed(w3_statsforecast, float(sys.argv[1]), int(sys.argv[2]))
     print(each)
     np.savetxt(sys.stdout, squared.T)

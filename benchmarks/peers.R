@@ -1,4 +1,4 @@
-# Rscript peers.R WORKLOAD SECONDS prints the seconds per replication, then one row of squared errors for each.
+# Rscript peers.R WORKLOAD SECONDS SEED prints the seconds per replication, then one row of squared errors for each.
 
 w1 <- function() {
   e <- rnorm(204)
@@ -37,7 +37,7 @@ w3 <- function() {
 
 arguments <- commandArgs(trailingOnly = TRUE)
 once <- get(arguments[1])
-set.seed(1)
+set.seed(as.integer(arguments[3]))
 invisible(replicate(20, once()))
 scores <- list()
 began <- proc.time()[["elapsed"]]

@@ -1,20 +1,22 @@
 """Time mcsim through its public entry points, always into an empty results folder."""
 
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 import mcsim
 
-ROUNDS = 3  # each figure is the median of this many
+ROUNDS = 7
 
 
-def median_of(measure):
-    return statistics.median(measure() for _ in range(ROUNDS))
+def in_turns(*timers, rounds=ROUNDS):
+    """Each timer's results, (timer, round). Taking turns makes a shared machine's slow spells hit all alike."""
+    return np.array([[timer() for timer in timers] for _ in range(rounds)]).T
 
 
 def run(spec, replications, workers=1):
@@ -26,8 +28,9 @@ def run(spec, replications, workers=1):
 
 
 def per_replication(spec, replications, workers=1):
-    run(spec, 100)  # loads the kernels
-    return median_of(lambda: run(spec, replications, workers)[0]) / replications
+    """A timer, with the kernels already loaded."""
+    run(spec, 100)
+    return lambda: run(spec, replications, workers)[0] / replications
 
 
 def command(*arguments, cold=False):
@@ -35,15 +38,11 @@ def command(*arguments, cold=False):
     with tempfile.TemporaryDirectory() as folder:
         environment = os.environ | ({"NUMBA_CACHE_DIR": str(Path(folder) / "cache")} if cold else {})
         environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
-        began = time.perf_counter()
+        words = [sys.executable, "-m", "mcsim", *map(str, arguments)]
+        began, peak = time.perf_counter(), 0.0
         process = subprocess.Popen(
-            [sys.executable, "-m", "mcsim", *map(str, arguments)],
-            cwd=folder,
-            env=environment,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
+            words, cwd=folder, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )
-        peak = 0.0
         while process.poll() is None:
             peak = max(peak, _peak_megabytes(process.pid))
             time.sleep(0.01)
@@ -59,3 +58,13 @@ def _peak_megabytes(pid):
     except OSError:
         return 0.0
     return next((int(line.split()[1]) / 1000 for line in lines if line.startswith("VmHWM")), 0.0)
+
+
+def row(*cells):
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))

@@ -13,6 +13,8 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+# A byte that is not part of valid UTF-8 is taken as Windows-1252, so a file edited in both still reads.
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _DASHES = str.maketrans("−–‐‑", "----")
 
 
@@ -33,9 +35,9 @@ def decode(data: bytes, path: Path) -> str:
     if encoding is None and data[:200].count(0) * 4 > len(data[:200]):
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding) if encoding else data.decode("utf-8", "surrogateescape").translate(_WINDOWS)
     except UnicodeDecodeError:
-        text = "\0" if encoding else data.decode("cp1252", errors="replace")
+        text = "\0"
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")

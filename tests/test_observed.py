@@ -43,6 +43,7 @@ def dated(*dates):
         PLAIN + "Total,1237.75\n",
         PLAIN.replace("year,gdp", " Year , GDP ").replace(",4", ", 4 "),
         PLAIN.replace("2001", "2000,\n2001") + "2005,NA\n",
+        PLAIN.replace("gdp\n", "gdp\n,millions\n"),
         "gdp\n1.5\n-2.25\n1234.5\n4\n",
         "gdp\n1,5\n-2,25\n1234,5\n4\n",
         "year,gdp\n2004,4\n2003,1234.5\n2002,-2.25\n2001,1.5\n",
@@ -100,12 +101,28 @@ def test_a_year_and_a_month_make_one_date():
         (dated("01/02/2020", "02/01/2020"), "run either way"),
         (dated("janvier 2020", "février 2020"), "cannot be read as a date"),
         (PLAIN.replace("gdp", "gnp"), "has no column 'gdp'; did you mean 'gnp'"),
+        (PLAIN.replace("1.5", "about 1.5"), "data.csv:2: 'about 1.5' is not a number"),
+        (PLAIN.replace(",4", ",#DIV/0!"), "data.csv:5: '#DIV/0!' is not a number"),
         ("", "is empty"),
     ],
 )
 def test_what_cannot_be_read_safely_is_refused_with_its_row(text, cause):
     with pytest.raises(mcsim.InputError, match=cause):
         read(text)
+
+
+def test_an_odd_first_number_is_not_taken_for_the_header():
+    with pytest.raises(mcsim.InputError, match=r"data\.csv:2: '\(1\.5\)' is not a number"):
+        read("date,x\n2020-01-13,(1.5)\n2020-01-14,2\n2020-01-15,3\n", column=None)
+    with pytest.raises(mcsim.InputError, match="no header"):
+        read("1,5\n2,5\n3,5\n", column=None)
+
+
+def test_trimming_and_reversing_are_announced():
+    Path("x.csv").write_text("year,x\n2005,NA\n2004,4\n2003,3\n2002,2\n2001,1\n")
+    results = run(dgps={"a": {"type": "observed", "file": "x.csv"}}, sample_sizes=2, estimators={"n": "naive"})
+    assert values(results, "bias").tolist() == [1, 2]
+    assert "x.csv:3: the series has values only" in results.warnings[0] and "backwards" in results.warnings[1]
 
 
 def test_options_settle_what_a_file_leaves_open():

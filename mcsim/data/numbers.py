@@ -8,7 +8,7 @@ from mcsim.text import plain_minus
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands} '’\u00a0\u202f]\d{{3}})+)"
+    whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands} '’\u202f]\d{{3}})+)"
     return re.compile(rf"[-+]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d+)?", re.ASCII)
 
 

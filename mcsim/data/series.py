@@ -2,7 +2,9 @@
 
 import io
 import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +19,15 @@ _TIME_NAME = re.compile(
     r"(.*[ _])?(date|datetime|time|timestamp|year|yr|period|datum|jahr|jaar|année|annee|año|ano|anno|fecha)"
     r"|t|ds|month|quarter|week|day"
 )
+_FIGURES = re.compile(r"[\W\d]*\d[\W\d]*")  # digits without letters, as in a date or an odd number
+_MISSING = re.compile(r"|\W{1,3}|#?n\W?a\W?|nan|null|none", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand )?(total|sum|mean|average)\b", re.IGNORECASE)
+
+
+class Series(NamedTuple):
+    values: np.ndarray
+    places: list[str]  # of each value in the file, for messages
+    notices: list[str]  # what was done that the user may not expect
 
 
 def _parquet_rows(path: Path) -> list[Row]:
@@ -44,7 +55,7 @@ def _find_header(rows: list[Row], column: str | None, path: Path) -> int:
     named = [i for i in filled[:100] if column and heading(column) in map(heading, rows[i].cells)]
     if named:  # a title above the header may repeat the column's name
         return max(named, key=lambda i: (sum(map(bool, rows[i].cells)), i))
-    numeric = {i for i in filled[:102] if any(map(is_number, rows[i].cells))}
+    numeric = {i for i in filled[:102] if any(is_number(cell) or _FIGURES.fullmatch(cell) for cell in rows[i].cells)}
     for before, i, after in zip([-1, *filled], filled[:100], [*filled[1:], filled[-1]], strict=False):
         if i in numeric and after in numeric:
             return before
@@ -100,7 +111,7 @@ def _only_column(header: Row, body: list[Row], time: int | None, path: Path) -> 
     ]
     numeric = [i for i in numeric if not _TIME_NAME.fullmatch(heading(header.cell(i)))] or numeric
     if len(numeric) != 1:
-        names = ", ".join(filter(None, header.cells)) or "the file has no header, so add one"
+        names = ", ".join(filter(None, header.cells))
         raise InputError(f"{path}:{max(header.line, 1)}: say which `column` holds the series ({names})")
     return numeric[0]
 
@@ -114,11 +125,28 @@ def _table(path: Path, column: str | None, is_parquet: bool) -> tuple[Row, list[
     start = _find_header(rows, column, path)
     if start >= 0 and len(rows[start].cells) == 1:  # one column, in which commas can only be part of numbers
         rows = read_rows(path, separator="\x1f")
+    if start < 0 and any(len(row.cells) > 1 for row in rows):
+        raise InputError(f"{path}:1: has several columns, or decimal commas, and no header to tell which; add one")
     return rows[start] if start >= 0 else Row(0, []), rows[start + 1 :]
 
 
-def read_series(path: Path, column: str | None, time: str | None, decimal: str | None) -> tuple[np.ndarray, list[str]]:
-    """The values, and for each the place in the file that messages should name."""
+def _is_observation(row: Row, index: int, when: int | None) -> bool:
+    """Not a row of units, a total or a note. A dated row is one whatever it holds, so that junk is an error."""
+    if _TOTAL.match(row.cell(0)):
+        return False
+    if when is not None and row.cell(when) and dates.readings([row.cell(when)]):
+        return True
+    return bool(re.search(r"\d", row.cell(index))) and len(re.findall(r"[^\W\d]", row.cell(index))) < 6
+
+
+def _first_and_last(rows: list[Row], holds: Callable[[Row], bool]) -> list[Row]:
+    """From the first row of which something holds to the last."""
+    start = next((i for i, row in enumerate(rows) if holds(row)), len(rows))
+    stop = next((i for i in range(len(rows), start, -1) if holds(rows[i - 1])), start)
+    return rows[start:stop]
+
+
+def read_series(path: Path, column: str | None, time: str | None, decimal: str | None) -> Series:
     is_parquet = path.suffix.lower() in (".parquet", ".pq")
     header, rows = _table(path, column, is_parquet)
     body = [row for row in rows if any(row.cells)]
@@ -126,7 +154,7 @@ def read_series(path: Path, column: str | None, time: str | None, decimal: str |
         raise InputError(f"{path}: has no rows of data")
     index = _position(column, header, path) if column else None
     if time is None:
-        when = _guess_time(header, body, index)
+        when = _guess_time(header, [row for row in body if re.search(r"\d", "".join(row.cells))] or body, index)
     else:
         when = None if time.lower() == "none" else _position(time, header, path)
     if index is None:
@@ -135,17 +163,13 @@ def read_series(path: Path, column: str | None, time: str | None, decimal: str |
     def place(row: Row) -> str:
         return f"{path}, row {row.line}" if is_parquet else f"{path}:{row.line}"
 
-    def is_data(row: Row) -> bool:
-        """Not a row before the series starts or after it ends, nor a total or a note beneath it."""
-        labelled = any(cell.lower().startswith(("total", "sum", "mean", "average")) for cell in row.cells[:1])
-        return (
-            bool(re.search(r"\d", row.cell(index))) and not labelled and not re.search(r"[^\W\d]{3}", row.cell(index))
-        )
-
-    inside = [i for i, row in enumerate(rows) if is_data(row)]
-    if not inside:
+    table = _first_and_last(rows, lambda row: _is_observation(row, index, when))
+    span = _first_and_last(table, lambda row: not _MISSING.fullmatch(row.cell(index)))
+    if not span:
         raise InputError(f"{place(body[0])}: the column '{header.cell(index)}' holds no numbers")
-    span = rows[inside[0] : inside[-1] + 1]
+    notices = []
+    if len(span) < len(table):
+        notices.append(f"{place(span[0])}: the series has values only from here to row {span[-1].line}")
     # Without dates, nothing tells a blank row from a lost value in a file of one column.
     blanks_are_gaps = is_parquet or (len(body[0].cells) == 1 and any(row.cells for row in span[1::2]))
     body = [row for row in span if any(row.cells) or blanks_are_gaps]
@@ -157,4 +181,5 @@ def read_series(path: Path, column: str | None, time: str | None, decimal: str |
     values = read_numbers([row.cell(index) for row in body], places, decimal, not has_commas)
     if when is not None and dates.runs_backwards(_time_cells(header, body, when), places):
         values, places = values[::-1], places[::-1]
-    return np.array(values), places
+        notices.append(f"{path}: the dates run backwards, so the series is read from the last row up")
+    return Series(np.array(values), places, notices)

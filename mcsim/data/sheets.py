@@ -42,7 +42,7 @@ def _separator(text: str) -> str:
 def read_rows(path: Path, separator: str | None = None) -> list[Row]:
     """Every row, blank ones too, with its line number."""
     text = decode(read_bytes(path, limits.DATA_BYTES), path)
-    text = re.sub("[\u200b\u200e\u200f\ufeff]", "", text)
+    text = re.sub("[\u200b\u200e\u200f\ufeff]", "", text).replace("\u00a0", " ")
     if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's own hint
         separator, text = declared[1], text[declared.end() - 1 :]
     try:

@@ -83,6 +83,11 @@ class Dgp(Model):
         """Whether some replications are discarded."""
         return False
 
+    @property
+    def notices(self) -> list[str]:
+        """What the user should know about how it was read."""
+        return []
+
     def law(self, difference: int) -> Law | None:
         """The stationary law that the differenced process settles into, if it is known to have one."""
         return None

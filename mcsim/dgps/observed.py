@@ -36,6 +36,7 @@ class Observed(Dgp):
 
     is_random = False
     _values: np.ndarray = PrivateAttr()
+    _notices: list[str] = PrivateAttr()
 
     @model_validator(mode="after")
     def _read(self, info: ValidationInfo) -> Self:
@@ -43,7 +44,7 @@ class Observed(Dgp):
 
         path = Path((info.context or {}).get("folder", "")) / self.file
         try:
-            values, places = read_series(path, self.column, self.time, self.decimal)
+            values, places, self._notices = read_series(path, self.column, self.time, self.decimal)
         except InputError as error:
             raise Invalid(str(error), "file") from None
         if self.transform != "none":
@@ -53,6 +54,10 @@ class Observed(Dgp):
             values = np.log(values) if self.transform == "log" else np.sqrt(values)
         self._values = values
         return self
+
+    @property
+    def notices(self) -> list[str]:
+        return self._notices
 
     def identity(self) -> Any:
         return ["observed", self.centre, hashlib.sha256(self._values.tobytes()).hexdigest()]

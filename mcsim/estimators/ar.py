@@ -43,6 +43,9 @@ class Ar(Estimator):
         default="plug_in", description="`de_luna` uses the process's true limit MSFE and the weights' true covariance."
     )
 
+    has_residual_variance = True
+    has_intervals = True
+
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if self.instruments and self.fit != "iv":
@@ -172,14 +175,6 @@ class Ar(Estimator):
     @property
     def order_ranges(self) -> dict[str | None, range]:
         return {None: self.orders}
-
-    @property
-    def has_residual_variance(self) -> bool:
-        return True
-
-    @property
-    def has_intervals(self) -> bool:
-        return True
 
     @property
     def has_moments(self) -> bool:

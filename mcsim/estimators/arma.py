@@ -66,6 +66,9 @@ class Arma(Estimator):
         default=None, description="A residual check for a search; `{}` takes its defaults."
     )
 
+    has_residual_variance = True
+    has_intervals = True
+
     @property
     def _candidates(self) -> list[tuple[int, int]]:
         return sorted(((p, q) for p in self.p for q in self.q), key=sum)
@@ -134,11 +137,3 @@ class Arma(Estimator):
     def parameter_names(self) -> list[str]:
         names = [f"ar{i + 1}" for i in range(self.p[-1])] + [f"ma{j + 1}" for j in range(self.q[-1])]
         return names + ["mean"] * self.intercept
-
-    @property
-    def has_residual_variance(self) -> bool:
-        return True
-
-    @property
-    def has_intervals(self) -> bool:
-        return True

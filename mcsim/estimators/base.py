@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -89,6 +89,8 @@ class Estimator(Model):
     attributes: dict[Name, Number] = Field(default={}, description="Numbers that describe it, for use in formulas.")
 
     labels = frozenset({"baseline", "target", "attributes"})
+    has_residual_variance: ClassVar[bool] = False
+    has_intervals: ClassVar[bool] = False
 
     def estimate(self, sample: Sample) -> Fit:
         raise NotImplementedError
@@ -118,14 +120,6 @@ class Estimator(Model):
     @property
     def parameter_names(self) -> list[str]:
         return []
-
-    @property
-    def has_residual_variance(self) -> bool:
-        return False
-
-    @property
-    def has_intervals(self) -> bool:
-        return False
 
     @property
     def has_moments(self) -> bool:

@@ -33,6 +33,8 @@ class Mean(Estimator):
 class Oracle(Estimator):
     """The process's own conditional mean, given its latent state and parameters."""
 
+    has_intervals = True
+
     def check(self, condition: Condition) -> None:
         if condition.dgp.future == Known.NOTHING:
             raise Invalid(f"the conditional mean of a DGP of type {condition.dgp.type} is not known")
@@ -47,7 +49,3 @@ class Oracle(Estimator):
             return paths.future_variances(window.origin, window.origins, leads, target)
 
         return Fit(forecast, variance=variance)
-
-    @property
-    def has_intervals(self) -> bool:
-        return True

@@ -44,6 +44,8 @@ class Spectral(Estimator):
     )
     intercept: bool = Field(default=True, description="Subtract the sample mean.")
 
+    has_residual_variance = True
+
     @model_validator(mode="after")
     def _grid_resolves_the_lags(self) -> Self:
         if self.grid is not None and self.grid < self.lags:
@@ -67,7 +69,3 @@ class Spectral(Estimator):
 
     def weight_count(self, size: int) -> int:
         return self.lags - 1
-
-    @property
-    def has_residual_variance(self) -> bool:
-        return True

@@ -58,6 +58,8 @@ def read_printed(path: Path, dimensions: list[str], notes: dict[str, str]) -> li
         cells, place = {name: row.cell(i) for name, i in positions.items()}, f"{path}:{row.line}"
         if any(row.cells[len(header.cells) :]):
             raise InputError(f"{place}: has more cells than the header; quote text that holds a comma")
+        if not cells["measure"]:
+            raise InputError(f"{place}: names no measure")
         value, note = _number(cells["published"], place), cells.get("note", "")
         figures.append(
             Printed(

@@ -44,7 +44,8 @@ class Study:
     def notices(self) -> list[str]:
         used = set().union(*self.parts.uses.values())
         unused = [name for name in self.factors if name not in used]
-        return [self.source.message(("factors", name), f"nothing uses ${name}") for name in unused]
+        idle = [self.source.message(("factors", name), f"nothing uses ${name}") for name in unused]
+        return idle + list(dict.fromkeys(text for cell in self.cells for text in cell.condition.dgp.notices))
 
 
 def _plain(value: Any) -> Any:
