@@ -39,7 +39,7 @@ test: $(READY)-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -q --numprocesses 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2
 
 # statsforecast pins its own NumPy and pandas, so it gets an environment to itself.
 .venv/statsforecast/ready: | $(READY)

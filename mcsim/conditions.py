@@ -52,9 +52,21 @@ class Condition:
         return tuple(measure for measure in self.measures if not measure.closed_form)
 
     @cached_property
+    def fits_key(self) -> str:
+        """Equal for conditions whose forecasts and failures are equal, whatever they are called."""
+        fallible = [measure for measure in self.simulated if measure.runs_python]
+        parts = [part and part.key for part in (self.dgp, self.evaluation, self.estimator, *fallible)]
+        return _digest(parts, self.seed, self.size, self.horizons, self.target)
+
+    @cached_property
+    def measure_keys(self) -> list[str]:
+        """With `fits_key`, each identifies one simulated measure's tally."""
+        return [_digest(measure.key, measure.context(self)) for measure in self.simulated]
+
+    @cached_property
     def key(self) -> str:
-        """Equal for conditions whose replications are equal, whatever they are called."""
-        parts = [part and part.key for part in (self.dgp, self.evaluation, self.estimator, self.baseline)]
-        scalars = (self.seed, self.size, self.horizons, self.target, self.quantiles, self.keep_replications)
-        whole = repr((parts, scalars, [measure.key for measure in self.simulated]))
-        return hashlib.sha256(whole.encode()).hexdigest()[:32]
+        return _digest(self.fits_key, self.measure_keys, self.keep_replications)
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]

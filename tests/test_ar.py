@@ -12,6 +12,7 @@ from statsmodels.tsa.ar_model import AutoReg, ar_select_order
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.arima_process import arma_acovf
 
+from mcsim.estimators import ar_fits
 from tests.support import assert_within_error, draw, fit, process, run, values
 
 X = draw(80, 20, ar=[0.6, 0.2], ma=[0.5], mean=2)
@@ -227,3 +228,39 @@ def test_mean_naive_and_their_combination_on_white_noise():
         assert_within_error(results, "msfe", 2, estimator="naive")
         shared = 2 / 30 * (sample == "continuation")
         assert_within_error(results, "msfe", 1 + (1 + 1 / 30 + shared) / 4, estimator="both")
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+def test_qml_and_arma_find_the_same_peak_beside_a_double_unit_root(intercept):
+    x = draw(100, 1000, ar=[1.96, -0.9604])
+    qml, arma = (
+        fit(x, 3, order=2, fit="qml", forecast="direct", intercept=intercept)[0],
+        fit(x, type="arma", p=2, intercept=intercept)[0],
+    )
+    assert not qml.status.any() and not arma.status.any()
+    np.testing.assert_allclose(qml.rules[0, 1:], arma.parameters[0, :2], atol=1e-4)
+
+
+def test_a_failed_lead_spoils_the_next_change_and_any_selection_it_was_part_of(monkeypatch):
+    real = ar_fits._likelihood
+
+    def failing(z, centre, lags):
+        rules, variance, status = real(z, centre, lags)
+        return rules, variance, status + 2 * (lags.tolist() == [0, 2, 3])
+
+    monkeypatch.setattr(ar_fits, "_likelihood", failing)
+    direct = {"type": "ar", "fit": "qml", "forecast": "direct"}
+    estimators = {
+        "change": direct | {"order": 2, "target": "difference"},
+        "chosen": direct | {"order": {"criterion": "bic", "max": 2}},
+    }
+    assert values(run(estimators=estimators, horizons="1..4"), "msfe", "failures").tolist() == [
+        0,
+        500,
+        500,
+        0,
+        0,
+        500,
+        0,
+        0,
+    ]

@@ -216,10 +216,24 @@ def test_exact_scoring_is_refused_where_it_is_not_valid():
     assert "is not known" in refused(dgps={"a": threshold}, estimators={"o": "oracle"})
 
 
-@pytest.mark.parametrize("root", [20, 1e30])
+@pytest.mark.parametrize("root", [1.15, 20, 1e30])
 def test_a_process_that_overflows_gives_counted_failures(root):
     estimators = {"ar": {"type": "ar", "order": 1}, "arma": {"type": "arma", "p": 1}, "naive": "naive"}
     results = run(dgps={"a": {"type": "arima", "ar": [root], "start": "zero"}}, sample_sizes=300, estimators=estimators)
     assert all(row["value"] is None and row["failures"] == 500 for row in rows(results))
     assert set(results.failures["reason"].to_pylist()) == {"overflow"}
     assert "overflow" in results.warnings[0]
+
+
+def test_a_slow_root_is_not_taken_for_a_unit_root():
+    slow = process("state_space", transition=0.9996, loading=1, observation=1, noise_sd=2, drift=0.0004)
+    np.testing.assert_allclose(slow.law(0).autocovariances(3), 0.9996 ** np.arange(3) / (1 - 0.9996**2) + [4, 0, 0])
+    assert slow.law(0).mean == pytest.approx(1)
+    mixed = process("state_space", transition=[[1, 0], [0, 0.9998]], loading=[1, 1], observation=[1, 1], start="zero")
+    assert all(mixed.law(d) is None for d in range(5))
+
+
+def test_what_could_mean_two_things_is_refused():
+    assert "write origin" in refused(dgps={"a": {"type": "arima", "breaks": {"at": 1.0, "mean": 1}}})
+    kept = {"type": "arima", "keep": {"statistic": "last", "min": 0}}
+    assert "independent" in refused(dgps={"a": kept}, evaluation={"sample": "independent"})

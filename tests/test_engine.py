@@ -100,7 +100,7 @@ def test_editing_a_spec_computes_only_what_changed():
         {"estimators": {"ar": {"type": "ar", "order": 1, "target": "difference"}}},
         {"evaluation": {"scoring": "realized"}},
         {"horizons": [1, 3]},
-        {"measures": ["bias", "msfe"]},
+        {"measures": ["mae", "msfe"]},
     ],
 )
 def test_no_stored_chunk_outlives_a_change_to_its_numbers(change):
@@ -195,3 +195,13 @@ def test_factors_are_crossed_and_null_where_unused():
     ]
     ratio = values(results, "msfe", dgp="noise", estimator="naive") / values(results, "msfe", dgp="noise", p=2)
     assert values(results, "msfe_ratio", dgp="noise", estimator="naive", p=2) == pytest.approx(ratio)
+
+
+def test_dropping_or_reordering_measures_computes_nothing():
+    two = {"estimators": SMALL["estimators"] | {"naive": "naive", "mean": "mean"}, "baseline": "naive"}
+    run("out", **two, measures=["msfe", "bias", "msfe_ratio"], keep_replications=True)
+    results = run("out", **two, measures=["msfe_ratio", "msfe"])
+    assert work(results) == (0, 1_500) and results.summary.equals(run(**two, measures=["msfe_ratio", "msfe"]).summary)
+    cli("clean", "out")
+    assert work(run("out", **two | {"baseline": "mean"}, measures="bias")) == (0, 1_500)
+    assert work(run("out", **two | {"baseline": "mean"}, measures="msfe_ratio")) == (1_500, 0)

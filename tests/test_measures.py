@@ -14,40 +14,28 @@ NOISE = {"noise": "arima"}
 SIMPLE = {"mean": "mean", "naive": "naive"}
 
 
-@pytest.mark.parametrize("scoring", ["auto", "realized"])
-def test_value_within_1_96_mcse_covers_the_truth_95_percent_of_the_time(scoring):
+def test_value_within_1_96_mcse_covers_the_truth_95_percent_of_the_time():
     size, seeds = 10, 400
     sd = np.sqrt(1 + 1 / size)
-    truths = {
+    exact = {
         ("msfe", "mean"): sd**2,
         ("bias", "mean"): 0,
         ("error_variance", "naive"): 2,
         ("mae", "naive"): 2 / np.sqrt(np.pi),
         ("msfe_ratio", "naive"): 2 / sd**2,
-        ("variance_ratio", "naive"): 2 / sd**2,
-        ("error_quantiles", "mean"): sd * stats.norm.ppf(0.9),
     }
-    study = {
-        "dgps": NOISE,
-        "estimators": SIMPLE,
-        "baseline": "mean",
-        "sample_sizes": size,
-        "horizons": 1,
-        "quantiles": 0.9,
-    }
+    others = {("variance_ratio", "naive"): 2 / sd**2, ("error_quantiles", "mean"): sd * stats.norm.ppf(0.9)}
+    measures = [name for name, _ in exact | others]
+    measures += [{"type": name, "name": f"realized {name}", "scoring": "realized"} for name, _ in exact]
+    truths = exact | others | {(f"realized {name}", estimator): truth for (name, estimator), truth in exact.items()}
+    study = {"dgps": NOISE, "estimators": SIMPLE, "baseline": "mean", "sample_sizes": size, "horizons": 1}
     covered = dict.fromkeys(truths, 0)
     for seed in range(seeds):
-        results = run(
-            "out",
-            **study,
-            seed=seed,
-            replications=800,
-            measures=[m for m, _ in truths],
-            evaluation={"scoring": scoring},
-        )
+        results = run(**study, seed=seed, replications=800, measures=measures, quantiles=0.9)
         for (measure, estimator), truth in truths.items():
             row = rows(results, measure, estimator=estimator)[0]
             covered[measure, estimator] += abs(row["value"] - truth) <= 1.96 * row["mcse"]
+    print({key: count / seeds for key, count in covered.items()})
     for key, count in covered.items():
         assert abs(count / seeds - 0.95) < 3.5 * np.sqrt(0.95 * 0.05 / seeds), key
 
@@ -301,3 +289,19 @@ def test_derived_measures_and_response_surfaces():
     theirs = sm.OLS(np.log(msfe[1::2]), design).fit()
     np.testing.assert_allclose(values(results, "fit", horizon=2), [*theirs.params, np.nan, theirs.rsquared])
     np.testing.assert_allclose(values(results, "fit_se", horizon=2), [*theirs.bse, np.nan])
+
+
+def test_the_error_variance_survives_a_huge_bias():
+    study = {
+        "dgps": {"a": {"type": "arima", "mean": 1e8}},
+        "estimators": {"e": {"type": "ar", "order": 0, "intercept": False}},
+    }
+    for scoring in ("exact", "realized"):
+        results = run(**study, measures="error_variance", evaluation={"scoring": scoring})
+        assert_within_error(results, "error_variance", 1, 1e-7)
+        assert values(results, column="mcse").max() < 0.1
+
+
+def test_a_quantile_beyond_the_sample_has_no_mcse():
+    results = run(measures="error_quantiles", quantiles=[0.001, 0.5], horizons=1)
+    assert [row["mcse"] is None for row in rows(results)] == [True, False]

@@ -4,6 +4,7 @@ import datetime
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -72,6 +73,10 @@ def test_other_encodings(encoding):
         ["Jan 2021", "Dec 2020", "Nov 2020"],
         ["Jan-00", "Dec-99", "Nov-99"],
         ["Jan-21", "Dec-20", "Nov-20"],
+        ["Jan-69", "Dec-68", "Nov-68"],
+        ["01.2021", "12.2020", "11.2020"],
+        ["2021:1", "2020:4", "2020:3"],
+        ["2016/17", "2015/16", "2014/15"],
         ["202101", "202012", "202011"],
         ["2021.0", "2020.75", "2020.5"],
         ["2020-01-01 02:00", "2020-01-01 01:00", "2020-01-01 00:00"],
@@ -103,6 +108,11 @@ def test_a_year_and_a_month_make_one_date():
         (PLAIN.replace("gdp", "gnp"), "has no column 'gdp'; did you mean 'gnp'"),
         (PLAIN.replace("1.5", "about 1.5"), "data.csv:2: 'about 1.5' is not a number"),
         (PLAIN.replace(",4", ",#DIV/0!"), "data.csv:5: '#DIV/0!' is not a number"),
+        (dated(2020, 2020.25, 2020.5, 2021), "data.csv:5: '2021' leaves a gap"),
+        (dated("2020-01-01", "2020-01-02", "2020-01-03", "2021-06-01"), "data.csv:5: '2021-06-01' leaves a gap"),
+        ("Jahr;gdp\n2001;995\n2002;1.003\n", "may be 1.003 or 1003"),
+        ("t,Stichtag,gdp\n1,2020,3\n2,2019,2\n", "'Stichtag' looks like dates that run backwards"),
+        ("qtr,gdp\n20212,3\n20211,2\n20204,1\n", "'qtr' looks like dates that run backwards"),
         ("", "is empty"),
     ],
 )
@@ -173,3 +183,34 @@ def test_a_real_series_refuses_what_it_cannot_do():
     assert "sunspots.csv:13: 0 has no log" in refused(dgps={"a": SUNSPOTS | {"transform": "log"}})
     assert "has 284 values" in refused(dgps={"a": SUNSPOTS}, sample_sizes=283)
     assert "no independent sample" in refused(dgps={"a": SUNSPOTS}, evaluation={"sample": "independent"})
+
+
+def test_files_that_pandas_writes():
+    def read_back(frame, name, **options):
+        frame.to_csv(name, **options) if name.endswith("csv") else frame.to_parquet(name)
+        return read_series(Path(name), None, None, None).values.tolist()
+
+    unnamed = pd.Series([7.5, 2.5, 5.5], pd.date_range("2020", periods=3))
+    assert read_back(unnamed, "a.csv") == [7.5, 2.5, 5.5]
+    with pytest.raises(mcsim.InputError, match="header that pandas writes"):
+        read_back(unnamed, "a.csv", index=False)
+    newest_first = pd.DataFrame({"y": [3.0, 2, 1]})
+    for index in (pd.RangeIndex(2020, 2017, -1, name="year"), pd.period_range("2020-01", periods=3, freq="M")[::-1]):
+        assert read_back(newest_first.set_axis(index), "a.parquet") == [1, 2, 3]
+    assert read(",FY,gdp\n0,2020,3\n1,2019,2\n2,2018,1\n") == [1, 2, 3]
+
+
+def test_a_date_and_a_time_make_one_and_spaces_separate_nothing():
+    assert read("date,time,gdp\n2020-01-01,10:00,2\n2020-01-01,09:00,1\n") == [1, 2]
+    with pytest.raises(mcsim.InputError, match="separated by spaces"):
+        read("t y\n1 101\n2 102\n", column=None)
+
+
+def test_a_real_series_pools_its_origins_for_quantiles_and_histograms():
+    measures = ["error_quantiles", {"type": "error_histogram", "min": -1000, "max": 1000, "bins": 2}]
+    results = run(
+        dgps={"a": SUNSPOTS}, estimators={"n": "naive"}, horizons=1, evaluation={"origins": 200}, measures=measures
+    )
+    errors = np.diff(sunspots())[29:229]
+    np.testing.assert_allclose(values(results, "error_quantiles"), np.quantile(errors, [0.05, 0.25, 0.5, 0.75, 0.95]))
+    np.testing.assert_allclose(1000 * values(results, "error_histogram"), [np.mean(errors < 0), np.mean(errors >= 0)])

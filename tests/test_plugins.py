@@ -178,3 +178,55 @@ def test_an_installed_entry_point_is_a_plug_in():
     results = mcsim.load("out")
     np.testing.assert_allclose(values(results, estimator="last"), values(results, estimator="naive"))
     assert "nor an installed plug-in" in refused(plugins="my-tools")
+
+
+EXTRA = """
+from typing import Literal
+
+import numpy as np
+from helper import SCALE
+
+import mcsim
+
+
+@mcsim.estimator
+def weighted(series, horizon, w: list[float], more: np.ndarray, how: Literal["sum"] = "sum", k=1):
+    print("chatter")
+    w.reverse()
+    return np.full(horizon, SCALE * k * more[0] * np.dot(w, series[-len(w) :]))
+
+
+@mcsim.estimator
+def noise(history, horizon, rng):
+    return rng.standard_normal(horizon)
+
+
+@mcsim.measure
+def naive_loss(actual, series):
+    return (actual - series[-1]) ** 2
+"""
+
+
+def test_parameters_neighbouring_files_and_later_origins(capsys):
+    Path("extra.py").write_text(EXTRA)
+    Path("helper.py").write_text("SCALE = 1\n")
+    estimators = {"w": {"type": "weighted", "w": [1, 0], "more": 2, "how": "Sum", "k": 0.5}, "naive": "naive"}
+    evaluation = REALIZED | {"origins": 3, "window": "rolling"}
+    study = {
+        "plugins": "extra.py",
+        "estimators": estimators,
+        "measures": ["msfe", "naive_loss"],
+        "evaluation": evaluation,
+    }
+    results = run("out", **study)
+    np.testing.assert_allclose(values(results).reshape(4, 2), [values(results, "msfe", estimator="naive")] * 4)
+    assert "chatter" not in capsys.readouterr().out
+    Path("helper.py").write_text("SCALE = 2\n")
+    assert values(run("out", workers=2, **study))[0] > 1.5 * values(results)[0]
+    flat = run(
+        plugins="extra.py",
+        dgps={"a": {"type": "arima", "sd": 0}},
+        estimators={"e": "noise"},
+        evaluation={"origins": 16},
+    )
+    np.testing.assert_allclose(values(flat, "bias", "mcse"), 1 / np.sqrt(16 * 500), rtol=0.15)

@@ -61,6 +61,7 @@ def test_show_lays_out_the_chosen_rows_columns_and_measure():
     shown = np.array(lines, float)
     assert np.all(np.abs(shown[:, 3] - values(results, "msfe", sample_size=60)) <= shown[:, 4])
     assert "h=1" not in cli("show", "out", "--where", "horizon=2").stdout
+    assert "no estimator 'nope'" in cli("show", "out", "--where", "estimator=nope", expect=2).stderr
     assert "did you mean 'msfe'" in cli("show", "out", "--measure", "mfse", expect=2).stderr
     assert "did you mean 'horizon'" in cli("show", "out", "--rows", "horizons", expect=2).stderr
 
@@ -100,11 +101,13 @@ def test_figures_are_svg_and_png_with_names_as_text(awkward):
 @needs("pdflatex")
 def test_the_latex_compiles(awkward):
     tables = awkward.show(format="latex") + awkward.show(measure="msfe", columns="estimator", format="latex")
+    tables += run(sample_sizes="10..99", replications=100).show(measure="msfe", format="latex")
     Path("paper.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{tables}\end{{document}}"
     )
     done = subprocess.run(["pdflatex", "-halt-on-error", "paper.tex"], capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout
+    assert "Float too large" not in done.stdout
     assert r"\toprule" in tables and Path("paper.pdf").exists()
 
 

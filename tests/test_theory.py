@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from statsmodels.tsa.arima_process import arma2ma, arma_acovf
 
 from mcsim.theory import processes
-from tests.support import assert_within_error, run, values
+from tests.support import assert_within_error, refused, run, values
 
 ARMA = {"a": {"type": "arima", "ar": [0.8], "ma": [0.4, 0.8]}}
 COEFFICIENTS = st.lists(st.integers(-12, 12).map(lambda k: k / 10.3), max_size=4)
@@ -108,3 +108,28 @@ def test_smoothings_limit_and_best_alpha_are_coxs():
     )
     assert_within_error(results, "msfe", values(results, "limit_msfe"))
     assert values(results, "best_alpha", horizon=1) == pytest.approx((3 * 0.8 - 1) / (2 * 0.8))
+
+
+@pytest.mark.parametrize(
+    ("measure", "extra"),
+    [
+        ("limit_msfe", {"given": 3}),
+        ("limit_msfe", {"outliers": {"size": 5, "at": "origin"}}),
+        ("asymptotic_msfe", {"outliers": {"size": 5, "probability": 0.1}}),
+        ("asymptotic_msfe", {"innovations": {"type": "garch", "alpha": 0.3, "beta": 0.3}}),
+    ],
+)
+def test_theory_is_not_offered_where_it_does_not_hold(measure, extra):
+    assert "applies to nothing" in refused(dgps={"a": ARMA["a"] | extra}, measures=measure)
+
+
+def test_a_long_season_is_seen_whole_or_gives_null():
+    dgps = {"a": {"type": "arima", "seasonal": {"period": 365, "ma": [0.8]}}}
+    results = run(
+        dgps=dgps,
+        estimators={"e": {"type": "ar", "order": 0}},
+        horizons=1,
+        measures=["asymptotic_msfe", "minimum_msfe"],
+    )
+    assert values(results, "asymptotic_msfe") == pytest.approx(1.64 + 1.8**2 / 30)
+    assert np.isnan(values(results, "minimum_msfe"))

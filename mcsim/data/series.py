@@ -12,13 +12,10 @@ from mcsim import limits
 from mcsim.data import dates
 from mcsim.data.numbers import is_number, read_numbers
 from mcsim.data.sheets import Row, heading, read_rows
+from mcsim.data.time_column import TIME_NAME, guess_time, time_cells
 from mcsim.errors import InputError, suggest
 from mcsim.text import read_bytes
 
-_TIME_NAME = re.compile(
-    r"(.*[ _])?(date|datetime|time|timestamp|year|yr|period|datum|jahr|jaar|année|annee|año|ano|anno|fecha)"
-    r"|t|ds|month|quarter|week|day"
-)
 _FIGURES = re.compile(r"[\W\d]*\d[\W\d]*")  # digits without letters, as in a date or an odd number
 _MISSING = re.compile(r"|\W{1,3}|#?n\W?a\W?|nan|null|none", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand )?(total|sum|mean|average)\b", re.IGNORECASE)
@@ -41,10 +38,18 @@ def _parquet_rows(path: Path) -> list[Row]:
         table = file.read()
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{path}: is not a Parquet file: {error}") from None
-    names = [name for name in table.column_names if not pa.types.is_integer(table[name].type) or name[:2] != "__"]
-    cells = zip(*(table[name].to_pylist() for name in names), strict=True)
+    columns = {}
+    for field, column in zip(table.schema, table.columns, strict=True):
+        if "pandas.period" in str(field.type) + str(field.metadata):  # a count of periods
+            columns["period"] = pa.chunked_array([getattr(part, "storage", part) for part in column.chunks]).to_pylist()
+        elif not (pa.types.is_integer(field.type) and field.name.startswith("__index")):
+            columns[field.name] = column.to_pylist()
+    for index in (table.schema.pandas_metadata or {}).get("index_columns", []):
+        if isinstance(index, dict) and index["name"]:  # pandas stores a regular index as its ends alone
+            columns = {str(index["name"]): range(index["start"], index["stop"], index["step"]), **columns}
+    cells = zip(*columns.values(), strict=False)
     rows = [Row(i, ["" if cell is None else str(cell) for cell in row]) for i, row in enumerate(cells, 1)]
-    return [Row(0, names), *rows]
+    return [Row(0, list(columns)), *rows]
 
 
 def _find_header(rows: list[Row], column: str | None, path: Path) -> int:
@@ -55,6 +60,8 @@ def _find_header(rows: list[Row], column: str | None, path: Path) -> int:
     named = [i for i in filled[:100] if column and heading(column) in map(heading, rows[i].cells)]
     if named:  # a title above the header may repeat the column's name
         return max(named, key=lambda i: (sum(map(bool, rows[i].cells)), i))
+    if rows[filled[0]].cells == ["", "0"]:  # how pandas heads a series without a name
+        return filled[0]
     numeric = {i for i in filled[:102] if any(is_number(cell) or _FIGURES.fullmatch(cell) for cell in rows[i].cells)}
     for before, i, after in zip([-1, *filled], filled[:100], [*filled[1:], filled[-1]], strict=False):
         if i in numeric and after in numeric:
@@ -71,45 +78,13 @@ def _position(name: str, header: Row, path: Path) -> int:
     return names.index(heading(name))
 
 
-def _guess_time(header: Row, body: list[Row], taken: int | None) -> int | None:
-    """A column named like a time; else one of dates; else one of numbers that count time."""
-    others = [i for i in range(len(body[0].cells)) if i != taken and body[0].cell(i)]
-    if taken is None and len(others) < 2:
-        return None
-    named = [i for i in others if _TIME_NAME.fullmatch(heading(header.cell(i)))]
-    texts = [i for i in others if not is_number(body[0].cell(i)) and re.search(r"\d", body[0].cell(i))]
-    dated = [i for i in texts if dates.readings([body[0].cell(i)])]
-    named.sort(key=lambda i: heading(header.cell(i)) in ("month", "quarter", "week", "day"))
-    if found := [i for i in named if i in dated] or named or dated:
-        return found[0]
-    for i in others:
-        if dates.look_like_times([row.cell(i) for row in body[:50] if is_number(row.cell(i))] or [""], i == 0):
-            return i
-    return next((i for i in texts if i == others[0]), None)  # labels with digits may be dates we cannot read
-
-
-def _time_cells(header: Row, body: list[Row], time: int) -> list[str]:
-    """The time column; a year is joined with any month or quarter beside it."""
-    cells = [row.cell(time) for row in body]
-    names = [heading(cell) for cell in header.cells]
-    if all(re.fullmatch(r"\d{4}", cell) for cell in cells):
-        for unit, joint in (("month", "-"), ("quarter", "Q")):
-            if unit in names:
-                parts = [row.cell(names.index(unit)).lstrip("Qq") for row in body]
-                cells = [f"{year}{joint}{part}" for year, part in zip(cells, parts, strict=True)]
-                if unit == "month" and "day" in names:
-                    cells = [f"{cell}-{row.cell(names.index('day'))}" for cell, row in zip(cells, body, strict=True)]
-                break
-    return cells
-
-
 def _only_column(header: Row, body: list[Row], time: int | None, path: Path) -> int:
     numeric = [
         i
         for i in range(max(len(row.cells) for row in body[:100]))
         if i != time and any(is_number(row.cell(i)) for row in body[:100])
     ]
-    numeric = [i for i in numeric if not _TIME_NAME.fullmatch(heading(header.cell(i)))] or numeric
+    numeric = [i for i in numeric if not TIME_NAME.fullmatch(heading(header.cell(i)))] or numeric
     if len(numeric) != 1:
         names = ", ".join(filter(None, header.cells))
         raise InputError(f"{path}:{max(header.line, 1)}: say which `column` holds the series ({names})")
@@ -127,6 +102,11 @@ def _table(path: Path, column: str | None, is_parquet: bool) -> tuple[Row, list[
         rows = read_rows(path, separator="\x1f")
     if start < 0 and any(len(row.cells) > 1 for row in rows):
         raise InputError(f"{path}:1: has several columns, or decimal commas, and no header to tell which; add one")
+    words = [len(row.cell(0).split()) for row in rows[max(start, 0) :] if any(row.cells)]
+    if all(len(row.cells) <= 1 for row in rows) and min(words) == max(words) > 1:
+        raise InputError(f"{path}:{start + 1 or 1}: its columns seem to be separated by spaces; use commas")
+    if start < 0 and rows[0].cells == ["0"]:
+        raise InputError(f"{path}:1: 0 may be a value, or the header that pandas writes; add or change the header")
     return rows[start] if start >= 0 else Row(0, []), rows[start + 1 :]
 
 
@@ -154,7 +134,7 @@ def read_series(path: Path, column: str | None, time: str | None, decimal: str |
         raise InputError(f"{path}: has no rows of data")
     index = _position(column, header, path) if column else None
     if time is None:
-        when = _guess_time(header, [row for row in body if re.search(r"\d", "".join(row.cells))] or body, index)
+        when = guess_time(header, [row for row in body if re.search(r"\d", "".join(row.cells))] or body, index)
     else:
         when = None if time.lower() == "none" else _position(time, header, path)
     if index is None:
@@ -178,8 +158,17 @@ def read_series(path: Path, column: str | None, time: str | None, decimal: str |
             raise InputError(f"{place(row)}: has more cells than the header; quote numbers that hold a comma")
     places = [place(row) for row in body]
     has_commas = any("," in cell and is_number(cell) for row in body for cell in row.cells)
-    values = read_numbers([row.cell(index) for row in body], places, decimal, not has_commas)
-    if when is not None and dates.runs_backwards(_time_cells(header, body, when), places):
+    values = read_numbers(
+        [row.cell(index) for row in body], places, decimal, not has_commas and header.separator != ";"
+    )
+    if when is None and len(body) < len(span) and any(len(row.cells) > 1 and not any(row.cells) for row in span):
+        notices.append(f"{path}: rows of empty cells were skipped, and without dates they may be missing values")
+    if when is not None and dates.runs_backwards(time_cells(header, body, when), places):
         values, places = values[::-1], places[::-1]
-        notices.append(f"{path}: the dates run backwards, so the series is read from the last row up")
+        notices.append(f"{path}: '{header.cell(when)}' runs backwards, so the series is read from the last row up")
+    elif time is None:
+        for i, name in enumerate(header.cells):
+            if i != index and dates.years_fall([row.cell(i) for row in body]):
+                cause = f"'{name}' looks like dates that run backwards; sort the rows, or name the column in `time`"
+                raise InputError(f"{places[0]}: {cause}")
     return Series(np.array(values), places, notices)

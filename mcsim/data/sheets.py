@@ -16,6 +16,7 @@ from mcsim.text import decode, read_bytes
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    separator: str = ","
 
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""
@@ -46,7 +47,8 @@ def read_rows(path: Path, separator: str | None = None) -> list[Row]:
     if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's own hint
         separator, text = declared[1], text[declared.end() - 1 :]
     try:
-        reader = _reader(text, separator or _separator(text))
-        return [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        separator = separator or _separator(text)
+        reader = _reader(text, separator)
+        return [Row(reader.line_num, [cell.strip() for cell in cells], separator) for cells in reader]
     except (csv.Error, ValueError) as error:
         raise InputError(f"{path}: is not a CSV file: {error}") from None

@@ -28,6 +28,8 @@ class Arfima(Simulated):
     mean: Number = Field(default=0, description="The mean of x; of Δx, if d is above 0.5.")
     sd: Number = Field(default=1, gt=0, description="The shocks' standard deviation.")
 
+    is_time_invariant = False  # each value is drawn given a longer past
+
     @model_validator(mode="after")
     def _has_a_law(self) -> Self:
         if self.d == 0.5:

@@ -12,6 +12,8 @@ from mcsim.spec.fields import Model, Name, Number
 from mcsim.streams import Streams
 from mcsim.theory.processes import Law
 
+HUGE = 1e70  # the MCSE of a squared error needs its fourth power
+
 
 class Known(IntEnum):
     """How much is known about the future, given the state at the origin."""
@@ -77,6 +79,21 @@ class Dgp(Model):
     def is_stationary(self) -> bool:
         """Whether every stretch of a path has the moments of `law(0)`, exactly."""
         return False
+
+    @property
+    def has_typical_origin(self) -> bool:
+        """False if the origin is made special, so that the law of a typical stretch does not describe it."""
+        return True
+
+    @property
+    def obeys_bartlett(self) -> bool:
+        """Whether Bartlett's formula gives the covariance of its sample autocorrelations."""
+        return False
+
+    @property
+    def ceiling(self) -> float:
+        """The size beyond which a value counts as an overflow."""
+        return HUGE
 
     @property
     def selects(self) -> bool:

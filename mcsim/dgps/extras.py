@@ -15,7 +15,7 @@ def _date(value: Any) -> Any:
     if isinstance(value, str) and value.lower() == "origin":
         return "origin"
     if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e9:
-        if isinstance(value, float) and 0 < value <= 1:
+        if isinstance(value, float) and 0 < value < 1:
             return value
         if value == int(value):
             return int(value)

@@ -1,14 +1,15 @@
 """What all built-in random processes share: burn-in, breaks, innovations, trend, outliers, conditioning."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from mcsim import kernels, limits
-from mcsim.dgps.base import Dgp, Known, Paths, written
+from mcsim.dgps.base import HUGE, Dgp, Known, Paths, written
 from mcsim.dgps.conditioning import Keep, kriging_weights
 from mcsim.dgps.extras import Date, Innovations, Outliers, Trend, moves_with_size, time_of
 from mcsim.errors import Invalid
@@ -18,6 +19,7 @@ from mcsim.spec.problems import validate_inner
 from mcsim.streams import Streams, padded
 from mcsim.theory.processes import Law
 
+REMEMBERED_NUMBERS = 1_000_000  # of impulse responses that differ by origin
 _WHOLE_PATH = ("type", "attributes", "burn_in", "start", "initial", "breaks", "given", "keep")
 
 
@@ -30,6 +32,13 @@ class Break(Model):
         description="The last time under the old values: a t, steps before the origin (-5), "
         "a share of the sample (0.5), or `origin`."
     )
+
+    @field_validator("at")
+    @classmethod
+    def _is_unambiguous(cls, at: Date) -> Date:
+        if at == 1:
+            raise ValueError("1 could be the first value or the whole sample; for the second, write origin")
+        return at
 
 
 @dataclass
@@ -69,6 +78,7 @@ class Simulated(Dgp):
     keep: Keep | None = Field(default=None, description="Keep only replications whose sample meets a condition.")
 
     is_linear: ClassVar[bool] = True
+    is_time_invariant: ClassVar[bool] = True  # a shock's effect does not depend on when it comes, but for breaks
 
     # What a process defines.
 
@@ -140,11 +150,30 @@ class Simulated(Dgp):
 
     @property
     def is_stationary(self) -> bool:
-        return not (self.given or self.keep) and self._would_be_stationary
+        return self.has_typical_origin and self._would_be_stationary
 
     @cached_property
     def _would_be_stationary(self) -> bool:
         return self.starts_stationary and not (self.outliers and self.outliers.at) and self.law(0) is not None
+
+    @property
+    def has_typical_origin(self) -> bool:
+        return not (self.given or self.keep or (self.outliers and self.outliers.at))
+
+    @property
+    def obeys_bartlett(self) -> bool:
+        one_iid_source = self.shock_count == 1 and not (self.innovations.persistence or self._has_random_outliers)
+        return self.future == Known.GAUSSIAN or one_iid_source
+
+    @cached_property
+    def ceiling(self) -> float:
+        """Further out, rounding swallows the shocks, and every forecast would look perfect."""
+        return min(1e13 * self.shock_scale() or HUGE, HUGE)
+
+    def shock_scale(self) -> float:
+        return math.hypot(
+            *(response[0, 0] for response in self._responses(limits.SAMPLE_SIZE, 0, 1)[: self.shock_count])
+        )
 
     @property
     def selects(self) -> bool:
@@ -173,7 +202,9 @@ class Simulated(Dgp):
         noise = self.outliers.probability * self.outliers.size * self.outliers.size if self.outliers else 0
         outliers = Law(0, lambda n: noise * np.eye(1, n)[0]).differenced(difference)
         mean = own.mean + {0: trend.intercept, 1: trend.slope}.get(difference, 0)
-        return Law(mean, cache(lambda n: own.autocovariances(n) + outliers.autocovariances(n)), own.long_memory)
+        return Law(
+            mean, cache(lambda n: own.autocovariances(n) + outliers.autocovariances(n)), own.long_memory, own.reach
+        )
 
     def check(self, size: int, length: int) -> None:
         times = [time_of(change.at, size) for change in self.breaks]
@@ -235,14 +266,19 @@ class Simulated(Dgp):
 
     def _responses(self, size: int, origin: int, leads: int) -> list[np.ndarray]:
         """For each source, the effect of its shock at lead j on the value at lead h, as [h, j]."""
-        if (key := ("responses", size if self.breaks else 0, origin, leads)) not in self._memo:
-            ends, responses = self._ends(size, origin + leads), []
-            for source in range(self.shock_count):
-                impulses = np.zeros((self.shock_count, ends[-1], padded(leads)))
-                impulses[source, -leads:, :leads] = np.eye(leads)
-                responses.append(self.propagate(list(impulses), ends, None)[origin:, :leads].copy())
-            self._memo[key] = responses + [np.eye(leads)] * self._has_random_outliers
-        return self._memo[key]
+        if self.is_time_invariant and not self.breaks:
+            size = origin = 0
+        if (key := ("responses", size, origin, leads)) in self._memo:
+            return self._memo[key]
+        ends, responses = self._ends(size, origin + leads), []
+        for source in range(self.shock_count):
+            impulses = np.zeros((self.shock_count, ends[-1], padded(leads)))
+            impulses[source, -leads:, :leads] = np.eye(leads)
+            responses.append(self.propagate(list(impulses), ends, None)[origin:, :leads].copy())
+        responses += [np.eye(leads)] * self._has_random_outliers
+        if origin == 0 or len(self._memo) * leads**2 < REMEMBERED_NUMBERS:
+            self._memo[key] = responses
+        return responses
 
     def draw(self, streams: Streams, size: int, length: int) -> Paths:
         ends = self._ends(size, length)

@@ -62,7 +62,10 @@ class Structural(Simulated):
     def own_law(self, difference: int) -> Law | None:
         transition, loading, observation = self.system()
         size, moduli = len(transition), np.abs(np.linalg.eigvals(transition))
-        if moduli.max() > 1.001:
+        if moduli.max() < 1 - 1e-7:
+            return processes.state_space_law(transition, loading, observation).differenced(difference)
+        # A repeated unit root is computed only to about 1e-5; one a little further off is too slow to follow.
+        if np.any((moduli > 1 - 5e-4) & (np.abs(moduli - 1) > 3e-5)):
             return None
         # Follow the responses until the slowest stable root has died out.
         slowest = moduli[moduli < 1 - 5e-4].max(initial=0.5)

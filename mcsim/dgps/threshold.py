@@ -35,6 +35,9 @@ class Threshold(Simulated):
 
     is_linear = False
 
+    def shock_scale(self) -> float:
+        return max(self.below.sd, self.above.sd)
+
     def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
         sides = stacked([np.r_[s.intercept, s.sd, s.ar] for r in self.regimes for s in (r.below, r.above)])
         levels = np.array([regime.threshold for regime in self.regimes], float)

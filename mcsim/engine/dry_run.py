@@ -39,7 +39,7 @@ def _estimate(job: Job, goal: int | Precision) -> tuple[float, float]:
         errors = [relative_mcse(a.condition, done.tallies[a.condition.key], goal) for a in job.accounts]
         needed = float(np.clip(count * (np.nan_to_num(errors) / goal.precision) ** 2, needed, goal.max).mean())
     seconds = done.seconds / count * needed
-    per_chunk = sum(250 + len(tally.to_bytes()) for tally in done.tallies.values())
+    per_chunk = sum(300 + len(done.tallies[a.condition.key].to_bytes(a.condition)) for a in job.accounts)
     chunks = 4 + min(seconds, 20) * 4 + 1.5 * seconds / LONGEST_CHUNK
     return seconds, per_chunk * chunks + 2 * sum(map(len, done.records.values())) / count * needed
 

@@ -18,6 +18,8 @@ def relative_mcse(condition: Condition, tally: Tally, goal: Precision) -> float:
     """The worst over the watched measure's rows; NaN if there is nothing to judge by."""
     labels = [measure.label for measure in condition.simulated]
     watched = goal.measure or "msfe"
+    if goal.measure and goal.measure not in labels:
+        return 0.0
     i = labels.index(watched) if watched in labels else 0
     rows = [row for row in condition.simulated[i].rows(tally.measures[i], condition) if row.mcse >= 0]
     return max((row.mcse and (row.mcse / abs(row.value) if row.value else math.inf) for row in rows), default=math.nan)

@@ -23,7 +23,7 @@ def write_records(path: Path, study: Study, accounts: dict[str, Account], store:
         for cell in study.cells:
             account = accounts.get(cell.condition.key)
             for chunk in sorted(account.chunks) if account else ():
-                if (data := store.read(cell.condition.key, chunk, "records")) is None:
+                if (data := store.read(chunk, "records")) is None:
                     raise RunError(f"the chunk {chunk.file} was damaged during the run; run the same command again")
                 values = unpack(data)[1][0].transpose(0, 3, 1, 2)  # replication, then origin, then horizon
                 replication, origin, horizon = np.indices(values.shape[1:]).reshape(3, -1)

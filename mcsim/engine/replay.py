@@ -10,7 +10,7 @@ from mcsim.engine.chunk import numerical_version
 from mcsim.errors import InputError
 from mcsim.measures.outcome import DISCARDED, REASONS, Outcome
 from mcsim.report.formats import aligned
-from mcsim.report.results import Results, rows_of
+from mcsim.report.results import Results, check_values, rows_of
 from mcsim.report.rows import wanted
 from mcsim.spec.grid import Cell
 from mcsim.spec.source import Source
@@ -24,7 +24,7 @@ def _study_of(results: Results) -> Study:
     if "spec" not in manifest:
         raise InputError(f"{results.folder}: holds a whole paper; replay one of the folders inside it")
     source = Source(str(results.folder / "manifest.json"), (results.folder / manifest["spec_folder"]).resolve())
-    study = resolve(manifest["spec"], source=source)
+    study = resolve(manifest["spec"] | {"published": None}, source=source)
     if manifest["versions"]["numerical"] == numerical_version() and study.key != manifest["study_key"]:
         raise InputError(f"{results.folder}: a data file or plug-in has changed since this run; run the spec again")
     return study
@@ -34,7 +34,7 @@ def _numbers(values: np.ndarray) -> str:
     return " ".join(f"{value:.10g}" for value in values)
 
 
-def _described(outcome: Outcome) -> Iterator[str]:
+def _described(outcome: Outcome, horizons: set[Any]) -> Iterator[str]:
     condition, (fit, _) = outcome.condition, outcome.fits[0]
     errors = outcome.realized.mean[..., 0]  # first, since a plug-in fails only when it is asked to forecast
     status = np.zeros(len(condition.horizons), int) if outcome.status is None else outcome.status[:, 0]
@@ -50,6 +50,8 @@ def _described(outcome: Outcome) -> Iterator[str]:
     }
     lines = [["origin", "horizon", "forecast", "actual", "error", "status", *fitted]]
     for origin, h in np.ndindex(errors.shape):
+        if condition.horizons[h] not in horizons:
+            continue
         forecast, actual = (values[origin, h, 0] + outcome.offset for values in (outcome.forecasts, outcome.actuals))
         lines.append(
             [
@@ -65,6 +67,7 @@ def _described(outcome: Outcome) -> Iterator[str]:
 
 
 def replay(results: Results, replication: int, where: dict[str, list[Any]]) -> Iterator[str]:
+    check_values(results, where)
     study = _study_of(results)
     made = max((row["replications"] + row["failures"] for row in rows_of(results).all), default=0)
     if not 0 <= replication < made:
@@ -88,5 +91,7 @@ def replay(results: Results, replication: int, where: dict[str, list[Any]]) -> I
             for cell in cells:
                 if cell.estimator:
                     yield "\n" + printable(str(cell))
-                    yield from _described(block.outcome(cell.condition))
+                    yield from _described(
+                        block.outcome(cell.condition), wanted(where.get("horizon", condition.horizons))
+                    )
         yield ""

@@ -40,10 +40,10 @@ class Account:
     def catch_up(self, store: Store) -> None:
         """Take what the store has below the target, and note the gaps."""
         self.gaps = []
-        for chunk in store.stored(self.condition.key):
+        for chunk in store.stored(self.condition):
             fits = chunk.stop == self.target or (chunk.stop < self.target and chunk.stop % LEAF == 0)
             usable = fits and chunk.start >= self.reached
-            if usable and (tally := store.tally(self.condition.key, chunk, self.keeps_records)):
+            if usable and (tally := store.tally(self.condition, chunk, self.keeps_records)):
                 self.gaps += [(self.reached, chunk.start)] * (chunk.start > self.reached)
                 self.tree.add(tally)
                 self.chunks += [chunk] * self.keeps_records

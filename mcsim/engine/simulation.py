@@ -24,12 +24,12 @@ def _round(accounts: dict[str, Account], store: Store, workers: Workers, progres
     progress.expect(sum(weights[key] * (b - a) for key, account in accounts.items() for a, b in account.gaps))
     schedule, computed = Schedule(list(accounts.values())), 0
     for done in workers.map(schedule.chunks()) if schedule.jobs else ():
-        stored = store.save(done)
-        count = stored.stop - stored.start
-        for key, tally in done.tallies.items():
+        conditions = [accounts[key].condition for key in done.tallies]
+        for (key, tally), stored in zip(done.tallies.items(), store.save(done, conditions), strict=True):
             accounts[key].tree.add(tally)
             accounts[key].chunks += [stored] * accounts[key].keeps_records
-        schedule.timed(done.job, [accounts[key].condition for key in done.tallies], count, done.seconds)
+        count = stored.stop - stored.start
+        schedule.timed(done.job, conditions, count, done.seconds)
         progress.advance(count * sum(weights[key] for key in done.tallies))
         computed += count * len(done.tallies)
     return computed
@@ -39,7 +39,7 @@ def simulate(
     accounts: dict[str, Account], replications: int | Precision, store: Store, workers: Workers, progress: Progress
 ) -> int:
     """Fill the accounts' trees. Returns how many replications were computed, summed over conditions."""
-    store.begin(dict.fromkeys(accounts, replications.max if isinstance(replications, Precision) else replications))
+    store.begin(account.condition for account in accounts.values())
     computed, pending = 0, accounts
     while pending:
         computed += _round(pending, store, workers, progress)

@@ -1,18 +1,19 @@
 """Finished chunks on disk.
 
-A chunk is one zip file, renamed into place when whole, with a checksummed member for each condition. A member's
-name is all that identifies it: `version-condition/start-stop/kind`. Whatever cannot be read counts as missing.
+A chunk is one zip file, renamed into place when whole, with a checksummed member for each condition. A member is
+named `version-fits/start-stop/condition/kind`. Whatever cannot be read counts as missing.
 """
 
 import hashlib
 import json
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from mcsim.conditions import Condition
 from mcsim.engine.chunk import Done, numerical_version
 from mcsim.engine.tally import Tally
 from mcsim.errors import InputError
@@ -23,13 +24,15 @@ class Stored(NamedTuple):
     start: int
     stop: int
     file: str
+    member: str  # its name, up to the kind
 
 
-def _members(path: Path) -> list[tuple[str, int, int]]:
+def _contents(path: Path) -> list[Stored]:
     try:
         with zipfile.ZipFile(path) as archive:
-            names = [name.split("/") for name in archive.namelist() if name.endswith("/tally")]
-        return [(key, int(span.split("-")[0]), int(span.split("-")[1])) for key, span, _ in names]
+            members = [name.removesuffix("/tally") for name in archive.namelist() if name.endswith("/tally")]
+        spans = [member.split("/")[1].split("-") for member in members]
+        return [Stored(int(a), int(b), path.name, member) for (a, b), member in zip(spans, members, strict=True)]
     except Exception:  # damage takes many forms
         return []
 
@@ -39,68 +42,81 @@ class Store:
         self.folder = folder / "chunks"
         self.version = numerical_version()
         self.damaged = 0
+        self._used: set[str] = set()
         self._index: dict[str, list[Stored]] = defaultdict(list)
         self._open: tuple[str, zipfile.ZipFile] | None = None
         for path in self.folder.glob("*.zip"):
-            self.damaged += not (members := _members(path))
-            for key, start, stop in members:
-                self._index[key].append(Stored(start, stop, path.name))
+            self.damaged += not (contents := _contents(path))
+            for chunk in contents:
+                self._index[chunk.member.partition("/")[0]].append(chunk)
 
-    def stored(self, key: str) -> list[Stored]:
-        """A condition's chunks by start, the longest first."""
-        return sorted(self._index.get(f"{self.version}-{key}", []), key=lambda chunk: (chunk.start, -chunk.stop))
+    def _key(self, condition: Condition) -> str:
+        return f"{self.version}-{condition.fits_key}"
 
-    def read(self, key: str, chunk: Stored, kind: str) -> bytes | None:
+    def stored(self, condition: Condition) -> list[Stored]:
+        """The chunks of these fits by start, the longest first. They may lack some of its measures."""
+        return sorted(self._index.get(self._key(condition), []), key=lambda chunk: (chunk.start, -chunk.stop))
+
+    def read(self, chunk: Stored, kind: str) -> bytes | None:
         try:
             if not self._open or self._open[0] != chunk.file:
                 self.close()
                 self._open = chunk.file, zipfile.ZipFile(self.folder / chunk.file)
-            return self._open[1].read(f"{self.version}-{key}/{chunk.start}-{chunk.stop}/{kind}")
-        except Exception:
-            self.damaged += 1
+            return self._open[1].read(f"{chunk.member}/{kind}")
+        except Exception as error:
+            self.damaged += not isinstance(error, KeyError)  # not every chunk has records
             return None
 
-    def tally(self, key: str, chunk: Stored, with_records: bool) -> Tally | None:
-        data = self.read(key, chunk, "tally")
-        if data is None or (with_records and self.read(key, chunk, "records") is None):
+    def tally(self, condition: Condition, chunk: Stored, with_records: bool) -> Tally | None:
+        data = self.read(chunk, "tally")
+        tally = Tally.from_bytes(data, condition) if data else None
+        if tally is None or (with_records and self.read(chunk, "records") is None):
             return None
-        return Tally.from_bytes(data)
+        self._used.add(chunk.file)
+        return tally
 
     def close(self) -> None:
         if self._open:
             self._open[1].close()
         self._open = None
 
-    def save(self, done: Done) -> Stored:
-        first = next(iter(done.tallies.values()))
-        span = f"{first.start}-{first.stop}"
-        name = f"{hashlib.sha256(''.join([self.version, *done.tallies]).encode()).hexdigest()[:20]}-{span}.zip"
-        members = [(key, "tally", tally.to_bytes()) for key, tally in done.tallies.items()]
-        members += [(key, "records", data) for key, data in done.records.items()]
+    def save(self, done: Done, conditions: list[Condition]) -> list[Stored]:
+        start, stop = done.tallies[conditions[0].key].start, done.tallies[conditions[0].key].stop
+        name = f"{hashlib.sha256(''.join([self.version, *done.tallies]).encode()).hexdigest()[:20]}-{start}-{stop}.zip"
+        chunks = [Stored(start, stop, name, f"{self._key(c)}/{start}-{stop}/{c.key}") for c in conditions]
         self.close()
         with write_atomically(self.folder / name) as file, zipfile.ZipFile(file, "w") as archive:
-            for key, kind, data in members:
-                archive.writestr(f"{self.version}-{key}/{span}/{kind}", data)
-        return Stored(first.start, first.stop, name)
+            for condition, chunk in zip(conditions, chunks, strict=True):
+                archive.writestr(f"{chunk.member}/tally", done.tallies[condition.key].to_bytes(condition))
+                if condition.key in done.records:
+                    archive.writestr(f"{chunk.member}/records", done.records[condition.key])
+        self._used.add(name)
+        return chunks
 
-    # Which chunks are in use: those of the last complete run, and of one begun since.
+    # In use are the files of the last complete run, and the chunks that a run begun since could take.
 
-    def begin(self, replications: dict[str, int]) -> None:
+    def _note(self, name: str, items: Iterable[str]) -> None:
+        with write_atomically(self.folder / name) as file:
+            file.write(json.dumps(sorted(items)).encode())
+
+    def _noted(self, name: str) -> list[str]:
+        with suppress(OSError, ValueError):
+            return json.loads((self.folder / name).read_text())
+        return []
+
+    def begin(self, conditions: Iterable[Condition]) -> None:
         self.folder.mkdir(exist_ok=True)
-        with write_atomically(self.folder / "begun.json") as file:
-            file.write(json.dumps({f"{self.version}-{key}": count for key, count in replications.items()}).encode())
+        self._note("begun.json", map(self._key, conditions))
 
     def finish(self) -> None:
         self.close()
-        (self.folder / "begun.json").replace(self.folder / "finished.json")
+        self._note("finished.json", self._used)
+        (self.folder / "begun.json").unlink()
 
     def clean(self) -> tuple[int, int]:
         """Delete the chunks that are not in use. Returns how many, and their bytes."""
-        used: set[str] = set()
-        for name in ("begun.json", "finished.json"):
-            with suppress(OSError, ValueError):
-                for key, count in json.loads((self.folder / name).read_text()).items():
-                    used.update(chunk.file for chunk in self._index.get(key, []) if chunk.stop <= count)
+        used = {chunk.file for key in self._noted("begun.json") for chunk in self._index.get(key, [])}
+        used.update(self._noted("finished.json"))
         unused = [path for kind in ("*.zip", "*.part") for path in self.folder.glob(kind) if path.name not in used]
         size = sum(path.stat().st_size for path in unused)
         for path in unused:
@@ -114,7 +130,13 @@ def clean_all(root: Path) -> Iterator[tuple[Path, int, int]]:
     folders = [folder for path in manifests if (folder := Folder(path.parent)).manifest()]
     if not folders:
         raise InputError(f"{root}: holds no mcsim results")
+    busy = []
     for folder in folders:
-        if (folder.path / "chunks").is_dir():
-            with folder.locked():
-                yield folder.path, *Store(folder.path).clean()
+        try:
+            if (folder.path / "chunks").is_dir():
+                with folder.locked():
+                    yield folder.path, *Store(folder.path).clean()
+        except InputError as error:
+            busy.append(str(error))
+    if busy:
+        raise InputError("\n".join(busy))

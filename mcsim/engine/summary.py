@@ -71,7 +71,10 @@ class Summary:
         if tally:
             self._add_failures(cell, place, tally, left_out)
             if isinstance(goal, Precision) and (error := relative_mcse(condition, tally, goal)) > goal.precision:
-                self._note("The precision was not reached within `max` replications", f"{cell}: {error:.2g}")
+                self._note(
+                    "The precision was not reached within `max` replications",
+                    f"{cell}: the relative MCSE is {error:.2g}",
+                )
 
     def _add_failures(self, cell: Cell, place: dict[str, Any], tally: Tally, left_out: bool) -> None:
         for reason, (count, examples) in sorted(tally.failures.items()):

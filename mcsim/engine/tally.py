@@ -32,13 +32,17 @@ class Tally:
         traceback = self.traceback or later.traceback
         return Tally(self.start, later.stop, merged, failures, traceback, self.discarded + later.discarded)
 
-    def to_bytes(self) -> bytes:
-        return pack({key: value for key, value in vars(self).items() if key != "measures"}, self.measures)
+    def to_bytes(self, condition: Condition) -> bytes:
+        return pack(vars(self) | {"measures": condition.measure_keys}, self.measures)
 
     @classmethod
-    def from_bytes(cls, data: bytes) -> "Tally":
+    def from_bytes(cls, data: bytes, condition: Condition) -> "Tally | None":
+        """None unless it has all the condition's measures; it may have more."""
         facts, arrays = unpack(data)
-        return cls(measures=arrays, **facts)
+        held = dict(zip(facts.pop("measures"), arrays, strict=True))
+        if not held.keys() >= set(condition.measure_keys):
+            return None
+        return cls(measures=[held[key] for key in condition.measure_keys], **facts)
 
 
 def pack(facts: dict, arrays: list[np.ndarray]) -> bytes:

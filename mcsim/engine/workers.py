@@ -6,6 +6,7 @@ from concurrent.futures import BrokenExecutor
 from contextlib import closing, contextmanager
 from functools import cache
 from itertools import islice
+from numbers import Integral
 from typing import Any, Protocol
 
 import joblib
@@ -25,9 +26,9 @@ class Workers(Protocol):
 
 def worker_count(asked: int | None) -> int:
     """By default the cores that CPU affinity and any container's quota allow."""
-    if asked is not None and not 1 <= asked <= limits.WORKERS:
-        raise InputError(f"--workers: should be from 1 to {limits.WORKERS} (it is {asked})")
-    return asked or joblib.cpu_count()
+    if asked is not None and not (isinstance(asked, Integral) and 1 <= asked <= limits.WORKERS):
+        raise InputError(f"--workers: should be from 1 to {limits.WORKERS} (it is {asked!r})")
+    return int(asked or 0) or joblib.cpu_count()
 
 
 @cache

@@ -101,14 +101,16 @@ class Ar(Estimator):
         if self.interval == "de_luna" and not (
             condition.target == "level" and self.theory(condition.dgp, condition.leads, "level", with_cost=True)
         ):
-            raise Invalid("needs the levels of a stationary process with known, short memory", "interval")
+            raise Invalid("needs the levels of a stationary linear process with short memory", "interval")
 
     def theory(
         self, dgp: Dgp, leads: int, target: str, order: int | None = None, with_cost: bool = False
     ) -> Filter | None:
         """The filter that this fit tends to, if it is known; `with_cost`, only if its O(1/T) term is too."""
         law = dgp.law(self.difference)
-        if not law or self.fit == "iv" or (with_cost and (law.long_memory or (law.mean and not self.intercept))):
+        if not law or self.fit == "iv":
+            return None
+        if with_cost and (law.long_memory or not dgp.obeys_bartlett or (law.mean and not self.intercept)):
             return None
         order = self.orders[-1] if order is None else order
         return shared_filter(law, order, leads, self.is_direct, self.intercept, net_sums(self.difference, target))
@@ -162,7 +164,7 @@ class Ar(Estimator):
         lags = np.arange(window.origin, window.origin + window.origins)[:, None] - 1 - np.arange(best.order)
         latest = paths.values[lags] - best.law.mean
         spread = np.einsum("oir,hij,ojr->ohr", latest, best.covariance, latest) + best.mean_cost[:, None]
-        return best.limit_msfe[:, None] + spread / size
+        return best.limit_msfe[:, None] + (self.fit != "population") * spread / size
 
     def cost(self, size: int, leads: int) -> float:
         passes = (self.orders[-1] + 2) * (leads if self.is_direct else 1)
@@ -178,4 +180,4 @@ class Ar(Estimator):
 
     @property
     def has_moments(self) -> bool:
-        return self.fit != "iv" or self.orders[-1] == 0 or len(self.instruments or []) > self.orders[-1]
+        return self.fit != "iv" or self.orders[-1] == 0 or len(self.instruments or []) > self.orders[-1] + 1

@@ -40,7 +40,7 @@ class Fitter:
         """The rule, residual variance and status of one order at one lead."""
         status = np.zeros(z.shape[1])
         if method == "qml" and order:
-            rules, variance, status = kernels.qml.fit(z, bool(self.constant), np.array([0, *range(lead, lead + order)]))
+            rules, variance, status = _likelihood(z, bool(self.constant), np.array([0, *range(lead, lead + order)]))
         elif method == "iv" and order:
             lags = np.array(self.instruments or range(2, order + 2))
             rules, variance = kernels.instrumental.fit(z, self.constant, order, lead, lags)
@@ -58,7 +58,7 @@ class Fitter:
             for order in map(int, np.unique(chosen)):
                 columns = np.flatnonzero(chosen == order)
                 rows = z if all_rows or method not in ("ols", "iv") else z[highest - order :]
-                block = rows.take(np.resize(columns, padded(len(columns))), axis=1)
+                block = _gathered(rows, columns)
                 rule, variance, ended = (part[..., : len(columns)] for part in self._one(method, block, order, h + 1))
                 rules[h][: 1 + order, columns], variances[h, columns], status[h, columns] = (rule, variance, ended)
         return Fitted(rules, orders, variances, status)
@@ -86,9 +86,25 @@ class Fitter:
                 orders = fitted.orders
             else:
                 fits = [self.fixed(selector, z, order) for order in range(lowest, highest + 1)]
-                variances = np.stack([np.where(fit.status == 0, fit.variances, np.nan) for fit in fits], axis=1)
-                orders = _least(variances * factors[:, lowest:, None], lowest)
+                orders = _least(np.stack([fit.variances for fit in fits], axis=1) * factors[:, lowest:, None], lowest)
+                fitted = self._by_order(method, z, orders, highest, selection.refit)
+                # If a candidate did not converge, the choice itself is not known.
+                return fitted._replace(status=np.max([f.status for f in (*fits, fitted) if f.status is not None], 0))
         return self._by_order(method, z, orders, highest, selection.refit)
+
+
+def _gathered(z: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    return z.take(columns[np.arange(padded(len(columns))) % len(columns)], axis=1)
+
+
+def _likelihood(z: np.ndarray, centre: bool, lags: np.ndarray) -> tuple[np.ndarray, ...]:
+    """A search that jams at the edge of the stationary region is repeated with a barrier that eases off slowly."""
+    results = kernels.qml.fit(z, centre, lags, np.array([1 / len(z)]))
+    if len(jammed := np.flatnonzero(results[2])):
+        barriers = np.geomspace(4, 1 / len(z), 2 + len(z).bit_length())
+        for whole, part in zip(results, kernels.qml.fit(_gathered(z, jammed), centre, lags, barriers), strict=True):
+            whole[..., jammed] = part[..., : len(jammed)]
+    return results
 
 
 def _least(scores: np.ndarray, lowest: int) -> np.ndarray:

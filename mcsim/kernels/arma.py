@@ -10,6 +10,7 @@ from mcsim.kernels.jit import helper, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, log, splat, sqrt, vector, where
 
 ML, ULS, CSS = 0, 1, 2
+WIDE_NUDGE = 2e-5  # for central differences
 EDGE = 1 - 1e-6  # keeps every root strictly outside the unit circle
 
 
@@ -31,17 +32,26 @@ def _objective(model: Model, free: Array, series: Array, centre: bool, method: i
 
 @helper
 def _descend(search: Array, model: Model, free: Array, series: Array, centre: bool, method: int) -> None:
+    """Forward differences are cheap; central ones then finish, since near a unit root the first are too rough."""
     bfgs.restart(search, 0.125)
+    central = False
     while True:
         for i in range(len(free)):
             free[i] = search[TRIAL, i]
         value = _objective(model, free, series, centre, method)[0]
         for i in range(len(free)):
-            free[i] += NUDGE
-            search[GRADIENT, i] = (_objective(model, free, series, centre, method)[0] - value) / NUDGE
+            free[i] = search[TRIAL, i] + (WIDE_NUDGE if central else NUDGE)
+            above = _objective(model, free, series, centre, method)[0]
+            search[GRADIENT, i] = (above - value) / NUDGE
+            if central:
+                free[i] = search[TRIAL, i] - WIDE_NUDGE
+                search[GRADIENT, i] = (above - _objective(model, free, series, centre, method)[0]) / (2 * WIDE_NUDGE)
             free[i] = search[TRIAL, i]
         if not bfgs.advance(search, value):
-            return
+            if central:
+                return
+            central = True
+            bfgs.resume(search)
 
 
 @kernel

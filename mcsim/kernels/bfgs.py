@@ -35,16 +35,20 @@ def start(size: int) -> Array:
 
 
 @helper
-def restart(search: Array, scale: float) -> None:
-    """Begin at search[TRIAL], with `scale` × identity for the inverse Hessian.
-
-    A forbidden start is pulled towards 0 until it is allowed.
-    """
-    size = search.shape[0] - INVERSE
+def resume(search: Array) -> None:
+    """Begin at search[TRIAL], with the inverse Hessian as it is. A forbidden start is pulled towards 0."""
     search[VALUE, 0], search[STEP, 0], search[SLOPE, 0] = np.inf, 1.0, 0.0
     search[STATUS, 0], search[ROUNDS, 0] = RUNNING, 0.0
-    for i in range(size):
+    for i in range(search.shape[0] - INVERSE):
         search[BEST, i], search[BEST_GRADIENT, i], search[DIRECTION, i] = 0.0, 0.0, search[TRIAL, i]
+
+
+@helper
+def restart(search: Array, scale: float) -> None:
+    """The same, with `scale` × identity for the inverse Hessian."""
+    resume(search)
+    size = search.shape[0] - INVERSE
+    for i in range(size):
         for j in range(size):
             search[INVERSE + i, j] = scale if i == j else 0.0
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mcsim.kernels import bfgs
+from mcsim.kernels import NOT_CONVERGED, bfgs
 from mcsim.kernels.algebra import ar_autocovariances, backward, dot, factorise, forward, load, step_up
 from mcsim.kernels.bfgs import GRADIENT, INVERSE, STATUS, TRIAL
 from mcsim.kernels.jit import helper, kernel
@@ -71,10 +71,11 @@ def _begin(search: Array, products: Array, lower: Array, column: Array) -> None:
 
 
 @kernel
-def fit(block: Array, centre: bool, lags: Array) -> tuple[Array, Array, Array]:
+def fit(block: Array, centre: bool, lags: Array, barriers: Array) -> tuple[Array, Array, Array]:
     """Minimise log S + log |Γ| / T over the stationary region, with the mean concentrated out.
 
-    `lags` is (0, h, h + 1, …, h + p − 1). Returns the rule (1, 1 + p, replication), S / T and the status.
+    `lags` is (0, h, h + 1, …, h + p − 1). log |Γ| is also the barrier at the region's edge, and gets each weight
+    in `barriers` in turn, ending with 1 / T. Returns the rule (1, 1 + p, replication), S / T and the status.
     """
     n, width = block.shape
     order, span = len(lags) - 1, lags[-1]
@@ -90,7 +91,7 @@ def fit(block: Array, centre: bool, lags: Array) -> tuple[Array, Array, Array]:
         _sums(series, lags, products, toeplitz, ends)
         factorise(toeplitz, order, lower)
         _begin(search, products, lower, column)
-        running = True
+        stage = 0
         while True:  # the last pass evaluates the optimum itself
             total, moment, edge = splat(1.0), splat(0.0), splat(0.0)
             for i in range(1, order + 1):
@@ -107,18 +108,24 @@ def fit(block: Array, centre: bool, lags: Array) -> tuple[Array, Array, Array]:
                 squares += half * c[lags[i]]
                 if i > 0:
                     column[i - 1] = half
-            if not running:
+            determinant = _log_determinant(c, ar, partials, gamma)
+            if stage == len(barriers):
                 break
-            value = log(squares / products[0, 0]) + _log_determinant(c, ar, partials, gamma) / n
+            value = log(squares / products[0, 0]) + determinant * barriers[stage]
             for i in range(1, order + 1):
                 # The score has mean zero, which gives the determinant's derivative in closed form.
                 slope = splat(0.0)
                 for j in range(1, order + 1):
                     slope += lags[j] * c[lags[j]] * gamma[abs(i - j)]
-                search[GRADIENT, i - 1] = -2.0 * (column[i - 1] / squares + slope / n)
-            running = bfgs.advance(search, value)
+                search[GRADIENT, i - 1] = -2.0 * (column[i - 1] / squares + slope * barriers[stage])
+            if not bfgs.advance(search, value):
+                stage += 1
+                if stage < len(barriers):
+                    bfgs.resume(search)
         rule[0, 0, g] = (sample_mean + mean) * total
         for i in range(order):
             rule[0, 1 + i, g] = search[TRIAL, i]
         variance[g], status[g] = squares / n, search[STATUS, 0]
+        if len(barriers) == 1:  # a model with far more variance than the sample is stuck at the edge, not at a peak
+            status[g] = where(gamma[0] * squares < 1e3 * products[0, 0], status[g], NOT_CONVERGED)
     return rules, variances, statuses

@@ -4,7 +4,7 @@ import numpy as np
 
 from mcsim.conditions import Condition
 from mcsim.dgps.base import Known
-from mcsim.measures.base import NO_LABEL, Average, Label, Moments, OfErrors
+from mcsim.measures.base import NO_LABEL, Average, Label, Moments, OfErrors, Row
 from mcsim.measures.outcome import Outcome, over_origins
 
 
@@ -37,10 +37,19 @@ class ErrorVariance(OfErrors, Average):
 
     def scores(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
         errors = self.errors(outcome)
-        return errors.squared, over_origins(errors.mean)
+        mean, within = (
+            over_origins(errors.mean),
+            over_origins(errors.variance + (errors.mean - errors.mean.mean(0)) ** 2),
+        )
+        return np.stack([errors.squared, within], axis=1), np.stack([mean, mean], axis=1)
 
-    def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
-        return moments.a - moments.b**2, moments.mcse(1, -2 * moments.b)
+    def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
+        # Variance within replications plus variance between them, as MSFE − bias² cancels if the bias is huge.
+        squares, parts = Moments.of(tally[::2]), Moments.of(tally[1::2])
+        value = parts.a + np.nan_to_num(parts.bb) * (1 - 1 / parts.n)
+        if_normal = np.sqrt((parts.aa + 2 * parts.bb**2) / parts.n)
+        mcse = np.where(parts.b**2 < 1e6 * parts.bb, squares.mcse(1, -2 * squares.b), if_normal)
+        return self.laid_out(condition, value, mcse, squares.n)
 
 
 class OriginVariance(OfErrors, Average):

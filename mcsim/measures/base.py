@@ -58,6 +58,10 @@ class Measure(Model):
         """The rows at each horizon."""
         return NO_LABEL
 
+    def context(self, condition: Condition) -> str | None:
+        """What its tally depends on, besides its own settings and the forecasts."""
+        return condition.baseline.key if self.paired and condition.baseline else None
+
     def tally(self, outcome: Outcome) -> np.ndarray:
         raise NotImplementedError
 
@@ -139,10 +143,12 @@ class Average(Measure):
             return False
         if condition.estimator and not condition.estimator.has_moments:
             return True
-        # One replication in hundreds that makes half the variance is the mark of a tail without moments.
+        # One replication in hundreds that makes half the variance and 2% of the mean marks a tail without moments.
         m = Moments.of(tally)
         farthest = np.maximum(m.high - m.a, m.a - m.low)
-        return bool(np.any((m.n >= 500) & (farthest**2 > 0.5 * m.aa * m.n) & (farthest > 1e-6 * np.abs(m.a))))
+        return bool(
+            np.any((m.n >= 500) & (farthest**2 > 0.5 * m.aa * m.n) & (farthest > 0.02 * m.n * np.abs(m.a) + 1e-9))
+        )
 
 
 class OfErrors(Measure):

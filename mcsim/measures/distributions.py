@@ -1,4 +1,4 @@
-"""Whole distributions. Quantiles and histograms use the first origin, so that their values are independent."""
+"""Whole distributions: quantiles, histograms and densities."""
 
 from typing import Self
 
@@ -18,11 +18,16 @@ from mcsim.spec.fields import Number, Whole
 
 
 class Quantiles(Measure):
+    """Of the first origin, so that the values are independent; of all origins, for a real series."""
+
     def values(self, outcome: Outcome) -> np.ndarray:
+        """(origin or fit, horizon, [term,] replication)."""
         raise NotImplementedError
 
     def tally(self, outcome: Outcome) -> np.ndarray:
-        return sketch.stack([sketch.of(column[: outcome.count]) for column in outcome.columns(self.values(outcome))])
+        values = self.values(outcome)[: 1 if outcome.condition.dgp.is_random else None]
+        pooled = np.hstack([outcome.columns(one)[:, : outcome.count] for one in values])
+        return sketch.stack([sketch.of(column) for column in pooled])
 
     def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
         return sketch.stack([sketch.merge(*pair) for pair in zip(earlier, later, strict=True)])
@@ -30,27 +35,28 @@ class Quantiles(Measure):
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         probabilities = np.array(condition.quantiles)
         values, mcses, counts = zip(*(sketch.quantiles(one, probabilities) for one in tally), strict=True)
-        return self.laid_out(condition, np.ravel(values), np.ravel(mcses), np.repeat(counts, len(probabilities)))
+        replications = np.repeat(counts if condition.dgp.is_random else np.sign(counts), len(probabilities))
+        return self.laid_out(condition, np.ravel(values), np.ravel(mcses), replications)
 
 
 class CoefficientQuantiles(OfWeights, Quantiles):
-    """Quantiles of the h-step rule's terms, at the spec's `quantiles`."""
+    """Quantiles of the h-step rule's terms, at the spec's `quantiles`: of the first fit, or all a real series has."""
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(name, p) for name in self.weight_names(condition) for p in condition.quantiles]
 
     def values(self, outcome: Outcome) -> np.ndarray:
-        return self.weights(outcome)[0]
+        return self.weights(outcome)
 
 
 class ErrorQuantiles(Quantiles):
-    """Quantiles of the realized error, at the spec's `quantiles`."""
+    """Quantiles of the realized error, at the spec's `quantiles`: at the first origin, or all a real series has."""
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, p) for p in condition.quantiles]
 
     def values(self, outcome: Outcome) -> np.ndarray:
-        return outcome.realized.mean[0]
+        return outcome.realized.mean
 
 
 class OnGrid(Average):
@@ -78,10 +84,11 @@ class Histogram(OnGrid):
     def centres(self) -> list[float]:
         return self.grid(2 * self.bins + 1)[1::2]
 
-    def hits(self, values: np.ndarray) -> np.ndarray:
-        """(horizon, [term,] replication) -> (horizon, term × bin, replication)."""
-        index = np.floor((values - self.min) / (self.max - self.min) * self.bins)
-        return (index[..., None, :] == np.c_[: self.bins]).reshape(len(values), -1, values.shape[-1])
+    def shares(self, values: np.ndarray) -> np.ndarray:
+        """(origin, horizon, [term,] replication) -> the share in each bin, (horizon, term × bin, replication)."""
+        bins = np.floor((values - self.min) / (self.max - self.min) * self.bins)
+        hits = sum(index[..., None, :] == np.c_[: self.bins] for index in bins)
+        return np.reshape(hits, (values.shape[1], -1, values.shape[-1])) / len(values)
 
     def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
         width = (self.max - self.min) / self.bins
@@ -95,7 +102,7 @@ class CoefficientHistogram(OfWeights, Histogram):
         return [(name, centre) for name in self.weight_names(condition) for centre in self.centres]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return self.hits(self.weights(outcome)[0])
+        return self.shares(self.weights(outcome))
 
 
 class ErrorHistogram(Histogram):
@@ -105,7 +112,7 @@ class ErrorHistogram(Histogram):
         return [(None, centre) for centre in self.centres]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return self.hits(outcome.realized.mean[0])
+        return self.shares(outcome.realized.mean)
 
 
 class PredictiveDensity(OnGrid):

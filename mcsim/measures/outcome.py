@@ -7,7 +7,7 @@ import numpy as np
 
 from mcsim import kernels
 from mcsim.conditions import Condition
-from mcsim.dgps.base import Known, Paths
+from mcsim.dgps.base import HUGE, Known, Paths
 from mcsim.estimators.base import Estimator, Fit, Window
 from mcsim.lazy import cached_property
 from mcsim.theory.filters import cumulation
@@ -25,7 +25,6 @@ REASONS = {
     EXCEPTION: "exception",
     NOT_FINITE: "not finite",
 }
-HUGE = 1e70  # the MCSE of a squared error needs its fourth power
 
 
 def over_origins(scores: np.ndarray) -> np.ndarray:
@@ -183,6 +182,13 @@ class Outcome:
         sources = [part.errors for fit, _ in self.fits for part in fit.parts()] + [paths.errors for paths in drawn]
         return {column: text for errors in sources if errors for column, text in errors.items()}
 
+    def _codes(self, fit: Fit) -> list[np.ndarray]:
+        """A fit's own failures at the horizons. A change is forecast from two leads, and fails with either."""
+        if fit.status is None or not fit.status.any():
+            return []
+        before = [fit.status.take(self._rows - 1, 0, mode="clip")] * (self.condition.target == "difference")
+        return [*before, self.at_horizons(fit.status)]
+
     @cached_property
     def status(self) -> np.ndarray | None:
         """Why each (horizon, replication) is left out; None if none is."""
@@ -191,16 +197,19 @@ class Outcome:
             size = self.errors(c.dgp.future > Known.NOTHING and c.evaluation.scoring != "realized").squared
         else:
             size = self.at_horizons(paths.values[c.size : c.size + c.leads]) ** 2
-        parts = [part for fit, _ in self.fits for part in fit.parts()]
-        codes = [self.at_horizons(part.status) for part in parts if part.status is not None and part.status.any()]
-        if size.max() < HUGE**2 and not codes and paths.kept is None and not self.tracebacks():
+        codes = [code for fit, _ in self.fits for part in fit.parts() for code in self._codes(part)]
+        last = np.abs(paths.values[c.length - 1])
+        in_range = size.max() < HUGE**2 and last.max() < c.dgp.ceiling
+        if in_range and not codes and paths.kept is None and not self.tracebacks():
             return None
-        undefined = NOT_FINITE if c.dgp.runs_python or (c.estimator and c.estimator.runs_python) else kernels.SINGULAR
-        status = np.where(size < HUGE**2, 0, np.where(np.isnan(size), undefined, OVERFLOW))
+        theirs = c.dgp.runs_python or (c.estimator and c.estimator.runs_python)
+        status = np.where(
+            size < HUGE**2, 0, np.where(np.isnan(size), NOT_FINITE if theirs else kernels.SINGULAR, OVERFLOW)
+        )
         for code in codes:
             status = np.where(code > 0, code, status)
-        exploded = (np.abs(paths.values[: c.length]) >= HUGE).any(axis=0)
-        status = np.where((status > 0) & exploded, OVERFLOW, status).astype(int)
+        exploded = last >= c.dgp.ceiling if c.dgp.runs_python else ~(last < c.dgp.ceiling)  # ours make NaN only so
+        status = np.where(exploded, OVERFLOW, status).astype(int)
         status[:, list(self.tracebacks())] = EXCEPTION
         if paths.kept is not None:
             status[:, ~paths.kept] = DISCARDED

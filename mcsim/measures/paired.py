@@ -41,7 +41,7 @@ class MsfeRatio(Paired):
 class VarianceRatio(Paired):
     """Realized error variance over the baseline's, with Pitman's (1939) limits, at the first origin.
 
-    The terms are `ratio`, `lower` and `upper`. The limits and the MCSE assume normal errors.
+    The terms are `ratio`, `lower` and `upper`. The limits assume normal errors.
     """
 
     level: Probability = Field(default=0.95, description="The interval's confidence level.")
@@ -57,17 +57,18 @@ class VarianceRatio(Paired):
         return [("ratio", None), ("lower", None), ("upper", None)]
 
     def scores(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
-        return outcome.realized.mean[0], outcome.baseline.masked(outcome.baseline.realized.mean[0])
+        ours, theirs = outcome.realized.mean[0], outcome.baseline.masked(outcome.baseline.realized.mean[0])
+        return np.stack([ours, ours**2], axis=1), np.stack([theirs, theirs**2], axis=1)
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         from scipy.special import stdtrit
 
-        m = Moments.of(tally)
+        m, squares = Moments.of(tally[::2]), Moments.of(tally[1::2])
         ratio, unshared = m.aa / m.bb, np.maximum(1 - m.ab**2 / m.aa / m.bb, 0)
         freedom = (self.study_size or m.n) - 2
         k = 1 + 2 * unshared * stdtrit(freedom, (1 + self.level) / 2) ** 2 / freedom
         values = ratio[:, None] * np.column_stack([k**0, k - np.sqrt(k * k - 1), k + np.sqrt(k * k - 1)])
-        mcses = values * 2 * np.sqrt(unshared / (m.n - 1))[:, None]
+        mcses = values * squares.mcse(1 / m.aa, -1 / m.bb)[:, None]  # exact without bias, and too large with it
         return self.laid_out(condition, values.ravel(), mcses.ravel(), np.repeat(m.n, 3))
 
 

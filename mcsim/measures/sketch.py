@@ -23,18 +23,21 @@ def _at_ranks(ranks: np.ndarray, values: np.ndarray, weights: np.ndarray) -> np.
     return np.interp(ranks, np.cumsum(weights) - weights / 2, values)
 
 
+def _packed(n: float, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    return np.concatenate(
+        [[n], values if n <= EXACT else _at_ranks(n * (_EDGES[1:] + _EDGES[:-1]) / 2, values, weights)]
+    )
+
+
 def of(values: np.ndarray) -> np.ndarray:
     finite = np.sort(values[np.isfinite(values)]) + 0.0  # −0 and 0 would sort in either order
-    return np.concatenate([[len(finite)], finite])
+    return _packed(len(finite), finite, np.ones(len(finite)))
 
 
 def merge(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    n = first[0] + second[0]
     values, weights = map(np.concatenate, zip(_points(first), _points(second), strict=True))
     order = np.argsort(values, kind="stable")
-    if n <= EXACT:
-        return np.concatenate([[n], values[order]])
-    return np.concatenate([[n], _at_ranks(n * (_EDGES[1:] + _EDGES[:-1]) / 2, values[order], weights[order])])
+    return _packed(first[0] + second[0], values[order], weights[order])
 
 
 def stack(sketches: list[np.ndarray]) -> np.ndarray:
@@ -51,4 +54,5 @@ def quantiles(sketch: np.ndarray, probabilities: np.ndarray) -> tuple[np.ndarray
         return probabilities * np.nan, probabilities * np.nan, 0
     margin = 1.96 * np.sqrt(probabilities * (1 - probabilities) / n)
     low, middle, high = (_at_ranks((probabilities + k * margin) * (n - 1) + 0.5, *_points(sketch)) for k in (-1, 0, 1))
-    return middle, (high - low) / (2 * 1.96), n
+    inside = (probabilities > margin) & (probabilities + margin < 1)  # else too few values lie beyond it to tell
+    return middle, np.where(inside, (high - low) / (2 * 1.96), np.nan), n

@@ -24,7 +24,7 @@ from mcsim.theory.filters import Filter, minimum_msfe, smoothing_msfe
 def filters(condition: Condition, with_cost: bool = False) -> list[Filter]:
     """The estimator's limit at each of its orders; none if it is not an `ar` with a known limit."""
     ar = condition.estimator
-    if not isinstance(ar, Ar):
+    if not (isinstance(ar, Ar) and condition.dgp.has_typical_origin):
         return []
     found = [ar.theory(condition.dgp, condition.leads, condition.target, order, with_cost) for order in ar.orders]
     return [one for one in found if one]
@@ -74,13 +74,13 @@ def has_excess_bounds(condition: Condition) -> bool:
 
 def _smoothed_law(condition: Condition) -> bool:
     simple = isinstance(condition.estimator, Smoothing) and condition.estimator.beta is None
-    law = condition.dgp.law(0) if simple and condition.target == "level" else None
+    law = condition.dgp.law(0) if simple and condition.target == "level" and condition.dgp.has_typical_origin else None
     return law is not None and not law.long_memory
 
 
 class Theory(Measure):
     closed_form = True
-    needs = "an ar estimator, on a process that is stationary after its differencing"
+    needs = "an ar estimator, on a process that is stationary after its differencing (see docs/methods.md)"
 
     def applies(self, condition: Condition) -> bool:
         return has_best_filters(condition)
@@ -130,7 +130,8 @@ class LimitMsfe(Theory):
 
     def applies(self, condition: Condition) -> bool:
         if isinstance(condition.estimator, Smoothing):
-            return _smoothed_law(condition) and condition.estimator.alpha != "fit"
+            alpha = condition.estimator.alpha
+            return _smoothed_law(condition) and isinstance(alpha, list) and min(alpha) > 0
         return has_best_filters(condition)
 
     def values(self, condition: Condition) -> Iterable[float]:
@@ -189,7 +190,7 @@ class ExcessBoundOrder(ExcessBound):
     """The order k at which `excess_bound` is reached."""
 
     def values(self, condition: Condition) -> Iterable[float]:
-        return [order for _, order in excess_bounds(condition)]
+        return [order + 0 * bound for bound, order in excess_bounds(condition)]  # null if the bound is
 
 
 class BestAlpha(Theory):

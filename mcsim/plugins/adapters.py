@@ -2,8 +2,11 @@
 
 import hashlib
 import inspect
+import sys
 import traceback
 from collections.abc import Callable
+from contextlib import redirect_stdout
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -83,7 +86,8 @@ class Plugin(Model):
     def _call_once(self, arguments: dict[str, Any], shape: tuple[int, ...]) -> np.ndarray:
         # Copies, so that a function that changes its input cannot spoil another estimator's.
         given = {key: value.copy() if isinstance(value, np.ndarray) else value for key, value in arguments.items()}
-        result = self.plugin.function(**given, **self.settings)
+        with redirect_stdout(sys.stderr):  # stdout is for tables
+            result = self.plugin.function(**given, **deepcopy(self.settings))
         values = np.asarray(result, float)
         if values.shape != shape and not (shape[0] == 1 and result is not None and values.shape == shape[1:]):
             what = "None" if result is None else f"shape {values.shape}"
@@ -167,7 +171,7 @@ class PluginEstimator(Plugin, Estimator):
 
         def from_history(history: np.ndarray) -> np.ndarray:
             arguments = {"series": sample.values, "horizon": sample.leads, "history": history}
-            return self.call(sample.streams, self.stream, sample.leads, errors, **arguments)
+            return self.call(sample.streams, f"{self.stream}/{len(history)}", sample.leads, errors, **arguments)
 
         def forecast(paths: Paths, window: Window) -> np.ndarray:
             if (key := (id(paths), window)) not in made:  # a combination asks again
@@ -183,22 +187,15 @@ class PluginMeasure(Plugin, Average):
 
     def scores(self, outcome: Outcome) -> np.ndarray:
         errors: dict[int, str] = {}
-        streams, series = outcome.block.streams, outcome.block.paths.values[: outcome.condition.size]
-        scores = np.array(
-            [
-                self.call(
-                    streams,
-                    f"{self.stream}/{origin}",
-                    len(forecast),
-                    errors,
-                    error=actual - forecast,
-                    forecast=forecast + outcome.offset,
-                    actual=actual + outcome.offset,
-                    series=series + outcome.block.paths.offset,
-                )
-                for origin, (forecast, actual) in enumerate(zip(outcome.forecasts, outcome.actuals, strict=True))
-            ]
-        )
+        streams, offset = outcome.block.streams, outcome.offset
+        spans = [slice(w.start, w.origin + shift) for _, w in outcome.fits for shift in range(w.origins)]
+
+        def score(span: slice, forecast: np.ndarray, actual: np.ndarray) -> np.ndarray:
+            series = outcome.scored.values[span] + outcome.scored.offset if self.plugin.takes("series") else None
+            arguments = {"error": actual - forecast, "forecast": forecast + offset, "actual": actual + offset}
+            return self.call(streams, f"{self.stream}/{span.stop}", len(actual), errors, series=series, **arguments)
+
+        scores = np.array(list(map(score, spans, outcome.forecasts, outcome.actuals)))
         for column in np.flatnonzero(~np.isfinite(scores[..., : streams.count]).all(axis=(0, 1))).tolist():
             outcome.measure_errors[column] = (EXCEPTION, errors[column]) if column in errors else (NOT_FINITE, "")
         return over_origins(scores)

@@ -1,23 +1,27 @@
 """Find and run plug-in code, and turn its marked functions into types for specs."""
 
+import ast
 import hashlib
 import inspect
 import linecache
 import sys
 import traceback
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata, util
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import create_model
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, PlainSerializer, create_model
 
 from mcsim import limits
 from mcsim.errors import InputError, Invalid, suggest
 from mcsim.plugins.adapters import ADAPTERS, Function, Plugin
 from mcsim.plugins.marks import MARK
+from mcsim.spec.fields import Many, as_list
 from mcsim.text import decode, read_bytes
 
 ENTRY_POINTS = "mcsim.plugins"
@@ -30,6 +34,7 @@ class Code:
     origin: str  # the file's path, or the entry point's name
     digest: str
     text: str | None = None
+    neighbours: tuple["Code", ...] = ()  # the files beside it that it imports
 
 
 def _installed(name: str) -> tuple[metadata.EntryPoint, str]:
@@ -46,14 +51,39 @@ def _installed(name: str) -> tuple[metadata.EntryPoint, str]:
     return point, hashlib.sha256(source + (point.dist.version if point.dist else "").encode()).hexdigest()
 
 
+def _imported_names(text: str) -> list[str]:
+    with suppress(SyntaxError, ValueError):  # reported when it runs
+        nodes = list(ast.walk(ast.parse(text)))
+        plain = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+        return sorted({*plain, *(node.module or "" for node in nodes if isinstance(node, ast.ImportFrom))})
+    return []
+
+
+def _file(path: Path, importers: tuple[Path, ...] = ()) -> Code:
+    text = decode(read_bytes(path, limits.SPEC_BYTES), path)
+    beside = [path.with_name(f"{name}.py") for name in _imported_names(text)]
+    chain = (*importers, path)
+    neighbours = tuple(_file(file, chain) for file in beside if file.is_file() and file not in chain)
+    digest = hashlib.sha256("".join([text, *(code.digest for code in neighbours)]).encode()).hexdigest()
+    return Code(str(path.absolute()), digest, text, neighbours)
+
+
 def find(name: str, folder: Path) -> Code:
-    if not name.lower().endswith(".py"):
-        return Code(name, _installed(name)[1])
     try:
-        text = decode(read_bytes(folder / name, limits.SPEC_BYTES), folder / name)
+        return _file(folder / name) if name.lower().endswith(".py") else Code(name, _installed(name)[1])
     except InputError as error:
         raise Invalid(str(error)) from None
-    return Code(str((folder / name).absolute()), hashlib.sha256(text.encode()).hexdigest(), text)
+
+
+def _run_file(code: Code, name: str) -> ModuleType:
+    for neighbour in code.neighbours:
+        _run_file(neighbour, Path(neighbour.origin).stem)
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__, text = code.origin, code.text or ""
+    # Tracebacks then quote the text that ran, even on a worker that has no such file.
+    linecache.cache[code.origin] = (len(text), None, text.splitlines(True), code.origin)
+    exec(compile(text, code.origin, "exec", dont_inherit=True), vars(module))
+    return module
 
 
 def _execute(code: Code) -> list[Any]:
@@ -64,13 +94,22 @@ def _execute(code: Code) -> list[Any]:
             raise ImportError(f"this worker has another version of the plug-in {code.origin}")
         loaded = point.load()
         return list(vars(loaded).values()) if isinstance(loaded, ModuleType) else [loaded]
-    module = ModuleType(f"mcsim_plugin_{code.digest[:16]}")
-    module.__file__ = code.origin
-    sys.modules[module.__name__] = module
-    # Tracebacks then quote the text that ran, even on a worker that has no such file.
-    linecache.cache[code.origin] = (len(code.text), None, code.text.splitlines(True), code.origin)
-    exec(compile(code.text, code.origin, "exec", dont_inherit=True), vars(module))
-    return list(vars(module).values())
+    return list(vars(_run_file(code, f"mcsim_plugin_{code.digest[:16]}")).values())
+
+
+def _annotation(parameter: inspect.Parameter) -> Any:
+    """As lenient as a built-in key: one value for a list, and an option in any letter case."""
+    given = parameter.annotation
+    if given is parameter.empty:
+        return {bool: bool, int: int | float, float: float, str: str}.get(type(parameter.default), Any)
+    if given is np.ndarray:
+        return Annotated[Many[float], AfterValidator(np.array), PlainSerializer(np.ndarray.tolist)]
+    if list in (given, get_origin(given)):
+        return Annotated[given, BeforeValidator(as_list)]
+    if get_origin(given) is Literal:
+        options = {str(option).lower(): option for option in get_args(given)}
+        return Annotated[given, BeforeValidator(lambda value: options.get(str(value).lower(), value))]
+    return given
 
 
 def _model(function: Function, kind: str) -> type[Plugin]:
@@ -82,8 +121,7 @@ def _model(function: Function, kind: str) -> type[Plugin]:
             if name in base.model_fields or hasattr(base, name) or name.startswith("_"):
                 raise TypeError(f"{function.name} cannot have a parameter called '{name}'; rename it")
             default = ... if parameter.default is parameter.empty else parameter.default
-            guess = type(default) if type(default) in (bool, int, float, str) else Any
-            fields[name] = (guess if parameter.annotation is parameter.empty else parameter.annotation, default)
+            fields[name] = (_annotation(parameter), default)
     text = inspect.getdoc(getattr(function.function, "py_func", function.function)) or "A plug-in."
     model = create_model(function.name, __base__=base, __doc__=text, **fields)  # type: ignore[call-overload]
     model.plugin = function

@@ -79,7 +79,7 @@ class Folder:
             self._private.mkdir(parents=True, exist_ok=True)
             held = FileLock(self._private / "lock").acquire(blocking=False)
         except Timeout:
-            raise InputError(f"{self.path}: another run is using this folder; wait, or choose another --out") from None
+            raise InputError(f"{self.path}: another run is using this folder") from None
         except (PermissionError, NotADirectoryError) as error:
             raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
         with held:

@@ -11,6 +11,7 @@ from mcsim.report.tables import Wide, digits_of
 from mcsim.text import printable
 
 Escape = Callable[[str], str]
+LATEX_ROWS = 36  # that fit on a page
 
 
 def cell_text(cell: Result | None) -> str:
@@ -105,19 +106,18 @@ def escape_latex(text: str) -> str:
 
 
 def as_latex(table: Wide) -> str:
+    """A float cannot break across pages, so a long table becomes several."""
     header, *body = (" & ".join(line) + r" \\" for line in _grid(table, escape_latex, lambda t: t.replace("-", "$-$")))
     columns = "l" * len(table.row_names) + "r" * len(table.column_labels)
-    caption = escape_latex(". ".join(filter(None, [_heading(table), footnote(table)])))
-    return "\n".join(
-        [
-            r"% Needs \usepackage{booktabs}",
-            rf"\begin{{table}}[htbp]\centering\caption{{{caption}}}",
-            rf"\begin{{tabular}}{{{columns or 'l'}}}",
-            *(r"\toprule", header, r"\midrule", *body, r"\bottomrule"),
-            r"\end{tabular}",
-            r"\end{table}",
-        ]
-    )
+    lines = [r"% Needs \usepackage{booktabs}"]
+    for start in range(0, len(body) or 1, LATEX_ROWS):
+        caption = escape_latex(
+            ". ".join(filter(None, [_heading(table) + ", continued" * (start > 0), footnote(table)]))
+        )
+        lines += [rf"\begin{{table}}[htbp]\centering\caption{{{caption}}}", rf"\begin{{tabular}}{{{columns or 'l'}}}"]
+        lines += [r"\toprule", header, r"\midrule", *body[start : start + LATEX_ROWS], r"\bottomrule"]
+        lines += [r"\end{tabular}", r"\end{table}"]
+    return "\n".join(lines)
 
 
 def escape_csv(text: str) -> str:

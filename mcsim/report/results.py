@@ -12,7 +12,7 @@ from mcsim.errors import InputError, suggest
 from mcsim.lazy import cached_property
 from mcsim.report.folder import Folder
 from mcsim.report.formats import FORMATS
-from mcsim.report.rows import SOURCE, Rows
+from mcsim.report.rows import SOURCE, Rows, Where, text_of, wanted
 from mcsim.report.tables import Wide, lay_out
 from mcsim.spec.outputs import Table
 from mcsim.spec.problems import validate
@@ -107,6 +107,14 @@ def glance(results: Results) -> list[Wide]:
     return laid_out or [wide.head(GLANCE_ROWS) for wide in measure_tables(results)]
 
 
+def check_values(results: Results, where: Where) -> None:
+    for column, values in where.items():
+        present = dict.fromkeys(row[column] for row in rows_of(results).all if row[column] is not None)
+        if not wanted(values) & present.keys():
+            asked = values[0] if values else ""
+            raise InputError(f"the results have no {column} '{asked}'{suggest(asked, map(text_of, present))}")
+
+
 def chosen_tables(results: Results, name: str | None, choices: dict[str, Any], together: bool) -> list[Wide]:
     """One of the spec's tables, or all, or one for each measure; `together` puts the measures in one."""
     tables, known = spec_tables(results), rows_of(results).dimensions
@@ -119,8 +127,9 @@ def chosen_tables(results: Results, name: str | None, choices: dict[str, Any], t
             raise InputError(f"no result column is called '{column}'{suggest(column, known)}")
     if len(set(axes)) < len(axes):
         raise InputError("a result column is named twice in the rows and columns")
+    check_values(results, asked.where)
     available = measure_names(results)
-    measures = [str(measure) for measure in asked.selection.get("measure", available)]
+    measures = [m if m in available else m.lower() for m in map(str, asked.selection.get("measure", available))]
     for measure in measures:
         if measure not in available:
             raise InputError(f"the results have no measure '{measure}'{suggest(measure, available)}")

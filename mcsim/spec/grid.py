@@ -85,6 +85,8 @@ class Grid:
                         dgp.check(size, bare.length)
                         if not dgp.is_random and e.evaluation.sample == "independent":
                             raise Invalid("a real series has no independent sample; use `sample: continuation`")
+                        if dgp.selects and e.evaluation.sample == "independent":
+                            raise Invalid("would hold for the fitted sample and not for an independent one", "keep")
                     measures = self._applicable(bare, levels)
                     if dgp.selects and not any(isinstance(measure, Kept) for measure in measures):
                         measures += (Kept(type="kept"),)

@@ -1,5 +1,6 @@
 """Put pydantic's findings into the user's words."""
 
+import re
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, get_args
 
@@ -10,6 +11,13 @@ from mcsim.spec.source import Keys
 
 M = TypeVar("M", bound=BaseModel)
 MOST_SHOWN = 10
+_HINTS = {  # for text where a number belongs
+    r"\d{1,3}(,\d{3})+": "write thousands as 10000 or 10_000",
+    r".*,.*": "write a decimal point, and a list as [1, 2]",
+    r"\d+ *(-|:|to) *\d+": "write a range as 1..4",
+    r"\$.*": "a factor can stand only inside dgps and estimators",
+    r"(?i)aicc?|bic|hq|fpe|shibata|cv": "to select an order, write {criterion: aic, max: 8}",
+}
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
@@ -49,7 +57,7 @@ def _explain(model: type[BaseModel], error: Any) -> tuple[Keys, str]:
     if kind == "too_short":
         return keys, "should not be empty"
     if kind in ("float_parsing", "int_parsing"):
-        hint = "; write a decimal point, and a list as [1, 2]" if "," in shown else ""
+        hint = next((f"; {hint}" for pattern, hint in _HINTS.items() if re.fullmatch(pattern, str(given))), "")
         return keys, f"should be a {'whole ' if kind == 'int_parsing' else ''}number, not {shown}{hint}"
     return keys, f"{error['msg'].removeprefix('Input ')} (it is {shown})"
 

@@ -14,7 +14,7 @@ from mcsim.spec.schema import strict_schema
 SECTIONS = {"dgps": "DGPs", "estimators": "Estimators", "measures": "Measures"}
 _WORDS = {"integer": "whole number", "string": "text", "boolean": "true, false", "object": "mapping"}
 _SHARED = {
-    "dgps": ("Every simulated DGP also takes these; `observed` takes only `attributes`.", "Arima", "Holt"),
+    "dgps": ("All also take these, except that `observed` and plug-ins take only `attributes`.", "Arima", "Holt"),
     "estimators": ("Every estimator also takes these.", "Ar", "Naive"),
     "measures": ("Every measure also takes this.", "Msfe", "Forecast"),
 }

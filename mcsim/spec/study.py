@@ -38,7 +38,7 @@ class Study:
     @property
     def key(self) -> str:
         """Changes with anything that changes a replication, the contents of data files and plug-ins included."""
-        return hashlib.sha256("".join(cell.condition.key for cell in self.cells).encode()).hexdigest()[:32]
+        return hashlib.sha256("".join(cell.condition.fits_key for cell in self.cells).encode()).hexdigest()[:32]
 
     @property
     def notices(self) -> list[str]:
@@ -84,6 +84,8 @@ def resolve(
     def message(keys: tuple[str | int, ...], cause: str) -> str:
         return f"--{keys[0]}: {cause}" if keys and keys[0] in overrides else source.message(keys, cause)
 
+    # A section whose entries are all commented out is null, and means that there are none.
+    data = {key: value for key, value in data.items() if value is not None or key not in Experiment.model_fields}
     experiment = validate(Experiment, data | overrides, message)
     parts = Parts(experiment, source)
     cells = Grid(parts).cells()

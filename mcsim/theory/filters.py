@@ -121,16 +121,21 @@ shared_filter = lru_cache(maxsize=4096)(Filter)
 
 @lru_cache(maxsize=256)
 def wold(law: Law) -> tuple[np.ndarray, float]:
-    """The AR(∞) coefficients, and the variance of the one-step error from the infinite past."""
+    """The AR(∞) coefficients, and the variance of the one-step error from the infinite past.
+
+    Both are NaN if the second half of the lags still lowers that variance by 0.1%.
+    """
     gamma = law.autocovariances(INFINITE_PAST + 1)
-    ar, variance = np.zeros(INFINITE_PAST), gamma[0]
+    ar, variance, halfway = np.zeros(INFINITE_PAST), gamma[0], 0.0
     for k in range(INFINITE_PAST):
         if variance <= 1e-14 * gamma[0]:
             break
         partial = (gamma[k + 1] - ar[:k] @ gamma[k:0:-1]) / variance
         ar[:k], ar[k] = ar[:k] - partial * ar[:k][::-1], partial
         variance *= 1 - partial**2
-    return ar, variance
+        if k == INFINITE_PAST // 2:
+            halfway = variance
+    return (ar * np.nan, np.nan) if halfway > 1.001 * variance else (ar, variance)
 
 
 def minimum_msfe(law: Law, leads: int, sums: int) -> np.ndarray:

@@ -18,11 +18,12 @@ class Law:
     mean: float
     autocovariances: Callable[[int], np.ndarray]  # n -> γ₀ … γₙ₋₁
     long_memory: bool = False
+    reach: int = 0  # the longest lag in its equation: no shorter run of zeros means that it has died out
 
     @cached_property
     def all_autocovariances(self) -> np.ndarray:
         """γ₀, γ₁, … until they have died out."""
-        count = 256
+        count = max(256, 4 * self.reach)
         while True:
             gamma = self.autocovariances(count)
             if count >= MOST_LAGS or np.abs(gamma[count // 2 :]).max() <= 1e-12 * gamma[0]:
@@ -32,7 +33,7 @@ class Law:
     def differenced(self, times: int) -> "Law":
         if times == 0:
             return self
-        return Law(0.0, lambda n: filtered(self.autocovariances(n + times), differencing(times), n))
+        return Law(0.0, lambda n: filtered(self.autocovariances(n + times), differencing(times), n), reach=self.reach)
 
 
 def differencing(times: int, period: int = 1) -> np.ndarray:
@@ -93,7 +94,7 @@ def arma_autocovariances(ar: np.ndarray, ma: np.ndarray, sd: float, count: int) 
 
 
 def arma_law(ar: np.ndarray, ma: np.ndarray, sd: float, mean: float) -> Law:
-    return Law(mean, lambda count: arma_autocovariances(ar, ma, sd, count))
+    return Law(mean, lambda count: arma_autocovariances(ar, ma, sd, count), reach=max(len(ar), len(ma)))
 
 
 def arfima_autocovariances(short: Law, d: float, count: int) -> np.ndarray:
@@ -117,6 +118,22 @@ def state_covariance(transition: np.ndarray, loading: np.ndarray) -> np.ndarray:
     for _ in range(40):
         covariance, power = covariance + power @ covariance @ power.T, power @ power
     return covariance
+
+
+def state_space_law(transition: np.ndarray, loading: np.ndarray, observation: np.ndarray) -> Law:
+    """Of a stable αₜ = transition · αₜ₋₁ + loading · (1, eₜ), xₜ = observation · (αₜ, 1, eₜ)."""
+    size = len(transition)
+    weights, noise, shocks = observation[:size], observation[size + 1 :], loading[:, 1:]
+    mean = observation[size] + weights @ np.linalg.solve(np.eye(size) - transition, loading[:, 0])
+
+    def autocovariances(count: int) -> np.ndarray:
+        gamma, with_x = np.empty(count), state_covariance(transition, shocks) @ weights + shocks @ noise
+        for k in range(count):
+            gamma[k], with_x = weights @ with_x, transition @ with_x
+        gamma[:1] += noise @ (noise + weights @ shocks)
+        return gamma
+
+    return Law(float(mean), autocovariances, reach=size)
 
 
 def law_of_responses(responses: np.ndarray, path: np.ndarray, difference: int) -> Law | None:
