@@ -128,5 +128,5 @@ published:
       is exactly 1. The paper prints 1.04 to 1.07.
     IXii: >-
       This figure depends on DGP IXii, whose results were not printed and whose Table 3 entry is garbled. We
-      use the variance ratio 0.25 that the text implies. The match is sensitive to it: 49, 61 and 74 of the
+      use the variance ratio 0.25 that the text implies. The match is sensitive to it: 51, 58 and 69 of the
       76 figures in Tables 4 and 5 match at ratios of 1, 0.25 and 0.16.

@@ -56,4 +56,4 @@ published:
       2.17 on the same 50 series.
     pitman: >-
       The cause is not established. The paper identified a model by eye for each series, which no rule repeats,
-      and its variance ratio here is 1.55 against our 1.14. The lower limit of the same interval matches.
+      and its variance ratio here is 1.55 against our 1.13. The lower limit of the same interval matches.

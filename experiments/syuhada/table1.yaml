@@ -25,5 +25,5 @@ published:
       No reading that was tried gives this figure: not the other direction of regression, the other order of
       the two given values, or other signs.
     close: >-
-      Close, but not Monte Carlo error: a million replications give 0.9305. The column's sample size is lost
+      Close, but not Monte Carlo error: a million replications give 0.9306. The column's sample size is lost
       in the text and inferred as 25, and the other three figures for the true model in rows 2 and 3 match.
