@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import mcsim
 from mcsim.measures import MEASURES
 from mcsim.spec.study import resolve
-from tests.support import SMALL, cli, rows, run
+from tests.support import SMALL, cli, rows, run, values
 
 SPEC = """\
 seed: 3  # café – déjà vu
@@ -318,3 +318,21 @@ def test_junk_anywhere_runs_or_is_refused(place, junk):
         part = part[key]
     part[place[-1]] = junk
     runs_or_is_refused(spec)
+
+
+@pytest.mark.parametrize(
+    ("event", "warns"),
+    [
+        ({"breaks": {"at": 31, "mean": 5}}, False),
+        ({"breaks": {"at": 32, "mean": 5}}, True),
+        ({"outliers": {"at": 32, "size": 5}}, False),
+        ({"outliers": {"at": 33, "size": 5}}, True),
+    ],
+)
+def test_an_event_is_warned_of_exactly_when_it_changes_nothing(event, warns):
+    def spec(**extra):
+        return {"dgps": {"a": {"type": "arima", **extra}}, "sample_sizes": [20, 30], "measures": ["msfe"]}
+
+    notices = resolve(SMALL | spec(**event)).notices
+    assert any("has no effect" in text for text in notices) == warns
+    assert (values(run(**spec(**event))) == pytest.approx(values(run(**spec())))) == warns

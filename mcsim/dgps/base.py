@@ -105,6 +105,10 @@ class Dgp(Model):
         """What the user should know about how it was read."""
         return []
 
+    def events(self, size: int) -> dict[tuple[str | int, ...], int]:
+        """The first t that each break or dated outlier touches, by its place in the spec."""
+        return {}
+
     def law(self, difference: int) -> Law | None:
         """The stationary law that the differenced process settles into, if it is known to have one."""
         return None

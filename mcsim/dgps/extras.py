@@ -1,10 +1,10 @@
-"""Options that every simulated process shares: trend, outliers, innovations and dates within the sample."""
+"""Options that every simulated process shares: breaks, trend, outliers, innovations and dates within the sample."""
 
 import math
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from mcsim.errors import Invalid
 from mcsim.spec.fields import AnyCase, Many, Model, Number, Share
@@ -36,6 +36,24 @@ def time_of(date: Date, size: int) -> int:
 
 def moves_with_size(date: Date) -> bool:
     return not isinstance(date, int) or date < 0
+
+
+class Break(Model):
+    """New values for any of the process's parameters, as in `{at: origin, mean: 2}`."""
+
+    model_config = ConfigDict(extra="allow")
+
+    at: Date = Field(
+        description="The last time under the old values: a t, steps before the origin (-5), "
+        "a share of the sample (0.5), or `origin`."
+    )
+
+    @field_validator("at")
+    @classmethod
+    def _is_unambiguous(cls, at: Date) -> Date:
+        if at == 1:
+            raise ValueError("1 could be the first value or the whole sample; for the second, write origin")
+        return at
 
 
 class Trend(Model):

@@ -6,39 +6,21 @@ from functools import cache
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from mcsim import kernels, limits
 from mcsim.dgps.base import HUGE, Dgp, Known, Paths, written
 from mcsim.dgps.conditioning import Keep, kriging_weights
-from mcsim.dgps.extras import Date, Innovations, Outliers, Trend, moves_with_size, time_of
+from mcsim.dgps.extras import Break, Innovations, Outliers, Trend, moves_with_size, time_of
 from mcsim.errors import Invalid
 from mcsim.lazy import cached_property
-from mcsim.spec.fields import Many, Model, Number, Whole, shorthand
+from mcsim.spec.fields import Many, Number, Whole, shorthand
 from mcsim.spec.problems import validate_inner
 from mcsim.streams import Streams, padded
 from mcsim.theory.processes import Law
 
 REMEMBERED_NUMBERS = 1_000_000  # of impulse responses that differ by origin
 _WHOLE_PATH = ("type", "attributes", "burn_in", "start", "initial", "breaks", "given", "keep")
-
-
-class Break(Model):
-    """New values for any of the process's parameters, as in `{at: origin, mean: 2}`."""
-
-    model_config = ConfigDict(extra="allow")
-
-    at: Date = Field(
-        description="The last time under the old values: a t, steps before the origin (-5), "
-        "a share of the sample (0.5), or `origin`."
-    )
-
-    @field_validator("at")
-    @classmethod
-    def _is_unambiguous(cls, at: Date) -> Date:
-        if at == 1:
-            raise ValueError("1 could be the first value or the whole sample; for the second, write origin")
-        return at
 
 
 @dataclass
@@ -220,6 +202,14 @@ class Simulated(Dgp):
             raise Invalid(f"fixes more values than a sample of {size} has", "given")
         if self.keep and "correlation" in self.keep.statistic and self.keep.lag >= size:
             raise Invalid(f"is too long for a sample of {size}", "keep", "lag")
+
+    def events(self, size: int) -> dict[tuple[str | int, ...], int]:
+        times: dict[tuple[str | int, ...], int] = {}
+        for i, change in enumerate(self.breaks):
+            times["breaks", i, "at"] = time_of(change.at, size) + 1
+        for i, date in enumerate(self.outliers.at if self.outliers else []):
+            times["outliers", "at", i] = time_of(date, size)
+        return times
 
     def footprint(self, length: int) -> int:
         return (self.burn_in + length) * self.shock_count + length

@@ -45,7 +45,18 @@ class Study:
         used = set().union(*self.parts.uses.values())
         unused = [name for name in self.factors if name not in used]
         idle = [self.source.message(("factors", name), f"nothing uses ${name}") for name in unused]
-        return idle + list(dict.fromkeys(text for cell in self.cells for text in cell.condition.dgp.notices))
+        read = dict.fromkeys(text for cell in self.cells for text in cell.condition.dgp.notices)
+        return [*idle, *self._late_events(), *read]
+
+    def _late_events(self) -> list[str]:
+        """In a sweep over T an event may miss the shorter samples; only one that misses them all is a slip."""
+        reached: dict[tuple[str | int, ...], bool] = {}
+        for cell in self.cells:
+            for place, time in cell.condition.dgp.events(cell.condition.size).items():
+                path = ("dgps", cell.dgp, *place)
+                reached[path] = reached.get(path, False) or time <= cell.condition.length
+        late = "falls after the last forecast at every sample size, and so has no effect"
+        return [self.source.message(path, late) for path, is_reached in reached.items() if not is_reached]
 
 
 def _plain(value: Any) -> Any:
