@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import mcsim
-from mcsim.errors import InputError, RunError, suggest
+from mcsim.errors import CARRY_ON, InputError, RunError, suggest
 from mcsim.text import printable
 
 if TYPE_CHECKING:
@@ -285,6 +285,6 @@ def main() -> None:
         sys.exit(1)
     except SystemExit as exit:
         if exit.code == 130:  # typer's answer to Ctrl-C
-            _tell("interrupted", "the finished chunks are kept, and the same command carries on from them")
+            _tell("interrupted", CARRY_ON)
             sys.exit(1)
         raise

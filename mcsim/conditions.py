@@ -43,6 +43,10 @@ class Condition:
         return (self.estimator and self.estimator.target) or self.evaluation.target
 
     @property
+    def keeps_records(self) -> bool:
+        return self.keep_replications and self.estimator is not None
+
+    @property
     def runs_python(self) -> bool:
         return any(part and part.runs_python for part in (self.dgp, self.estimator, self.baseline, *self.measures))
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+CARRY_ON = "the finished chunks are kept, and the same command carries on from them"
+
 
 class InputError(ValueError):
     """A spec, data file, folder or argument cannot be used. The command line exits 2."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mcsim.errors import InputError, RunError, suggest
+from mcsim.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from mcsim.report.results import Results
@@ -39,7 +39,7 @@ def reproduce(
     import pyarrow as pa
 
     from mcsim.engine.run import run_study
-    from mcsim.engine.workers import CARRY_ON, worker_count
+    from mcsim.engine.workers import worker_count
     from mcsim.report import schema
     from mcsim.report.folder import Folder
     from mcsim.report.results import Results
@@ -48,17 +48,14 @@ def reproduce(
 
     studies = {path.stem: resolve(path, replications, seed) for path in sorted((EXPERIMENTS / paper).glob("*.yaml"))}
     folder, comparisons, count = Folder(out), [schema.COMPARISON.empty_table()], worker_count(workers)
-    try:
-        with folder.claimed(paper):
-            for name, study in studies.items():
-                results = run_study(study, out / name, count, scheduler, progress=True)
-                comparisons += [results.comparison] * (results.comparison is not None)
-                on_results(results)
-            manifest = {"name": paper, "specs": list(studies), "warnings": [], "tables": {}, "figures": {}}
-            nothing = schema.summary_schema({}).empty_table(), schema.failures_schema({}).empty_table()
-            whole = Results(out, manifest, *nothing, pa.concat_tables(comparisons))
-            with folder.publishing(manifest) as staging:
-                write_results(whole, staging)
-    except OSError as error:
-        raise RunError(f"{out}: cannot be written: {error.strerror or error}; {CARRY_ON}") from None
+    with folder.claimed(paper):
+        for name, study in studies.items():
+            results = run_study(study, out / name, count, scheduler, progress=True)
+            comparisons += [results.comparison] * (results.comparison is not None)
+            on_results(results)
+        manifest = {"name": paper, "specs": list(studies), "warnings": [], "tables": {}, "figures": {}}
+        nothing = schema.summary_schema({}).empty_table(), schema.failures_schema({}).empty_table()
+        whole = Results(out, manifest, *nothing, pa.concat_tables(comparisons))
+        with folder.publishing(manifest) as staging:
+            write_results(whole, staging)
     return whole

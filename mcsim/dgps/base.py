@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.spec.fields import Model, Name, Number
+from mcsim.spec.source import Keys
 from mcsim.streams import Streams
 from mcsim.theory.processes import Law
 
@@ -105,7 +106,7 @@ class Dgp(Model):
         """What the user should know about how it was read."""
         return []
 
-    def events(self, size: int) -> dict[tuple[str | int, ...], int]:
+    def events(self, size: int) -> dict[Keys, int]:
         """The first t that each break or dated outlier touches, by its place in the spec."""
         return {}
 

@@ -16,6 +16,7 @@ from mcsim.errors import Invalid
 from mcsim.lazy import cached_property
 from mcsim.spec.fields import Many, Number, Whole, shorthand
 from mcsim.spec.problems import validate_inner
+from mcsim.spec.source import Keys
 from mcsim.streams import Streams, padded
 from mcsim.theory.processes import Law
 
@@ -203,8 +204,8 @@ class Simulated(Dgp):
         if self.keep and "correlation" in self.keep.statistic and self.keep.lag >= size:
             raise Invalid(f"is too long for a sample of {size}", "keep", "lag")
 
-    def events(self, size: int) -> dict[tuple[str | int, ...], int]:
-        times: dict[tuple[str | int, ...], int] = {}
+    def events(self, size: int) -> dict[Keys, int]:
+        times: dict[Keys, int] = {}
         for i, change in enumerate(self.breaks):
             times["breaks", i, "at"] = time_of(change.at, size) + 1
         for i, date in enumerate(self.outliers.at if self.outliers else []):

@@ -117,7 +117,7 @@ def compute(chunk: Chunk) -> Done:
                     block.next_size()
                 outcome = block.outcome(condition)
                 tree.add(_tally(outcome))
-                if condition.keep_replications and condition.estimator:
+                if condition.keeps_records:
                     records.setdefault(condition.key, []).append(_record(outcome))
                 block.release(shared)
             block.next_size()  # outcomes point back at their block, which would keep it from being freed

@@ -10,11 +10,11 @@ from mcsim.engine.schedule import Account
 from mcsim.engine.store import Store
 from mcsim.engine.tally import unpack
 from mcsim.errors import RunError
-from mcsim.measures.outcome import DISCARDED, REASONS
+from mcsim.measures.outcome import DISCARDED, status_name
 from mcsim.report.schema import records_schema
 from mcsim.spec.study import Study
 
-_STATUS = pa.array([{**REASONS, DISCARDED: "discarded"}.get(code, "ok") for code in range(DISCARDED + 1)])
+_STATUS = pa.array([status_name(code) for code in range(DISCARDED + 1)])
 
 
 def write_records(path: Path, study: Study, accounts: dict[str, Account], store: Store) -> None:

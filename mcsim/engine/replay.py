@@ -8,7 +8,7 @@ import numpy as np
 from mcsim.engine.block import Block
 from mcsim.engine.chunk import numerical_version
 from mcsim.errors import InputError
-from mcsim.measures.outcome import DISCARDED, REASONS, Outcome
+from mcsim.measures.outcome import Outcome, status_name
 from mcsim.report.formats import aligned
 from mcsim.report.results import Results, check_values, rows_of
 from mcsim.report.rows import wanted
@@ -58,7 +58,7 @@ def _described(outcome: Outcome, horizons: set[Any]) -> Iterator[str]:
                 str(condition.size + origin),
                 str(condition.horizons[h]),
                 *_numbers(np.array([forecast, actual, errors[origin, h]])).split(),
-                {**REASONS, DISCARDED: "discarded"}.get(status[h], "ok"),
+                status_name(status[h]),
                 *(_numbers(values[h]) if origin == 0 else "" for values in fitted.values()),
             ]
         )

@@ -11,8 +11,8 @@ from mcsim.engine.progress import progress_of
 from mcsim.engine.simulation import open_accounts, simulate
 from mcsim.engine.store import Store
 from mcsim.engine.summary import summarise
-from mcsim.engine.workers import CARRY_ON, hire, worker_count
-from mcsim.errors import RunError, RunWarning
+from mcsim.engine.workers import hire, worker_count
+from mcsim.errors import RunWarning
 from mcsim.report.assemble import assemble
 from mcsim.report.folder import Folder
 from mcsim.report.results import Results
@@ -52,33 +52,30 @@ def run_study(
     began, count, folder = time.perf_counter(), worker_count(workers), Folder(folder_of(study, out))
     experiment, conditions = study.experiment, [cell.condition for cell in study.cells]
     accounts = open_accounts(conditions, experiment.replications)
-    try:
-        with (
-            hire(count, scheduler, any(condition.runs_python for condition in conditions)) as hired,
-            folder.claimed(experiment.name),
-        ):
-            store = Store(folder.path)
-            with progress_of(experiment.name, progress) as shown:
-                computed = simulate(accounts, experiment.replications, store, hired, shown)
-            simulated = time.perf_counter()
-            summary = summarise(study, {key: account.tree.total() for key, account in accounts.items()})
-            reused = sum(account.target for account in accounts.values()) - computed
-            damage = [f"{store.damaged} damaged chunks were found, and not used"] * bool(store.damaged)
-            manifest = describe(study, folder.path) | {
-                "warnings": study.notices + damage + summary.warnings,
-                "work": {"workers": None if scheduler else count, "computed": computed, "reused": reused},
-                "timings": {"simulation": simulated - began, "total": time.perf_counter() - began},
-            }
-            results = assemble(study, manifest, summary.rows, summary.realized, summary.failures, folder.path)
-            with folder.publishing(results.manifest) as staging:
-                write_results(results, staging)
-                if experiment.keep_replications:
-                    from mcsim.engine.records import write_records
+    with (
+        hire(count, scheduler, any(condition.runs_python for condition in conditions)) as hired,
+        folder.claimed(experiment.name),
+    ):
+        store = Store(folder.path)
+        with progress_of(experiment.name, progress) as shown:
+            computed = simulate(accounts, experiment.replications, store, hired, shown)
+        simulated = time.perf_counter()
+        summary = summarise(study, {key: account.tree.total() for key, account in accounts.items()})
+        reused = sum(account.target for account in accounts.values()) - computed
+        damage = [f"{store.damaged} damaged chunks were found, and not used"] * bool(store.damaged)
+        manifest = describe(study, folder.path) | {
+            "warnings": study.notices + damage + summary.warnings,
+            "work": {"workers": None if scheduler else count, "computed": computed, "reused": reused},
+            "timings": {"simulation": simulated - began, "total": time.perf_counter() - began},
+        }
+        results = assemble(study, manifest, summary.rows, summary.realized, summary.failures, folder.path)
+        with folder.publishing(results.manifest) as staging:
+            write_results(results, staging)
+            if experiment.keep_replications:
+                from mcsim.engine.records import write_records
 
-                    write_records(staging / "replications.parquet", study, accounts, store)
-            store.finish()
-    except OSError as error:
-        raise RunError(f"{folder.path}: cannot be written: {error.strerror or error}; {CARRY_ON}") from None
+                write_records(staging / "replications.parquet", study, accounts, store)
+        store.finish()
     if progress:
         work = f"{computed:,} replications computed, {reused:,} reused"
         took = f"{len(conditions):,} conditions in {time.perf_counter() - began:.1f} s ({work})"

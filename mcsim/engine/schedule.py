@@ -33,20 +33,16 @@ class Account:
     def __post_init__(self) -> None:
         self.tree = Tree(self.condition)
 
-    @property
-    def keeps_records(self) -> bool:
-        return self.condition.keep_replications and self.condition.estimator is not None
-
     def catch_up(self, store: Store) -> None:
         """Take what the store has below the target, and note the gaps."""
         self.gaps = []
         for chunk in store.stored(self.condition):
             fits = chunk.stop == self.target or (chunk.stop < self.target and chunk.stop % LEAF == 0)
             usable = fits and chunk.start >= self.reached
-            if usable and (tally := store.tally(self.condition, chunk, self.keeps_records)):
+            if usable and (tally := store.tally(self.condition, chunk, self.condition.keeps_records)):
                 self.gaps += [(self.reached, chunk.start)] * (chunk.start > self.reached)
                 self.tree.add(tally)
-                self.chunks += [chunk] * self.keeps_records
+                self.chunks += [chunk] * self.condition.keeps_records
                 self.reached = chunk.stop
         self.gaps += [(self.reached, self.target)] * (self.target > self.reached)
         self.reached = self.target

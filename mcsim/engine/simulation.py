@@ -27,7 +27,7 @@ def _round(accounts: dict[str, Account], store: Store, workers: Workers, progres
         conditions = [accounts[key].condition for key in done.tallies]
         for (key, tally), stored in zip(done.tallies.items(), store.save(done, conditions), strict=True):
             accounts[key].tree.add(tally)
-            accounts[key].chunks += [stored] * accounts[key].keeps_records
+            accounts[key].chunks += [stored] * accounts[key].condition.keeps_records
         count = stored.stop - stored.start
         schedule.timed(done.job, conditions, count, done.seconds)
         progress.advance(count * sum(weights[key] for key in done.tallies))

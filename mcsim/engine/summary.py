@@ -1,6 +1,5 @@
 """From finished tallies to result rows, failure reports and warnings."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,16 +8,13 @@ import numpy as np
 from mcsim.engine.precision import relative_mcse
 from mcsim.engine.tally import Tally
 from mcsim.measures.base import Row
+from mcsim.report.rows import finite_or_null
 from mcsim.spec.experiment import Precision
 from mcsim.spec.grid import REALIZED, Cell
 from mcsim.spec.study import Study
 
 MOST_NAMED = 5  # conditions in one warning
 NO_TALLY = np.empty(0)
-
-
-def _finite(number: float) -> float | None:
-    return number if math.isfinite(number) else None
 
 
 @dataclass
@@ -48,9 +44,9 @@ class Summary:
         dominated, left_out = [], False
 
         def result(row: Row, label: str, failures: int) -> dict[str, Any]:
-            value = _finite(row.value)
+            value = finite_or_null(row.value)
             has_mcse = value is not None and row.replications != 1
-            numbers = {"value": value, "mcse": _finite(row.mcse) if has_mcse else None, "failures": failures}
+            numbers = {"value": value, "mcse": finite_or_null(row.mcse) if has_mcse else None, "failures": failures}
             return place | row._asdict() | numbers | {"measure": label, "attributes": attributes}
 
         for measure in condition.measures:

@@ -14,9 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from mcsim import limits
 from mcsim.engine.chunk import Chunk, Done, compute
-from mcsim.errors import InputError, RunError
-
-CARRY_ON = "the finished chunks are kept, and the same command carries on from them"
+from mcsim.errors import CARRY_ON, InputError, RunError
 
 
 class Workers(Protocol):

@@ -27,6 +27,10 @@ REASONS = {
 }
 
 
+def status_name(code: int) -> str:
+    return "discarded" if code == DISCARDED else REASONS.get(code, "ok")
+
+
 def over_origins(scores: np.ndarray) -> np.ndarray:
     return scores[0] if len(scores) == 1 else scores.mean(axis=0)
 

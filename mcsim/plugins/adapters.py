@@ -15,7 +15,7 @@ import numpy as np
 from mcsim.conditions import Condition
 from mcsim.dgps.base import Dgp, Paths
 from mcsim.errors import Invalid
-from mcsim.estimators.base import Estimator, Fit, Sample, Window
+from mcsim.estimators.base import Estimator, Fit, Sample, Window, each_origin
 from mcsim.lazy import cached_property
 from mcsim.measures.base import Average
 from mcsim.measures.outcome import EXCEPTION, NOT_FINITE, Outcome, over_origins
@@ -175,8 +175,7 @@ class PluginEstimator(Plugin, Estimator):
 
         def forecast(paths: Paths, window: Window) -> np.ndarray:
             if (key := (id(paths), window)) not in made:  # a combination asks again
-                ends = range(window.origin, window.origin + window.origins)
-                made[key] = np.array([from_history(paths.values[window.start : end]) for end in ends])
+                made[key] = each_origin(from_history)(paths, window)
             return made[key]
 
         return Fit(forecast, errors=errors)

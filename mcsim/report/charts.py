@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from mcsim.report.lines import Panel
+from mcsim.report.lines import COLOURS, Panel
 
 WIDTH, HEIGHT = 320, 190
 LEFT, RIGHT, TOP, BOTTOM = 52, 308, 8, 158
@@ -60,7 +60,7 @@ def chart(panel: Panel, x_label: str, reference: float | str | None) -> dict[str
             {
                 "label": line.label,
                 "colour": line.colour,
-                "dashed": line.number // 7 % 3,
+                "dashed": line.number // len(COLOURS) % 3,
                 "path": points(line.x, line.y),
                 "band": points(line.x + line.x[::-1], line.low + line.high[::-1]),
                 "dots": [(across(x), up(y)) for x, y in zip(line.x, line.y, strict=True)] if len(xs) <= 12 else [],

@@ -5,13 +5,9 @@ from statistics import fmean
 
 import numpy as np
 
-from mcsim.report.rows import Result, Rows
+from mcsim.report.rows import Result, Rows, finite_or_null
 from mcsim.spec.formula import evaluate
 from mcsim.spec.outputs import Derived, Surface
-
-
-def _number(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
 
 
 def _mean(rows: list[Result], column: str) -> float:
@@ -40,7 +36,7 @@ def derive(rows: Rows, name: str, derived: Derived) -> list[Result]:
         values = anchor | anchor["attributes"] | {variable: _mean(found, "value") for variable, found in inputs.items()}
         value = evaluate(derived.formula, values)
         mcse = sum(_spread(derived.formula, values, key, _mean(found, "mcse")) for key, found in inputs.items())
-        numbers = {"measure": name, "value": _number(value), "mcse": _number(mcse + 0 * value)}
+        numbers = {"measure": name, "value": finite_or_null(value), "mcse": finite_or_null(mcse + 0 * value)}
         results.append(anchor | numbers | _counts([row for found in inputs.values() for row in found]))
     return results
 
@@ -82,7 +78,10 @@ def _regression(rows: list[Result], dimensions: list[str], name: str, surface: S
     place = {key: used[0][key] if len({row[key] for row in used}) == 1 else None for key in dimensions}
 
     def result(measure: str, term: str, value: float, gradient: np.ndarray) -> Result:
-        numbers = {"value": _number(value), "mcse": _number(float(np.linalg.norm(gradient * noise)) + 0 * value)}
+        numbers = {
+            "value": finite_or_null(value),
+            "mcse": finite_or_null(float(np.linalg.norm(gradient * noise)) + 0 * value),
+        }
         return place | {"measure": measure, "term": term, "at": None, "attributes": {}} | numbers | _counts(used)
 
     coefficients, errors = [], []

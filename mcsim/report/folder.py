@@ -16,7 +16,7 @@ from typing import Any, BinaryIO
 
 from filelock import FileLock, Timeout
 
-from mcsim.errors import InputError
+from mcsim.errors import CARRY_ON, InputError, RunError
 from mcsim.report.schema import FORMAT_VERSION
 
 MANIFEST = "manifest.json"
@@ -88,10 +88,14 @@ class Folder:
 
     @contextmanager
     def claimed(self, name: str) -> Iterator[None]:
-        with self.locked():
-            if self.manifest() is None:
-                _write_manifest(self.path, self._stamp(complete=False) | {"name": name})
-            yield
+        """Hold the folder for a run. A write that fails meanwhile, as on a full disk, becomes a `RunError`."""
+        try:
+            with self.locked():
+                if self.manifest() is None:
+                    _write_manifest(self.path, self._stamp(complete=False) | {"name": name})
+                yield
+        except OSError as error:
+            raise RunError(f"{self.path}: cannot be written: {error.strerror or error}; {CARRY_ON}") from None
 
     def _stamp(self, complete: bool) -> dict[str, Any]:
         written = datetime.now(UTC).isoformat()

@@ -11,7 +11,7 @@ from mcsim.report import charts
 from mcsim.report.compare import VERDICTS, verdicts_by_table
 from mcsim.report.formats import cell_text, footnote
 from mcsim.report.lines import panels_of
-from mcsim.report.results import Results, measure_names, rows_of, spec_tables, wide_table
+from mcsim.report.results import Results, measure_names, rows_of, spec_measures, spec_tables, wide_table
 from mcsim.report.rows import label_of, text_of, varying
 from mcsim.report.tables import Wide, rounded
 from mcsim.spec.outputs import Table
@@ -80,7 +80,7 @@ def _comparison(results: Results) -> list[dict[str, Any]]:
 
 def render_report(results: Results, drawings: dict[str, bytes]) -> str:
     spec = results.manifest.get("spec", {})
-    kinds = {part.get("name") or part["type"].lower(): part["type"].lower() for part in spec.get("measures", [])}
+    kinds = spec_measures(results)
     names = measure_names(results)
     heat = [name for name in names if kinds.get(name) == "order_distribution"]
     charted = [name for name in names if kinds.get(name) in ("msfe", "msfe_ratio", "coverage")]

@@ -83,18 +83,23 @@ def measure_names(results: Results) -> list[str]:
     return list(dict.fromkeys(row["measure"] for row in rows_of(results).all))
 
 
+def spec_measures(results: Results) -> dict[str, str]:
+    """The type of each measure that the spec lists, by its name in the results."""
+    parts = results.manifest.get("spec", {}).get("measures", [])
+    return {part.get("name") or part["type"].lower(): part["type"].lower() for part in parts}
+
+
 def spec_tables(results: Results) -> dict[str, Table]:
     return {name: Table(**table) for name, table in results.manifest.get("spec", {}).get("tables", {}).items()}
 
 
 def wide_table(results: Results, name: str, table: Table) -> Wide:
-    listed = [part.get("name") or part["type"].lower() for part in results.manifest.get("spec", {}).get("measures", [])]
     rows = rows_of(results)
     if table.published:
         sources = {"published": results.manifest.get("printed", []), "mcsim": rows.all}
         marked = [row | {SOURCE: source} for source, some in sources.items() for row in some]
         rows = Rows(marked, [*rows.dimensions, SOURCE])
-    return lay_out(rows, name, table, listed)
+    return lay_out(rows, name, table, list(spec_measures(results)))
 
 
 def measure_tables(results: Results) -> list[Wide]:

@@ -1,5 +1,6 @@
 """Select and label the rows of a summary."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -17,6 +18,10 @@ _NAMES = ("dgp", "estimator", "measure", "term", SOURCE)
 def dimensions(factors: list[str]) -> list[str]:
     """The columns that say what a result is."""
     return ["dgp", *factors, "sample_size", "estimator", "horizon", "measure", "term", "at"]
+
+
+def finite_or_null(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
 
 
 def text_of(value: Any) -> str:
@@ -92,4 +97,5 @@ class Rows:
         """Of the selected rows, those that match by the fewest nulls."""
         rows = self.select(where)
         nulls = [sum(row[name] is None for name in where) for row in rows]
-        return [row for row, count in zip(rows, nulls, strict=True) if count == min(nulls)]
+        fewest = min(nulls, default=0)
+        return [row for row, count in zip(rows, nulls, strict=True) if count == fewest]

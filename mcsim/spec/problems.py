@@ -73,10 +73,10 @@ def validate(model: type[M], data: Any, message: Callable[[Keys, str], str], con
         raise InputError("\n".join(lines)) from None
 
 
-def validate_inner(model: type[M], data: Any, *keys: str | int, context: Any = None) -> M:
+def validate_inner(model: type[M], data: Any, *keys: str | int) -> M:
     """Validate inside another model's validator, which reports the first problem under `keys`."""
     try:
-        return model.model_validate(data, context=context)
+        return model.model_validate(data)
     except ValidationError as failure:
         inner, cause = _explain(model, failure.errors()[0])
         raise Invalid(cause, *keys, *inner) from None

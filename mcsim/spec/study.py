@@ -18,7 +18,7 @@ from mcsim.spec.parts import Parts
 from mcsim.spec.printed import Printed, read_printed
 from mcsim.spec.problems import validate
 from mcsim.spec.references import References
-from mcsim.spec.source import Source, read_spec
+from mcsim.spec.source import Keys, Source, read_spec
 
 Spec = str | PathLike[str] | dict[str, Any] | Experiment
 
@@ -50,7 +50,7 @@ class Study:
 
     def _late_events(self) -> list[str]:
         """In a sweep over T an event may miss the shorter samples; only one that misses them all is a slip."""
-        reached: dict[tuple[str | int, ...], bool] = {}
+        reached: dict[Keys, bool] = {}
         for cell in self.cells:
             for place, time in cell.condition.dgp.events(cell.condition.size).items():
                 path = ("dgps", cell.dgp, *place)
@@ -92,7 +92,7 @@ def resolve(
             raise source.error(keys, f"should be a finite number, not {str(value)[:20]}")
     overrides = {key: value for key, value in (("replications", replications), ("seed", seed)) if value is not None}
 
-    def message(keys: tuple[str | int, ...], cause: str) -> str:
+    def message(keys: Keys, cause: str) -> str:
         return f"--{keys[0]}: {cause}" if keys and keys[0] in overrides else source.message(keys, cause)
 
     # A section whose entries are all commented out is null, and means that there are none.
