@@ -1,10 +1,14 @@
-"""The compiled kernels' cache, and other CPUs."""
+"""The compiled kernels' cache, other CPUs, and the process's terminal and exit."""
 
 import os
 import pty
 import shutil
 import subprocess
+import sys
 from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 import mcsim
 from tests.support import MCSIM, ROOT, cli, run, values, write_spec
@@ -65,3 +69,21 @@ def test_a_terminal_gets_a_progress_bar_and_a_pipe_plain_lines():
     os.close(ours)
     assert b"%" in shown and b" left" in shown and b"[red]x " in shown
     assert "\x1b" not in cli("run", write_spec()).stderr
+
+
+READ_PARQUET = """
+import os, pathlib, sys
+import pandas, pyarrow.parquet
+import mcsim
+from mcsim.data.series import read_series
+
+before = len(os.listdir("/proc/self/task"))
+mcsim.load(sys.argv[1])
+read_series(pathlib.Path("x.parquet"), "x", "none", None)
+print(len(os.listdir("/proc/self/task")) - before)
+"""
+
+
+def test_reading_parquet_leaves_no_thread_to_abort_the_exit():
+    pq.write_table(pa.table({"x": [1.0, 2.0], "y": [3.0, 4.0]}), "x.parquet")
+    assert cli(ROOT / "tests/formats/1", command=[sys.executable, "-c", READ_PARQUET]).stdout == "0\n"

@@ -1,6 +1,5 @@
 """Find one series in a CSV or Parquet file, oldest value first."""
 
-import io
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -32,10 +31,10 @@ def _parquet_rows(path: Path) -> list[Row]:
     import pyarrow.parquet as pq
 
     try:
-        file = pq.ParquetFile(io.BytesIO(read_bytes(path, limits.DATA_BYTES)))
+        file = pq.ParquetFile(pa.BufferReader(read_bytes(path, limits.DATA_BYTES)))
         if file.metadata.num_rows * file.metadata.num_columns > limits.DATA_BYTES // 5:
             raise InputError(f"{path}: has more than the limit of {limits.DATA_BYTES // 5:,} cells")
-        table = file.read()
+        table = file.read(use_threads=False)  # Arrow's threads can abort Python's exit
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{path}: is not a Parquet file: {error}") from None
     columns = {}

@@ -155,7 +155,8 @@ def load(folder: str | PathLike[str]) -> Results:
     place = Folder(Path(folder))
 
     def table(name: str) -> pa.Table:
-        return pq.ParquetFile(pa.BufferReader(place.read(name))).read()
+        # An Arrow thread that still holds Python's bytes at exit aborts the process.
+        return pq.ParquetFile(pa.BufferReader(place.read(name))).read(use_threads=False)
 
     while True:
         if (manifest := place.manifest()) is None:
