@@ -162,7 +162,7 @@ def validate(spec: SpecFile) -> None:
     print(printable(f"{spec}: valid; {len(study.cells):,} conditions"))
     if plugins := study.experiment.plugins:
         print(printable(f"This spec runs code, from {', '.join(plugins)}. Use it only if you trust that code."))
-    for text in study.notices:
+    for text in study.notices + study.omissions:
         _tell("warning", text)
 
 

@@ -32,3 +32,24 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     if close := get_close_matches(str(word).lower(), choices, n=1):
         return f"; did you mean '{close[0]}'?"
     return f"; choose from {', '.join(choices[:40])}" if choices else ""
+
+
+class Concerns:
+    """Warnings, each said once with the places that it applies to."""
+
+    MOST_NAMED = 5
+
+    def __init__(self) -> None:
+        self._places: dict[str, dict[str, None]] = {}
+
+    def note(self, concern: str, place: str) -> None:
+        self._places.setdefault(concern, {})[place] = None
+
+    def texts(self) -> list[str]:
+        texts = []
+        for concern, places in self._places.items():
+            lines = [concern + ":", *list(places)[: self.MOST_NAMED]]
+            if len(places) > self.MOST_NAMED:
+                lines.append(f"and {len(places) - self.MOST_NAMED:,} more")
+            texts.append("\n  ".join(lines))
+        return texts

@@ -264,3 +264,28 @@ def test_a_failed_lead_spoils_the_next_change_and_any_selection_it_was_part_of(m
         0,
         0,
     ]
+
+
+@pytest.mark.parametrize("fit_by", ["ols", "population"])
+@pytest.mark.parametrize(("difference", "target"), [(1, "level"), (0, "difference"), (2, "difference")])
+def test_a_direct_interval_comes_from_the_direct_rules_own_errors(fit_by, difference, target):
+    estimator = {"type": "ar", "order": 1, "forecast": "direct", "difference": difference, "fit": fit_by}
+    results = run(
+        dgps={"a": {"type": "arima", "d": difference, "ma": [-0.7]}},
+        estimators={"e": estimator},
+        sample_sizes=2_000,
+        horizons=[1, 9],
+        evaluation={"target": target},
+        measures="coverage",
+        replications=2_000,
+    )
+    assert_within_error(results, "coverage", 0.95, 1 / 2_000)
+
+
+def test_a_selection_among_nearly_as_many_coefficients_as_rows_is_warned_of():
+    def warnings(criterion, highest):
+        order = {"criterion": criterion, "max": highest}
+        return run(estimators={"e": {"type": "ar", "order": order}}, measures="order_mean").warnings
+
+    assert "13 coefficients on 18 rows" in warnings("aic", 12)[0]
+    assert not warnings("aic", 8) and not warnings("aicc", 12)

@@ -48,9 +48,8 @@ def test_ar1_asymptotic_msfe_is_yamamotos():
 
 def test_best_orders_and_their_msfe_agree_with_a_separate_numpy_implementation():
     estimators = both(order={"criterion": "aic", "max": 15})
-    results = run(
-        dgps=ARMA, estimators=estimators, sample_sizes=100, horizons="1..4", measures=["best_order", "asymptotic_msfe"]
-    )
+    measures = ["best_order", {"type": "asymptotic_msfe", "order": "best", "formula": "textbook"}]
+    results = run(dgps=ARMA, estimators=estimators, sample_sizes=100, horizons="1..4", measures=measures)
     assert values(results, "best_order", estimator="direct").tolist() == [8, 9, 4, 2]
     expected = [1.141, 2.782, 6.205, 8.397, 1.141, 2.774, 6.084, 8.175]
     np.testing.assert_allclose(values(results, "asymptotic_msfe"), expected, atol=5e-4)

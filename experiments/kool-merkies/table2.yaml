@@ -18,13 +18,13 @@ evaluation: {sample: independent, origins: 100}
 
 measures:
   - best_order
-  - limit_msfe               # σ²(k)
-  - asymptotic_msfe          # f of (3.1) if iterated, g of (3.2) if direct
+  - {type: limit_msfe, <<: &papers {order: best, formula: textbook}}   # σ²(k)
+  - {type: asymptotic_msfe, <<: *papers}   # f of (3.1) if iterated, g of (3.2) if direct
   - residual_variance        # statistic 1 of section V
-  - residual_variance_rmse   # 2
+  - {type: residual_variance_rmse, <<: *papers}   # 2
   - bias                     # 3
   - origin_variance          # 4
-  - origin_variance_rmse     # 5
+  - {type: origin_variance_rmse, <<: *papers}   # 5
   - order_mean               # 6
   - order_mode               # 7
   - order_distribution

@@ -7,7 +7,7 @@ sample_sizes: [50, 100]
 horizons: [1, 2]
 estimators:
   direct: {type: ar, order: $order, forecast: direct, fit: yule_walker, intercept: false}
-measures: asymptotic_msfe
+measures: {type: asymptotic_msfe, formula: textbook}
 tables:
   table4: {title: Table 4, rows: [horizon, sample_size], columns: order}
 published: {file: table4.csv}

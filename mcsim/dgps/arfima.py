@@ -1,5 +1,6 @@
 """The fractionally integrated process."""
 
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -49,7 +50,7 @@ class Arfima(Simulated):
     def _fractional(self) -> Law:
         short = processes.arma_law(np.array(self.ar, float), np.array(self.ma, float), self.sd, 0)
         d = self.d - self._sums
-        return Law(self.mean, lambda count: processes.arfima_autocovariances(short, d, count), d != 0)
+        return Law(self.mean, partial(processes.arfima_autocovariances, short, d), d != 0, fractional=(d, short))
 
     def own_law(self, difference: int) -> Law | None:
         return self._fractional().differenced(difference - self._sums) if difference >= self._sums else None

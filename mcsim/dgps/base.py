@@ -114,6 +114,16 @@ class Dgp(Model):
         """The stationary law that the differenced process settles into, if it is known to have one."""
         return None
 
+    def why_no_law(self, difference: int) -> str:
+        return f"the moments of a process of type {self.type} are not known"
+
+    def without_trend(self) -> "Dgp":
+        return self
+
+    def has_forgotten_its_start(self, law: Law) -> bool:
+        """Whether the sample follows this, one of its laws, from its first value on."""
+        return False
+
     def check(self, size: int, length: int) -> None:
         """Raise `Invalid` unless a sample of `size` can be drawn and continued to `length` values."""
 

@@ -185,9 +185,26 @@ class Simulated(Dgp):
         noise = self.outliers.probability * self.outliers.size * self.outliers.size if self.outliers else 0
         outliers = Law(0, lambda n: noise * np.eye(1, n)[0]).differenced(difference)
         mean = own.mean + {0: trend.intercept, 1: trend.slope}.get(difference, 0)
-        return Law(
-            mean, cache(lambda n: own.autocovariances(n) + outliers.autocovariances(n)), own.long_memory, own.reach
-        )
+        autocovariances = cache(lambda n: own.autocovariances(n) + outliers.autocovariances(n))
+        return Law(mean, autocovariances, own.long_memory, own.reach, None if noise else own.fractional)
+
+    def why_no_law(self, difference: int) -> str:
+        if self.breaks:
+            return "a process with breaks has no one set of moments"
+        if not self.is_linear:
+            return super().why_no_law(difference)
+        return "the process is not stationary" + (" after differencing" if difference else "")
+
+    def without_trend(self) -> Self:
+        return self._without_trend if self.trend else self
+
+    @cached_property
+    def _without_trend(self) -> Self:
+        return self.changed(trend=None)
+
+    def has_forgotten_its_start(self, law: Law) -> bool:
+        gamma = np.abs(law.all_autocovariances)
+        return self.starts_stationary or gamma[self.burn_in + 1 :].max(initial=0) <= 1e-3 * gamma[0]
 
     def check(self, size: int, length: int) -> None:
         times = [time_of(change.at, size) for change in self.breaks]

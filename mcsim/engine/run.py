@@ -64,7 +64,7 @@ def run_study(
         reused = sum(account.target for account in accounts.values()) - computed
         damage = [f"{store.damaged} damaged chunks were found, and not used"] * bool(store.damaged)
         manifest = describe(study, folder.path) | {
-            "warnings": study.notices + damage + summary.warnings,
+            "warnings": study.notices + damage + summary.concerns.texts() + study.omissions,
             "work": {"workers": None if scheduler else count, "computed": computed, "reused": reused},
             "timings": {"simulation": simulated - began, "total": time.perf_counter() - began},
         }

@@ -7,13 +7,13 @@ import numpy as np
 
 from mcsim.engine.precision import relative_mcse
 from mcsim.engine.tally import Tally
+from mcsim.errors import Concerns
 from mcsim.measures.base import Row
 from mcsim.report.rows import finite_or_null
 from mcsim.spec.experiment import Precision
 from mcsim.spec.grid import REALIZED, Cell
 from mcsim.spec.study import Study
 
-MOST_NAMED = 5  # conditions in one warning
 NO_TALLY = np.empty(0)
 
 
@@ -22,18 +22,7 @@ class Summary:
     rows: list[dict[str, Any]] = field(default_factory=list)
     realized: list[dict[str, Any]] = field(default_factory=list)  # the same rows, had scoring been realized
     failures: list[dict[str, Any]] = field(default_factory=list)
-    _concerns: dict[str, list[str]] = field(default_factory=dict)
-
-    @property
-    def warnings(self) -> list[str]:
-        texts = []
-        for concern, places in self._concerns.items():
-            more = [f"and {len(places) - MOST_NAMED:,} more"] * (len(places) > MOST_NAMED)
-            texts.append("\n  ".join([concern + ":", *places[:MOST_NAMED], *more]))
-        return texts
-
-    def _note(self, concern: str, place: str) -> None:
-        self._concerns.setdefault(concern, []).append(place)
+    concerns: Concerns = field(default_factory=Concerns)
 
     def add(self, cell: Cell, tally: Tally | None, study: Study) -> None:
         condition, goal = cell.condition, study.experiment.replications
@@ -56,6 +45,9 @@ class Summary:
             if label != measure.label:  # the twin of the measure just before it
                 self.realized[-len(rows) :] = rows
                 continue
+            for row in rows:
+                if row["value"] is None and row["why"] and (row["replications"] or measure.closed_form):
+                    self.concerns.note(f"{label} is null, because {row['why']}", str(cell))
             self.rows += rows
             self.realized += rows
             left_out |= not measure.paired and any(row["failures"] for row in rows)
@@ -63,11 +55,11 @@ class Summary:
                 dominated.append(label)
         if dominated:
             concern = "A few replications can dominate these means, so neither they nor their MCSEs can be trusted"
-            self._note(f"{concern} (quantiles can)", f"{cell}: {', '.join(dominated)}")
+            self.concerns.note(f"{concern} (quantiles can)", f"{cell}: {', '.join(dominated)}")
         if tally:
             self._add_failures(cell, place, tally, left_out)
             if isinstance(goal, Precision) and (error := relative_mcse(condition, tally, goal)) > goal.precision:
-                self._note(
+                self.concerns.note(
                     "The precision was not reached within `max` replications",
                     f"{cell}: the relative MCSE is {error:.2g}",
                 )
@@ -77,14 +69,14 @@ class Summary:
             traceback = tally.traceback if reason == "exception" else None
             self.failures.append(place | {"reason": reason, "count": count, "replay": examples, "traceback": traceback})
             cause = f"{reason}, {traceback.strip().splitlines()[-1]}" if traceback else reason
-            self._note(
+            self.concerns.note(
                 "Some replications failed and were left out (see failures.parquet, and `mcsim replay`)",
                 f"{cell}: {count:,} of {tally.stop:,} ({cause}), such as replication {examples[0]}",
             )
         if left_out and not tally.failures:
-            self._note("Some scores were not finite, and were counted as failures", str(cell))
+            self.concerns.note("Some scores were not finite, and were counted as failures", str(cell))
         if cell.estimator is None and tally.discarded == tally.stop:
-            self._note("No replication was kept, so the results are null", f"{cell}: 0 of {tally.stop:,}")
+            self.concerns.note("No replication was kept, so the results are null", f"{cell}: 0 of {tally.stop:,}")
 
 
 def summarise(study: Study, tallies: dict[str, Tally]) -> Summary:

@@ -13,8 +13,8 @@ from mcsim.errors import Invalid
 from mcsim.estimators.ar_fits import NESTED, Fitted, Fitter
 from mcsim.estimators.base import Estimator, Fit, Sample, Window, require_size, rule_fit
 from mcsim.estimators.criteria import Selection
-from mcsim.estimators.linear import integrate_rules, net_sums, plug_in_variance
-from mcsim.estimators.population import pseudo_true
+from mcsim.estimators.linear import integrate_rules, net_sums, plug_in_variance, target_rules
+from mcsim.estimators.population import pseudo_true, stationary_filter
 from mcsim.spec.fields import AnyCase, Ascending, Differences, Lag, Mapping, Order, Plain, plain_or_mapping
 from mcsim.theory.filters import Filter, shared_filter
 
@@ -98,29 +98,64 @@ class Ar(Estimator):
         require_size(condition, needed, what, "order")
         if self.fit == "population":
             self._population(condition.dgp, lead)
-        if self.interval == "de_luna" and not (
-            condition.target == "level" and self.theory(condition.dgp, condition.leads, "level", with_cost=True)
-        ):
-            raise Invalid("needs the levels of a stationary linear process with short memory", "interval")
+        if self.interval == "de_luna":
+            obstacle = self.why_no_limit(condition.dgp) or self.why_no_cost(condition.dgp)
+            if obstacle or condition.target != "level":
+                cause = obstacle or "the target is a difference"
+                raise Invalid(f"needs the levels of a stationary linear process with short memory: {cause}", "interval")
 
-    def theory(
-        self, dgp: Dgp, leads: int, target: str, order: int | None = None, with_cost: bool = False
-    ) -> Filter | None:
-        """The filter that this fit tends to, if it is known; `with_cost`, only if its O(1/T) term is too."""
+    def notices(self, condition: Condition) -> list[tuple[str, str]]:
+        if not self.selection or self._selector != "ols" or self.selection.criterion in ("aicc", "cv"):
+            return []
+        lead = condition.leads if self.is_direct else 1
+        rows = condition.size - self.difference - self.selection.max - lead + 1
+        coefficients = self.selection.max + self.intercept
+        if rows >= 2 * coefficients:
+            return []
+        concern = (
+            "The highest order leaves so few rows that the criterion will favour it, and its forecasts are poor "
+            "(lower `max`, or use aicc)"
+        )
+        return [(concern, f"{coefficients} coefficients on {rows} rows")]
+
+    def why_no_limit(self, dgp: Dgp) -> str | None:
+        if self.fit == "iv":
+            return "the limit of `fit: iv` is not known"
+        return None if dgp.law(self.difference) else dgp.why_no_law(self.difference)
+
+    def why_no_cost(self, dgp: Dgp) -> str | None:
+        """Why the O(1/T) cost of estimation is not known, given that the limit is."""
         law = dgp.law(self.difference)
-        if not law or self.fit == "iv":
-            return None
-        if with_cost and (law.long_memory or not dgp.obeys_bartlett or (law.mean and not self.intercept)):
-            return None
-        order = self.orders[-1] if order is None else order
+        assert law
+        if law.long_memory:
+            return "under long memory the cost of estimation is not of order 1/T"
+        if not dgp.obeys_bartlett:
+            return "Bartlett's formula needs normal shocks, or one source of independent ones"
+        if law.mean and not self.intercept:
+            return "the process has a mean, and the fit no intercept"
+        return None
+
+    def projection(self, dgp: Dgp, leads: int, target: str, order: int) -> Filter:
+        """The filter that least squares of this order tends to."""
+        law = dgp.law(self.difference)
         return shared_filter(law, order, leads, self.is_direct, self.intercept, net_sums(self.difference, target))
+
+    def limit(self, dgp: Dgp, leads: int, target: str) -> Filter:
+        """The filter that this fit tends to.
+
+        Every criterion ends up among the orders with the least true variance, which all have the highest's filter.
+        """
+        if self.fit == "qml" and self.is_direct:
+            sums = net_sums(self.difference, target)
+            return stationary_filter(dgp.law(self.difference), self.orders[-1], leads, True, self.intercept, sums)
+        return self.projection(dgp, leads, target, self.orders[-1])
 
     def control(self) -> "Ar":
         """The same model with nothing to estimate."""
         return self.changed(fit="population", instruments=None, direction="forward")
 
-    def _population(self, dgp: Dgp, leads: int) -> tuple[np.ndarray, np.ndarray]:
-        return pseudo_true(dgp, self.orders[-1], self.difference, leads, self.is_direct, self.intercept)
+    def _population(self, dgp: Dgp, leads: int, sums: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        return pseudo_true(dgp, self.orders[-1], self.difference, leads, self.is_direct, self.intercept, sums)
 
     def _fit_differences(self, sample: Sample) -> Fitted:
         leads, width = sample.leads if self.is_direct else 1, sample.values.shape[1]
@@ -145,22 +180,29 @@ class Ar(Estimator):
         if self.interval == "de_luna":
             fit.variance = partial(self._de_luna_variance, sample.dgp, sample.leads, len(sample.values))
         else:
-            fit.variance = partial(self._plug_in_variance, fitted, sample.leads)
+            fit.variance = partial(self._plug_in_variance, fitted, sample)
         return fit
 
-    def _plug_in_variance(self, fitted: Fitted, leads: int, paths: Paths, window: Window, target: str) -> np.ndarray:
+    def _plug_in_variance(
+        self, fitted: Fitted, sample: Sample, paths: Paths, window: Window, target: str
+    ) -> np.ndarray:
+        """From the one-step model if it is iterated; else the mean square of the rule's own errors in the sample."""
         sums = net_sums(self.difference, target)
-        if self.is_direct and sums == 0:
+        if not self.is_direct:
+            ar = fitted.rules[0, 1:]
+            return plug_in_variance(ar, ar[:0], fitted.variances[0], sample.leads, sums)
+        if sums == 0:
             return fitted.variances
-        ar = fitted.rules[0, 1:]
-        return plug_in_variance(ar, ar[:0], fitted.variances[0], leads, sums)
+        if self.fit == "population":
+            return self._population(sample.dgp, sample.leads, sums)[1][:, None]
+        rules = target_rules(integrate_rules(fitted.rules, self.difference), target)
+        return kernels.rules.mean_squared_residuals(rules, sample.values, target == "difference")
 
     def _de_luna_variance(
         self, dgp: Dgp, leads: int, size: int, paths: Paths, window: Window, target: str
     ) -> np.ndarray:
         """ψ² + y′Σy / T: the limit MSFE, and the estimated weights' variance at the latest values y."""
-        best = self.theory(dgp, leads, target)
-        assert best, "checked with the spec"
+        best = self.projection(dgp, leads, target, self.orders[-1])
         lags = np.arange(window.origin, window.origin + window.origins)[:, None] - 1 - np.arange(best.order)
         latest = paths.values[lags] - best.law.mean
         spread = np.einsum("oir,hij,ojr->ohr", latest, best.covariance, latest) + best.mean_cost[:, None]

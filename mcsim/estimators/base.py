@@ -98,6 +98,10 @@ class Estimator(Model):
     def check(self, condition: Condition) -> None:
         """Raise `Invalid` unless this estimator can be used in the condition."""
 
+    def notices(self, condition: Condition) -> list[tuple[str, str]]:
+        """What the user should know about using it in the condition: each concern, with its particulars."""
+        return []
+
     def cost(self, size: int, leads: int) -> float:
         """A first guess at the seconds per fit, which sizes chunks until some have been timed."""
         return 2e-9 * size

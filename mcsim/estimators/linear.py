@@ -36,3 +36,13 @@ def plug_in_variance(ar: np.ndarray, ma: np.ndarray, variance: np.ndarray, leads
     if sums < 0:
         psi = np.diff(psi, axis=0, prepend=0)
     return variance * np.cumsum(psi**2, axis=0)
+
+
+def target_rules(rules: np.ndarray, target: str) -> np.ndarray:
+    """Rules (lead, intercept and weights, …) for the level, as rules for the target."""
+    if target == "level":
+        return rules
+    changes = np.zeros((len(rules), max(rules.shape[1], 2), *rules.shape[2:]))
+    changes[:, : rules.shape[1]] = np.diff(rules, axis=0, prepend=0)
+    changes[0, 1] -= 1
+    return changes

@@ -1,11 +1,17 @@
 """The pseudo-true autoregression of a process."""
 
+from dataclasses import replace
+from functools import lru_cache
+
 import numpy as np
 
+from mcsim import kernels
 from mcsim.dgps.base import Dgp
 from mcsim.errors import Invalid
 from mcsim.estimators.linear import integrate_rules
-from mcsim.theory.filters import shared_filter, wold
+from mcsim.lazy import cached_property
+from mcsim.theory import processes, wold
+from mcsim.theory.filters import Filter, shared_filter
 from mcsim.theory.processes import Law
 
 MOST_DIFFERENCES = 4
@@ -16,33 +22,84 @@ def stationary_form(dgp: Dgp, at_least: int = 0) -> tuple[Law, int] | None:
     return next(((law, d) for d in range(at_least, MOST_DIFFERENCES + 1) if (law := dgp.law(d))), None)
 
 
+def innovation_form(dgp: Dgp) -> tuple[Law, int]:
+    """The stationary form without the differences that only a deterministic trend needs.
+
+    Those leave a unit root in the MA part, and no autoregression converges. The trend makes the mean NaN.
+    """
+    form, plain = stationary_form(dgp), stationary_form(dgp.without_trend())
+    assert form, "checked with the spec"
+    law, differences = plain if plain and plain[1] < form[1] else form
+    while differences and not law.long_memory and law.long_run_variance < 1e-9 * law.all_autocovariances[0]:
+        law, differences = _summed(law), differences - 1
+    return (law if differences == form[1] else _without_mean(law)), differences
+
+
+_summed = lru_cache(maxsize=256)(Law.summed)
+
+
+@lru_cache(maxsize=256)
+def _without_mean(law: Law) -> Law:
+    return replace(law, mean=np.nan)
+
+
+class StationaryFilter(Filter):
+    """What direct QML tends to: at each lead, the best rule among those that make a stationary model."""
+
+    @cached_property
+    def _free_weights(self) -> np.ndarray:
+        return shared_filter(self.law, self.order, self.leads, self.direct, self.intercept, self.sums).weights
+
+    @cached_property
+    def is_held_back(self) -> np.ndarray:
+        """By lead, whether the best rule of all is out of reach."""
+        polynomials = [np.r_[np.zeros(h), weights] for h, weights in enumerate(self._free_weights)]
+        return np.array([not processes.is_stationary(polynomial) for polynomial in polynomials])
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        weights = self._free_weights.copy()
+        for h in np.flatnonzero(self.is_held_back).tolist():
+            weights[h] = self._on_the_edge(h + 1)
+        return weights
+
+    def _on_the_edge(self, lead: int) -> np.ndarray:
+        """Fit QML itself, with its barrier fading away, to a series whose lag products are the true moments."""
+        span = lead + self.order - 1
+        ar = np.linalg.solve(processes.toeplitz(self.moments, span), self.moments[1 : span + 1])
+        response = processes.psi_weights(ar, np.zeros(0), 10 * wold.INFINITE_PAST)
+        block = np.repeat(np.r_[np.zeros(span), response, np.zeros(span)][:, None], kernels.WIDTH, axis=1)
+        lags = np.array([0, *range(lead, span + 1)])
+        rules, _, status = kernels.qml.fit(block, False, lags, np.geomspace(4, 1e-7, 26))
+        found = status[0] == kernels.OK and np.abs(response[-span:]).max() < 1e-6
+        return rules[0, 1:, 0] if found else np.full(self.order, np.nan)
+
+
+stationary_filter = lru_cache(maxsize=4096)(StationaryFilter)
+
+
 def pseudo_true(
-    dgp: Dgp, order: int, difference: int, leads: int, direct: bool, intercept: bool
+    dgp: Dgp, order: int, difference: int, leads: int, direct: bool, intercept: bool, sums: int = 0
 ) -> tuple[np.ndarray, np.ndarray]:
     """What the fit to the differenced series tends to: its rules (lead, 1 + order), and error variances.
 
-    Estimates of unit roots converge fastest, so any that `difference` leaves are imposed, as far as the
-    order allows, and the other lags are fitted to what is then stationary.
+    The variances are of that series summed `sums` times. Estimates of unit roots converge fastest, so any that
+    `difference` leaves are imposed, as far as the order allows, and the other lags are fitted to what is then
+    stationary.
     """
     if not (form := stationary_form(dgp, difference)):
-        raise Invalid("population values need a process that differencing makes stationary", "fit")
+        raise Invalid(f"there are no population values: {dgp.why_no_law(MOST_DIFFERENCES)}", "fit")
     law, differences = form
     roots = differences - difference
     if roots and (order == 0 or (order > roots and law.mean and not intercept)):
         raise Invalid("this fit has no limit on a trending process; difference it, or add an intercept", "fit")
     if order < roots:
         return integrate_rules(np.zeros((leads, 1)), order), np.full(leads, np.nan)
-    best = shared_filter(law, order - roots, leads, direct, intercept, roots)
+    best = shared_filter(law, order - roots, leads, direct, intercept, roots + sums)
     return integrate_rules(best.rule, roots), best.limit_msfe
 
 
 def true_rules(dgp: Dgp, leads: int) -> np.ndarray:
     """The process's best linear rules (lead, intercept and weights) on its infinite past."""
-    form = stationary_form(dgp)
-    assert form, "checked with the spec"
-    law, differences = form
-    ar, _ = wold(law)
-    weights = [ar]
-    for _ in range(leads - 1):
-        weights.append(weights[-1][0] * ar + np.r_[weights[-1][1:], 0])
-    return integrate_rules(np.column_stack([law.mean * (1 - np.sum(weights, axis=1)), weights]), differences)
+    law, differences = innovation_form(dgp)
+    return integrate_rules(wold.best_rules(law, leads), differences)

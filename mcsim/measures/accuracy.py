@@ -56,10 +56,9 @@ class OriginVariance(OfErrors, Average):
     """The variance of a replication's realized errors about their own mean over the origins."""
 
     exact_needs = None
-    needs = "more than one origin"
 
-    def applies(self, condition: Condition) -> bool:
-        return condition.evaluation.origins > 1
+    def obstacle(self, condition: Condition) -> str | None:
+        return None if condition.evaluation.origins > 1 else "it needs more than one origin"
 
     def scores(self, outcome: Outcome) -> np.ndarray:
         return outcome.realized.mean.var(axis=0)

@@ -31,6 +31,7 @@ class Row(NamedTuple):
     value: float
     mcse: float
     replications: int
+    why: str | None = None  # the value is null, if it is
 
 
 class Measure(Model):
@@ -41,15 +42,18 @@ class Measure(Model):
     closed_form: ClassVar[bool] = False  # it needs no replications
     of_process: ClassVar[bool] = False  # it has one set of rows per process, with no estimator
     paired: ClassVar[bool] = False
-    needs: ClassVar[str] = ""  # what `applies` looks for, in words
 
     @property
     def label(self) -> str:
         return self.name or self.type
 
-    def applies(self, condition: Condition) -> bool:
-        """Conditions that it does not apply to get no rows; a measure that applies to none is an error."""
-        return True
+    def obstacle(self, condition: Condition) -> str | None:
+        """Why it does not apply. Such a condition gets no rows, and a measure that applies to none is an error."""
+        return None
+
+    def notices(self, condition: Condition) -> list[str]:
+        """What the user should know about its numbers in the condition."""
+        return []
 
     def check(self, condition: Condition) -> None:
         """Raise `Invalid` if it applies but cannot be computed as asked."""

@@ -123,10 +123,9 @@ class PredictiveDensity(OnGrid):
     )
 
     of_process = True
-    needs = "a Gaussian process"
 
-    def applies(self, condition: Condition) -> bool:
-        return condition.dgp.future == Known.GAUSSIAN
+    def obstacle(self, condition: Condition) -> str | None:
+        return None if condition.dgp.future == Known.GAUSSIAN else "it needs a linear process with normal shocks"
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, point) for point in self.grid(self.points)]
@@ -141,10 +140,9 @@ class Kept(Average):
 
     of_process = True
     bounded = True
-    needs = "a process with `keep`"
 
-    def applies(self, condition: Condition) -> bool:
-        return condition.dgp.selects
+    def obstacle(self, condition: Condition) -> str | None:
+        return None if condition.dgp.selects else "it needs a process with `keep`"
 
     def tally(self, outcome: Outcome) -> np.ndarray:
         kept = np.array([outcome.block.paths.kept], float)

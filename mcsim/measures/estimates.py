@@ -10,10 +10,9 @@ from mcsim.measures.outcome import Outcome, over_origins
 class OfWeights(Measure):
     """A measure of the h-step rule: its `intercept`, and its weights `1` (on the latest value), `2`, …."""
 
-    needs = "an estimator whose forecast is linear in the series"
-
-    def applies(self, condition: Condition) -> bool:
-        return estimator_of(condition).weight_count(condition.size) is not None
+    def obstacle(self, condition: Condition) -> str | None:
+        is_linear = estimator_of(condition).weight_count(condition.size) is not None
+        return None if is_linear else "the forecast is not known to be linear in the series"
 
     def positions(self, condition: Condition) -> range:
         """Where the reported terms stand in a rule. An intercept that is not fitted is not reported."""
@@ -49,11 +48,10 @@ class Coefficients(OfWeights, Average):
 class Parameters(Average):
     """The mean of a model's own parameters: `ar1`, `ma1`, … and `mean`; or `alpha` and `beta`."""
 
-    needs = "an arma or smoothing estimator"
     bounded = True
 
-    def applies(self, condition: Condition) -> bool:
-        return bool(estimator_of(condition).parameter_names)
+    def obstacle(self, condition: Condition) -> str | None:
+        return None if estimator_of(condition).parameter_names else "the estimator reports no parameters"
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(name, None) for name in estimator_of(condition).parameter_names]
@@ -65,10 +63,8 @@ class Parameters(Average):
 class ResidualVariance(Average):
     """The mean residual variance of the model behind each horizon: the one-step model's, unless it is direct."""
 
-    needs = "an ar, arma or spectral estimator"
-
-    def applies(self, condition: Condition) -> bool:
-        return estimator_of(condition).has_residual_variance
+    def obstacle(self, condition: Condition) -> str | None:
+        return None if estimator_of(condition).has_residual_variance else "the estimator reports no residual variance"
 
     def scores(self, outcome: Outcome) -> np.ndarray:
         return over_origins(outcome.fitted("residual_variance"))

@@ -22,10 +22,8 @@ class OfIntervals(Average):
         default="both", description="`upper` has only an upper limit, and `lower` only a lower one."
     )
 
-    needs = "an estimator with intervals (ar, arma or oracle)"
-
-    def applies(self, condition: Condition) -> bool:
-        return estimator_of(condition).has_intervals
+    def obstacle(self, condition: Condition) -> str | None:
+        return None if estimator_of(condition).has_intervals else "the estimator gives no intervals"
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, level) for level in self.levels]

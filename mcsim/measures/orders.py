@@ -12,11 +12,10 @@ from mcsim.measures.outcome import Outcome, over_origins
 class OrderMean(Average):
     """The mean order."""
 
-    needs = "an ar or arma estimator"
     bounded = True
 
-    def applies(self, condition: Condition) -> bool:
-        return bool(estimator_of(condition).order_ranges)
+    def obstacle(self, condition: Condition) -> str | None:
+        return None if estimator_of(condition).order_ranges else "the estimator reports no order"
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(term, None) for term in estimator_of(condition).order_ranges]

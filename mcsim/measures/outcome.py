@@ -9,6 +9,7 @@ from mcsim import kernels
 from mcsim.conditions import Condition
 from mcsim.dgps.base import HUGE, Known, Paths
 from mcsim.estimators.base import Estimator, Fit, Window
+from mcsim.estimators.linear import target_rules
 from mcsim.lazy import cached_property
 from mcsim.theory.filters import cumulation
 from mcsim.theory.processes import toeplitz
@@ -231,13 +232,3 @@ class Outcome:
         if scores.shape[-1] != width:
             scores = np.repeat(scores, width, axis=-1)
         return np.ascontiguousarray(self.masked(scores), float).reshape(-1, width)
-
-
-def target_rules(rules: np.ndarray, target: str) -> np.ndarray:
-    """Rules (lead, intercept and weights, …) for the level, as rules for the target."""
-    if target == "level":
-        return rules
-    changes = np.zeros((len(rules), max(rules.shape[1], 2), *rules.shape[2:]))
-    changes[:, : rules.shape[1]] = np.diff(rules, axis=0, prepend=0)
-    changes[0, 1] -= 1
-    return changes

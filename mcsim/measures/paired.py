@@ -10,17 +10,22 @@ from mcsim.measures.base import Average, Label, Moments, OfErrors, Row
 from mcsim.measures.outcome import Outcome, over_origins
 from mcsim.spec.fields import Probability, Replications
 
+# These are too plain to need a notice.
+NO_BASELINE = "it needs a `baseline`"
+OWN_BASELINE = "the estimator is its own baseline"
+
 
 class Paired(OfErrors, Average):
     paired = True
-    needs = "a `baseline`"
 
     against_itself: ClassVar[bool] = False
 
-    def applies(self, condition: Condition) -> bool:
+    def obstacle(self, condition: Condition) -> str | None:
         if not (condition.estimator and condition.baseline):
-            return False
-        return self.against_itself or condition.estimator.key != condition.baseline.key
+            return NO_BASELINE
+        if condition.estimator.key == condition.baseline.key and not self.against_itself:
+            return OWN_BASELINE
+        return None
 
 
 class MsfeRatio(Paired):

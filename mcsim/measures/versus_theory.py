@@ -1,6 +1,6 @@
 """Simulated results set against what theory gives."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -9,26 +9,37 @@ from mcsim.conditions import Condition
 from mcsim.dgps.base import Known
 from mcsim.errors import Invalid
 from mcsim.estimators.ar import Ar
-from mcsim.estimators.linear import integrate_rules
-from mcsim.estimators.population import pseudo_true, stationary_form, true_rules
+from mcsim.estimators.linear import integrate_rules, target_rules
+from mcsim.estimators.population import StationaryFilter, pseudo_true, stationary_form, true_rules
 from mcsim.measures import theory
 from mcsim.measures.accuracy import Msfe, OriginVariance
-from mcsim.measures.base import Average, Label, Moments
+from mcsim.measures.base import Average, Label, Moments, Row
 from mcsim.measures.estimates import Coefficients, ResidualVariance
-from mcsim.measures.outcome import Outcome, over_origins, target_rules
+from mcsim.measures.limit_filters import OfCost, OfFilters, ar_of
+from mcsim.measures.outcome import Outcome, over_origins
 from mcsim.spec.fields import AnyCase
+from mcsim.theory import wold
 
 
-def _control(condition: Condition) -> Ar | None:
-    """The estimator with its pseudo-true values, if it has any."""
+def _why_no_control(condition: Condition) -> str | None:
+    """Why the estimator does not tend to its `control`, the same model with least squares' population values."""
     ar = condition.estimator
     if not isinstance(ar, Ar) or ar.selection or ar.fit == "iv":
-        return None
+        return "it needs an ar of fixed order, not fitted by iv"
     try:
         ar.control().check(condition)
-    except Invalid:
-        return None
-    return ar.control()
+    except Invalid as error:
+        return str(error)
+    form = stationary_form(condition.dgp, ar.difference)
+    assert form, "it has population values"
+    law, roots = form[0], form[1] - ar.difference
+    is_plain_walk = roots == ar.orders[-1] == 1 and not law.mean
+    if roots and ar.fit not in ("ols", "population") and not is_plain_walk:
+        return f"under a unit root, {ar.fit} is not known to have the limit of least squares"
+    limit = None if roots else ar.limit(condition.dgp, condition.leads, condition.target)
+    if isinstance(limit, StationaryFilter) and limit.is_held_back.any():
+        return "the pseudo-true filter is not stationary, so qml does not tend to it"
+    return None
 
 
 class CoefficientBias(Coefficients):
@@ -39,14 +50,13 @@ class CoefficientBias(Coefficients):
         description="The process's best rule on its infinite past, or the fitted order's pseudo-true rule.",
     )
 
-    needs = "a linear estimator (an ar of fixed order, against `population`) and a process with known moments"
-
-    def applies(self, condition: Condition) -> bool:
-        known = _control(condition) if self.against == "population" else stationary_form(condition.dgp)
-        return super().applies(condition) and known is not None
+    def obstacle(self, condition: Condition) -> str | None:
+        why_unknown = _why_no_control if self.against == "population" else theory.why_no_infinite_past
+        return super().obstacle(condition) or why_unknown(condition)
 
     def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
-        if self.against == "population" and (ar := _control(condition)):
+        if self.against == "population":
+            ar = ar_of(condition)
             rules, _ = pseudo_true(
                 condition.dgp, ar.orders[-1], ar.difference, condition.leads, ar.is_direct, ar.intercept
             )
@@ -56,6 +66,11 @@ class CoefficientBias(Coefficients):
         truth = target_rules(rules, condition.target)[np.array(condition.horizons) - 1]
         return moments.a - truth[:, self.positions(condition)].ravel(), moments.mcse()
 
+    def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
+        no_intercept = "no true intercept exists: the process has a trend, or its weights have no finite sum"
+        rows = super().rows(tally, condition)
+        return [row._replace(why=no_intercept if row.term == "intercept" else wold.TOO_SLOW) for row in rows]
+
 
 class MsfeDecomposition(Average):
     """The MSFE in three terms that sum to it: future `shocks`, `misspecification` and `estimation`.
@@ -63,17 +78,16 @@ class MsfeDecomposition(Average):
     `shocks` is the oracle's MSFE; with `misspecification` it is that of the pseudo-true rule.
     """
 
-    needs = "an ar of fixed order, and a process with known moments"
-
-    def applies(self, condition: Condition) -> bool:
-        return condition.dgp.future > Known.NOTHING and _control(condition) is not None
+    def obstacle(self, condition: Condition) -> str | None:
+        if condition.dgp.future == Known.NOTHING:
+            return f"the conditional mean of a process of type {condition.dgp.type} is not known"
+        return _why_no_control(condition)
 
     def terms(self, condition: Condition) -> list[Label]:
         return [("shocks", None), ("misspecification", None), ("estimation", None)]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        ar = outcome.condition.estimator
-        assert isinstance(ar, Ar)
+        ar = ar_of(outcome.condition)
         total, known = outcome.errors(True).squared, outcome.of(ar.control()).errors(True).squared
         shocks = np.broadcast_to(over_origins(np.asarray(outcome.future.variance)), total.shape)
         return np.stack([shocks, known - shocks, total - known], axis=1)
@@ -82,10 +96,11 @@ class MsfeDecomposition(Average):
 class Efficiency(Msfe):
     """`excess_bound` over the simulated MSFE − V(h). It tends to 1 for an asymptotically efficient selection."""
 
-    needs = theory.Theory.needs
+    def obstacle(self, condition: Condition) -> str | None:
+        return theory.why_no_excess_bounds(condition)
 
-    def applies(self, condition: Condition) -> bool:
-        return theory.has_excess_bounds(condition)
+    def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
+        return [row._replace(why=wold.TOO_SLOW) for row in super().rows(tally, condition)]
 
     def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
         bound = np.array([bound for bound, _ in theory.excess_bounds(condition)])
@@ -97,33 +112,37 @@ def _root(moments: Moments) -> tuple[np.ndarray, np.ndarray]:
     return np.sqrt(moments.a), moments.mcse(0.5 / np.sqrt(moments.a))
 
 
-class ResidualVarianceRmse(ResidualVariance):
+BEST_ORDER: Any = Field(default="best", description="For an `ar` that selects: the `best_order`, or its own limit.")
+
+
+class ResidualVarianceRmse(OfFilters, ResidualVariance):
     """The root mean squared distance of the residual variance from its limit at the best order."""
 
-    needs = theory.Theory.needs
-
-    def applies(self, condition: Condition) -> bool:
-        return theory.has_best_filters(condition)
+    order: AnyCase[Literal["fitted", "best"]] = BEST_ORDER
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        limits = [one.residual_variance(h) for h, one in theory.best_filters(outcome.condition)]
+        limits = [one.residual_variance(h) for h, one in self.filters(outcome.condition)]
         return (super().scores(outcome) - np.c_[limits]) ** 2
 
     def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
         return _root(moments)
 
 
-class OriginVarianceRmse(OriginVariance):
-    """The root mean squared distance of `origin_variance` from `asymptotic_msfe`."""
+class OriginVarianceRmse(OfCost, OriginVariance):
+    """The root mean squared distance of `origin_variance` from `asymptotic_msfe` at the best order."""
 
-    needs = f"more than one origin, and {theory.Theory.needs}"
+    order: AnyCase[Literal["fitted", "best"]] = BEST_ORDER
 
-    def applies(self, condition: Condition) -> bool:
-        return super().applies(condition) and theory.has_best_filters(condition, with_cost=True)
+    def obstacle(self, condition: Condition) -> str | None:
+        return OriginVariance.obstacle(self, condition) or super().obstacle(condition)
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        expected = theory.AsymptoticMsfe(type="asymptotic_msfe").values(outcome.condition)
-        return (super().scores(outcome) - np.c_[list(expected)]) ** 2
+        expected = [value for value, _ in self.asymptotic_msfes(outcome.condition)]
+        return (super().scores(outcome) - np.nan_to_num(np.c_[expected])) ** 2
 
     def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
         return _root(moments)
+
+    def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
+        pairs = zip(super().rows(tally, condition), self.asymptotic_msfes(condition), strict=True)
+        return [row._replace(value=np.nan, why=why) if why else row for row, (_, why) in pairs]

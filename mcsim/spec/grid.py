@@ -6,9 +6,10 @@ from typing import Any
 
 from mcsim import limits
 from mcsim.conditions import Condition
-from mcsim.errors import Invalid
+from mcsim.errors import Concerns, Invalid
 from mcsim.measures.base import Measure, OfErrors
 from mcsim.measures.distributions import Kept
+from mcsim.measures.paired import NO_BASELINE, OWN_BASELINE
 from mcsim.spec.factors import Levels
 from mcsim.spec.parts import Parts
 
@@ -40,6 +41,8 @@ class Grid:
         self._unused = set(range(len(self.measures)))
         self._twins: dict[str, Measure] = {}
         self._rows = 0
+        self._obstacles: dict[int, dict[str, None]] = {}  # for each measure, why it did not apply
+        self.omissions = Concerns()
 
     def cells(self) -> list[Cell]:
         self._check_size()
@@ -52,8 +55,8 @@ class Grid:
                 raise self._too_large()
         for i in sorted(self._unused):
             measure = self.measures[i]
-            needs = measure.needs if self.experiment.estimators or measure.of_process else "`estimators`"
-            raise self.source.error(("measures", i), f"{measure.type} applies to nothing here: it needs {needs}")
+            causes = "; ".join(self._obstacles.get(i, ["it needs `estimators`"]))
+            raise self.source.error(("measures", i), f"{measure.type} applies to nothing here: {causes}")
         return cells
 
     def _too_large(self) -> Exception:
@@ -87,41 +90,49 @@ class Grid:
                             raise Invalid("a real series has no independent sample; use `sample: continuation`")
                         if dgp.selects and e.evaluation.sample == "independent":
                             raise Invalid("would hold for the fitted sample and not for an independent one", "keep")
-                    measures = self._applicable(bare, levels)
+                    measures = self._applicable(bare, levels, dgp_name)
                     if dgp.selects and not any(isinstance(measure, Kept) for measure in measures):
                         measures += (Kept(type="kept"),)
                     if measures:
                         yield Cell(dgp_name, parts.factors.labels(levels), None, replace(bare, measures=measures))
                     for name in e.estimators:
                         for more in parts.factors.crossings(parts.uses["estimators", name], levels):
-                            for final, condition in self._conditions(bare, name, more):
+                            for final, condition in self._conditions(bare, dgp_name, name, more):
                                 yield Cell(dgp_name, parts.factors.labels(final), name, condition)
 
-    def _conditions(self, bare: Condition, name: str, levels: Levels) -> Iterator[tuple[Levels, Condition]]:
+    def _conditions(
+        self, bare: Condition, dgp_name: str, name: str, levels: Levels
+    ) -> Iterator[tuple[Levels, Condition]]:
         """One estimator's condition; and more, for its paired measures, if its baseline has further factors."""
         parts = self.parts
         estimator = parts.build("estimators", name, levels)
         alone = replace(bare, estimator=estimator)
         with parts.blamed(("estimators", name), levels):
             estimator.check(alone)
-        found = [(levels, alone, {False})]
-        if other := estimator.baseline or self.experiment.baseline:
+        other = estimator.baseline or self.experiment.baseline
+        found = [(levels, alone, {False} if other else {False, True})]
+        if other:
             parts.known_estimator(other, ("estimators", name, "baseline"))
             if any(measure.paired for measure in self.measures):
                 crossed = parts.factors.crossings(parts.uses["estimators", other], levels)
                 pairs = [(more, replace(alone, baseline=parts.build("estimators", other, more))) for more in crossed]
                 found = [(*pairs[0], {False, True})] if crossed == [levels] else found + [(*p, {True}) for p in pairs]
         for final, condition, paired in found:
-            if measures := self._applicable(condition, final, paired):
+            if measures := self._applicable(condition, final, f"{name} on {dgp_name}", paired):
                 keep = condition.keep_replications and False in paired
                 yield final, replace(condition, measures=measures, keep_replications=keep)
 
-    def _applicable(self, condition: Condition, levels: Levels, paired: set[bool] | None = None) -> tuple[Measure, ...]:
+    def _applicable(
+        self, condition: Condition, levels: Levels, place: str, paired: set[bool] | None = None
+    ) -> tuple[Measure, ...]:
         chosen = []
         for i, measure in enumerate(self.measures):
             if measure.of_process != (condition.estimator is None) or measure.paired not in (paired or {False}):
                 continue
-            if not measure.applies(condition):
+            if cause := measure.obstacle(condition):
+                self._obstacles.setdefault(i, {})[cause] = None
+                if cause not in (OWN_BASELINE, NO_BASELINE):
+                    self.omissions.note(f"{measure.label} is left out, because {cause}", place)
                 continue
             with self.parts.blamed(("measures", i), levels):
                 measure.check(condition)

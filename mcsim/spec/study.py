@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from mcsim.errors import InputError
+from mcsim.errors import Concerns, InputError
 from mcsim.report.rows import dimensions
 from mcsim.spec.experiment import Experiment
 from mcsim.spec.factors import leaves
@@ -30,6 +30,7 @@ class Study:
     parts: Parts
     cells: list[Cell]
     printed: list[Printed]
+    omissions: list[str]  # of measures that do not apply to some conditions
 
     @property
     def factors(self) -> dict[str, list[Any]]:
@@ -46,7 +47,17 @@ class Study:
         unused = [name for name in self.factors if name not in used]
         idle = [self.source.message(("factors", name), f"nothing uses ${name}") for name in unused]
         read = dict.fromkeys(text for cell in self.cells for text in cell.condition.dgp.notices)
-        return [*idle, *self._late_events(), *read]
+        return [*idle, *self._late_events(), *read, *self._concerns()]
+
+    def _concerns(self) -> list[str]:
+        concerns = Concerns()
+        for cell in self.cells:
+            condition = cell.condition
+            for concern, particulars in condition.estimator.notices(condition) if condition.estimator else []:
+                concerns.note(concern, f"{cell}: {particulars}")
+            for concern in (text for measure in condition.measures for text in measure.notices(condition)):
+                concerns.note(concern, str(cell))
+        return concerns.texts()
 
     def _late_events(self) -> list[str]:
         """In a sweep over T an event may miss the shorter samples; only one that misses them all is a slip."""
@@ -99,9 +110,10 @@ def resolve(
     data = {key: value for key, value in data.items() if value is not None or key not in Experiment.model_fields}
     experiment = validate(Experiment, data | overrides, message)
     parts = Parts(experiment, source)
-    cells = Grid(parts).cells()
+    grid = Grid(parts)
+    cells = grid.cells()
     printed = []
     if published := experiment.published:
         printed = read_printed(source.folder / published.file, dimensions(list(experiment.factors)), published.notes)
     References(experiment, source, cells, parts.factors.columns).check(printed)
-    return Study(experiment, source, parts, cells, printed)
+    return Study(experiment, source, parts, cells, printed, grid.omissions.texts())

@@ -6,9 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from mcsim.lazy import cached_property
-from mcsim.theory.processes import Law, psi_weights, toeplitz
-
-INFINITE_PAST = 2_000  # lags that stand for the whole past
+from mcsim.theory.processes import Law, toeplitz
 
 
 def cumulation(leads: int, times: int) -> np.ndarray:
@@ -24,6 +22,19 @@ def bartlett(gamma: np.ndarray, lags: int) -> np.ndarray:
     k, i = np.arange(1, len(gamma) + lags), np.arange(1, lags + 1)[:, None]
     terms = rho[k + i] + rho[np.abs(k - i)] - 2 * rho[i] * rho[k]
     return terms @ terms.T
+
+
+def autocovariance_covariance(gamma: np.ndarray, lags: int) -> np.ndarray:
+    """T × the covariance of sample autocovariances 0 … lags, for normal shocks: Σₖ γₖγₖ₊ᵢ₋ⱼ + γₖγₖ₊ᵢ₊ⱼ."""
+    two_sided = np.r_[gamma[:0:-1], gamma, np.zeros(2 * lags)]
+    products = np.array([two_sided[shift:] @ two_sided[: len(two_sided) - shift] for shift in range(2 * lags + 1)])
+    index = np.arange(lags + 1)
+    return toeplitz(products, lags + 1) + products[index[:, None] + index]
+
+
+def _shifted(weights: np.ndarray) -> np.ndarray:
+    """The weights (lag, …) one lag nearer."""
+    return np.concatenate([weights[1:], np.zeros_like(weights[:1])])
 
 
 @dataclass(frozen=True)
@@ -69,9 +80,23 @@ class Filter:
         return np.column_stack([intercept, self.weights])
 
     @cached_property
+    def _errors(self) -> np.ndarray:
+        """Each lead's error, as weights on the regressors (oldest first) and then on the future values."""
+        return cumulation(self.leads, self.sums) @ np.hstack([-self.weights[:, ::-1], np.eye(self.leads)])
+
+    @cached_property
+    def _error_covariances(self) -> np.ndarray:
+        return self._errors @ toeplitz(self.moments, self.order + self.leads)
+
+    @cached_property
     def limit_msfe(self) -> np.ndarray:
-        errors = cumulation(self.leads, self.sums) @ np.hstack([-self.weights[:, ::-1], np.eye(self.leads)])
-        return ((errors @ toeplitz(self.moments, self.order + self.leads)) * errors).sum(axis=1)
+        return (self._error_covariances * self._errors).sum(axis=1)
+
+    @cached_property
+    def gradient(self) -> np.ndarray:
+        """(lead, lag): the MSFE's derivative by the weights, which is 0 if they are direct or the model is right."""
+        gradient = -2 * self._error_covariances[:, : self.order][:, ::-1]
+        return np.where(np.abs(gradient) < 1e-10 * self.moments[0], 0, gradient)
 
     @cached_property
     def covariance(self) -> np.ndarray:
@@ -95,53 +120,61 @@ class Filter:
     @cached_property
     def mean_cost(self) -> np.ndarray:
         """T × the MSFE that estimating the mean adds: (1 − Σ bⱼ)² × the long-run variance."""
-        gamma = self.law.all_autocovariances
         exposure = cumulation(self.leads, self.sums) @ (1 - self.weights.sum(axis=1))
-        return self.intercept * exposure**2 * (2 * gamma.sum() - gamma[0])
+        return self.intercept * exposure**2 * self.law.long_run_variance
 
     @cached_property
-    def estimation_cost(self) -> np.ndarray:
-        """T × the MSFE that estimation adds on an independent sample: tr(Q W Q′ Γ), and the mean's share."""
+    def variance_cost(self) -> np.ndarray:
+        """T × the MSFE that the estimates' variance adds on an independent sample: tr(Q W Q′ Γ), and the mean's."""
         return (self.covariance * toeplitz(self.moments, self.order)).sum(axis=(1, 2)) + self.mean_cost
+
+    def _one_step_errors(self, tapered: bool) -> tuple[np.ndarray, np.ndarray]:
+        """T × the bias and the covariance of the one-step weights.
+
+        To second order, b̂ − b = J δγ − Γ⁻¹ δΓ J δγ, where δγ is the error of the sample autocovariances.
+        """
+        p, rows = self.order, np.arange(self.order)
+        lags = np.abs(rows[:, None] - rows)
+        moved = np.eye(p, p + 1, 1)
+        np.subtract.at(moved, (rows[:, None], lags), self.weights[0])
+        jacobian = self._inverse @ moved
+        bias_of_gamma = np.full(p + 1, -self.intercept * self.law.long_run_variance)
+        if tapered:
+            bias_of_gamma -= np.arange(p + 1) * self.moments[: p + 1]
+        with_gamma = jacobian @ autocovariance_covariance(self.law.all_autocovariances, p)
+        second_order = self._inverse @ with_gamma[rows, lags].sum(axis=1)
+        return jacobian @ bias_of_gamma - second_order, with_gamma @ jacobian.T
+
+    def bias_cost(self, tapered: bool) -> np.ndarray:
+        """T × the MSFE that the weights' bias adds. `tapered` autocovariances divide by T, as Yule–Walker's do."""
+        if self.direct or not self.gradient.any():
+            return np.zeros(self.leads)
+        one_step = self.weights[0]
+        bias, covariance = self._one_step_errors(tapered)
+        biases, jacobian = [bias], np.eye(self.order)
+        for weights in self.weights[:-1]:  # the next lead's weights are weights[0] × one_step + the others, shifted
+            carried = biases[-1][0] * one_step + weights[0] * bias + _shifted(biases[-1])
+            biases.append(carried + jacobian[0] @ covariance)
+            jacobian = np.outer(one_step, jacobian[0]) + weights[0] * np.eye(self.order) + _shifted(jacobian)
+        return (self.gradient * (cumulation(self.leads, self.sums) @ np.array(biases))).sum(axis=1)
 
     def residual_variance(self, lead: int) -> float:
         """Of the model behind this lead, on the series that it is fitted to."""
         h = lead - 1 if self.direct else 0
-        return float(self.moments[0] - self.weights[h] @ self.moments[self._targets[h]])
+        weights = self.weights[h]
+        explained = 2 * self.moments[self._targets[h]] - toeplitz(self.moments, self.order) @ weights
+        return float(self.moments[0] - weights @ explained)
 
     def smallest_root(self, lead: int) -> float:
         """The least modulus among the roots of 1 − Σ bⱼ zʰ⁺ʲ⁻¹; NaN if it has none."""
         weights = np.where(np.abs(self.weights[lead - 1]) < 1e-12, 0, self.weights[lead - 1])
+        if np.isnan(weights).any():
+            return np.nan
         largest = np.abs(np.roots(np.r_[1.0, np.zeros(lead - 1), -weights])).max(initial=0)
         return 1 / largest if largest else np.nan
 
 
 shared_filter = lru_cache(maxsize=4096)(Filter)
-
-
-@lru_cache(maxsize=256)
-def wold(law: Law) -> tuple[np.ndarray, float]:
-    """The AR(∞) coefficients, and the variance of the one-step error from the infinite past.
-
-    Both are NaN if the second half of the lags still lowers that variance by 0.1%.
-    """
-    gamma = law.autocovariances(INFINITE_PAST + 1)
-    ar, variance, halfway = np.zeros(INFINITE_PAST), gamma[0], 0.0
-    for k in range(INFINITE_PAST):
-        if variance <= 1e-14 * gamma[0]:
-            break
-        partial = (gamma[k + 1] - ar[:k] @ gamma[k:0:-1]) / variance
-        ar[:k], ar[k] = ar[:k] - partial * ar[:k][::-1], partial
-        variance *= 1 - partial**2
-        if k == INFINITE_PAST // 2:
-            halfway = variance
-    return (ar * np.nan, np.nan) if halfway > 1.001 * variance else (ar, variance)
-
-
-def minimum_msfe(law: Law, leads: int, sums: int) -> np.ndarray:
-    """V(h) = σ² Σ ψⱼ² over j < h, which no linear forecast from past values can beat."""
-    ar, variance = wold(law)
-    return variance * np.cumsum((cumulation(leads, sums) @ psi_weights(ar, np.zeros(0), leads)) ** 2)
 
 
 def smoothing_msfe(law: Law, alpha: float, lead: int) -> float:

@@ -19,6 +19,7 @@ class Law:
     autocovariances: Callable[[int], np.ndarray]  # n -> γ₀ … γₙ₋₁
     long_memory: bool = False
     reach: int = 0  # the longest lag in its equation: no shorter run of zeros means that it has died out
+    fractional: "tuple[float, Law] | None" = None  # (d, w), if it is (1 − B)⁻ᵈ w and w has short memory
 
     @cached_property
     def all_autocovariances(self) -> np.ndarray:
@@ -29,6 +30,17 @@ class Law:
             if count >= MOST_LAGS or np.abs(gamma[count // 2 :]).max() <= 1e-12 * gamma[0]:
                 return gamma
             count *= 2
+
+    @property
+    def long_run_variance(self) -> float:
+        gamma = self.all_autocovariances
+        return float(2 * gamma.sum() - gamma[0])
+
+    def summed(self) -> "Law":
+        """The law whose differences these are, given a long-run variance of 0. Its mean is lost."""
+        later = np.cumsum(self.all_autocovariances[:0:-1])
+        gamma = -np.cumsum(later)[::-1]
+        return Law(math.nan, lambda count: np.r_[gamma, np.zeros(count)][:count], reach=self.reach)
 
     def differenced(self, times: int) -> "Law":
         if times == 0:
@@ -41,6 +53,12 @@ def differencing(times: int, period: int = 1) -> np.ndarray:
     polynomial = np.zeros(times * period + 1)
     polynomial[::period] = [(-1) ** k * math.comb(times, k) for k in range(times + 1)]
     return polynomial
+
+
+def fractional_differencing(d: float, count: int) -> np.ndarray:
+    """The first `count` terms of (1 − B)ᵈ."""
+    k = np.arange(1, count)
+    return np.cumprod(np.r_[1.0, (k - 1 - d) / k])
 
 
 def toeplitz(gamma: np.ndarray, size: int) -> np.ndarray:

@@ -1,0 +1,117 @@
+"""The filters that an `ar` tends to as T grows, and what estimating them costs."""
+
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from mcsim.conditions import Condition
+from mcsim.estimators.ar import Ar
+from mcsim.estimators.population import StationaryFilter
+from mcsim.measures.base import Measure
+from mcsim.spec.fields import AnyCase
+from mcsim.theory.filters import Filter
+
+SPECIAL_ORIGIN = "`given`, `keep` or a dated outlier makes the origin unlike a typical one"
+NOT_FOUND = "the best filter is not stationary, and the search for the one that qml reaches did not converge"
+
+
+def ar_of(condition: Condition) -> Ar:
+    assert isinstance(condition.estimator, Ar), "checked with the spec"
+    return condition.estimator
+
+
+def why_no_filter(condition: Condition) -> str | None:
+    if not isinstance(condition.estimator, Ar):
+        return "it needs an ar estimator"
+    if not condition.dgp.has_typical_origin:
+        return SPECIAL_ORIGIN
+    return condition.estimator.why_no_limit(condition.dgp)
+
+
+def projections(condition: Condition) -> list[Filter]:
+    """What least squares tends to, at each of the estimator's orders."""
+    ar = ar_of(condition)
+    return [ar.projection(condition.dgp, condition.leads, condition.target, order) for order in ar.orders]
+
+
+def _per_value(condition: Condition, cost: np.ndarray) -> np.ndarray:
+    ar = ar_of(condition)
+    return 0 * cost if ar.fit == "population" else cost / (condition.size - ar.difference)
+
+
+@lru_cache(maxsize=256)
+def best_orders(condition: Condition) -> list[int]:
+    """The order with the least asymptotic MSFE at each horizon; at horizon 1 for all, if it is iterated."""
+    ar = ar_of(condition)
+    if len(ar.orders) == 1:
+        return [ar.orders[0]] * len(condition.horizons)
+    msfes = [one.limit_msfe + _per_value(condition, one.variance_cost) for one in projections(condition)]
+    best = np.argmin(msfes, axis=0)
+    return [ar.orders[best[h - 1 if ar.is_direct else 0]] for h in condition.horizons]
+
+
+class OfFilters(Measure):
+    order: AnyCase[Literal["fitted", "best"]] = Field(
+        default="fitted", description="For an `ar` that selects: its own limit, or that of the fixed `best_order`."
+    )
+    formula: AnyCase[Literal["full", "textbook"]] = Field(
+        default="full",
+        description="`textbook` takes least squares' limit for every fit, and leaves out the weights' bias.",
+    )
+
+    def obstacle(self, condition: Condition) -> str | None:
+        if cause := why_no_filter(condition):
+            return cause
+        ar = ar_of(condition)
+        if len(ar.orders) == 1:
+            return None
+        if self.order == "best":
+            return ar.why_no_cost(condition.dgp)
+        limit = ar.limit(condition.dgp, condition.leads, condition.target)
+        if self.formula == "full" and isinstance(limit, StationaryFilter) and limit.is_held_back.any():
+            return "the pseudo-true filter is not stationary, so qml's limit depends on the order that is selected"
+        return None
+
+    def filters(self, condition: Condition) -> list[tuple[int, Filter]]:
+        """Each horizon, with its filter."""
+        ar, setting = ar_of(condition), (condition.dgp, condition.leads, condition.target)
+        orders = best_orders(condition) if self.order == "best" else [ar.orders[-1]] * len(condition.horizons)
+        if self.formula == "textbook":
+            filters = [ar.projection(*setting, order) for order in orders]
+        else:
+            filters = [ar.changed(order=order).limit(*setting) for order in orders]
+        return list(zip(condition.horizons, filters, strict=True))
+
+
+class OfCost(OfFilters):
+    def obstacle(self, condition: Condition) -> str | None:
+        return why_no_filter(condition) or ar_of(condition).why_no_cost(condition.dgp)
+
+    def _why_unknown(self, condition: Condition, horizon: int, one: Filter) -> str | None:
+        ar = ar_of(condition)
+        if self.order == "fitted" and len(ar.orders) > 1:
+            return "the cost of selecting an order has no closed form; `order: best` gives that of the best fixed one"
+        if isinstance(one, StationaryFilter):
+            first_lead = {0: horizon, -1: max(horizon - 1, 1)}.get(one.sums, 1)
+            if one.is_held_back[first_lead - 1 : horizon].any():
+                return "qml ends on the edge of the stationary region, where its error is not of order 1/T"
+        bias_counts = self.formula == "full" and ar.fit != "population" and one.gradient[horizon - 1].any()
+        if bias_counts and not condition.dgp.has_forgotten_its_start(one.law):
+            return "a zero start biases this filter at order 1/T; use a stationary start or a burn-in"
+        return None
+
+    def asymptotic_msfes(self, condition: Condition) -> list[tuple[float, str | None]]:
+        """At each horizon the value, or NaN and the reason."""
+        tapered = ar_of(condition).fit == "yule_walker"
+        found: list[tuple[float, str | None]] = []
+        for horizon, one in self.filters(condition):
+            if why := self._why_unknown(condition, horizon, one):
+                found.append((np.nan, why))
+                continue
+            if isinstance(one, StationaryFilter):  # held back, if at all, only at leads that do not count here
+                one = ar_of(condition).projection(condition.dgp, condition.leads, condition.target, one.order)
+            cost = one.variance_cost if self.formula == "textbook" else one.variance_cost + one.bias_cost(tapered)
+            found.append(((one.limit_msfe + _per_value(condition, cost))[horizon - 1], None))
+        return found
