@@ -85,3 +85,23 @@ def test_a_spectrum_that_is_not_positive_fails_unless_floored():
     assert results.failures.select(["estimator", "reason"]).to_pylist() == [
         {"estimator": "plain", "reason": "spectrum not positive"}
     ]
+
+
+@pytest.mark.parametrize("beta", [None, "fit"])
+@pytest.mark.parametrize(
+    "settings",
+    [{"ar": [0.7]}, {"d": 1, "ma": [-0.6]}, {"ar": [1.4, -0.8]}, {"d": 2, "ma": [-0.9]}],
+)
+def test_the_least_of_several_valleys_is_found_at_a_long_horizon(beta, settings):
+    series, grid = draw(50, 96, **settings), np.r_[np.linspace(0, 0.1, 41), np.linspace(0.11, 1, 50)]
+    fitted, _ = fit(series, 8, type="smoothing", beta=beta)
+    assert not fitted.status.any()
+    for x, (alpha, *rest) in zip(series.T, fitted.parameters[7].T, strict=False):
+        least = np.min(in_sample_error(x, grid, grid[:, None] if beta else None, 8))
+        assert in_sample_error(x, alpha, rest[0] if rest else None, 8) <= least * (1 + 1e-3)
+
+
+def test_a_perfect_fit_converges():
+    for series, beta, expected in (([0.1] * 9, None, 0.1), ([0.1] * 9, "fit", 0.1), (0.1 * np.arange(9), "fit", 1)):
+        fitted, forecasts = fit(series, 2, type="smoothing", beta=beta)
+        assert not fitted.status.any() and forecasts[1] == pytest.approx(expected)

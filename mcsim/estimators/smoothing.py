@@ -13,7 +13,25 @@ from mcsim.errors import Invalid
 from mcsim.estimators.base import SHOWN_WEIGHTS, Estimator, Fit, Sample, each_origin, require_size
 from mcsim.spec.fields import as_list
 
-_STARTS = (-0.9, -0.6, -0.4, -0.2, 0.0, 0.2, 0.45, 0.8)  # on the optimiser's scale: constants of 0.003 … 0.99
+# Starting values of α, in sets that each get a descent; and of β. Near 0 the error changes fastest.
+_Sets = list[tuple[float, ...]]
+_ALPHAS: _Sets = [
+    (0.0005, 0.002, 0.005, 0.01),
+    (0.02, 0.035, 0.055, 0.08),
+    (0.12, 0.17, 0.24, 0.32),
+    (0.45, 0.6, 0.8, 0.98),
+]
+_BETAS: _Sets = [(0.001, 0.01, 0.03, 0.08), (0.15, 0.3, 0.6, 0.98)]
+
+
+def _starts(alpha_is_free: bool, beta_is_free: bool) -> np.ndarray:
+    """(descent, candidate, constant), on the optimiser's scale."""
+    alphas: _Sets = _ALPHAS if alpha_is_free else [(0.5,)]
+    betas: _Sets = [(0.5,)]
+    if beta_is_free:
+        betas = _BETAS if alpha_is_free else _ALPHAS
+    centred = 2 * np.array([list(product(alpha, beta)) for alpha, beta in product(alphas, betas)]) - 1
+    return centred / (1 + np.sqrt(1 - centred**2))
 
 
 def _constants(value: Any) -> Any:
@@ -61,10 +79,10 @@ class Smoothing(Estimator):
     def estimate(self, sample: Sample) -> Fit:
         leads, width = range(1, sample.leads + 1), sample.values.shape[1]
         constants, status = np.empty((len(leads), 2, width)), np.zeros((len(leads), width))
-        starts = np.array(list(product(*(_STARTS if c == "fit" else [0.0] for c in (self.alpha, self.beta)))))
+        starts = _starts(self.alpha == "fit", self.beta == "fit")
         for h, lead in enumerate(leads):
             bounds = self.bounds(sample.horizons, lead)
-            if len(starts) > 1:
+            if "fit" in (self.alpha, self.beta):
                 constants[h], status[h] = kernels.smoothing.fit(sample.values, bounds, self._trend, lead, starts)
             else:
                 constants[h] = bounds[:, :1]
@@ -75,7 +93,7 @@ class Smoothing(Estimator):
         return Fit(each_origin(forecast), status=status, parameters=constants[:, : 1 + self._trend])
 
     def cost(self, size: int, leads: int) -> float:
-        return size * leads * (5e-8 if "fit" in (self.alpha, self.beta) else 1e-9)
+        return size * leads * (2e-7 if "fit" in (self.alpha, self.beta) else 1e-9)
 
     def weight_count(self, size: int) -> int:
         return min(size, SHOWN_WEIGHTS)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mcsim.kernels import bfgs
-from mcsim.kernels.algebra import load
-from mcsim.kernels.bfgs import BEST, GRADIENT, NUDGE, STATUS, TRIAL, bounded
+from mcsim.kernels import NOT_CONVERGED, bfgs
+from mcsim.kernels.algebra import dot, load
+from mcsim.kernels.bfgs import BEST, GRADIENT, NUDGE, STATUS, TRIAL, VALUE, bounded
 from mcsim.kernels.jit import helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, log, splat, vector, where
 
@@ -32,37 +32,52 @@ def _constant(free: Lanes, bounds: Array, i: int) -> Lanes:
 
 
 @helper
-def _objective(series: Array, a: Lanes, b: Lanes, bounds: Array, trend: int, lead: int) -> Lanes:
-    return log(_smooth(series, _constant(a, bounds, 0), _constant(b, bounds, 1), trend, lead)[1])
+def _objective(series: Array, a: Lanes, b: Lanes, bounds: Array, trend: int, lead: int, floor: Lanes) -> Lanes:
+    return log(_smooth(series, _constant(a, bounds, 0), _constant(b, bounds, 1), trend, lead)[1] + floor)
+
+
+@helper
+def _descend(search: Array, series: Array, bounds: Array, trend: int, lead: int, floor: Lanes) -> None:
+    bfgs.restart(search, 0.125)
+    while True:
+        a, b = search[TRIAL, 0], search[TRIAL, 1]
+        value = _objective(series, a, b, bounds, trend, lead, floor)
+        search[GRADIENT, 0] = (_objective(series, a + NUDGE, b, bounds, trend, lead, floor) - value) / NUDGE
+        if trend:
+            search[GRADIENT, 1] = (_objective(series, a, b + NUDGE, bounds, trend, lead, floor) - value) / NUDGE
+        if not bfgs.advance(search, value):
+            return
 
 
 @kernel
 def fit(block: Array, bounds: Array, trend: int, lead: int, starts: Array) -> tuple[Array, Array]:
-    """The (α, β) within `bounds` with the least in-sample error at this lead, and the status."""
+    """The (α, β) within `bounds` with the least in-sample error at this lead, and the status.
+
+    The error can have several valleys, so it descends once from the best of each set in `starts`.
+    """
     n, width = block.shape
     constants, statuses = np.zeros((2, width)), np.zeros(width)
     z, constant, status = lanes(block), lanes(constants), lanes(statuses)
     series, search = vector(n), bfgs.start(bounds.shape[0])
     for g in range(z.shape[1]):
         load(z, g, series, True)
-        least = splat(np.inf)
-        for k in range(len(starts)):
-            value = _objective(series, splat(starts[k, 0]), splat(starts[k, 1]), bounds, trend, lead)
+        floor = 1e-300 + 1e-14 * dot(series, 0, series, 0, n) / n  # so that a perfect fit has a finite, flat log
+        best = splat(np.inf)
+        for attempt in range(starts.shape[0]):
+            least = splat(np.inf)
+            for k in range(starts.shape[1]):
+                a, b = splat(starts[attempt, k, 0]), splat(starts[attempt, k, 1])
+                value = _objective(series, a, b, bounds, trend, lead, floor)
+                search[TRIAL, 0] = where(value < least, a, search[TRIAL, 0])
+                search[TRIAL, 1] = where(value < least, b, search[TRIAL, 1])
+                least = where(value < least, value, least)
+            _descend(search, series, bounds, trend, lead, floor)
+            better = search[VALUE, 0] < best - 1e-9
+            best = where(better, search[VALUE, 0], best)
+            status[g] = where(better, search[STATUS, 0], status[g])
             for i in range(2):
-                search[TRIAL, i] = where(value < least, starts[k, i], search[TRIAL, i])
-            least = where(value < least, value, least)
-        bfgs.restart(search, 0.5)
-        while True:
-            a, b = search[TRIAL, 0], search[TRIAL, 1]
-            value = _objective(series, a, b, bounds, trend, lead)
-            search[GRADIENT, 0] = (_objective(series, a + NUDGE, b, bounds, trend, lead) - value) / NUDGE
-            if trend:
-                search[GRADIENT, 1] = (_objective(series, a, b + NUDGE, bounds, trend, lead) - value) / NUDGE
-            if not bfgs.advance(search, value):
-                break
-        for i in range(2):
-            constant[i, g] = _constant(search[BEST, i], bounds, i)
-        status[g] = search[STATUS, 0]
+                constant[i, g] = where(better, _constant(search[BEST, i], bounds, i), constant[i, g])
+        status[g] = where(best < np.inf, status[g], NOT_CONVERGED)
     return constants, statuses
 
 
