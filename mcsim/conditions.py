@@ -27,6 +27,7 @@ class Condition:
     estimator: Estimator | None = None  # None for measures of the process alone
     baseline: Estimator | None = None
     measures: tuple[Measure, ...] = ()
+    by_group: frozenset[str] = frozenset()  # the measures whose errors must be correlated with other rows'
 
     @property
     def leads(self) -> int:
@@ -68,8 +69,14 @@ class Condition:
         return [_digest(measure.key, measure.context(self)) for measure in self.simulated]
 
     @cached_property
+    def group_keys(self) -> list[str | None]:
+        """The same for each one's tally by group, if it has one."""
+        pairs = zip(self.simulated, self.measure_keys, strict=True)
+        return [f"{key}/groups" if self.dgp.is_random and one.label in self.by_group else None for one, key in pairs]
+
+    @cached_property
     def key(self) -> str:
-        return _digest(self.fits_key, self.measure_keys, self.keep_replications)
+        return _digest(self.fits_key, self.measure_keys, self.group_keys, self.keep_replications)
 
 
 def _digest(*parts: object) -> str:

@@ -237,3 +237,16 @@ def test_what_could_mean_two_things_is_refused():
     assert "write origin" in refused(dgps={"a": {"type": "arima", "breaks": {"at": 1.0, "mean": 1}}})
     kept = {"type": "arima", "keep": {"statistic": "last", "min": 0}}
     assert "independent" in refused(dgps={"a": kept}, evaluation={"sample": "independent"})
+
+
+def test_a_new_slope_makes_a_jump_that_is_announced_or_a_kink():
+    def broken(**trend):
+        breaks = [{"at": 4, "trend": {"slope": 3} | trend}, {"at": 6, "mean": 0}]
+        return {"sd": 0, "trend": {"slope": 1}, "breaks": breaks}
+
+    assert draw(7, **broken())[:, 0].tolist() == [1, 2, 3, 4, 15, 18, 21]
+    assert draw(7, **broken(kink=True))[:, 0].tolist() == [1, 2, 3, 4, 7, 10, 13]
+    assert draw(7, **broken(kink=True, intercept=1))[:, 0].tolist() == [1, 2, 3, 4, 8, 11, 14]
+    for trend, count in (({}, 1), ({"kink": True}, 0), ({"kink": False}, 0), ({"intercept": -8}, 0)):
+        warnings = run(dgps={"a": {"type": "arima"} | broken(**trend)}, estimators={"e": "naive"}).warnings
+        assert sum("also jumps, by 8" in text for text in warnings) == count

@@ -41,9 +41,11 @@ def test_one_and_two_workers_give_the_same_bits():
 
 
 @settings(max_examples=12)
-@given(st.integers(1, 9_000), st.sampled_from([1e-9, 3e-4, 10]), st.sampled_from([1, 50_000]))
+@given(st.integers(1, 5_000), st.sampled_from([1e-9, 3e-4, 10]), st.sampled_from([1, 50_000]))
 def test_the_sizes_of_chunks_and_blocks_move_no_bit(replications, seconds, numbers):
-    study = {"measures": ["msfe", "error_variance", "error_quantiles"], "replications": replications}
+    total = {"formula": "m + q", "inputs": {"q": {"measure": "error_quantiles"}, "m": {"measure": "msfe"}}}
+    measures = ["msfe", "error_variance", "error_quantiles"]
+    study = {"measures": measures, "derived": {"total": total}, "replications": replications}
     expected = run(**study).summary
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(schedule, "SHORTEST_CHUNK", seconds)

@@ -97,6 +97,11 @@ class Dgp(Model):
         return HUGE
 
     @property
+    def rarest_event(self) -> float:
+        """The least chance of a random outlier at any one time."""
+        return 1.0
+
+    @property
     def selects(self) -> bool:
         """Whether some replications are discarded."""
         return False
@@ -105,6 +110,10 @@ class Dgp(Model):
     def notices(self) -> list[str]:
         """What the user should know about how it was read."""
         return []
+
+    def surprises(self, size: int) -> dict[Keys, str]:
+        """Settings that may do more than was meant, by their place in the spec."""
+        return {}
 
     def events(self, size: int) -> dict[Keys, int]:
         """The first t that each break or dated outlier touches, by its place in the spec."""

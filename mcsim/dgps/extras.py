@@ -61,6 +61,7 @@ class Trend(Model):
 
     intercept: Number = Field(default=0, description="Its value at t = 0.")
     slope: Number = Field(default=0, description="Its rise per step.")
+    kink: bool = Field(default=False, description="A new slope at a break carries on from where the line was.")
 
 
 class Outliers(Model):

@@ -159,6 +159,11 @@ class Simulated(Dgp):
         )
 
     @property
+    def rarest_event(self) -> float:
+        outliers = [regime.outliers for regime in self.regimes if regime.outliers]
+        return min((one.probability for one in outliers if one.probability and one.size), default=1.0)
+
+    @property
     def selects(self) -> bool:
         return self.keep is not None
 
@@ -221,6 +226,18 @@ class Simulated(Dgp):
         if self.keep and "correlation" in self.keep.statistic and self.keep.lag >= size:
             raise Invalid(f"is too long for a sample of {size}", "keep", "lag")
 
+    def surprises(self, size: int) -> dict[Keys, str]:
+        found: dict[Keys, str] = {}
+        for i, (change, before, after) in enumerate(zip(self.breaks, self.regimes, self.regimes[1:], strict=False)):
+            old, new = before.trend or Trend(), after.trend or Trend()
+            is_meant = new.kink or {"intercept", "kink"} & set((change.model_extra or {}).get("trend") or {})
+            if not is_meant and (jump := (new.slope - old.slope) * time_of(change.at, size)):
+                found["breaks", i, "trend"] = (
+                    f"the new slope counts from t = 0, so the level also jumps, by {jump:g} when T = {size}; "
+                    "write `kink: true` for no jump, or `kink: false` to keep it"
+                )
+        return found
+
     def events(self, size: int) -> dict[Keys, int]:
         times: dict[Keys, int] = {}
         for i, change in enumerate(self.breaks):
@@ -257,9 +274,16 @@ class Simulated(Dgp):
     def _add_extras(self, values: np.ndarray, streams: Streams, size: int, ends: np.ndarray) -> list[Shocks]:
         """Add trend and outliers in place. Random outliers are one more source of shocks."""
         chance, height = np.zeros((2, len(values), 1))
+        slope = offset = 0.0
         for regime, begin, end in zip(self.regimes, [0, *(ends - self.burn_in)], ends - self.burn_in, strict=False):
+            trend = regime.trend or Trend()
+            if trend.kink:
+                offset += (slope - trend.slope) * begin
+            elif trend.slope != slope:
+                offset = 0.0
+            slope = trend.slope
             if regime.trend:
-                values[begin:end] += regime.trend.intercept + regime.trend.slope * np.c_[begin + 1 : end + 1]
+                values[begin:end] += offset + trend.intercept + slope * np.c_[begin + 1 : end + 1]
             if regime.outliers:
                 chance[begin:end], height[begin:end] = regime.outliers.probability, regime.outliers.size
                 for time in {time_of(date, size) for date in regime.outliers.at}:

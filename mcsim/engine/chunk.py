@@ -2,17 +2,20 @@
 
 import hashlib
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from mcsim import kernels
 from mcsim.conditions import Condition
 from mcsim.engine.block import Block
-from mcsim.engine.tally import EXAMPLES, Tally, Tree, node_size, pack
+from mcsim.engine.machine import machine
+from mcsim.engine.tally import EXAMPLES, Tally, Tree, node_size, pack, sums
 from mcsim.errors import RunError
 from mcsim.measures import sketch
+from mcsim.measures.base import LEAF
 from mcsim.measures.outcome import DISCARDED, REASONS, Outcome
 from mcsim.streams import Streams
 
@@ -58,7 +61,13 @@ class Done:
 def _tally(outcome: Outcome) -> Tally:
     first, count = outcome.block.streams.first, outcome.count
     outcome.measure_errors.clear()
-    tally = Tally(first, first + count, [measure.tally(outcome) for measure in outcome.condition.simulated])
+    columns = (measure.columns(outcome) for measure in outcome.condition.simulated)
+    if count < LEAF:
+        raw = (np.array(scores)[..., :count].copy() for scores in columns)
+        arrays = dict(zip(outcome.condition.measure_keys, raw, strict=True))
+    else:
+        arrays = sums(outcome.condition, columns, count)
+    tally = Tally(first, first + count, arrays, count < LEAF, machines=[machine()])
     if outcome.status is None and not outcome.measure_errors:
         return tally
     codes = np.zeros(count, int) if outcome.status is None else outcome.status.max(axis=0)[:count]
@@ -69,9 +78,8 @@ def _tally(outcome: Outcome) -> Tally:
     for code, reason in REASONS.items():
         if len(failed := np.flatnonzero(codes == code)):
             tally.failures[reason] = (len(failed), (first + failed[:EXAMPLES]).tolist())
-    tally.traceback = next((text for _, text in sorted(tracebacks.items()) if text), None)
-    tally.discarded = int((codes == DISCARDED).sum())
-    return tally
+    traceback = next((text for _, text in sorted(tracebacks.items()) if text), None)
+    return replace(tally, traceback=traceback, discarded=int((codes == DISCARDED).sum()))
 
 
 def _record(outcome: Outcome) -> np.ndarray:
@@ -104,7 +112,9 @@ def compute(chunk: Chunk) -> Done:
     }
     numbers = longest.dgp.footprint(longest.length) + (1 + len(shared)) * max(map(footprint, conditions))
     room = BLOCK_NUMBERS / numbers
-    widest = min(max(room, min(8 * room, WIDE_ENOUGH)), sketch.EXACT)
+    widest = min(max(room, min(8 * room, WIDE_ENOUGH), kernels.WIDTH), sketch.EXACT)
+    if widest < LEAF:
+        widest = 3 * kernels.WIDTH if widest >= 3 * kernels.WIDTH else kernels.WIDTH  # widths that need no padding
     trees = [Tree(condition) for condition in conditions]
     records: dict[str, list[np.ndarray]] = {}
     start = chunk.start
@@ -122,6 +132,6 @@ def compute(chunk: Chunk) -> Done:
                 block.release(shared)
             block.next_size()  # outcomes point back at their block, which would keep it from being freed
             start += count
-    tallies = {tree.condition.key: tree.total() for tree in trees}
+    tallies = {tree.condition.key: tree.only_node() for tree in trees}
     packed = {key: pack({}, [np.concatenate(parts, axis=-1)]) for key, parts in records.items()}
     return Done(chunk.job, tallies, packed, time.perf_counter() - began)

@@ -23,12 +23,12 @@ SHOWN_CONDITIONS = 40
 def _trial(job: Job) -> tuple[Done, int]:
     conditions = [account.condition for account in job.accounts]
     compute(Chunk(0, conditions, 0, 1, numerical_version()))  # compiles
-    count = 16 if any(condition.runs_python for condition in conditions) else LEAF
+    count = 1 if any(condition.runs_python for condition in conditions) else LEAF
     while True:
         done = compute(Chunk(0, conditions, 0, count, numerical_version()))
         if done.seconds > 0.02 or count >= 64 * LEAF:
             return done, count
-        count = max(4 * count, LEAF) // LEAF * LEAF
+        count = min(4 * count, LEAF) if count < LEAF else 4 * count
 
 
 def _estimate(job: Job, goal: int | Precision) -> tuple[float, float]:
@@ -36,10 +36,11 @@ def _estimate(job: Job, goal: int | Precision) -> tuple[float, float]:
     done, count = _trial(job)
     needed = float(np.mean([sum(stop - start for start, stop in account.gaps) for account in job.accounts]))
     if isinstance(goal, Precision):
-        errors = [relative_mcse(a.condition, done.tallies[a.condition.key], goal) for a in job.accounts]
+        conditions = [account.condition for account in job.accounts]
+        errors = [relative_mcse(one, done.tallies[one.key].summed(one), goal) for one in conditions]
         needed = float(np.clip(count * (np.nan_to_num(errors) / goal.precision) ** 2, needed, goal.max).mean())
     seconds = done.seconds / count * needed
-    per_chunk = sum(300 + len(done.tallies[a.condition.key].to_bytes(a.condition)) for a in job.accounts)
+    per_chunk = sum(300 + len(done.tallies[a.condition.key].to_bytes()) for a in job.accounts)
     chunks = 4 + min(seconds, 20) * 4 + 1.5 * seconds / LONGEST_CHUNK
     return seconds, per_chunk * chunks + 2 * sum(map(len, done.records.values())) / count * needed
 

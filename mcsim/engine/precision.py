@@ -12,6 +12,19 @@ from mcsim.spec.experiment import Precision
 
 FIRST_ROUND = 16 * LEAF
 MOST_GROWTH = 16  # an early variance is too rough to justify a longer leap
+RARE_EVENTS = 50  # to be expected at any one time before an MCSE is believed
+
+
+def _rounded_up(leaves: int) -> int:
+    """Round counts let conditions go on sharing their paths."""
+    step = 2 ** max(leaves.bit_length() - 4, 0)
+    return -(-leaves // step) * step * LEAF
+
+
+def first_count(condition: Condition, goal: Precision) -> int:
+    """Replications that have not met a rare outlier know nothing of its variance."""
+    enough = min(RARE_EVENTS / condition.dgp.rarest_event, goal.max)
+    return min(max(FIRST_ROUND, _rounded_up(math.ceil(enough / LEAF))), goal.max)
 
 
 def relative_mcse(condition: Condition, tally: Tally, goal: Precision) -> float:
@@ -21,7 +34,8 @@ def relative_mcse(condition: Condition, tally: Tally, goal: Precision) -> float:
     if goal.measure and goal.measure not in labels:
         return 0.0
     i = labels.index(watched) if watched in labels else 0
-    rows = [row for row in condition.simulated[i].rows(tally.measures[i], condition) if row.mcse >= 0]
+    measured = condition.simulated[i].rows(tally.arrays[condition.measure_keys[i]], condition)
+    rows = [row for row in measured if row.mcse >= 0]
     return max((row.mcse and (row.mcse / abs(row.value) if row.value else math.inf) for row in rows), default=math.nan)
 
 
@@ -32,5 +46,4 @@ def next_count(condition: Condition, tally: Tally, goal: Precision) -> int:
     if not error > goal.precision:
         return tally.stop
     leaves = math.ceil(tally.stop / LEAF * min(1.02 * min(error / goal.precision, 1e6) ** 2, MOST_GROWTH))
-    step = 2 ** max(leaves.bit_length() - 4, 0)  # round counts let conditions go on sharing their paths
-    return min(-(-leaves // step) * step * LEAF, goal.max)
+    return min(_rounded_up(leaves), goal.max)

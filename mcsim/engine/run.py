@@ -46,6 +46,19 @@ def folder_of(study: Study, out: str | PathLike[str] | None) -> Path:
     return Path(out) if out is not None else Path("results") / file_name(study.experiment.name)
 
 
+def _about_chunks(store: Store, machines: list[str]) -> list[str]:
+    notices = []
+    if store.damaged:
+        notices.append(f"{store.damaged} damaged chunks were found, and not used")
+    if len(machines) > 1:
+        concern = (
+            "These results mix chunks from different libraries or CPUs, so their last digits may match no clean run "
+            f"(delete {store.folder} to compute them all again):"
+        )
+        notices.append("\n  ".join([concern, *machines]))
+    return notices
+
+
 def run_study(
     study: Study, out: str | PathLike[str] | None, workers: int | None, scheduler: str | None, progress: bool
 ) -> Results:
@@ -60,11 +73,13 @@ def run_study(
         with progress_of(experiment.name, progress) as shown:
             computed = simulate(accounts, experiment.replications, store, hired, shown)
         simulated = time.perf_counter()
-        summary = summarise(study, {key: account.tree.total() for key, account in accounts.items()})
+        tallies = {key: account.tree.total() for key, account in accounts.items()}
+        summary = summarise(study, tallies)
+        machines = sorted({place for tally in tallies.values() for place in tally.machines})
         reused = sum(account.target for account in accounts.values()) - computed
-        damage = [f"{store.damaged} damaged chunks were found, and not used"] * bool(store.damaged)
         manifest = describe(study, folder.path) | {
-            "warnings": study.notices + damage + summary.concerns.texts() + study.omissions,
+            "warnings": study.notices + _about_chunks(store, machines) + summary.concerns.texts() + study.omissions,
+            "machines": machines,
             "work": {"workers": None if scheduler else count, "computed": computed, "reused": reused},
             "timings": {"simulation": simulated - began, "total": time.perf_counter() - began},
         }

@@ -3,16 +3,18 @@
 Chunks are sized by the clock, which cannot move a result: every cut falls on a node of the one summation tree.
 """
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from mcsim import kernels
 from mcsim.conditions import Condition
 from mcsim.engine.chunk import Chunk, numerical_version
 from mcsim.engine.store import Store, Stored
-from mcsim.engine.tally import Tree, node_size
+from mcsim.engine.tally import Tally, Tree, node_size
 from mcsim.measures.base import LEAF
 
 JOB_CONDITIONS = 256  # that share one block of paths
@@ -37,15 +39,22 @@ class Account:
         """Take what the store has below the target, and note the gaps."""
         self.gaps = []
         for chunk in store.stored(self.condition):
-            fits = chunk.stop == self.target or (chunk.stop < self.target and chunk.stop % LEAF == 0)
-            usable = fits and chunk.start >= self.reached
+            usable = self.reached <= chunk.start and chunk.stop <= self.target
             if usable and (tally := store.tally(self.condition, chunk, self.condition.keeps_records)):
-                self.gaps += [(self.reached, chunk.start)] * (chunk.start > self.reached)
-                self.tree.add(tally)
-                self.chunks += [chunk] * self.condition.keeps_records
+                self._skip_to(chunk.start)
+                self.add(tally, chunk)
                 self.reached = chunk.stop
-        self.gaps += [(self.reached, self.target)] * (self.target > self.reached)
-        self.reached = self.target
+        self._skip_to(self.target)
+
+    def _skip_to(self, replication: int) -> None:
+        if replication > self.reached:
+            self.gaps.append((self.reached, replication))
+        self.reached = replication
+
+    def add(self, tally: Tally, chunk: Stored) -> None:
+        self.tree.add(tally)
+        if self.condition.keeps_records:
+            self.chunks.append(chunk)
 
 
 def guessed_seconds(condition: Condition) -> float:
@@ -64,7 +73,7 @@ class Job:
     """Conditions that share their paths."""
 
     accounts: list[Account]
-    slowness: float = 1.0  # measured time over guessed time
+    slowness: float | None = None  # measured time over guessed time
 
     def guess(self, conditions: list[Condition]) -> float:
         return conditions[-1].dgp.cost(conditions[-1].length) + sum(map(guessed_seconds, conditions))
@@ -91,19 +100,30 @@ class Schedule:
     def __init__(self, accounts: list[Account]) -> None:
         self.jobs = jobs_of([account for account in accounts if account.gaps])
         self.began = time.perf_counter()
+        self._python_slowness = math.inf  # of the last job with plug-ins; the very first call is timed alone
+
+    def _most(self, job: Job, guess: float, runs_python: bool) -> float:
+        """How many replications should take a chunk's time."""
+        seconds = min(max((time.perf_counter() - self.began) / 40, SHORTEST_CHUNK), LONGEST_CHUNK)
+        slowness = job.slowness or (self._python_slowness if runs_python else 1.0)
+        most = seconds / (guess * slowness)
+        if most * LONGEST_CHUNK / seconds >= LEAF:
+            return max(most, LEAF)
+        return most if runs_python else max(most, kernels.WIDTH)
 
     def chunks(self) -> Iterator[Chunk]:
         for index, job in enumerate(self.jobs):
             for start, stop, conditions in job.stretches():
-                guess = job.guess(conditions)
+                guess, runs_python = job.guess(conditions), any(condition.runs_python for condition in conditions)
                 recorded = sum(4 * c.evaluation.origins * len(c.horizons) for c in conditions if c.keep_replications)
                 while start < stop:
-                    seconds = min(max((time.perf_counter() - self.began) / 40, SHORTEST_CHUNK), LONGEST_CHUNK)
-                    most = min(seconds / (guess * job.slowness), KEPT_NUMBERS / recorded if recorded else stop)
+                    most = min(self._most(job, guess, runs_python), KEPT_NUMBERS / recorded if recorded else math.inf)
                     size = node_size(start, stop, most)
                     yield Chunk(index, conditions, start, start + size, numerical_version())
                     start += size
 
     def timed(self, index: int, conditions: list[Condition], count: int, seconds: float) -> None:
-        job = self.jobs[index]
-        job.slowness = seconds / (job.guess(conditions) * max(count, LEAF))
+        job, runs_python = self.jobs[index], any(condition.runs_python for condition in conditions)
+        job.slowness = seconds / (job.guess(conditions) * (count if runs_python else max(count, kernels.WIDTH)))
+        if runs_python:
+            self._python_slowness = job.slowness

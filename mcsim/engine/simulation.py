@@ -13,8 +13,13 @@ from mcsim.spec.experiment import Precision
 
 def open_accounts(conditions: list[Condition], replications: int | Precision) -> dict[str, Account]:
     """One for each distinct simulated condition, with the target of its first round."""
-    first = min(precision.FIRST_ROUND, replications.max) if isinstance(replications, Precision) else replications
-    return {c.key: Account(c, first if c.dgp.is_random else 1) for c in conditions if c.simulated}
+    return {c.key: Account(c, _first_target(c, replications)) for c in conditions if c.simulated}
+
+
+def _first_target(condition: Condition, replications: int | Precision) -> int:
+    if not condition.dgp.is_random:
+        return 1
+    return precision.first_count(condition, replications) if isinstance(replications, Precision) else replications
 
 
 def _round(accounts: dict[str, Account], store: Store, workers: Workers, progress: Progress) -> int:
@@ -26,8 +31,7 @@ def _round(accounts: dict[str, Account], store: Store, workers: Workers, progres
     for done in workers.map(schedule.chunks()) if schedule.jobs else ():
         conditions = [accounts[key].condition for key in done.tallies]
         for (key, tally), stored in zip(done.tallies.items(), store.save(done, conditions), strict=True):
-            accounts[key].tree.add(tally)
-            accounts[key].chunks += [stored] * accounts[key].condition.keeps_records
+            accounts[key].add(tally, stored)
         count = stored.stop - stored.start
         schedule.timed(done.job, conditions, count, done.seconds)
         progress.advance(count * sum(weights[key] for key in done.tallies))

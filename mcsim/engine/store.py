@@ -70,7 +70,7 @@ class Store:
     def tally(self, condition: Condition, chunk: Stored, with_records: bool) -> Tally | None:
         data = self.read(chunk, "tally")
         tally = Tally.from_bytes(data, condition) if data else None
-        if tally is None or (with_records and self.read(chunk, "records") is None):
+        if tally is None or not tally.is_reusable or (with_records and self.read(chunk, "records") is None):
             return None
         self._used.add(chunk.file)
         return tally
@@ -87,7 +87,7 @@ class Store:
         self.close()
         with write_atomically(self.folder / name) as file, zipfile.ZipFile(file, "w") as archive:
             for condition, chunk in zip(conditions, chunks, strict=True):
-                archive.writestr(f"{chunk.member}/tally", done.tallies[condition.key].to_bytes(condition))
+                archive.writestr(f"{chunk.member}/tally", done.tallies[condition.key].to_bytes())
                 if condition.key in done.records:
                     archive.writestr(f"{chunk.member}/records", done.records[condition.key])
         self._used.add(name)

@@ -9,6 +9,7 @@ from mcsim.engine.precision import relative_mcse
 from mcsim.engine.tally import Tally
 from mcsim.errors import Concerns
 from mcsim.measures.base import Row
+from mcsim.measures.groups import each_group
 from mcsim.report.rows import finite_or_null
 from mcsim.spec.experiment import Precision
 from mcsim.spec.grid import REALIZED, Cell
@@ -28,7 +29,7 @@ class Summary:
         condition, goal = cell.condition, study.experiment.replications
         attributes = condition.dgp.attributes | (condition.estimator.attributes if condition.estimator else {})
         place = dict.fromkeys(study.factors) | cell.coordinates
-        tallies = iter(tally.measures if tally else ())
+        keys = zip(condition.measure_keys, condition.group_keys, strict=True)
         counted = tally.stop - tally.discarded if tally else 0
         dominated, left_out = [], False
 
@@ -39,9 +40,15 @@ class Summary:
             return place | row._asdict() | numbers | {"measure": label, "attributes": attributes}
 
         for measure in condition.measures:
-            own = NO_TALLY if measure.closed_form else next(tallies)
+            key, group_key = ("", None) if measure.closed_form else next(keys)
+            own = tally.arrays[key] if tally and key else NO_TALLY
             label, tried = measure.label.removesuffix(REALIZED), 0 if measure.closed_form else counted
-            rows = [result(row, label, max(tried - row.replications, 0)) for row in measure.rows(own, condition)]
+            measured = measure.rows(own, condition)
+            rows = [result(row, label, max(tried - row.replications, 0)) for row in measured]
+            if tally and group_key:
+                deviations = measure.deviations(each_group(tally.arrays[group_key]), measured, condition)
+                for row, own_deviations in zip(rows, deviations, strict=True):
+                    row["deviations"] = own_deviations
             if label != measure.label:  # the twin of the measure just before it
                 self.realized[-len(rows) :] = rows
                 continue
@@ -58,6 +65,11 @@ class Summary:
             self.concerns.note(f"{concern} (quantiles can)", f"{cell}: {', '.join(dominated)}")
         if tally:
             self._add_failures(cell, place, tally, left_out)
+            for notice in tally.notices:
+                self.concerns.note(notice, str(cell))
+            if condition.dgp.rarest_event < 1 and (expected := tally.stop * condition.dgp.rarest_event) < 10:
+                concern = "Outliers are too rare for this many replications, so the MCSEs are likely to be too small"
+                self.concerns.note(concern, f"{cell}: {expected:.2g} expected at the origin")
             if isinstance(goal, Precision) and (error := relative_mcse(condition, tally, goal)) > goal.precision:
                 self.concerns.note(
                     "The precision was not reached within `max` replications",

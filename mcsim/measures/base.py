@@ -1,10 +1,11 @@
 """What the engine asks of a measure.
 
-A measure turns each block into a tally, merges tallies, and at the end turns one into rows. Tallies have a
-fixed size, so memory does not grow with the number of replications.
+A measure scores each replication of a block. The scores become a tally, tallies merge, and the last one becomes
+rows. Tallies have a fixed size, so memory does not grow with the number of replications.
 """
 
-from itertools import product
+from collections.abc import Sequence
+from itertools import accumulate, product
 from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from mcsim.spec.fields import AnyCase, Model, Name
 
 LEAF = 100  # replications summed directly; all larger sums follow one binary tree over these
 
+Columns = Sequence[np.ndarray]  # each is (column, replication), with NaN where a replication is left out
 Label = tuple[str | None, float | None]  # the `term` and `at` of a row
 NO_LABEL: list[Label] = [(None, None)]
 
@@ -66,7 +68,11 @@ class Measure(Model):
         """What its tally depends on, besides its own settings and the forecasts."""
         return condition.baseline.key if self.paired and condition.baseline else None
 
-    def tally(self, outcome: Outcome) -> np.ndarray:
+    def columns(self, outcome: Outcome) -> Columns:
+        raise NotImplementedError
+
+    def tally(self, columns: Columns, count: int, leaf: int = LEAF) -> np.ndarray:
+        """Of the first `count` replications, with one entry for each column."""
         raise NotImplementedError
 
     def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
@@ -74,6 +80,14 @@ class Measure(Model):
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         raise NotImplementedError
+
+    def deviations(self, groups: np.ndarray, rows: list[Row], condition: Condition) -> np.ndarray:
+        """(row, group): what each group of replications adds to each row's error, by the jackknife."""
+        before = list(accumulate(groups, self.merge))
+        after = list(accumulate(groups[::-1], self.merge))[::-1]
+        without = [after[1], *map(self.merge, before[:-2], after[2:]), before[-2]]
+        values = np.array([[row.value for row in self.rows(tally, condition)] for tally in without]).T
+        return (values.mean(axis=1, keepdims=True) - values) * np.sqrt(1 - 1 / len(groups))
 
     def is_dominated(self, tally: np.ndarray, condition: Condition) -> bool:
         """Whether a few replications decide the result."""
@@ -130,10 +144,12 @@ class Average(Measure):
     def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
         return moments.a, moments.mcse()
 
-    def tally(self, outcome: Outcome) -> np.ndarray:
+    def columns(self, outcome: Outcome) -> Columns:
         scores = self.scores(outcome)
-        columns = [outcome.columns(score) for score in (scores if isinstance(scores, tuple) else [scores])]
-        return kernels.moments.summarise(columns[0], columns[-1], len(columns) == 2, outcome.count, LEAF)
+        return [outcome.columns(score) for score in (scores if isinstance(scores, tuple) else [scores])]
+
+    def tally(self, columns: Columns, count: int, leaf: int = LEAF) -> np.ndarray:
+        return kernels.moments.summarise(columns[0], columns[-1], len(columns) == 2, count, leaf)
 
     def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
         return kernels.moments.merge(earlier, later)

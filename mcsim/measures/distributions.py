@@ -5,13 +5,13 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim import kernels, limits
+from mcsim import limits
 from mcsim.conditions import Condition
 from mcsim.dgps.base import Known
 from mcsim.errors import Invalid
 from mcsim.measures import sketch
 from mcsim.measures.accuracy import normal_pdf
-from mcsim.measures.base import LEAF, Average, Label, Measure, Moments, Row
+from mcsim.measures.base import LEAF, Average, Columns, Label, Measure, Moments, Row
 from mcsim.measures.estimates import OfWeights
 from mcsim.measures.outcome import Outcome, over_origins
 from mcsim.spec.fields import Number, Whole
@@ -24,9 +24,12 @@ class Quantiles(Measure):
         """(origin or fit, horizon, [term,] replication)."""
         raise NotImplementedError
 
-    def tally(self, outcome: Outcome) -> np.ndarray:
+    def columns(self, outcome: Outcome) -> Columns:
         values = self.values(outcome)[: 1 if outcome.condition.dgp.is_random else None]
-        pooled = np.hstack([outcome.columns(one)[:, : outcome.count] for one in values])
+        return [outcome.columns(one) for one in values]
+
+    def tally(self, columns: Columns, count: int, leaf: int = LEAF) -> np.ndarray:
+        pooled = np.hstack([one[:, :count] for one in columns])
         return sketch.stack([sketch.of(column) for column in pooled])
 
     def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
@@ -37,6 +40,18 @@ class Quantiles(Measure):
         values, mcses, counts = zip(*(sketch.quantiles(one, probabilities) for one in tally), strict=True)
         replications = np.repeat(counts if condition.dgp.is_random else np.sign(counts), len(probabilities))
         return self.laid_out(condition, np.ravel(values), np.ravel(mcses), replications)
+
+    def deviations(self, groups: np.ndarray, rows: list[Row], condition: Condition) -> np.ndarray:
+        """From each group's count below the quantile, which is far steadier than the jackknife of a quantile."""
+        probabilities = np.array(condition.quantiles)
+        quantiles = np.reshape([row.value for row in rows], (-1, len(probabilities)))
+        parts = []
+        for sketches, cuts in zip(groups.swapaxes(0, 1), quantiles, strict=True):
+            counts = sketches[:, 0]
+            below = np.array([sketch.count_below(one, cuts) for one in sketches]).T
+            lacking = below.sum(axis=1, keepdims=True) * counts / counts.sum() - below
+            parts.append(lacking / np.sqrt(counts.sum() * probabilities * (1 - probabilities))[:, None])
+        return np.concatenate(parts) * np.c_[[row.mcse for row in rows]]
 
 
 class CoefficientQuantiles(OfWeights, Quantiles):
@@ -131,8 +146,20 @@ class PredictiveDensity(OnGrid):
         return [(None, point) for point in self.grid(self.points)]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        mean, sd = outcome.future.mean, outcome.future.sd
-        return np.stack([over_origins(normal_pdf((y - mean) / sd) / sd) for y in self.grid(self.points)], axis=1)
+        """The densities; then the first origin's conditional mean and sd, by which `rows` judges them."""
+        mean, sd = np.broadcast_arrays(outcome.future.mean, outcome.future.sd)
+        densities = [over_origins(normal_pdf((y - mean) / sd) / sd) for y in self.grid(self.points)]
+        return np.stack([*np.minimum(densities, 1e100), mean[0], sd[0]], axis=1)
+
+    def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
+        by_horizon = tally.reshape(len(condition.horizons), self.points + 2, -1)
+        means, sds = Moments.of(by_horizon[:, -2]), Moments.of(by_horizon[:, -1])
+        # Only replications whose mean lies within about an sd of a point count there.
+        enough = sds.a * np.maximum(means.n / 50, 10) > np.nan_to_num(np.sqrt(means.aa)) + 1e-100
+        why = "the state all but fixes the value, so that few replications' densities reach each point"
+        rows = super().rows(by_horizon[:, :-2].reshape(-1, tally.shape[-1]), condition)
+        pairs = zip(rows, np.repeat(enough, self.points), strict=True)
+        return [row if is_enough else row._replace(value=np.nan, why=why) for row, is_enough in pairs]
 
 
 class Kept(Average):
@@ -144,9 +171,8 @@ class Kept(Average):
     def obstacle(self, condition: Condition) -> str | None:
         return None if condition.dgp.selects else "it needs a process with `keep`"
 
-    def tally(self, outcome: Outcome) -> np.ndarray:
-        kept = np.array([outcome.block.paths.kept], float)
-        return kernels.moments.summarise(kept, kept, False, outcome.count, LEAF)
+    def columns(self, outcome: Outcome) -> Columns:
+        return [np.array([outcome.block.paths.kept], float)]
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         moments = Moments.of(tally)

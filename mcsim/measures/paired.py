@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.conditions import Condition
-from mcsim.measures.base import Average, Label, Moments, OfErrors, Row
+from mcsim.measures.base import Average, Columns, Label, Moments, OfErrors, Row
 from mcsim.measures.outcome import Outcome, over_origins
 from mcsim.spec.fields import Probability, Replications
 
@@ -62,19 +62,50 @@ class VarianceRatio(Paired):
         return [("ratio", None), ("lower", None), ("upper", None)]
 
     def scores(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
-        ours, theirs = outcome.realized.mean[0], outcome.baseline.masked(outcome.baseline.realized.mean[0])
-        return np.stack([ours, ours**2], axis=1), np.stack([theirs, theirs**2], axis=1)
+        """Every pair of (a, b, a², b², ab), whose covariances give the MCSEs."""
+        a, b = outcome.realized.mean[0], outcome.baseline.realized.mean[0]
+        powers = outcome.baseline.masked(np.stack([a, b, a * a, b * b, a * b], axis=1))
+        return powers[:, _FIRSTS], powers[:, _SECONDS]
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         from scipy.special import stdtrit
 
-        m, squares = Moments.of(tally[::2]), Moments.of(tally[1::2])
-        ratio, unshared = m.aa / m.bb, np.maximum(1 - m.ab**2 / m.aa / m.bb, 0)
+        m = Moments.of(tally[:: len(_FIRSTS)])
+        ratio, shared = m.aa / m.bb, np.minimum(m.ab**2 / m.aa / m.bb, 1)
         freedom = (self.study_size or m.n) - 2
-        k = 1 + 2 * unshared * stdtrit(freedom, (1 + self.level) / 2) ** 2 / freedom
-        values = ratio[:, None] * np.column_stack([k**0, k - np.sqrt(k * k - 1), k + np.sqrt(k * k - 1)])
-        mcses = values * squares.mcse(1 / m.aa, -1 / m.bb)[:, None]  # exact without bias, and too large with it
-        return self.laid_out(condition, values.ravel(), mcses.ravel(), np.repeat(m.n, 3))
+        reach = 2 * stdtrit(freedom, (1 + self.level) / 2) ** 2 / freedom
+        k = 1 + (1 - shared) * reach
+        root = np.sqrt(k * k - 1)
+        values = ratio[:, None] * np.column_stack([k**0, k - root, k + root])
+
+        # The derivatives of each value's logarithm by the two variances and the covariance.
+        of_ratio = np.array([1 / m.aa, -1 / m.bb, 0 * m.ab])
+        of_k = reach * np.array([shared / m.aa, shared / m.bb, -2 * m.ab / m.aa / m.bb])
+        widening = np.where(root > 0, of_k / root, 0)
+        relative = [_mcse_by_moments(tally, by) for by in (of_ratio, of_ratio - widening, of_ratio + widening)]
+        return self.laid_out(condition, values.ravel(), (values * np.transpose(relative)).ravel(), np.repeat(m.n, 3))
+
+
+_FIRSTS, _SECONDS = np.triu_indices(5, 1)
+
+
+def _mcse_by_moments(tally: np.ndarray, derivatives: np.ndarray) -> np.ndarray:
+    """The delta method for a function of (var a, var b, cov), from the tally of `VarianceRatio`."""
+    pairs, errors = Moments.of(tally), Moments.of(tally[:: len(_FIRSTS)])
+    covariance = np.empty((len(errors.n), 5, 5))
+    for rows, columns, part in (
+        (_FIRSTS, _FIRSTS, pairs.aa),
+        (_SECONDS, _SECONDS, pairs.bb),
+        (_FIRSTS, _SECONDS, pairs.ab),
+        (_SECONDS, _FIRSTS, pairs.ab),
+    ):
+        covariance[:, rows, columns] = part.reshape(len(errors.n), -1)
+    by_aa, by_bb, by_ab = derivatives
+    by_a, by_b = -2 * errors.a * by_aa - errors.b * by_ab, -2 * errors.b * by_bb - errors.a * by_ab
+    gradient = np.array([by_a, by_b, by_aa, by_bb, by_ab])
+    variance = np.einsum("ih,hij,jh->h", gradient, covariance, gradient)
+    lost_to_rounding = (errors.a**2 > 1e10 * errors.aa) | (errors.b**2 > 1e10 * errors.bb)
+    return np.where(lost_to_rounding, np.nan, np.sqrt(np.maximum(variance, 0) / errors.n))
 
 
 def _closer(outcome: Outcome) -> np.ndarray:
@@ -109,12 +140,17 @@ class SignTest(Paired):
         closer = _closer(outcome)[0]
         return outcome.baseline.masked(1.0 * (closer > 0)), 1.0 * (closer < 0)
 
+    def columns(self, outcome: Outcome) -> Columns:
+        """Then the same with 0 for a replication that is left out, since their number moves the counts too."""
+        wins, losses = super().columns(outcome)
+        return [np.vstack([one, np.where(np.isnan(wins), 0, one)]) for one in (wins, losses)]
+
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         from scipy.special import betainc
 
-        m = Moments.of(tally)
+        m, of_all = map(Moments.of, np.split(tally, 2))
         wins, losses = np.round(m.n * m.a), np.round(m.n * m.b)
         tail = betainc(np.maximum(wins, losses), np.minimum(wins, losses) + 1, 0.5)
         values = np.column_stack([wins, losses, np.where(wins == losses, 1, np.minimum(2 * tail, 1))])
-        mcses = np.column_stack([m.n * m.mcse(), m.n * m.mcse(0, 1), m.n * np.nan])
+        mcses = np.column_stack([of_all.n * of_all.mcse(), of_all.n * of_all.mcse(0, 1), m.n * np.nan])
         return self.laid_out(condition, values.ravel(), mcses.ravel(), np.repeat(m.n, 3))

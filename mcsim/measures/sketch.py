@@ -47,6 +47,11 @@ def stack(sketches: list[np.ndarray]) -> np.ndarray:
     return table
 
 
+def count_below(sketch: np.ndarray, cuts: np.ndarray) -> np.ndarray:
+    values, weights = _points(sketch)
+    return np.r_[0, np.cumsum(weights)][np.searchsorted(values, cuts)]
+
+
 def quantiles(sketch: np.ndarray, probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
     """The quantiles, their MCSEs (the distribution-free 95% interval's width over 2 × 1.96), and the count."""
     n = int(sketch[0])

@@ -5,6 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from mcsim.errors import Concerns
 from mcsim.report import schema
 from mcsim.report.compare import compare, printed_result
 from mcsim.report.derived import derive, regress
@@ -14,10 +15,10 @@ from mcsim.spec.study import Study
 from mcsim.text import file_name
 
 
-def _completed(study: Study, measured: list[Result]) -> Rows:
+def _completed(study: Study, measured: list[Result], concerns: Concerns) -> Rows:
     rows = Rows(measured, dimensions(list(study.factors)))
     for name, derived in study.experiment.derived.items():
-        rows.extend(derive(rows, name, derived))
+        rows.extend(derive(rows, name, derived, concerns))
     for name, surface in study.experiment.surfaces.items():
         rows.extend(regress(rows, name, surface))
     return rows
@@ -42,12 +43,14 @@ def assemble(
     failures: list[Result],
     folder: Path,
 ) -> Results:
-    experiment, rows = study.experiment, _completed(study, measured)
+    experiment, concerns = study.experiment, Concerns()
+    rows = _completed(study, measured, concerns)
+    manifest["warnings"] += concerns.texts()
     summary = pa.Table.from_pylist(rows.all, schema.summary_schema(study.factors))
     results = Results(folder, manifest, summary, pa.Table.from_pylist(failures, schema.failures_schema(study.factors)))
     results._rows = rows  # saves reading them back out of the summary
     if experiment.published:
-        others, count = _completed(study, realized), experiment.published.replications
+        others, count = _completed(study, realized, Concerns()), experiment.published.replications
         compared = [compare(figure, rows, others, count) for figure in study.printed]
         results.comparison = pa.Table.from_pylist(compared, schema.COMPARISON)
         if any(table.published for table in experiment.tables.values()):

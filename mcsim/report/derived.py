@@ -1,11 +1,14 @@
 """Results computed from other results: formulas and response surfaces."""
 
 import math
+from itertools import product
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 
-from mcsim.report.rows import Result, Rows, finite_or_null
+from mcsim.errors import Concerns
+from mcsim.report.rows import Result, Rows, Where, finite_or_null, label_of
 from mcsim.spec.formula import evaluate
 from mcsim.spec.outputs import Derived, Surface
 
@@ -14,11 +17,34 @@ def _mean(rows: list[Result], column: str) -> float:
     return fmean(math.nan if row[column] is None else row[column] for row in rows) if rows else math.nan
 
 
-def _spread(formula: str, values: dict, name: str, mcse: float) -> float:
-    """What one input's MCSE becomes in the formula, to first order."""
-    step = 1e-3 * mcse
+def _slope(formula: str, values: dict, name: str, mcse: float) -> float:
+    """The formula's derivative by one input, over a step that is small beside the input's MCSE."""
+    step = max(1e-3 * mcse, 1e-9 * abs(values[name])) if mcse > 0 else 0.0
     above, below = (evaluate(formula, values | {name: values[name] + sign * step}) for sign in (1, -1))
-    return abs(above - below) / 2e-3
+    return (above - below) / (2 * step) if step else 0.0
+
+
+def _errors(slopes: list[float] | np.ndarray, rows: list[Result]) -> dict[str, Any]:
+    """The MCSE of a function of rows, and its deviations by group of replications.
+
+    Rows share their random numbers, so several are combined group by group.
+    """
+    if any(row["mcse"] is None for row in rows):
+        return {"mcse": None, "deviations": None}
+    noisy = [(slope, row) for slope, row in zip(slopes, rows, strict=True) if row["mcse"]]
+    known = all(row.get("deviations") is not None for _, row in noisy)
+    deviations = sum(slope * row["deviations"] for slope, row in noisy) if known else None
+    if len({id(row) for _, row in noisy}) == 1:
+        mcse = abs(sum(slope * row["mcse"] for slope, row in noisy))
+    else:
+        mcse = math.nan if deviations is None else float(np.linalg.norm(deviations))
+    return {"mcse": finite_or_null(mcse), "deviations": deviations}
+
+
+def _numbers(value: float, slopes: list[float] | np.ndarray, rows: list[Result]) -> dict[str, Any]:
+    if not math.isfinite(value):
+        return {"value": None, "mcse": None, "deviations": None} | _counts(rows)
+    return {"value": float(value)} | _errors(slopes, rows) | _counts(rows)
 
 
 def _counts(rows: list[Result]) -> dict[str, int]:
@@ -26,18 +52,33 @@ def _counts(rows: list[Result]) -> dict[str, int]:
     return {"replications": min(simulated, default=0), "failures": max((row["failures"] for row in rows), default=0)}
 
 
-def derive(rows: Rows, name: str, derived: Derived) -> list[Result]:
-    """The inputs' correlations are not known, so their MCSEs are added: with several, that is an upper bound."""
+def _members(rows: Rows, where: Where) -> list[Result]:
+    """The rows to average, one for each combination of the values listed; none at all if one is missing."""
+    members = []
+    for values in product(*where.values()):
+        found = rows.closest({key: [value] for key, value in zip(where, values, strict=True)})
+        if not found:
+            return []
+        members += found
+    return members
+
+
+def derive(rows: Rows, name: str, derived: Derived, concerns: Concerns) -> list[Result]:
     first = next(iter(derived.inputs.values()))
     results = []
     for anchor in rows.select({key: first[key] for key in ("measure", "term", "at") if key in first} | derived.where):
         place = {key: [anchor[key]] for key in rows.dimensions}
-        inputs = {variable: rows.closest(place | where) for variable, where in derived.inputs.items()}
+        inputs = {variable: _members(rows, place | where) for variable, where in derived.inputs.items()}
         values = anchor | anchor["attributes"] | {variable: _mean(found, "value") for variable, found in inputs.items()}
-        value = evaluate(derived.formula, values)
-        mcse = sum(_spread(derived.formula, values, key, _mean(found, "mcse")) for key, found in inputs.items())
-        numbers = {"measure": name, "value": finite_or_null(value), "mcse": finite_or_null(mcse + 0 * value)}
-        results.append(anchor | numbers | _counts([row for found in inputs.values() for row in found]))
+        slopes, used = [], []
+        for variable, found in inputs.items():
+            slope = _slope(derived.formula, values, variable, _mean(found, "mcse"))
+            slopes += [slope / len(found) for _ in found]
+            used += found
+            if not found:
+                label = label_of(rows.dimensions, (anchor[key] for key in rows.dimensions))
+                concerns.note(f"{name} is null, because its input `{variable}` names a result that is missing", label)
+        results.append(anchor | {"measure": name} | _numbers(evaluate(derived.formula, values), slopes, used))
     return results
 
 
@@ -59,7 +100,7 @@ def regress(rows: Rows, name: str, surface: Surface) -> list[Result]:
 def _regression(rows: list[Result], dimensions: list[str], name: str, surface: Surface) -> list[Result]:
     """Coefficients and `r_squared` under `name`, and the regression's standard errors under `name_se`.
 
-    A collinear term gets nulls. The MCSEs treat the rows' Monte Carlo errors as independent.
+    A collinear term gets nulls.
     """
     terms, used, data = ["constant", *surface.terms], [], []
     for row in rows:
@@ -67,10 +108,10 @@ def _regression(rows: list[Result], dimensions: list[str], name: str, surface: S
         line = [evaluate(text, values) for text in (surface.response, "1", *surface.terms.values())]
         if all(map(math.isfinite, line)) and evaluate(surface.include, values) > 0:
             used.append(row)
-            data.append([_spread(surface.response, values, "value", _mean([row], "mcse")), *line])
+            data.append([_slope(surface.response, values, "value", _mean([row], "mcse")), *line])
     if not used:
         return []
-    noise, y, design = np.array(data)[:, 0], np.array(data)[:, 1], np.array(data)[:, 2:]
+    slopes, y, design = np.array(data)[:, 0], np.array(data)[:, 1], np.array(data)[:, 2:]
     kept = _independent_columns(design)
     weights = np.linalg.pinv(design[:, kept])
     residuals, centred = y - design[:, kept] @ weights @ y, y - y.mean()
@@ -78,11 +119,8 @@ def _regression(rows: list[Result], dimensions: list[str], name: str, surface: S
     place = {key: used[0][key] if len({row[key] for row in used}) == 1 else None for key in dimensions}
 
     def result(measure: str, term: str, value: float, gradient: np.ndarray) -> Result:
-        numbers = {
-            "value": finite_or_null(value),
-            "mcse": finite_or_null(float(np.linalg.norm(gradient * noise)) + 0 * value),
-        }
-        return place | {"measure": measure, "term": term, "at": None, "attributes": {}} | numbers | _counts(used)
+        names: Result = {"measure": measure, "term": term, "at": None, "attributes": {}}
+        return place | names | _numbers(value, gradient * slopes, used)
 
     coefficients, errors = [], []
     with np.errstate(all="ignore"):

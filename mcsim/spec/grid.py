@@ -11,6 +11,7 @@ from mcsim.measures.base import Measure, OfErrors
 from mcsim.measures.distributions import Kept
 from mcsim.measures.paired import NO_BASELINE, OWN_BASELINE
 from mcsim.spec.factors import Levels
+from mcsim.spec.outputs import combined_measures
 from mcsim.spec.parts import Parts
 
 REALIZED = "\0realized"  # ends the name of a measure's realized twin, which no user's name can
@@ -79,11 +80,13 @@ class Grid:
     def _all_cells(self) -> Iterator[Cell]:
         parts, e = self.parts, self.experiment
         common = (tuple(e.horizons), e.evaluation, tuple(e.quantiles), e.keep_replications)
+        combined = combined_measures(e.derived, e.surfaces)
+        by_group = frozenset(name + twin for name in combined for twin in ("", REALIZED))
         for dgp_name in e.dgps:
             for levels in parts.factors.crossings(parts.uses["dgps", dgp_name]):
                 dgp = parts.build("dgps", dgp_name, levels)
                 for size in e.sample_sizes:
-                    bare = Condition(e.seed, dgp, size, *common)
+                    bare = Condition(e.seed, dgp, size, *common, by_group=by_group)
                     with parts.blamed(("dgps", dgp_name), levels):
                         dgp.check(size, bare.length)
                         if not dgp.is_random and e.evaluation.sample == "independent":

@@ -65,6 +65,16 @@ class Surface(Model):
     )
 
 
+def combined_measures(derived: dict[str, Derived], surfaces: dict[str, Surface]) -> set[str]:
+    """The measures whose rows are combined with other rows, directly or through a derived measure."""
+    names = {surface.measure for surface in surfaces.values()}
+    for name, one in reversed(derived.items()):
+        averages = any(len(values) > 1 for where in one.inputs.values() for values in where.values())
+        if name in names or averages or len(one.inputs) > 1:
+            names |= {str(measure) for where in one.inputs.values() for measure in where.get("measure", [])}
+    return names
+
+
 class Published(Model):
     """Printed figures, in a CSV file."""
 

@@ -1,8 +1,10 @@
 """Check that tables, figures, formulas and printed figures refer to things that the study has."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
+from mcsim import limits
 from mcsim.errors import InputError, suggest
 from mcsim.report.rows import dimensions, wanted
 from mcsim.spec import formula
@@ -65,6 +67,9 @@ class References:
             for variable, where in derived.inputs.items():
                 if len(where.get("measure", [])) != 1:
                     raise self.source.error(("derived", name, "inputs", variable), "must name one `measure`")
+                if math.prod(map(len, where.values())) > limits.SCORES:
+                    cause = f"averages more than the limit of {limits.SCORES:,} results"
+                    raise self.source.error(("derived", name, "inputs", variable), cause)
                 self._where(("derived", name, "inputs", variable), where)
             self._where(("derived", name, "where"), derived.where)
             self._formula(("derived", name, "formula"), derived.formula, derived.inputs)

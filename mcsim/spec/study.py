@@ -47,7 +47,14 @@ class Study:
         unused = [name for name in self.factors if name not in used]
         idle = [self.source.message(("factors", name), f"nothing uses ${name}") for name in unused]
         read = dict.fromkeys(text for cell in self.cells for text in cell.condition.dgp.notices)
-        return [*idle, *self._late_events(), *read, *self._concerns()]
+        return [*idle, *self._late_events(), *self._surprises(), *read, *self._concerns()]
+
+    def _surprises(self) -> list[str]:
+        first: dict[Keys, str] = {}
+        for cell in self.cells:
+            for place, text in cell.condition.dgp.surprises(cell.condition.size).items():
+                first.setdefault(("dgps", cell.dgp, *place), text)
+        return [self.source.message(path, text) for path, text in first.items()]
 
     def _concerns(self) -> list[str]:
         concerns = Concerns()
