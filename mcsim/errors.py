@@ -29,7 +29,7 @@ class Invalid(ValueError):
 def suggest(word: object, choices: Iterable[str]) -> str:
     """The end of a message about an unknown word: its nearest neighbour, or else all the choices."""
     choices = list(choices)
-    if close := get_close_matches(str(word).lower(), choices, n=1):
+    if close := get_close_matches(str(word)[:200].lower(), [c for c in choices[:2_000] if len(c) < 200], n=1):
         return f"; did you mean '{close[0]}'?"
     return f"; choose from {', '.join(choices[:40])}" if choices else ""
 

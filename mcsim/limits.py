@@ -2,6 +2,7 @@
 
 SPEC_BYTES = 1_000_000
 SPEC_VALUES = 200_000  # after aliases and ranges are expanded
+SPEC_CHARACTERS = 10_000_000  # likewise
 SPEC_NESTING = 30
 DATA_BYTES = 50_000_000
 CONDITIONS = 100_000

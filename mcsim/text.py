@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import os
 import re
 from pathlib import Path
 
@@ -15,6 +16,7 @@ _MARKS = [
 ]
 # A byte that is not part of valid UTF-8 is taken as Windows-1252, so a file edited in both still reads.
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+LONGEST_NAME = 200  # bytes, of the 255 that file systems allow; the rest is for endings
 _DASHES = str.maketrans("−–‐‑", "----")
 
 
@@ -54,10 +56,25 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
+def shortened(message: str, most: int = 1_200) -> str:
+    """A message that quotes a huge value, without its middle."""
+    return message if len(message) <= most else f"{message[: most // 4]} … {message[-most // 4 :]}"
+
+
 def file_name(name: str) -> str:
     """The name itself where every system allows it; otherwise a plain likeness that is still unique."""
     plain = re.sub(r"[^\w. -]", "_", name).strip(". -")[:60]
+    plain = plain.encode()[:LONGEST_NAME].decode(errors="ignore")
     if plain == name and name and not re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", name):
         return name
     digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
     return f"{plain.replace('.', '_') or '_'}-{digest}"
+
+
+def on_disk(name: str) -> str:
+    """A name from a spec or manifest, such that the disk holds it as UTF-8 even where the locale is ASCII."""
+    return os.fsdecode(name.encode(errors="surrogateescape"))
+
+
+def from_disk(name: str) -> str:
+    return os.fsencode(name).decode(errors="surrogateescape")

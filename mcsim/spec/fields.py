@@ -11,7 +11,8 @@ from mcsim import limits
 from mcsim.lazy import cached_property
 
 T = TypeVar("T")
-_RANGE = re.compile(r"\s*(-?\d[\d_]*)\s*\.\.\s*(-?\d[\d_]*)(?:\s+by\s+(\d[\d_]*))?\s*")
+_WHOLE = r"\d(?:_?\d){0,40}"
+_RANGE = re.compile(rf"\s*(-?{_WHOLE})\s*\.\.\s*(-?{_WHOLE})(?:\s+by\s+({_WHOLE}))?\s*")
 
 
 class Model(BaseModel):
@@ -38,6 +39,16 @@ class Model(BaseModel):
     def changed(self, **changes: Any) -> Self:
         """A copy with other settings, unchecked, and without this one's cached values."""
         return self.model_construct(**{name: getattr(self, name) for name in type(self).model_fields} | changes)
+
+
+def length_of(value: Any) -> int:
+    """How many values this one stands for, found without making them."""
+    if isinstance(value, range):
+        return max((value.stop - value.start) // value.step, 0)
+    if isinstance(value, str) and (match := _RANGE.fullmatch(value)):
+        first, last, step = (int(part) for part in match.groups("1"))
+        return max(last - first, 0) // max(step, 1) + 1
+    return getattr(value, "size", 1)
 
 
 def as_list(value: Any) -> list[Any]:

@@ -39,11 +39,12 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.NotEq: operator.ne,
 }
 LONGEST = 400
+DEEPEST = 200
 
 Values = Mapping[str, Any]
 
 
-def _compile(node: ast.expr, used: set[str]) -> Callable[[Values], float]:
+def _compile(node: ast.expr, used: set[str], depth: int = 0) -> Callable[[Values], float]:
     match node:
         case ast.Constant(value=int() | float() as number):
             return lambda values: float(number)
@@ -63,8 +64,10 @@ def _compile(node: ast.expr, used: set[str]) -> Callable[[Values], float]:
             if len(operands) != count:
                 raise ValueError(f"{name} takes {count} argument{'s' * (count > 1)}")
         case _:
-            raise ValueError(f"'{ast.unparse(node)}' is not arithmetic")
-    parts = [_compile(operand, used) for operand in operands]
+            raise ValueError(f"what starts at character {node.col_offset + 1} is not arithmetic")
+    if depth > DEEPEST:
+        raise ValueError(f"is nested more than the limit of {DEEPEST} deep")
+    parts = [_compile(operand, used, depth + 1) for operand in operands]
     return lambda values: float(function(*(part(values) for part in parts)))
 
 
@@ -75,8 +78,8 @@ def _parse(text: str) -> tuple[Callable[[Values], float], set[str]]:
     used: set[str] = set()
     try:
         tree = ast.parse(plain_minus(text).replace("^", "**").strip(), mode="eval")
-    except SyntaxError as error:
-        raise ValueError(f"is not a formula: {error.msg}") from None
+    except (SyntaxError, RecursionError, MemoryError) as error:
+        raise ValueError(f"is not a formula: {getattr(error, 'msg', 'it is nested too deeply')}") from None
     return _compile(tree.body, used), used
 
 

@@ -65,11 +65,16 @@ class Grid:
         cause = f"{limits.CONDITIONS:,} conditions or {limits.RESULT_ROWS:,} result rows"
         return self.source.error((key,), f"the grid is beyond the limit of {cause}; split the study")
 
+    def _factors_with_baseline(self, name: str) -> set[str]:
+        uses, baseline = self.parts.uses, self.experiment.estimators[name].get("baseline") or self.experiment.baseline
+        is_paired = any(measure.paired for measure in self.measures)
+        return uses["estimators", name] | (uses.get(("estimators", str(baseline)), set()) if is_paired else set())
+
     def _check_size(self) -> None:
         """By arithmetic alone, so that a huge grid is refused at once."""
         experiment, uses, count = self.experiment, self.parts.uses, 0
         for dgp in experiment.dgps:
-            for others in [uses["estimators", name] for name in experiment.estimators] or [set()]:
+            for others in [self._factors_with_baseline(name) for name in experiment.estimators] or [set()]:
                 count += self.parts.factors.count(uses["dgps", dgp] | others) * len(experiment.sample_sizes)
                 if count > limits.CONDITIONS or count * len(experiment.horizons) > limits.RESULT_ROWS:
                     raise self._too_large()

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from mcsim import limits
 from mcsim.errors import InputError, Invalid, suggest
 from mcsim.spec.catalogue import catalogue
 from mcsim.spec.experiment import Experiment
@@ -46,6 +47,8 @@ class Parts:
         if keys in self.uses:
             return
         names, depth = self.factors.used_by(part, keys), 0
+        if self.factors.count(names) > limits.CONDITIONS:
+            raise self.source.error(keys, f"its factors cross beyond the limit of {limits.CONDITIONS:,} conditions")
         for levels in self.factors.crossings(self.factors.used_by({"of": part.get("of")}, keys)):
             for member in self._members(self.factors.filled(part, levels), keys):
                 self._note_estimator(member, (*within, name))

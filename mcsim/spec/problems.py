@@ -57,7 +57,7 @@ def _explain(model: type[BaseModel], error: Any) -> tuple[Keys, str]:
     if kind == "too_short":
         return keys, "should not be empty"
     if kind in ("float_parsing", "int_parsing"):
-        hint = next((f"; {hint}" for pattern, hint in _HINTS.items() if re.fullmatch(pattern, str(given))), "")
+        hint = next((f"; {hint}" for pattern, hint in _HINTS.items() if re.fullmatch(pattern, str(given)[:200])), "")
         return keys, f"should be a {'whole ' if kind == 'int_parsing' else ''}number, not {shown}{hint}"
     return keys, f"{error['msg'].removeprefix('Input ')} (it is {shown})"
 

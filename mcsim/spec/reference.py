@@ -21,6 +21,7 @@ _SHARED = {
 _LIMITS = {
     "bytes in a spec or plug-in": limits.SPEC_BYTES,
     "values in a spec, with aliases and ranges expanded": limits.SPEC_VALUES,
+    "characters in a spec, with aliases expanded": limits.SPEC_CHARACTERS,
     "levels of nesting": limits.SPEC_NESTING,
     "bytes in a data file": limits.DATA_BYTES,
     "conditions (DGP × factors × T × estimator)": limits.CONDITIONS,

@@ -13,13 +13,13 @@ import yaml
 
 from mcsim import limits
 from mcsim.errors import InputError
-from mcsim.text import decode, plain_minus, read_bytes
+from mcsim.text import decode, plain_minus, read_bytes, shortened
 
 Keys = tuple[str | int, ...]
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WHOLE = re.compile(r"[-+]?[0-9]+(_[0-9]+)*")
-_DECIMAL = re.compile(r"[-+]?([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?", re.IGNORECASE)
+_DECIMAL = re.compile(r"[-+]?([0-9]+(_[0-9]+)*(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?", re.IGNORECASE)
 _NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)", re.IGNORECASE)
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")}
 # What stands under these keys is a name, however much it looks like a number or a truth value.
@@ -41,7 +41,7 @@ class Source:
 
     def message(self, keys: Keys, cause: str) -> str:
         path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).removeprefix(".")
-        return f"{self.locate(keys)}: {path + ': ' if path else ''}{cause}"
+        return f"{self.locate(keys)}: {shortened(path) + ': ' if path else ''}{shortened(cause)}"
 
     def error(self, keys: Keys, cause: str) -> InputError:
         return InputError(self.message(keys, cause))
@@ -62,10 +62,10 @@ def scalar(text: str) -> Any:
 class _Builder:
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.count = 0
+        self.count = self.characters = 0
 
     def refuse(self, node: Any, cause: str) -> InputError:
-        return InputError(f"{self.source.label}:{node.start_mark.line + 1}: {cause}")
+        return InputError(f"{self.source.label}:{node.start_mark.line + 1}: {shortened(cause)}")
 
     def screen(self, text: str) -> None:
         """Check tags and depth on the flat events, before anything recurses."""
@@ -75,10 +75,14 @@ class _Builder:
             self.count_value(event, depth)
             if (tag := getattr(event, "tag", None)) and tag not in _PLAIN_TAGS:
                 raise self.refuse(event, f"the tag {tag} is not allowed: a spec holds only plain values")
-        self.count = 0
+        self.count = self.characters = 0
 
     def count_value(self, node: Any, depth: int) -> None:
         self.count += 1
+        if isinstance(node, yaml.ScalarNode):
+            self.characters += len(node.value)
+        if self.characters > limits.SPEC_CHARACTERS:
+            raise self.refuse(node, f"more than the limit of {limits.SPEC_CHARACTERS:,} characters, aliases expanded")
         if depth > limits.SPEC_NESTING:
             raise self.refuse(node, f"nested more than {limits.SPEC_NESTING} deep, or an alias contains itself")
         if self.count > limits.SPEC_VALUES:

@@ -18,7 +18,9 @@ from mcsim.spec.parts import Parts
 from mcsim.spec.printed import Printed, read_printed
 from mcsim.spec.problems import validate
 from mcsim.spec.references import References
+from mcsim.spec.size import check_size
 from mcsim.spec.source import Keys, Source, read_spec
+from mcsim.text import from_disk, on_disk
 
 Spec = str | PathLike[str] | dict[str, Any] | Experiment
 
@@ -89,10 +91,12 @@ def _plain(value: Any) -> Any:
 def _read(spec: Spec) -> tuple[dict[str, Any], Source]:
     if isinstance(spec, str | PathLike):
         data, source = read_spec(Path(spec))
-        return {"name": Path(spec).stem, **data}, source
+        check_size(data, source)
+        return {"name": from_disk(Path(spec).stem), **data}, source
     given = spec.model_dump(exclude_unset=True) if isinstance(spec, Experiment) else spec
     if not isinstance(given, dict):
         raise InputError(f"a spec is a path, a dict or an Experiment, not a {type(spec).__name__}")
+    check_size(given, Source())
     try:
         return to_jsonable_python(given, fallback=_plain), Source()
     except ValueError as error:
@@ -121,6 +125,7 @@ def resolve(
     cells = grid.cells()
     printed = []
     if published := experiment.published:
-        printed = read_printed(source.folder / published.file, dimensions(list(experiment.factors)), published.notes)
+        path = source.folder / on_disk(published.file)
+        printed = read_printed(path, dimensions(list(experiment.factors)), published.notes)
     References(experiment, source, cells, parts.factors.columns).check(printed)
     return Study(experiment, source, parts, cells, printed, grid.omissions.texts())
