@@ -7,11 +7,13 @@ import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
+import matplotlib
 import numpy as np
 import pytest
 from matplotlib.image import imread
 
 import mcsim
+from mcsim.report.lines import panels_of
 from mcsim.report.tables import rounded
 from tests.support import ROOT, cli, refused, run, values, write_spec
 
@@ -223,3 +225,20 @@ def test_results_in_format_1_open_whole():
         Path("old/manifest.json").read_text().replace('"format_version": 1', '"format_version": 99')
     )
     assert "upgrade mcsim" in cli("show", "old", expect=2).stderr
+
+
+def test_a_users_matplotlib_settings_do_not_reach_the_figures():
+    run("plain", figures={"f": {}})
+    with matplotlib.rc_context({"axes.formatter.use_mathtext": True, "axes.facecolor": "black"}):
+        run("theirs", figures={"f": {}})
+    assert Path("plain/figures/f.svg").read_bytes() == Path("theirs/figures/f.svg").read_bytes()
+
+
+def test_a_line_has_a_gap_at_a_null_and_is_level_where_x_does_not_apply():
+    def point(dgp, phi, value):
+        return {"dgp": dgp, "phi": phi, "value": value, "mcse": 0.1}
+
+    points = [point("a", 1, 5), point("a", 2, None), point("a", 3, 7), point("b", None, 4)]
+    ((gapped, level),) = [panel.lines for panel in panels_of(points, ["dgp", "phi"], "phi", [], {})]
+    assert [(part.x, part.y) for part in gapped.stretches()] == [([1], [5]), ([3], [7])]
+    assert (level.label, level.x, level.y) == ("b", [1, 2, 3], [4, 4, 4])

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from mcsim.report.lines import COLOURS, Panel
+from mcsim.report.lines import COLOURS, Line, Panel
 
 WIDTH, HEIGHT = 320, 190
 LEFT, RIGHT, TOP, BOTTOM = 52, 308, 8, 158
@@ -41,11 +41,19 @@ def chart(panel: Panel, x_label: str, reference: float | str | None) -> dict[str
     """`reference` is the height of a guide line, or `diagonal`."""
     xs = sorted({x for line in panel.lines for x in line.x})
     guide = [] if reference is None else [(x, x if isinstance(reference, str) else reference) for x in (xs[0], xs[-1])]
-    heights = [y for line in panel.lines for y in (*line.low, *line.high)] + [y for _, y in guide]
-    across, up = Scale.over(xs, LEFT, RIGHT), Scale.over(heights, BOTTOM, TOP)
+    heights = [y for line in panel.lines for y in (*line.low, *line.high) if not math.isnan(y)] + [y for _, y in guide]
+    across, up = Scale.over(xs, LEFT, RIGHT), Scale.over(heights or [0], BOTTOM, TOP)
 
     def points(x: list[float], y: list[float]) -> str:
         return " ".join(f"{across(a)},{up(b)}" for a, b in zip(x, y, strict=True))
+
+    def drawn(part: Line) -> dict[str, Any]:
+        has_dots = len(xs) <= 12 or len(part.x) == 1
+        return {
+            "path": points(part.x, part.y),
+            "band": points(part.x + part.x[::-1], part.low + part.high[::-1]),
+            "dots": [(across(x), up(y)) for x, y in zip(part.x, part.y, strict=True)] if has_dots else [],
+        }
 
     ends = (across.low, across.high)
     return {
@@ -61,9 +69,7 @@ def chart(panel: Panel, x_label: str, reference: float | str | None) -> dict[str
                 "label": line.label,
                 "colour": line.colour,
                 "dashed": line.number // len(COLOURS) % 3,
-                "path": points(line.x, line.y),
-                "band": points(line.x + line.x[::-1], line.low + line.high[::-1]),
-                "dots": [(across(x), up(y)) for x, y in zip(line.x, line.y, strict=True)] if len(xs) <= 12 else [],
+                "parts": [drawn(part) for part in line.stretches()],
             }
             for line in panel.lines
         ],

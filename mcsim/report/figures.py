@@ -29,6 +29,12 @@ _STYLE: Any = {
 _DASHES = ["-", "--", ":", "-."]
 
 
+def _style() -> Any:
+    """Of the user's own settings only the fonts count, which may have the letters that their names need."""
+    keys = [key for key in matplotlib.rcParamsDefault if not key.startswith(("font.", "backend"))]
+    return {key: matplotlib.rcParamsDefault[key] for key in keys} | _STYLE
+
+
 def _draw_line(axes: Any, line: Line, figure: Figure) -> Any:
     xs = [printable(text_of(x)) if isinstance(x, str | bool) else x for x in line.x]
     step = figure.style == "step"
@@ -39,7 +45,7 @@ def _draw_line(axes: Any, line: Line, figure: Figure) -> Any:
         color=line.colour,
         linestyle=_DASHES[line.number // len(COLOURS) % len(_DASHES)],
         linewidth=1.3,
-        marker="o" if len(xs) <= 12 and not step else None,
+        marker="o" if (len(xs) <= 12 and not step) or len(line.stretches()) > 1 else None,
         markersize=3,
         drawstyle="steps-mid" if step else "default",
     )[0]
@@ -75,7 +81,7 @@ def draw(rows: Rows, name: str, figure: Figure) -> dict[str, bytes]:
         inner if 1 < inner <= 5 else len(panels) if 0 < len(panels) <= 3 else math.ceil(math.sqrt(len(panels) or 1))
     )
     down = math.ceil(len(panels) / across) or 1
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with matplotlib.rc_context(_style()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         canvas = _canvas(across, down, {line.label for panel in panels for line in panel.lines})
         handles: dict[int, tuple[Any, str]] = {}

@@ -1,6 +1,8 @@
 """Group results into panels of lines, for figures and for the report's charts."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 from mcsim.report.rows import Result, Where, label_of, ranking, varying
@@ -30,6 +32,12 @@ class Line:
     def high(self) -> list[float]:
         return [y + margin for y, margin in zip(self.y, self.margin, strict=True)]
 
+    def stretches(self) -> list["Line"]:
+        """Its parts between gaps."""
+        runs = groupby(zip(self.x, self.y, self.margin, strict=True), key=lambda point: math.isnan(point[1]))
+        parts = [list(zip(*points, strict=True)) for is_gap, points in runs if not is_gap]
+        return [replace(self, x=list(x), y=list(y), margin=list(margin)) for x, y, margin in parts]
+
 
 @dataclass
 class Panel:
@@ -37,9 +45,18 @@ class Panel:
     lines: list[Line]
 
 
+def _at_every_x(rows: list[Result], x: str) -> list[Result]:
+    """A result that does not depend on x holds at all its values, and is a level line."""
+    xs = dict.fromkeys(row[x] for row in rows if row[x] is not None)
+    return [row | {x: value} for row in rows for value in (xs if row[x] is None else [row[x]])]
+
+
 def panels_of(rows: list[Result], dimensions: list[str], x: str, by: list[str], where: Where) -> list[Panel]:
-    """A panel for each value of the columns `by`. A result with a null in one of them is drawn in all it fits."""
-    rows = [row for row in rows if row["value"] is not None and row[x] is not None]
+    """A panel for each value of the columns `by`. A result with a null in one of them is drawn in all it fits.
+
+    A null value is NaN, where its line has a gap.
+    """
+    rows = _at_every_x(rows, x)
     split = [name for name in varying(rows, dimensions) if name != x and name not in by]
     grouped: dict[tuple, dict[tuple, list[Result]]] = {}
     for row in rows:
@@ -55,7 +72,7 @@ def panels_of(rows: list[Result], dimensions: list[str], x: str, by: list[str], 
 
     def line(label: tuple, points: list[Result]) -> Line:
         points = sorted(points, key=lambda row: along((row[x],)))
-        xs, ys = [row[x] for row in points], [row["value"] for row in points]
+        xs, ys = [row[x] for row in points], [math.nan if row["value"] is None else row["value"] for row in points]
         return Line(label_of(split, label), numbers[label], xs, ys, [Z * (row["mcse"] or 0) for row in points])
 
     return [
