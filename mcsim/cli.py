@@ -81,6 +81,12 @@ def _require_explained(explained: bool) -> None:
         raise RunError("some published figures do not match, and have no note that says why")
 
 
+def _require_a_success(results: "Results") -> None:
+    succeeded, failed = (results.summary[column].to_pylist() for column in ("replications", "failures"))
+    if any(failed) and not any(succeeded):
+        raise RunError("every replication of every condition failed")
+
+
 class _WithoutPandas:
     """Where pandas is installed, pyarrow imports it to build any array, which is a fifth of a short run."""
 
@@ -130,7 +136,9 @@ def run(
         sys.meta_path.insert(0, _WithoutPandas())
     results = run_study(study, out, workers, scheduler, progress=True)
     _print_results(results)
-    _require_explained(_print_comparison(results))
+    explained = _print_comparison(results)
+    _require_a_success(results)
+    _require_explained(explained)
 
 
 @app.command()

@@ -20,7 +20,7 @@ PLUGIN = "import mcsim\n\n@mcsim.estimator(block=True)\ndef last(series, horizon
 
 @pytest.fixture
 def cluster():
-    """The address and the workers, which start in a folder of their own."""
+    """The address; and the workers and then the scheduler, which start in a folder of their own."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -40,7 +40,7 @@ def cluster():
     try:
         with Client(address, timeout=60) as client:
             client.wait_for_workers(2, timeout=60)
-        yield address, processes[1:]
+        yield address, [*processes[1:], processes[0]]
     finally:
         for process in processes:
             process.kill()
@@ -91,3 +91,15 @@ def test_the_default_worker_count_respects_affinity_and_quotas(monkeypatch):
 def test_blas_has_one_thread_during_a_run():
     with hire(2, None, False):
         assert {pool["num_threads"] for pool in threadpool_info()} == {1}
+
+
+def test_a_run_says_that_it_has_no_workers_and_that_it_lost_the_scheduler(cluster):
+    address, (*workers, scheduler) = cluster
+    for worker in workers:
+        worker.kill()
+    words = [*MCSIM, "run", write_spec(), "--out", "out", "--scheduler", address]
+    process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    assert "has no workers" in process.stderr.readline()
+    scheduler.kill()
+    said = process.communicate(timeout=120)[1]
+    assert process.returncode == 1 and "the cluster failed" in said and "Traceback" not in said

@@ -1,7 +1,9 @@
 """The compiled kernels' cache, other CPUs, and the process's terminal and exit."""
 
+import json
 import os
 import pty
+import resource
 import shutil
 import subprocess
 import sys
@@ -11,7 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import mcsim
-from tests.support import MCSIM, ROOT, cli, run, values, write_spec
+from tests.support import MCSIM, ROOT, SMALL, cli, run, values, write_spec
 
 QUICK = {"estimators": {"mean": "mean"}, "measures": "bias"}  # few kernels to compile
 
@@ -87,3 +89,26 @@ print(len(os.listdir("/proc/self/task")) - before)
 def test_reading_parquet_leaves_no_thread_to_abort_the_exit():
     pq.write_table(pa.table({"x": [1.0, 2.0], "y": [3.0, 4.0]}), "x.parquet")
     assert cli(ROOT / "tests/formats/1", command=[sys.executable, "-c", READ_PARQUET]).stdout == "0\n"
+
+
+def test_a_kernel_cache_that_cannot_grow_is_a_notice():
+    def small_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))  # room for results, and not for kernels
+
+    environment = {"NUMBA_CACHE_DIR": str(Path("cache").absolute())}
+    said = cli("run", write_spec(**QUICK), "--out", "out", env=environment, preexec_fn=small_files).stderr
+    assert said.count("kernels could not be kept") == 1
+    assert mcsim.load("out").summary.equals(run(**QUICK).summary)
+
+
+def test_numba_without_its_compiler_is_one_sentence():
+    assert "unset NUMBA_DISABLE_JIT" in cli("run", write_spec(), env={"NUMBA_DISABLE_JIT": "1"}, expect=1).stderr
+
+
+def test_long_and_foreign_names_are_written_and_read_under_an_ascii_locale():
+    ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    names = {"𠮷" * 60: {}, "größe": {}}
+    Path("étude.yaml").write_text(json.dumps(SMALL | {"tables": names, "figures": names}, ensure_ascii=False))
+    cli("run", "étude.yaml", env=ascii_only)
+    cli("report", "results/étude", env=ascii_only)
+    assert list(mcsim.load("results/étude").tables) == list(names)

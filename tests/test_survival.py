@@ -8,6 +8,7 @@ import subprocess
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import mcsim
@@ -147,3 +148,45 @@ def test_results_replaced_while_they_are_read_are_read_again(monkeypatch):
     monkeypatch.setattr(Folder, "read", interrupted)
     results = mcsim.load("out")
     assert results.manifest["spec"]["seed"] == 1 and results.summary.equals(run(seed=1).summary)
+
+
+def test_results_are_on_the_disk_before_they_count_as_complete(monkeypatch):
+    flushed, fsync, rename = set(), os.fsync, Path.rename
+
+    def checked_rename(path, target):
+        assert {part.stat().st_ino for part in (path, *path.rglob("*"))} <= flushed
+        flushed.clear()
+        return rename(path, target)
+
+    monkeypatch.setattr(os, "fsync", lambda handle: flushed.add(os.fstat(handle).st_ino) or fsync(handle))
+    monkeypatch.setattr(Path, "rename", checked_rename)
+    run("out", tables={"t": {}})
+    assert {Path(name).stat().st_ino for name in ("out", "out/tables", "out/.mcsim")} == flushed
+
+
+def test_chunks_from_another_machine_are_named(monkeypatch):
+    (here,) = run("out").manifest["machines"]
+    assert f"NumPy {np.__version__}" in here
+    monkeypatch.setattr("mcsim.engine.chunk.machine", lambda: "NumPy 9")
+    assert not run("out").warnings
+    mixed = run("out", replications=600)
+    assert mixed.manifest["machines"] == [here, "NumPy 9"] and "NumPy 9" in mixed.warnings[0]
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks_is_used_with_a_notice(code, monkeypatch):
+    run()  # loads the kernels, whose cache has locks
+
+    def unsupported(*arguments):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr("fcntl.flock", unsupported)
+    results = run("out")
+    assert results.manifest["complete"] and "cannot be locked" in results.warnings[0]
+
+
+def test_the_command_fails_if_every_replication_does():
+    line = {"a": {"type": "holt", "slope": 1}}
+    write_spec(dgps=line, estimators={"e": {"type": "ar", "order": 2}})
+    assert "every replication" in cli("run", "spec.yaml", expect=1).stderr
+    cli("run", write_spec(dgps=line, estimators={"e": {"type": "ar", "order": 2}, "naive": "naive"}))

@@ -56,6 +56,7 @@ class Done:
     tallies: dict[str, Tally]  # by condition key
     records: dict[str, bytes]  # every replication's forecasts, where they are kept
     seconds: float
+    notices: list[str]  # about the worker, and not the results
 
 
 def _tally(outcome: Outcome) -> Tally:
@@ -134,4 +135,4 @@ def compute(chunk: Chunk) -> Done:
             start += count
     tallies = {tree.condition.key: tree.only_node() for tree in trees}
     packed = {key: pack({}, [np.concatenate(parts, axis=-1)]) for key, parts in records.items()}
-    return Done(chunk.job, tallies, packed, time.perf_counter() - began)
+    return Done(chunk.job, tallies, packed, time.perf_counter() - began, sorted(kernels.jit.notices))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mcsim.engine import interrupts
 from mcsim.engine.chunk import Chunk, Done, compute, numerical_version
 from mcsim.engine.precision import relative_mcse
 from mcsim.engine.schedule import LONGEST_CHUNK, Job, jobs_of
@@ -53,7 +54,7 @@ def describe_run(study: Study, folder: Path, workers: int) -> list[str]:
     store.close()
     jobs = jobs_of([a for a in accounts.values() if a.gaps or isinstance(experiment.replications, Precision)])
     estimates, began = [], time.perf_counter()
-    with np.errstate(all="ignore"):
+    with interrupts.watching(), np.errstate(all="ignore"):
         for i in np.random.default_rng(0).permutation(len(jobs)):  # a fair sample, if there is no time for all
             estimates.append(_estimate(jobs[i], experiment.replications))
             if len(estimates) >= 3 and time.perf_counter() - began > TRIAL_SECONDS:

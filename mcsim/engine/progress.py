@@ -17,6 +17,7 @@ class Progress:
 
     def __init__(self, name: str) -> None:
         self.name, self.total, self.done = printable(name), 0.0, 0.0
+        self.notices: set[str] = set()  # from the workers, for the end of the run
 
     def expect(self, work: float) -> None:
         self.total += work

@@ -6,6 +6,7 @@ import warnings
 from os import PathLike
 from pathlib import Path
 
+from mcsim.engine import interrupts
 from mcsim.engine.manifest import describe
 from mcsim.engine.progress import progress_of
 from mcsim.engine.simulation import open_accounts, simulate
@@ -18,7 +19,7 @@ from mcsim.report.folder import Folder
 from mcsim.report.results import Results
 from mcsim.report.write import write_results
 from mcsim.spec.study import Spec, Study, resolve
-from mcsim.text import file_name, printable
+from mcsim.text import file_name, on_disk, printable
 
 
 def run(
@@ -43,7 +44,7 @@ def run(
 
 
 def folder_of(study: Study, out: str | PathLike[str] | None) -> Path:
-    return Path(out) if out is not None else Path("results") / file_name(study.experiment.name)
+    return Path(out) if out is not None else Path("results") / on_disk(file_name(study.experiment.name))
 
 
 def _about_chunks(store: Store, machines: list[str]) -> list[str]:
@@ -66,6 +67,7 @@ def run_study(
     experiment, conditions = study.experiment, [cell.condition for cell in study.cells]
     accounts = open_accounts(conditions, experiment.replications)
     with (
+        interrupts.watching(),
         hire(count, scheduler, any(condition.runs_python for condition in conditions)) as hired,
         folder.claimed(experiment.name),
     ):
@@ -77,8 +79,9 @@ def run_study(
         summary = summarise(study, tallies)
         machines = sorted({place for tally in tallies.values() for place in tally.machines})
         reused = sum(account.target for account in accounts.values()) - computed
+        notices = study.notices + _about_chunks(store, machines) + summary.concerns.texts() + study.omissions
         manifest = describe(study, folder.path) | {
-            "warnings": study.notices + _about_chunks(store, machines) + summary.concerns.texts() + study.omissions,
+            "warnings": notices + folder.notices + sorted(shown.notices),
             "machines": machines,
             "work": {"workers": None if scheduler else count, "computed": computed, "reused": reused},
             "timings": {"simulation": simulated - began, "total": time.perf_counter() - began},

@@ -4,6 +4,7 @@ import numpy as np
 
 from mcsim.conditions import Condition
 from mcsim.engine import precision
+from mcsim.engine.interrupts import stop_if_interrupted
 from mcsim.engine.progress import Progress
 from mcsim.engine.schedule import Account, Schedule, guessed_seconds
 from mcsim.engine.store import Store
@@ -29,6 +30,8 @@ def _round(accounts: dict[str, Account], store: Store, workers: Workers, progres
     progress.expect(sum(weights[key] * (b - a) for key, account in accounts.items() for a, b in account.gaps))
     schedule, computed = Schedule(list(accounts.values())), 0
     for done in workers.map(schedule.chunks()) if schedule.jobs else ():
+        stop_if_interrupted()
+        progress.notices.update(done.notices)
         conditions = [accounts[key].condition for key in done.tallies]
         for (key, tally), stored in zip(done.tallies.items(), store.save(done, conditions), strict=True):
             accounts[key].add(tally, stored)

@@ -1,9 +1,12 @@
 """Run chunks: on threads for compiled kernels, in processes for Python plug-ins, or on a Dask cluster."""
 
+import logging
 import pickle
+import sys
+from asyncio import CancelledError
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import cache
 from itertools import islice
 from numbers import Integral
@@ -15,6 +18,8 @@ from threadpoolctl import threadpool_limits
 from mcsim import limits
 from mcsim.engine.chunk import Chunk, Done, compute
 from mcsim.errors import CARRY_ON, InputError, RunError
+
+SECONDS_BETWEEN_LOOKS = 2
 
 
 class Workers(Protocol):
@@ -67,22 +72,36 @@ class Cluster:
     def __init__(self, client: Any) -> None:
         self.client = client
 
-    def map(self, chunks: Iterator[Chunk]) -> Iterator[Done]:
-        from distributed import as_completed
+    def _threads(self) -> int:
+        if self.client.status != "running":
+            raise ConnectionError("the scheduler was lost")
+        return sum(self.client.nthreads().values())
 
-        pending = as_completed(loop=self.client.loop, with_results=True)
+    def _as_they_finish(self, chunks: Iterator[Chunk]) -> Iterator[Done]:
+        from distributed import wait
 
-        def top_up() -> None:
-            room = 2 * max(sum(self.client.nthreads().values()), 1) - pending.count()
-            for chunk in islice(chunks, max(room, 0)):
+        pending: set[Any] = set()
+        had_workers = True
+        while True:
+            threads = self._threads()
+            for chunk in islice(chunks, max(2 * max(threads, 1) - len(pending), 0)):
                 pending.add(self.client.submit(_compute_elsewhere, pickle.dumps(chunk), pure=False))
+            if not pending:
+                return
+            if had_workers and not threads:
+                print(f"waiting: {self.client.scheduler.address} has no workers", file=sys.stderr, flush=True)
+            had_workers = bool(threads)
+            with suppress(TimeoutError):  # to look at the workers again
+                wait(pending, timeout=SECONDS_BETWEEN_LOOKS, return_when="FIRST_COMPLETED")
+            for future in [future for future in pending if future.done()]:
+                pending.remove(future)
+                yield future.result()  # raises if it was cancelled, as when the scheduler is lost
 
+    def map(self, chunks: Iterator[Chunk]) -> Iterator[Done]:
         try:
-            top_up()
-            for _, done in pending:
-                yield done
-                top_up()
-        except Exception as error:
+            with self.client.as_current():
+                yield from self._as_they_finish(chunks)
+        except (Exception, CancelledError) as error:
             raise RunError(f"the cluster failed ({type(error).__name__}: {error}); {CARRY_ON}") from None
 
 
@@ -100,5 +119,11 @@ def hire(count: int, scheduler: str | None, runs_python: bool) -> Iterator[Worke
         client = Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError, TimeoutError) as error:
         raise InputError(f"--scheduler: cannot reach {scheduler}: {error}") from None
-    with client:
+    log = logging.getLogger("distributed.client")
+    log.disabled, was_disabled = True, log.disabled  # it prints tracebacks for what becomes our one RunError
+    try:
         yield Cluster(client)
+    finally:
+        with suppress(Exception):  # a lost scheduler cannot be told
+            client.close(timeout=5)
+        log.disabled = was_disabled

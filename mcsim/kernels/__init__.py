@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         arma,
         cross_validation,
         instrumental,
+        jit,
         least_squares,
         levinson,
         moments,

@@ -5,13 +5,19 @@ import os
 import stat
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from filelock import FileLock
 from numba.core.runtime import rtsys
+
+from mcsim.errors import RunError
+from mcsim.locks import can_lock
+
+if numba.config.DISABLE_JIT:
+    raise RunError("mcsim's kernels exist only as compiled code; unset NUMBA_DISABLE_JIT")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -41,11 +47,13 @@ def _cache_folder() -> Path | None:
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
-            return folder
+            if can_lock(folder):
+                return folder
     return None
 
 
 CACHE = _cache_folder()
+notices: set[str] = set()  # about the cache, for the run to pass on
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -71,28 +79,53 @@ def _load_without_the_compiler(cache: Any) -> None:
             try:
                 return cache._load_overload(signature, context)
             except Exception:  # a damaged cache is compiled over
-                cache.flush()
+                with suppress(OSError):
+                    cache.flush()
                 return None
 
         cache.load_overload = load
 
 
+def _note_uncached(cause: object) -> None:
+    notices.add(f"Compiled kernels could not be kept ({cause}), so the next run compiles again; see NUMBA_CACHE_DIR")
+
+
+def _save_if_possible(cache: Any) -> None:
+    save = cache.save_overload
+
+    def save_or_note(signature: Any, compiled: Any) -> None:
+        try:
+            save(signature, compiled)
+        except OSError as error:
+            _note_uncached(f"{CACHE}: {error.strerror}")
+
+    cache.save_overload = save_or_note
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and keep it on disk."""
     if CACHE is None:
+        _note_uncached("no cache folder can be written and locked")
         return numba.njit(**_OPTIONS)(function)
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE)
     try:
         dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+    except (OSError, RuntimeError) as error:  # numba found no folder that it could write
+        _note_uncached(error)
+        return numba.njit(**_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_folder
-    _load_without_the_compiler(getattr(dispatcher, "_cache", None))
+    if cache := getattr(dispatcher, "_cache", None):
+        _load_without_the_compiler(cache)
+        _save_if_possible(cache)
     compile_or_load = dispatcher.compile
     lock = CACHE / f"{function.__module__}.{function.__name__}.lock"
 
     def compile_alone(signature: Any) -> Any:
         # numba's cache index is not safe against two writers; waiting also saves compiling twice.
-        with FileLock(lock):
+        with ExitStack() as held:
+            with suppress(OSError):  # a disk with no room for the lock has none for the index
+                held.enter_context(FileLock(lock))
             return compile_or_load(signature)
 
     dispatcher.compile = compile_alone

@@ -4,12 +4,13 @@ New results are written to `.mcsim/staging`, which is renamed to `.mcsim/ready` 
 into place with the manifest last. Readers look in `ready` first, so they see the old results or the new.
 """
 
+import errno
 import json
 import os
 import re
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -17,7 +18,9 @@ from typing import Any, BinaryIO
 from filelock import FileLock, Timeout
 
 from mcsim.errors import CARRY_ON, InputError, RunError
+from mcsim.locks import can_lock
 from mcsim.report.schema import FORMAT_VERSION
+from mcsim.text import from_disk, on_disk
 
 MANIFEST = "manifest.json"
 _OURS = re.compile(r"((tables|figures)/)?[^/\\]+\.(parquet|svg|png|html)")
@@ -32,6 +35,21 @@ def write_atomically(path: Path) -> Iterator[BinaryIO]:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _flush(path: Path) -> None:
+    """Put a file, or a folder's list of names, on the disk itself, where a power cut leaves it whole."""
+    try:
+        handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    except PermissionError:  # Windows opens no folders
+        return
+    try:
+        os.fsync(handle)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # else the file system has no such thing
+            raise
+    finally:
+        os.close(handle)
 
 
 def _manifest_in(folder: Path) -> dict[str, Any] | None:
@@ -52,6 +70,7 @@ class Folder:
         self.path = path
         self._private = path / ".mcsim"
         self._ready = self._private / "ready"
+        self.notices: list[str] = []
 
     def manifest(self) -> dict[str, Any] | None:
         manifest = _manifest_in(self._ready) or _manifest_in(self.path)
@@ -61,8 +80,8 @@ class Folder:
 
     def read(self, name: str) -> bytes:
         with suppress(FileNotFoundError):
-            return (self._ready / name).read_bytes()
-        return (self.path / name).read_bytes()
+            return (self._ready / on_disk(name)).read_bytes()
+        return (self.path / on_disk(name)).read_bytes()
 
     @property
     def is_ours(self) -> bool:
@@ -77,7 +96,11 @@ class Folder:
                     f"{self.path}: is not an mcsim results folder, and is left alone; choose another --out"
                 )
             self._private.mkdir(parents=True, exist_ok=True)
-            held = FileLock(self._private / "lock").acquire(blocking=False)
+            held: Any = nullcontext()
+            if can_lock(self._private):
+                held = FileLock(self._private / "lock").acquire(blocking=False)
+            else:
+                self.notices.append(f"{self.path}: cannot be locked, so nothing kept a second run out of it")
         except Timeout:
             raise InputError(f"{self.path}: another run is using this folder") from None
         except (PermissionError, NotADirectoryError) as error:
@@ -111,9 +134,12 @@ class Folder:
             manifest.update(self._stamp(complete=True))
             yield staging
             files = sorted(path for path in staging.rglob("*") if path.is_file())
-            manifest["files"] = [path.relative_to(staging).as_posix() for path in files]
+            manifest["files"] = [from_disk(path.relative_to(staging).as_posix()) for path in files]
             _write_manifest(staging, manifest)
+            for path in [*staging.rglob("*"), staging]:
+                _flush(path)
             staging.rename(self._ready)
+            _flush(self._private)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
         self._install()
@@ -123,9 +149,15 @@ class Folder:
         if new := _manifest_in(self._ready):
             for name in set((_manifest_in(self.path) or {}).get("files", [])) - set(new["files"]):
                 if _OURS.fullmatch(name):
-                    (self.path / name).unlink(missing_ok=True)
-            for name in [*new["files"], MANIFEST]:
-                if (self._ready / name).exists():
-                    (self.path / name).parent.mkdir(exist_ok=True)
-                    (self._ready / name).replace(self.path / name)
+                    (self.path / on_disk(name)).unlink(missing_ok=True)
+            self._move([on_disk(name) for name in new["files"]])
+            self._move([MANIFEST])
         shutil.rmtree(self._ready, ignore_errors=True)
+
+    def _move(self, names: list[str]) -> None:
+        for name in names:
+            if (self._ready / name).exists():
+                (self.path / name).parent.mkdir(exist_ok=True)
+                (self._ready / name).replace(self.path / name)
+        for folder in {self.path, *((self.path / name).parent for name in names)}:
+            _flush(folder)

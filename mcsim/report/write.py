@@ -8,6 +8,7 @@ from mcsim.report.folder import Folder, write_atomically
 from mcsim.report.html import render_report
 from mcsim.report.results import Results, load, rows_of
 from mcsim.spec.outputs import Figure
+from mcsim.text import on_disk
 
 
 def write_report(results: Results, folder: Path) -> None:
@@ -16,14 +17,14 @@ def write_report(results: Results, folder: Path) -> None:
     for name, stem in results.manifest["figures"].items():
         from mcsim.report.figures import draw  # matplotlib is slow to import
 
-        (folder / stem).parent.mkdir(exist_ok=True)
+        (folder / on_disk(stem)).parent.mkdir(exist_ok=True)
         images = draw(rows_of(results), name, Figure(**results.manifest["spec"]["figures"][name]))
         for ending, data in images.items():
-            with write_atomically(folder / f"{stem}.{ending}") as file:
+            with write_atomically(folder / on_disk(f"{stem}.{ending}")) as file:
                 file.write(data)
         drawings[name] = images["svg"]
     with write_atomically(folder / "report.html") as file:
-        file.write(render_report(results, drawings).encode())
+        file.write(render_report(results, drawings).encode(errors="replace"))
 
 
 def write_results(results: Results, folder: Path) -> None:
@@ -32,8 +33,8 @@ def write_results(results: Results, folder: Path) -> None:
     if results.comparison is not None:
         tables["comparison.parquet"] = results.comparison
     for name, table in tables.items():
-        (folder / name).parent.mkdir(exist_ok=True)
-        with (folder / name).open("wb") as file:
+        (folder / on_disk(name)).parent.mkdir(exist_ok=True)
+        with (folder / on_disk(name)).open("wb") as file:
             pq.write_table(table, file)
     write_report(results, folder)
 

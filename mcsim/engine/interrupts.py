@@ -1,0 +1,42 @@
+"""Ctrl-C stays an interrupt, whatever becomes of its exception.
+
+Compiled code turns a KeyboardInterrupt into a SystemError, and a plug-in's bare `except` swallows it. Either would
+otherwise be stored as a failed replication.
+"""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_pressed = threading.Event()
+
+
+def stop_if_interrupted() -> None:
+    if _pressed.is_set():
+        raise KeyboardInterrupt
+
+
+def _press(number: int, frame: Any) -> None:
+    _pressed.set()
+    raise KeyboardInterrupt
+
+
+@contextmanager
+def watching() -> Iterator[None]:
+    """A handler of the user's own is left alone."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, _press)
+    try:
+        yield
+    except Exception:
+        if _pressed.is_set():
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        _pressed.clear()
