@@ -13,8 +13,8 @@ import numpy as np
 from benchmarks import loop_peers, numpy_peers, timing
 from benchmarks.timing import header, row
 from benchmarks.workloads import W1, W2, W3
+from mcsim.kernels.streams import Streams
 from mcsim.papers import papers
-from mcsim.streams import Streams
 
 
 def _normals():

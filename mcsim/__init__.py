@@ -6,7 +6,8 @@ The names here are the whole public interface; the modules beneath may change.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from mcsim.errors import InputError, RunError, RunWarning
+from mcsim.base import VERSION
+from mcsim.base.errors import InputError, RunError, RunWarning
 
 if TYPE_CHECKING:
     from mcsim.engine.run import run
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from mcsim.report.results import Results, load
     from mcsim.spec.experiment import Experiment
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Experiment",
     "InputError",

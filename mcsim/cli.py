@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import mcsim
-from mcsim.errors import CARRY_ON, InputError, RunError, suggest
-from mcsim.text import printable
+from mcsim.base.errors import CARRY_ON, InputError, RunError, suggest
+from mcsim.base.text import printable
 
 if TYPE_CHECKING:
     from mcsim.report.results import Results
@@ -35,7 +35,7 @@ def _tell(kind: str, message: str) -> None:
 
 
 def _count(text: str | None) -> Any:
-    from mcsim.spec.source import scalar
+    from mcsim.base.text import scalar
 
     return None if text is None else scalar(text) or text
 
@@ -45,8 +45,8 @@ def _listed(options: list[str] | None) -> list[str]:
 
 
 def _selection(options: list[str] | None, results: "Results") -> dict[str, list[Any]]:
+    from mcsim.base.fields import as_list
     from mcsim.report.results import rows_of
-    from mcsim.spec.fields import as_list
 
     where, known = {}, rows_of(results).dimensions
     for option in options or []:

@@ -6,7 +6,7 @@ import hashlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from mcsim.lazy import cached_property
+from mcsim.base.lazy import cached_property
 
 if TYPE_CHECKING:
     from mcsim.dgps.base import Dgp

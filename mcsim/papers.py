@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mcsim.errors import InputError, suggest
+from mcsim.base.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from mcsim.report.results import Results

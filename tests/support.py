@@ -15,7 +15,7 @@ from mcsim.dgps import DGPS
 from mcsim.dgps.base import Paths
 from mcsim.estimators import ESTIMATORS
 from mcsim.estimators.base import Sample, Window
-from mcsim.streams import Streams, padded
+from mcsim.kernels.streams import Streams, padded
 
 ROOT = Path(__file__).parent.parent
 MCSIM = [sys.executable, "-m", "mcsim"]

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from mcsim.kernels import random
-from mcsim.streams import Streams
+from mcsim.kernels.streams import Streams
 from tests.support import assert_mean
 
 MASK = 2**64 - 1

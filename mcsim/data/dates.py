@@ -9,8 +9,8 @@ from statistics import median
 from dateutil import parser
 from dateutil.relativedelta import relativedelta
 
+from mcsim.base.errors import InputError
 from mcsim.data.numbers import number
-from mcsim.errors import InputError
 
 _YEAR_FIRST = re.compile(r"(?P<year>\d{4})\W?(?P<unit>[qmh])(?P<part>\d\d?)", re.IGNORECASE)
 _YEAR_LAST = re.compile(r"(?P<unit>[qmh])(?P<part>\d\d?)\W?(?P<year>\d{4})", re.IGNORECASE)

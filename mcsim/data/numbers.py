@@ -3,8 +3,8 @@
 import math
 import re
 
-from mcsim.errors import InputError
-from mcsim.text import plain_minus
+from mcsim.base.errors import InputError
+from mcsim.base.text import plain_minus
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcsim import limits
+from mcsim.base import limits
+from mcsim.base.errors import InputError, suggest
+from mcsim.base.text import read_bytes
 from mcsim.data import dates
 from mcsim.data.numbers import is_number, read_numbers
 from mcsim.data.sheets import Row, heading, read_rows
 from mcsim.data.time_column import TIME_NAME, guess_time, time_cells
-from mcsim.errors import InputError, suggest
-from mcsim.text import read_bytes
 
 _FIGURES = re.compile(r"[\W\d]*\d[\W\d]*")  # digits without letters, as in a date or an odd number
 _MISSING = re.compile(r"|\W{1,3}|#?n\W?a\W?|nan|null|none", re.IGNORECASE)

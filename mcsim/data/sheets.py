@@ -8,9 +8,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mcsim import limits
-from mcsim.errors import InputError
-from mcsim.text import decode, read_bytes
+from mcsim.base import limits
+from mcsim.base.errors import InputError
+from mcsim.base.text import decode, read_bytes
 
 
 class Row(NamedTuple):

@@ -6,12 +6,13 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim import kernels, limits
+from mcsim import kernels
+from mcsim.base import limits
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import Coefficients, Number
 from mcsim.dgps.base import lagged, written
 from mcsim.dgps.simulated import Simulated
-from mcsim.errors import Invalid
-from mcsim.spec.fields import Coefficients, Number
-from mcsim.streams import Streams
+from mcsim.kernels.streams import Streams
 from mcsim.theory import processes
 from mcsim.theory.processes import Law
 

@@ -5,13 +5,14 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim import kernels, limits
+from mcsim import kernels
+from mcsim.base import limits
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase, Coefficients, Differences, Model, Number, Sd, Whole
+from mcsim.base.lazy import cached_property
 from mcsim.dgps.base import lagged, written
 from mcsim.dgps.simulated import Shocks, Simulated, stacked
-from mcsim.errors import Invalid
-from mcsim.lazy import cached_property
-from mcsim.spec.fields import AnyCase, Coefficients, Differences, Model, Number, Sd, Whole
-from mcsim.streams import Streams
+from mcsim.kernels.streams import Streams
 from mcsim.theory import processes
 from mcsim.theory.processes import Law
 

@@ -8,9 +8,9 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from mcsim.spec.fields import Model, Name, Number
-from mcsim.spec.source import Keys
-from mcsim.streams import Streams
+from mcsim.base.errors import Keys
+from mcsim.base.fields import Model, Name, Number
+from mcsim.kernels.streams import Streams
 from mcsim.theory.processes import Law
 
 HUGE = 1e70  # the MCSE of a squared error needs its fourth power

@@ -5,8 +5,8 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim.errors import Invalid
-from mcsim.spec.fields import AnyCase, Lag, Model, Number
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase, Lag, Model, Number
 from mcsim.theory.processes import toeplitz
 
 

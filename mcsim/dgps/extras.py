@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-from mcsim.errors import Invalid
-from mcsim.spec.fields import AnyCase, Many, Model, Number, Share
-from mcsim.streams import Streams
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase, Many, Model, Number, Share
+from mcsim.kernels.streams import Streams
 
 
 def _date(value: Any) -> Any:

@@ -3,9 +3,9 @@
 import numpy as np
 from pydantic import Field
 
+from mcsim.base.fields import Number, Sd
 from mcsim.dgps.base import written
 from mcsim.dgps.state_space import Structural, System
-from mcsim.spec.fields import Number, Sd
 
 
 class Holt(Structural):

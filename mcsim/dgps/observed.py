@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
+from mcsim.base.errors import InputError, Invalid
+from mcsim.base.fields import AnyCase, Name
 from mcsim.dgps.base import Dgp, Paths
-from mcsim.errors import InputError, Invalid
-from mcsim.spec.fields import AnyCase, Name
-from mcsim.streams import Streams
+from mcsim.kernels.streams import Streams
 
 
 def _centring(value: Any) -> Any:

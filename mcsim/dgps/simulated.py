@@ -8,16 +8,16 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim import kernels, limits
+from mcsim import kernels
+from mcsim.base import limits
+from mcsim.base.errors import Invalid, Keys
+from mcsim.base.fields import Many, Number, Whole, shorthand
+from mcsim.base.lazy import cached_property
+from mcsim.base.problems import validate_inner
 from mcsim.dgps.base import HUGE, Dgp, Known, Paths, written
 from mcsim.dgps.conditioning import Keep, kriging_weights
 from mcsim.dgps.extras import Break, Innovations, Outliers, Trend, moves_with_size, time_of
-from mcsim.errors import Invalid
-from mcsim.lazy import cached_property
-from mcsim.spec.fields import Many, Number, Whole, shorthand
-from mcsim.spec.problems import validate_inner
-from mcsim.spec.source import Keys
-from mcsim.streams import Streams, padded
+from mcsim.kernels.streams import Streams, padded
 from mcsim.theory.processes import Law
 
 REMEMBERED_NUMBERS = 1_000_000  # of impulse responses that differ by origin

@@ -5,12 +5,13 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim import kernels, limits
+from mcsim import kernels
+from mcsim.base import limits
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase, Many, Number, Sd
+from mcsim.base.lazy import cached_property
 from mcsim.dgps.simulated import Simulated
-from mcsim.errors import Invalid
-from mcsim.lazy import cached_property
-from mcsim.spec.fields import AnyCase, Many, Number, Sd
-from mcsim.streams import Streams
+from mcsim.kernels.streams import Streams
 from mcsim.theory import processes
 from mcsim.theory.processes import Law
 

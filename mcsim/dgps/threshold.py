@@ -3,11 +3,12 @@
 import numpy as np
 from pydantic import Field
 
-from mcsim import kernels, limits
+from mcsim import kernels
+from mcsim.base import limits
+from mcsim.base.fields import Coefficients, Lag, Model, Number, Sd, Whole
 from mcsim.dgps.base import lagged, written
 from mcsim.dgps.simulated import Simulated, stacked
-from mcsim.spec.fields import Coefficients, Lag, Model, Number, Sd, Whole
-from mcsim.streams import Streams
+from mcsim.kernels.streams import Streams
 
 
 class Side(Model):

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from mcsim.base.lazy import cached_property
 from mcsim.conditions import Condition
 from mcsim.dgps.base import Dgp, Paths
 from mcsim.estimators.base import Estimator, Sample, Window
-from mcsim.lazy import cached_property
+from mcsim.kernels.streams import Streams
 from mcsim.measures.outcome import Outcome
-from mcsim.streams import Streams
 
 
 class Block:

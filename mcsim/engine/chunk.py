@@ -9,19 +9,19 @@ from pathlib import Path
 import numpy as np
 
 from mcsim import kernels
+from mcsim.base.errors import RunError
 from mcsim.conditions import Condition
 from mcsim.engine.block import Block
 from mcsim.engine.machine import machine
 from mcsim.engine.tally import EXAMPLES, Tally, Tree, node_size, pack, sums
-from mcsim.errors import RunError
+from mcsim.kernels.streams import Streams
 from mcsim.measures import sketch
 from mcsim.measures.base import LEAF
 from mcsim.measures.outcome import DISCARDED, REASONS, Outcome
-from mcsim.streams import Streams
 
 BLOCK_NUMBERS = 1_500_000  # in one block, so that it stays in the last-level cache
 WIDE_ENOUGH = 800  # replications to hide Python's share, for which a block may be eight times as large
-_NUMERICAL = "kernels/*.py dgps/*.py estimators/*.py measures/*.py theory/*.py plugins/*.py streams.py conditions.py"
+_NUMERICAL = "kernels/*.py dgps/*.py estimators/*.py measures/*.py theory/*.py plugins/*.py conditions.py"
 
 
 @cache

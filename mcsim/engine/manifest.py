@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import mcsim
+from mcsim.base import VERSION
 from mcsim.engine.chunk import numerical_version
 from mcsim.spec.study import Study
 
@@ -42,7 +42,7 @@ def describe(study: Study, folder: Path) -> dict[str, Any]:
         "study_key": study.key,
         "design": {section: _design(study, section) for section in ("dgps", "estimators")},
         "versions": {
-            "mcsim": mcsim.__version__,
+            "mcsim": VERSION,
             "numerical": numerical_version(),
             "python": platform.python_version(),
             **versions,

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any
 
-from mcsim.text import printable
+from mcsim.base.text import printable
 
 SECONDS_BETWEEN_LINES = 5
 

@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from mcsim.base.errors import RunError
 from mcsim.engine.schedule import Account
 from mcsim.engine.store import Store
 from mcsim.engine.tally import unpack
-from mcsim.errors import RunError
 from mcsim.measures.outcome import DISCARDED, status_name
 from mcsim.report.schema import records_schema
 from mcsim.spec.study import Study

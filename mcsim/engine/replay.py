@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from mcsim.base.errors import InputError
+from mcsim.base.text import printable
 from mcsim.engine.block import Block
 from mcsim.engine.chunk import numerical_version
-from mcsim.errors import InputError
+from mcsim.kernels.streams import Streams
 from mcsim.measures.outcome import Outcome, status_name
 from mcsim.report.formats import aligned
 from mcsim.report.results import Results, check_values, rows_of
@@ -15,8 +17,6 @@ from mcsim.report.rows import wanted
 from mcsim.spec.grid import Cell
 from mcsim.spec.source import Source
 from mcsim.spec.study import Study, resolve
-from mcsim.streams import Streams
-from mcsim.text import printable
 
 
 def _study_of(results: Results) -> Study:

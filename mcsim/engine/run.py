@@ -6,6 +6,8 @@ import warnings
 from os import PathLike
 from pathlib import Path
 
+from mcsim.base.errors import RunWarning
+from mcsim.base.text import file_name, on_disk, printable
 from mcsim.engine import interrupts
 from mcsim.engine.manifest import describe
 from mcsim.engine.progress import progress_of
@@ -13,13 +15,11 @@ from mcsim.engine.simulation import open_accounts, simulate
 from mcsim.engine.store import Store
 from mcsim.engine.summary import summarise
 from mcsim.engine.workers import hire, worker_count
-from mcsim.errors import RunWarning
 from mcsim.report.assemble import assemble
 from mcsim.report.folder import Folder
 from mcsim.report.results import Results
 from mcsim.report.write import write_results
 from mcsim.spec.study import Spec, Study, resolve
-from mcsim.text import file_name, on_disk, printable
 
 
 def run(

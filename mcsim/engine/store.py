@@ -13,10 +13,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from mcsim.base.errors import InputError
 from mcsim.conditions import Condition
 from mcsim.engine.chunk import Done, numerical_version
 from mcsim.engine.tally import Tally
-from mcsim.errors import InputError
 from mcsim.report.folder import MANIFEST, Folder, write_atomically
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from mcsim.base.errors import Concerns
 from mcsim.engine.precision import relative_mcse
 from mcsim.engine.tally import Tally
-from mcsim.errors import Concerns
 from mcsim.measures.base import Row
 from mcsim.measures.groups import each_group
 from mcsim.report.rows import finite_or_null

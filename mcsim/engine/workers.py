@@ -15,9 +15,9 @@ from typing import Any, Protocol
 import joblib
 from threadpoolctl import threadpool_limits
 
-from mcsim import limits
+from mcsim.base import limits
+from mcsim.base.errors import CARRY_ON, InputError, RunError
 from mcsim.engine.chunk import Chunk, Done, compute
-from mcsim.errors import CARRY_ON, InputError, RunError
 
 SECONDS_BETWEEN_LOOKS = 2
 

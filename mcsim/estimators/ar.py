@@ -7,15 +7,15 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim import kernels
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase, Ascending, Differences, Lag, Mapping, Order, Plain, plain_or_mapping
 from mcsim.conditions import Condition
 from mcsim.dgps.base import Dgp, Paths
-from mcsim.errors import Invalid
 from mcsim.estimators.ar_fits import NESTED, Fitted, Fitter
 from mcsim.estimators.base import Estimator, Fit, Sample, Window, require_size, rule_fit
 from mcsim.estimators.criteria import Selection
 from mcsim.estimators.linear import integrate_rules, net_sums, plug_in_variance, target_rules
 from mcsim.estimators.population import pseudo_true, stationary_filter
-from mcsim.spec.fields import AnyCase, Ascending, Differences, Lag, Mapping, Order, Plain, plain_or_mapping
 from mcsim.theory.filters import Filter, shared_filter
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from mcsim import kernels
 from mcsim.estimators.criteria import Selection, penalty_factors
-from mcsim.streams import padded
+from mcsim.kernels.streams import padded
 
 NESTED = ("ols", "yule_walker", "burg")  # one pass fits every order
 

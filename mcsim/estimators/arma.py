@@ -6,13 +6,14 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from mcsim import kernels, limits
+from mcsim import kernels
+from mcsim.base import limits
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase, Ascending, Differences, Lag, Model, Probability, Whole
 from mcsim.conditions import Condition
-from mcsim.errors import Invalid
 from mcsim.estimators.base import SHOWN_WEIGHTS, Estimator, Fit, Sample, each_origin, require_size
 from mcsim.estimators.criteria import log_penalty
 from mcsim.estimators.linear import integrate_forecasts, net_sums, plug_in_variance
-from mcsim.spec.fields import AnyCase, Ascending, Differences, Lag, Model, Probability, Whole
 
 ArmaOrders = Ascending[Annotated[Whole, Field(ge=0, le=limits.ARMA_ORDER)]]
 

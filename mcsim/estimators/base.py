@@ -8,11 +8,11 @@ import numpy as np
 from pydantic import Field
 
 from mcsim import kernels
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase, Model, Name, Number
 from mcsim.conditions import Condition
 from mcsim.dgps.base import Dgp, Paths
-from mcsim.errors import Invalid
-from mcsim.spec.fields import AnyCase, Model, Name, Number
-from mcsim.streams import Streams
+from mcsim.kernels.streams import Streams
 
 SHOWN_WEIGHTS = 10  # of a rule that weighs the whole sample
 

@@ -7,8 +7,8 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim.errors import Invalid
-from mcsim.spec.fields import AnyCase, Model, Number, Order
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase, Model, Number, Order
 
 
 def log_penalty(criterion: str, parameters: int, rows: int, penalty: float = 2) -> float:

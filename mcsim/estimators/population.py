@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 
 from mcsim import kernels
+from mcsim.base.errors import Invalid
+from mcsim.base.lazy import cached_property
 from mcsim.dgps.base import Dgp
-from mcsim.errors import Invalid
 from mcsim.estimators.linear import integrate_rules
-from mcsim.lazy import cached_property
 from mcsim.theory import processes, wold
 from mcsim.theory.filters import Filter, shared_filter
 from mcsim.theory.processes import Law

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from mcsim.base.errors import Invalid
 from mcsim.conditions import Condition
 from mcsim.dgps.base import Known, Paths
-from mcsim.errors import Invalid
 from mcsim.estimators.base import Estimator, Fit, Sample, Window, rule_fit
 
 

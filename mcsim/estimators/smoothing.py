@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from mcsim import kernels
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import as_list
 from mcsim.conditions import Condition
-from mcsim.errors import Invalid
 from mcsim.estimators.base import SHOWN_WEIGHTS, Estimator, Fit, Sample, each_origin, require_size
-from mcsim.spec.fields import as_list
 
 # Starting values of α, in sets that each get a descent; and of β. Near 0 the error changes fastest.
 _Sets = list[tuple[float, ...]]

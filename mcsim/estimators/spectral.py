@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim import kernels
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase, Lag, Share, Whole
 from mcsim.conditions import Condition
-from mcsim.errors import Invalid
 from mcsim.estimators.base import Estimator, Fit, Sample, require_size, rule_fit
-from mcsim.spec.fields import AnyCase, Lag, Share, Whole
 
 
 def lag_window(name: str, lags: int) -> np.ndarray:

@@ -13,8 +13,8 @@ import numba
 from filelock import FileLock
 from numba.core.runtime import rtsys
 
-from mcsim.errors import RunError
-from mcsim.locks import can_lock
+from mcsim.base.errors import RunError
+from mcsim.base.locks import can_lock
 
 if numba.config.DISABLE_JIT:
     raise RunError("mcsim's kernels exist only as compiled code; unset NUMBA_DISABLE_JIT")

@@ -12,12 +12,12 @@ import numpy as np
 from pydantic import Field
 
 from mcsim import kernels
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase, Model, Name
 from mcsim.conditions import Condition
 from mcsim.dgps.base import Known
-from mcsim.errors import Invalid
 from mcsim.estimators.base import Estimator
 from mcsim.measures.outcome import Errors, Outcome
-from mcsim.spec.fields import AnyCase, Model, Name
 
 LEAF = 100  # replications summed directly; all larger sums follow one binary tree over these
 

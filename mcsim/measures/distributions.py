@@ -5,16 +5,16 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim import limits
+from mcsim.base import limits
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import Number, Whole
 from mcsim.conditions import Condition
 from mcsim.dgps.base import Known
-from mcsim.errors import Invalid
 from mcsim.measures import sketch
 from mcsim.measures.accuracy import normal_pdf
 from mcsim.measures.base import LEAF, Average, Columns, Label, Measure, Moments, Row
 from mcsim.measures.estimates import OfWeights
 from mcsim.measures.outcome import Outcome, over_origins
-from mcsim.spec.fields import Number, Whole
 
 
 class Quantiles(Measure):

@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from mcsim.base.fields import AnyCase, Ascending, Probability
 from mcsim.conditions import Condition
 from mcsim.dgps.base import Known
 from mcsim.measures.accuracy import normal_cdf
 from mcsim.measures.base import Average, Label, OfErrors, estimator_of
 from mcsim.measures.outcome import Outcome, over_origins
-from mcsim.spec.fields import AnyCase, Ascending, Probability
 
 
 class OfIntervals(Average):

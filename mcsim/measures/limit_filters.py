@@ -6,11 +6,11 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from mcsim.base.fields import AnyCase
 from mcsim.conditions import Condition
 from mcsim.estimators.ar import Ar
 from mcsim.estimators.population import StationaryFilter
 from mcsim.measures.base import Measure
-from mcsim.spec.fields import AnyCase
 from mcsim.theory.filters import Filter
 
 SPECIAL_ORIGIN = "`given`, `keep` or a dated outlier makes the origin unlike a typical one"

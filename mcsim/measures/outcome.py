@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mcsim import kernels
+from mcsim.base.lazy import cached_property
 from mcsim.conditions import Condition
 from mcsim.dgps.base import HUGE, Known, Paths
 from mcsim.estimators.base import Estimator, Fit, Window
 from mcsim.estimators.linear import target_rules
-from mcsim.lazy import cached_property
 from mcsim.theory.filters import cumulation
 from mcsim.theory.processes import toeplitz
 

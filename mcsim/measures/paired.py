@@ -5,10 +5,10 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
+from mcsim.base.fields import Probability, Replications
 from mcsim.conditions import Condition
 from mcsim.measures.base import Average, Columns, Label, Moments, OfErrors, Row
 from mcsim.measures.outcome import Outcome, over_origins
-from mcsim.spec.fields import Probability, Replications
 
 # These are too plain to need a notice.
 NO_BASELINE = "it needs a `baseline`"

@@ -6,7 +6,8 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from mcsim import limits
+from mcsim.base import limits
+from mcsim.base.fields import Probability, Whole
 from mcsim.conditions import Condition
 from mcsim.estimators.linear import net_sums
 from mcsim.estimators.population import MOST_DIFFERENCES, innovation_form, stationary_form
@@ -22,7 +23,6 @@ from mcsim.measures.limit_filters import (
     projections,
     why_no_filter,
 )
-from mcsim.spec.fields import Probability, Whole
 from mcsim.theory import wold
 from mcsim.theory.filters import smoothing_msfe
 

@@ -5,9 +5,10 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase
 from mcsim.conditions import Condition
 from mcsim.dgps.base import Known
-from mcsim.errors import Invalid
 from mcsim.estimators.ar import Ar
 from mcsim.estimators.linear import integrate_rules, target_rules
 from mcsim.estimators.population import StationaryFilter, pseudo_true, stationary_form, true_rules
@@ -17,7 +18,6 @@ from mcsim.measures.base import Average, Label, Moments, Row
 from mcsim.measures.estimates import Coefficients, ResidualVariance
 from mcsim.measures.limit_filters import OfCost, OfFilters, ar_of
 from mcsim.measures.outcome import Outcome, over_origins
-from mcsim.spec.fields import AnyCase
 from mcsim.theory import wold
 
 

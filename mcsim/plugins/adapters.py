@@ -12,15 +12,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import Model
+from mcsim.base.lazy import cached_property
 from mcsim.conditions import Condition
 from mcsim.dgps.base import Dgp, Paths
-from mcsim.errors import Invalid
 from mcsim.estimators.base import Estimator, Fit, Sample, Window, each_origin
-from mcsim.lazy import cached_property
+from mcsim.kernels.streams import Streams
 from mcsim.measures.base import Average
 from mcsim.measures.outcome import EXCEPTION, NOT_FINITE, Outcome, over_origins
-from mcsim.spec.fields import Model
-from mcsim.streams import Streams
 
 GUESSED_SECONDS = 1e-3  # per call, until one has been timed
 

@@ -17,12 +17,12 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, PlainSerializer, create_model
 
-from mcsim import limits
-from mcsim.errors import InputError, Invalid, suggest
+from mcsim.base import limits
+from mcsim.base.errors import InputError, Invalid, suggest
+from mcsim.base.fields import Many, as_list
+from mcsim.base.text import decode, read_bytes
 from mcsim.plugins.adapters import ADAPTERS, Function, Plugin
 from mcsim.plugins.marks import MARK
-from mcsim.spec.fields import Many, as_list
-from mcsim.text import decode, read_bytes
 
 ENTRY_POINTS = "mcsim.plugins"
 

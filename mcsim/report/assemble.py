@@ -5,14 +5,14 @@ from typing import Any
 
 import pyarrow as pa
 
-from mcsim.errors import Concerns
+from mcsim.base.errors import Concerns
+from mcsim.base.text import file_name
 from mcsim.report import schema
 from mcsim.report.compare import compare, printed_result
 from mcsim.report.derived import derive, regress
 from mcsim.report.results import Results, wide_table
 from mcsim.report.rows import SOURCE, Result, Rows, dimensions
 from mcsim.spec.study import Study
-from mcsim.text import file_name
 
 
 def _completed(study: Study, measured: list[Result], concerns: Concerns) -> Rows:

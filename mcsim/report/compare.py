@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from typing import Any
 
-from mcsim.errors import InputError
+from mcsim.base.errors import InputError
 from mcsim.report.rows import Result, Rows, varying
 from mcsim.spec.printed import Printed
 

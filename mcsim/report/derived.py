@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from mcsim.errors import Concerns
+from mcsim.base.errors import Concerns
+from mcsim.base.formula import evaluate
 from mcsim.report.rows import Result, Rows, Where, finite_or_null, label_of
-from mcsim.spec.formula import evaluate
 from mcsim.spec.outputs import Derived, Surface
 
 

@@ -9,10 +9,10 @@ import matplotlib
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator, NullLocator
 
+from mcsim.base.text import printable
 from mcsim.report.lines import COLOURS, Line, panels_of
 from mcsim.report.rows import Rows, text_of
 from mcsim.spec.outputs import Figure
-from mcsim.text import printable
 
 MOST_PANELS = 36
 MOST_LABELS = 21

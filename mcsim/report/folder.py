@@ -17,10 +17,10 @@ from typing import Any, BinaryIO
 
 from filelock import FileLock, Timeout
 
-from mcsim.errors import CARRY_ON, InputError, RunError
-from mcsim.locks import can_lock
+from mcsim.base.errors import CARRY_ON, InputError, RunError
+from mcsim.base.locks import can_lock
+from mcsim.base.text import from_disk, on_disk
 from mcsim.report.schema import FORMAT_VERSION
-from mcsim.text import from_disk, on_disk
 
 MANIFEST = "manifest.json"
 _OURS = re.compile(r"((tables|figures)/)?[^/\\]+\.(parquet|svg|png|html)")

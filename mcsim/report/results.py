@@ -8,14 +8,14 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from mcsim.errors import InputError, suggest
-from mcsim.lazy import cached_property
+from mcsim.base.errors import InputError, suggest
+from mcsim.base.lazy import cached_property
+from mcsim.base.problems import validate
 from mcsim.report.folder import Folder
 from mcsim.report.formats import FORMATS
 from mcsim.report.rows import SOURCE, Rows, Where, text_of, wanted
 from mcsim.report.tables import Wide, lay_out
 from mcsim.spec.outputs import Table
-from mcsim.spec.problems import validate
 
 GLANCE_ROWS = 60
 

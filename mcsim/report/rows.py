@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from mcsim.spec.source import scalar
+from mcsim.base.text import scalar
 
 Result = dict[str, Any]
 Where = dict[str, list[Any]]

@@ -7,11 +7,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from mcsim.base.text import printable
 from mcsim.report.compare import MATCH_WITHIN, VERDICTS, reasons, verdicts_by_table
 from mcsim.report.formats import aligned, cell_text, escape_markdown, markdown_table
 from mcsim.report.results import load
 from mcsim.report.rows import text_of
-from mcsim.text import printable
 
 
 def _counts(comparison: list[dict[str, Any]]) -> list[list[str]]:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from mcsim.base.errors import Invalid
 from mcsim.dgps import DGPS
-from mcsim.errors import Invalid
 from mcsim.estimators import ESTIMATORS
 from mcsim.measures import MEASURES
 from mcsim.spec.source import Source

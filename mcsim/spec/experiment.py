@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from mcsim import limits
-from mcsim.spec.fields import (
+from mcsim.base import limits
+from mcsim.base.fields import (
     AnyCase,
     Ascending,
     Horizon,

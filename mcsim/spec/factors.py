@@ -5,8 +5,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from mcsim.errors import suggest
-from mcsim.spec.source import Keys, Source
+from mcsim.base.errors import Keys, suggest
+from mcsim.spec.source import Source
 
 # The other columns of the summary, the failures and the per-replication records.
 RESERVED = {

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mcsim import limits
+from mcsim.base import limits
+from mcsim.base.errors import Concerns, Invalid
 from mcsim.conditions import Condition
-from mcsim.errors import Concerns, Invalid
 from mcsim.measures.base import Measure, OfErrors
 from mcsim.measures.distributions import Kept
 from mcsim.measures.paired import NO_BASELINE, OWN_BASELINE

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
-from mcsim.spec import formula
-from mcsim.spec.fields import AnyCase, Many, Model, Name, Replications
+from mcsim.base import formula
+from mcsim.base.fields import AnyCase, Many, Model, Name, Replications
 
 Where = dict[Name, Many[Any]]  # result column -> the values to keep
 Formula = Annotated[Name, AfterValidator(formula.checked)]

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from mcsim import limits
-from mcsim.errors import InputError, Invalid, suggest
+from mcsim.base import limits
+from mcsim.base.errors import InputError, Invalid, Keys, suggest
+from mcsim.base.problems import validate
 from mcsim.spec.catalogue import catalogue
 from mcsim.spec.experiment import Experiment
 from mcsim.spec.factors import Factors, Levels
-from mcsim.spec.problems import validate
-from mcsim.spec.source import Keys, Source
+from mcsim.spec.source import Source
 
 DEEPEST_COMBINATION = 4
 

@@ -9,10 +9,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from mcsim.base.errors import InputError, suggest
+from mcsim.base.text import plain_minus
 from mcsim.data.numbers import number
 from mcsim.data.sheets import heading, read_rows
-from mcsim.errors import InputError, suggest
-from mcsim.text import plain_minus
 
 REQUIRED = ("table", "row", "column", "published", "measure")
 

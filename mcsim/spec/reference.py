@@ -7,7 +7,7 @@ import json
 import re
 from typing import Any
 
-from mcsim import limits
+from mcsim.base import limits
 from mcsim.spec.catalogue import BUILT_IN
 from mcsim.spec.schema import strict_schema
 

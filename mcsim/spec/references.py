@@ -4,14 +4,13 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from mcsim import limits
-from mcsim.errors import InputError, suggest
+from mcsim.base import formula, limits
+from mcsim.base.errors import InputError, Keys, suggest
 from mcsim.report.rows import dimensions, wanted
-from mcsim.spec import formula
 from mcsim.spec.experiment import Experiment, Precision
 from mcsim.spec.grid import Cell
 from mcsim.spec.printed import Printed
-from mcsim.spec.source import Keys, Source
+from mcsim.spec.source import Source
 
 
 class References:

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from mcsim import limits
-from mcsim.spec.fields import length_of
-from mcsim.spec.source import Keys, Source
+from mcsim.base import limits
+from mcsim.base.errors import Keys
+from mcsim.base.fields import length_of
+from mcsim.spec.source import Source
 
 
 def check_size(spec: dict[str, Any], source: Source) -> None:

@@ -11,16 +11,11 @@ from typing import Any
 
 import yaml
 
-from mcsim import limits
-from mcsim.errors import InputError
-from mcsim.text import decode, plain_minus, read_bytes, shortened
-
-Keys = tuple[str | int, ...]
+from mcsim.base import limits
+from mcsim.base.errors import InputError, Keys
+from mcsim.base.text import decode, read_bytes, scalar, shortened
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_WHOLE = re.compile(r"[-+]?[0-9]+(_[0-9]+)*")
-_DECIMAL = re.compile(r"[-+]?([0-9]+(_[0-9]+)*(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?", re.IGNORECASE)
-_NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)", re.IGNORECASE)
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")}
 # What stands under these keys is a name, however much it looks like a number or a truth value.
 _NAME_KEYS = {"name", "title", "baseline", "of", "column", "time", "file", "dgp", "estimator", "measure", "term"}
@@ -45,18 +40,6 @@ class Source:
 
     def error(self, keys: Keys, cause: str) -> InputError:
         return InputError(self.message(keys, cause))
-
-
-def scalar(text: str) -> Any:
-    """The number, truth value or null that unquoted text spells, or else the text."""
-    number = plain_minus(text).strip()
-    if len(number) < 400 and _WHOLE.fullmatch(number):
-        return int(number)
-    if _DECIMAL.fullmatch(number):
-        return float(number)
-    if _NOT_FINITE.fullmatch(number):
-        return float(number.replace(".", ""))
-    return {"true": True, "false": False, "null": None, "~": None, "": None}.get(text.lower(), text)
 
 
 class _Builder:

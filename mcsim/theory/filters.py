@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mcsim.lazy import cached_property
+from mcsim.base.lazy import cached_property
 from mcsim.theory.processes import Law, toeplitz
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcsim.lazy import cached_property
+from mcsim.base.lazy import cached_property
 
 MOST_LAGS = 2**17
 

@@ -7,8 +7,8 @@ from typing import Annotated, Any, ClassVar, Self, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Tag
 from pydantic import Discriminator as Choose
 
-from mcsim import limits
-from mcsim.lazy import cached_property
+from mcsim.base import limits
+from mcsim.base.lazy import cached_property
 
 T = TypeVar("T")
 _WHOLE = r"\d(?:_?\d){0,40}"

@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from mcsim.errors import suggest
-from mcsim.text import plain_minus
+from mcsim.base.errors import suggest
+from mcsim.base.text import plain_minus
 
 
 def _chi2_quantile(probability: float, df: float) -> float:

@@ -5,8 +5,9 @@ import hashlib
 import os
 import re
 from pathlib import Path
+from typing import Any
 
-from mcsim.errors import InputError
+from mcsim.base.errors import InputError
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,6 +18,9 @@ _MARKS = [
 # A byte that is not part of valid UTF-8 is taken as Windows-1252, so a file edited in both still reads.
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 LONGEST_NAME = 200  # bytes, of the 255 that file systems allow; the rest is for endings
+_WHOLE = re.compile(r"[-+]?[0-9]+(_[0-9]+)*")
+_DECIMAL = re.compile(r"[-+]?([0-9]+(_[0-9]+)*(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?", re.IGNORECASE)
+_NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)", re.IGNORECASE)
 _DASHES = str.maketrans("−–‐‑", "----")
 
 
@@ -49,6 +53,18 @@ def decode(data: bytes, path: Path) -> str:
 def plain_minus(text: str) -> str:
     """Numbers pasted from a paper carry a typographic minus."""
     return text.translate(_DASHES)
+
+
+def scalar(text: str) -> Any:
+    """The number, truth value or null that unquoted text spells, or else the text."""
+    number = plain_minus(text).strip()
+    if len(number) < 400 and _WHOLE.fullmatch(number):
+        return int(number)
+    if _DECIMAL.fullmatch(number):
+        return float(number)
+    if _NOT_FINITE.fullmatch(number):
+        return float(number.replace(".", ""))
+    return {"true": True, "false": False, "null": None, "~": None, "": None}.get(text.lower(), text)
 
 
 def printable(text: str) -> str:

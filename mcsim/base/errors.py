@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+Keys = tuple[str | int, ...]  # the way to one value in a spec
+
 CARRY_ON = "the finished chunks are kept, and the same command carries on from them"
 
 

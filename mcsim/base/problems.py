@@ -6,8 +6,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from mcsim.errors import InputError, Invalid, suggest
-from mcsim.spec.source import Keys
+from mcsim.base.errors import InputError, Invalid, Keys, suggest
 
 M = TypeVar("M", bound=BaseModel)
 MOST_SHOWN = 10
