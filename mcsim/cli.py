@@ -46,7 +46,7 @@ def _listed(options: list[str] | None) -> list[str]:
 
 def _selection(options: list[str] | None, results: "Results") -> dict[str, list[Any]]:
     from mcsim.base.fields import as_list
-    from mcsim.report.results import rows_of
+    from mcsim.results.stored import rows_of
 
     where, known = {}, rows_of(results).dimensions
     for option in options or []:

@@ -40,10 +40,10 @@ def reproduce(
 
     from mcsim.engine.run import run_study
     from mcsim.engine.workers import worker_count
-    from mcsim.report import schema
-    from mcsim.report.folder import Folder
     from mcsim.report.results import Results
     from mcsim.report.write import write_results
+    from mcsim.results import schema
+    from mcsim.results.folder import Folder
     from mcsim.spec.study import resolve
 
     studies = {path.stem: resolve(path, replications, seed) for path in sorted((EXPERIMENTS / paper).glob("*.yaml"))}

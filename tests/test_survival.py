@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import mcsim
-from mcsim.report.folder import Folder
+from mcsim.results.folder import Folder
 from tests.support import MCSIM, cli, refused, run, write_spec
 
 LONG = {"replications": 150_000, "estimators": {"arma": {"type": "arma", "p": 1, "q": 1}}}

@@ -11,7 +11,7 @@ from mcsim.engine.schedule import Account
 from mcsim.engine.store import Store
 from mcsim.engine.tally import unpack
 from mcsim.measures.outcome import DISCARDED, status_name
-from mcsim.report.schema import records_schema
+from mcsim.results.schema import records_schema
 from mcsim.spec.study import Study
 
 _STATUS = pa.array([status_name(code) for code in range(DISCARDED + 1)])

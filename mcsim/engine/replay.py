@@ -12,8 +12,9 @@ from mcsim.engine.chunk import numerical_version
 from mcsim.kernels.streams import Streams
 from mcsim.measures.outcome import Outcome, status_name
 from mcsim.report.formats import aligned
-from mcsim.report.results import Results, check_values, rows_of
-from mcsim.report.rows import wanted
+from mcsim.report.results import Results
+from mcsim.results.rows import wanted
+from mcsim.results.stored import check_values, rows_of
 from mcsim.spec.grid import Cell
 from mcsim.spec.source import Source
 from mcsim.spec.study import Study, resolve

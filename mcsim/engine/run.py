@@ -9,16 +9,16 @@ from pathlib import Path
 from mcsim.base.errors import RunWarning
 from mcsim.base.text import file_name, on_disk, printable
 from mcsim.engine import interrupts
+from mcsim.engine.assemble import assemble
 from mcsim.engine.manifest import describe
 from mcsim.engine.progress import progress_of
 from mcsim.engine.simulation import open_accounts, simulate
 from mcsim.engine.store import Store
 from mcsim.engine.summary import summarise
 from mcsim.engine.workers import hire, worker_count
-from mcsim.report.assemble import assemble
-from mcsim.report.folder import Folder
 from mcsim.report.results import Results
 from mcsim.report.write import write_results
+from mcsim.results.folder import Folder
 from mcsim.spec.study import Spec, Study, resolve
 
 

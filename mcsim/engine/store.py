@@ -17,7 +17,7 @@ from mcsim.base.errors import InputError
 from mcsim.conditions import Condition
 from mcsim.engine.chunk import Done, numerical_version
 from mcsim.engine.tally import Tally
-from mcsim.report.folder import MANIFEST, Folder, write_atomically
+from mcsim.results.folder import MANIFEST, Folder, write_atomically
 
 
 class Stored(NamedTuple):

@@ -10,7 +10,7 @@ from mcsim.engine.precision import relative_mcse
 from mcsim.engine.tally import Tally
 from mcsim.measures.base import Row
 from mcsim.measures.groups import each_group
-from mcsim.report.rows import finite_or_null
+from mcsim.results.rows import finite_or_null
 from mcsim.spec.experiment import Precision
 from mcsim.spec.grid import REALIZED, Cell
 from mcsim.spec.study import Study

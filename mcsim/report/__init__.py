@@ -1,1 +1,1 @@
-"""Tables, comparisons, figures and HTML. These read results, and nothing of the engine."""
+"""How results look: text, LaTeX, HTML and figures."""

@@ -11,8 +11,8 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from mcsim.base.text import printable
 from mcsim.report.lines import COLOURS, Line, panels_of
-from mcsim.report.rows import Rows, text_of
-from mcsim.spec.outputs import Figure
+from mcsim.results.outputs import Figure
+from mcsim.results.rows import Rows, text_of
 
 MOST_PANELS = 36
 MOST_LABELS = 21

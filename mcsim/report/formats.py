@@ -7,8 +7,8 @@ import unicodedata
 from collections.abc import Callable
 
 from mcsim.base.text import printable
-from mcsim.report.rows import Result, text_of
 from mcsim.report.tables import Wide, digits_of
+from mcsim.results.rows import Result, text_of
 
 Escape = Callable[[str], str]
 LATEX_ROWS = 36  # that fit on a page

@@ -8,13 +8,14 @@ from typing import Any
 import jinja2
 
 from mcsim.report import charts
-from mcsim.report.compare import VERDICTS, verdicts_by_table
+from mcsim.report.choose import wide_table
 from mcsim.report.formats import cell_text, footnote
 from mcsim.report.lines import panels_of
-from mcsim.report.results import Results, measure_names, rows_of, spec_measures, spec_tables, wide_table
-from mcsim.report.rows import label_of, text_of, varying
 from mcsim.report.tables import Wide, rounded
-from mcsim.spec.outputs import Table
+from mcsim.results.compare import VERDICTS, verdicts_by_table
+from mcsim.results.outputs import Table
+from mcsim.results.rows import label_of, text_of, varying
+from mcsim.results.stored import StoredResults, measure_names, rows_of, spec_measures, spec_tables
 
 # A browser stays quick with this much of each kind; the Parquet files hold the rest.
 MOST_CELLS = 8_000
@@ -41,7 +42,7 @@ def _capped(table: Wide) -> Wide:
     return table.head(max(MOST_CELLS // (len(table.column_labels) + len(table.row_names) + 1), 5))
 
 
-def _chart_section(results: Results, measure: str, kind: str) -> dict[str, Any]:
+def _chart_section(results: StoredResults, measure: str, kind: str) -> dict[str, Any]:
     """MSFE and its ratio against the horizon; coverage against its nominal level."""
     rows = rows_of(results)
     found = rows.select({"measure": [measure]})
@@ -66,7 +67,7 @@ def _chart_section(results: Results, measure: str, kind: str) -> dict[str, Any]:
     }
 
 
-def _comparison(results: Results) -> list[dict[str, Any]]:
+def _comparison(results: StoredResults) -> list[dict[str, Any]]:
     rows = results.comparison.to_pylist() if results.comparison is not None else []
     return [
         {
@@ -78,7 +79,7 @@ def _comparison(results: Results) -> list[dict[str, Any]]:
     ]
 
 
-def render_report(results: Results, drawings: dict[str, bytes]) -> str:
+def render_report(results: StoredResults, drawings: dict[str, bytes]) -> str:
     spec = results.manifest.get("spec", {})
     kinds = spec_measures(results)
     names = measure_names(results)

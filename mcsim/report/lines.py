@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
-from mcsim.report.rows import Result, Where, label_of, ranking, varying
+from mcsim.results.rows import Result, Where, label_of, ranking, varying
 
 Z = 1.96
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.

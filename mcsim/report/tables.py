@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from mcsim.report.rows import Result, Rows, label_of, ranking, varying
-from mcsim.spec.outputs import Table
+from mcsim.results.outputs import Table
+from mcsim.results.rows import Result, Rows, label_of, ranking, varying
 
 MOST_ACROSS = 20
 

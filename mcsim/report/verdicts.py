@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from mcsim.base.text import printable
-from mcsim.report.compare import MATCH_WITHIN, VERDICTS, reasons, verdicts_by_table
 from mcsim.report.formats import aligned, cell_text, escape_markdown, markdown_table
 from mcsim.report.results import load
-from mcsim.report.rows import text_of
+from mcsim.results.compare import MATCH_WITHIN, VERDICTS, reasons, verdicts_by_table
+from mcsim.results.rows import text_of
 
 
 def _counts(comparison: list[dict[str, Any]]) -> list[list[str]]:

@@ -5,10 +5,11 @@ from pathlib import Path
 import pyarrow.parquet as pq
 
 from mcsim.base.text import on_disk
-from mcsim.report.folder import Folder, write_atomically
 from mcsim.report.html import render_report
-from mcsim.report.results import Results, load, rows_of
-from mcsim.spec.outputs import Figure
+from mcsim.report.results import Results, load
+from mcsim.results.folder import Folder, write_atomically
+from mcsim.results.outputs import Figure
+from mcsim.results.stored import rows_of
 
 
 def write_report(results: Results, folder: Path) -> None:

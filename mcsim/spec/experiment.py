@@ -21,7 +21,7 @@ from mcsim.base.fields import (
     plain_or_mapping,
     shorthand,
 )
-from mcsim.spec.outputs import Derived, Figure, Published, Surface, Table
+from mcsim.results.outputs import Derived, Figure, Published, Surface, Table
 
 # A DGP, estimator or measure as written. It is checked once `$factor` has been filled in.
 Part = Annotated[dict[str, Any], shorthand("type")]

@@ -6,10 +6,10 @@ from typing import Any
 
 from mcsim.base import formula, limits
 from mcsim.base.errors import InputError, Keys, suggest
-from mcsim.report.rows import dimensions, wanted
+from mcsim.results.printed import Printed
+from mcsim.results.rows import dimensions, wanted
 from mcsim.spec.experiment import Experiment, Precision
 from mcsim.spec.grid import Cell
-from mcsim.spec.printed import Printed
 from mcsim.spec.source import Source
 
 

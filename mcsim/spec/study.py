@@ -12,12 +12,12 @@ from pydantic_core import to_jsonable_python
 from mcsim.base.errors import Concerns, InputError, Keys
 from mcsim.base.problems import validate
 from mcsim.base.text import from_disk, on_disk
-from mcsim.report.rows import dimensions
+from mcsim.results.printed import Printed, read_printed
+from mcsim.results.rows import dimensions
 from mcsim.spec.experiment import Experiment
 from mcsim.spec.factors import leaves
 from mcsim.spec.grid import Cell, Grid
 from mcsim.spec.parts import Parts
-from mcsim.spec.printed import Printed, read_printed
 from mcsim.spec.references import References
 from mcsim.spec.size import check_size
 from mcsim.spec.source import Source, read_spec

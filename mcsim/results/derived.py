@@ -9,8 +9,8 @@ import numpy as np
 
 from mcsim.base.errors import Concerns
 from mcsim.base.formula import evaluate
-from mcsim.report.rows import Result, Rows, Where, finite_or_null, label_of
-from mcsim.spec.outputs import Derived, Surface
+from mcsim.results.outputs import Derived, Surface
+from mcsim.results.rows import Result, Rows, Where, finite_or_null, label_of
 
 
 def _mean(rows: list[Result], column: str) -> float:

@@ -7,11 +7,12 @@ import pyarrow as pa
 
 from mcsim.base.errors import Concerns
 from mcsim.base.text import file_name
-from mcsim.report import schema
-from mcsim.report.compare import compare, printed_result
-from mcsim.report.derived import derive, regress
-from mcsim.report.results import Results, wide_table
-from mcsim.report.rows import SOURCE, Result, Rows, dimensions
+from mcsim.report.choose import wide_table
+from mcsim.report.results import Results
+from mcsim.results import schema
+from mcsim.results.compare import compare, printed_result
+from mcsim.results.derived import derive, regress
+from mcsim.results.rows import SOURCE, Result, Rows, dimensions
 from mcsim.spec.study import Study
 
 
@@ -47,18 +48,18 @@ def assemble(
     rows = _completed(study, measured, concerns)
     manifest["warnings"] += concerns.texts()
     summary = pa.Table.from_pylist(rows.all, schema.summary_schema(study.factors))
-    results = Results(folder, manifest, summary, pa.Table.from_pylist(failures, schema.failures_schema(study.factors)))
-    results._rows = rows  # saves reading them back out of the summary
+    comparison = None
     if experiment.published:
         others, count = _completed(study, realized, Concerns()), experiment.published.replications
         compared = [compare(figure, rows, others, count) for figure in study.printed]
-        results.comparison = pa.Table.from_pylist(compared, schema.COMPARISON)
+        comparison = pa.Table.from_pylist(compared, schema.COMPARISON)
         if any(table.published for table in experiment.tables.values()):
             manifest["printed"] = [printed_result(figure, rows) for figure in study.printed]
     manifest["tables"] = _files("tables", list(experiment.tables), ".parquet")
     manifest["figures"] = _files("figures", list(experiment.figures), "")
+    columns = summary.schema.append(pa.field(SOURCE, schema.TEXT))
+    failed = pa.Table.from_pylist(failures, schema.failures_schema(study.factors))
+    results = Results(folder, manifest, summary, failed, comparison)
     for name, table in experiment.tables.items():
-        results.tables[name] = wide_table(results, name, table).to_arrow(
-            summary.schema.append(pa.field(SOURCE, schema.TEXT))
-        )
+        results.tables[name] = wide_table(results, name, table).to_arrow(columns)
     return results

@@ -20,7 +20,7 @@ from filelock import FileLock, Timeout
 from mcsim.base.errors import CARRY_ON, InputError, RunError
 from mcsim.base.locks import can_lock
 from mcsim.base.text import from_disk, on_disk
-from mcsim.report.schema import FORMAT_VERSION
+from mcsim.results.schema import FORMAT_VERSION
 
 MANIFEST = "manifest.json"
 _OURS = re.compile(r"((tables|figures)/)?[^/\\]+\.(parquet|svg|png|html)")

@@ -5,8 +5,8 @@ from collections import Counter
 from typing import Any
 
 from mcsim.base.errors import InputError
-from mcsim.report.rows import Result, Rows, varying
-from mcsim.spec.printed import Printed
+from mcsim.results.printed import Printed
+from mcsim.results.rows import Result, Rows, varying
 
 MATCH_WITHIN = 3.5  # standard errors
 VERDICTS = ("match", "differs", "unexplained")

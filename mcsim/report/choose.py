@@ -1,0 +1,61 @@
+"""Which tables to show: the spec's, one for each measure, or what `show` asks for."""
+
+from typing import Any
+
+from mcsim.base.errors import InputError, suggest
+from mcsim.base.problems import validate
+from mcsim.report.tables import Wide, lay_out
+from mcsim.results.outputs import Table
+from mcsim.results.rows import SOURCE, Rows
+from mcsim.results.stored import StoredResults, check_values, measure_names, rows_of, spec_measures, spec_tables
+
+GLANCE_ROWS = 60
+
+
+def wide_table(results: StoredResults, name: str, table: Table) -> Wide:
+    rows = rows_of(results)
+    if table.published:
+        sources = {"published": results.manifest.get("printed", []), "mcsim": rows.all}
+        marked = [row | {SOURCE: source} for source, some in sources.items() for row in some]
+        rows = Rows(marked, [*rows.dimensions, SOURCE])
+    return lay_out(rows, name, table, list(spec_measures(results)))
+
+
+def measure_tables(results: StoredResults) -> list[Wide]:
+    return [wide_table(results, name, Table(measure=[name])) for name in measure_names(results)]
+
+
+def glance(results: StoredResults) -> list[Wide]:
+    """The spec's tables in full, or else the start of one for each measure."""
+    laid_out = [wide_table(results, name, table) for name, table in spec_tables(results).items()]
+    return laid_out or [wide.head(GLANCE_ROWS) for wide in measure_tables(results)]
+
+
+def chosen_tables(results: StoredResults, name: str | None, choices: dict[str, Any], together: bool) -> list[Wide]:
+    """One of the spec's tables, or all, or one for each measure; `together` puts the measures in one."""
+    tables, known = spec_tables(results), rows_of(results).dimensions
+    if name is not None and name not in tables:
+        raise InputError(f"the spec has no table '{name}'{suggest(name, tables)}")
+    asked = validate(Table, choices, lambda keys, cause: f"{keys[0]}: {cause}")
+    axes = [*asked.rows, *(asked.columns or [])]
+    for column in (*axes, *asked.where):
+        if column not in known:
+            raise InputError(f"no result column is called '{column}'{suggest(column, known)}")
+    if len(set(axes)) < len(axes):
+        raise InputError("a result column is named twice in the rows and columns")
+    check_values(results, asked.where)
+    available = measure_names(results)
+    measures = [m if m in available else m.lower() for m in map(str, asked.selection.get("measure", available))]
+    for measure in measures:
+        if measure not in available:
+            raise InputError(f"the results have no measure '{measure}'{suggest(measure, available)}")
+    if name is not None:
+        changes = {key: getattr(asked, key) for key in choices} | {"where": tables[name].where | asked.where}
+        if "rows" in choices or "columns" in choices:
+            changes = {"rows": [], "columns": None} | changes
+        tables = {name: tables[name].changed(**changes)}
+    elif together or "measure" in axes:
+        tables = {", ".join(measures): asked.changed(measure=measures)} if measures else {}
+    elif choices or not tables:
+        tables = {measure: asked.changed(measure=[measure]) for measure in measures}
+    return [wide_table(results, title, table) for title, table in tables.items()]

@@ -1,0 +1,1 @@
+"""What results are: their columns and folder, values derived from them, and comparisons with printed figures."""

@@ -1,0 +1,88 @@
+"""A results folder in memory."""
+
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from mcsim.base.errors import InputError, suggest
+from mcsim.base.lazy import cached_property
+from mcsim.results.folder import Folder
+from mcsim.results.outputs import Table
+from mcsim.results.rows import Rows, Where, text_of, wanted
+
+
+@dataclass(eq=False, repr=False)
+class StoredResults:
+    folder: Path
+    manifest: dict[str, Any]
+    summary: pa.Table
+    failures: pa.Table
+    comparison: pa.Table | None = None
+    tables: dict[str, pa.Table] = field(default_factory=dict)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.manifest["warnings"]
+
+    @cached_property
+    def _rows(self) -> Rows:
+        names = self.summary.column_names
+        return Rows(self.summary.to_pylist(), names[: names.index("value")])
+
+    @classmethod
+    def _read_files(cls, place: Folder, manifest: dict[str, Any]) -> Self:
+        def table(name: str) -> pa.Table:
+            # An Arrow thread that still holds Python's bytes at exit aborts the process.
+            return pq.ParquetFile(pa.BufferReader(place.read(name))).read(use_threads=False)
+
+        comparison = table("comparison.parquet") if "comparison.parquet" in manifest["files"] else None
+        tables = {name: table(file) for name, file in manifest["tables"].items()}
+        return cls(place.path, manifest, table("summary.parquet"), table("failures.parquet"), comparison, tables)
+
+    @classmethod
+    def read(cls, folder: str | PathLike[str]) -> Self:
+        place = Folder(Path(folder))
+        while True:
+            if (manifest := place.manifest()) is None:
+                raise InputError(f"{folder}: is not an mcsim results folder")
+            if not manifest["complete"]:
+                raise InputError(f"{folder}: its first run has not finished; the same command carries on")
+            try:
+                results = cls._read_files(place, manifest)
+            except (OSError, pa.ArrowException) as error:
+                if place.manifest() == manifest:
+                    cause = f"a result file is missing or damaged ({error}); run the spec again"
+                    raise InputError(f"{folder}: {cause}") from None
+            else:
+                if place.manifest() == manifest:  # else a run replaced the results as we read them
+                    return results
+
+
+def rows_of(results: StoredResults) -> Rows:
+    return results._rows
+
+
+def measure_names(results: StoredResults) -> list[str]:
+    return list(dict.fromkeys(row["measure"] for row in rows_of(results).all))
+
+
+def spec_measures(results: StoredResults) -> dict[str, str]:
+    """The type of each measure that the spec lists, by its name in the results."""
+    parts = results.manifest.get("spec", {}).get("measures", [])
+    return {part.get("name") or part["type"].lower(): part["type"].lower() for part in parts}
+
+
+def spec_tables(results: StoredResults) -> dict[str, Table]:
+    return {name: Table(**table) for name, table in results.manifest.get("spec", {}).get("tables", {}).items()}
+
+
+def check_values(results: StoredResults, where: Where) -> None:
+    for column, values in where.items():
+        present = dict.fromkeys(row[column] for row in rows_of(results).all if row[column] is not None)
+        if not wanted(values) & present.keys():
+            asked = values[0] if values else ""
+            raise InputError(f"the results have no {column} '{asked}'{suggest(asked, map(text_of, present))}")
