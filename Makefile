@@ -33,7 +33,7 @@ scorecard: $(READY)
 	$(BIN)/python -m mcsim.report.verdicts results > results/README.md
 
 docs: $(READY)
-	$(BIN)/python -m mcsim.spec.reference > docs/spec.md
+	$(BIN)/python -m mcsim.study.reference > docs/spec.md
 
 test: $(READY)-test
 	$(BIN)/ruff check .

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from mcsim.engine.run import run
     from mcsim.plugins.marks import dgp, estimator, measure
     from mcsim.report.results import Results, load
-    from mcsim.spec.experiment import Experiment
+    from mcsim.study.experiment import Experiment
 
 __version__ = VERSION
 __all__ = [
@@ -34,7 +34,7 @@ _HOMES = {
     "run": "engine.run",
     "load": "report.results",
     "Results": "report.results",
-    "Experiment": "spec.experiment",
+    "Experiment": "study.experiment",
     "dgp": "plugins.marks",
     "estimator": "plugins.marks",
     "measure": "plugins.marks",

@@ -121,7 +121,7 @@ def run(
     ] = False,
 ) -> None:
     """Run a spec, or carry on from the chunks it has stored."""
-    from mcsim.spec.study import resolve
+    from mcsim.study.study import resolve
 
     study = resolve(spec, _count(replications), seed)
     from mcsim.engine.run import folder_of, run_study
@@ -164,7 +164,7 @@ def reproduce(
 @app.command()
 def validate(spec: SpecFile) -> None:
     """Check a spec without simulating. This runs the code of any plug-ins it names."""
-    from mcsim.spec.study import resolve
+    from mcsim.study.study import resolve
 
     study = resolve(spec)
     print(printable(f"{spec}: valid; {len(study.cells):,} conditions"))
@@ -239,8 +239,8 @@ def list_all() -> None:
     import textwrap
 
     from mcsim.papers import papers
-    from mcsim.spec.catalogue import BUILT_IN
-    from mcsim.spec.reference import SECTIONS, summary_of
+    from mcsim.study.catalogue import BUILT_IN
+    from mcsim.study.reference import SECTIONS, summary_of
 
     sections = {SECTIONS[key]: {name: summary_of(model) for name, model in BUILT_IN[key].items()} for key in BUILT_IN}
     width = max(shutil.get_terminal_size((120, 24)).columns, 60)
@@ -257,7 +257,7 @@ def new(path: Annotated[Path, typer.Argument(metavar="SPEC", help="The file to w
     path = path if path.suffix else Path(f"{path}.yaml")
     try:
         with path.open("xb") as file:
-            file.write((Path(__file__).parent / "spec" / "template.yaml").read_bytes())
+            file.write((Path(__file__).parent / "study" / "template.yaml").read_bytes())
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     print(printable(f"Wrote {path}. Next: mcsim run {path}"))
@@ -266,7 +266,7 @@ def new(path: Annotated[Path, typer.Argument(metavar="SPEC", help="The file to w
 @app.command()
 def schema() -> None:
     """Print a JSON Schema for specs, from which editors complete keys."""
-    from mcsim.spec.schema import json_schema
+    from mcsim.study.schema import json_schema
 
     print(json.dumps(json_schema(), indent=1))
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from mcsim.dgps.base import Dgp
     from mcsim.estimators.base import Estimator
     from mcsim.measures.base import Measure
-    from mcsim.spec.experiment import Evaluation
+    from mcsim.study.experiment import Evaluation
 
 
 @dataclass(frozen=True, eq=False)

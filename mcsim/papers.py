@@ -44,7 +44,7 @@ def reproduce(
     from mcsim.report.write import write_results
     from mcsim.results import schema
     from mcsim.results.folder import Folder
-    from mcsim.spec.study import resolve
+    from mcsim.study.study import resolve
 
     studies = {path.stem: resolve(path, replications, seed) for path in sorted((EXPERIMENTS / paper).glob("*.yaml"))}
     folder, comparisons, count = Folder(out), [schema.COMPARISON.empty_table()], worker_count(workers)

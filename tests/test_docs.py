@@ -13,10 +13,10 @@ import yaml
 
 import mcsim
 from mcsim.papers import papers
-from mcsim.spec.catalogue import BUILT_IN
-from mcsim.spec.reference import reference
-from mcsim.spec.schema import json_schema
-from mcsim.spec.source import read_spec
+from mcsim.study.catalogue import BUILT_IN
+from mcsim.study.reference import reference
+from mcsim.study.schema import json_schema
+from mcsim.study.source import read_spec
 from tests.support import ROOT, SMALL, cli, rows
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -81,7 +81,7 @@ def test_the_json_schema_accepts_every_shipped_spec_and_catches_slips():
     assert json.loads(cli("schema").stdout) == json_schema()
     jsonschema.Draft202012Validator.check_schema(json_schema())
     validator = jsonschema.Draft202012Validator(json_schema())
-    for path in [*ROOT.glob("experiments/*/*.yaml"), ROOT / "mcsim/spec/template.yaml"]:
+    for path in [*ROOT.glob("experiments/*/*.yaml"), ROOT / "mcsim/study/template.yaml"]:
         validator.validate(yaml.safe_load(path.read_text()))
         validator.validate(read_spec(path)[0])
     for slip in ({"type": "ar", "order": 1, "fitt": "ols"}, {"type": "ar", "order": 1, "fit": "olz"}, {"type": "ar"}):

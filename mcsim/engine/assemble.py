@@ -13,7 +13,7 @@ from mcsim.results import schema
 from mcsim.results.compare import compare, printed_result
 from mcsim.results.derived import derive, regress
 from mcsim.results.rows import SOURCE, Result, Rows, dimensions
-from mcsim.spec.study import Study
+from mcsim.study.study import Study
 
 
 def _completed(study: Study, measured: list[Result], concerns: Concerns) -> Rows:

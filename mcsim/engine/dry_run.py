@@ -13,8 +13,8 @@ from mcsim.engine.schedule import LONGEST_CHUNK, Job, jobs_of
 from mcsim.engine.simulation import open_accounts
 from mcsim.engine.store import Store
 from mcsim.measures.base import LEAF
-from mcsim.spec.experiment import Precision
-from mcsim.spec.study import Study
+from mcsim.study.experiment import Precision
+from mcsim.study.study import Study
 
 TRIAL_SECONDS = 3
 BYTES_PER_ROW = 100  # in the summary and the report

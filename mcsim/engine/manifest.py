@@ -9,7 +9,7 @@ from typing import Any
 
 from mcsim.base import VERSION
 from mcsim.engine.chunk import numerical_version
-from mcsim.spec.study import Study
+from mcsim.study.study import Study
 
 _PACKAGES = ("numpy", "numba", "llvmlite", "scipy", "pyarrow", "pydantic", "joblib")
 

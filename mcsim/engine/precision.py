@@ -8,7 +8,7 @@ import math
 from mcsim.conditions import Condition
 from mcsim.engine.tally import Tally
 from mcsim.measures.base import LEAF
-from mcsim.spec.experiment import Precision
+from mcsim.study.experiment import Precision
 
 FIRST_ROUND = 16 * LEAF
 MOST_GROWTH = 16  # an early variance is too rough to justify a longer leap

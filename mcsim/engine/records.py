@@ -12,7 +12,7 @@ from mcsim.engine.store import Store
 from mcsim.engine.tally import unpack
 from mcsim.measures.outcome import DISCARDED, status_name
 from mcsim.results.schema import records_schema
-from mcsim.spec.study import Study
+from mcsim.study.study import Study
 
 _STATUS = pa.array([status_name(code) for code in range(DISCARDED + 1)])
 

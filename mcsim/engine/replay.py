@@ -15,9 +15,9 @@ from mcsim.report.formats import aligned
 from mcsim.report.results import Results
 from mcsim.results.rows import wanted
 from mcsim.results.stored import check_values, rows_of
-from mcsim.spec.grid import Cell
-from mcsim.spec.source import Source
-from mcsim.spec.study import Study, resolve
+from mcsim.study.grid import Cell
+from mcsim.study.source import Source
+from mcsim.study.study import Study, resolve
 
 
 def _study_of(results: Results) -> Study:

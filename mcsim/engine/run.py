@@ -19,7 +19,7 @@ from mcsim.engine.workers import hire, worker_count
 from mcsim.report.results import Results
 from mcsim.report.write import write_results
 from mcsim.results.folder import Folder
-from mcsim.spec.study import Spec, Study, resolve
+from mcsim.study.study import Spec, Study, resolve
 
 
 def run(

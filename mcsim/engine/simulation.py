@@ -9,7 +9,7 @@ from mcsim.engine.progress import Progress
 from mcsim.engine.schedule import Account, Schedule, guessed_seconds
 from mcsim.engine.store import Store
 from mcsim.engine.workers import Workers
-from mcsim.spec.experiment import Precision
+from mcsim.study.experiment import Precision
 
 
 def open_accounts(conditions: list[Condition], replications: int | Precision) -> dict[str, Account]:

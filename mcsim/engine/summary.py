@@ -11,9 +11,9 @@ from mcsim.engine.tally import Tally
 from mcsim.measures.base import Row
 from mcsim.measures.groups import each_group
 from mcsim.results.rows import finite_or_null
-from mcsim.spec.experiment import Precision
-from mcsim.spec.grid import REALIZED, Cell
-from mcsim.spec.study import Study
+from mcsim.study.experiment import Precision
+from mcsim.study.grid import REALIZED, Cell
+from mcsim.study.study import Study
 
 NO_TALLY = np.empty(0)
 

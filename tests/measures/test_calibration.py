@@ -8,7 +8,7 @@ from scipy import stats
 
 import mcsim
 from mcsim.measures import MEASURES
-from mcsim.spec.study import resolve
+from mcsim.study.study import resolve
 from tests.support import rows, run, values
 
 SEEDS = 120

@@ -8,9 +8,9 @@ from mcsim.base import formula, limits
 from mcsim.base.errors import InputError, Keys, suggest
 from mcsim.results.printed import Printed
 from mcsim.results.rows import dimensions, wanted
-from mcsim.spec.experiment import Experiment, Precision
-from mcsim.spec.grid import Cell
-from mcsim.spec.source import Source
+from mcsim.study.experiment import Experiment, Precision
+from mcsim.study.grid import Cell
+from mcsim.study.source import Source
 
 
 class References:

@@ -6,7 +6,7 @@ from mcsim.base.errors import Invalid
 from mcsim.dgps import DGPS
 from mcsim.estimators import ESTIMATORS
 from mcsim.measures import MEASURES
-from mcsim.spec.source import Source
+from mcsim.study.source import Source
 
 Catalogue = dict[str, dict[str, Any]]  # a section of the spec -> type -> class
 

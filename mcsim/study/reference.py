@@ -1,6 +1,6 @@
 """The reference for specs, written from the schema so that it cannot drift.
 
-`python -m mcsim.spec.reference` prints docs/spec.md.
+`python -m mcsim.study.reference` prints docs/spec.md.
 """
 
 import json
@@ -8,8 +8,8 @@ import re
 from typing import Any
 
 from mcsim.base import limits
-from mcsim.spec.catalogue import BUILT_IN
-from mcsim.spec.schema import strict_schema
+from mcsim.study.catalogue import BUILT_IN
+from mcsim.study.schema import strict_schema
 
 SECTIONS = {"dgps": "DGPs", "estimators": "Estimators", "measures": "Measures"}
 _WORDS = {"integer": "whole number", "string": "text", "boolean": "true, false", "object": "mapping"}

@@ -5,7 +5,7 @@ from typing import Any
 from mcsim.base import limits
 from mcsim.base.errors import Keys
 from mcsim.base.fields import length_of
-from mcsim.spec.source import Source
+from mcsim.study.source import Source
 
 
 def check_size(spec: dict[str, Any], source: Source) -> None:

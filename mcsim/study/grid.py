@@ -11,8 +11,8 @@ from mcsim.measures.base import Measure, OfErrors
 from mcsim.measures.distributions import Kept
 from mcsim.measures.paired import NO_BASELINE, OWN_BASELINE
 from mcsim.results.outputs import combined_measures
-from mcsim.spec.factors import Levels
-from mcsim.spec.parts import Parts
+from mcsim.study.factors import Levels
+from mcsim.study.parts import Parts
 
 REALIZED = "\0realized"  # ends the name of a measure's realized twin, which no user's name can
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from mcsim.base.errors import Keys, suggest
-from mcsim.spec.source import Source
+from mcsim.study.source import Source
 
 # The other columns of the summary, the failures and the per-replication records.
 RESERVED = {

@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
-from mcsim.spec.catalogue import BUILT_IN
-from mcsim.spec.experiment import Experiment
+from mcsim.study.catalogue import BUILT_IN
+from mcsim.study.experiment import Experiment
 
 _FACTOR = {"type": "string", "pattern": r"^\$"}
 # YAML 1.1 editors read 1e5 as text.

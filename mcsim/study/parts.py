@@ -7,10 +7,10 @@ from typing import Any
 from mcsim.base import limits
 from mcsim.base.errors import InputError, Invalid, Keys, suggest
 from mcsim.base.problems import validate
-from mcsim.spec.catalogue import catalogue
-from mcsim.spec.experiment import Experiment
-from mcsim.spec.factors import Factors, Levels
-from mcsim.spec.source import Source
+from mcsim.study.catalogue import catalogue
+from mcsim.study.experiment import Experiment
+from mcsim.study.factors import Factors, Levels
+from mcsim.study.source import Source
 
 DEEPEST_COMBINATION = 4
 

@@ -14,13 +14,13 @@ from mcsim.base.problems import validate
 from mcsim.base.text import from_disk, on_disk
 from mcsim.results.printed import Printed, read_printed
 from mcsim.results.rows import dimensions
-from mcsim.spec.experiment import Experiment
-from mcsim.spec.factors import leaves
-from mcsim.spec.grid import Cell, Grid
-from mcsim.spec.parts import Parts
-from mcsim.spec.references import References
-from mcsim.spec.size import check_size
-from mcsim.spec.source import Source, read_spec
+from mcsim.study.experiment import Experiment
+from mcsim.study.factors import leaves
+from mcsim.study.grid import Cell, Grid
+from mcsim.study.parts import Parts
+from mcsim.study.references import References
+from mcsim.study.size import check_size
+from mcsim.study.source import Source, read_spec
 
 Spec = str | PathLike[str] | dict[str, Any] | Experiment
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import mcsim
 from mcsim.measures import MEASURES
-from mcsim.spec.study import resolve
+from mcsim.study.study import resolve
 from tests.support import SMALL, cli, rows, run, values
 
 SPEC = """\
