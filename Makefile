@@ -8,7 +8,7 @@ help:
 	@echo "make reproduce-PAPER   rerun a paper: $(filter-out examples,$(notdir $(wildcard experiments/*)))"
 	@echo "make reproduce-all     rerun them all"
 	@echo "make scorecard         rerun them all, and rewrite results/README.md"
-	@echo "make test              ruff, mypy and pytest"
+	@echo "make test              ruff, mypy, import-linter and pytest"
 	@echo "make docs              rewrite docs/spec.md from the schema"
 	@echo "make bench             time mcsim beside its peers"
 
@@ -39,6 +39,7 @@ test: $(READY)-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2
 
 # statsforecast pins its own NumPy and pandas, so it gets an environment to itself.

@@ -6,15 +6,19 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import mcsim
 from mcsim.dgps import DGPS
-from mcsim.dgps.base import Paths
+from mcsim.dgps.paths import Paths
+from mcsim.dgps.setting import Setting
 from mcsim.estimators import ESTIMATORS
-from mcsim.estimators.base import Sample, Window
+from mcsim.estimators.base import Sample
+from mcsim.estimators.forecast import ORDERS, PARAMETERS, RESIDUAL_VARIANCE
 from mcsim.kernels.streams import Streams, padded
 
 ROOT = Path(__file__).parent.parent
@@ -68,7 +72,7 @@ def process(type="arima", **settings):
 
 
 def draw(length, count=16, size=None, **settings):
-    return process(**settings).draw(Streams(1, 0, count), size or length, length).values[:, :count]
+    return process(**settings).draw(Streams(1, 0, count), size or length, length).system[0, :, :count]
 
 
 def shocks(length, count=16, source=0):
@@ -76,15 +80,31 @@ def shocks(length, count=16, source=0):
     return Streams(1, 0, count).normal(f"shocks/{source}", length)[:, :count]
 
 
+def sample_of(system, leads=1, dgp=None, **setting):
+    """The columns of (series, time, column) as a block to fit, and to forecast from."""
+    count, size = system.shape[-1], system.shape[1]
+    paths = Paths(system.take(np.resize(np.arange(count), padded(count)), axis=-1))
+    setting = Setting(dgp=dgp or process(), size=size, horizons=tuple(range(1, leads + 1)), **setting)
+    both = SimpleNamespace(fitted=paths, scored=paths)
+    return Sample(setting, Streams(1, 0, count), both, 0, size, range(size, size + 1))
+
+
 def fit(series, leads=1, type="ar", dgp=None, **settings):
-    """The fit to each column, and its forecasts (lead, column)."""
-    series = np.asarray(series, float).reshape(len(series), -1)
-    count = series.shape[1]
-    block = series.take(np.resize(np.arange(count), padded(count)), axis=1)
-    sample = Sample(block, tuple(range(1, leads + 1)), dgp or process(), Streams(1, 0, count))
+    """The fit to each column, as (lead, …, column); and its forecasts, (lead, column)."""
+    series = np.asarray(series, float).reshape(1, len(series), -1)
+    sample = sample_of(series, leads, dgp, tails=(stats.norm.sf(1),))
     with np.errstate(all="ignore"):
-        fitted = ESTIMATORS[type](type=type, **settings).estimate(sample)
-        return fitted, fitted.forecast(Paths(block), Window(0, len(block)))[0, :, :count]
+        made = sample.forecast(ESTIMATORS[type](type=type, **settings))
+    estimates = {name: values[0] for name, values in made.estimates.items()}
+    fitted = SimpleNamespace(
+        rules=made.rules,
+        status=np.zeros(1) if made.status is None else made.status[0],
+        orders=estimates.get(ORDERS),
+        parameters=estimates.get(PARAMETERS),
+        residual_variance=estimates[RESIDUAL_VARIANCE][:, 0] if RESIDUAL_VARIANCE in estimates else None,
+        sd=made.intervals.upper[0, :, 0] if made.intervals else None,
+    )
+    return fitted, made.levels[0, :, : series.shape[-1]]
 
 
 def sunspots():

@@ -1,13 +1,14 @@
 """The base of every part of a spec, and the kinds of value they share."""
 
 import json
+import math
 import re
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Tag
 from pydantic import Discriminator as Choose
 
-from mcsim.base import limits
+from mcsim.base import formula, limits
 from mcsim.base.lazy import cached_property
 
 T = TypeVar("T")
@@ -22,6 +23,8 @@ class Model(BaseModel):
 
     # Keys that label or route a part, and do not change what it computes.
     labels: ClassVar[frozenset[str]] = frozenset()
+    # Keys that name other parts, with the section that those are in. The parts themselves are put in their place.
+    references: ClassVar[dict[str, str]] = {}
 
     @property
     def runs_python(self) -> bool:
@@ -35,6 +38,10 @@ class Model(BaseModel):
     @cached_property
     def key(self) -> str:
         return json.dumps(self.identity(), sort_keys=True)
+
+    def shown_settings(self) -> dict[str, Any]:
+        """With the defaults filled in, and without the other parts that it names."""
+        return self.model_dump(mode="json", exclude_none=True, exclude=set(self.references))
 
     def changed(self, **changes: Any) -> Self:
         """A copy with other settings, unchecked, and without this one's cached values."""
@@ -75,6 +82,13 @@ def _number(value: Any) -> Any:
     return value
 
 
+def _real(value: Any) -> Any:
+    """Also arithmetic on numbers alone, such as 1/3."""
+    if isinstance(value, str) and math.isfinite(result := formula.evaluate(value, {})):
+        return result
+    return _number(value)
+
+
 def _name(value: Any) -> Any:
     return str(value) if isinstance(value, int | float) else value
 
@@ -103,11 +117,11 @@ AnyCase = Annotated[T, BeforeValidator(_lower)]
 Many = Annotated[list[T], BeforeValidator(as_list)]
 Ascending = Annotated[list[T], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_distinct)]
 Name = Annotated[str, Field(min_length=1), BeforeValidator(_name)]
-Number = Annotated[float, BeforeValidator(_number)]
+Number = Annotated[float, BeforeValidator(_real)]
 Whole = Annotated[int, BeforeValidator(_number)]
-Sd = Annotated[float, Field(ge=0), BeforeValidator(_number)]
-Probability = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_number)]
-Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
+Sd = Annotated[float, Field(ge=0), BeforeValidator(_real)]
+Probability = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_real)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_real)]
 Order = Annotated[int, Field(ge=0, le=limits.ORDER), BeforeValidator(_number)]
 Lag = Annotated[int, Field(ge=1, le=limits.ORDER), BeforeValidator(_number)]
 Differences = Annotated[int, Field(ge=0, le=2), BeforeValidator(_number)]

@@ -19,6 +19,10 @@ def _chi2_quantile(probability: float, df: float) -> float:
 
 FUNCTIONS: dict[str, tuple[int, Callable[..., float]]] = {
     "abs": (1, abs),
+    "floor": (1, math.floor),
+    "ceil": (1, math.ceil),
+    "min": (2, lambda a, b: math.nan if math.isnan(a + b) else min(a, b)),
+    "max": (2, lambda a, b: math.nan if math.isnan(a + b) else max(a, b)),
     "exp": (1, math.exp),
     "log": (1, math.log),
     "sqrt": (1, math.sqrt),

@@ -3,6 +3,7 @@
 SPEC_BYTES = 1_000_000
 SPEC_VALUES = 200_000  # after aliases and ranges are expanded
 SPEC_CHARACTERS = 10_000_000  # likewise
+SPEC_FILES = 8  # in a chain of `extends`
 SPEC_NESTING = 30
 DATA_BYTES = 50_000_000
 CONDITIONS = 100_000
@@ -13,6 +14,7 @@ LONG_MEMORY_LENGTH = 20_000  # an ARFIMA path costs the square of its length
 HORIZON = 1_000
 ORIGINS = 10_000
 SCORES = 100_000  # of one measure in one replication: horizons × (origins, terms or grid points)
+NUMBERS = 3_000_000  # of one estimator in one replication: its weights and limits at every origin and horizon
 ORDER = 200
 ARMA_ORDER = 24
 PROCESS_LAGS = 1_000

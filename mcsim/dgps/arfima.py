@@ -1,5 +1,6 @@
 """The fractionally integrated process."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Self
 
@@ -12,7 +13,7 @@ from mcsim.base.errors import Invalid
 from mcsim.base.fields import Coefficients, Number
 from mcsim.dgps.base import lagged, written
 from mcsim.dgps.simulated import Simulated
-from mcsim.kernels.streams import Streams
+from mcsim.kernels.streams import Streams, padded
 from mcsim.theory import processes
 from mcsim.theory.processes import Law
 
@@ -29,8 +30,6 @@ class Arfima(Simulated):
     ma: Coefficients = Field(default=[], description="Moving-average coefficients.")
     mean: Number = Field(default=0, description="The mean of x; of Δx, if d is above 0.5.")
     sd: Number = Field(default=1, gt=0, description="The shocks' standard deviation.")
-
-    is_time_invariant = False  # each value is drawn given a longer past
 
     @model_validator(mode="after")
     def _has_a_law(self) -> Self:
@@ -53,7 +52,7 @@ class Arfima(Simulated):
         d = self.d - self._sums
         return Law(self.mean, partial(processes.arfima_autocovariances, short, d), d != 0, fractional=(d, short))
 
-    def own_law(self, difference: int) -> Law | None:
+    def own_law(self, difference: int, series: int) -> Law | None:
         return self._fractional().differenced(difference - self._sums) if difference >= self._sums else None
 
     def check(self, size: int, length: int) -> None:
@@ -74,6 +73,15 @@ class Arfima(Simulated):
                 span = values[max(begin - 1, 0) : end]
                 np.cumsum(span, axis=0, out=span)
         return values[self.burn_in :]
+
+    def own_responses(self, size: int, origin: int, leads: int) -> Iterator[np.ndarray]:
+        """Each value is drawn given a longer past, so a shock's effect depends on its time."""
+        ends = self.burn_in + self.times(size, origin + leads)
+        impulses = np.eye(ends[-1], padded(leads), leads - ends[-1])
+        yield self.propagate([impulses], ends, None)[None, origin:, :leads].copy()
+
+    def response_key(self, size: int, origin: int, leads: int) -> tuple[int, ...]:
+        return origin, *self.times(size, origin + leads).tolist()
 
     def own_equation(self) -> str:
         w = written([*lagged("w", self.ar), (1, "e[t]"), *lagged("e", self.ma)])

@@ -11,7 +11,9 @@ from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Coefficients, Differences, Model, Number, Sd, Whole
 from mcsim.base.lazy import cached_property
 from mcsim.dgps.base import lagged, written
-from mcsim.dgps.simulated import Shocks, Simulated, stacked
+from mcsim.dgps.breaks import stacked
+from mcsim.dgps.shocks import Shocks
+from mcsim.dgps.simulated import Simulated
 from mcsim.kernels.streams import Streams
 from mcsim.theory import processes
 from mcsim.theory.processes import Law
@@ -95,8 +97,10 @@ class Arima(Simulated):
         start = np.zeros((ar.shape[1] + ma.shape[1], shocks.shape[1]))
         if streams and self.starts_stationary:
             np.einsum("ij,jr->ir", self._start_factor, streams.normal("start", len(start)), out=start)
-        first, levels = (streams.first, levels) if streams else (0, levels * [0, 1])
-        return kernels.simulate.arima(shocks, key, first, start, ends, (ar, ma, integration), levels, self.burn_in)
+        first, skip = (streams.first, self.burn_in) if streams else (0, 0)
+        if not streams:
+            levels = levels * [0, 1]
+        return kernels.simulate.arima(shocks, key, first, start, ends, (ar, ma, integration), levels, skip)
 
     def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
         return self._path(shocks[0], np.zeros(0, np.uint64), ends, streams)
@@ -108,7 +112,7 @@ class Arima(Simulated):
         values = self._path(shocks, streams.key("shocks/0"), ends, streams)
         return values, [Shocks(shocks, np.ones((len(shocks), 1)))]
 
-    def own_law(self, difference: int) -> Law | None:
+    def own_law(self, difference: int, series: int) -> Law | None:
         polynomial, roots = np.r_[1.0, -self._ar], 0
         while len(polynomial) > 1 and abs(polynomial.sum()) < 1e-10:  # a unit root written into `ar`
             polynomial, roots = np.cumsum(polynomial)[:-1], roots + 1

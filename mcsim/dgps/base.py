@@ -1,7 +1,5 @@
 """What the engine asks of a process."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import ClassVar
 
@@ -10,6 +8,7 @@ from pydantic import Field
 
 from mcsim.base.errors import Keys
 from mcsim.base.fields import Model, Name, Number
+from mcsim.dgps.paths import Paths
 from mcsim.kernels.streams import Streams
 from mcsim.theory.processes import Law
 
@@ -24,48 +23,17 @@ class Known(IntEnum):
     GAUSSIAN = 2  # its whole, normal distribution
 
 
-@dataclass
-class Paths:
-    """A block of series, (time, replication).
-
-    Where the future is known, `expected(origin, leads)` gives its conditional mean after `origin` values
-    and `variance(origin, leads, target)` its conditional variance, each as (lead, replication or 1).
-    """
-
-    values: np.ndarray
-    expected: Callable[[int, int], np.ndarray] | None = None
-    variance: Callable[[int, int, str], np.ndarray] | None = None
-    kept: np.ndarray | None = None  # the replications that count, if not all do
-    offset: float = 0.0  # what centring took off the values
-    errors: dict[int, str] | None = None  # tracebacks from a user's code, by column
-    _memo: dict[tuple, np.ndarray] = field(default_factory=dict)
-
-    def future_means(self, origin: int, origins: int, leads: int) -> np.ndarray:
-        """(origin, lead, replication), shared by all estimators."""
-        return self._by_origin(self.expected, origin, origins, leads)
-
-    def future_variances(self, origin: int, origins: int, leads: int, target: str) -> np.ndarray:
-        return self._by_origin(self.variance, origin, origins, leads, target)
-
-    def _by_origin(
-        self, moment: Callable[..., np.ndarray] | None, origin: int, origins: int, *rest: object
-    ) -> np.ndarray:
-        assert moment, "checked with the spec"
-        if (key := (origin, origins, *rest)) not in self._memo:
-            self._memo[key] = np.array([moment(origin + shift, *rest) for shift in range(origins)])
-        return self._memo[key]
-
-    def forget(self) -> None:
-        """Free the moments of a sample size that is done with."""
-        self._memo.clear()
-
-
 class Dgp(Model):
     type: str
     attributes: dict[Name, Number] = Field(default={}, description="Numbers that describe it, for use in formulas.")
 
     labels = frozenset({"attributes"})
     is_random: ClassVar[bool] = True
+
+    @property
+    def series_names(self) -> list[str]:
+        """Empty, unless it is a system."""
+        return []
 
     @property
     def future(self) -> Known:
@@ -119,8 +87,8 @@ class Dgp(Model):
         """The first t that each break or dated outlier touches, by its place in the spec."""
         return {}
 
-    def law(self, difference: int) -> Law | None:
-        """The stationary law that the differenced process settles into, if it is known to have one."""
+    def law(self, difference: int, series: int = 0) -> Law | None:
+        """The stationary law that the differenced series settles into, if it is known to have one."""
         return None
 
     def why_no_law(self, difference: int) -> str:

@@ -7,16 +7,16 @@ from pydantic import Field, model_validator
 
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Lag, Model, Number
-from mcsim.theory.processes import toeplitz
+from mcsim.theory.processes import Law, toeplitz
 
 
-def kriging_weights(gamma: np.ndarray, size: int, count: int) -> np.ndarray:
-    """Σ₁₂ Σ₂₂⁻¹: the regression of each value of a path on the sample's last `count`.
-
-    Adding these weights × (wanted − drawn) to an unconditional Gaussian path gives an exact conditional one.
-    """
-    lags = np.abs(np.arange(len(gamma))[:, None] - np.arange(size - count, size))
-    return gamma[lags] @ np.linalg.inv(toeplitz(gamma, count))
+def fix_last_values(values: np.ndarray, size: int, given: list[float], law: Law) -> None:
+    """Make unconditional Gaussian paths into exact conditional ones, by adding Σ₁₂ Σ₂₂⁻¹ (given − drawn) in place."""
+    gamma, last = law.autocovariances(len(values)), np.arange(size - len(given), size)
+    lags = np.abs(np.arange(len(values))[:, None] - last)
+    weights = gamma[lags] @ np.linalg.inv(toeplitz(gamma, len(given)))
+    values += np.einsum("tk,kr->tr", weights, np.c_[given] - values[last])
+    values[last] = np.c_[given]
 
 
 class Keep(Model):

@@ -1,59 +1,15 @@
-"""Options that every simulated process shares: breaks, trend, outliers, innovations and dates within the sample."""
+"""What is added to a path once it is drawn: a trend, and outliers."""
 
-import math
-from typing import Annotated, Any, Literal, Self
+from typing import Self
 
 import numpy as np
-from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from mcsim.base.errors import Invalid
-from mcsim.base.fields import AnyCase, Many, Model, Number, Share
+from mcsim.base.fields import Many, Model, Number, Share
+from mcsim.dgps.breaks import Date, time_of
+from mcsim.dgps.shocks import Shocks
 from mcsim.kernels.streams import Streams
-
-
-def _date(value: Any) -> Any:
-    if isinstance(value, str) and value.lower() == "origin":
-        return "origin"
-    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e9:
-        if isinstance(value, float) and 0 < value < 1:
-            return value
-        if value == int(value):
-            return int(value)
-    raise ValueError("should be a time (60), steps before the origin (-5), a share of the sample (0.5) or origin")
-
-
-Date = Annotated[int | float | Literal["origin"], BeforeValidator(_date)]
-
-
-def time_of(date: Date, size: int) -> int:
-    """The t that a date means, with t = 1 the sample's first value."""
-    if isinstance(date, str):
-        return size
-    if isinstance(date, float):
-        return round(date * size)
-    return date if date >= 0 else size + date
-
-
-def moves_with_size(date: Date) -> bool:
-    return not isinstance(date, int) or date < 0
-
-
-class Break(Model):
-    """New values for any of the process's parameters, as in `{at: origin, mean: 2}`."""
-
-    model_config = ConfigDict(extra="allow")
-
-    at: Date = Field(
-        description="The last time under the old values: a t, steps before the origin (-5), "
-        "a share of the sample (0.5), or `origin`."
-    )
-
-    @field_validator("at")
-    @classmethod
-    def _is_unambiguous(cls, at: Date) -> Date:
-        if at == 1:
-            raise ValueError("1 could be the first value or the whole sample; for the second, write origin")
-        return at
 
 
 class Trend(Model):
@@ -78,45 +34,38 @@ class Outliers(Model):
         return self
 
 
-_OPTIONS = {"normal": (), "t": ("df",), "skewed": ("skewness",), "garch": ("alpha", "beta")}
+def add_trends(values: np.ndarray, trends: list[Trend | None], spans: list[range]) -> None:
+    """In place, with each trend in force over its span of times. Time is the last axis but one."""
+    slope = offset = 0.0
+    for given, span in zip(trends, spans, strict=True):
+        trend = given or Trend()
+        if trend.kink:
+            offset += (slope - trend.slope) * span.start
+        elif trend.slope != slope:
+            offset = 0.0
+        slope = trend.slope
+        if given:
+            times = np.c_[span.start + 1 : span.stop + 1]
+            values[..., span.start : span.stop, :] += offset + trend.intercept + slope * times
 
 
-class Innovations(Model):
-    """The shocks' distribution, always with mean 0 and variance 1 before any `sd` scales them."""
+def add_dated_outliers(values: np.ndarray, outliers: list[Outliers | None], spans: list[range], size: int) -> None:
+    for one, span in zip(outliers, spans, strict=True):
+        if one:
+            for time in {time_of(date, size) for date in one.at}:
+                if time - 1 in span:
+                    values[time - 1] += one.size
 
-    type: AnyCase[Literal["normal", "t", "skewed", "garch"]] = Field(
-        description="`skewed` is a shifted lognormal. `garch` is σ²ₜ = 1 − α − β + α e²ₜ₋₁ + β σ²ₜ₋₁."
-    )
-    df: Number | None = Field(default=None, gt=2, description="Degrees of freedom, for `t`.")
-    skewness: Number | None = Field(default=None, ge=-1000, le=1000, description="The third moment, for `skewed`.")
-    alpha: Share | None = Field(default=None, description="The weight on the last squared shock, for `garch`.")
-    beta: Share | None = Field(default=None, description="The weight on the last variance, for `garch`.")
 
-    @model_validator(mode="after")
-    def _has_its_options(self) -> Self:
-        for option in ("df", "skewness", "alpha", "beta"):
-            if (getattr(self, option) is None) == (wanted := option in _OPTIONS[self.type]):
-                raise Invalid(f"{self.type} innovations {'need' if wanted else 'have no'} `{option}`", option)
-        if self.persistence >= 1:
-            raise Invalid("alpha + beta must be below 1, for the variance to exist", "beta")
-        return self
-
-    @property
-    def persistence(self) -> float:
-        return (self.alpha or 0) + (self.beta or 0)
-
-    def reshape(self, normals: np.ndarray, streams: Streams, name: str, span: slice) -> None:
-        """Turn normals[span] into these innovations in place, so all distributions share their draws."""
-        z = normals[span]
-        if self.df:
-            # Bailey's (1994) polar method, with the radius and angle of a pair of normals.
-            radius = z**2 + streams.normal(f"{name}/partner", len(normals))[span] ** 2
-            z *= np.sqrt((self.df - 2) * np.expm1(radius / self.df) / radius)
-        elif self.skewness and abs(self.skewness) > 1e-12:
-            spread = 2 * math.sinh(math.asinh(self.skewness / 2) / 3)  # solves s³ + 3s = skewness
-            sigma = math.copysign(math.sqrt(math.log1p(spread**2)), spread)
-            z[:] = np.expm1(sigma * z - sigma**2 / 2) / spread
-
-    def __str__(self) -> str:
-        options = ", ".join(f"{option} = {getattr(self, option):g}" for option in _OPTIONS[self.type])
-        return f"{self.type} ({options})" if options else self.type
+def add_random_outliers(
+    values: np.ndarray, outliers: list[Outliers | None], spans: list[range], size: int, streams: Streams
+) -> Shocks:
+    """They are one more source of shocks, which is returned."""
+    chance, height = np.zeros((2, len(values), 1))
+    for one, span in zip(outliers, spans, strict=True):
+        if one:
+            chance[span], height[span] = one.probability, one.size
+    draws = streams.uniform("outliers", len(values))
+    added = np.where(draws < chance, np.where(draws < chance / 2, height, -height), 0.0)
+    values += added
+    return Shocks(added[size:], (chance * height**2)[size:])

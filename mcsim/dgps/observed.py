@@ -9,7 +9,8 @@ from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_
 
 from mcsim.base.errors import InputError, Invalid
 from mcsim.base.fields import AnyCase, Name
-from mcsim.dgps.base import Dgp, Paths
+from mcsim.dgps.base import Dgp
+from mcsim.dgps.paths import Paths
 from mcsim.kernels.streams import Streams
 
 
@@ -70,7 +71,8 @@ class Observed(Dgp):
 
     def draw(self, streams: Streams, size: int, length: int) -> Paths:
         offset = {"none": 0.0, "sample": self._values[:size].mean(), "all": self._values.mean()}[self.centre]
-        return Paths(np.repeat(self._values[:length, None] - offset, streams.width, axis=1), offset=offset)
+        values = np.repeat(self._values[None, :length, None] - offset, streams.width, axis=2)
+        return Paths(values, offsets=np.array([offset]))
 
     def equation(self) -> str:
         name = self.column or "the series"

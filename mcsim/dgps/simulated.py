@@ -1,50 +1,30 @@
-"""What all built-in random processes share: burn-in, breaks, innovations, trend, outliers, conditioning."""
+"""What all built-in random processes share: their options, and the order in which a path is put together."""
 
 import math
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Iterable, Iterator
+from functools import cache, partial
+from itertools import chain, pairwise
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from mcsim import kernels
 from mcsim.base import limits
 from mcsim.base.errors import Invalid, Keys
 from mcsim.base.fields import Many, Number, Whole, shorthand
 from mcsim.base.lazy import cached_property
-from mcsim.base.problems import validate_inner
-from mcsim.dgps.base import HUGE, Dgp, Known, Paths, written
-from mcsim.dgps.conditioning import Keep, kriging_weights
-from mcsim.dgps.extras import Break, Innovations, Outliers, Trend, moves_with_size, time_of
+from mcsim.dgps import extras
+from mcsim.dgps.base import HUGE, Dgp, Known, written
+from mcsim.dgps.breaks import Break, moves_with_size, regimes_of, time_of
+from mcsim.dgps.conditioning import Keep, fix_last_values
+from mcsim.dgps.extras import Outliers, Trend
+from mcsim.dgps.future import Future
+from mcsim.dgps.paths import Paths
+from mcsim.dgps.shocks import Innovations, Shocks, draw_shocks
 from mcsim.kernels.streams import Streams, padded
 from mcsim.theory.processes import Law
 
-REMEMBERED_NUMBERS = 1_000_000  # of impulse responses that differ by origin
-_WHOLE_PATH = ("type", "attributes", "burn_in", "start", "initial", "breaks", "given", "keep")
-
-
-@dataclass
-class Shocks:
-    """One independent source of randomness, from the first origin on, with its variance by time."""
-
-    values: np.ndarray
-    variances: np.ndarray  # (time, replication or 1), given the values before
-    persistence: np.ndarray | None = None  # of a GARCH variance, by time
-
-    def variances_after(self, start: int, leads: int) -> np.ndarray:
-        if self.persistence is None:
-            return self.variances[start : start + leads]
-        decay = np.cumprod(np.r_[1.0, self.persistence[start + 1 : start + leads]])
-        return 1 + decay[:, None] * (self.variances[start] - 1)
-
-
-def stacked(rows: list[np.ndarray]) -> np.ndarray:
-    """One row of coefficients per regime, padded with zeros to one length, of at least 1."""
-    table = np.zeros((len(rows), max(1, *map(len, rows))))
-    for target, row in zip(table, rows, strict=True):
-        target[: len(row)] = row
-    return table
+REMEMBERED_NUMBERS = 5_000_000  # of impulse responses
 
 
 class Simulated(Dgp):
@@ -61,7 +41,6 @@ class Simulated(Dgp):
     keep: Keep | None = Field(default=None, description="Keep only replications whose sample meets a condition.")
 
     is_linear: ClassVar[bool] = True
-    is_time_invariant: ClassVar[bool] = True  # a shock's effect does not depend on when it comes, but for breaks
 
     # What a process defines.
 
@@ -73,7 +52,7 @@ class Simulated(Dgp):
     def starts_stationary(self) -> bool:
         return False
 
-    def own_law(self, difference: int) -> Law | None:
+    def own_law(self, difference: int, series: int) -> Law | None:
         """`law`, before any trend or outliers."""
         return None
 
@@ -81,9 +60,9 @@ class Simulated(Dgp):
         raise NotImplementedError
 
     def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
-        """The values after the burn-in, with regime r of `self.regimes` in force until time ends[r].
+        """([series,] time, replication) after the burn-in, with regime r of `regimes` in force until time ends[r].
 
-        Without streams, the response to the shocks alone: a zero start and no constants.
+        Without streams, the response to the shocks alone: a zero start, no constants and no burn-in.
         """
         raise NotImplementedError
 
@@ -91,22 +70,7 @@ class Simulated(Dgp):
 
     @cached_property
     def regimes(self) -> list[Self]:
-        regimes = [self]
-        settings = self.model_dump(exclude=set(_WHOLE_PATH) - {"type"}, exclude_unset=True)
-        if "start" in type(self).model_fields:
-            settings["start"] = "zero"  # a later regime starts where the last one ended
-        for i, change in enumerate(self.breaks):
-            changes = change.model_extra or {}
-            for key in changes.keys() & set(_WHOLE_PATH):
-                raise Invalid("belongs to the whole path, and cannot change at a break", "breaks", i, key)
-            if not changes:
-                raise Invalid("names no parameter to change", "breaks", i)
-            for key, value in changes.items():
-                old = settings.get(key)
-                same_kind = isinstance(old, dict) and isinstance(value, dict) and "type" not in value
-                settings[key] = old | value if same_kind else value  # type: ignore[operator]
-            regimes.append(validate_inner(type(self), settings, "breaks", i))
-        return regimes
+        return regimes_of(self, self.breaks)
 
     @model_validator(mode="after")
     def _regimes_are_valid(self) -> Self:
@@ -154,9 +118,8 @@ class Simulated(Dgp):
         return min(1e13 * self.shock_scale() or HUGE, HUGE)
 
     def shock_scale(self) -> float:
-        return math.hypot(
-            *(response[0, 0] for response in self._responses(limits.SAMPLE_SIZE, 0, 1)[: self.shock_count])
-        )
+        responses = self.own_responses(limits.SAMPLE_SIZE, 0, 1)
+        return math.hypot(*(value for response in responses for value in response[:, 0, 0]))
 
     @property
     def rarest_event(self) -> float:
@@ -175,17 +138,17 @@ class Simulated(Dgp):
         fields = {name: getattr(self, name) for name in type(self).model_fields}
         return super().__getstate__() | {"__dict__": fields}  # cached laws hold closures, which do not pickle
 
-    def law(self, difference: int) -> Law | None:
-        if ("law", difference) not in self._memo:
+    def law(self, difference: int, series: int = 0) -> Law | None:
+        if (key := ("law", difference, series)) not in self._memo:
             with np.errstate(all="ignore"):
-                law = self._law(difference)
+                law = self._law(difference, series)
                 usable = law and 0 < law.autocovariances(1)[0] < 1e100 and abs(law.mean) < 1e50
-            self._memo["law", difference] = law if usable else None
-        return self._memo["law", difference]
+            self._memo[key] = law if usable else None
+        return self._memo[key]
 
-    def _law(self, difference: int) -> Law | None:
+    def _law(self, difference: int, series: int) -> Law | None:
         trend = self.trend or Trend()
-        if self.breaks or (trend.slope and difference == 0) or not (own := self.own_law(difference)):
+        if self.breaks or (trend.slope and difference == 0) or not (own := self.own_law(difference, series)):
             return None
         noise = self.outliers.probability * self.outliers.size * self.outliers.size if self.outliers else 0
         outliers = Law(0, lambda n: noise * np.eye(1, n)[0]).differenced(difference)
@@ -249,98 +212,58 @@ class Simulated(Dgp):
     def footprint(self, length: int) -> int:
         return (self.burn_in + length) * self.shock_count + length
 
-    def _ends(self, size: int, length: int) -> np.ndarray:
-        times = [min(time_of(change.at, size), length) for change in self.breaks]
-        return self.burn_in + np.array([*times, length])
+    def times(self, size: int, length: int) -> np.ndarray:
+        """When each regime ends, counted from the end of the burn-in."""
+        return np.array([*(min(time_of(change.at, size), length) for change in self.breaks), length])
 
-    def _shocks(self, streams: Streams, name: str, ends: np.ndarray, size: int) -> tuple[np.ndarray, Shocks]:
-        """One source's shocks: all of them, and those after the sample."""
-        future = slice(self.burn_in + size, None)
-        values, variances, persistence = streams.normal(name, int(ends[-1])), np.ones((ends[-1], 1)), None
-        laws, spans = [regime.innovations for regime in self.regimes], np.diff([0, *ends])
-        for law, end, span in zip(laws, ends, spans, strict=True):
-            law.reshape(values, streams, name, slice(end - span, end))
-        if any(law.persistence for law in laws):
-            alpha = np.repeat([law.alpha or 0.0 for law in laws], spans)
-            beta = np.repeat([law.beta or 0.0 for law in laws], spans)
-            values, variances = kernels.simulate.garch(values, alpha, beta)
-            persistence = (alpha + beta)[future]
-        return values, Shocks(values[future], variances[future], persistence)
+    def draw_source(self, source: int, streams: Streams, ends: np.ndarray, size: int) -> tuple[np.ndarray, Shocks]:
+        laws = [regime.innovations for regime in self.regimes]
+        return draw_shocks(laws, ends, streams, source, self.burn_in + size)
 
     def simulate(self, streams: Streams, ends: np.ndarray, size: int) -> tuple[np.ndarray, list[Shocks]]:
-        drawn = [self._shocks(streams, f"shocks/{k}", ends, size) for k in range(self.shock_count)]
-        return self.propagate([whole for whole, _ in drawn], ends, streams), [source for _, source in drawn]
+        drawn = [self.draw_source(source, streams, ends, size) for source in range(self.shock_count)]
+        return self.propagate([whole for whole, _ in drawn], ends, streams), [future for _, future in drawn]
 
-    def _add_extras(self, values: np.ndarray, streams: Streams, size: int, ends: np.ndarray) -> list[Shocks]:
-        """Add trend and outliers in place. Random outliers are one more source of shocks."""
-        chance, height = np.zeros((2, len(values), 1))
-        slope = offset = 0.0
-        for regime, begin, end in zip(self.regimes, [0, *(ends - self.burn_in)], ends - self.burn_in, strict=False):
-            trend = regime.trend or Trend()
-            if trend.kink:
-                offset += (slope - trend.slope) * begin
-            elif trend.slope != slope:
-                offset = 0.0
-            slope = trend.slope
-            if regime.trend:
-                values[begin:end] += offset + trend.intercept + slope * np.c_[begin + 1 : end + 1]
-            if regime.outliers:
-                chance[begin:end], height[begin:end] = regime.outliers.probability, regime.outliers.size
-                for time in {time_of(date, size) for date in regime.outliers.at}:
-                    if begin < time <= end:
-                        values[time - 1] += regime.outliers.size
-        if not self._has_random_outliers:
-            return []
-        draws = streams.uniform("outliers", len(values))
-        outliers = np.where(draws < chance, np.where(draws < chance / 2, height, -height), 0.0)
-        values += outliers
-        return [Shocks(outliers[size:], (chance * height**2)[size:])]
-
-    def _responses(self, size: int, origin: int, leads: int) -> list[np.ndarray]:
-        """For each source, the effect of its shock at lead j on the value at lead h, as [h, j]."""
-        if self.is_time_invariant and not self.breaks:
-            size = origin = 0
-        if (key := ("responses", size, origin, leads)) in self._memo:
-            return self._memo[key]
-        ends, responses = self._ends(size, origin + leads), []
+    def own_responses(self, size: int, origin: int, leads: int) -> Iterator[np.ndarray]:
+        """For each source, the effect of its shock at lead j on the value at lead h, as [series, h, j]."""
+        ends = np.maximum(self.times(size, origin + leads) - origin, 0)
+        impulses, calm = np.eye(leads, padded(leads)), np.zeros((leads, padded(leads)))
         for source in range(self.shock_count):
-            impulses = np.zeros((self.shock_count, ends[-1], padded(leads)))
-            impulses[source, -leads:, :leads] = np.eye(leads)
-            responses.append(self.propagate(list(impulses), ends, None)[origin:, :leads].copy())
-        responses += [np.eye(leads)] * self._has_random_outliers
-        if origin == 0 or len(self._memo) * leads**2 < REMEMBERED_NUMBERS:
-            self._memo[key] = responses
-        return responses
+            shocks = [impulses if other == source else calm for other in range(self.shock_count)]
+            yield self.propagate(shocks, ends, None)[..., :leads].reshape(-1, leads, leads).copy()
+
+    def response_key(self, size: int, origin: int, leads: int) -> tuple[int, ...]:
+        """Equal for origins whose responses are: when, after it, each regime ends."""
+        return tuple(np.maximum(self.times(size, origin + leads) - origin, 0).tolist())
+
+    def responses(self, size: int, origin: int, leads: int) -> Iterable[np.ndarray]:
+        """`own_responses`, and then that of any random outliers. They are remembered while they are small."""
+        key = ("responses", *self.response_key(size, origin, leads))
+        if key in self._memo:
+            return self._memo[key]
+        responses = self.own_responses(size, origin, leads)
+        if self._has_random_outliers:
+            responses = chain(responses, [np.eye(leads)[None]])
+        numbers = self.shock_count * max(len(self.series_names), 1) * leads**2
+        if (len(self._memo) + 1) * numbers > REMEMBERED_NUMBERS:
+            return responses
+        return self._memo.setdefault(key, list(responses))
 
     def draw(self, streams: Streams, size: int, length: int) -> Paths:
-        ends = self._ends(size, length)
-        values, sources = self.simulate(streams, ends, size)
-        if any(regime.trend or regime.outliers for regime in self.regimes):
-            sources += self._add_extras(values, streams, size, ends)
+        times = self.times(size, length)
+        values, sources = self.simulate(streams, self.burn_in + times, size)
+        spans = [range(begin, end) for begin, end in pairwise([0, *times])]
+        trends, outliers = [one.trend for one in self.regimes], [one.outliers for one in self.regimes]
+        if any(trends):
+            extras.add_trends(values, trends, spans)
+        extras.add_dated_outliers(values, outliers, spans, size)
+        if self._has_random_outliers:
+            sources.append(extras.add_random_outliers(values, outliers, spans, size, streams))
         if self.given and (law := self.law(0)):
-            last, wanted = slice(size - len(self.given), size), np.c_[self.given]
-            weights = kriging_weights(law.autocovariances(length), size, len(self.given))
-            values += np.einsum("tk,kr->tr", weights, wanted - values[last])
-            values[last] = wanted
-        paths = Paths(values, kept=self.keep.holds(values[:size]) if self.keep else None)
-
-        # A linear process's conditional mean is its path less the effect of the shocks after the origin.
-        def expected(origin: int, leads: int) -> np.ndarray:
-            mean = values[origin : origin + leads].copy()
-            for source, response in zip(sources, self._responses(size, origin, leads), strict=True):
-                kernels.simulate.remove_future(mean, source.values[origin - size :][:leads], response)
-            return mean
-
-        def variance(origin: int, leads: int, target: str) -> np.ndarray:
-            total = np.zeros((leads, 1))
-            for source, response in zip(sources, self._responses(size, origin, leads), strict=True):
-                effect = response if target == "level" else np.diff(response, axis=0, prepend=0)
-                total = total + np.einsum("hj,jr->hr", effect**2, source.variances_after(origin - size, leads))
-            return total
-
-        if self.is_linear:
-            paths.expected, paths.variance = expected, variance
-        return paths
+            fix_last_values(values, size, self.given, law)
+        system = values.reshape(-1, length, streams.width)
+        future = Future(system, sources, size, partial(self.responses, size)) if self.is_linear else None
+        return Paths(system, future, self.keep.holds(values[:size]) if self.keep else None)
 
     def equation(self) -> str:
         parts = [self.own_equation(), f"shocks {self.innovations}"]

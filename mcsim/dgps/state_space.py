@@ -1,5 +1,6 @@
 """Linear processes in state-space form."""
 
+from collections.abc import Callable
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
@@ -10,11 +11,15 @@ from mcsim.base import limits
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Many, Number, Sd
 from mcsim.base.lazy import cached_property
+from mcsim.dgps.shocks import Shocks
 from mcsim.dgps.simulated import Simulated
 from mcsim.kernels.streams import Streams
 from mcsim.theory import processes
 from mcsim.theory.processes import Law
 
+SHOCKS_AT_ONCE = 20_000_000
+
+Systems = tuple[np.ndarray, np.ndarray, np.ndarray]  # a `System`'s three parts, for each regime
 Vector = Annotated[Many[Number], Field(min_length=1, max_length=limits.STATES)]
 Matrix = Annotated[Many[Vector], Field(min_length=1, max_length=limits.STATES)]
 
@@ -38,29 +43,51 @@ class Structural(Simulated):
         return np.zeros(len(self.system().transition)), None
 
     @cached_property
-    def _systems(self) -> list[np.ndarray]:
-        return [np.array(part, float) for part in zip(*(r.system() for r in self.regimes), strict=True)]
+    def _systems(self) -> Systems:
+        transition, loading, observation = zip(*(regime.system() for regime in self.regimes), strict=True)
+        return np.array(transition, float), np.array(loading, float), np.array(observation, float)
 
     @property
     def shock_count(self) -> int:
         return self.system().loading.shape[1] - 1
 
+    def _run(
+        self, shocks: Callable[[int], np.ndarray], state: np.ndarray, ends: np.ndarray, systems: Systems, skip: int
+    ) -> np.ndarray:
+        """A stretch of time at a time, since a long path's shocks from many sources may not fit in memory."""
+        step = max(SHOCKS_AT_ONCE // (self.shock_count * state.shape[1]), 1)
+        parts = []
+        for begin in range(0, ends[-1], step):
+            end = min(begin + step, ends[-1])
+            stretch = np.empty((self.shock_count, end - begin, state.shape[1]))
+            for source, target in enumerate(stretch):
+                target[:] = shocks(source)[begin:end]
+            unseen = min(max(skip - begin, 0), end - begin)
+            parts.append(kernels.simulate.state_space(stretch, state, ends - begin, *systems, unseen))
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
     def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
+        """Only the response to shocks alone, since `simulate` draws its own."""
         transition, loading, observation = (part.copy() for part in self._systems)
         size = transition.shape[1]
-        start = np.zeros((size, shocks[0].shape[1]))
-        if streams:
-            mean, root = self.first_state()
-            start += mean[:, None]
-            if root is not None:
-                start += np.einsum("ij,jr->ir", root, streams.normal("start", size))
-        else:
-            loading[:, :, 0] = observation[:, size] = 0
-        return kernels.simulate.state_space(
-            np.array(shocks), start, ends, transition, loading, observation, self.burn_in
-        )
+        loading[:, :, 0] = observation[:, size] = 0
+        state = np.zeros((size, shocks[0].shape[1]))
+        return self._run(shocks.__getitem__, state, ends, (transition, loading, observation), 0)
 
-    def own_law(self, difference: int) -> Law | None:
+    def simulate(self, streams: Streams, ends: np.ndarray, size: int) -> tuple[np.ndarray, list[Shocks]]:
+        futures: dict[int, Shocks] = {}
+
+        def draw(source: int) -> np.ndarray:
+            whole, futures[source] = self.draw_source(source, streams, ends, size)
+            return whole
+
+        mean, root = self.first_state()
+        state = np.repeat(mean[:, None], streams.width, axis=1)
+        if root is not None:
+            state += np.einsum("ij,jr->ir", root, streams.normal("start", len(mean)))
+        return self._run(draw, state, ends, self._systems, self.burn_in), list(futures.values())
+
+    def own_law(self, difference: int, series: int) -> Law | None:
         transition, loading, observation = self.system()
         size, moduli = len(transition), np.abs(np.linalg.eigvals(transition))
         if moduli.max() < 1 - 1e-7:

@@ -7,7 +7,8 @@ from mcsim import kernels
 from mcsim.base import limits
 from mcsim.base.fields import Coefficients, Lag, Model, Number, Sd, Whole
 from mcsim.dgps.base import lagged, written
-from mcsim.dgps.simulated import Simulated, stacked
+from mcsim.dgps.breaks import stacked
+from mcsim.dgps.simulated import Simulated
 from mcsim.kernels.streams import Streams
 
 

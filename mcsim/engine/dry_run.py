@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mcsim.engine import interrupts
+from mcsim.base import interrupts
 from mcsim.engine.chunk import Chunk, Done, compute, numerical_version
 from mcsim.engine.precision import relative_mcse
 from mcsim.engine.schedule import LONGEST_CHUNK, Job, jobs_of
@@ -22,11 +22,11 @@ SHOWN_CONDITIONS = 40
 
 
 def _trial(job: Job) -> tuple[Done, int]:
-    conditions = [account.condition for account in job.accounts]
-    compute(Chunk(0, conditions, 0, 1, numerical_version()))  # compiles
-    count = 1 if any(condition.runs_python for condition in conditions) else LEAF
+    tasks = [account.task for account in job.accounts]
+    compute(Chunk(0, tasks, 0, 1, numerical_version()))  # compiles
+    count = 1 if any(task.runs_python for task in tasks) else LEAF
     while True:
-        done = compute(Chunk(0, conditions, 0, count, numerical_version()))
+        done = compute(Chunk(0, tasks, 0, count, numerical_version()))
         if done.seconds > 0.02 or count >= 64 * LEAF:
             return done, count
         count = min(4 * count, LEAF) if count < LEAF else 4 * count
@@ -37,18 +37,18 @@ def _estimate(job: Job, goal: int | Precision) -> tuple[float, float]:
     done, count = _trial(job)
     needed = float(np.mean([sum(stop - start for start, stop in account.gaps) for account in job.accounts]))
     if isinstance(goal, Precision):
-        conditions = [account.condition for account in job.accounts]
-        errors = [relative_mcse(one, done.tallies[one.key].summed(one), goal) for one in conditions]
+        tasks = [account.task for account in job.accounts]
+        errors = [relative_mcse(one, done.tallies[one.key].summed(one), goal) for one in tasks]
         needed = float(np.clip(count * (np.nan_to_num(errors) / goal.precision) ** 2, needed, goal.max).mean())
     seconds = done.seconds / count * needed
-    per_chunk = sum(300 + len(done.tallies[a.condition.key].to_bytes()) for a in job.accounts)
+    per_chunk = sum(300 + len(done.tallies[a.task.key].to_bytes()) for a in job.accounts)
     chunks = 4 + min(seconds, 20) * 4 + 1.5 * seconds / LONGEST_CHUNK
     return seconds, per_chunk * chunks + 2 * sum(map(len, done.records.values())) / count * needed
 
 
 def describe_run(study: Study, folder: Path, workers: int) -> list[str]:
     experiment, cells = study.experiment, study.cells
-    accounts, store = (open_accounts([cell.condition for cell in cells], experiment.replications), Store(folder))
+    accounts, store = (open_accounts([cell.task for cell in cells], experiment.replications), Store(folder))
     for account in accounts.values():
         account.catch_up(store)
     store.close()
@@ -60,7 +60,7 @@ def describe_run(study: Study, folder: Path, workers: int) -> list[str]:
             if len(estimates) >= 3 and time.perf_counter() - began > TRIAL_SECONDS:
                 break
     seconds, size = np.mean(estimates, axis=0) * len(jobs) if jobs else (0, 0)
-    rows = sum(len(m.terms(c.condition)) * len(experiment.horizons) for c in cells for m in c.condition.measures)
+    rows = sum(len(m.terms(c.task)) * len(experiment.horizons) for c in cells for m in c.task.measures)
     took = seconds / workers
     goal = experiment.replications
     count = f"to precision {goal.precision:g}, at most {goal.max:,}" if isinstance(goal, Precision) else f"{goal:,}"

@@ -17,14 +17,15 @@ _PACKAGES = ("numpy", "numba", "llvmlite", "scipy", "pyarrow", "pydantic", "jobl
 def _design(study: Study, section: str) -> list[dict[str, Any]]:
     """Each process or estimator at each level of its factors, with its defaults filled in."""
     entries = []
-    for (own_section, name, levels), part in study.parts.built.items():
+    for ((own_section, name), levels), part in study.parts.built.items():
         if own_section == section:
-            entry: dict[str, Any] = {"name": name, "factors": study.parts.factors.labels(dict(levels))}
-            entry["settings"] = part.model_dump(mode="json", exclude_none=True)
+            entry: dict[str, Any] = {"name": name, "factors": study.parts.factors.labels_and_size(dict(levels))}
+            entry["settings"] = part.shown_settings()
             if section == "dgps":
                 entry["equation"] = part.equation()
-            elif part.members:
-                entry["settings"]["of"] = study.experiment.estimators[name]["of"]
+            else:
+                entry["description"] = part.description()
+                entry["settings"] |= {key: study.experiment.estimators[name][key] for key in part.references}
             entries.append(entry)
     return entries
 

@@ -1,13 +1,13 @@
-"""When a condition has had enough replications.
+"""When a task has had enough replications.
 
 It is asked only at counts that follow from the results so far, so the answer cannot depend on the workers.
 """
 
 import math
 
-from mcsim.conditions import Condition
-from mcsim.engine.tally import Tally
 from mcsim.measures.base import LEAF
+from mcsim.measures.tally import Tally
+from mcsim.measures.task import Task
 from mcsim.study.experiment import Precision
 
 FIRST_ROUND = 16 * LEAF
@@ -16,31 +16,31 @@ RARE_EVENTS = 50  # to be expected at any one time before an MCSE is believed
 
 
 def _rounded_up(leaves: int) -> int:
-    """Round counts let conditions go on sharing their paths."""
+    """Round counts let tasks go on sharing their paths."""
     step = 2 ** max(leaves.bit_length() - 4, 0)
     return -(-leaves // step) * step * LEAF
 
 
-def first_count(condition: Condition, goal: Precision) -> int:
+def first_count(task: Task, goal: Precision) -> int:
     """Replications that have not met a rare outlier know nothing of its variance."""
-    enough = min(RARE_EVENTS / condition.dgp.rarest_event, goal.max)
+    enough = min(RARE_EVENTS / task.dgp.rarest_event, goal.max)
     return min(max(FIRST_ROUND, _rounded_up(math.ceil(enough / LEAF))), goal.max)
 
 
-def relative_mcse(condition: Condition, tally: Tally, goal: Precision) -> float:
+def relative_mcse(task: Task, tally: Tally, goal: Precision) -> float:
     """The worst over the watched measure's rows; NaN if there is nothing to judge by."""
-    labels = [measure.label for measure in condition.simulated]
+    labels = [measure.label for measure in task.simulated]
     watched = goal.measure or "msfe"
     if goal.measure and goal.measure not in labels:
         return 0.0
     i = labels.index(watched) if watched in labels else 0
-    measured = condition.simulated[i].rows(tally.arrays[condition.measure_keys[i]], condition)
+    measured = task.simulated[i].rows(tally.arrays[task.measure_keys[i]], task)
     rows = [row for row in measured if row.mcse >= 0]
     return max((row.mcse and (row.mcse / abs(row.value) if row.value else math.inf) for row in rows), default=math.nan)
 
 
-def next_count(condition: Condition, tally: Tally, goal: Precision) -> int:
-    error = relative_mcse(condition, tally, goal)
+def next_count(task: Task, tally: Tally, goal: Precision) -> int:
+    error = relative_mcse(task, tally, goal)
     if math.isnan(error) and tally.discarded:
         error = math.inf  # too few were kept so far
     if not error > goal.precision:

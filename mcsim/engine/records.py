@@ -9,19 +9,19 @@ import pyarrow.parquet as pq
 from mcsim.base.errors import RunError
 from mcsim.engine.schedule import Account
 from mcsim.engine.store import Store
-from mcsim.engine.tally import unpack
-from mcsim.measures.outcome import DISCARDED, status_name
+from mcsim.evaluation.failures import BEYOND_THE_DATA, status_name
+from mcsim.measures.tally import unpack
 from mcsim.results.schema import records_schema
 from mcsim.study.study import Study
 
-_STATUS = pa.array([status_name(code) for code in range(DISCARDED + 1)])
+_STATUS = pa.array([status_name(code) for code in range(BEYOND_THE_DATA + 1)])
 
 
 def write_records(path: Path, study: Study, accounts: dict[str, Account], store: Store) -> None:
     schema = records_schema(study.factors)
     with pq.ParquetWriter(path, schema) as writer:
         for cell in study.cells:
-            account = accounts.get(cell.condition.key)
+            account = accounts.get(cell.task.key)
             for chunk in sorted(account.chunks) if account else ():
                 if (data := store.read(chunk, "records")) is None:
                     raise RunError(f"the chunk {chunk.file} was damaged during the run; run the same command again")
@@ -33,8 +33,8 @@ def write_records(path: Path, study: Study, accounts: dict[str, Account], store:
                     numbers = {"predicted": forecast, "actual": actual, "error": actual - forecast}
                 columns = {name: pa.array(x, mask=~np.isfinite(x)) for name, x in numbers.items()} | {
                     "replication": replication + chunk.start,
-                    "origin": origin + cell.condition.size,
-                    "horizon": np.array(cell.condition.horizons)[horizon],
+                    "origin": origin + cell.task.size,
+                    "horizon": np.array(cell.task.horizons)[horizon],
                     "fitted_order": pa.array(np.nan_to_num(order).astype(int), mask=np.isnan(order) | (status != 0)),
                     "status": _STATUS.take(status.astype(int)),
                 }

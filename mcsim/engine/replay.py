@@ -7,15 +7,19 @@ import numpy as np
 
 from mcsim.base.errors import InputError
 from mcsim.base.text import printable
-from mcsim.engine.block import Block
 from mcsim.engine.chunk import numerical_version
+from mcsim.estimators.forecast import ORDERS, PARAMETERS, RESIDUAL_VARIANCE
+from mcsim.evaluation.block import outcomes
+from mcsim.evaluation.errors import at_horizons
+from mcsim.evaluation.failures import status_name
+from mcsim.evaluation.outcome import Outcome
 from mcsim.kernels.streams import Streams
-from mcsim.measures.outcome import Outcome, status_name
 from mcsim.report.formats import aligned
 from mcsim.report.results import Results
 from mcsim.results.rows import wanted
 from mcsim.results.stored import check_values, rows_of
-from mcsim.study.grid import Cell
+from mcsim.study.cell import Cell
+from mcsim.study.experiment import PASSED
 from mcsim.study.source import Source
 from mcsim.study.study import Study, resolve
 
@@ -24,6 +28,9 @@ def _study_of(results: Results) -> Study:
     manifest = results.manifest
     if "spec" not in manifest:
         raise InputError(f"{results.folder}: holds a whole paper; replay one of the folders inside it")
+    if any(str(plugin).startswith(PASSED) for plugin in manifest["spec"]["plugins"]):
+        cause = "its plug-ins were passed as functions, which results do not hold; list them as a file to replay"
+        raise InputError(f"{results.folder}: {cause}")
     source = Source(str(results.folder / "manifest.json"), (results.folder / manifest["spec_folder"]).resolve())
     study = resolve(manifest["spec"] | {"published": None}, source=source)
     if manifest["versions"]["numerical"] == numerical_version() and study.key != manifest["study_key"]:
@@ -35,21 +42,22 @@ def _numbers(values: np.ndarray) -> str:
     return " ".join(f"{value:.10g}" for value in values)
 
 
+def _estimates(outcome: Outcome) -> dict[str, np.ndarray]:
+    """By heading, each as (fit, horizon, term)."""
+    assert outcome.condition.estimator
+    names = " ".join(outcome.condition.estimator.parameter_names)
+    headings = {ORDERS: "order", RESIDUAL_VARIANCE: "residual variance", PARAMETERS: names}
+    found = {headings[name]: outcome.estimates(name)[..., 0] for name in headings if name in outcome.made.estimates}
+    if outcome.made.rules is not None:
+        found["intercept and weights"] = at_horizons(outcome.condition, outcome.made.rules[None, ..., 0])
+    return {heading: values for heading, values in found.items() if values.size}
+
+
 def _described(outcome: Outcome, horizons: set[Any]) -> Iterator[str]:
-    condition, (fit, _) = outcome.condition, outcome.fits[0]
-    errors = outcome.realized.mean[..., 0]  # first, since a plug-in fails only when it is asked to forecast
-    status = np.zeros(len(condition.horizons), int) if outcome.status is None else outcome.status[:, 0]
-    fitted = {
-        name: outcome.at_horizons(values)[..., 0].reshape(len(status), -1)
-        for name, values in (
-            ("order", fit.orders),
-            ("residual variance", fit.residual_variance),
-            (" ".join(condition.estimator.parameter_names if condition.estimator else []), fit.parameters),
-            ("intercept and weights", fit.rules),
-        )
-        if values is not None and values.size
-    }
-    lines = [["origin", "horizon", "forecast", "actual", "error", "status", *fitted]]
+    condition, estimates = outcome.condition, _estimates(outcome)
+    errors = outcome.realized.mean[..., 0]
+    status = np.broadcast_to(0 if outcome.status is None else outcome.status[..., 0], errors.shape)
+    lines = [["origin", "horizon", "forecast", "actual", "error", "status", *estimates]]
     for origin, h in np.ndindex(errors.shape):
         if condition.horizons[h] not in horizons:
             continue
@@ -59,40 +67,47 @@ def _described(outcome: Outcome, horizons: set[Any]) -> Iterator[str]:
                 str(condition.size + origin),
                 str(condition.horizons[h]),
                 *_numbers(np.array([forecast, actual, errors[origin, h]])).split(),
-                status_name(status[h]),
-                *(_numbers(values[h]) if origin == 0 else "" for values in fitted.values()),
+                status_name(int(status[origin, h])),
+                *(_numbers(values[origin, h]) if origin < len(values) else "" for values in estimates.values()),
             ]
         )
     yield aligned(lines, 0)
-    yield from (text.rstrip() for text in outcome.tracebacks().values())
+    yield from (text.rstrip() for text in outcome.incidents.tracebacks.values())
+
+
+def _series(outcome: Outcome) -> Iterator[str]:
+    condition, paths = outcome.condition, outcome.draws.fitted
+    for i, name in enumerate(condition.dgp.series_names or [""]):
+        of = printable(f" of {name}") if name else ""
+        values = paths.system[i, :, 0] + paths.offset(i)
+        yield f"Sample{of} (T = {condition.size}): {_numbers(values[: condition.size])}"
+        yield f"Then: {_numbers(values[condition.size :])}"
+        if condition.is_independent:
+            yield f"Independent series: {_numbers(outcome.scored.system[i, :, 0])}"
 
 
 def replay(results: Results, replication: int, where: dict[str, list[Any]]) -> Iterator[str]:
     check_values(results, where)
     study = _study_of(results)
     made = max((row["replications"] + row["failures"] for row in rows_of(results).all), default=0)
+    if not any(cell.task.dgp.is_random for cell in study.cells):
+        made = min(made, 1)  # its failures count origins
     if not 0 <= replication < made:
         raise InputError(f"--replication: this run has replications 0 to {made - 1}, not {replication}")
     if results.manifest["versions"]["numerical"] != numerical_version():
         yield "These results come from another version of mcsim, whose numbers may differ from this replay's."
     groups: dict[tuple[str, str, int], list[Cell]] = {}
     for cell in study.cells:
-        if cell.condition.simulated and all(cell.coordinates.get(k) in {None, *wanted(v)} for k, v in where.items()):
-            groups.setdefault((cell.dgp, cell.condition.dgp.key, cell.condition.size), []).append(cell)
+        if cell.task.simulated and all(cell.coordinates.get(k) in {None, *wanted(v)} for k, v in where.items()):
+            groups.setdefault((cell.dgp, cell.task.dgp.key, cell.task.size), []).append(cell)
     for cells in groups.values():
-        condition = cells[0].condition
-        block = Block(condition.dgp, Streams(condition.seed, replication, 1), condition.size, condition.length)
+        tasks = [cell.task for cell in cells]
+        yield printable(f"Replication {replication} of {cells[0].dgp}: {tasks[0].dgp.equation()}")
         with np.errstate(all="ignore"):
-            series = block.paths.values[:, 0] + block.paths.offset
-            yield printable(f"Replication {replication} of {cells[0].dgp}: {condition.dgp.equation()}")
-            yield f"Sample (T = {condition.size}): {_numbers(series[: condition.size])}"
-            yield f"Then: {_numbers(series[condition.size :])}"
-            if condition.evaluation.sample == "independent":
-                yield f"Independent series: {_numbers(block.fresh.values[:, 0])}"
-            for cell in cells:
+            for cell, outcome in zip(cells, outcomes(tasks, Streams(tasks[0].seed, replication, 1)), strict=True):
+                if cell is cells[0]:
+                    yield from _series(outcome)
                 if cell.estimator:
                     yield "\n" + printable(str(cell))
-                    yield from _described(
-                        block.outcome(cell.condition), wanted(where.get("horizon", condition.horizons))
-                    )
+                    yield from _described(outcome, wanted(where.get("horizon", cell.task.horizons)))
         yield ""

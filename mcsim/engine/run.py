@@ -6,9 +6,9 @@ import warnings
 from os import PathLike
 from pathlib import Path
 
+from mcsim.base import interrupts
 from mcsim.base.errors import RunWarning
 from mcsim.base.text import file_name, on_disk, printable
-from mcsim.engine import interrupts
 from mcsim.engine.assemble import assemble
 from mcsim.engine.manifest import describe
 from mcsim.engine.progress import progress_of
@@ -64,7 +64,7 @@ def run_study(
     study: Study, out: str | PathLike[str] | None, workers: int | None, scheduler: str | None, progress: bool
 ) -> Results:
     began, count, folder = time.perf_counter(), worker_count(workers), Folder(folder_of(study, out))
-    experiment, conditions = study.experiment, [cell.condition for cell in study.cells]
+    experiment, conditions = study.experiment, [cell.task for cell in study.cells]
     accounts = open_accounts(conditions, experiment.replications)
     with (
         interrupts.watching(),

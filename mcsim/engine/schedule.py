@@ -11,36 +11,38 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from mcsim import kernels
-from mcsim.conditions import Condition
 from mcsim.engine.chunk import Chunk, numerical_version
 from mcsim.engine.store import Store, Stored
-from mcsim.engine.tally import Tally, Tree, node_size
+from mcsim.engine.tree import Tree, node_size
 from mcsim.measures.base import LEAF
+from mcsim.measures.tally import Tally
+from mcsim.measures.task import Task
 
-JOB_CONDITIONS = 256  # that share one block of paths
+JOB_TASKS = 256  # that share one block of paths
+SHARED_NUMBERS = 1_000_000  # in a path that serves several sample sizes, and so keeps nearly all its shocks
 SHORTEST_CHUNK, LONGEST_CHUNK = 0.25, 2.0  # seconds: a kill loses little, and a long run makes few files
 KEPT_NUMBERS = 2_000_000  # of per-replication records in one chunk
 
 
 @dataclass(eq=False)
 class Account:
-    """Where one condition stands."""
+    """Where one task stands."""
 
-    condition: Condition
+    task: Task
     target: int
     reached: int = 0  # replications before this are in the tree, or have been handed out
     gaps: list[tuple[int, int]] = field(default_factory=list)
     chunks: list[Stored] = field(default_factory=list)  # those that hold its records, if it keeps any
 
     def __post_init__(self) -> None:
-        self.tree = Tree(self.condition)
+        self.tree = Tree(self.task)
 
     def catch_up(self, store: Store) -> None:
         """Take what the store has below the target, and note the gaps."""
         self.gaps = []
-        for chunk in store.stored(self.condition):
+        for chunk in store.stored(self.task):
             usable = self.reached <= chunk.start and chunk.stop <= self.target
-            if usable and (tally := store.tally(self.condition, chunk, self.condition.keeps_records)):
+            if usable and (tally := store.tally(self.task, chunk, self.task.keeps_records)):
                 self._skip_to(chunk.start)
                 self.add(tally, chunk)
                 self.reached = chunk.stop
@@ -53,19 +55,16 @@ class Account:
 
     def add(self, tally: Tally, chunk: Stored) -> None:
         self.tree.add(tally)
-        if self.condition.keeps_records:
+        if self.task.keeps_records:
             self.chunks.append(chunk)
 
 
-def guessed_seconds(condition: Condition) -> float:
+def guessed_seconds(task: Task) -> float:
     """Per replication, apart from drawing the paths."""
-    evaluation, estimator = condition.evaluation, condition.estimator
-    refits = evaluation.window != "fixed" or condition.runs_python
-    fitting = (
-        estimator.cost(condition.size, condition.leads) * (evaluation.origins if refits else 1) if estimator else 0
-    )
-    terms = sum(len(measure.terms(condition)) + 1e5 * measure.runs_python for measure in condition.simulated)
-    return fitting + 3e-9 * condition.leads * (evaluation.origins + terms)
+    fits = task.origins if task.runs_python else task.fits  # a plug-in is called at every origin
+    fitting = task.estimator.cost(task.size, task.leads) * fits if task.estimator else 0
+    terms = sum(len(measure.terms(task)) + 1e5 * measure.runs_python for measure in task.simulated)
+    return fitting + 3e-9 * task.leads * (task.origins + terms)
 
 
 @dataclass
@@ -75,14 +74,14 @@ class Job:
     accounts: list[Account]
     slowness: float | None = None  # measured time over guessed time
 
-    def guess(self, conditions: list[Condition]) -> float:
-        return conditions[-1].dgp.cost(conditions[-1].length) + sum(map(guessed_seconds, conditions))
+    def guess(self, tasks: list[Task]) -> float:
+        return tasks[-1].dgp.cost(tasks[-1].length) + sum(map(guessed_seconds, tasks))
 
-    def stretches(self) -> Iterator[tuple[int, int, list[Condition]]]:
-        """Each stretch of replications, with the conditions that lack it."""
+    def stretches(self) -> Iterator[tuple[int, int, list[Task]]]:
+        """Each stretch of replications, with the tasks that lack it."""
         edges = sorted({edge for account in self.accounts for gap in account.gaps for edge in gap})
         for start, stop in pairwise(edges):
-            lacking = [a.condition for a in self.accounts if any(low <= start < high for low, high in a.gaps)]
+            lacking = [a.task for a in self.accounts if any(low <= start < high for low, high in a.gaps)]
             if lacking:
                 yield start, stop, lacking
 
@@ -90,10 +89,11 @@ class Job:
 def jobs_of(accounts: list[Account]) -> list[Job]:
     groups: dict[tuple[str, int], list[Account]] = defaultdict(list)
     for account in accounts:
-        condition = account.condition
-        groups[condition.dgp.key, 0 if condition.dgp.shares_paths else condition.size].append(account)
-    ordered = [sorted(group, key=lambda account: account.condition.size) for group in groups.values()]
-    return [Job(group[i : i + JOB_CONDITIONS]) for group in ordered for i in range(0, len(group), JOB_CONDITIONS)]
+        task = account.task
+        shares = task.dgp.shares_paths and task.dgp.footprint(task.length) < SHARED_NUMBERS
+        groups[task.dgp.key, 0 if shares else task.size].append(account)
+    ordered = [sorted(group, key=lambda account: account.task.size) for group in groups.values()]
+    return [Job(group[i : i + JOB_TASKS]) for group in ordered for i in range(0, len(group), JOB_TASKS)]
 
 
 class Schedule:
@@ -113,17 +113,17 @@ class Schedule:
 
     def chunks(self) -> Iterator[Chunk]:
         for index, job in enumerate(self.jobs):
-            for start, stop, conditions in job.stretches():
-                guess, runs_python = job.guess(conditions), any(condition.runs_python for condition in conditions)
-                recorded = sum(4 * c.evaluation.origins * len(c.horizons) for c in conditions if c.keep_replications)
+            for start, stop, tasks in job.stretches():
+                guess, runs_python = job.guess(tasks), any(task.runs_python for task in tasks)
+                recorded = sum(4 * c.origins * len(c.horizons) for c in tasks if c.keep_replications)
                 while start < stop:
                     most = min(self._most(job, guess, runs_python), KEPT_NUMBERS / recorded if recorded else math.inf)
                     size = node_size(start, stop, most)
-                    yield Chunk(index, conditions, start, start + size, numerical_version())
+                    yield Chunk(index, tasks, start, start + size, numerical_version())
                     start += size
 
-    def timed(self, index: int, conditions: list[Condition], count: int, seconds: float) -> None:
-        job, runs_python = self.jobs[index], any(condition.runs_python for condition in conditions)
-        job.slowness = seconds / (job.guess(conditions) * (count if runs_python else max(count, kernels.WIDTH)))
+    def timed(self, index: int, tasks: list[Task], count: int, seconds: float) -> None:
+        job, runs_python = self.jobs[index], any(task.runs_python for task in tasks)
+        job.slowness = seconds / (job.guess(tasks) * (count if runs_python else max(count, kernels.WIDTH)))
         if runs_python:
             self._python_slowness = job.slowness

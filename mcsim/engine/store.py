@@ -1,7 +1,7 @@
 """Finished chunks on disk.
 
-A chunk is one zip file, renamed into place when whole, with a checksummed member for each condition. A member is
-named `version-fits/start-stop/condition/kind`. Whatever cannot be read counts as missing.
+A chunk is one zip file, renamed into place when whole, with a checksummed member for each task. A member is
+named `version-fits/start-stop/task/kind`. Whatever cannot be read counts as missing.
 """
 
 import hashlib
@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mcsim.base.errors import InputError
-from mcsim.conditions import Condition
 from mcsim.engine.chunk import Done, numerical_version
-from mcsim.engine.tally import Tally
+from mcsim.measures.tally import Tally
+from mcsim.measures.task import Task
 from mcsim.results.folder import MANIFEST, Folder, write_atomically
 
 
@@ -50,12 +50,12 @@ class Store:
             for chunk in contents:
                 self._index[chunk.member.partition("/")[0]].append(chunk)
 
-    def _key(self, condition: Condition) -> str:
-        return f"{self.version}-{condition.fits_key}"
+    def _key(self, task: Task) -> str:
+        return f"{self.version}-{task.fits_key}"
 
-    def stored(self, condition: Condition) -> list[Stored]:
+    def stored(self, task: Task) -> list[Stored]:
         """The chunks of these fits by start, the longest first. They may lack some of its measures."""
-        return sorted(self._index.get(self._key(condition), []), key=lambda chunk: (chunk.start, -chunk.stop))
+        return sorted(self._index.get(self._key(task), []), key=lambda chunk: (chunk.start, -chunk.stop))
 
     def read(self, chunk: Stored, kind: str) -> bytes | None:
         try:
@@ -67,9 +67,9 @@ class Store:
             self.damaged += not isinstance(error, KeyError)  # not every chunk has records
             return None
 
-    def tally(self, condition: Condition, chunk: Stored, with_records: bool) -> Tally | None:
+    def tally(self, task: Task, chunk: Stored, with_records: bool) -> Tally | None:
         data = self.read(chunk, "tally")
-        tally = Tally.from_bytes(data, condition) if data else None
+        tally = Tally.from_bytes(data, task) if data else None
         if tally is None or not tally.is_reusable or (with_records and self.read(chunk, "records") is None):
             return None
         self._used.add(chunk.file)
@@ -80,16 +80,16 @@ class Store:
             self._open[1].close()
         self._open = None
 
-    def save(self, done: Done, conditions: list[Condition]) -> list[Stored]:
-        start, stop = done.tallies[conditions[0].key].start, done.tallies[conditions[0].key].stop
+    def save(self, done: Done, tasks: list[Task]) -> list[Stored]:
+        start, stop = done.tallies[tasks[0].key].start, done.tallies[tasks[0].key].stop
         name = f"{hashlib.sha256(''.join([self.version, *done.tallies]).encode()).hexdigest()[:20]}-{start}-{stop}.zip"
-        chunks = [Stored(start, stop, name, f"{self._key(c)}/{start}-{stop}/{c.key}") for c in conditions]
+        chunks = [Stored(start, stop, name, f"{self._key(c)}/{start}-{stop}/{c.key}") for c in tasks]
         self.close()
         with write_atomically(self.folder / name) as file, zipfile.ZipFile(file, "w") as archive:
-            for condition, chunk in zip(conditions, chunks, strict=True):
-                archive.writestr(f"{chunk.member}/tally", done.tallies[condition.key].to_bytes())
-                if condition.key in done.records:
-                    archive.writestr(f"{chunk.member}/records", done.records[condition.key])
+            for task, chunk in zip(tasks, chunks, strict=True):
+                archive.writestr(f"{chunk.member}/tally", done.tallies[task.key].to_bytes())
+                if task.key in done.records:
+                    archive.writestr(f"{chunk.member}/records", done.records[task.key])
         self._used.add(name)
         return chunks
 
@@ -104,9 +104,9 @@ class Store:
             return json.loads((self.folder / name).read_text())
         return []
 
-    def begin(self, conditions: Iterable[Condition]) -> None:
+    def begin(self, tasks: Iterable[Task]) -> None:
         self.folder.mkdir(exist_ok=True)
-        self._note("begun.json", map(self._key, conditions))
+        self._note("begun.json", map(self._key, tasks))
 
     def finish(self) -> None:
         self.close()

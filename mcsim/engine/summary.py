@@ -7,15 +7,36 @@ import numpy as np
 
 from mcsim.base.errors import Concerns
 from mcsim.engine.precision import relative_mcse
-from mcsim.engine.tally import Tally
-from mcsim.measures.base import Row
+from mcsim.measures.base import Measure, Row
 from mcsim.measures.groups import each_group
+from mcsim.measures.tally import Tally
+from mcsim.measures.task import Task
 from mcsim.results.rows import finite_or_null
+from mcsim.study.cell import REALIZED, Cell
 from mcsim.study.experiment import Precision
-from mcsim.study.grid import REALIZED, Cell
 from mcsim.study.study import Study
 
 NO_TALLY = np.empty(0)
+
+
+def _numbers(row: Row, failures: int) -> dict[str, Any]:
+    value = finite_or_null(row.value)
+    mcse = finite_or_null(row.mcse) if value is not None and row.replications != 1 else None
+    return row._asdict() | {"value": value, "mcse": mcse, "failures": failures}
+
+
+def _rows(task: Task, measure: Measure, tally: Tally | None) -> list[dict[str, Any]]:
+    if measure.closed_form or tally is None:
+        return [_numbers(row, 0) for row in measure.rows(NO_TALLY, task)]
+    key, group_key = task.measure_keys[task.position(measure)], task.group_keys[task.position(measure)]
+    rows = measure.rows(tally.arrays[key], task)
+    lost_origins = dict(zip(task.horizons, tally.lost_origins.get(key, []), strict=False))
+    tried = tally.stop - tally.discarded
+    results = [_numbers(row, max(tried - row.replications, lost_origins.get(row.horizon or 0, 0))) for row in rows]
+    if group_key:
+        deviations = measure.deviations(each_group(tally.arrays[group_key]), rows, task)
+        results = [result | {"deviations": own} for result, own in zip(results, deviations, strict=True)]
+    return [result for result, row in zip(results, rows, strict=True) if measure.is_shown(row, task)]
 
 
 @dataclass
@@ -26,74 +47,66 @@ class Summary:
     concerns: Concerns = field(default_factory=Concerns)
 
     def add(self, cell: Cell, tally: Tally | None, study: Study) -> None:
-        condition, goal = cell.condition, study.experiment.replications
-        attributes = condition.dgp.attributes | (condition.estimator.attributes if condition.estimator else {})
+        task = cell.task
+        attributes = task.dgp.attributes | (task.estimator.attributes if task.estimator else {})
         place = dict.fromkeys(study.factors) | cell.coordinates
-        keys = zip(condition.measure_keys, condition.group_keys, strict=True)
-        counted = tally.stop - tally.discarded if tally else 0
         dominated, left_out = [], False
-
-        def result(row: Row, label: str, failures: int) -> dict[str, Any]:
-            value = finite_or_null(row.value)
-            has_mcse = value is not None and row.replications != 1
-            numbers = {"value": value, "mcse": finite_or_null(row.mcse) if has_mcse else None, "failures": failures}
-            return place | row._asdict() | numbers | {"measure": label, "attributes": attributes}
-
-        for measure in condition.measures:
-            key, group_key = ("", None) if measure.closed_form else next(keys)
-            own = tally.arrays[key] if tally and key else NO_TALLY
-            label, tried = measure.label.removesuffix(REALIZED), 0 if measure.closed_form else counted
-            measured = measure.rows(own, condition)
-            rows = [result(row, label, max(tried - row.replications, 0)) for row in measured]
-            if tally and group_key:
-                deviations = measure.deviations(each_group(tally.arrays[group_key]), measured, condition)
-                for row, own_deviations in zip(rows, deviations, strict=True):
-                    row["deviations"] = own_deviations
+        for measure in task.measures:
+            label = measure.label.removesuffix(REALIZED)
+            rows = [place | row | {"measure": label, "attributes": attributes} for row in _rows(task, measure, tally)]
             if label != measure.label:  # the twin of the measure just before it
                 self.realized[-len(rows) :] = rows
                 continue
+            self.rows += rows
+            self.realized += rows
             for row in rows:
                 if row["value"] is None and row["why"] and (row["replications"] or measure.closed_form):
                     self.concerns.note(f"{label} is null, because {row['why']}", str(cell))
-            self.rows += rows
-            self.realized += rows
             left_out |= not measure.paired and any(row["failures"] for row in rows)
-            if tried > 1 and measure.is_dominated(own, condition):
-                dominated.append(label)
+            if tally and not measure.closed_form and tally.stop - tally.discarded > 1:
+                own = tally.arrays[task.measure_keys[task.position(measure)]]
+                if measure.is_dominated(own, task):
+                    dominated.append(label)
         if dominated:
             concern = "A few replications can dominate these means, so neither they nor their MCSEs can be trusted"
             self.concerns.note(f"{concern} (quantiles can)", f"{cell}: {', '.join(dominated)}")
         if tally:
-            self._add_failures(cell, place, tally, left_out)
-            for notice in tally.notices:
-                self.concerns.note(notice, str(cell))
-            if condition.dgp.rarest_event < 1 and (expected := tally.stop * condition.dgp.rarest_event) < 10:
-                concern = "Outliers are too rare for this many replications, so the MCSEs are likely to be too small"
-                self.concerns.note(concern, f"{cell}: {expected:.2g} expected at the origin")
-            if isinstance(goal, Precision) and (error := relative_mcse(condition, tally, goal)) > goal.precision:
-                self.concerns.note(
-                    "The precision was not reached within `max` replications",
-                    f"{cell}: the relative MCSE is {error:.2g}",
-                )
+            self._add_failures(cell, place, tally)
+            if left_out and not tally.failures:
+                self.concerns.note("Some scores were not finite, and were counted as failures", str(cell))
+            self._add_cautions(cell, tally, study.experiment.replications)
 
-    def _add_failures(self, cell: Cell, place: dict[str, Any], tally: Tally, left_out: bool) -> None:
+    def _add_failures(self, cell: Cell, place: dict[str, Any], tally: Tally) -> None:
         for reason, (count, examples) in sorted(tally.failures.items()):
             traceback = tally.traceback if reason == "exception" else None
-            self.failures.append(place | {"reason": reason, "count": count, "replay": examples, "traceback": traceback})
             cause = f"{reason}, {traceback.strip().splitlines()[-1]}" if traceback else reason
-            self.concerns.note(
-                "Some replications failed and were left out (see failures.parquet, and `mcsim replay`)",
-                f"{cell}: {count:,} of {tally.stop:,} ({cause}), such as replication {examples[0]}",
-            )
-        if left_out and not tally.failures:
-            self.concerns.note("Some scores were not finite, and were counted as failures", str(cell))
-        if cell.estimator is None and tally.discarded == tally.stop:
+            if cell.task.dgp.is_random:
+                what, detail = "replications", f"{tally.stop:,} ({cause}), such as replication {examples[0]}"
+            else:
+                origins = ", ".join(map(str, examples)) + (", …" if count > len(examples) else "")
+                what, detail = "origins", f"{cell.task.origins:,} ({cause}), at t = {origins}"
+                examples = [0]
+            self.failures.append(place | {"reason": reason, "count": count, "replay": examples, "traceback": traceback})
+            concern = f"Some {what} failed and were left out (see failures.parquet, and `mcsim replay`)"
+            self.concerns.note(concern, f"{cell}: {count:,} of {detail}")
+
+    def _add_cautions(self, cell: Cell, tally: Tally, goal: int | Precision) -> None:
+        task = cell.task
+        if task.estimator is None and tally.discarded == tally.stop:
             self.concerns.note("No replication was kept, so the results are null", f"{cell}: 0 of {tally.stop:,}")
+        for notice in tally.notices:
+            self.concerns.note(notice, str(cell))
+        if task.dgp.rarest_event < 1 and (expected := tally.stop * task.dgp.rarest_event) < 10:
+            concern = "Outliers are too rare for this many replications, so the MCSEs are likely to be too small"
+            self.concerns.note(concern, f"{cell}: {expected:.2g} expected at the origin")
+        if isinstance(goal, Precision) and (error := relative_mcse(task, tally, goal)) > goal.precision:
+            concern = "The precision was not reached within `max` replications"
+            self.concerns.note(concern, f"{cell}: the relative MCSE is {error:.2g}")
 
 
 def summarise(study: Study, tallies: dict[str, Tally]) -> Summary:
     summary = Summary()
     with np.errstate(all="ignore"):  # what is undefined becomes null
         for cell in study.cells:
-            summary.add(cell, tallies.get(cell.condition.key), study)
+            summary.add(cell, tallies.get(cell.task.key), study)
     return summary

@@ -1,6 +1,6 @@
 """Autoregressions, iterated and direct."""
 
-from functools import partial
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -9,12 +9,12 @@ from pydantic import Field, model_validator
 from mcsim import kernels
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Ascending, Differences, Lag, Mapping, Order, Plain, plain_or_mapping
-from mcsim.conditions import Condition
-from mcsim.dgps.base import Dgp, Paths
-from mcsim.estimators.ar_fits import NESTED, Fitted, Fitter
-from mcsim.estimators.base import Estimator, Fit, Sample, Window, require_size, rule_fit
+from mcsim.dgps.setting import Setting
+from mcsim.estimators.ar_fits import FIT_NAMES, NESTED, Fitted, Fitter
+from mcsim.estimators.base import Estimator, Sample, with_estimates
 from mcsim.estimators.criteria import Selection
-from mcsim.estimators.linear import integrate_rules, net_sums, plug_in_variance, target_rules
+from mcsim.estimators.forecast import ORDERS, RESIDUAL_VARIANCE, Forecast, Intervals
+from mcsim.estimators.linear import integrate_rules, net_sums, of_differences, plug_in_variance, target_rules
 from mcsim.estimators.population import pseudo_true, stationary_filter
 from mcsim.theory.filters import Filter, shared_filter
 
@@ -44,7 +44,9 @@ class Ar(Estimator):
     )
 
     has_residual_variance = True
-    has_intervals = True
+
+    def why_no_intervals(self, setting: Setting) -> None:
+        return None
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -91,24 +93,24 @@ class Ar(Estimator):
             return max(rows, order + lead)
         return rows + max(lags, default=0) + lead - 1
 
-    def check(self, condition: Condition) -> None:
-        lead = condition.leads if self.is_direct else 1
+    def check(self, setting: Setting) -> None:
+        lead = setting.leads if self.is_direct else 1
         needed = max(self._values_needed(method, lead) for method in (self.fit, self._selector)) + self.difference
         what = f"order {self.orders[-1]}" + (f" at horizon {lead}" if lead > 1 else "")
-        require_size(condition, needed, what, "order")
+        setting.require_size(needed, what, "order")
         if self.fit == "population":
-            self._population(condition.dgp, lead)
+            self.population_values(setting, lead)
         if self.interval == "de_luna":
-            obstacle = self.why_no_limit(condition.dgp) or self.why_no_cost(condition.dgp)
-            if obstacle or condition.target != "level":
+            obstacle = self.why_no_limit(setting) or self.why_no_cost(setting)
+            if obstacle or setting.target != "level":
                 cause = obstacle or "the target is a difference"
                 raise Invalid(f"needs the levels of a stationary linear process with short memory: {cause}", "interval")
 
-    def notices(self, condition: Condition) -> list[tuple[str, str]]:
+    def notices(self, setting: Setting) -> list[tuple[str, str]]:
         if not self.selection or self._selector != "ols" or self.selection.criterion in ("aicc", "cv"):
             return []
-        lead = condition.leads if self.is_direct else 1
-        rows = condition.size - self.difference - self.selection.max - lead + 1
+        lead = setting.leads if self.is_direct else 1
+        rows = setting.size - self.difference - self.selection.max - lead + 1
         coefficients = self.selection.max + self.intercept
         if rows >= 2 * coefficients:
             return []
@@ -118,50 +120,48 @@ class Ar(Estimator):
         )
         return [(concern, f"{coefficients} coefficients on {rows} rows")]
 
-    def why_no_limit(self, dgp: Dgp) -> str | None:
+    def why_no_limit(self, setting: Setting) -> str | None:
         if self.fit == "iv":
             return "the limit of `fit: iv` is not known"
-        return None if dgp.law(self.difference) else dgp.why_no_law(self.difference)
+        return None if setting.law(self.difference) else setting.dgp.why_no_law(self.difference)
 
-    def why_no_cost(self, dgp: Dgp) -> str | None:
+    def why_no_cost(self, setting: Setting) -> str | None:
         """Why the O(1/T) cost of estimation is not known, given that the limit is."""
-        law = dgp.law(self.difference)
+        law = setting.law(self.difference)
         assert law
         if law.long_memory:
             return "under long memory the cost of estimation is not of order 1/T"
-        if not dgp.obeys_bartlett:
+        if not setting.dgp.obeys_bartlett:
             return "Bartlett's formula needs normal shocks, or one source of independent ones"
         if law.mean and not self.intercept:
             return "the process has a mean, and the fit no intercept"
         return None
 
-    def projection(self, dgp: Dgp, leads: int, target: str, order: int) -> Filter:
+    def projection(self, setting: Setting, order: int) -> Filter:
         """The filter that least squares of this order tends to."""
-        law = dgp.law(self.difference)
-        return shared_filter(law, order, leads, self.is_direct, self.intercept, net_sums(self.difference, target))
+        law, sums = setting.law(self.difference), net_sums(self.difference, setting.target)
+        return shared_filter(law, order, setting.leads, self.is_direct, self.intercept, sums)
 
-    def limit(self, dgp: Dgp, leads: int, target: str) -> Filter:
-        """The filter that this fit tends to.
-
-        Every criterion ends up among the orders with the least true variance, which all have the highest's filter.
-        """
+    def limit(self, setting: Setting, order: int) -> Filter:
+        """The filter that this fit of this order tends to."""
+        free = self.projection(setting, order)
         if self.fit == "qml" and self.is_direct:
-            sums = net_sums(self.difference, target)
-            return stationary_filter(dgp.law(self.difference), self.orders[-1], leads, True, self.intercept, sums)
-        return self.projection(dgp, leads, target, self.orders[-1])
+            return stationary_filter(free.law, order, free.leads, True, self.intercept, free.sums)
+        return free
 
     def control(self) -> "Ar":
         """The same model with nothing to estimate."""
         return self.changed(fit="population", instruments=None, direction="forward")
 
-    def _population(self, dgp: Dgp, leads: int, sums: int = 0) -> tuple[np.ndarray, np.ndarray]:
-        return pseudo_true(dgp, self.orders[-1], self.difference, leads, self.is_direct, self.intercept, sums)
+    def population_values(self, setting: Setting, leads: int, sums: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        return pseudo_true(setting, self.orders[-1], self.difference, leads, self.is_direct, self.intercept, sums)
 
     def _fit_differences(self, sample: Sample) -> Fitted:
-        leads, width = sample.leads if self.is_direct else 1, sample.values.shape[1]
+        leads = sample.leads if self.is_direct else 1
         if self.fit == "population":
-            rules, variances = (np.repeat(part[..., None], width, -1) for part in self._population(sample.dgp, leads))
-            return Fitted(rules, np.full((leads, width), float(self.orders[-1])), variances)
+            values = self.population_values(sample.setting, leads)
+            rules, variances = (np.repeat(part[..., None], sample.width, -1) for part in values)
+            return Fitted(rules, np.full((leads, sample.width), float(self.orders[-1])), variances)
         z = np.diff(sample.values, self.difference, axis=0)
         if self.direction == "backward":
             z = z[::-1].copy()
@@ -170,23 +170,23 @@ class Ar(Estimator):
             return fitter.selected(self.fit, self._selector, z, self.selection)
         return fitter.fixed(self.fit, z, self.orders[-1])
 
-    def estimate(self, sample: Sample) -> Fit:
+    def predict(self, sample: Sample) -> Forecast:
         fitted = self._fit_differences(sample)
         rules = fitted.rules if self.is_direct else kernels.rules.iterate(fitted.rules[0], sample.leads)
-        fit = rule_fit(integrate_rules(rules, self.difference))
-        fit.orders, fit.residual_variance, fit.status = (fitted.orders[:, None], fitted.variances, fitted.status)
-        if self.difference and fit.status is not None:  # each horizon sums all the leads before it
-            fit.status = np.maximum.accumulate(fit.status)
-        if self.interval == "de_luna":
-            fit.variance = partial(self._de_luna_variance, sample.dgp, sample.leads, len(sample.values))
-        else:
-            fit.variance = partial(self._plug_in_variance, fitted, sample)
-        return fit
+        forecast = sample.by_rules(integrate_rules(rules, self.difference))
+        if fitted.status is not None:
+            # After differencing, each horizon sums all the leads before it.
+            status = np.maximum.accumulate(fitted.status) if self.difference else fitted.status
+            forecast = replace(forecast, status=status[None])
+        if tails := sample.setting.tails:
+            is_plug_in = self.interval == "plug_in"
+            variance = self._plug_in_variance(fitted, sample) if is_plug_in else self._de_luna_variance(sample)
+            forecast = replace(forecast, intervals=Intervals.normal(variance, tails))
+        return with_estimates(forecast, {ORDERS: fitted.orders[:, None], RESIDUAL_VARIANCE: fitted.variances[:, None]})
 
-    def _plug_in_variance(
-        self, fitted: Fitted, sample: Sample, paths: Paths, window: Window, target: str
-    ) -> np.ndarray:
+    def _plug_in_variance(self, fitted: Fitted, sample: Sample) -> np.ndarray:
         """From the one-step model if it is iterated; else the mean square of the rule's own errors in the sample."""
+        target = sample.setting.target
         sums = net_sums(self.difference, target)
         if not self.is_direct:
             ar = fitted.rules[0, 1:]
@@ -194,19 +194,29 @@ class Ar(Estimator):
         if sums == 0:
             return fitted.variances
         if self.fit == "population":
-            return self._population(sample.dgp, sample.leads, sums)[1][:, None]
+            return self.population_values(sample.setting, sample.leads, sums)[1][:, None]
         rules = target_rules(integrate_rules(fitted.rules, self.difference), target)
         return kernels.rules.mean_squared_residuals(rules, sample.values, target == "difference")
 
-    def _de_luna_variance(
-        self, dgp: Dgp, leads: int, size: int, paths: Paths, window: Window, target: str
-    ) -> np.ndarray:
+    def _de_luna_variance(self, sample: Sample) -> np.ndarray:
         """ψ² + y′Σy / T: the limit MSFE, and the estimated weights' variance at the latest values y."""
-        best = self.projection(dgp, leads, target, self.orders[-1])
-        lags = np.arange(window.origin, window.origin + window.origins)[:, None] - 1 - np.arange(best.order)
-        latest = paths.values[lags] - best.law.mean
+        best = self.projection(sample.setting, self.orders[-1])
+        lags = np.c_[sample.origins] - 1 - np.arange(best.order)
+        latest = sample.history[lags] - best.law.mean
         spread = np.einsum("oir,hij,ojr->ohr", latest, best.covariance, latest) + best.mean_cost[:, None]
-        return best.limit_msfe[:, None] + (self.fit != "population") * spread / size
+        return best.limit_msfe[:, None] + (self.fit != "population") * spread / len(sample.values)
+
+    def description(self) -> str:
+        order = "p" if self.selection else self.order
+        parts = [f"{self.forecast} AR({order}){of_differences(self.difference)} by {FIT_NAMES[self.fit]}"]
+        if self.selection:
+            parts.append(str(self.selection))
+        if self.direction == "backward":
+            parts.append("fitted backwards in time")
+        parts.append("with an intercept" if self.intercept else "without an intercept")
+        if self.interval == "de_luna":
+            parts.append("de Luna's intervals")
+        return ", ".join(parts)
 
     def cost(self, size: int, leads: int) -> float:
         passes = (self.orders[-1] + 2) * (leads if self.is_direct else 1)

@@ -10,6 +10,14 @@ from mcsim.estimators.criteria import Selection, penalty_factors
 from mcsim.kernels.streams import padded
 
 NESTED = ("ols", "yule_walker", "burg")  # one pass fits every order
+FIT_NAMES = {
+    "ols": "least squares",
+    "yule_walker": "Yule–Walker",
+    "burg": "Burg's method",
+    "qml": "exact Gaussian likelihood",
+    "iv": "instrumental variables",
+    "population": "its population values",
+}
 
 
 class Fitted(NamedTuple):

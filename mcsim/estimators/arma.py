@@ -1,5 +1,6 @@
 """ARMA models, of given orders or chosen by a criterion."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Annotated, Literal
 
@@ -10,12 +11,15 @@ from mcsim import kernels
 from mcsim.base import limits
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Ascending, Differences, Lag, Model, Probability, Whole
-from mcsim.conditions import Condition
-from mcsim.estimators.base import SHOWN_WEIGHTS, Estimator, Fit, Sample, each_origin, require_size
-from mcsim.estimators.criteria import log_penalty
-from mcsim.estimators.linear import integrate_forecasts, net_sums, plug_in_variance
+from mcsim.dgps.setting import Setting
+from mcsim.estimators.base import SHOWN_WEIGHTS, Estimator, Sample, with_estimates
+from mcsim.estimators.criteria import CRITERION_NAMES, log_penalty
+from mcsim.estimators.forecast import ORDERS, PARAMETERS, RESIDUAL_VARIANCE, Forecast, Intervals
+from mcsim.estimators.linear import integrate_forecasts, net_sums, of_differences, plug_in_variance
 
 ArmaOrders = Ascending[Annotated[Whole, Field(ge=0, le=limits.ARMA_ORDER)]]
+
+_FIT_NAMES = {"ml": "exact likelihood", "css": "conditional least squares", "uls": "unconditional least squares"}
 
 # Starting values (φ₁, θ₁). Short samples often have a second peak where the two roots nearly cancel.
 _CENTRE = [(0, 0), (0.5, 0.5), (-0.5, -0.5), (0.7, 0), (-0.7, 0), (0, -0.7), (0, 0.7), (0.95, 0)]
@@ -68,20 +72,22 @@ class Arma(Estimator):
     )
 
     has_residual_variance = True
-    has_intervals = True
+
+    def why_no_intervals(self, setting: Setting) -> None:
+        return None
 
     @property
     def _candidates(self) -> list[tuple[int, int]]:
         return sorted(((p, q) for p in self.p for q in self.q), key=sum)
 
-    def check(self, condition: Condition) -> None:
+    def check(self, setting: Setting) -> None:
         p, q = self.p[-1], self.q[-1]
         needed = p + q + self.intercept + 3 + self.difference + (p if self.fit == "css" else 0)
-        require_size(condition, needed, f"ARMA({p}, {q})", "p" if p >= q else "q")
+        setting.require_size(needed, f"ARMA({p}, {q})", "p" if p >= q else "q")
         if self.ljung_box:
             if self.ljung_box.lags <= p + q:
                 raise Invalid(f"must exceed p + q = {p + q}", "ljung_box", "lags")
-            require_size(condition, self.ljung_box.lags + 1 + self.difference, "this test", "ljung_box")
+            setting.require_size(self.ljung_box.lags + 1 + self.difference, "this test", "ljung_box")
 
     def _search(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each replication's model, padded with zeros to the highest orders; its (p, q); and its outcome."""
@@ -104,25 +110,32 @@ class Arma(Estimator):
                 np.copyto(kept, new, where=better)
         return models, orders, outcomes
 
-    def estimate(self, sample: Sample) -> Fit:
+    def predict(self, sample: Sample) -> Forecast:
         leads, d, p = sample.leads, self.difference, self.p[-1]
         z = np.diff(sample.values, d, axis=0)
         models, orders, (_, variance, status) = self._search(z)
         coefficients = kernels.arma.predict(z, models, p, 1)[2]
 
-        def forecast(values: np.ndarray) -> np.ndarray:
-            return integrate_forecasts(kernels.arma.predict(np.diff(values, d, axis=0), models, p, leads)[0], values, d)
+        def from_values(values: np.ndarray) -> np.ndarray:
+            changes = kernels.arma.predict(np.diff(values, d, axis=0), models, p, leads)[0]
+            return integrate_forecasts(changes, values, d)
 
-        return Fit(
-            each_origin(forecast),
-            status=status[None],
-            orders=orders[None],
-            residual_variance=variance[None],
-            parameters=np.concatenate([coefficients, models[: int(self.intercept)]])[None],
-            variance=lambda paths, window, target: plug_in_variance(
-                coefficients[:p], coefficients[p:], variance, leads, net_sums(d, target)
-            ),
-        )
+        intervals = None
+        if tails := sample.setting.tails:
+            sums = net_sums(d, sample.setting.target)
+            msfe = plug_in_variance(coefficients[:p], coefficients[p:], variance, leads, sums)
+            intervals = Intervals.normal(msfe, tails)
+        forecast = replace(sample.by_filter(from_values), status=status[None, None], intervals=intervals)
+        parameters = np.concatenate([coefficients, models[: int(self.intercept)]])
+        estimates = {ORDERS: orders[None], RESIDUAL_VARIANCE: variance[None, None], PARAMETERS: parameters[None]}
+        return with_estimates(forecast, estimates)
+
+    def description(self) -> str:
+        p, q = (str(one[0]) if len(one) == 1 else f"{one[0]}…{one[-1]}" for one in (self.p, self.q))
+        parts = [f"ARMA({p}, {q}){of_differences(self.difference)} by {_FIT_NAMES[self.fit]}"]
+        if len(self._candidates) > 1:
+            parts.append(f"chosen by {CRITERION_NAMES[self.criterion]}" + (" and Ljung–Box" if self.ljung_box else ""))
+        return ", ".join([*parts, "with a mean" if self.intercept else "without a mean"])
 
     def cost(self, size: int, leads: int) -> float:
         return sum(3e-8 * size * (p + q + 0.5) ** 3 for p, q in self._candidates)
@@ -137,4 +150,4 @@ class Arma(Estimator):
     @property
     def parameter_names(self) -> list[str]:
         names = [f"ar{i + 1}" for i in range(self.p[-1])] + [f"ma{j + 1}" for j in range(self.q[-1])]
-        return names + ["mean"] * self.intercept
+        return [*names, "mean"] if self.intercept else names

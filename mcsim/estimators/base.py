@@ -1,81 +1,92 @@
-"""What the engine asks of an estimator."""
+"""What an estimator is given, and what it must do."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import ClassVar, Literal, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Literal, Protocol, Self
 
 import numpy as np
 from pydantic import Field
 
 from mcsim import kernels
-from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Model, Name, Number
-from mcsim.conditions import Condition
-from mcsim.dgps.base import Dgp, Paths
+from mcsim.dgps.paths import Paths
+from mcsim.dgps.setting import Setting
+from mcsim.estimators.forecast import WEIGHTS, Forecast
 from mcsim.kernels.streams import Streams
 
 SHOWN_WEIGHTS = 10  # of a rule that weighs the whole sample
 
 
-class Window(NamedTuple):
-    """Forecast from values[start:origin], then from one value more, `origins` times in all."""
+class BothPaths(Protocol):
+    @property
+    def fitted(self) -> Paths: ...
 
-    start: int
-    origin: int
-    origins: int = 1
-
-
-@dataclass
-class Fit:
-    """A fitted block. Arrays end in the replication axis, and a lead axis may have length 1 for "all"."""
-
-    forecast: Callable[[Paths, Window], np.ndarray]  # (origin, lead, replication), of the level
-    rules: np.ndarray | None = None  # (lead, intercept and weights, replication), if the rule is short
-    status: np.ndarray | None = None  # (lead, replication); a NaN forecast needs no code of its own
-    orders: np.ndarray | None = None  # (lead, term, replication)
-    residual_variance: np.ndarray | None = None  # (lead, replication)
-    parameters: np.ndarray | None = None  # (lead, term, replication)
-    variance: Callable[[Paths, Window, str], np.ndarray] | None = None  # what an interval takes for the MSFE
-    errors: dict[int, str] | None = None  # tracebacks from a user's code, by column
-    members: list["Fit"] = field(default_factory=list)  # fits that this one is made of
-
-    def parts(self) -> list["Fit"]:
-        """This fit and all those whose failure is its own."""
-        return [self, *(part for member in self.members for part in member.parts())]
+    @property
+    def scored(self) -> Paths:
+        """The same paths, unless the evaluation draws independent ones."""
 
 
-def rule_fit(rules: np.ndarray) -> Fit:
-    return Fit(lambda paths, window: kernels.rules.apply(rules, paths.values, window.origin, window.origins), rules)
-
-
-def each_origin(forecast: Callable[[np.ndarray], np.ndarray]) -> Callable[[Paths, Window], np.ndarray]:
-    """A `Fit.forecast` from a function of all the values up to one origin."""
-    return lambda paths, window: np.array(
-        [forecast(paths.values[window.start : window.origin + shift]) for shift in range(window.origins)]
-    )
-
-
-@dataclass
+@dataclass(frozen=True)
 class Sample:
-    """A block of samples, (time, replication), with the fits already made on it."""
+    """A block of replications: fit on times `start` … `stop` − 1, and forecast after each of the `origins`."""
 
-    values: np.ndarray
-    horizons: tuple[int, ...]
-    dgp: Dgp
+    setting: Setting
     streams: Streams
-    _fits: dict[str, Fit] = field(default_factory=dict)
+    paths: BothPaths
+    start: int
+    stop: int
+    origins: range  # each is a count of values
+    weight_count: int | None = None  # how many weights of a linear forecast are wanted, if any are
+    made: dict[tuple, Forecast] = field(default_factory=dict)  # those that several conditions ask for
 
     @property
     def leads(self) -> int:
-        return self.horizons[-1]
+        return self.setting.leads
 
-    def fit(self, estimator: "Estimator") -> Fit:
-        if estimator.key not in self._fits:
-            self._fits[estimator.key] = estimator.estimate(self)
-        return self._fits[estimator.key]
+    @property
+    def width(self) -> int:
+        return self.streams.width
 
-    def release(self, shared: set[str]) -> None:
-        self._fits = {key: fit for key, fit in self._fits.items() if key in shared}
+    @property
+    def values(self) -> np.ndarray:
+        """The series to fit, (time, replication)."""
+        return self.paths.fitted.system[self.setting.series, self.start : self.stop]
+
+    @property
+    def history(self) -> np.ndarray:
+        """The whole series to forecast from; at an origin, only history[:origin] may be used."""
+        return self.paths.scored.system[self.setting.series]
+
+    def forecast(self, estimator: "Estimator") -> Forecast:
+        setting = self.setting
+        asked = (setting.series, setting.target, setting.leads, setting.tails, self.weight_count)
+        key = (estimator.key, *asked, self.start, self.stop, self.origins)
+        if key not in self.made:
+            self.made[key] = estimator.predict(self)
+        return self.made[key]
+
+    def by_rules(self, rules: np.ndarray) -> Forecast:
+        """From linear rules, (lead, intercept and weights, replication)."""
+        levels = kernels.rules.apply(rules, self.history, self.origins.start, len(self.origins))
+        estimates = {} if self.weight_count is None else {WEIGHTS: rules[None]}
+        return Forecast(levels, estimates=estimates, rules=rules)
+
+    def by_filter(self, predict: Callable[[np.ndarray], np.ndarray]) -> Forecast:
+        """From a linear function of all the values up to an origin."""
+        levels = np.array([predict(self.history[self.start : origin]) for origin in self.origins])
+        if self.weight_count is None:
+            return Forecast(levels)
+        impulse = np.zeros_like(self.values)
+        weights = [predict(impulse)]
+        for lag in range(1, self.weight_count + 1):
+            impulse[:] = np.c_[len(impulse) : 0 : -1] == lag
+            weights.append(predict(impulse) - weights[0])
+        return Forecast(levels, estimates={WEIGHTS: np.stack(weights, axis=1)[None]})
+
+
+def with_estimates(forecast: Forecast, estimates: dict[str, np.ndarray]) -> Forecast:
+    """Add one fit's estimates, each (lead, term, replication)."""
+    return replace(forecast, estimates=forecast.estimates | {name: one[None] for name, one in estimates.items()})
 
 
 class Estimator(Model):
@@ -90,17 +101,29 @@ class Estimator(Model):
 
     labels = frozenset({"baseline", "target", "attributes"})
     has_residual_variance: ClassVar[bool] = False
-    has_intervals: ClassVar[bool] = False
 
-    def estimate(self, sample: Sample) -> Fit:
+    def predict(self, sample: Sample) -> Forecast:
+        """Fit, and forecast. Intervals are wanted if the setting has `tails`."""
         raise NotImplementedError
 
-    def check(self, condition: Condition) -> None:
-        """Raise `Invalid` unless this estimator can be used in the condition."""
+    def description(self) -> str:
+        """The method in words."""
+        raise NotImplementedError
 
-    def notices(self, condition: Condition) -> list[tuple[str, str]]:
-        """What the user should know about using it in the condition: each concern, with its particulars."""
+    def check(self, setting: Setting) -> None:
+        """Raise `Invalid` unless this estimator can be used in the setting."""
+
+    def notices(self, setting: Setting) -> list[tuple[str, str]]:
+        """What the user should know about using it in the setting: each concern, with its particulars."""
         return []
+
+    def tried(self, setting: Setting) -> Self:
+        """Itself, knowing what it offers to measures. Only a plug-in has to be run to find that out."""
+        return self
+
+    def context(self, setting: Setting) -> object:
+        """What its forecasts depend on, besides its own settings and the sample."""
+        return None
 
     def cost(self, size: int, leads: int) -> float:
         """A first guess at the seconds per fit, which sizes chunks until some have been timed."""
@@ -111,7 +134,13 @@ class Estimator(Model):
         """The estimators that it is made of."""
         return []
 
-    # What its fits offer to measures.
+    # What it offers to measures.
+
+    def why_no_intervals(self, setting: Setting) -> str | None:
+        return self.lacking("intervals")
+
+    def lacking(self, what: str) -> str:
+        return f"the estimator gives no {what}"
 
     def weight_count(self, size: int) -> int | None:
         """How many weights its rule shows; None if its forecast is not linear in the series."""
@@ -129,8 +158,3 @@ class Estimator(Model):
     def has_moments(self) -> bool:
         """False if its estimates are known to have no finite mean."""
         return True
-
-
-def require_size(condition: Condition, needed: int, what: str, *keys: str) -> None:
-    if condition.size < needed:
-        raise Invalid(f"{what} needs a sample size of at least {needed}, not {condition.size}", *keys)

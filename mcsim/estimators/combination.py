@@ -1,13 +1,23 @@
 """Forecast combination."""
 
 from functools import reduce
-from typing import Annotated, Any
+from operator import or_
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 from pydantic.json_schema import WithJsonSchema
 
-from mcsim.estimators.base import Estimator, Fit, Sample
+from mcsim.estimators.base import Estimator, Sample
+from mcsim.estimators.forecast import WEIGHTS, Forecast
+
+
+def _mean_rule(rules: list[np.ndarray]) -> np.ndarray:
+    leads, _, width = rules[0].shape
+    mean = np.zeros((leads, max(rule.shape[1] for rule in rules), width))
+    for rule in rules:
+        mean[:, : rule.shape[1]] += rule / len(rules)
+    return mean
 
 
 class Combination(Estimator):
@@ -17,6 +27,8 @@ class Combination(Estimator):
     of: list[Annotated[Estimator, WithJsonSchema({"type": "string"})]] = Field(
         min_length=1, description="The names of the estimators to average."
     )
+
+    references: ClassVar[dict[str, str]] = {"of": "estimators"}
 
     def identity(self) -> Any:
         return ["combination", [member.identity() for member in self.of]]
@@ -32,16 +44,22 @@ class Combination(Estimator):
     def cost(self, size: int, leads: int) -> float:
         return sum(member.cost(size, leads) for member in self.of)
 
-    def estimate(self, sample: Sample) -> Fit:
-        fits = [sample.fit(member) for member in self.of]
-        fit = Fit(lambda paths, window: reduce(np.add, (f.forecast(paths, window) for f in fits)) / len(fits))
-        fit.members = fits
-        rules = [f.rules for f in fits if f.rules is not None]
-        if len(rules) == len(fits):
-            fit.rules = np.zeros((sample.leads, max(rule.shape[1] for rule in rules), sample.values.shape[1]))
-            for rule in rules:
-                fit.rules[:, : rule.shape[1]] += rule / len(fits)
-        return fit
+    def predict(self, sample: Sample) -> Forecast:
+        parts = [sample.forecast(member) for member in self.of]
+        codes = [part.status for part in parts if part.status is not None]
+        estimates, rules = {}, [part.rules for part in parts if part.rules is not None]
+        if sample.weight_count is not None:
+            estimates[WEIGHTS] = _mean_rule([part.estimates[WEIGHTS][0] for part in parts])[None]
+        return Forecast(
+            reduce(np.add, (part.levels for part in parts)) / len(parts),
+            status=reduce(np.maximum, codes) if codes else None,
+            estimates=estimates,
+            rules=_mean_rule(rules) if len(rules) == len(parts) else None,
+            incidents=reduce(or_, (part.incidents for part in parts)),
+        )
+
+    def description(self) -> str:
+        return "the mean of: " + "; ".join(member.description() for member in self.of)
 
     def weight_count(self, size: int) -> int | None:
         counts = [count for member in self.of if (count := member.weight_count(size)) is not None]

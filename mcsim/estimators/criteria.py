@@ -10,6 +10,16 @@ from pydantic import Field, model_validator
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Model, Number, Order
 
+CRITERION_NAMES = {
+    "aic": "AIC",
+    "aicc": "AICc",
+    "bic": "BIC",
+    "hq": "Hannan–Quinn",
+    "fpe": "FPE",
+    "shibata": "Shibata's criterion",
+    "cv": "cross-validation",
+}
+
 
 def log_penalty(criterion: str, parameters: int, rows: int, penalty: float = 2) -> float:
     """What a criterion adds to ln V. Written so, all of them compare V × a factor, and need no logs of V."""
@@ -58,3 +68,7 @@ class Selection(Model):
         if self.criterion == "cv" and self.select_with not in (None, "ols"):
             raise Invalid("cross-validation selects with ols", "select_with")
         return self
+
+    def __str__(self) -> str:
+        penalty = "" if self.penalty == 2 else f" with penalty {self.penalty:g}"
+        return f"p from {self.min} to {self.max} by {CRITERION_NAMES[self.criterion]}{penalty}"

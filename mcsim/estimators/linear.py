@@ -28,6 +28,10 @@ def net_sums(differences: int, target: str) -> int:
     return differences - (target == "difference")
 
 
+def of_differences(times: int) -> str:
+    return ("", " of the differences", " of the second differences")[times]
+
+
 def plug_in_variance(ar: np.ndarray, ma: np.ndarray, variance: np.ndarray, leads: int, sums: int) -> np.ndarray:
     """σ̂² Σ ψ̂ⱼ² over j < h, as (lead, replication): the MSFE if the fitted model were the truth."""
     psi = psi_weights(ar, ma, leads)

@@ -8,7 +8,7 @@ import numpy as np
 from mcsim import kernels
 from mcsim.base.errors import Invalid
 from mcsim.base.lazy import cached_property
-from mcsim.dgps.base import Dgp
+from mcsim.dgps.setting import Setting
 from mcsim.estimators.linear import integrate_rules
 from mcsim.theory import processes, wold
 from mcsim.theory.filters import Filter, shared_filter
@@ -17,17 +17,17 @@ from mcsim.theory.processes import Law
 MOST_DIFFERENCES = 4
 
 
-def stationary_form(dgp: Dgp, at_least: int = 0) -> tuple[Law, int] | None:
+def stationary_form(setting: Setting, at_least: int = 0) -> tuple[Law, int] | None:
     """The law of the process differenced just enough to have one, and how many times that is."""
-    return next(((law, d) for d in range(at_least, MOST_DIFFERENCES + 1) if (law := dgp.law(d))), None)
+    return next(((law, d) for d in range(at_least, MOST_DIFFERENCES + 1) if (law := setting.law(d))), None)
 
 
-def innovation_form(dgp: Dgp) -> tuple[Law, int]:
+def innovation_form(setting: Setting) -> tuple[Law, int]:
     """The stationary form without the differences that only a deterministic trend needs.
 
     Those leave a unit root in the MA part, and no autoregression converges. The trend makes the mean NaN.
     """
-    form, plain = stationary_form(dgp), stationary_form(dgp.without_trend())
+    form, plain = stationary_form(setting), stationary_form(replace(setting, dgp=setting.dgp.without_trend()))
     assert form, "checked with the spec"
     law, differences = plain if plain and plain[1] < form[1] else form
     while differences and not law.long_memory and law.long_run_variance < 1e-9 * law.all_autocovariances[0]:
@@ -79,7 +79,7 @@ stationary_filter = lru_cache(maxsize=4096)(StationaryFilter)
 
 
 def pseudo_true(
-    dgp: Dgp, order: int, difference: int, leads: int, direct: bool, intercept: bool, sums: int = 0
+    setting: Setting, order: int, difference: int, leads: int, direct: bool, intercept: bool, sums: int = 0
 ) -> tuple[np.ndarray, np.ndarray]:
     """What the fit to the differenced series tends to: its rules (lead, 1 + order), and error variances.
 
@@ -87,8 +87,8 @@ def pseudo_true(
     `difference` leaves are imposed, as far as the order allows, and the other lags are fitted to what is then
     stationary.
     """
-    if not (form := stationary_form(dgp, difference)):
-        raise Invalid(f"there are no population values: {dgp.why_no_law(MOST_DIFFERENCES)}", "fit")
+    if not (form := stationary_form(setting, difference)):
+        raise Invalid(f"there are no population values: {setting.dgp.why_no_law(MOST_DIFFERENCES)}", "fit")
     law, differences = form
     roots = differences - difference
     if roots and (order == 0 or (order > roots and law.mean and not intercept)):
@@ -99,7 +99,7 @@ def pseudo_true(
     return integrate_rules(best.rule, roots), best.limit_msfe
 
 
-def true_rules(dgp: Dgp, leads: int) -> np.ndarray:
+def true_rules(setting: Setting) -> np.ndarray:
     """The process's best linear rules (lead, intercept and weights) on its infinite past."""
-    law, differences = innovation_form(dgp)
-    return integrate_rules(wold.best_rules(law, leads), differences)
+    law, differences = innovation_form(setting)
+    return integrate_rules(wold.best_rules(law, setting.leads), differences)

@@ -3,18 +3,22 @@
 import numpy as np
 
 from mcsim.base.errors import Invalid
-from mcsim.conditions import Condition
-from mcsim.dgps.base import Known, Paths
-from mcsim.estimators.base import Estimator, Fit, Sample, Window, rule_fit
+from mcsim.dgps.base import Known
+from mcsim.dgps.setting import Setting
+from mcsim.estimators.base import Estimator, Sample
+from mcsim.estimators.forecast import Forecast, Intervals
 
 
 class Naive(Estimator):
     """The latest value, at every horizon."""
 
-    def estimate(self, sample: Sample) -> Fit:
-        rules = np.zeros((sample.leads, 2, sample.values.shape[1]))
+    def predict(self, sample: Sample) -> Forecast:
+        rules = np.zeros((sample.leads, 2, sample.width))
         rules[:, 1] = 1
-        return rule_fit(rules)
+        return sample.by_rules(rules)
+
+    def description(self) -> str:
+        return "the latest value"
 
     def weight_count(self, size: int) -> int:
         return 1
@@ -23,8 +27,11 @@ class Naive(Estimator):
 class Mean(Estimator):
     """The sample mean, at every horizon."""
 
-    def estimate(self, sample: Sample) -> Fit:
-        return rule_fit(np.tile(sample.values.mean(axis=0), (sample.leads, 1, 1)))
+    def predict(self, sample: Sample) -> Forecast:
+        return sample.by_rules(np.tile(sample.values.mean(axis=0), (sample.leads, 1, 1)))
+
+    def description(self) -> str:
+        return "the sample mean"
 
     def weight_count(self, size: int) -> int:
         return 0
@@ -33,19 +40,21 @@ class Mean(Estimator):
 class Oracle(Estimator):
     """The process's own conditional mean, given its latent state and parameters."""
 
-    has_intervals = True
+    def why_no_intervals(self, setting: Setting) -> None:
+        return None
 
-    def check(self, condition: Condition) -> None:
-        if condition.dgp.future == Known.NOTHING:
-            raise Invalid(f"the conditional mean of a DGP of type {condition.dgp.type} is not known")
+    def check(self, setting: Setting) -> None:
+        if setting.dgp.future == Known.NOTHING:
+            raise Invalid(f"the conditional mean of a DGP of type {setting.dgp.type} is not known")
 
-    def estimate(self, sample: Sample) -> Fit:
-        leads = sample.leads
+    def predict(self, sample: Sample) -> Forecast:
+        setting, future = sample.setting, sample.paths.scored.future
+        assert future, "checked with the spec"
+        means = future.means(setting.series, sample.origins, setting.leads)
+        if not setting.tails:
+            return Forecast(means)
+        variances = future.variances(setting.series, sample.origins, setting.leads, setting.target)
+        return Forecast(means, intervals=Intervals.normal(variances, setting.tails))
 
-        def forecast(paths: Paths, window: Window) -> np.ndarray:
-            return paths.future_means(window.origin, window.origins, leads)
-
-        def variance(paths: Paths, window: Window, target: str) -> np.ndarray:
-            return paths.future_variances(window.origin, window.origins, leads, target)
-
-        return Fit(forecast, variance=variance)
+    def description(self) -> str:
+        return "the process's own conditional mean, given its state and parameters"

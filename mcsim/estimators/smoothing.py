@@ -1,6 +1,7 @@
 """Exponential smoothing."""
 
 from bisect import bisect_left
+from dataclasses import replace
 from itertools import product
 from typing import Annotated, Any, Literal
 
@@ -10,8 +11,9 @@ from pydantic import BeforeValidator, Field
 from mcsim import kernels
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import as_list
-from mcsim.conditions import Condition
-from mcsim.estimators.base import SHOWN_WEIGHTS, Estimator, Fit, Sample, each_origin, require_size
+from mcsim.dgps.setting import Setting
+from mcsim.estimators.base import SHOWN_WEIGHTS, Estimator, Sample, with_estimates
+from mcsim.estimators.forecast import PARAMETERS, Forecast
 
 # Starting values of α, in sets that each get a descent; and of β. Near 0 the error changes fastest.
 _Sets = list[tuple[float, ...]]
@@ -62,13 +64,13 @@ class Smoothing(Estimator):
     def _trend(self) -> int:
         return int(self.beta is not None)
 
-    def check(self, condition: Condition) -> None:
+    def check(self, setting: Setting) -> None:
         for key in ("alpha", "beta"):
             given = getattr(self, key)
-            if isinstance(given, list) and len(given) not in (1, len(condition.horizons)):
-                raise Invalid(f"has {len(given)} values for {len(condition.horizons)} horizons", key)
+            if isinstance(given, list) and len(given) not in (1, len(setting.horizons)):
+                raise Invalid(f"has {len(given)} values for {len(setting.horizons)} horizons", key)
         fitted = "fit" in (self.alpha, self.beta)
-        require_size(condition, 1 + self._trend + (condition.leads + 1 if fitted else 0), "this smoothing")
+        setting.require_size(1 + self._trend + (setting.leads + 1 if fitted else 0), "this smoothing")
 
     def bounds(self, horizons: tuple[int, ...], lead: int) -> np.ndarray:
         """The ranges of α and β. A lead between horizons takes the next horizon's."""
@@ -76,21 +78,32 @@ class Smoothing(Estimator):
         given = [self.alpha, self.beta or [0.0]]
         return np.array([(0, 1) if isinstance(c, str) else [c[min(position, len(c) - 1)]] * 2 for c in given], float)
 
-    def estimate(self, sample: Sample) -> Fit:
-        leads, width = range(1, sample.leads + 1), sample.values.shape[1]
+    def predict(self, sample: Sample) -> Forecast:
+        leads, width = range(1, sample.leads + 1), sample.width
         constants, status = np.empty((len(leads), 2, width)), np.zeros((len(leads), width))
         starts = _starts(self.alpha == "fit", self.beta == "fit")
         for h, lead in enumerate(leads):
-            bounds = self.bounds(sample.horizons, lead)
+            bounds = self.bounds(sample.setting.horizons, lead)
             if "fit" in (self.alpha, self.beta):
                 constants[h], status[h] = kernels.smoothing.fit(sample.values, bounds, self._trend, lead, starts)
             else:
                 constants[h] = bounds[:, :1]
 
-        def forecast(values: np.ndarray) -> np.ndarray:
+        def from_values(values: np.ndarray) -> np.ndarray:
             return np.array([kernels.smoothing.predict(values, constants[h - 1], self._trend, h) for h in leads])
 
-        return Fit(each_origin(forecast), status=status, parameters=constants[:, : 1 + self._trend])
+        forecast = replace(sample.by_filter(from_values), status=status[None])
+        return with_estimates(forecast, {PARAMETERS: constants[:, : 1 + self._trend]})
+
+    def description(self) -> str:
+        def worded(symbol: str, given: list[float] | str) -> str:
+            if isinstance(given, str):
+                return f"{symbol} fitted at each horizon"
+            return f"{symbol} = {', '.join(f'{value:g}' for value in given)}"
+
+        if self.beta is None:
+            return f"simple exponential smoothing, {worded('α', self.alpha)}"
+        return f"Holt's linear method, {worded('α', self.alpha)}, {worded('β', self.beta)}"
 
     def cost(self, size: int, leads: int) -> float:
         return size * leads * (2e-7 if "fit" in (self.alpha, self.beta) else 1e-9)

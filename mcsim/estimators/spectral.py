@@ -1,5 +1,6 @@
 """Prediction from an estimated spectrum."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, Self
 
@@ -9,8 +10,9 @@ from pydantic import Field, model_validator
 from mcsim import kernels
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Lag, Share, Whole
-from mcsim.conditions import Condition
-from mcsim.estimators.base import Estimator, Fit, Sample, require_size, rule_fit
+from mcsim.dgps.setting import Setting
+from mcsim.estimators.base import Estimator, Sample, with_estimates
+from mcsim.estimators.forecast import RESIDUAL_VARIANCE, Forecast
 
 
 def lag_window(name: str, lags: int) -> np.ndarray:
@@ -52,17 +54,22 @@ class Spectral(Estimator):
             raise Invalid(f"must be at least `lags` ({self.lags})", "grid")
         return self
 
-    def check(self, condition: Condition) -> None:
-        require_size(condition, self.lags + 1, f"a window of {self.lags} lags", "lags")
+    def check(self, setting: Setting) -> None:
+        setting.require_size(self.lags + 1, f"a window of {self.lags} lags", "lags")
 
-    def estimate(self, sample: Sample) -> Fit:
+    def predict(self, sample: Sample) -> Forecast:
         gamma, mean = kernels.levinson.autocovariances(sample.values, self.intercept, self.lags)
         gamma *= lag_window(self.window, self.lags)[:, None]
         table = cosines(self.grid or self.lags, self.lags)
         weights, variance, status = kernels.spectral.factorise(gamma, table, self.lags - 1, float(self.floor))
-        fit = rule_fit(kernels.rules.iterate(np.vstack([mean * (1 - weights.sum(axis=0)), weights]), sample.leads))
-        fit.status, fit.residual_variance = status[None], variance[None]
-        return fit
+        one_step = np.vstack([mean * (1 - weights.sum(axis=0)), weights])
+        forecast = replace(sample.by_rules(kernels.rules.iterate(one_step, sample.leads)), status=status[None, None])
+        return with_estimates(forecast, {RESIDUAL_VARIANCE: variance[None, None]})
+
+    def description(self) -> str:
+        window = {"tukey_hanning": "Tukey–Hanning"}.get(self.window, self.window.capitalize())
+        text = f"spectral prediction, {window} window of {self.lags} lags, grid of {self.grid or self.lags}"
+        return text + (f", floored at {self.floor:g} of the variance" if self.floor else "")
 
     def cost(self, size: int, leads: int) -> float:
         return 3e-10 * (size + 2 * (self.grid or self.lags)) * (self.lags + 20)

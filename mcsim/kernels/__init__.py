@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from mcsim.kernels import (  # noqa: F401
         arma,
         cross_validation,
+        global_random,
         instrumental,
         jit,
         least_squares,

@@ -80,7 +80,10 @@ def arima(
 def state_space(
     shocks: Array, start: Array, ends: Array, transition: Array, loading: Array, observation: Array, skip: int
 ) -> Array:
-    """αₜ = transition · αₜ₋₁ + loading · (1, shocksₜ) and xₜ = observation · (αₜ, 1, shocksₜ)."""
+    """αₜ = transition · αₜ₋₁ + loading · (1, shocksₜ) and xₜ = observation · (αₜ, 1, shocksₜ).
+
+    `start` holds the first state, and receives the last.
+    """
     count, length, width = shocks.shape
     size = start.shape[0]
     values = np.empty((length - skip, width))
@@ -110,6 +113,8 @@ def state_space(
                 x += observation[r, i] * value
             if t >= skip:
                 out[t - skip, g] = x
+        for i in range(size):
+            first[i, g] = state[i]
     return values
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mcsim.conditions import Condition
 from mcsim.dgps.base import Known
+from mcsim.evaluation.condition import Condition
+from mcsim.evaluation.outcome import Outcome
 from mcsim.measures.base import NO_LABEL, Average, Label, Moments, OfErrors, Row
-from mcsim.measures.outcome import Outcome, over_origins
 
 
 def normal_cdf(z: np.ndarray) -> np.ndarray:
@@ -22,14 +22,14 @@ class Msfe(OfErrors, Average):
     """The mean squared forecast error."""
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return self.errors(outcome).squared
+        return outcome.average(self.errors(outcome).squared)
 
 
 class Bias(OfErrors, Average):
     """The mean error, actual − forecast."""
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return over_origins(self.errors(outcome).mean)
+        return outcome.average(self.errors(outcome).mean)
 
 
 class ErrorVariance(OfErrors, Average):
@@ -37,11 +37,9 @@ class ErrorVariance(OfErrors, Average):
 
     def scores(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
         errors = self.errors(outcome)
-        mean, within = (
-            over_origins(errors.mean),
-            over_origins(errors.variance + (errors.mean - errors.mean.mean(0)) ** 2),
-        )
-        return np.stack([errors.squared, within], axis=1), np.stack([mean, mean], axis=1)
+        mean = outcome.average(errors.mean)
+        within = outcome.average(errors.variance + (errors.mean - mean) ** 2)
+        return np.stack([outcome.average(errors.squared), within], axis=1), np.stack([mean, mean], axis=1)
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         # Variance within replications plus variance between them, as MSFE − bias² cancels if the bias is huge.
@@ -58,10 +56,11 @@ class OriginVariance(OfErrors, Average):
     exact_needs = None
 
     def obstacle(self, condition: Condition) -> str | None:
-        return None if condition.evaluation.origins > 1 else "it needs more than one origin"
+        return None if condition.origins > 1 else "it needs more than one origin"
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return outcome.realized.mean.var(axis=0)
+        errors = outcome.realized.mean
+        return outcome.average((errors - outcome.average(errors)) ** 2)
 
 
 class Mae(OfErrors, Average):
@@ -72,9 +71,9 @@ class Mae(OfErrors, Average):
     def scores(self, outcome: Outcome) -> np.ndarray:
         errors = self.errors(outcome)
         if not self.is_exact(outcome.condition):
-            return over_origins(np.abs(errors.mean))
+            return outcome.average(np.abs(errors.mean))
         z = errors.mean / errors.sd
-        return over_origins(errors.mean * (2 * normal_cdf(z) - 1) + 2 * errors.sd * normal_pdf(z))
+        return outcome.average(errors.mean * (2 * normal_cdf(z) - 1) + 2 * errors.sd * normal_pdf(z))
 
 
 class Mape(OfErrors, Average):
@@ -83,15 +82,15 @@ class Mape(OfErrors, Average):
     exact_needs = None
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return over_origins(100 * np.abs(outcome.realized.mean / (outcome.actuals + outcome.offset)))
+        return outcome.average(100 * np.abs(outcome.realized.mean / (outcome.actuals + outcome.offset)))
 
 
 class Forecast(Average):
     """The mean forecast. With several origins, `at` is the origin's time."""
 
     def terms(self, condition: Condition) -> list[Label]:
-        origins = condition.evaluation.origins
+        origins = condition.origins
         return [(None, float(condition.size + shift)) for shift in range(origins)] if origins > 1 else NO_LABEL
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return outcome.forecasts.swapaxes(0, 1) + outcome.offset
+        return outcome.masked(outcome.forecasts).swapaxes(0, 1) + outcome.offset

@@ -14,10 +14,12 @@ from pydantic import Field
 from mcsim import kernels
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Model, Name
-from mcsim.conditions import Condition
+from mcsim.base.incidents import NO_INCIDENTS, Incidents
 from mcsim.dgps.base import Known
 from mcsim.estimators.base import Estimator
-from mcsim.measures.outcome import Errors, Outcome
+from mcsim.evaluation.condition import Condition
+from mcsim.evaluation.errors import Errors
+from mcsim.evaluation.outcome import Outcome
 
 LEAF = 100  # replications summed directly; all larger sums follow one binary tree over these
 
@@ -43,18 +45,29 @@ class Measure(Model):
     labels = frozenset({"name"})
     closed_form: ClassVar[bool] = False  # it needs no replications
     of_process: ClassVar[bool] = False  # it has one set of rows per process, with no estimator
-    paired: ClassVar[bool] = False
+    of_fit: ClassVar[bool] = False  # it needs more of an estimator than its forecasts
+    of_weights: ClassVar[bool] = False
 
     @property
     def label(self) -> str:
         return self.name or self.type
 
+    @property
+    def paired(self) -> bool:
+        """Whether it needs the baseline."""
+        return False
+
+    @property
+    def tails(self) -> list[float]:
+        """For each interval that it needs, the chance beyond a limit."""
+        return []
+
     def obstacle(self, condition: Condition) -> str | None:
         """Why it does not apply. Such a condition gets no rows, and a measure that applies to none is an error."""
         return None
 
-    def notices(self, condition: Condition) -> list[str]:
-        """What the user should know about its numbers in the condition."""
+    def notices(self, condition: Condition, beside: Sequence["Measure"]) -> list[str]:
+        """What the user should know about its numbers in the condition, beside these measures'."""
         return []
 
     def check(self, condition: Condition) -> None:
@@ -71,6 +84,9 @@ class Measure(Model):
     def columns(self, outcome: Outcome) -> Columns:
         raise NotImplementedError
 
+    def scored(self, outcome: Outcome) -> tuple[Columns, Incidents]:
+        return self.columns(outcome), NO_INCIDENTS
+
     def tally(self, columns: Columns, count: int, leaf: int = LEAF) -> np.ndarray:
         """Of the first `count` replications, with one entry for each column."""
         raise NotImplementedError
@@ -80,6 +96,9 @@ class Measure(Model):
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         raise NotImplementedError
+
+    def is_shown(self, row: Row, condition: Condition) -> bool:
+        return True
 
     def deviations(self, groups: np.ndarray, rows: list[Row], condition: Condition) -> np.ndarray:
         """(row, group): what each group of replications adds to each row's error, by the jackknife."""
@@ -103,6 +122,17 @@ class Measure(Model):
 def estimator_of(condition: Condition) -> Estimator:
     assert condition.estimator, "only measures of the process go without one"
     return condition.estimator
+
+
+def as_columns(outcome: Outcome, scores: np.ndarray) -> np.ndarray:
+    """Scores (horizon, [term,] replication or 1) as a tally wants them: one row for each horizon and term."""
+    width = outcome.draws.streams.width
+    if (left_out := outcome.left_out()) is not None:
+        by_score = left_out[:, :, None] if scores.ndim == 3 else left_out
+        scores = np.where(by_score.all(axis=0), np.nan, scores)
+    if scores.shape[-1] != width:
+        scores = np.repeat(scores, width, axis=-1)
+    return np.ascontiguousarray(scores, float).reshape(-1, width)
 
 
 class Moments(NamedTuple):
@@ -146,7 +176,7 @@ class Average(Measure):
 
     def columns(self, outcome: Outcome) -> Columns:
         scores = self.scores(outcome)
-        return [outcome.columns(score) for score in (scores if isinstance(scores, tuple) else [scores])]
+        return [as_columns(outcome, score) for score in (scores if isinstance(scores, tuple) else [scores])]
 
     def tally(self, columns: Columns, count: int, leaf: int = LEAF) -> np.ndarray:
         return kernels.moments.summarise(columns[0], columns[-1], len(columns) == 2, count, leaf)
@@ -189,4 +219,4 @@ class OfErrors(Measure):
             raise Invalid(f"{self.type} has no exact scoring here; use `scoring: auto`")
 
     def errors(self, outcome: Outcome) -> Errors:
-        return outcome.errors(self.is_exact(outcome.condition))
+        return outcome.exact if self.is_exact(outcome.condition) else outcome.realized

@@ -8,13 +8,13 @@ from pydantic import Field, model_validator
 from mcsim.base import limits
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import Number, Whole
-from mcsim.conditions import Condition
 from mcsim.dgps.base import Known
+from mcsim.evaluation.condition import Condition
+from mcsim.evaluation.outcome import Outcome
 from mcsim.measures import sketch
 from mcsim.measures.accuracy import normal_pdf
-from mcsim.measures.base import LEAF, Average, Columns, Label, Measure, Moments, Row
+from mcsim.measures.base import LEAF, Average, Columns, Label, Measure, Moments, Row, as_columns
 from mcsim.measures.estimates import OfWeights
-from mcsim.measures.outcome import Outcome, over_origins
 
 
 class Quantiles(Measure):
@@ -25,8 +25,11 @@ class Quantiles(Measure):
         raise NotImplementedError
 
     def columns(self, outcome: Outcome) -> Columns:
-        values = self.values(outcome)[: 1 if outcome.condition.dgp.is_random else None]
-        return [outcome.columns(one) for one in values]
+        values = self.values(outcome)
+        if outcome.condition.dgp.is_random:
+            return [as_columns(outcome, values[0])]
+        counted = outcome.masked(values) if len(values) > 1 else values  # one fit serves all origins
+        return [as_columns(outcome, one) for one in counted]
 
     def tally(self, columns: Columns, count: int, leaf: int = LEAF) -> np.ndarray:
         pooled = np.hstack([one[:, :count] for one in columns])
@@ -99,11 +102,11 @@ class Histogram(OnGrid):
     def centres(self) -> list[float]:
         return self.grid(2 * self.bins + 1)[1::2]
 
-    def shares(self, values: np.ndarray) -> np.ndarray:
+    def shares(self, outcome: Outcome, values: np.ndarray) -> np.ndarray:
         """(origin, horizon, [term,] replication) -> the share in each bin, (horizon, term × bin, replication)."""
         bins = np.floor((values - self.min) / (self.max - self.min) * self.bins)
-        hits = sum(index[..., None, :] == np.c_[: self.bins] for index in bins)
-        return np.reshape(hits, (values.shape[1], -1, values.shape[-1])) / len(values)
+        shares = np.stack([outcome.average(bins == index) for index in range(self.bins)], axis=-2)
+        return shares.reshape(values.shape[1], -1, values.shape[-1])
 
     def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
         width = (self.max - self.min) / self.bins
@@ -117,7 +120,7 @@ class CoefficientHistogram(OfWeights, Histogram):
         return [(name, centre) for name in self.weight_names(condition) for centre in self.centres]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return self.shares(self.weights(outcome))
+        return self.shares(outcome, self.weights(outcome))
 
 
 class ErrorHistogram(Histogram):
@@ -127,7 +130,7 @@ class ErrorHistogram(Histogram):
         return [(None, centre) for centre in self.centres]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return self.shares(outcome.realized.mean)
+        return self.shares(outcome, outcome.realized.mean)
 
 
 class PredictiveDensity(OnGrid):
@@ -148,7 +151,7 @@ class PredictiveDensity(OnGrid):
     def scores(self, outcome: Outcome) -> np.ndarray:
         """The densities; then the first origin's conditional mean and sd, by which `rows` judges them."""
         mean, sd = np.broadcast_arrays(outcome.future.mean, outcome.future.sd)
-        densities = [over_origins(normal_pdf((y - mean) / sd) / sd) for y in self.grid(self.points)]
+        densities = [outcome.average(normal_pdf((y - mean) / sd) / sd) for y in self.grid(self.points)]
         return np.stack([*np.minimum(densities, 1e100), mean[0], sd[0]], axis=1)
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
@@ -172,7 +175,7 @@ class Kept(Average):
         return None if condition.dgp.selects else "it needs a process with `keep`"
 
     def columns(self, outcome: Outcome) -> Columns:
-        return [np.array([outcome.block.paths.kept], float)]
+        return [np.array([outcome.draws.fitted.kept], float)]
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         moments = Moments.of(tally)

@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from mcsim.conditions import Condition
+from mcsim.estimators.forecast import PARAMETERS, RESIDUAL_VARIANCE, WEIGHTS
+from mcsim.evaluation.condition import Condition
+from mcsim.evaluation.outcome import Outcome
 from mcsim.measures.base import Average, Label, Measure, estimator_of
-from mcsim.measures.outcome import Outcome, over_origins
 
 
 class OfWeights(Measure):
     """A measure of the h-step rule: its `intercept`, and its weights `1` (on the latest value), `2`, …."""
+
+    of_weights = True
 
     def obstacle(self, condition: Condition) -> str | None:
         is_linear = estimator_of(condition).weight_count(condition.size) is not None
@@ -29,14 +32,14 @@ class OfWeights(Measure):
     def weights(self, outcome: Outcome) -> np.ndarray:
         """(fit, horizon, term, replication)."""
         positions = self.positions(outcome.condition)
-        return np.array(outcome.rules(positions[-1]))[:, :, positions[0] :]
+        return outcome.estimates(WEIGHTS)[:, :, positions.start : positions.stop]
 
 
 class Coefficients(OfWeights, Average):
     """The mean of the h-step rule's `intercept`, and of its weights `1` (on the latest value), `2`, …."""
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return over_origins(self.weights(outcome))
+        return outcome.average(self.weights(outcome))
 
     def is_dominated(self, tally: np.ndarray, condition: Condition) -> bool:
         estimator = estimator_of(condition)
@@ -48,23 +51,25 @@ class Coefficients(OfWeights, Average):
 class Parameters(Average):
     """The mean of a model's own parameters: `ar1`, `ma1`, … and `mean`; or `alpha` and `beta`."""
 
+    of_fit = True
     bounded = True
 
     def obstacle(self, condition: Condition) -> str | None:
-        return None if estimator_of(condition).parameter_names else "the estimator reports no parameters"
+        estimator = estimator_of(condition)
+        return None if estimator.parameter_names else estimator.lacking("parameters")
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(name, None) for name in estimator_of(condition).parameter_names]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return over_origins(outcome.fitted("parameters"))
+        return outcome.average(outcome.estimates(PARAMETERS))
 
 
 class ResidualVariance(Average):
     """The mean residual variance of the model behind each horizon: the one-step model's, unless it is direct."""
 
     def obstacle(self, condition: Condition) -> str | None:
-        return None if estimator_of(condition).has_residual_variance else "the estimator reports no residual variance"
+        return None if estimator_of(condition).has_residual_variance else "the estimator gives no residual variance"
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return over_origins(outcome.fitted("residual_variance"))
+        return outcome.average(outcome.estimates(RESIDUAL_VARIANCE)[:, :, 0])

@@ -1,17 +1,16 @@
-"""Normal prediction intervals: forecast ± z × the standard deviation that the estimator claims."""
+"""Prediction intervals, each a lower and an upper limit."""
 
-from statistics import NormalDist
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from mcsim.base.fields import AnyCase, Ascending, Probability
-from mcsim.conditions import Condition
 from mcsim.dgps.base import Known
+from mcsim.evaluation.condition import Condition
+from mcsim.evaluation.outcome import Outcome
 from mcsim.measures.accuracy import normal_cdf
 from mcsim.measures.base import Average, Label, OfErrors, estimator_of
-from mcsim.measures.outcome import Outcome, over_origins
 
 
 class OfIntervals(Average):
@@ -22,16 +21,23 @@ class OfIntervals(Average):
         default="both", description="`upper` has only an upper limit, and `lower` only a lower one."
     )
 
+    of_fit = True
+
+    @property
+    def tails(self) -> list[float]:
+        sides = 2 if self.side == "both" else 1
+        return [min((1 - level) / sides, 1 - 1e-16) for level in self.levels]
+
     def obstacle(self, condition: Condition) -> str | None:
-        return None if estimator_of(condition).has_intervals else "the estimator gives no intervals"
+        return estimator_of(condition).why_no_intervals(condition)
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, level) for level in self.levels]
 
-    def reaches(self, outcome: Outcome) -> list[np.ndarray]:
-        """For each level, how far a limit lies from the forecast."""
-        tails = 2 if self.side == "both" else 1
-        return [-NormalDist().inv_cdf(min((1 - p) / tails, 1 - 1e-16)) * outcome.claimed_sd for p in self.levels]
+    def limits(self, outcome: Outcome) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each level, the lower and the upper limit of the error."""
+        positions = [outcome.condition.tails.index(tail) for tail in self.tails]
+        return [(outcome.intervals.lower[:, :, i], outcome.intervals.upper[:, :, i]) for i in positions]
 
 
 class Coverage(OfErrors, OfIntervals):
@@ -40,19 +46,19 @@ class Coverage(OfErrors, OfIntervals):
     exact_needs = Known.GAUSSIAN
     bounded = True
 
+    def holds(self, outcome: Outcome, limit: np.ndarray, side: str) -> np.ndarray:
+        """The chance that the error is on the right side of a limit; 0 or 1, if scoring is realized."""
+        is_exact = self.is_exact(outcome.condition)
+        errors = outcome.given_state if is_exact else outcome.realized
+        margin = limit - errors.mean if side == "upper" else errors.mean - limit
+        return normal_cdf(margin / errors.sd) if is_exact else np.heaviside(margin, 1)
+
     def scores(self, outcome: Outcome) -> np.ndarray:
-        exact = self.is_exact(outcome.condition)
-        errors = outcome.given_state if exact else outcome.realized
-
-        def chance(margin: np.ndarray) -> np.ndarray:
-            """That a limit holds, given by how much it is expected to."""
-            return normal_cdf(margin / errors.sd) if exact else np.heaviside(margin, 1)
-
         shares = []
-        for reach in self.reaches(outcome):
-            under = 1 if self.side == "lower" else chance(reach - errors.mean)
-            over = 1 if self.side == "upper" else chance(reach + errors.mean)
-            shares.append(over_origins(np.asarray(under + over - 1)))
+        for lower, upper in self.limits(outcome):
+            under = 1 if self.side == "lower" else self.holds(outcome, upper, "upper")
+            over = 1 if self.side == "upper" else self.holds(outcome, lower, "lower")
+            shares.append(outcome.average(np.asarray(under + over - 1)))
         return np.stack(shares, axis=1)
 
 
@@ -60,4 +66,8 @@ class IntervalWidth(OfIntervals):
     """The interval's mean width; for one side, the distance from the forecast to the limit."""
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return (2 if self.side == "both" else 1) * np.stack([over_origins(r) for r in self.reaches(outcome)], axis=1)
+        widths = []
+        for lower, upper in self.limits(outcome):
+            width = {"both": upper - lower, "upper": upper, "lower": -lower}[self.side]
+            widths.append(outcome.average(width))
+        return np.stack(widths, axis=1)

@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.base.fields import AnyCase
-from mcsim.conditions import Condition
 from mcsim.estimators.ar import Ar
 from mcsim.estimators.population import StationaryFilter
+from mcsim.evaluation.condition import Condition
 from mcsim.measures.base import Measure
 from mcsim.theory.filters import Filter
 
@@ -27,13 +27,13 @@ def why_no_filter(condition: Condition) -> str | None:
         return "it needs an ar estimator"
     if not condition.dgp.has_typical_origin:
         return SPECIAL_ORIGIN
-    return condition.estimator.why_no_limit(condition.dgp)
+    return condition.estimator.why_no_limit(condition)
 
 
 def projections(condition: Condition) -> list[Filter]:
     """What least squares tends to, at each of the estimator's orders."""
     ar = ar_of(condition)
-    return [ar.projection(condition.dgp, condition.leads, condition.target, order) for order in ar.orders]
+    return [ar.projection(condition, order) for order in ar.orders]
 
 
 def _per_value(condition: Condition, cost: np.ndarray) -> np.ndarray:
@@ -68,26 +68,25 @@ class OfFilters(Measure):
         if len(ar.orders) == 1:
             return None
         if self.order == "best":
-            return ar.why_no_cost(condition.dgp)
-        limit = ar.limit(condition.dgp, condition.leads, condition.target)
+            return ar.why_no_cost(condition)
+        limit = ar.limit(condition, ar.orders[-1])
         if self.formula == "full" and isinstance(limit, StationaryFilter) and limit.is_held_back.any():
             return "the pseudo-true filter is not stationary, so qml's limit depends on the order that is selected"
         return None
 
     def filters(self, condition: Condition) -> list[tuple[int, Filter]]:
         """Each horizon, with its filter."""
-        ar, setting = ar_of(condition), (condition.dgp, condition.leads, condition.target)
+        ar = ar_of(condition)
+        # Every criterion ends up among the orders with the least true variance, which all have the highest's filter.
         orders = best_orders(condition) if self.order == "best" else [ar.orders[-1]] * len(condition.horizons)
-        if self.formula == "textbook":
-            filters = [ar.projection(*setting, order) for order in orders]
-        else:
-            filters = [ar.changed(order=order).limit(*setting) for order in orders]
+        filter_of = ar.projection if self.formula == "textbook" else ar.limit
+        filters = [filter_of(condition, order) for order in orders]
         return list(zip(condition.horizons, filters, strict=True))
 
 
 class OfCost(OfFilters):
     def obstacle(self, condition: Condition) -> str | None:
-        return why_no_filter(condition) or ar_of(condition).why_no_cost(condition.dgp)
+        return why_no_filter(condition) or ar_of(condition).why_no_cost(condition)
 
     def _why_unknown(self, condition: Condition, horizon: int, one: Filter) -> str | None:
         ar = ar_of(condition)
@@ -111,7 +110,7 @@ class OfCost(OfFilters):
                 found.append((np.nan, why))
                 continue
             if isinstance(one, StationaryFilter):  # held back, if at all, only at leads that do not count here
-                one = ar_of(condition).projection(condition.dgp, condition.leads, condition.target, one.order)
+                one = ar_of(condition).projection(condition, one.order)
             cost = one.variance_cost if self.formula == "textbook" else one.variance_cost + one.bias_cost(tapered)
             found.append(((one.limit_msfe + _per_value(condition, cost))[horizon - 1], None))
         return found

@@ -4,24 +4,27 @@ import math
 
 import numpy as np
 
-from mcsim.conditions import Condition
+from mcsim.estimators.forecast import ORDERS
+from mcsim.evaluation.condition import Condition
+from mcsim.evaluation.outcome import Outcome
 from mcsim.measures.base import Average, Label, Row, estimator_of
-from mcsim.measures.outcome import Outcome, over_origins
 
 
 class OrderMean(Average):
     """The mean order."""
 
+    of_fit = True
     bounded = True
 
     def obstacle(self, condition: Condition) -> str | None:
-        return None if estimator_of(condition).order_ranges else "the estimator reports no order"
+        estimator = estimator_of(condition)
+        return None if estimator.order_ranges else estimator.lacking("order")
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(term, None) for term in estimator_of(condition).order_ranges]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return over_origins(outcome.fitted("orders"))
+        return outcome.average(outcome.estimates(ORDERS))
 
 
 class OrderDistribution(OrderMean):
@@ -32,9 +35,16 @@ class OrderDistribution(OrderMean):
         return [(term, float(order)) for term, orders in ranges.items() for order in orders]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        orders, ranges = outcome.fitted("orders"), estimator_of(outcome.condition).order_ranges.values()
-        hits = [orders[:, :, i, None] == np.c_[list(choices)] for i, choices in enumerate(ranges)]
-        return over_origins(np.concatenate(hits, axis=2))
+        orders, ranges = outcome.estimates(ORDERS), estimator_of(outcome.condition).order_ranges.values()
+        shares = []
+        for own, choices in zip(np.moveaxis(orders, 2, 0), ranges, strict=True):
+            unknown = np.where(np.isnan(own), np.nan, 0)
+            shares += [outcome.average((own == order) + unknown) for order in choices]
+        return np.stack(shares, axis=1)
+
+    def is_shown(self, row: Row, condition: Condition) -> bool:
+        """A plug-in's range of orders is not known, so only those that it chose are listed."""
+        return row.at is None or row.value > 0 or not estimator_of(condition).runs_python
 
 
 class OrderMode(OrderDistribution):

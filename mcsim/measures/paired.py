@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.base.fields import Probability, Replications
-from mcsim.conditions import Condition
+from mcsim.evaluation.condition import Condition
+from mcsim.evaluation.outcome import Outcome
 from mcsim.measures.base import Average, Columns, Label, Moments, OfErrors, Row
-from mcsim.measures.outcome import Outcome, over_origins
 
 # These are too plain to need a notice.
 NO_BASELINE = "it needs a `baseline`"
@@ -16,9 +16,11 @@ OWN_BASELINE = "the estimator is its own baseline"
 
 
 class Paired(OfErrors, Average):
-    paired = True
-
     against_itself: ClassVar[bool] = False
+
+    @property
+    def paired(self) -> bool:
+        return True
 
     def obstacle(self, condition: Condition) -> str | None:
         if not (condition.estimator and condition.baseline):
@@ -34,7 +36,9 @@ class MsfeRatio(Paired):
     against_itself = True
 
     def scores(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
-        return self.errors(outcome).squared, outcome.baseline.masked(self.errors(outcome.baseline).squared)
+        baseline = outcome.baseline
+        ours, theirs = self.errors(outcome).squared, self.errors(baseline).squared
+        return outcome.average(ours, baseline), outcome.average(theirs, baseline)
 
     def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
         if condition.estimator and condition.baseline and condition.estimator.key == condition.baseline.key:
@@ -64,7 +68,7 @@ class VarianceRatio(Paired):
     def scores(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
         """Every pair of (a, b, a², b², ab), whose covariances give the MCSEs."""
         a, b = outcome.realized.mean[0], outcome.baseline.realized.mean[0]
-        powers = outcome.baseline.masked(np.stack([a, b, a * a, b * b, a * b], axis=1))
+        powers = outcome.masked(np.stack([a, b, a * a, b * b, a * b], axis=1)[None], outcome.baseline)[0]
         return powers[:, _FIRSTS], powers[:, _SECONDS]
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
@@ -121,7 +125,7 @@ class WinShare(Paired):
     bounded = True
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return outcome.baseline.masked(over_origins((1 + _closer(outcome)) / 2))
+        return outcome.average((1 + _closer(outcome)) / 2, outcome.baseline)
 
 
 class SignTest(Paired):
@@ -137,8 +141,8 @@ class SignTest(Paired):
         return [("wins", None), ("losses", None), ("p_value", None)]
 
     def scores(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
-        closer = _closer(outcome)[0]
-        return outcome.baseline.masked(1.0 * (closer > 0)), 1.0 * (closer < 0)
+        closer = _closer(outcome)[:1]
+        return outcome.masked(1.0 * (closer > 0), outcome.baseline)[0], 1.0 * (closer[0] < 0)
 
     def columns(self, outcome: Outcome) -> Columns:
         """Then the same with 0 for a replication that is left out, since their number moves the counts too."""

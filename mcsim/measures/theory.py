@@ -1,6 +1,6 @@
 """Closed forms, which need no replications. Their MCSE is 0."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -8,10 +8,10 @@ from pydantic import Field
 
 from mcsim.base import limits
 from mcsim.base.fields import Probability, Whole
-from mcsim.conditions import Condition
 from mcsim.estimators.linear import net_sums
 from mcsim.estimators.population import MOST_DIFFERENCES, innovation_form, stationary_form
 from mcsim.estimators.smoothing import Smoothing
+from mcsim.evaluation.condition import Condition
 from mcsim.measures.base import Measure, Row
 from mcsim.measures.limit_filters import (
     NOT_FOUND,
@@ -29,12 +29,12 @@ from mcsim.theory.filters import smoothing_msfe
 
 def least_msfe(condition: Condition) -> np.ndarray:
     """V(h) by lead."""
-    law, differences = innovation_form(condition.dgp)
+    law, differences = innovation_form(condition)
     return wold.minimum_msfe(law, condition.leads, net_sums(differences, condition.target))
 
 
 def why_no_infinite_past(condition: Condition) -> str | None:
-    return None if stationary_form(condition.dgp) else condition.dgp.why_no_law(MOST_DIFFERENCES)
+    return None if stationary_form(condition) else condition.dgp.why_no_law(MOST_DIFFERENCES)
 
 
 def excess_bounds(condition: Condition) -> list[tuple[float, int]]:
@@ -59,7 +59,7 @@ def _why_no_smoothing_limit(condition: Condition) -> str | None:
         return "smoothing's limit is known only for the level"
     if not condition.dgp.has_typical_origin:
         return SPECIAL_ORIGIN
-    if not (law := condition.dgp.law(0)):
+    if not (law := condition.law(0)):
         return condition.dgp.why_no_law(0)
     return "smoothing's limit is not known under long memory" if law.long_memory else None
 
@@ -86,10 +86,10 @@ class Autocovariance(Theory):
 
     def obstacle(self, condition: Condition) -> str | None:
         difference = int(condition.target == "difference")
-        return None if condition.dgp.law(difference) else condition.dgp.why_no_law(difference)
+        return None if condition.law(difference) else condition.dgp.why_no_law(difference)
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
-        law = condition.dgp.law(int(condition.target == "difference"))
+        law = condition.law(int(condition.target == "difference"))
         assert law
         gamma = law.autocovariances(self.lags + 1).tolist()
         return [Row(None, None, float(lag), value, 0.0, 0) for lag, value in enumerate(gamma)]
@@ -122,7 +122,7 @@ class LimitMsfe(OfFilters, Theory):
         return _why_no_smoothing_limit(condition)
 
     def values(self, condition: Condition) -> Iterable[float]:
-        if isinstance(smoothing := condition.estimator, Smoothing) and (law := condition.dgp.law(0)):
+        if isinstance(smoothing := condition.estimator, Smoothing) and (law := condition.law(0)):
             return [smoothing_msfe(law, smoothing.bounds(condition.horizons, h)[0, 0], h) for h in condition.horizons]
         return [one.limit_msfe[h - 1] for h, one in self.filters(condition)]
 
@@ -130,12 +130,12 @@ class LimitMsfe(OfFilters, Theory):
 class AsymptoticMsfe(OfCost, Theory):
     """The limit MSFE plus the O(1/T) cost of estimation on an independent sample: of the variance and the bias."""
 
-    def notices(self, condition: Condition) -> list[str]:
-        is_simulated_beside = any(measure.type == "msfe" for measure in condition.measures)
+    def notices(self, condition: Condition, beside: Sequence[Measure]) -> list[str]:
+        is_simulated_beside = any(measure.type == "msfe" for measure in beside)
         if not is_simulated_beside or condition.evaluation.sample == "independent":
             return []
         ar = ar_of(condition)
-        limit = ar.projection(condition.dgp, 1, "level", ar.orders[-1])
+        limit = ar.projection(condition, ar.orders[-1])
         if ar.fit == "population" or limit.residual_variance(1) < (1 + 1e-9) * wold.minimum_msfe(limit.law, 1, 0)[0]:
             return []
         return [
@@ -207,6 +207,6 @@ class BestAlpha(Theory):
         return _why_no_smoothing_limit(condition)
 
     def values(self, condition: Condition) -> Iterable[float]:
-        law, alphas = condition.dgp.law(0), [k / 1000 for k in range(1, 1001) if k / 1000 >= self.min]
+        law, alphas = condition.law(0), [k / 1000 for k in range(1, 1001) if k / 1000 >= self.min]
         assert law
         return [alphas[np.argmin([smoothing_msfe(law, alpha, h) for alpha in alphas])] for h in condition.horizons]

@@ -7,17 +7,17 @@ from pydantic import Field
 
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase
-from mcsim.conditions import Condition
 from mcsim.dgps.base import Known
 from mcsim.estimators.ar import Ar
 from mcsim.estimators.linear import integrate_rules, target_rules
-from mcsim.estimators.population import StationaryFilter, pseudo_true, stationary_form, true_rules
+from mcsim.estimators.population import StationaryFilter, stationary_form, true_rules
+from mcsim.evaluation.condition import Condition
+from mcsim.evaluation.outcome import Outcome
 from mcsim.measures import theory
 from mcsim.measures.accuracy import Msfe, OriginVariance
 from mcsim.measures.base import Average, Label, Moments, Row
 from mcsim.measures.estimates import Coefficients, ResidualVariance
 from mcsim.measures.limit_filters import OfCost, OfFilters, ar_of
-from mcsim.measures.outcome import Outcome, over_origins
 from mcsim.theory import wold
 
 
@@ -30,13 +30,13 @@ def _why_no_control(condition: Condition) -> str | None:
         ar.control().check(condition)
     except Invalid as error:
         return str(error)
-    form = stationary_form(condition.dgp, ar.difference)
+    form = stationary_form(condition, ar.difference)
     assert form, "it has population values"
     law, roots = form[0], form[1] - ar.difference
     is_plain_walk = roots == ar.orders[-1] == 1 and not law.mean
     if roots and ar.fit not in ("ols", "population") and not is_plain_walk:
         return f"under a unit root, {ar.fit} is not known to have the limit of least squares"
-    limit = None if roots else ar.limit(condition.dgp, condition.leads, condition.target)
+    limit = None if roots else ar.limit(condition, ar.orders[-1])
     if isinstance(limit, StationaryFilter) and limit.is_held_back.any():
         return "the pseudo-true filter is not stationary, so qml does not tend to it"
     return None
@@ -57,12 +57,9 @@ class CoefficientBias(Coefficients):
     def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
         if self.against == "population":
             ar = ar_of(condition)
-            rules, _ = pseudo_true(
-                condition.dgp, ar.orders[-1], ar.difference, condition.leads, ar.is_direct, ar.intercept
-            )
-            rules = integrate_rules(rules, ar.difference)
+            rules = integrate_rules(ar.population_values(condition, condition.leads)[0], ar.difference)
         else:
-            rules = true_rules(condition.dgp, condition.leads)
+            rules = true_rules(condition)
         truth = target_rules(rules, condition.target)[np.array(condition.horizons) - 1]
         return moments.a - truth[:, self.positions(condition)].ravel(), moments.mcse()
 
@@ -88,8 +85,8 @@ class MsfeDecomposition(Average):
 
     def scores(self, outcome: Outcome) -> np.ndarray:
         ar = ar_of(outcome.condition)
-        total, known = outcome.errors(True).squared, outcome.of(ar.control()).errors(True).squared
-        shocks = np.broadcast_to(over_origins(np.asarray(outcome.future.variance)), total.shape)
+        total, known = (outcome.average(one.exact.squared) for one in (outcome, outcome.of(ar.control())))
+        shocks = np.broadcast_to(outcome.average(np.asarray(outcome.future.variance)), total.shape)
         return np.stack([shocks, known - shocks, total - known], axis=1)
 
 

@@ -1,100 +1,26 @@
-"""Find and run plug-in code, and turn its marked functions into types for specs."""
+"""Run a plug-in's code, and describe the functions that it marks."""
 
-import ast
-import hashlib
 import inspect
-import linecache
-import sys
+import pickle
+import threading
 import traceback
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import cache
-from importlib import metadata, util
-from pathlib import Path
 from types import ModuleType
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, PlainSerializer, create_model
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, PlainSerializer, create_model
 
-from mcsim.base import limits
-from mcsim.base.errors import InputError, Invalid, suggest
+from mcsim.base.errors import Invalid
 from mcsim.base.fields import Many, as_list
-from mcsim.base.text import decode, read_bytes
-from mcsim.plugins.adapters import ADAPTERS, Function, Plugin
-from mcsim.plugins.marks import MARK
+from mcsim.plugins.marks import ALWAYS_PASSED, MARK, PASSED_IF_FREE, Mark
+from mcsim.plugins.modules import Modules
+from mcsim.plugins.sources import Code, installed
 
-ENTRY_POINTS = "mcsim.plugins"
-
-
-@dataclass(frozen=True)
-class Code:
-    """A file's text, which travels to workers; or an installed entry point, which they must have too."""
-
-    origin: str  # the file's path, or the entry point's name
-    digest: str
-    text: str | None = None
-    neighbours: tuple["Code", ...] = ()  # the files beside it that it imports
-
-
-def _installed(name: str) -> tuple[metadata.EntryPoint, str]:
-    """The entry point, and a digest of its version and of its whole package's source."""
-    points = metadata.entry_points(group=ENTRY_POINTS)
-    if name not in points.names:
-        raise Invalid(f"is neither a .py file nor an installed plug-in{suggest(name, points.names)}")
-    point = points[name]
-    found = util.find_spec(point.module.partition(".")[0])
-    files = [Path(found.origin)] if found and found.origin else []
-    for folder in (found and found.submodule_search_locations) or []:
-        files += sorted(Path(folder).rglob("*.py"))
-    source = b"".join(file.read_bytes() for file in files if file.is_file())
-    return point, hashlib.sha256(source + (point.dist.version if point.dist else "").encode()).hexdigest()
-
-
-def _imported_names(text: str) -> list[str]:
-    with suppress(SyntaxError, ValueError):  # reported when it runs
-        nodes = list(ast.walk(ast.parse(text)))
-        plain = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-        return sorted({*plain, *(node.module or "" for node in nodes if isinstance(node, ast.ImportFrom))})
-    return []
-
-
-def _file(path: Path, importers: tuple[Path, ...] = ()) -> Code:
-    text = decode(read_bytes(path, limits.SPEC_BYTES), path)
-    beside = [path.with_name(f"{name}.py") for name in _imported_names(text)]
-    chain = (*importers, path)
-    neighbours = tuple(_file(file, chain) for file in beside if file.is_file() and file not in chain)
-    digest = hashlib.sha256("".join([text, *(code.digest for code in neighbours)]).encode()).hexdigest()
-    return Code(str(path.absolute()), digest, text, neighbours)
-
-
-def find(name: str, folder: Path) -> Code:
-    try:
-        return _file(folder / name) if name.lower().endswith(".py") else Code(name, _installed(name)[1])
-    except InputError as error:
-        raise Invalid(str(error)) from None
-
-
-def _run_file(code: Code, name: str) -> ModuleType:
-    for neighbour in code.neighbours:
-        _run_file(neighbour, Path(neighbour.origin).stem)
-    module = sys.modules[name] = ModuleType(name)
-    module.__file__, text = code.origin, code.text or ""
-    # Tracebacks then quote the text that ran, even on a worker that has no such file.
-    linecache.cache[code.origin] = (len(text), None, text.splitlines(True), code.origin)
-    exec(compile(text, code.origin, "exec", dont_inherit=True), vars(module))
-    return module
-
-
-def _execute(code: Code) -> list[Any]:
-    """Run the code, and return what it defines."""
-    if code.text is None:
-        point, digest = _installed(code.origin)
-        if digest != code.digest:
-            raise ImportError(f"this worker has another version of the plug-in {code.origin}")
-        loaded = point.load()
-        return list(vars(loaded).values()) if isinstance(loaded, ModuleType) else [loaded]
-    return list(vars(_run_file(code, f"mcsim_plugin_{code.digest[:16]}")).values())
+# Modules, global generators and stdout belong to the whole process, so one plug-in runs at a time.
+ONE_AT_A_TIME = threading.RLock()
+_OUR_KEYS = {"dgps": ["attributes"], "estimators": ["attributes", "baseline", "target"], "measures": ["name"]}
 
 
 def _annotation(parameter: inspect.Parameter) -> Any:
@@ -112,41 +38,71 @@ def _annotation(parameter: inspect.Parameter) -> Any:
     return given
 
 
-def _model(function: Function, kind: str) -> type[Plugin]:
-    base, fields = ADAPTERS[kind], {}
-    for name, parameter in function.signature.parameters.items():
-        if parameter.kind not in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
-            raise TypeError(f"every argument of {function.name} needs a name of its own, and '{parameter}' has none")
-        if name not in base.supplied:
-            if name in base.model_fields or hasattr(base, name) or name.startswith("_"):
-                raise TypeError(f"{function.name} cannot have a parameter called '{name}'; rename it")
-            default = ... if parameter.default is parameter.empty else parameter.default
-            fields[name] = (_annotation(parameter), default)
-    text = inspect.getdoc(getattr(function.function, "py_func", function.function)) or "A plug-in."
-    model = create_model(function.name, __base__=base, __doc__=text, **fields)  # type: ignore[call-overload]
-    model.plugin = function
-    model.model_rebuild(force=True)
-    return model
+class Function:
+    """A marked function. Pickled, it is its code and name, from which another process loads it again."""
+
+    def __init__(self, call: Callable[..., Any], mark: Mark, modules: Modules) -> None:
+        self.call, self.name, self.modules = call, call.__name__, modules
+        self.kind, self.block = mark
+        self.plain = getattr(call, "py_func", call)  # beneath numba's wrapper
+        self.parameters = inspect.signature(self.plain, eval_str=True).parameters
+        self.summary = (inspect.getdoc(self.plain) or "A plug-in.").partition("\n")[0]
+        self.settings = self._settings_model()
+        # What its calls have shown so far, in this process.
+        self.uses_global_generators = self.reseeds_them = False
+
+    def may_be_passed(self, name: str) -> bool:
+        return name in PASSED_IF_FREE[self.kind] and self.parameters[name].default is inspect.Parameter.empty
+
+    def _settings_model(self) -> Any:
+        fields: dict[str, Any] = {}
+        for name, parameter in self.parameters.items():
+            if parameter.kind not in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
+                raise TypeError(f"every argument of {self.name} needs a name of its own, and '{parameter}' has none")
+            if name in ("type", *_OUR_KEYS.get(self.kind, ["attributes"])) or name.startswith("_"):
+                raise TypeError(f"{self.name} cannot have a parameter called '{name}'; rename it")
+            if self.may_be_passed(name):
+                fields[name] = (_annotation(parameter), None)
+            elif name not in ALWAYS_PASSED[self.kind]:
+                is_required = parameter.default is parameter.empty
+                fields[name] = (_annotation(parameter), ... if is_required else parameter.default)
+        config = ConfigDict(extra="forbid", allow_inf_nan=False, arbitrary_types_allowed=True)
+        return create_model(self.name, __config__=config, **fields)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _loaded, (self.modules.code, self.name)
+
+
+def _marked(code: Code, modules: Modules) -> list[tuple[Callable[..., Any], Mark]]:
+    if code.pickled:
+        return [pickle.loads(code.pickled)]
+    if code.text is None:
+        point, digest = installed(code.origin)
+        if digest != code.digest:
+            raise ImportError(f"this worker has another version of the plug-in {code.origin}")
+        loaded = point.load()
+    else:
+        loaded = modules.run()
+    items = list(vars(loaded).values()) if isinstance(loaded, ModuleType) else [loaded]
+    return [(item, mark) for item in items if isinstance(mark := getattr(item, MARK, None), Mark)]
 
 
 @cache
-def load(code: Code) -> dict[str, tuple[str, type[Plugin]]]:
-    """Each marked function's name, with its kind and its class."""
+def load(code: Code) -> dict[str, Function]:
+    """The marked functions, by name."""
+    modules = Modules(code)
     try:
-        marked = [(item, mark) for item in _execute(code) if isinstance(mark := getattr(item, MARK, None), tuple)]
-        found = {
-            item.__name__: (kind, _model(Function(item, block, code, item.__name__), kind))
-            for item, (kind, block) in marked
-        }
+        with ONE_AT_A_TIME:
+            functions = [Function(call, mark, modules) for call, mark in _marked(code, modules)]
     except SyntaxError as error:
         raise Invalid(f"{error.filename}:{error.lineno}: SyntaxError: {error.msg}") from None
     except (Exception, SystemExit) as error:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == code.origin]
         raise Invalid(f"{code.origin}{f':{lines[-1]}' if lines else ''}: {type(error).__name__}: {error}") from None
-    if not found:
-        raise Invalid(f"{code.origin} marks no function with @mcsim.dgp, @mcsim.estimator or @mcsim.measure")
-    return found
+    if not functions:
+        raise Invalid(f"{code.origin} marks no function with @mcsim.dgp, @mcsim.estimator or one of their kind")
+    return {function.name: function for function in functions}
 
 
-def rebuild(code: Code, name: str, settings: dict[str, Any]) -> Plugin:
-    return load(code)[name][1].model_construct(**settings)
+def _loaded(code: Code, name: str) -> Function:
+    return load(code)[name]

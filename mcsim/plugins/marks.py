@@ -10,6 +10,22 @@ from typing import Any, NamedTuple
 MARK = "_mcsim_plugin"
 
 
+# What mcsim passes, by kind. An argument of the second group is passed only if it has no default and the spec does
+# not set it, so a function may have a parameter of its own by that name.
+ALWAYS_PASSED = {
+    "dgps": ("length", "sample_size", "shocks", "rng"),
+    "estimators": ("series", "horizon", "history", "rng"),
+    "statistics": ("series", "system", "rng"),
+    "measures": ("error", "forecast", "actual", "series", "rng"),
+}
+PASSED_IF_FREE = {
+    "dgps": (),
+    "estimators": ("levels", "system", "system_history"),
+    "statistics": (),
+    "measures": ("horizons", "baseline_error", "errors", "forecasts", "actuals", "baseline_errors"),
+}
+
+
 class Mark(NamedTuple):
     kind: str
     block: bool
@@ -32,7 +48,10 @@ def dgp(function: Callable[..., Any] | None = None, *, block: bool = False) -> A
 
 
 def estimator(function: Callable[..., Any] | None = None, *, block: bool = False) -> Any:
-    """A method. It may take `series`, `horizon`, `history` and `rng`, and returns forecasts 1 … `horizon`.
+    """A method. It may take `series`, `horizon`, `history`, `levels` and `rng`.
+
+    It returns forecasts 1 … `horizon`; or a mapping with those as `forecast`, and any of `sd`, `lower` and `upper`,
+    `order` and `parameters`.
 
     With `block=True` every array, in and out, has a last axis of replications.
     """
@@ -40,7 +59,10 @@ def estimator(function: Callable[..., Any] | None = None, *, block: bool = False
 
 
 def measure(function: Callable[..., Any] | None = None, *, block: bool = False) -> Any:
-    """A loss. It may take `error`, `forecast`, `actual`, `series` and `rng`, and returns a score per horizon.
+    """A loss. It returns a score per horizon.
+
+    It may take `error`, `forecast`, `actual`, `baseline_error`, `series`, `horizons` and `rng`. With `errors`,
+    `forecasts`, `actuals` or `baseline_errors` it gets all origins at once.
 
     With `block=True` every array, in and out, has a last axis of replications.
     """

@@ -1,5 +1,6 @@
 """The types that a spec may use: the built-in ones, and those of its plug-ins."""
 
+from collections.abc import Callable
 from typing import Any
 
 from mcsim.base.errors import Invalid
@@ -8,22 +9,23 @@ from mcsim.estimators import ESTIMATORS
 from mcsim.measures import MEASURES
 from mcsim.study.source import Source
 
-Catalogue = dict[str, dict[str, Any]]  # a section of the spec -> type -> class
+Catalogue = dict[str, dict[str, Any]]  # a section of the spec -> type -> a class, or a plug-in's function
 
 BUILT_IN: Catalogue = {"dgps": DGPS, "estimators": ESTIMATORS, "measures": MEASURES}
 
 
-def catalogue(plugins: list[str], source: Source) -> Catalogue:
+def catalogue(plugins: list[str | Callable[..., Any]], source: Source) -> Catalogue:
     """Runs the plug-ins' code. Their types come before built-in ones, so a later release cannot displace them."""
     if not plugins:
         return BUILT_IN
-    from mcsim.plugins import loader
+    from mcsim.plugins import loader, passed, sources
 
     theirs: Catalogue = {section: {} for section in BUILT_IN}
     for i, plugin in enumerate(plugins):
         try:
-            for name, (section, model) in loader.load(loader.find(plugin, source.folder)).items():
-                if theirs[section].setdefault(name.lower(), model) is not model:
+            code = sources.find(plugin, source.folder) if isinstance(plugin, str) else passed.code_of(plugin)
+            for name, function in loader.load(code).items():
+                if theirs[function.kind].setdefault(name.lower(), function) is not function:
                     raise Invalid(f"an earlier plug-in also defines '{name}'")
         except Invalid as error:
             raise source.error(("plugins", i), str(error)) from None

@@ -1,12 +1,11 @@
 """The top level of a spec."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, PlainSerializer, WithJsonSchema
 
 from mcsim.base import limits
 from mcsim.base.fields import (
-    AnyCase,
     Ascending,
     Horizon,
     Many,
@@ -21,30 +20,28 @@ from mcsim.base.fields import (
     plain_or_mapping,
     shorthand,
 )
-from mcsim.results.outputs import Derived, Figure, Published, Surface, Table
+from mcsim.evaluation.condition import Evaluation
+from mcsim.results.outputs import Derived, Figure, Published, Surface, Table, Where
 
 # A DGP, estimator or measure as written. It is checked once `$factor` has been filled in.
 Part = Annotated[dict[str, Any], shorthand("type")]
 
+PASSED = "passed from Python: "  # stands for a function in the manifest
 
-class Evaluation(Model):
-    """What is forecast, and how it is scored."""
 
-    sample: AnyCase[Literal["continuation", "independent"]] = Field(
-        default="continuation", description="Forecast the series that was fitted, or a fresh draw of the process."
-    )
-    origins: Whole = Field(
-        default=1, ge=1, le=limits.ORIGINS, description="Forecast from T, T + 1, … this many times, and average."
-    )
-    window: AnyCase[Literal["fixed", "rolling", "expanding"]] = Field(
-        default="fixed", description="Fit once; or refit at each origin on the last T values, or on all so far."
-    )
-    target: AnyCase[Literal["level", "difference"]] = Field(
-        default="level", description="Forecast x at T + h, or its change from T + h − 1."
-    )
-    scoring: AnyCase[Literal["auto", "exact", "realized"]] = Field(
-        default="auto", description="`exact` integrates the future out; `auto` does so wherever that is valid."
-    )
+def _plugin(value: Any) -> Any:
+    if not (callable(value) or (isinstance(value, str) and value)):
+        raise ValueError("should be the name of a .py file or of an installed plug-in")
+    return value
+
+
+def _stored(plugin: Any) -> str:
+    return plugin if isinstance(plugin, str) else f"{PASSED}{getattr(plugin, '__name__', plugin)}"
+
+
+Plugin = Annotated[
+    Any, AfterValidator(_plugin), PlainSerializer(_stored, when_used="json"), WithJsonSchema({"type": "string"})
+]
 
 
 class Precision(Model):
@@ -58,6 +55,9 @@ class Precision(Model):
 class Experiment(Model):
     """A study: processes × sample sizes × estimators × horizons, replicated."""
 
+    extends: Name | None = Field(
+        default=None, description="A spec to start from. Mappings merge by key, a null takes an entry out."
+    )
     name: Name = Field(default="study", description="Names the results folder. A file's own name is the default.")
     title: Name | None = Field(default=None, description="Heads the report.")
     seed: Whole = Field(default=0, ge=0, lt=2**128, description="Fixes every random number.")
@@ -65,7 +65,10 @@ class Experiment(Model):
         default=10_000, description="How many; or a precision to reach."
     )
     factors: dict[Name, Annotated[Many[Any], Field(min_length=1)]] = Field(
-        default={}, description="Lists of values. `$name` stands for each in turn inside `dgps` and `estimators`."
+        default={}, description="Lists of values. `$name` stands for each in turn, alone or in a formula."
+    )
+    exclude: Many[Annotated[Where, Field(min_length=1)]] = Field(
+        default=[], max_length=1_000, description="Combinations to leave out, as in `{theta: 0, sample_size: 10}`."
     )
     dgps: dict[Name, Part] = Field(min_length=1, description="The data-generating processes, by name.")
     sample_sizes: Ascending[SampleSize] = Field(description="T: a number, a list, or a range such as `10..100`.")
@@ -82,7 +85,9 @@ class Experiment(Model):
         default=[0.05, 0.25, 0.5, 0.75, 0.95], max_length=limits.GRID_POINTS, description="For the quantile measures."
     )
     keep_replications: bool = Field(default=False, description="Also write every forecast to `replications.parquet`.")
-    plugins: Many[Name] = Field(default=[], description="Python files or installed entry points. Their code is run.")
+    plugins: Many[Plugin] = Field(
+        default=[], description="Python files or installed entry points, whose code is run; from Python, functions too."
+    )
     derived: dict[Name, Derived] = Field(default={}, description="New measures computed from the results.")
     surfaces: dict[Name, Surface] = Field(default={}, description="Regressions of a result on the design.")
     tables: dict[Name, Table] = Field(default={}, description="Tables to print and store; one per measure if absent.")

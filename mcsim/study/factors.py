@@ -1,11 +1,9 @@
-"""Factors: where `$name` is used, and what its values look like in the results."""
+"""Factors: their levels, how they cross, and what they look like in the results."""
 
 import json
 import math
-from collections.abc import Iterator
 from typing import Any
 
-from mcsim.base.errors import Keys, suggest
 from mcsim.study.source import Source
 
 # The other columns of the summary, the failures and the per-replication records.
@@ -14,16 +12,9 @@ RESERVED = {
     *("failures", "attributes", "reason", "count", "replay", "traceback"),
     *("replication", "origin", "predicted", "actual", "error", "fitted_order", "status"),
 }
+SIZE = "sample_size"  # it is no factor in the results, but `$sample_size` stands where one can
 
 Levels = dict[str, int]  # for some of the factors, the position of a value in its list
-
-
-def leaves(value: Any, keys: Keys) -> Iterator[tuple[Keys, Any]]:
-    if isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from leaves(item, (*keys, key))
-    else:
-        yield keys, value
 
 
 def column_values(values: list[Any]) -> list[Any]:
@@ -39,24 +30,14 @@ def column_values(values: list[Any]) -> list[Any]:
 
 
 class Factors:
-    def __init__(self, values: dict[str, list[Any]], source: Source) -> None:
-        self.values, self.source = values, source
+    def __init__(self, values: dict[str, list[Any]], sizes: list[int], source: Source) -> None:
         self.columns = {name: column_values(levels) for name, levels in values.items()}
+        self.values = values | {SIZE: sizes}
         for name, levels in self.columns.items():
             if name in RESERVED:
                 raise source.error(("factors", name), f"'{name}' is a result column; give the factor another name")
             if len(set(levels)) < len(levels):
                 raise source.error(("factors", name), "lists a value twice")
-
-    def used_by(self, part: Any, keys: Keys) -> set[str]:
-        names = set()
-        for place, leaf in leaves(part, keys):
-            if isinstance(leaf, str) and leaf.startswith("$"):
-                if leaf[1:] in self.values:
-                    names.add(leaf[1:])
-                elif not {"file", "column", "time", "of", "baseline"} & set(place[2:]):
-                    raise self.source.error(place, f"no factor is called '{leaf[1:]}'{suggest(leaf[1:], self.values)}")
-        return names
 
     def count(self, names: set[str]) -> int:
         return math.prod(len(self.values[name]) for name in names)
@@ -69,14 +50,21 @@ class Factors:
                 found = [levels | {name: i} for levels in found for i in range(len(values))]
         return found
 
-    def filled(self, part: Any, levels: Levels) -> Any:
-        if isinstance(part, dict):
-            return {key: self.filled(value, levels) for key, value in part.items()}
-        if isinstance(part, list):
-            return [self.filled(value, levels) for value in part]
-        if isinstance(part, str) and part.startswith("$") and part[1:] in levels:
-            return self.values[part[1:]][levels[part[1:]]]
-        return part
+    def named_by(self, reference: str) -> str | None:
+        """The factor in `theta` or `case.rho`, if there is one."""
+        return next((name for name in (reference, reference.partition(".")[0]) if name in self.values), None)
+
+    def value(self, reference: str, levels: Levels) -> Any:
+        """Raises `KeyError` if the level has no such entry."""
+        name = self.named_by(reference)
+        assert name, "checked by the caller"
+        value = self.values[name][levels[name]]
+        for key in reference.removeprefix(name).split(".")[1:]:
+            value = (value if isinstance(value, dict) else {})[key]
+        return value
 
     def labels(self, levels: Levels) -> dict[str, Any]:
-        return {name: self.columns[name][levels[name]] for name in self.values if name in levels}
+        return {name: column[levels[name]] for name, column in self.columns.items() if name in levels}
+
+    def labels_and_size(self, levels: Levels) -> dict[str, Any]:
+        return self.labels(levels) | ({SIZE: self.value(SIZE, levels)} if SIZE in levels else {})

@@ -1,162 +1,214 @@
-"""Cross a spec into conditions, and check each before any work is done."""
+"""Cross a spec into cells, and check each before any work is done."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from contextlib import suppress
+from dataclasses import replace
 
 from mcsim.base import limits
-from mcsim.base.errors import Concerns, Invalid
-from mcsim.conditions import Condition
+from mcsim.base.errors import Concerns, InputError, Invalid
+from mcsim.estimators.base import Estimator
 from mcsim.measures.base import Measure, OfErrors
 from mcsim.measures.distributions import Kept
 from mcsim.measures.paired import NO_BASELINE, OWN_BASELINE
+from mcsim.measures.task import Task
 from mcsim.results.outputs import combined_measures
-from mcsim.study.factors import Levels
-from mcsim.study.parts import Parts
-
-REALIZED = "\0realized"  # ends the name of a measure's realized twin, which no user's name can
-
-
-@dataclass(frozen=True)
-class Cell:
-    """A condition under the names that the results give it."""
-
-    dgp: str
-    factors: dict[str, Any]
-    estimator: str | None
-    condition: Condition
-
-    @property
-    def coordinates(self) -> dict[str, Any]:
-        return {"dgp": self.dgp, **self.factors, "sample_size": self.condition.size, "estimator": self.estimator}
-
-    def __str__(self) -> str:
-        factors = [f"{name} = {value}" for name, value in self.factors.items()]
-        return ", ".join([self.dgp, *factors, f"T = {self.condition.size}", *filter(None, [self.estimator])])
+from mcsim.study.cell import REALIZED, Cell
+from mcsim.study.factors import SIZE
+from mcsim.study.parts import Address, Parts
+from mcsim.study.places import Place, Places
+from mcsim.study.size import check_grid, too_large
 
 
 class Grid:
     def __init__(self, parts: Parts) -> None:
         self.parts, self.experiment, self.source = parts, parts.experiment, parts.source
-        self.measures: list[Measure] = parts.measures()
-        self._unused = set(range(len(self.measures)))
-        self._twins: dict[str, Measure] = {}
+        self.places = Places(parts)
+        self.omissions = Concerns()  # of measures that do not apply somewhere
+        self._measures = self._first_look_at_measures()
+        variants = [measure for own in self._measures.values() for measure in own]
+        self._tails = tuple(sorted({tail for measure in variants for tail in measure.tails}))
+        self._wants_weights = any(measure.of_weights for measure in variants)
+        self._wants_fits = self.experiment.keep_replications or any(measure.of_fit for measure in variants)
+        combined = combined_measures(self.experiment.derived, self.experiment.surfaces)
+        self._by_group = frozenset(name + twin for name in combined for twin in ("", REALIZED))
+        self._obstacles: dict[Address, dict[str, None]] = {}
+        self._applied: set[Address] = set()
+        self._tried: dict[int, Estimator] = {}
+        self._twins: dict[int, Measure] = {}
         self._rows = 0
-        self._obstacles: dict[int, dict[str, None]] = {}  # for each measure, why it did not apply
-        self.omissions = Concerns()
+
+    def _first_look_at_measures(self) -> dict[Address, list[Measure]]:
+        """Each at every level of its factors, since what they need of the estimators is settled for the whole study."""
+        measures: dict[Address, list[Measure]] = {}
+        for i in range(len(self.experiment.measures)):
+            for place in self.places.crossed(Place(), self.parts.uses["measures", i]):
+                with suppress(InputError):  # reported where it is used
+                    measures.setdefault(("measures", i), []).append(self.parts.build(("measures", i), place.levels))
+        labels: dict[str, Address] = {}
+        for address, variants in measures.items():
+            for measure in variants:
+                if labels.setdefault(measure.label, address) != address:
+                    raise self.source.error(address, f"'{measure.label}' is listed twice; give one a `name`")
+        return measures
 
     def cells(self) -> list[Cell]:
-        self._check_size()
-        if self.experiment.baseline:
-            self.parts.known_estimator(self.experiment.baseline, ("baseline",))
+        check_grid(self.parts, any(measure.paired for own in self._measures.values() for measure in own))
+        if baseline := self.experiment.baseline:
+            try:
+                self.parts.address_of("estimators", baseline)
+            except Invalid as error:
+                raise self.source.error(("baseline",), str(error)) from None
         cells = []
         for cell in self._all_cells():
             cells.append(cell)
             if len(cells) > limits.CONDITIONS or self._rows > limits.RESULT_ROWS:
-                raise self._too_large()
-        for i in sorted(self._unused):
-            measure = self.measures[i]
-            causes = "; ".join(self._obstacles.get(i, ["it needs `estimators`"]))
-            raise self.source.error(("measures", i), f"{measure.type} applies to nothing here: {causes}")
+                raise too_large(self.parts)
+        self._try_the_untried()
+        self.places.raise_faults()
+        if self.experiment.exclude and not cells and not self._obstacles:
+            raise self.source.error(("exclude",), "leaves nothing to run")
+        for address in sorted(self._measures.keys() - self._applied):
+            causes = "; ".join(self._obstacles.get(address, ["it needs `estimators`"]))
+            raise self.source.error(address, f"{self._measures[address][0].type} applies to nothing here: {causes}")
         return cells
 
-    def _too_large(self) -> Exception:
-        key = "factors" if self.experiment.factors else "sample_sizes"
-        cause = f"{limits.CONDITIONS:,} conditions or {limits.RESULT_ROWS:,} result rows"
-        return self.source.error((key,), f"the grid is beyond the limit of {cause}; split the study")
+    def _try_the_untried(self) -> None:
+        """A faulty process leaves the other parts unbuilt, and their own faults should show at once too."""
+        for address in self.parts.written:
+            if not self.places.was_tried(address):
+                start = Place(names={address[0].removesuffix("s"): address[1]})
+                for place in self.places.crossed(start, self.parts.uses[address])[:1]:
+                    with self.places.noting_faults(address, place):
+                        self.parts.build(address, place.levels)
 
-    def _factors_with_baseline(self, name: str) -> set[str]:
-        uses, baseline = self.parts.uses, self.experiment.estimators[name].get("baseline") or self.experiment.baseline
-        is_paired = any(measure.paired for measure in self.measures)
-        return uses["estimators", name] | (uses.get(("estimators", str(baseline)), set()) if is_paired else set())
-
-    def _check_size(self) -> None:
-        """By arithmetic alone, so that a huge grid is refused at once."""
-        experiment, uses, count = self.experiment, self.parts.uses, 0
-        for dgp in experiment.dgps:
-            for others in [self._factors_with_baseline(name) for name in experiment.estimators] or [set()]:
-                count += self.parts.factors.count(uses["dgps", dgp] | others) * len(experiment.sample_sizes)
-                if count > limits.CONDITIONS or count * len(experiment.horizons) > limits.RESULT_ROWS:
-                    raise self._too_large()
-        if experiment.evaluation.origins * experiment.horizons[-1] > limits.SCORES:
-            cause = f"origins × the longest horizon is beyond the limit of {limits.SCORES:,}"
-            raise self.source.error(("evaluation", "origins"), cause)
+    def _each(self, column: str, place: Place, also: set[str]) -> Iterator[tuple[Address, Place]]:
+        """Each part of a section, at each place that extends this one by its factors."""
+        for name in getattr(self.experiment, f"{column}s"):
+            address = (f"{column}s", name)
+            for further in self.places.crossed(place.named(**{column: name}), self.parts.uses[address] | also):
+                if not self.places.is_hopeless(address):
+                    yield address, further
 
     def _all_cells(self) -> Iterator[Cell]:
-        parts, e = self.parts, self.experiment
-        common = (tuple(e.horizons), e.evaluation, tuple(e.quantiles), e.keep_replications)
-        combined = combined_measures(e.derived, e.surfaces)
-        by_group = frozenset(name + twin for name in combined for twin in ("", REALIZED))
-        for dgp_name in e.dgps:
-            for levels in parts.factors.crossings(parts.uses["dgps", dgp_name]):
-                dgp = parts.build("dgps", dgp_name, levels)
-                for size in e.sample_sizes:
-                    bare = Condition(e.seed, dgp, size, *common, by_group=by_group)
-                    with parts.blamed(("dgps", dgp_name), levels):
-                        dgp.check(size, bare.length)
-                        if not dgp.is_random and e.evaluation.sample == "independent":
-                            raise Invalid("a real series has no independent sample; use `sample: continuation`")
-                        if dgp.selects and e.evaluation.sample == "independent":
-                            raise Invalid("would hold for the fitted sample and not for an independent one", "keep")
-                    measures = self._applicable(bare, levels, dgp_name)
-                    if dgp.selects and not any(isinstance(measure, Kept) for measure in measures):
-                        measures += (Kept(type="kept"),)
-                    if measures:
-                        yield Cell(dgp_name, parts.factors.labels(levels), None, replace(bare, measures=measures))
-                    for name in e.estimators:
-                        for more in parts.factors.crossings(parts.uses["estimators", name], levels):
-                            for final, condition in self._conditions(bare, dgp_name, name, more):
-                                yield Cell(dgp_name, parts.factors.labels(final), name, condition)
-
-    def _conditions(
-        self, bare: Condition, dgp_name: str, name: str, levels: Levels
-    ) -> Iterator[tuple[Levels, Condition]]:
-        """One estimator's condition; and more, for its paired measures, if its baseline has further factors."""
-        parts = self.parts
-        estimator = parts.build("estimators", name, levels)
-        alone = replace(bare, estimator=estimator)
-        with parts.blamed(("estimators", name), levels):
-            estimator.check(alone)
-        other = estimator.baseline or self.experiment.baseline
-        found = [(levels, alone, {False} if other else {False, True})]
-        if other:
-            parts.known_estimator(other, ("estimators", name, "baseline"))
-            if any(measure.paired for measure in self.measures):
-                crossed = parts.factors.crossings(parts.uses["estimators", other], levels)
-                pairs = [(more, replace(alone, baseline=parts.build("estimators", other, more))) for more in crossed]
-                found = [(*pairs[0], {False, True})] if crossed == [levels] else found + [(*p, {True}) for p in pairs]
-        for final, condition, paired in found:
-            if measures := self._applicable(condition, final, f"{name} on {dgp_name}", paired):
-                keep = condition.keep_replications and False in paired
-                yield final, replace(condition, measures=measures, keep_replications=keep)
-
-    def _applicable(
-        self, condition: Condition, levels: Levels, place: str, paired: set[bool] | None = None
-    ) -> tuple[Measure, ...]:
-        chosen = []
-        for i, measure in enumerate(self.measures):
-            if measure.of_process != (condition.estimator is None) or measure.paired not in (paired or {False}):
+        for dgp_address, place in self._each("dgp", Place(), {SIZE}):
+            bare = None
+            with self.places.noting_faults(dgp_address, place):
+                bare = self._of_process(dgp_address, place)
+            if bare is None:
                 continue
-            if cause := measure.obstacle(condition):
-                self._obstacles.setdefault(i, {})[cause] = None
-                if cause not in (OWN_BASELINE, NO_BASELINE):
-                    self.omissions.note(f"{measure.label} is left out, because {cause}", place)
-                continue
-            with self.parts.blamed(("measures", i), levels):
-                measure.check(condition)
-                rows = len(measure.terms(condition)) * len(condition.horizons)
-                if rows > limits.SCORES:
-                    raise Invalid(f"has more than the limit of {limits.SCORES:,} rows in one condition")
-            self._unused.discard(i)
-            self._rows += rows
-            chosen += [measure, *self._realized_twin(measure, condition)]
-        return tuple(chosen)
+            yield from self._with_measures(bare, place)
+            for address, further in self._each("estimator", place, set()):
+                task = None
+                with self.places.noting_faults(address, further):
+                    task = self._of_estimator(bare, address, further)
+                if task:
+                    yield from self._with_measures(task, further)
 
-    def _realized_twin(self, measure: Measure, condition: Condition) -> list[Measure]:
+    def _of_process(self, address: Address, place: Place) -> Task:
+        experiment, evaluation = self.experiment, self.experiment.evaluation
+        is_independent = evaluation.sample == "independent"
+        task = Task(
+            dgp=self.parts.build(address, place.levels),
+            size=self.parts.factors.value(SIZE, place.levels),
+            horizons=tuple(experiment.horizons),
+            target=evaluation.target,
+            origins=evaluation.origins,
+            from_other_values=is_independent or (evaluation.origins > 1 and evaluation.window == "fixed"),
+            tails=self._tails,
+            seed=experiment.seed,
+            evaluation=evaluation,
+            quantiles=tuple(experiment.quantiles),
+            wants_weights=self._wants_weights,
+            by_group=self._by_group,
+        )
+        task.dgp.check(task.size, task.length)
+        if is_independent and not task.dgp.is_random:
+            raise Invalid("a real series has no independent sample; use `sample: continuation`")
+        if is_independent and task.dgp.selects:
+            raise Invalid("would hold for the fitted sample and not for an independent one", "keep")
+        return task
+
+    def _estimator(self, address: Address, place: Place, task: Task) -> Estimator:
+        built = self.parts.build(address, place.levels)
+        if not self._wants_fits:
+            return built
+        self._tried[id(built)] = self._tried.get(id(built), built).tried(task)
+        return self._tried[id(built)]
+
+    def _of_estimator(self, bare: Task, address: Address, place: Place) -> Task:
+        estimator = self.parts.build(address, place.levels)
+        task = replace(bare, target=estimator.target or bare.target)
+        estimator.check(task)
+        if estimator.baseline:
+            self.parts.address_of("estimators", estimator.baseline, "baseline")
+        task = replace(task, estimator=self._estimator(address, place, task))
+        if task.footprint > limits.NUMBERS:
+            cause = f"one replication would hold more than the limit of {limits.NUMBERS:,} numbers"
+            raise Invalid(f"{cause}; ask for fewer origins, horizons or interval levels")
+        return task
+
+    def _measures_by_place(self, task: Task, place: Place) -> dict[tuple, tuple[Place, Task, list[Measure]]]:
+        """A measure with further factors, its own or its baseline's, makes cells at their levels."""
+        baseline = (task.estimator.baseline or self.experiment.baseline) if task.estimator else None
+        found: dict[tuple, tuple[Place, Task, list[Measure]]] = {tuple(sorted(place.levels.items())): (place, task, [])}
+        for address, variants in self._measures.items():
+            if variants and variants[0].of_process != (task.estimator is None):
+                continue
+            is_paired = bool(baseline) and any(measure.paired for measure in variants)
+            factors = self.parts.uses[address] | (self.parts.uses["estimators", baseline] if is_paired else set())
+            for further in self.places.crossed(place, factors):
+                key = tuple(sorted(further.levels.items()))
+                _, own, measures = found.get(key, (further, task, []))
+                if is_paired:
+                    if not (other := self._baseline(str(baseline), further, task)):
+                        continue
+                    own = replace(own, baseline=other)
+                with self.places.noting_faults(address, further):
+                    measures = measures + self._if_it_applies(address, own, further)
+                found[key] = (further, own, measures)
+        return found
+
+    def _baseline(self, name: str, place: Place, task: Task) -> Estimator | None:
+        """None where it is excluded, or at fault, which its own cell reports."""
+        if self.places.is_excluded(place.named(estimator=name)):
+            return None
+        with suppress(InputError, Invalid):
+            self.parts.build(("estimators", name), place.levels).check(task)
+            return self._estimator(("estimators", name), place, task)
+        return None
+
+    def _with_measures(self, task: Task, place: Place) -> Iterator[Cell]:
+        for further, own, measures in self._measures_by_place(task, place).values():
+            is_first = further.levels == place.levels
+            adds_kept = is_first and task.dgp.selects and not task.estimator
+            if adds_kept and not any(isinstance(measure, Kept) for measure in measures):
+                measures.append(Kept(type="kept"))
+            if measures:
+                keeps = self.experiment.keep_replications and is_first
+                own = replace(own, measures=tuple(measures), keep_replications=keeps)
+                yield Cell(place.names, self.parts.factors.labels(further.levels), own)
+
+    def _if_it_applies(self, address: Address, task: Task, place: Place) -> list[Measure]:
+        measure = self.parts.build(address, place.levels)
+        if cause := measure.obstacle(task):
+            self._obstacles.setdefault(address, {})[cause] = None
+            if cause not in (OWN_BASELINE, NO_BASELINE):
+                where = " on ".join(reversed(place.names.values()))
+                self.omissions.note(f"{measure.label} is left out, because {cause}", where)
+            return []
+        measure.check(task)
+        rows = len(measure.terms(task)) * len(task.horizons)
+        if rows > limits.SCORES:
+            raise Invalid(f"has more than the limit of {limits.SCORES:,} rows in one condition")
+        self._applied.add(address)
+        self._rows += rows
+        return [measure, *self._realized_twin(measure, task)]
+
+    def _realized_twin(self, measure: Measure, task: Task) -> list[Measure]:
         """A paper's own MCSE comes from the spread of realized scores, so those are tallied too."""
         published = self.experiment.published
-        if not (published and published.replications and isinstance(measure, OfErrors) and measure.is_exact(condition)):
+        if not (published and published.replications and isinstance(measure, OfErrors) and measure.is_exact(task)):
             return []
-        if measure.label not in self._twins:
-            self._twins[measure.label] = measure.changed(scoring="realized", name=measure.label + REALIZED)
-        return [self._twins[measure.label]]
+        if id(measure) not in self._twins:
+            self._twins[id(measure)] = measure.changed(scoring="realized", name=measure.label + REALIZED)
+        return [self._twins[id(measure)]]

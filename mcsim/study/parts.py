@@ -1,103 +1,122 @@
 """Build a spec's processes, estimators and measures, for given levels of its factors."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any, get_origin
 
 from mcsim.base import limits
 from mcsim.base.errors import InputError, Invalid, Keys, suggest
 from mcsim.base.problems import validate
-from mcsim.study.catalogue import catalogue
+from mcsim.study.catalogue import BUILT_IN, catalogue
 from mcsim.study.experiment import Experiment
-from mcsim.study.factors import Factors, Levels
+from mcsim.study.factors import SIZE, Factors, Levels
+from mcsim.study.filling import factors_in, filled
 from mcsim.study.source import Source
 
-DEEPEST_COMBINATION = 4
+DEEPEST = 4  # parts within parts
+
+Address = tuple[str, Any]  # a section of the spec, and a name or position in it
 
 
 class Parts:
     def __init__(self, experiment: Experiment, source: Source) -> None:
         self.experiment, self.source = experiment, source
         self.catalogue = catalogue(experiment.plugins, source)
-        self.factors = Factors(experiment.factors, source)
-        self.built: dict[tuple[str, str, tuple], Any] = {}
-        self.uses: dict[tuple[str, str], set[str]] = {}  # (section, name) -> its factors
-        self._depth: dict[str, int] = {}
-        for name, part in experiment.dgps.items():
-            self.uses["dgps", name] = self.factors.used_by(part, ("dgps", name))
-        for name in experiment.estimators:
-            self._note_estimator(name, ())
+        self.factors = Factors(experiment.factors, experiment.sample_sizes, source)
+        self.written: dict[Address, dict[str, Any]] = {}
+        for section in BUILT_IN:
+            entries = getattr(experiment, section)
+            pairs = enumerate(entries) if isinstance(entries, list) else entries.items()
+            self.written |= {(section, name): entry for name, entry in pairs}
+        self.built: dict[tuple[Address, tuple], Any] = {}
+        self.uses: dict[Address, set[str]] = {}  # the factors of each part
+        self._depth: dict[Address, int] = {}
+        for address in self.written:
+            self._note_factors(address, ())
 
-    def known_estimator(self, name: Any, keys: Keys) -> str:
-        if str(name) not in self.experiment.estimators:
-            raise self.source.error(keys, f"no estimator is called '{name}'{suggest(name, self.experiment.estimators)}")
-        return str(name)
+    def address_of(self, section: str, name: Any, *keys: str | int) -> Address:
+        """Of the part that another names under `keys`."""
+        if (section, str(name)) not in self.written:
+            known = getattr(self.experiment, section)
+            raise Invalid(f"no {section.removesuffix('s')} is called '{name}'{suggest(name, known)}", *keys)
+        return section, str(name)
 
-    def _members(self, part: dict[str, Any], keys: Keys) -> list[str]:
-        if str(part.get("type")).lower() != "combination" or "of" not in part:
-            return []
-        names = part["of"] if isinstance(part["of"], list) else [part["of"]]
-        return [self.known_estimator(name, (*keys, "of")) for name in names]
+    def _kind(self, section: str, entry: dict[str, Any]) -> tuple[str, Any]:
+        """The entry's type, and its class or function."""
+        types = self.catalogue[section]
+        if "type" not in entry:
+            for key in entry:
+                if suggest(key, ["type"]).startswith("; did"):
+                    raise Invalid(f"unknown key '{key}'; did you mean 'type'?", key)
+            raise Invalid(f"the key 'type' is required{suggest('', types)}")
+        if (kind := str(entry["type"]).strip().lower()) not in types:
+            raise Invalid(f"unknown type '{entry['type']}'{suggest(kind, types)}", "type")
+        return kind, types[kind]
 
-    def _note_estimator(self, name: str, within: tuple[str, ...]) -> None:
-        """A combination uses all the factors that its members do."""
-        keys, part = ("estimators", name), self.experiment.estimators[name]
-        if name in within or len(within) + self._depth.get(name, 0) > DEEPEST_COMBINATION:
-            raise self.source.error(keys, f"combinations contain each other, or nest over {DEEPEST_COMBINATION} deep")
-        if keys in self.uses:
+    def _named_parts(self, section: str, entry: dict[str, Any]) -> Iterator[tuple[str, list[Address]]]:
+        """Each key that names other parts, with their addresses."""
+        for key, own_section in getattr(self._kind(section, entry)[1], "references", {}).items():
+            if entry.get(key) is not None:
+                names = entry[key] if isinstance(entry[key], list) else [entry[key]]
+                yield key, [self.address_of(own_section, name, key) for name in names]
+
+    def _note_factors(self, address: Address, within: tuple[Address, ...]) -> None:
+        """A part uses all the factors that the parts it names do."""
+        if address in within or len(within) + self._depth.get(address, 0) > DEEPEST:
+            raise self.source.error(address, f"these parts contain each other, or nest over {DEEPEST} deep")
+        if address in self.uses:
             return
-        names, depth = self.factors.used_by(part, keys), 0
+        entry = self.written[address]
+        names, depth = factors_in(entry, self.factors), 0
         if self.factors.count(names) > limits.CONDITIONS:
-            raise self.source.error(keys, f"its factors cross beyond the limit of {limits.CONDITIONS:,} conditions")
-        for levels in self.factors.crossings(self.factors.used_by({"of": part.get("of")}, keys)):
-            for member in self._members(self.factors.filled(part, levels), keys):
-                self._note_estimator(member, (*within, name))
-                names, depth = names | self.uses["estimators", member], max(depth, self._depth[member] + 1)
-        self.uses[keys], self._depth[name] = names, depth
+            raise self.source.error(address, f"its factors cross beyond the limit of {limits.CONDITIONS:,} conditions")
+        naming_keys = {"type", *(key for kind in BUILT_IN[address[0]].values() for key in kind.references)}
+        naming = {key: value for key, value in entry.items() if key in naming_keys}
+        others: set[Address] = set()
+        for levels in self.factors.crossings(factors_in(naming, self.factors)):
+            with suppress(Invalid):  # reported when it is built, together with other parts' faults
+                for _, addresses in self._named_parts(address[0], filled(naming, self.factors, levels)):
+                    others.update(addresses)
+        for other in sorted(others):
+            self._note_factors(other, (*within, address))
+            names, depth = names | self.uses[other], max(depth, self._depth[other] + 1)
+        self.uses[address], self._depth[address] = names, depth
 
-    def _message(self, keys: Keys, cause: str, levels: Levels) -> str:
-        given = ", ".join(f"{name} = {value}" for name, value in self.factors.labels(levels).items())
-        return self.source.message(keys, f"{cause} (with {given})" if given else cause)
+    def _message(self, address: Address, levels: Levels, keys: Keys, cause: str) -> str:
+        labels = self.factors.labels_and_size(levels)
+        shown = {name: value for name, value in labels.items() if name != SIZE or SIZE in self.uses[address]}
+        given = ", ".join(f"{name} = {value}" for name, value in shown.items())
+        return self.source.message((*address, *keys), f"{cause} (with {given})" if given else cause)
 
     @contextmanager
-    def blamed(self, keys: Keys, levels: Levels) -> Iterator[None]:
+    def blamed(self, address: Address, levels: Levels) -> Iterator[None]:
         """Report an `Invalid` at its place in the spec."""
         try:
             yield
         except Invalid as error:
-            raise InputError(self._message((*keys, *error.keys), str(error), levels)) from None
+            raise InputError(self._message(address, levels, error.keys, str(error))) from None
 
-    def _validated(self, keys: Keys, part: dict[str, Any], levels: Levels) -> Any:
-        types = self.catalogue[str(keys[0])]
-        with self.blamed(keys, levels):
-            if "type" not in part:
-                for key in part:
-                    if suggest(key, ["type"]).startswith("; did"):
-                        raise Invalid(f"unknown key '{key}'; did you mean 'type'?", key)
-                raise Invalid(f"the key 'type' is required{suggest('', types)}")
-            if (kind := str(part["type"]).strip().lower()) not in types:
-                raise Invalid(f"unknown type '{part['type']}'{suggest(kind, types)}", "type")
-        return validate(
-            types[kind],
-            part | {"type": kind},
-            lambda inner, cause: self._message((*keys, *inner), cause, levels),
-            {"folder": self.source.folder},
-        )
+    def _made(self, address: Address, levels: Levels) -> Any:
+        section, written, message = address[0], self.written[address], partial(self._message, address, levels)
+        typed = {key: filled(one, self.factors, levels) if key == "type" else one for key, one in written.items()}
+        kind, model = self._kind(section, typed)
+        is_plugin = not isinstance(model, type)
+        entry = filled(written, self.factors, levels, takes_text=is_plugin) | {"type": kind}
+        if is_plugin:
+            from mcsim.plugins.parts import build
 
-    def build(self, section: str, name: str, levels: Levels) -> Any:
-        """A process or estimator. Levels of factors that it does not use make no difference."""
-        own = {factor: level for factor, level in levels.items() if factor in self.uses[section, name]}
-        if (key := (section, name, tuple(sorted(own.items())))) not in self.built:
-            part = self.factors.filled(getattr(self.experiment, section)[name], own)
-            if section == "estimators" and (members := self._members(part, (section, name))):
-                part["of"] = [self.build(section, member, own) for member in members]
-            self.built[key] = self._validated((section, name), part, own)
+            return build(model, entry, message)
+        for key, addresses in list(self._named_parts(section, entry)):
+            named = [self.build(other, levels) for other in addresses]
+            takes_list = get_origin(model.model_fields[key].annotation) is list
+            entry[key] = named if takes_list or len(named) != 1 else named[0]
+        return validate(model, entry, message, {"folder": self.source.folder})
+
+    def build(self, address: Address, levels: Levels) -> Any:
+        """Levels of factors that the part does not use make no difference."""
+        own = {factor: level for factor, level in levels.items() if factor in self.uses[address]}
+        if (key := (address, tuple(sorted(own.items())))) not in self.built:
+            with self.blamed(address, own):
+                self.built[key] = self._made(address, own)
         return self.built[key]
-
-    def measures(self) -> list[Any]:
-        measures: dict[str, Any] = {}
-        for i, part in enumerate(self.experiment.measures):
-            measure = self._validated(("measures", i), part, {})
-            if measures.setdefault(measure.label, measure) is not measure:
-                raise self.source.error(("measures", i), f"'{measure.label}' is listed twice; give one a `name`")
-        return list(measures.values())

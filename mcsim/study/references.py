@@ -8,8 +8,8 @@ from mcsim.base import formula, limits
 from mcsim.base.errors import InputError, Keys, suggest
 from mcsim.results.printed import Printed
 from mcsim.results.rows import dimensions, wanted
+from mcsim.study.cell import Cell
 from mcsim.study.experiment import Experiment, Precision
-from mcsim.study.grid import Cell
 from mcsim.study.source import Source
 
 
@@ -17,7 +17,7 @@ class References:
     def __init__(self, experiment: Experiment, source: Source, cells: list[Cell], factors: dict[str, list]) -> None:
         self.experiment, self.source = experiment, source
         self.dimensions = dimensions(list(factors))
-        labels = {measure.label: measure for cell in cells for measure in cell.condition.measures}
+        labels = {measure.label: measure for cell in cells for measure in cell.task.measures}
         self.simulated = [label for label, measure in labels.items() if not measure.closed_form and "\0" not in label]
         self.values: dict[str, list[Any]] = {
             "dgp": list(experiment.dgps),
@@ -27,7 +27,7 @@ class References:
             "measure": [label for label in labels if "\0" not in label],
             **factors,
         }
-        parts = [part for cell in cells for part in (cell.condition.dgp, cell.condition.estimator) if part]
+        parts = [part for cell in cells for part in (cell.task.dgp, cell.task.estimator) if part]
         self.numbers = {"sample_size", "horizon", "at", *factors, *(key for part in parts for key in part.attributes)}
 
     def _fault(self, dimension: str, values: Iterable[Any] = ()) -> str | None:

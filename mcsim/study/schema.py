@@ -7,9 +7,9 @@ from pydantic.json_schema import models_json_schema
 from mcsim.study.catalogue import BUILT_IN
 from mcsim.study.experiment import Experiment
 
-_FACTOR = {"type": "string", "pattern": r"^\$"}
-# YAML 1.1 editors read 1e5 as text.
-_NUMERAL = {"type": "string", "pattern": r"^[-+−]?[0-9_.]+([eE][-+]?[0-9]+)?$"}
+_FACTOR = {"type": "string", "pattern": r"\$"}
+# YAML 1.1 editors read 1e5 as text, and 1/3 is a number too.
+_NUMERAL = {"type": "string", "pattern": r"^[-+−(]*[0-9_.]|^[a-z]+\("}
 _RANGE = {"type": "string", "pattern": r"^-?[0-9_]+ *\.\. *-?[0-9_]+( +by +[0-9_]+)?$"}
 _NOTES = ("description", "default")
 
@@ -67,6 +67,10 @@ def json_schema() -> dict[str, Any]:
         top["properties"][section] = notes | (
             many if section == "measures" else {"type": "object", "additionalProperties": part}
         )
+    # A spec that extends another may be any part of one.
+    whole = {key: top.pop(key) for key in ("required", "properties", "additionalProperties")}
+    top |= {"if": {"required": ["extends"]}, "else": whole}
+    top["properties"] = {key: {"description": value["description"]} for key, value in whole["properties"].items()}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         **top,

@@ -1,10 +1,13 @@
 """Count a spec before anything in it is expanded, so that one beyond the limits is refused at once."""
 
+from itertools import product
 from typing import Any
 
 from mcsim.base import limits
-from mcsim.base.errors import Keys
+from mcsim.base.errors import InputError, Keys
 from mcsim.base.fields import length_of
+from mcsim.study.factors import SIZE
+from mcsim.study.parts import Parts
 from mcsim.study.source import Source
 
 
@@ -26,3 +29,27 @@ def check_size(spec: dict[str, Any], source: Source) -> None:
         if is_nested:
             entries = value.items() if isinstance(value, dict) else enumerate(value)
             waiting += reversed([((*keys, key), item) for key, item in entries])
+
+
+def too_large(parts: Parts) -> InputError:
+    key = "factors" if parts.experiment.factors else "sample_sizes"
+    cause = f"{limits.CONDITIONS:,} conditions or {limits.RESULT_ROWS:,} result rows"
+    return parts.source.error((key,), f"the grid is beyond the limit of {cause}; split the study")
+
+
+def check_grid(parts: Parts, is_paired: bool) -> None:
+    """By arithmetic alone, before `exclude` leaves anything out."""
+    experiment, uses = parts.experiment, parts.uses
+    methods = []
+    for name, entry in experiment.estimators.items():
+        baseline = str(entry.get("baseline") or experiment.baseline)
+        methods.append(uses["estimators", name] | (uses.get(("estimators", baseline), set()) if is_paired else set()))
+    of_measures = {frozenset(factors) for (section, _), factors in uses.items() if section == "measures"}
+    count = 0
+    for dgp, factors in product(experiment.dgps, methods or [set()]):
+        count += max(parts.factors.count(uses["dgps", dgp] | factors | more | {SIZE}) for more in of_measures)
+        if count > limits.CONDITIONS or count * len(experiment.horizons) > limits.RESULT_ROWS:
+            raise too_large(parts)
+    if experiment.evaluation.origins * experiment.horizons[-1] > limits.SCORES:
+        cause = f"origins × the longest horizon is beyond the limit of {limits.SCORES:,}"
+        raise parts.source.error(("evaluation", "origins"), cause)

@@ -27,12 +27,11 @@ class Source:
 
     label: str = "spec"
     folder: Path = field(default_factory=Path)
-    lines: dict[Keys, int] = field(default_factory=dict)
+    places: dict[Keys, str] = field(default_factory=dict)  # `file:line`; the file may be one that it extends
 
     def locate(self, keys: Keys) -> str:
-        """`file:line` of the nearest enclosing key that the file has."""
-        line = next((self.lines[keys[:n]] for n in range(len(keys), -1, -1) if keys[:n] in self.lines), None)
-        return f"{self.label}:{line}" if line else self.label
+        """The place of the nearest enclosing key that a file has."""
+        return next((self.places[keys[:n]] for n in range(len(keys), -1, -1) if keys[:n] in self.places), self.label)
 
     def message(self, keys: Keys, cause: str) -> str:
         path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).removeprefix(".")
@@ -47,8 +46,11 @@ class _Builder:
         self.source = source
         self.count = self.characters = 0
 
+    def place(self, node: Any) -> str:
+        return f"{self.source.label}:{node.start_mark.line + 1}"
+
     def refuse(self, node: Any, cause: str) -> InputError:
-        return InputError(f"{self.source.label}:{node.start_mark.line + 1}: {shortened(cause)}")
+        return InputError(f"{self.place(node)}: {shortened(cause)}")
 
     def screen(self, text: str) -> None:
         """Check tags and depth on the flat events, before anything recurses."""
@@ -73,13 +75,13 @@ class _Builder:
 
     def build(self, node: Any, keys: Keys, is_name: bool = False) -> Any:
         self.count_value(node, len(keys))
-        self.source.lines.setdefault(keys, node.start_mark.line + 1)
+        self.source.places.setdefault(keys, self.place(node))
         if isinstance(node, yaml.SequenceNode):
             return [self.build(item, (*keys, i), is_name) for i, item in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):
             built = {}
             for name, (key, value) in self.entries(node, len(keys)).items():
-                self.source.lines[(*keys, name)] = key.start_mark.line + 1
+                self.source.places[(*keys, name)] = self.place(key)
                 built[name] = self.build(value, (*keys, name), name in _NAME_KEYS and keys != ("factors",))
             return built
         if node.style:

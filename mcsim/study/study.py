@@ -14,12 +14,13 @@ from mcsim.base.problems import validate
 from mcsim.base.text import from_disk, on_disk
 from mcsim.results.printed import Printed, read_printed
 from mcsim.results.rows import dimensions
+from mcsim.study.cell import Cell
 from mcsim.study.experiment import Experiment
-from mcsim.study.factors import leaves
-from mcsim.study.grid import Cell, Grid
+from mcsim.study.extending import extended
+from mcsim.study.filling import leaves
+from mcsim.study.grid import Grid
 from mcsim.study.parts import Parts
 from mcsim.study.references import References
-from mcsim.study.size import check_size
 from mcsim.study.source import Source, read_spec
 
 Spec = str | PathLike[str] | dict[str, Any] | Experiment
@@ -41,66 +42,70 @@ class Study:
     @property
     def key(self) -> str:
         """Changes with anything that changes a replication, the contents of data files and plug-ins included."""
-        return hashlib.sha256("".join(cell.condition.fits_key for cell in self.cells).encode()).hexdigest()[:32]
+        return hashlib.sha256("".join(cell.task.fits_key for cell in self.cells).encode()).hexdigest()[:32]
 
     @property
     def notices(self) -> list[str]:
         used = set().union(*self.parts.uses.values())
         unused = [name for name in self.factors if name not in used]
         idle = [self.source.message(("factors", name), f"nothing uses ${name}") for name in unused]
-        read = dict.fromkeys(text for cell in self.cells for text in cell.condition.dgp.notices)
+        read = dict.fromkeys(text for cell in self.cells for text in cell.task.dgp.notices)
         return [*idle, *self._late_events(), *self._surprises(), *read, *self._concerns()]
 
     def _surprises(self) -> list[str]:
         first: dict[Keys, str] = {}
         for cell in self.cells:
-            for place, text in cell.condition.dgp.surprises(cell.condition.size).items():
+            for place, text in cell.task.dgp.surprises(cell.task.size).items():
                 first.setdefault(("dgps", cell.dgp, *place), text)
         return [self.source.message(path, text) for path, text in first.items()]
 
     def _concerns(self) -> list[str]:
         concerns = Concerns()
         for cell in self.cells:
-            condition = cell.condition
-            for concern, particulars in condition.estimator.notices(condition) if condition.estimator else []:
+            task = cell.task
+            for concern, particulars in task.estimator.notices(task) if task.estimator else []:
                 concerns.note(concern, f"{cell}: {particulars}")
-            for concern in (text for measure in condition.measures for text in measure.notices(condition)):
-                concerns.note(concern, str(cell))
+            for measure in task.measures:
+                for concern in measure.notices(task, task.measures):
+                    concerns.note(concern, str(cell))
         return concerns.texts()
 
     def _late_events(self) -> list[str]:
         """In a sweep over T an event may miss the shorter samples; only one that misses them all is a slip."""
         reached: dict[Keys, bool] = {}
         for cell in self.cells:
-            for place, time in cell.condition.dgp.events(cell.condition.size).items():
+            for place, time in cell.task.dgp.events(cell.task.size).items():
                 path = ("dgps", cell.dgp, *place)
-                reached[path] = reached.get(path, False) or time <= cell.condition.length
+                reached[path] = reached.get(path, False) or time <= cell.task.length
         late = "falls after the last forecast at every sample size, and so has no effect"
         return [self.source.message(path, late) for path, is_reached in reached.items() if not is_reached]
 
 
-def _plain(value: Any) -> Any:
-    """For values in a dict that JSON has no form of."""
+def _plain(value: Any, keys: Keys = ()) -> Any:
+    """A dict's values as a file would give them. Plug-in functions stay as they are."""
+    if keys[:1] == ("plugins",) and callable(value):
+        return value
+    if isinstance(value, dict):
+        return {str(key): _plain(item, (*keys, key)) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(item, (*keys, i)) for i, item in enumerate(value)]
     if hasattr(value, "tolist"):
-        return value.tolist()
-    if isinstance(value, PathLike):
-        return str(value)
-    raise InputError(f"spec: holds a {type(value).__name__}, and a spec can hold only plain values")
+        return _plain(value.tolist(), keys)
+    try:
+        return to_jsonable_python(value)
+    except ValueError:
+        raise Source().error(keys, f"is a {type(value).__name__}, and a spec can hold only plain values") from None
 
 
 def _read(spec: Spec) -> tuple[dict[str, Any], Source]:
     if isinstance(spec, str | PathLike):
-        data, source = read_spec(Path(spec))
-        check_size(data, source)
+        data, source = extended(*read_spec(Path(spec)), (Path(spec).resolve(),))
         return {"name": from_disk(Path(spec).stem), **data}, source
     given = spec.model_dump(exclude_unset=True) if isinstance(spec, Experiment) else spec
     if not isinstance(given, dict):
         raise InputError(f"a spec is a path, a dict or an Experiment, not a {type(spec).__name__}")
-    check_size(given, Source())
-    try:
-        return to_jsonable_python(given, fallback=_plain), Source()
-    except ValueError as error:
-        raise InputError(str(error)) from None
+    data, source = extended(given, Source())
+    return _plain(data), source
 
 
 def resolve(
@@ -109,7 +114,7 @@ def resolve(
     """Read and check a spec, with the command line's overrides. Raises `InputError`; runs plug-in files."""
     data, own_source = _read(spec)
     source = source or own_source
-    for keys, value in leaves(data, ()):
+    for keys, value in leaves(data):
         if isinstance(value, int | float) and not (abs(value) < 1e300 and math.isfinite(value)):
             raise source.error(keys, f"should be a finite number, not {str(value)[:20]}")
     overrides = {key: value for key, value in (("replications", replications), ("seed", seed)) if value is not None}

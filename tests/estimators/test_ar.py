@@ -46,7 +46,7 @@ def test_iterated_ols_is_statsmodels_autoreg():
         np.testing.assert_allclose(fitted.rules[0, :, i], theirs.params)
         np.testing.assert_allclose(fitted.residual_variance[0, i], theirs.sigma2)
         np.testing.assert_allclose(forecasts[:, i], theirs.forecast(5))
-        sd = np.sqrt(fitted.variance(None, None, "level")[:, i])
+        sd = fitted.sd[:, i]
         np.testing.assert_allclose(sd, theirs.get_prediction(80, 84).se_mean)
 
 

@@ -87,7 +87,7 @@ def test_differencing_and_intervals_are_statsmodels():
     fitted, forecasts = fit(x, 4, type="arma", p=1, q=1, difference=1, intercept=False)
     theirs = ARIMA(x, order=(1, 1, 1)).fit().get_forecast(4)
     np.testing.assert_allclose(forecasts[:, 0], theirs.predicted_mean, atol=1e-3)
-    np.testing.assert_allclose(np.sqrt(fitted.variance(None, None, "level")[:, 0]), theirs.se_mean, rtol=1e-3)
+    np.testing.assert_allclose(fitted.sd[:, 0], theirs.se_mean, rtol=1e-3)
 
 
 def test_a_search_takes_the_least_criterion_among_models_that_pass():

@@ -18,6 +18,15 @@ def stop_if_interrupted() -> None:
         raise KeyboardInterrupt
 
 
+def is_an_interrupt(error: BaseException | None) -> bool:
+    """Whether an exception came of one, in a process that is not `watching`."""
+    for _ in range(20):  # a chain may be a loop
+        if error is None or isinstance(error, KeyboardInterrupt):
+            break
+        error = error.__cause__ or error.__context__
+    return isinstance(error, KeyboardInterrupt)
+
+
 def _press(number: int, frame: Any) -> None:
     _pressed.set()
     raise KeyboardInterrupt

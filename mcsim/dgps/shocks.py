@@ -1,0 +1,87 @@
+"""The shocks that drive a process, and their distributions."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim import kernels
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase, Model, Number, Share
+from mcsim.kernels.streams import Streams
+
+_OPTIONS = {"normal": (), "t": ("df",), "skewed": ("skewness",), "garch": ("alpha", "beta")}
+
+
+class Innovations(Model):
+    """The shocks' distribution, always with mean 0 and variance 1 before any `sd` scales them."""
+
+    type: AnyCase[Literal["normal", "t", "skewed", "garch"]] = Field(
+        description="`skewed` is a shifted lognormal. `garch` is σ²ₜ = 1 − α − β + α e²ₜ₋₁ + β σ²ₜ₋₁."
+    )
+    df: Number | None = Field(default=None, gt=2, description="Degrees of freedom, for `t`.")
+    skewness: Number | None = Field(default=None, ge=-1000, le=1000, description="The third moment, for `skewed`.")
+    alpha: Share | None = Field(default=None, description="The weight on the last squared shock, for `garch`.")
+    beta: Share | None = Field(default=None, description="The weight on the last variance, for `garch`.")
+
+    @model_validator(mode="after")
+    def _has_its_options(self) -> Self:
+        for option in ("df", "skewness", "alpha", "beta"):
+            if (getattr(self, option) is None) == (wanted := option in _OPTIONS[self.type]):
+                raise Invalid(f"{self.type} innovations {'need' if wanted else 'have no'} `{option}`", option)
+        if self.persistence >= 1:
+            raise Invalid("alpha + beta must be below 1, for the variance to exist", "beta")
+        return self
+
+    @property
+    def persistence(self) -> float:
+        return (self.alpha or 0) + (self.beta or 0)
+
+    def reshape(self, normals: np.ndarray, streams: Streams, name: str, span: slice) -> None:
+        """Turn normals[span] into these innovations in place, so all distributions share their draws."""
+        z = normals[span]
+        if self.df:
+            # Bailey's (1994) polar method, with the radius and angle of a pair of normals.
+            radius = z**2 + streams.normal(f"{name}/partner", len(normals))[span] ** 2
+            z *= np.sqrt((self.df - 2) * np.expm1(radius / self.df) / radius)
+        elif self.skewness and abs(self.skewness) > 1e-12:
+            spread = 2 * math.sinh(math.asinh(self.skewness / 2) / 3)  # solves s³ + 3s = skewness
+            sigma = math.copysign(math.sqrt(math.log1p(spread**2)), spread)
+            z[:] = np.expm1(sigma * z - sigma**2 / 2) / spread
+
+    def __str__(self) -> str:
+        options = ", ".join(f"{option} = {getattr(self, option):g}" for option in _OPTIONS[self.type])
+        return f"{self.type} ({options})" if options else self.type
+
+
+@dataclass
+class Shocks:
+    """One independent source of randomness, from the first origin on, with its variance by time."""
+
+    values: np.ndarray
+    variances: np.ndarray  # (time, replication or 1), given the values before
+    persistence: np.ndarray | None = None  # of a GARCH variance, by time
+
+    def variances_after(self, start: int, leads: int) -> np.ndarray:
+        if self.persistence is None:
+            return self.variances[start : start + leads]
+        decay = np.cumprod(np.r_[1.0, self.persistence[start + 1 : start + leads]])
+        return 1 + decay[:, None] * (self.variances[start] - 1)
+
+
+def draw_shocks(
+    laws: list[Innovations], ends: np.ndarray, streams: Streams, source: int, first_origin: int
+) -> tuple[np.ndarray, Shocks]:
+    """One source's shocks, with laws[r] in force until time ends[r]: all of them, and those after the first origin."""
+    name, length, spans = f"shocks/{source}", int(ends[-1]), np.diff([0, *ends])
+    values = streams.normal(name, length)
+    for law, end, span in zip(laws, ends, spans, strict=True):
+        law.reshape(values, streams, name, slice(end - span, end))
+    if not any(law.persistence for law in laws):
+        return values, Shocks(values[first_origin:].copy(), np.ones((length - first_origin, 1)))
+    alpha = np.repeat([law.alpha or 0.0 for law in laws], spans)
+    beta = np.repeat([law.beta or 0.0 for law in laws], spans)
+    values, variances = kernels.simulate.garch(values, alpha, beta)
+    return values, Shocks(*(part[first_origin:].copy() for part in (values, variances, alpha + beta)))

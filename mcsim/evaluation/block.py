@@ -1,0 +1,59 @@
+"""Take a block of replications through a list of conditions, sharing what they have in common."""
+
+from collections.abc import Iterator, Sequence
+
+from mcsim.estimators.forecast import Forecast
+from mcsim.evaluation.backtest import backtest
+from mcsim.evaluation.condition import Condition
+from mcsim.evaluation.draws import Draws
+from mcsim.evaluation.outcome import Outcome
+from mcsim.kernels.streams import Streams
+
+
+def _needs(condition: Condition) -> set[str]:
+    """The keys of the estimators whose forecasts it asks for."""
+    members = condition.estimator.members if condition.estimator else []
+    return {estimator.key for estimator in (condition.estimator, condition.baseline, *members) if estimator}
+
+
+def worth_keeping(conditions: Sequence[Condition]) -> list[set[str]]:
+    """After each condition, the estimators made so far that a later one at its sample size asks for."""
+    needs = [_needs(condition) for condition in conditions]
+    last_use = {(conditions[i].size, key): i for i, keys in enumerate(needs) for key in keys}
+    kept: list[set[str]] = [set()]
+    for i, condition in enumerate(conditions):
+        kept.append({key for key in kept[-1] | needs[i] if last_use[condition.size, key] > i})
+    return kept[1:]
+
+
+class _Block:
+    """What has been made from the draws, and is still needed. Every key starts with an estimator's."""
+
+    def __init__(self, draws: Draws) -> None:
+        self.draws = draws
+        self.forecasts: dict[tuple, Forecast] = {}
+        self.outcomes: dict[tuple, Outcome] = {}
+
+    def outcome(self, condition: Condition) -> Outcome:
+        if condition.estimator is None:
+            return Outcome(condition, self.draws, None, self.outcome)
+        key = (condition.estimator.key, condition.series, condition.target, condition.wants_weights)
+        if key not in self.forecasts:
+            self.forecasts[key] = backtest(condition, self.draws, self.forecasts)
+        paired = (*key, condition.baseline.key if condition.baseline else None)
+        if paired not in self.outcomes:
+            self.outcomes[paired] = Outcome(condition, self.draws, self.forecasts[key], self.outcome)
+        return self.outcomes[paired]
+
+    def keep_only(self, estimators: set[str]) -> None:
+        for made in (self.forecasts, self.outcomes):
+            for key in [key for key in made if key[0] not in estimators]:
+                del made[key]
+
+
+def outcomes(conditions: Sequence[Condition], streams: Streams) -> Iterator[Outcome]:
+    """The conditions have one process, and come in order of sample size."""
+    block = _Block(Draws(streams, conditions[0].size, conditions[-1]))
+    for condition, kept in zip(conditions, worth_keeping(conditions), strict=True):
+        yield block.outcome(condition)
+        block.keep_only(kept)

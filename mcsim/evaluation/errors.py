@@ -1,0 +1,75 @@
+"""Set forecasts against the future: as it turned out, or as it is distributed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcsim import kernels
+from mcsim.base.lazy import cached_property
+from mcsim.dgps.paths import Paths
+from mcsim.dgps.setting import Setting
+from mcsim.estimators.linear import target_rules
+from mcsim.theory.filters import cumulation
+from mcsim.theory.processes import toeplitz
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Actual − forecast as (origin, horizon, replication): its conditional mean and variance, or its value."""
+
+    mean: np.ndarray
+    variance: np.ndarray | float = 0.0
+
+    @cached_property
+    def squared(self) -> np.ndarray:
+        return self.mean * self.mean + self.variance
+
+    @property
+    def sd(self) -> np.ndarray:
+        return np.sqrt(np.maximum(self.variance, 1e-300))
+
+
+def at_horizons(setting: Setting, by_lead: np.ndarray, axis: int = 1) -> np.ndarray:
+    if by_lead.shape[axis] == len(setting.horizons):
+        return by_lead
+    return by_lead.take(np.array(setting.horizons) - 1, axis, mode="clip")  # an axis of length 1 stands for all
+
+
+def as_target(setting: Setting, paths: Paths, levels: np.ndarray) -> np.ndarray:
+    """Levels (origin, lead, replication), as the target at the horizons."""
+    if setting.target == "difference":
+        latest = paths.system[setting.series, setting.size - 1 :][: len(levels), None]
+        levels = np.diff(levels, axis=1, prepend=latest)
+    return at_horizons(setting, levels)
+
+
+def actuals(setting: Setting, paths: Paths) -> np.ndarray:
+    after = paths.system[setting.series, setting.size : setting.length]
+    by_origin = np.lib.stride_tricks.sliding_window_view(after, setting.leads, axis=0).swapaxes(1, 2)
+    return as_target(setting, paths, by_origin)
+
+
+def future(setting: Setting, paths: Paths) -> Errors:
+    """The target's own distribution given the state at each origin: the error of a forecast of 0."""
+    assert paths.future, "checked with the spec"
+    origins = range(setting.size, setting.size + setting.origins)
+    means = paths.future.means(setting.series, origins, setting.leads)
+    variances = paths.future.variances(setting.series, origins, setting.leads, setting.target)
+    return Errors(as_target(setting, paths, means), at_horizons(setting, variances))
+
+
+def on_a_typical_stretch(setting: Setting, rules: np.ndarray) -> Errors:
+    """A short linear rule's error on a stationary sample that it was not fitted to, which needs no draw at all."""
+    law = setting.law(0)
+    assert law, "it is stationary"
+    lags, steps = max(rules.shape[1] - 1, 1), setting.leads + 1
+    rules = np.ascontiguousarray(at_horizons(setting, target_rules(rules, setting.target), 0))
+    gamma = law.autocovariances(lags + setting.leads)
+
+    # The target, as weights on the values at leads 0, 1, ….
+    target = (np.eye(steps) if setting.target == "level" else cumulation(steps, -1))[list(setting.horizons)]
+    with_lags = np.einsum("hl,lj->hj", target, gamma[np.arange(steps)[:, None] + np.arange(lags)])
+    own_variance = np.einsum("hl,lm,hm->h", target, toeplitz(gamma, steps), target)
+
+    mean = law.mean * (target.sum(axis=1)[:, None] - rules[:, 1:].sum(axis=1)) - rules[:, 0]
+    return Errors(mean[None], kernels.rules.error_variance(rules, gamma, with_lags, own_variance)[None])

@@ -1,0 +1,71 @@
+"""Which forecasts do not count, and why."""
+
+import numpy as np
+
+from mcsim import kernels
+from mcsim.base.incidents import Incidents
+from mcsim.dgps.base import HUGE
+from mcsim.dgps.paths import Paths
+from mcsim.dgps.setting import Setting
+from mcsim.evaluation.errors import at_horizons
+
+OVERFLOW, EXCEPTION, NOT_FINITE = 4, 5, 6  # after the kernels' own codes
+DISCARDED, BEYOND_THE_DATA = 7, 8  # these two are no failures
+REASONS = {
+    kernels.SINGULAR: "singular",
+    kernels.NOT_CONVERGED: "not converged",
+    kernels.NOT_POSITIVE: "spectrum not positive",
+    OVERFLOW: "overflow",
+    EXCEPTION: "exception",
+    NOT_FINITE: "not finite",
+}
+
+
+def status_name(code: int) -> str:
+    return {**REASONS, DISCARDED: "discarded", BEYOND_THE_DATA: "beyond the data"}.get(code, "ok")
+
+
+def fit_codes(setting: Setting, status: np.ndarray | None) -> np.ndarray | None:
+    """A fit's own failures at the horizons, if any. A change is forecast from two leads, and fails with either."""
+    if status is None or not status.any():
+        return None
+    codes = at_horizons(setting, status)
+    if setting.target == "difference":
+        before = status.take(np.array(setting.horizons) - 2, 1, mode="clip")
+        codes = np.where(codes > 0, codes, before)
+    return codes
+
+
+def _exploded(setting: Setting, paths: Paths) -> np.ndarray:
+    """By replication, whether the path itself has overflowed."""
+    dgp = setting.dgp
+    if not dgp.is_random:
+        return np.zeros(paths.system.shape[-1], bool)
+    last = np.abs(paths.system[:, setting.length - 1]).max(axis=0)
+    return last >= dgp.ceiling if dgp.runs_python else ~(last < dgp.ceiling)  # ours make NaN in no other way
+
+
+def status_of(
+    setting: Setting, paths: Paths, sizes: np.ndarray, codes: np.ndarray | None, incidents: Incidents, is_theirs: bool
+) -> np.ndarray | None:
+    """Why each (origin, horizon, replication) is left out; None if none is.
+
+    `sizes` are the squares of what is to be scored. NaN is a singular fit, unless it comes from a user's code.
+    """
+    exploded = _exploded(setting, paths)
+    is_plain = codes is None and paths.kept is None and not incidents.tracebacks
+    if is_plain and sizes.max() < HUGE**2 and not exploded.any():
+        return None
+    status = np.where(sizes < HUGE**2, 0, OVERFLOW)
+    status[np.isnan(sizes)] = NOT_FINITE if is_theirs else kernels.SINGULAR
+    if codes is not None:
+        status = np.where(codes > 0, codes, status).astype(int)
+    status[..., exploded] = OVERFLOW
+    for column in incidents.tracebacks:
+        if setting.dgp.is_random:
+            status[..., column] = EXCEPTION
+        else:  # only the origins at which it raised
+            status[..., column][status[..., column] == NOT_FINITE] = EXCEPTION
+    if paths.kept is not None:
+        status[..., ~paths.kept] = DISCARDED
+    return status

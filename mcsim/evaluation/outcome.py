@@ -1,0 +1,146 @@
+"""One condition on one block, in the forms that measures score."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mcsim.base.incidents import Incidents
+from mcsim.base.lazy import cached_property
+from mcsim.dgps.base import Known
+from mcsim.dgps.paths import Paths
+from mcsim.estimators.base import Estimator
+from mcsim.estimators.forecast import WEIGHTS, Forecast, Intervals
+from mcsim.estimators.linear import target_rules
+from mcsim.evaluation import errors, failures
+from mcsim.evaluation.condition import Condition
+from mcsim.evaluation.draws import Draws
+from mcsim.evaluation.errors import Errors
+
+
+@dataclass(frozen=True)
+class Outcome:
+    condition: Condition
+    draws: Draws
+    forecast: Forecast | None  # None for measures of the process alone
+    find: Callable[[Condition], "Outcome"]  # another condition's outcome, on the same block
+
+    def of(self, estimator: Estimator) -> "Outcome":
+        """Another estimator on the same series and target."""
+        return self.find(replace(self.condition, estimator=estimator))
+
+    @property
+    def baseline(self) -> "Outcome":
+        assert self.condition.baseline, "checked with the spec"
+        return self.of(self.condition.baseline)
+
+    @property
+    def scored(self) -> Paths:
+        return self.draws.scored
+
+    @property
+    def made(self) -> Forecast:
+        assert self.forecast, "a measure of the process asks for no forecast"
+        return self.forecast
+
+    # What was forecast, and what happened. Arrays are (origin or fit, horizon, [term,] replication).
+
+    @cached_property
+    def forecasts(self) -> np.ndarray:
+        return errors.as_target(self.condition, self.scored, self.made.levels)
+
+    @cached_property
+    def actuals(self) -> np.ndarray:
+        return errors.actuals(self.condition, self.scored)
+
+    @property
+    def offset(self) -> float:
+        """What to add to a forecast or an actual to undo centring."""
+        return self.scored.offset(self.condition.series) if self.condition.target == "level" else 0.0
+
+    @cached_property
+    def intervals(self) -> Intervals:
+        limits = self.made.intervals
+        assert limits, "checked with the spec"
+        return Intervals(*(errors.at_horizons(self.condition, side) for side in (limits.lower, limits.upper)))
+
+    def estimates(self, name: str) -> np.ndarray:
+        by_lead = self.made.estimates[name]
+        if name == WEIGHTS:
+            by_lead = np.moveaxis(target_rules(np.moveaxis(by_lead, 0, 2), self.condition.target), 2, 0)
+        return errors.at_horizons(self.condition, by_lead)
+
+    # Errors.
+
+    @property
+    def future(self) -> Errors:
+        return self.draws.future(self.condition)
+
+    @cached_property
+    def realized(self) -> Errors:
+        return Errors(self.actuals - self.forecasts)
+
+    @cached_property
+    def given_state(self) -> Errors:
+        return Errors(self.future.mean - self.forecasts, self.future.variance)
+
+    @cached_property
+    def exact(self) -> Errors:
+        """With as much as possible integrated out."""
+        condition, rules = self.condition, self.made.rules
+        if rules is not None and condition.is_independent and condition.dgp.is_stationary:
+            return errors.on_a_typical_stretch(condition, rules)
+        return self.given_state
+
+    # Failures.
+
+    @cached_property
+    def incidents(self) -> Incidents:
+        of_paths = self.draws.fitted.incidents
+        if self.condition.dgp.runs_python:
+            of_paths |= self.scored.incidents
+        return of_paths | self.forecast.incidents if self.forecast else of_paths
+
+    def _sizes(self) -> np.ndarray:
+        condition = self.condition
+        if not self.forecast:
+            return errors.actuals(condition, self.draws.fitted) ** 2
+        if condition.dgp.future == Known.NOTHING or condition.evaluation.scoring == "realized":
+            return self.realized.squared
+        return self.exact.squared
+
+    @cached_property
+    def status(self) -> np.ndarray | None:
+        """Why each (origin, horizon, replication) is left out; None if none is.
+
+        A simulated replication stands or falls with all its origins. A real series keeps its other ones.
+        """
+        condition = self.condition
+        codes = failures.fit_codes(condition, self.forecast.status if self.forecast else None)
+        is_theirs = any(part.runs_python for part in (condition.dgp, condition.estimator) if part)
+        status = failures.status_of(condition, self.draws.fitted, self._sizes(), codes, self.incidents, is_theirs)
+        if status is None:
+            return None
+        if condition.dgp.is_random:
+            return status.max(axis=0, keepdims=True)
+        return np.where(np.isnan(self.actuals), failures.BEYOND_THE_DATA, status)
+
+    def left_out(self, *others: "Outcome") -> np.ndarray | None:
+        """Where it, or any of the others, does not count."""
+        masks = [outcome.status > 0 for outcome in (self, *others) if outcome.status is not None]
+        return np.logical_or.reduce(masks) if masks else None
+
+    def masked(self, scores: np.ndarray, *others: "Outcome") -> np.ndarray:
+        """Scores (origin, horizon, [term,] replication), with NaN for those left out."""
+        if (mask := self.left_out(*others)) is None:
+            return scores
+        return np.where(mask[:, :, None] if scores.ndim == 4 else mask, np.nan, scores)
+
+    def average(self, scores: np.ndarray, *others: "Outcome") -> np.ndarray:
+        """The mean over the origins that count for it and for the others; NaN if none does."""
+        mask = self.left_out(*others)
+        if mask is None or len(mask) == 1:
+            mean = scores[:1] if len(scores) == 1 else scores.mean(axis=0, keepdims=True)
+            return self.masked(mean, *others)[0]
+        counts = ~mask[:, :, None] if scores.ndim == 4 else ~mask
+        return np.where(counts, scores, 0).sum(axis=0) / counts.sum(axis=0)

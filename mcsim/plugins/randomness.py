@@ -1,0 +1,70 @@
+"""Random numbers for plug-ins: the `rng` of a block, and the generators that a function may use unasked."""
+
+import os
+import random
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from mcsim import kernels
+from mcsim.kernels.streams import Streams
+from mcsim.plugins.loader import Function
+
+
+class BlockGenerator:
+    """The `rng` of a block plug-in. Each column of a draw is one replication's own stream."""
+
+    def __init__(self, streams: Streams, name: str) -> None:
+        self._streams, self._draws = streams.within(name), 0
+
+    def _next(self, draw: Callable[[str, int], np.ndarray], length: int) -> np.ndarray:
+        self._draws += 1
+        return np.ascontiguousarray(draw(str(self._draws), int(length))[:, : self._streams.count])
+
+    def standard_normal(self, length: int) -> np.ndarray:
+        return self._next(self._streams.normal, length)
+
+    def random(self, length: int) -> np.ndarray:
+        return self._next(self._streams.uniform, length)
+
+
+class GlobalGenerators:
+    """NumPy's, Python's and numba's own, and any that the function's modules or closure hold."""
+
+    def __init__(self, function: Function) -> None:
+        spaces = [getattr(function.plain, "__globals__", {}), *map(vars, function.modules.imported.values())]
+        held = [value for space in spaces for value in space.values()]
+        held += [cell.cell_contents for cell in getattr(function.plain, "__closure__", None) or ()]
+        kinds = np.random.Generator | np.random.RandomState | random.Random
+        self._held = list({id(value): value for value in held if isinstance(value, kinds)}.values())
+
+    def seed(self, key: np.ndarray, replication: int) -> None:
+        words = [*key.view(np.uint32).tolist(), *divmod(replication, 2**32)]
+        np.random.seed(words)
+        random.seed(str(words))
+        kernels.global_random.seed(random.getrandbits(32))
+        for i, generator in enumerate(self._held):
+            if isinstance(generator, np.random.Generator):
+                generator.bit_generator.state = type(generator.bit_generator)([*words, i]).state
+            elif isinstance(generator, random.Random):
+                generator.seed(str([*words, i]))
+            else:
+                generator.seed([*words, i])
+
+    def next_draws(self) -> list[float]:
+        """One from each, which tells where they stand."""
+        own = [np.random.random(), random.random(), *kernels.global_random.draw()]
+        return own + [generator.random() for generator in self._held]
+
+
+@contextmanager
+def borrowed(function: Function) -> Iterator[GlobalGenerators]:
+    """Afterwards the user's own draws go on as if nothing had happened."""
+    of_numpy, of_python = np.random.get_state(legacy=False), random.getstate()
+    try:
+        yield GlobalGenerators(function)
+    finally:
+        np.random.set_state(of_numpy)
+        random.setstate(of_python)
+        kernels.global_random.seed(int.from_bytes(os.urandom(4)))

@@ -1,0 +1,97 @@
+"""Find a plug-in's code, in a form that can be compared and sent to workers."""
+
+import ast
+import hashlib
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib import metadata, util
+from pathlib import Path
+from typing import NamedTuple
+
+from mcsim.base import limits
+from mcsim.base.errors import InputError, Invalid, suggest
+from mcsim.base.text import decode, on_disk, read_bytes
+
+ENTRY_POINTS = "mcsim.plugins"
+
+
+class File(NamedTuple):
+    path: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Code:
+    """A file with its neighbours, or a pickled function; else an entry point, which workers must have too."""
+
+    origin: str  # the file's path, or the function's or entry point's name
+    digest: str
+    text: str | None = None
+    neighbours: tuple[tuple[str, File], ...] = ()  # the modules beside it that it imports, by name
+    pickled: bytes | None = None
+
+
+def installed(name: str) -> tuple[metadata.EntryPoint, str]:
+    """The entry point, and a digest of its version and of its whole package's source."""
+    points = metadata.entry_points(group=ENTRY_POINTS)
+    if name not in points.names:
+        raise Invalid(f"is neither a .py file nor an installed plug-in{suggest(name, points.names)}")
+    point = points[name]
+    found = util.find_spec(point.module.partition(".")[0])
+    files = [Path(found.origin)] if found and found.origin else []
+    for folder in (found and found.submodule_search_locations) or []:
+        files += sorted(Path(folder).rglob("*.py"))
+    source = b"".join(file.read_bytes() for file in files if file.is_file())
+    return point, hashlib.sha256(source + (point.dist.version if point.dist else "").encode()).hexdigest()
+
+
+def _imported_names(text: str) -> set[str]:
+    """The top-level modules that the text imports, anywhere in it."""
+    names = []
+    with suppress(SyntaxError, ValueError):  # reported when it runs
+        for node in ast.walk(ast.parse(text)):
+            match node:
+                case ast.Import(aliases):
+                    names += [alias.name for alias in aliases]
+                case ast.ImportFrom(str() as name, level=0):
+                    names.append(name)
+                case ast.Call(function, [ast.Constant(str() as name)]) if "import_module" in ast.unparse(function):
+                    names.append(name)
+    return {name.partition(".")[0] for name in names} - {"mcsim", ""}
+
+
+def _read(path: Path) -> File:
+    return File(str(path.absolute()), decode(read_bytes(path, limits.SPEC_BYTES), path))
+
+
+def _modules(folder: Path, name: str) -> dict[str, File]:
+    """The module of this name in the folder, or all of the package's."""
+    if not (folder / name / "__init__.py").is_file():
+        return {name: _read(folder / f"{name}.py")} if (folder / f"{name}.py").is_file() else {}
+    paths = sorted((folder / name).rglob("*.py"))
+    names = [".".join(path.relative_to(folder).with_suffix("").parts).removesuffix(".__init__") for path in paths]
+    return dict(zip(names, map(_read, paths), strict=True))
+
+
+def _with_neighbours(path: Path) -> Code:
+    own = _read(path)
+    neighbours: dict[str, File] = {}
+    looked_for, unread = set[str](), [own]
+    while unread:
+        for name in _imported_names(unread.pop().text) - looked_for:
+            looked_for.add(name)
+            found = _modules(path.parent, name)
+            neighbours |= found
+            unread += found.values()
+    ordered = tuple(sorted(neighbours.items()))
+    digest = hashlib.sha256(repr([own.text, *((name, file.text) for name, file in ordered)]).encode()).hexdigest()
+    return Code(own.path, digest, own.text, ordered)
+
+
+def find(name: str, folder: Path) -> Code:
+    try:
+        if name.lower().endswith(".py"):
+            return _with_neighbours(folder / on_disk(name))
+        return Code(name, installed(name)[1])
+    except InputError as error:
+        raise Invalid(str(error)) from None

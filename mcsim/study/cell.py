@@ -1,0 +1,32 @@
+"""A task under the names that the results give it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from mcsim.measures.task import Task
+
+REALIZED = "\0realized"  # ends the name of a measure's realized twin, which no user's name can
+
+
+@dataclass(frozen=True)
+class Cell:
+    names: dict[str, str]  # of its process, and of whatever else it has
+    factors: dict[str, Any]
+    task: Task
+
+    @property
+    def dgp(self) -> str:
+        return self.names["dgp"]
+
+    @property
+    def estimator(self) -> str | None:
+        return self.names.get("estimator")
+
+    @property
+    def coordinates(self) -> dict[str, Any]:
+        return {"estimator": None, **self.names, **self.factors, "sample_size": self.task.size}
+
+    def __str__(self) -> str:
+        factors = [f"{name} = {value}" for name, value in self.factors.items()]
+        others = [name for column, name in self.names.items() if column != "dgp"]
+        return ", ".join([self.dgp, *factors, f"T = {self.task.size}", *others])

@@ -1,0 +1,80 @@
+"""`extends`: a spec that starts from another."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from mcsim.base import limits
+from mcsim.base.errors import Keys
+from mcsim.base.text import on_disk
+from mcsim.study.size import check_size
+from mcsim.study.source import Source, read_spec
+
+
+def _merged(base: dict[str, Any], own: dict[str, Any], keys: Keys, replaced: set[Keys]) -> dict[str, Any]:
+    """Mappings merge by key, a null takes an entry out, and anything else replaces it."""
+    merged = dict(base)
+    for key, value in own.items():
+        if isinstance(value, dict) and isinstance(base.get(key), dict):
+            merged[key] = _merged(base[key], value, (*keys, key), replaced)
+            continue
+        replaced.add((*keys, key))
+        if value is None and key in base:
+            del merged[key]
+        else:
+            merged[key] = value
+    return merged
+
+
+def _move_paths(spec: dict[str, Any], folder: str) -> None:
+    """Make the spec's file names, which are relative to its own folder, relative to one that extends it."""
+
+    def moved(name: Any) -> Any:
+        if isinstance(name, list):
+            return [moved(one) for one in name]
+        return os.path.join(folder, name) if isinstance(name, str) else name
+
+    plugins = spec.get("plugins") or []
+    plugins = plugins if isinstance(plugins, list) else [plugins]
+    if plugins:
+        spec["plugins"] = [moved(name) if str(name).lower().endswith(".py") else name for name in plugins]
+    mappings = {key: value for key, value in spec.items() if isinstance(value, dict)}
+    dgps, factors = mappings.get("dgps", {}), mappings.get("factors", {})
+    files = [part for part in (spec.get("published"), *dgps.values()) if isinstance(part, dict) and "file" in part]
+    named = {part["file"][1:] for part in files if str(part["file"]).startswith("$")}
+    for factor in named & factors.keys():
+        factors[factor] = moved(factors[factor])
+    for part in files:
+        if not str(part["file"]).startswith("$"):
+            part["file"] = moved(part["file"])
+
+
+def extended(spec: dict[str, Any], source: Source, chain: tuple[Path, ...] = ()) -> tuple[dict[str, Any], Source]:
+    """The whole spec, and the file and line of each of its values. `chain` holds the files that led here."""
+    check_size(spec, source)
+    own = dict(spec)
+    if (name := own.pop("extends", None)) is None:
+        return own, source
+    if not isinstance(name, str | os.PathLike):
+        raise source.error(("extends",), "should be the name of one file")
+    path = source.folder / on_disk(str(name))
+    if not os.path.isfile(path):
+        raise source.error(("extends",), f"{path} is not a file")
+    if path.resolve() in chain:
+        raise source.error(("extends",), f"{name} extends this spec in its turn, which makes a cycle")
+    if len(chain) >= limits.SPEC_FILES:
+        raise source.error(("extends",), f"makes a chain of more than the limit of {limits.SPEC_FILES} files")
+    base, base_source = extended(*read_spec(path), (*chain, path.resolve()))
+    base.pop("name", None)  # or its results would replace the other's
+    if folder := os.path.dirname(name):
+        _move_paths(base, folder)
+    replaced: set[Keys] = set()
+    whole = _merged(base, own, (), replaced)
+    inherited = {
+        keys: place
+        for keys, place in base_source.places.items()
+        if not any(keys[:length] in replaced for length in range(1, len(keys) + 1))
+    }
+    whole_source = Source(source.label, source.folder, inherited | source.places)
+    check_size(whole, whole_source)
+    return whole, whole_source

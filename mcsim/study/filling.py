@@ -1,0 +1,91 @@
+"""Fill `$factor`, and formulas in factors, into the parts of a spec."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from mcsim.base import formula
+from mcsim.base.errors import Invalid, Keys, suggest
+from mcsim.study.factors import Factors, Levels
+
+_REFERENCE = re.compile(r"\$([^\W\d]\w*(?:\.[^\W\d]\w*)*)")
+# Under these keys a `$` that is not a factor's is part of a name.
+_TEXT_KEYS = {
+    *("file", "column", "time", "each", "by", "series", "using"),
+    *("name", "baseline", "of"),
+}
+
+
+def leaves(value: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any]]:
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from leaves(item, (*keys, key))
+    else:
+        yield keys, value
+
+
+def _whole_reference(text: str, factors: Factors) -> str | None:
+    """If the text is one reference and nothing else. Then it may stand for a value of any kind."""
+    is_whole = text[1:] in factors.values or (_REFERENCE.fullmatch(text) and factors.named_by(text[1:]))
+    return text[1:] if text.startswith("$") and is_whole else None
+
+
+def _references(keys: Keys, leaf: Any, factors: Factors) -> list[str]:
+    if not isinstance(leaf, str):
+        return []
+    if whole := _whole_reference(leaf, factors):
+        return [whole]
+    return [] if _TEXT_KEYS & set(keys) else _REFERENCE.findall(leaf[: formula.LONGEST + 1])
+
+
+def factors_in(part: Any, factors: Factors) -> set[str]:
+    references = [one for keys, leaf in leaves(part) for one in _references(keys, leaf, factors)]
+    return {name for reference in references if (name := factors.named_by(reference))}
+
+
+def _value(reference: str, factors: Factors, levels: Levels) -> Any:
+    if not factors.named_by(reference):
+        name = reference.partition(".")[0]
+        raise ValueError(f"no factor is called '{name}'{suggest(name, factors.values)}")
+    try:
+        return factors.value(reference, levels)
+    except KeyError as missing:
+        raise ValueError(f"${reference}: this level is no mapping with the key {missing}") from None
+
+
+def _calculated(text: str, factors: Factors, levels: Levels) -> int | float:
+    values: dict[str, Any] = {}
+
+    def variable(match: re.Match[str]) -> str:
+        value = _value(match[1], factors, levels)
+        if not isinstance(value, int | float):
+            raise ValueError(f"${match[1]} is {value!r}, and a formula needs a number")
+        values[name := f"_{len(values)}"] = value
+        return name
+
+    arithmetic = _REFERENCE.sub(variable, text)
+    for name in formula.names(arithmetic) - values.keys():
+        raise ValueError(f"unknown name '{name}'; a factor is written ${name}")
+    if not math.isfinite(result := formula.evaluate(arithmetic, values)):
+        raise ValueError(f"{text} has no finite value")
+    is_whole = abs(result - round(result)) <= 1e-12 * abs(result) < 1  # but for rounding, as 0.1 * 30 is
+    return round(result) if is_whole else result
+
+
+def filled(part: Any, factors: Factors, levels: Levels, takes_text: bool = False, keys: Keys = ()) -> Any:
+    """Raises `Invalid`. If the part `takes_text` of any kind, as a plug-in does, what is no formula stays text."""
+    if isinstance(part, dict):
+        return {key: filled(value, factors, levels, takes_text, (*keys, key)) for key, value in part.items()}
+    if isinstance(part, list):
+        return [filled(value, factors, levels, takes_text, (*keys, i)) for i, value in enumerate(part)]
+    if not _references(keys, part, factors):
+        return part
+    try:
+        if whole := _whole_reference(part, factors):
+            return _value(whole, factors, levels)
+        return _calculated(part, factors, levels)
+    except ValueError as error:
+        if takes_text and not part.startswith("$"):
+            return part
+        raise Invalid(str(error), *keys) from None

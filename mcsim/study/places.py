@@ -1,0 +1,126 @@
+"""Places in the grid: those that `exclude` leaves out, and those at which a part is at fault."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from mcsim.base.errors import InputError, suggest
+from mcsim.results.rows import wanted
+from mcsim.study.factors import Levels
+from mcsim.study.parts import Address, Parts
+
+NAMED = ("dgp", "estimator")  # the columns that hold the names of a section's parts
+MOST_TRIES = 200  # of a part that keeps failing
+MOST_SUGGESTED = 4
+
+
+@dataclass(frozen=True)
+class Place:
+    """As much as is known so far of where a condition lies."""
+
+    levels: Levels = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)
+
+    def named(self, **names: str) -> "Place":
+        return Place(self.levels, self.names | names)
+
+
+class Places:
+    def __init__(self, parts: Parts) -> None:
+        self.parts, self.factors = parts, parts.factors
+        self._rules = [{key: wanted(values) for key, values in rule.items()} for rule in parts.experiment.exclude]
+        self._failed: dict[Address, list[tuple[Place, str]]] = {}
+        self._passed: dict[Address, list[Place]] = {}
+        self._check_rules()
+
+    def _value(self, key: str, place: Place) -> set[Any]:
+        """In the forms that a rule may write it; empty where the place has none."""
+        if key in place.names:
+            return {place.names[key]}
+        with suppress(KeyError):
+            if self.factors.named_by(key):
+                return wanted([self.factors.value(key, place.levels)]) | {self.factors.labels(place.levels).get(key)}
+        return set()
+
+    def _check_rules(self) -> None:
+        for i, rule in enumerate(self.parts.experiment.exclude):
+            for key, values in rule.items():
+                if factor := self.factors.named_by(key):
+                    places = [Place(levels) for levels in self.factors.crossings({factor})]
+                elif key in NAMED:
+                    places = [Place(names={key: name}) for name in getattr(self.parts.experiment, f"{key}s")]
+                else:
+                    cause = f"'{key}' is not a factor{suggest(key, [*self.factors.values, *NAMED])}"
+                    raise self.parts.source.error(("exclude", i, key), cause)
+                if not wanted(values) & set().union(*(self._value(key, place) for place in places)):
+                    raise self.parts.source.error(("exclude", i, key), f"the study has no such {key}")
+
+    def is_excluded(self, place: Place) -> bool:
+        return any(all(values & self._value(key, place) for key, values in rule.items()) for rule in self._rules)
+
+    def crossed(self, place: Place, factors: set[str]) -> list[Place]:
+        """Those that extend this one by levels of the factors, and are not excluded."""
+        extended = (Place(levels, place.names) for levels in self.factors.crossings(factors, place.levels))
+        return [one for one in extended if not self.is_excluded(one)]
+
+    def is_hopeless(self, address: Address) -> bool:
+        return len(self._failed.get(address, [])) >= MOST_TRIES
+
+    def was_tried(self, address: Address) -> bool:
+        return address in self._failed or address in self._passed
+
+    @contextmanager
+    def noting_faults(self, address: Address, place: Place) -> Iterator[None]:
+        """A fault ends the block, and is kept to be reported with all others."""
+        try:
+            with self.parts.blamed(address, place.levels):
+                yield
+        except InputError as error:
+            self._failed.setdefault(address, []).append((place, str(error)))
+        else:
+            self._passed.setdefault(address, []).append(place)
+
+    def _coordinates(self, place: Place) -> dict[str, Any]:
+        return place.names | self.factors.labels_and_size(place.levels)
+
+    def _rule_for(self, place: Place, passed: list[dict[str, Any]], own: str) -> dict[str, Any] | None:
+        """The shortest rule that leaves this place out, and none at which the part works."""
+
+        def spares_the_rest(rule: dict[str, Any]) -> bool:
+            return not any(rule.items() <= other.items() for other in passed)
+
+        rule = self._coordinates(place)
+        for key in list(rule):
+            shorter = {name: value for name, value in rule.items() if name != key}
+            if key != own and spares_the_rest(shorter):
+                rule = shorter
+        return rule if spares_the_rest(rule) and rule.keys() - {own} else None
+
+    def _advice(self, address: Address) -> str:
+        passed = [self._coordinates(place) for place in self._passed.get(address, [])[:2_000]]
+        failed = self._failed[address] if passed else []
+        rules = [self._rule_for(place, passed, address[0].removesuffix("s")) for place, _ in failed[:50]]
+        texts = list(dict.fromkeys(_as_yaml(rule) for rule in rules if rule))
+        if not texts:
+            return ""
+        more = ", …" if len(texts) > MOST_SUGGESTED else ""
+        return f"; to run the rest, add `exclude: [{', '.join(texts[:MOST_SUGGESTED])}{more}]`"
+
+    def raise_faults(self) -> None:
+        """The first of each part, in the spec's order."""
+        messages: dict[str, str] = {}  # a member's fault is its combination's too
+        for address in self.parts.written:
+            if address in self._failed:
+                message = self._failed[address][0][1]
+                messages.setdefault(message, message + self._advice(address))
+        if messages:
+            raise InputError("\n".join(list(messages.values())[:50]))
+
+
+def _as_yaml(rule: dict[str, Any]) -> str:
+    def spelt(value: Any) -> str:
+        return value if isinstance(value, str) and value.isidentifier() else json.dumps(value, ensure_ascii=False)
+
+    return "{" + ", ".join(f"{spelt(key)}: {spelt(value)}" for key, value in rule.items()) + "}"
