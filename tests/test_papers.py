@@ -76,4 +76,4 @@ def test_syuhada():
     assert_cross_checked(table, "coverage", "0.931 0.972 0.941 0.975", 5_000, dgp="row3", direction="backward")
     figure = mcsim.load("results/syuhada/figure3")
     assert_cross_checked(figure, "kept", "0.002 0.000", 50_000, term="share")
-    assert Path("results/syuhada/figure3/figures/figure3.png").exists()
+    assert Path("results/syuhada/figure3/figures/density.png").exists()

@@ -20,6 +20,7 @@ measures:
   - best_order
   - {type: limit_msfe, <<: &papers {order: best, formula: textbook}}   # σ²(k)
   - {type: asymptotic_msfe, <<: *papers}   # f of (3.1) if iterated, g of (3.2) if direct
+  - {type: smallest_root, <<: *papers}
   - residual_variance        # statistic 1 of section V
   - {type: residual_variance_rmse, <<: *papers}   # 2
   - bias                     # 3
@@ -33,31 +34,31 @@ measures:
 
 tables:
   theory:
-    title: Table 1, theory
-    measure: [best_order, limit_msfe, asymptotic_msfe]
+    title: Theory
+    measure: [best_order, limit_msfe, asymptotic_msfe, smallest_root]
     where: {fit: yule_walker}
     rows: [sample_size, estimator, measure]
   residual variance:
-    title: Table 1, statistics 1 and 2
+    title: Statistics 1 and 2
     measure: [residual_variance, residual_variance_rmse]
     where: {estimator: direct}
     rows: [sample_size, measure, fit]
   forecast errors:
-    title: Table 1, statistics 3 to 5, and the MSFE
+    title: Statistics 3 to 5, and the MSFE
     measure: [bias, origin_variance, origin_variance_rmse, msfe]
     rows: [sample_size, measure, fit, estimator]
   orders:
-    title: Table 1, statistics 6 and 7
+    title: Statistics 6 and 7
     measure: [order_mean, order_mode]
     where: {estimator: direct, fit: yule_walker}
     rows: [sample_size, measure]
   order distribution:
-    title: Table 1, the share of samples that choose each order
+    title: The share of samples that choose each order
     measure: order_distribution
     where: {estimator: direct, fit: yule_walker}
     rows: [sample_size, at]
   direct over iterated:
-    title: Table 1, direct MSFE over iterated
+    title: Direct MSFE over iterated
     measure: msfe_ratio
     where: {estimator: direct}
     rows: [sample_size, fit]

@@ -9,10 +9,10 @@ sample_sizes: [10, 300]   # the paper prints 300
 measures:
   - {type: predictive_density, min: -12, max: 12, points: 121}
 tables:
-  kept: {title: "Figure 1: runs in which the estimate is within 0.01 of 1", measure: kept, rows: sample_size, columns: term}
+  kept: {title: Runs in which the estimate is within 0.01 of 1, measure: kept, rows: sample_size, columns: term}
 figures:
-  figure1:
-    title: "The density of Y(n+1) given Y(n) = 6.405, from 10,000 runs"
+  density:
+    title: "The density of Y(n+1) given Y(n) = 6.405"
     measure: predictive_density
     x: at
     panels: sample_size

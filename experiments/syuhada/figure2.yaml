@@ -1,20 +1,3 @@
+extends: figure1.yaml
 title: "Syuhada, Figure 2: the density of the next value, from 50,000 runs"
 replications: 50000
-dgps:
-  given_last: &process {type: arima, ar: [0, 0.95], given: [6.405]}
-  given_last_and_estimate:
-    <<: *process
-    keep: {statistic: squared_correlation, min: 0.99, max: 1.01}   # the paper's (6), within 0.01 of 1
-sample_sizes: [10, 300]   # the paper prints 300
-measures:
-  - {type: predictive_density, min: -12, max: 12, points: 121}
-tables:
-  kept: {title: "Figure 2: runs in which the estimate is within 0.01 of 1", measure: kept, rows: sample_size, columns: term}
-figures:
-  figure2:
-    title: "The density of Y(n+1) given Y(n) = 6.405, from 50,000 runs"
-    measure: predictive_density
-    x: at
-    panels: sample_size
-    x_label: Y(n+1)
-    y_label: density
