@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_info
 
 import mcsim
 from mcsim.engine.workers import hire, worker_count
-from tests.support import MCSIM, cli, run, write_spec
+from tests.support import MCSIM, SMALL, cli, run, write_spec
 
 PLUGIN = "import mcsim\n\n@mcsim.estimator(block=True)\ndef last(series, horizon):\n    return series[[-1] * horizon]\n"
 
@@ -68,6 +68,17 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_numbers(cluster):
     assert process.returncode == 0
     assert mcsim.load("out").summary.equals(local.summary)
     assert not list(Path("elsewhere").rglob("*.zip"))
+
+
+def test_a_function_passed_from_python_runs_on_a_cluster(cluster):
+    scale = 2.0
+
+    @mcsim.estimator
+    def scaled(series, horizon):
+        return [scale * series[-1]] * horizon
+
+    study = {"plugins": [scaled], "estimators": {"e": "scaled"}}
+    assert mcsim.run(SMALL | study, scheduler=cluster[0], progress=False).summary.equals(run(**study).summary)
 
 
 def test_a_scheduler_that_does_not_answer_is_bad_input():

@@ -1,11 +1,13 @@
 """What is beyond a limit is refused before it is expanded, and what is within them fits in memory."""
 
 import resource
+import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from tests.support import cli, refused
+from tests.support import cli, refused, run, write_spec
 
 SPEC = "dgps: {a: arima}\nsample_sizes: 30\nestimators: {e: mean}\n"
 FOUR = "factors: {a: 1..300, b: 1..300, c: 1..300, d: 1..300}\n"
@@ -51,3 +53,32 @@ def test_a_dict_is_counted_like_a_file():
     assert "limit" in refused(factors={"f": nested})
     assert "limit" in refused(factors={"f": range(10**12)})
     assert "contains itself" in refused(factors={"f": loop})
+
+
+IDENTITY = (0.5 * np.eye(50)).tolist()
+LARGE = {
+    "fifty states": {
+        "dgps": {"a": {"type": "state_space", "transition": IDENTITY, "loading": IDENTITY, "observation": [1] * 50}},
+        "sample_sizes": 100_000,
+        "replications": 20,
+    },
+    "many refits": {
+        "estimators": {"e": {"type": "ar", "order": 12}},
+        "sample_sizes": 200,
+        "horizons": "1..10",
+        "evaluation": {"origins": 10_000, "window": "rolling"},
+        "replications": 40,
+    },
+}
+PEAK = """
+import mcsim, re
+mcsim.run("spec.yaml", workers=1, progress=False)
+print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+"""
+
+
+@pytest.mark.parametrize(("name", "megabytes"), [("fifty states", 1_000), ("many refits", 500)])
+def test_a_study_within_the_limits_fits_in_memory(name, megabytes):
+    run(**LARGE[name] | {"sample_sizes": 50, "evaluation": {"origins": 2, "window": "rolling"}})  # compiling takes more
+    write_spec(**LARGE[name])
+    assert int(cli(command=[sys.executable, "-c", PEAK]).stdout) < 1_000 * megabytes

@@ -1,0 +1,107 @@
+"""No fault of the moment is stored as a result, and no draw is repeated unseen."""
+
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pyarrow.parquet as pq
+import pytest
+
+import mcsim
+from tests.support import MCSIM, assert_within_error, cli, run, values, write_spec
+
+HEAD = "import os, random, signal, time\nimport numba\nimport numpy as np\nimport mcsim\n"
+STUDY = {"plugins": "mine.py", "estimators": {"e": "mine"}, "measures": "forecast", "horizons": 1}
+
+
+def write(body, above="", decorators="@mcsim.estimator"):
+    Path("mine.py").write_text(f"{HEAD}{above}\n{decorators}\ndef mine(series):\n    {body}\n")
+
+
+@pytest.mark.parametrize("module", ["helper", "helper.inner"])
+def test_a_neighbour_imported_inside_the_function_follows_every_edit(module):
+    write(f"from {module} import LEVEL\n    return LEVEL")
+    path = Path(module.replace(".", "/") + ".py")
+    path.parent.mkdir(exist_ok=True)
+    if "." in module:
+        path.with_name("__init__.py").touch()
+    for level, count in ((1, 100), (2, 100), (1, 400)):
+        path.write_text(f"LEVEL = {level}\n")
+        assert values(run("out", **STUDY, replications=count)) == level
+    assert "helper" not in sys.modules
+
+
+def test_a_cached_kernel_follows_an_edit_to_its_neighbour():
+    cached = "@mcsim.estimator(block=True)\n@numba.njit(cache=True)"
+    write("return np.full((1, series.shape[1]), LEVEL)", "from helper import LEVEL", cached)
+    for level in (1.0, 2.0):
+        Path("helper.py").write_text(f"LEVEL = {level}\n")
+        cli("run", write_spec(**STUDY), "--out", "out", "--workers", 1)
+        assert values(mcsim.load("out")) == level
+
+
+def test_a_missing_file_is_counted_and_tried_again():
+    write("return float(open('level.txt').read())")
+    assert values(run("out", **STUDY), column="failures") == 500
+    Path("level.txt").write_text("3")
+    assert values(run("out", **STUDY)) == 3
+
+
+@pytest.mark.parametrize("handling", ["raise SystemError from error", "return np.nan"])
+def test_an_interrupt_stays_one_whatever_the_function_makes_of_it(handling):
+    press = "os.path.exists('press') and series[0] > 2 and (os.kill(os.getpid(), signal.SIGINT), time.sleep(9))"
+    write(f"try:\n        {press}\n    except BaseException as error:\n        {handling}\n    return 1")
+    Path("press").touch()
+    assert "interrupted" in cli("run", write_spec(**STUDY), "--out", "out", "--workers", 1, expect=1).stderr
+    Path("press").unlink()
+    assert values(run("out", **STUDY), column="failures") == 0
+
+
+def test_a_slow_function_loses_only_a_few_calls_to_a_kill():
+    write("os.path.exists('slow') and (open('calls', 'a').write('.'), time.sleep(0.3))\n    return series[0]")
+    Path("slow").touch()
+    Path("calls").touch()
+    process = subprocess.Popen([*MCSIM, "run", write_spec(**STUDY), "--out", "out", "--workers", "1"])
+    while len(Path("calls").read_text()) < 10 and process.poll() is None:
+        time.sleep(0.05)
+    process.send_signal(signal.SIGKILL)
+    process.wait()
+    Path("slow").unlink()
+    resumed = run("out", **STUDY)
+    assert resumed.manifest["work"]["reused"] >= 5 and resumed.summary.equals(run(**STUDY).summary)
+
+
+DRAWS = {
+    "numpy": ("return np.random.normal()", "", "@mcsim.estimator"),
+    "python": ("return random.gauss(0, 1)", "", "@mcsim.estimator"),
+    "a global": ("return RNG.normal()", "RNG = np.random.default_rng(1)", "@mcsim.estimator"),
+    "a block": ("return np.random.normal(size=series.shape[1])", "", "@mcsim.estimator(block=True)"),
+    "numba": ("return np.random.normal()", "", "@mcsim.estimator\n@numba.njit"),
+}
+
+
+@pytest.mark.parametrize("name", DRAWS)
+def test_global_generators_give_each_replication_its_own_draws(name):
+    write(*DRAWS[name])
+    np.random.seed(5)
+    study = STUDY | {"keep_replications": True}
+    results = run("out", **study)
+    assert np.random.random() == np.random.RandomState(5).random()
+    assert len(set(pq.read_table("out/replications.parquet")["predicted"].to_pylist())) == 500
+    assert_within_error(results, "forecast", 0)
+    assert not results.warnings and results.summary.equals(run(workers=2, **study).summary)
+
+
+def test_a_function_that_seeds_them_itself_is_warned_of():
+    write("np.random.seed(1)\n    return np.random.choice(series)")
+    assert "mine seeds a global generator" in run("out", **STUDY).warnings[0]
+    assert "mine seeds a global generator" in run("out", **STUDY).warnings[0]  # from stored chunks too
+
+    @mcsim.dgp
+    def fixed(length):
+        return np.random.default_rng(1).normal(size=length)
+
+    assert "the same series in every replication" in run(plugins=[fixed], dgps={"a": "fixed"}).warnings[0]
