@@ -1,128 +1,163 @@
-"""Which way a column of dates runs, and whether it skips a period."""
+"""Read a column of cells as dates."""
 
 import re
 from contextlib import suppress
-from datetime import datetime
-from itertools import pairwise
-from statistics import median
+from dataclasses import dataclass
+from datetime import datetime, time
+from enum import IntEnum
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from dateutil import parser
-from dateutil.relativedelta import relativedelta
 
-from mcsim.base.errors import InputError
-from mcsim.data.numbers import number
+from mcsim.data.cells import BATCH, distinct, matches, to_numbers
 
-_YEAR_FIRST = re.compile(r"(?P<year>\d{4})\W?(?P<unit>[qmh])(?P<part>\d\d?)", re.IGNORECASE)
-_YEAR_LAST = re.compile(r"(?P<unit>[qmh])(?P<part>\d\d?)\W?(?P<year>\d{4})", re.IGNORECASE)
-_COMPACT = re.compile(r"([12]\d{3})(0[1-9]|1[0-2])([0-3]\d)?")
+COMPACT = r"([12]\d{3})(0[1-9]|1[0-2])([0-3]\d)?"
+_MONTH_DOT_YEAR = r"(0[1-9]|1[0-2])\.([12]\d{3})"
+_YEAR_AND_PART = r"[12]\d{3}[-:/]\d\d?"  # 2021:2, or the fiscal 2015/16
+_PART = r"(?P<unit>quarter|qtr|[qmh])\W?(?P<part>\d\d?)"
+_PERIODS = [
+    re.compile(rf"(?P<year>\d{{4}})\W{{0,3}}{_PART}", re.IGNORECASE),
+    re.compile(rf"{_PART}\W{{0,3}}(?P<year>\d{{4}})", re.IGNORECASE),
+    re.compile(r"(?P<part>\d)(?:st|nd|rd|th)? ?(?P<unit>quarter|qtr|q)\W{0,3}(?P<year>\d{4})", re.IGNORECASE),
+]
 _MONTH_YEAR = re.compile(r"([A-Za-z]{3})\W(\d\d)")  # as spreadsheets show months: Jan-99
-_MONTH_DOT_YEAR = re.compile(r"(0[1-9]|1[0-2])\.([12]\d{3})")
-_YEAR_AND_PART = re.compile(r"([12]\d{3})[:/](\d\d?)")  # 2021:2, or the fiscal 2015/16
-_YEAR = re.compile(r"^\D*((?:1[5-9]|2[01])\d\d)|(?<!\d)((?:1[5-9]|2[01])\d\d)$")
-DAY = 86_400
-_MONTHS = {"m": 1, "q": 3, "h": 6}
+_DAY_AND_MONTH = re.compile(r"(\d\d?)[-./](\d\d?)[-./](\d{4})")
+_CLOCK = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?(?:Z| ?[-+]\d\d:?\d\d)?"
+_COULD_BE_DATE = re.compile(r"\d\D+\d|\d.*[A-Za-z]{3}|[A-Za-z]{3}.*\d")  # dateutil takes a ticker like 3M for a time
+_EPOCH = datetime(1970, 1, 1)
 
 
-def _date(text: str, day_first: bool) -> datetime | None:
-    with suppress(ValueError, OverflowError):
-        if period := _YEAR_FIRST.fullmatch(text) or _YEAR_LAST.fullmatch(text):
-            month = (int(period["part"]) - 1) * _MONTHS[period["unit"].lower()] + 1
-            return datetime(int(period["year"]), month, 1)
-        if month_year := _MONTH_YEAR.fullmatch(text):
-            return datetime.strptime(" ".join(month_year.groups()), "%b %y")
-        if month_year := _MONTH_DOT_YEAR.fullmatch(text):
-            return datetime(int(month_year[2]), int(month_year[1]), 1)
-        if compact := _COMPACT.fullmatch(text):
-            return datetime(*map(int, compact.groups("1")))  # type: ignore[arg-type]
-        if number(text, ".") is None and re.search(r"\d", text):
-            with suppress(ValueError):
-                return datetime.fromisoformat(text).replace(tzinfo=None)
-            day_first = day_first and not re.match(r"\d{4}", text)
-            return parser.parse(text, default=datetime(2000, 1, 1), dayfirst=day_first, ignoretz=True)
-    return None
+class Kind(IntEnum):
+    """How a time is written. One series keeps to one kind."""
+
+    NONE = 0
+    NUMBER = 1  # a year, a fraction of one, or a count
+    HALF = 2
+    QUARTER = 3
+    DATE = 4  # a month, a day or a moment
 
 
-def _as_times(dates: list[datetime]) -> tuple[list[float], bool]:
-    """Dates as numbers, and whether equal steps can be expected: not of days, which skip weekends."""
-    months = [date.year * 12.0 + date.month for date in dates]
-    if len(set(months)) == len(set(dates)):
-        return months, True
-    seconds = [(date - datetime.min).total_seconds() for date in dates]
-    return seconds, all((time - seconds[0]) % (7 * DAY) == 0 for time in seconds)
+_UNITS = {"h": (Kind.HALF, 6), "q": (Kind.QUARTER, 3), "m": (Kind.DATE, 1)}  # with their months
 
 
-def _across_centuries(dates: list[datetime]) -> list[datetime]:
-    """Put each two-digit year in the century nearest the date before it."""
-    moved = dates[:1]
-    for date in dates[1:]:
-        moved.append(date + relativedelta(years=100 * round((moved[-1].year - date.year) / 100)))
-    return moved
+@dataclass(frozen=True)
+class Times:
+    """A time is the number itself for `Kind.NUMBER`, and otherwise seconds since 1970."""
+
+    cells: pa.Array
+    kinds: np.ndarray
+    month_first: np.ndarray
+    day_first: np.ndarray
+
+    def text(self, row: int) -> str:
+        return self.cells[int(row)].as_py()
 
 
-def readings(cells: list[str]) -> list[tuple[list[float], bool]]:
-    """Each way to read all the cells as times, and whether steps should be equal. None, if they are not times."""
-    found = []
-    for day_first in (False, True) if _date(cells[0], False) else ():
-        dates = [date for cell in cells if (date := _date(cell, day_first))]
-        if len(dates) == len(cells):
-            found.append(_as_times(dates if re.search(r"\d{4}", cells[0]) else _across_centuries(dates)))
-    parts = [part for cell in cells if (part := _YEAR_AND_PART.fullmatch(cell))]
-    if len(parts) == len(cells) and not (found and "/" in cells[0]):
-        return [([int(part[1]) + int(part[2]) / 100 for part in parts], False)]
-    for decimal in "" if found else ".,":
-        times = [time for cell in cells if (time := number(cell, decimal)) is not None]
-        if len(times) == len(cells):  # years, or R's fractions of them
-            return [(times, max(times) < 10_000 and all(abs(12 * time - round(12 * time)) < 0.05 for time in times))]
-    return found
+def _parse(text: str) -> tuple[Kind, datetime, datetime]:
+    """The kind, and the date if read month first and day first. Raises ValueError if it is none."""
+    if numeric := _DAY_AND_MONTH.fullmatch(text):  # common, and slow in dateutil
+        first, second, year = map(int, numeric.groups())
+        if max(first, second) > 12:
+            date = datetime(year, min(first, second), max(first, second))
+            return Kind.DATE, date, date
+        return Kind.DATE, datetime(year, first, second), datetime(year, second, first)
+    for pattern in _PERIODS:
+        if period := pattern.fullmatch(text):
+            kind, months = _UNITS[period["unit"][0].lower()]
+            date = datetime(int(period["year"]), (int(period["part"]) - 1) * months + 1, 1)
+            return kind, date, date
+    if month_year := _MONTH_YEAR.fullmatch(text):
+        date = datetime.strptime(" ".join(month_year.groups()), "%b %y")
+    elif month_year := re.fullmatch(_MONTH_DOT_YEAR, text):
+        date = datetime(int(month_year[2]), int(month_year[1]), 1)
+    elif compact := re.fullmatch(COMPACT, text):
+        date = datetime(int(compact[1]), int(compact[2]), int(compact[3] or 1))
+    elif len(text) > 60 or not _COULD_BE_DATE.search(text):
+        raise ValueError(text)
+    elif re.match(r"\d{4}", text):
+        date = _parse_freely(text, day_first=False)
+    else:
+        return Kind.DATE, _parse_freely(text, day_first=False), _parse_freely(text, day_first=True)
+    return Kind.DATE, date, date
 
 
-def _fault(times: list[float]) -> tuple[int, str] | None:
-    sign = -1 if times[-1] < times[0] else 1
-    steps = [sign * (later - earlier) for earlier, later in pairwise(times)]
-    for i, step in enumerate(steps, 1):
-        if step <= 0:
-            return i, "repeats the date before it" if step == 0 else "is out of order"
-    return None
+def _parse_freely(text: str, day_first: bool) -> datetime:
+    with suppress(ValueError):
+        return datetime.fromisoformat(text).replace(tzinfo=None)
+    return parser.parse(text, default=datetime(2000, 1, 1), dayfirst=day_first, ignoretz=True)
 
 
-def _gap(times: list[float], regular: bool) -> tuple[int, str] | None:
-    """Any skipped period; or, among days, a break far longer than a holiday."""
-    steps = [abs(later - earlier) for earlier, later in pairwise(times)]
-    longest = 1.5 * min(steps, default=0) if regular else max(10 * median(steps or [0]), 14 * DAY)
-    return next(
-        ((i, "leaves a gap after the row before it") for i, step in enumerate(steps, 1) if step > longest), None
-    )
+def _clock_seconds(text: str) -> float:
+    if not text:
+        return 0.0
+    if text in ("24:00", "24:00:00"):  # the end of a day's last hour
+        return 86_400.0
+    try:
+        clock = time.fromisoformat(text)
+    except ValueError:
+        try:
+            clock = parser.parse(text, ignoretz=True).time()
+        except (ValueError, OverflowError):
+            return np.nan
+    return 3600 * clock.hour + 60 * clock.minute + clock.second + clock.microsecond / 1e6
 
 
-def years_fall(cells: list[str]) -> bool:
-    """Whether every cell holds a year, in whatever notation, and they run backwards."""
-    years = [int(found[1] or found[2]) for cell in cells if (found := _YEAR.search(cell))]
-    steady = all(0 <= earlier - later <= 1 for earlier, later in pairwise(years))
-    return len(years) == len(cells) and steady and years[-1] < years[0]
+def _split_off_clocks(cells: pa.Array) -> tuple[pa.Array, np.ndarray]:
+    """Days, and seconds into them. A million moments hold few different days, and few different clock times."""
+    if not pc.any(pc.match_substring(cells, ":")).as_py():
+        return cells, np.zeros(len(cells))
+    days, clocks = [], []
+    for start in range(0, len(cells), BATCH):
+        batch = cells[start : start + BATCH]
+        parts = pc.extract_regex(batch, rf"^(?P<day>[^ T]+)[ T](?P<clock>{_CLOCK})$")
+        days.append(pc.coalesce(pc.struct_field(parts, "day"), batch))
+        clocks.append(pc.struct_field(parts, "clock").fill_null(""))
+    different, which = distinct(pa.concat_arrays(clocks))
+    seconds = np.array([_clock_seconds(clock) for clock in different.to_pylist()])
+    return pa.concat_arrays(days), seconds[which]
 
 
-def look_like_times(cells: list[str], is_first: bool) -> bool:
-    """Whether unnamed numbers count time: years or dates in order, or a first column in equal steps."""
-    for times, _ in readings(cells):
-        steps = [later - earlier for earlier, later in pairwise(times)]
-        if steps and not _fault(times):
-            even = all(abs(step / steps[0] - 1) < 0.15 for step in steps)
-            years = all(1000 <= time < 2200 for time in times) and (even or all(map(str.isdigit, cells)))
-            return (even and is_first) or years or all(map(_COMPACT.fullmatch, cells))
-    return False
+def _years_with_parts(cells: list[str]) -> np.ndarray | float:
+    """2021:2 and 2015/16 as years. NaN if they are months written as 2021/02, which are dates."""
+    years = np.array([int(cell[:4]) for cell in cells])
+    parts = np.array([int(cell[5:]) for cell in cells])
+    has_colon = np.array([":" in cell for cell in cells])
+    if not has_colon.all():
+        is_fiscal = np.all(parts == (years + 1) % 100)
+        return years if is_fiscal else np.nan
+    parts_a_year = next(count for count in (2, 4, 12, 100) if parts.max() <= count)
+    return years + (parts - 1) / parts_a_year
 
 
-def runs_backwards(cells: list[str], places: list[str]) -> bool:
-    advice = "if the rows do run from oldest to newest with none missing, set `time: none`"
-    ways = readings(cells)
-    if not ways:
-        i = next((i for i, cell in enumerate(cells) if not readings([cell])), 0)
-        raise InputError(f"{places[i]}: '{cells[i]}' cannot be read as a date; {advice}")
-    # Of day-first and month-first, believe one that is in order; then one that is monthly, and can show gaps.
-    ordered = [way for way in ways if not _fault(way[0])] or ways[:1]
-    if len({times[-1] < times[0] for times, _ in ordered}) > 1:
-        raise InputError(f"{places[0]}: the dates run either way, as day/month or month/day; write year-month-day")
-    times, regular = max(ordered, key=lambda way: way[1])
-    if fault := _fault(times) or _gap(times, regular):
-        raise InputError(f"{places[fault[0]]}: '{cells[fault[0]]}' {fault[1]}; {advice}")
-    return times[-1] < times[0]
+def _as_numbers(cells: pa.Array) -> np.ndarray:
+    """The cells that count time as a number. What 202101 or 2021:1 means depends on the whole column."""
+    numbers = to_numbers(cells, ".")
+    if pc.any(pc.match_substring(cells, ",")).as_py():
+        with_commas = to_numbers(cells, ",")
+        if np.isnan(with_commas).sum() < np.isnan(numbers).sum():
+            numbers = with_commas
+    is_long = ~np.isnan(numbers) & (pc.binary_length(cells).to_numpy() > 4)
+    if matches(cells.filter(is_long), f"{COMPACT}|{_MONTH_DOT_YEAR}").all():
+        numbers[is_long] = np.nan
+    has_part = matches(cells, _YEAR_AND_PART)
+    if has_part.any():
+        numbers[has_part] = _years_with_parts(cells.filter(has_part).to_pylist())
+    return numbers
+
+
+def read_times(cells: pa.Array) -> Times:
+    days, clock = _split_off_clocks(cells)
+    different, which = distinct(days)
+    month_first = _as_numbers(different)
+    day_first = month_first.copy()
+    kinds = np.where(np.isnan(month_first), Kind.NONE, Kind.NUMBER).astype(np.int8)
+    for i in np.flatnonzero(kinds == Kind.NONE).tolist():
+        with suppress(ValueError, ArithmeticError):
+            kinds[i], one_way, other_way = _parse(different[i].as_py())
+            month_first[i] = (one_way - _EPOCH).total_seconds()
+            day_first[i] = (other_way - _EPOCH).total_seconds()
+    kinds = kinds[which]
+    kinds[np.isnan(clock)] = Kind.NONE
+    return Times(cells, kinds, month_first[which] + clock, day_first[which] + clock)

@@ -16,7 +16,6 @@ from mcsim.base.text import decode, read_bytes
 class Row(NamedTuple):
     line: int
     cells: list[str]
-    separator: str = ","
 
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""
@@ -27,28 +26,51 @@ def heading(text: str) -> str:
     return " ".join(text.split()).casefold()
 
 
-def _reader(text: str, separator: str) -> Any:
-    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-
-
-def _separator(text: str) -> str:
-    """The first separator that splits most rows alike. The comma is last, as it may be a decimal mark."""
-    for separator in "\t;|,":
-        widths = Counter(len(cells) for cells in islice(_reader(text, separator), 500) if any(cells))
-        if widths and max(widths, key=lambda width: (widths[width], width)) > 1:
-            return separator
-    return ","
-
-
-def read_rows(path: Path, separator: str | None = None) -> list[Row]:
-    """Every row, blank ones too, with its line number."""
-    text = decode(read_bytes(path, limits.DATA_BYTES), path)
-    text = re.sub("[\u200b\u200e\u200f\ufeff]", "", text).replace("\u00a0", " ")
-    if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's own hint
-        separator, text = declared[1], text[declared.end() - 1 :]
+def _is_plain_utf8(content: bytes) -> bool:
     try:
-        separator = separator or _separator(text)
-        reader = _reader(text, separator)
-        return [Row(reader.line_num, [cell.strip() for cell in cells], separator) for cells in reader]
+        content.decode()
+    except UnicodeDecodeError:
+        return False
+    return b"\0" not in content and b"\r\r" not in content
+
+
+def clean_text(content: bytes, path: Path) -> tuple[bytes, str | None]:
+    """The file as UTF-8 without invisible characters, and the separator if it declares one."""
+    if _is_plain_utf8(content):  # `decode` would take seconds over a large file
+        text = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n").rstrip(b"\x1a")
+    else:
+        text = decode(content, path).encode()
+    if not text.isascii():
+        for invisible in "\u200b\u200e\u200f\ufeff":
+            text = text.replace(invisible.encode(), b"")
+        text = text.replace("\u00a0".encode(), b" ")
+    if declared := re.match(rb'"?sep=([\t -~])"?\n', text):  # Excel's own hint
+        return text[declared.end() - 1 :], declared[1].decode()
+    return text, None
+
+
+def csv_reader(text: bytes, separator: str) -> Any:
+    lines = io.TextIOWrapper(io.BytesIO(text), encoding="utf-8")
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def splits(text: bytes, separator: str) -> bool:
+    """Whether most rows have several cells under this separator."""
+    widths = Counter(len(cells) for cells in islice(csv_reader(text, separator), 500) if any(cells))
+    usual = max(widths, key=lambda width: (widths[width], width), default=0)
+    return usual > 1
+
+
+def usual_separator(text: bytes) -> str:
+    """The comma is the last choice, as it may be a decimal mark."""
+    return next((separator for separator in "\t;|" if splits(text, separator)), ",")
+
+
+def read_rows(path: Path) -> list[Row]:
+    """Every row of a small file, blank ones too, with its line number."""
+    text, declared = clean_text(read_bytes(path, limits.DATA_BYTES), path)
+    try:
+        reader = csv_reader(text, declared or usual_separator(text))
+        return [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
     except (csv.Error, ValueError) as error:
         raise InputError(f"{path}: is not a CSV file: {error}") from None

@@ -1,46 +1,200 @@
-"""Find a table's column of dates."""
+"""Find the column that holds a table's dates, and any that complete them."""
 
 import re
+from typing import NamedTuple
 
-from mcsim.data import dates
-from mcsim.data.numbers import is_number
-from mcsim.data.sheets import Row, heading
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-TIME_NAME = re.compile(
-    r"(.*[ _])?(date|datetime|time|timestamp|year|yr|period|datum|jahr|jaar|année|annee|año|ano|anno|fecha)"
-    r"|t|ds|month|quarter|week|day"
-)
+from mcsim.data.cells import matches
+from mcsim.data.dates import COMPACT, Kind, Times, read_times
+from mcsim.data.grid import Grid
+from mcsim.data.header import SAMPLE, Header, is_time_name
+from mcsim.data.numbers import has_digit, is_number
+from mcsim.data.request import Request
+from mcsim.data.sheets import heading
+from mcsim.data.timeline import timelines
+
+_YEAR = r"(1[5-9]|2[01])\d\d"
+_PART_NAMES = {
+    "month": ("month", "mon", "mo", "monat", "mois", "mes"),
+    "quarter": ("quarter", "qtr", "quartal", "trimestre"),
+    "day": ("day",),
+    "hour": ("hour", "hr"),
+    "minute": ("minute",),
+    "clock": ("time",),
+}
+_JOINTS = {"month": "-", "quarter": "Q", "day": "-", "hour": " ", "minute": ":", "clock": " "}
 
 
-def guess_time(header: Row, body: list[Row], taken: int | None) -> int | None:
+class TimeColumns(NamedTuple):
+    first: int
+    parts: tuple[tuple[str, int], ...] = ()  # the unit and column of each that completes the first
+
+    @property
+    def all(self) -> list[int]:
+        return [self.first, *(column for _, column in self.parts)]
+
+
+def sample_rows(grid: Grid, header: Header) -> np.ndarray:
+    """The first rows under the header that hold a number."""
+    start = 0 if header.row is None else header.row + 1
+    return np.flatnonzero(grid.has_number[start:])[:SAMPLE] + start
+
+
+def _holds_dates(grid: Grid, rows: np.ndarray, column: int) -> bool:
+    """Whether it holds dates in words or with separators. Rows of codes may outnumber those of a first column."""
+    located = grid.locate(rows, column)
+    texts = rows[~grid.is_number[located] & ~grid.are_missing(located)]
+    if len(texts) == 0:
+        return False
+    dates = int(np.count_nonzero(read_times(grid.column(texts, column)).kinds))
+    return 2 * dates > len(rows) or (column == 0 and dates >= 2)
+
+
+def _counts_time(grid: Grid, rows: np.ndarray, column: int) -> bool:
+    """Whether unnamed numbers are years or dates in order, or a first column in equal steps."""
+    rows = rows[grid.is_number[grid.locate(rows, column)]][:50]
+    if len(rows) < 2:
+        return False
+    # Look no further than a title, a header or a note.
+    words = np.flatnonzero((grid.has_text & ~grid.has_number)[rows[1] : rows[-1]])
+    if len(words):
+        rows = rows[rows < rows[1] + words[0]]
+    cells = grid.column(rows, column)
+    times = read_times(cells)
+    if len(set(times.kinds)) > 1 or times.kinds[0] == Kind.NONE:
+        return False
+    steps = timelines(times, np.arange(len(rows)))[0].steps
+    if steps.min() <= 0:
+        return False
+    is_even = np.all(np.abs(steps / steps[0] - 1) < 0.15)
+    in_range = np.all((times.month_first >= 1000) & (times.month_first < 2200))
+    are_years = in_range and (is_even or matches(cells, r"\d+").all())
+    return bool((is_even and column == 0) or are_years or matches(cells, COMPACT).all())
+
+
+def _unnamed_parts(grid: Grid, rows: np.ndarray) -> tuple[tuple[str, int], ...]:
+    """Without a header: years that repeat, and then as many small whole numbers as tell the rows apart."""
+    if not matches(grid.column(rows, 0), _YEAR).all():
+        return ()
+    parts: list[tuple[str, int]] = []
+    dates = grid.column(rows, 0).to_pylist()
+    for column, (unit, largest) in enumerate([("month", 12), ("day", 31), ("hour", 23)], 1):
+        if len(set(dates)) == len(dates):
+            break
+        cells = grid.column(rows, column).to_pylist()
+        if not all(cell.isdecimal() and float(cell) <= largest for cell in cells):
+            return ()
+        if unit == "month" and max(map(int, cells)) == 4 and len(set(dates)) > 1:
+            return (("quarter", column),)
+        parts.append((unit, column))
+        dates = [f"{date}-{cell}" for date, cell in zip(dates, cells, strict=True)]
+    return tuple(parts)
+
+
+def _named_parts(
+    grid: Grid, rows: np.ndarray, header: Header, first: int, taken: set[int]
+) -> tuple[tuple[str, int], ...]:
+    """A year is completed by a quarter or a month, a month by a day, and a day by the time."""
+    firsts = grid.column(rows, first).to_pylist()
+    if len(set(firsts)) == len(firsts):  # it needs nothing more, and a column called hour may be a series
+        return ()
+    columns = {}
+    for column, name in enumerate(map(heading, header.names)):
+        for unit, names in _PART_NAMES.items():
+            if name in names and column != first and column not in taken:
+                columns[unit] = column
+    units = []
+    if 2 * matches(grid.column(rows, first), r"\d{4}").sum() > len(rows):
+        if "month" in columns:
+            units = ["month", "day"] if "day" in columns else ["month"]
+        elif "quarter" in columns:
+            units = ["quarter"]
+    if "day" in units or heading(header.name(first)) == "date":
+        if "clock" in columns:
+            units.append("clock")
+        elif "hour" in columns:
+            units += ["hour", "minute"] if "minute" in columns else ["hour"]
+    # A part that only repeats what the date holds would spoil it.
+    if "day" not in units and ":" in grid.cell(rows[-1], first):
+        return ()
+    return tuple((unit, columns[unit]) for unit in units)
+
+
+def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int]) -> int | None:
     """A column named like a time; else one of dates; else one of numbers that count time."""
-    others = [i for i in range(len(body[0].cells)) if i != taken and body[0].cell(i)]
-    if taken is None and len(others) < 2:
+    typical = grid.row(rows[len(rows) // 2])
+    width = max(len(typical), grid.widths[rows[0]])
+    others = [i for i in range(width) if i not in taken and grid.is_filled[grid.locate(rows, i)].any()]
+    if not taken and len(others) < 2:
         return None
-    named = [i for i in others if TIME_NAME.fullmatch(heading(header.cell(i)))]
-    texts = [i for i in others if not is_number(body[0].cell(i)) and re.search(r"\d", body[0].cell(i))]
-    dated = [i for i in texts if dates.readings([body[0].cell(i)])]
-    named.sort(key=lambda i: heading(header.cell(i)) in ("month", "quarter", "week", "day"))
+    named = [i for i in others if is_time_name(header.name(i))]
+    named.sort(key=lambda i: heading(header.name(i)) in ("month", "quarter", "week", "day"))
+    typical += [""] * width
+    texts = [i for i in others if i < 5 or (has_digit(typical[i]) and not is_number(typical[i]))]
+    dated = [i for i in texts if _holds_dates(grid, rows, i)]
     if found := [i for i in named if i in dated] or named or dated:
         return found[0]
-    for i in sorted(others, key=lambda i: len(body[0].cell(i)) < 4):  # years before row counters
-        if dates.look_like_times([row.cell(i) for row in body[:50] if is_number(row.cell(i))] or [""], i == 0):
+    if 0 in others and header.row is None and _unnamed_parts(grid, rows):
+        return 0
+    years = [i for i in others if re.fullmatch(rf"[12]\d{{3}}([.,]\d+)?|{COMPACT}", typical[i])]
+    for i in [*years, *others[:1]]:  # years before row counters
+        if _counts_time(grid, rows, i):
             return i
-    return next((i for i in texts if i == others[0]), None)  # labels with digits may be dates we cannot read
+    for i in others[:1]:  # labels with digits may be dates that cannot be read
+        if has_digit(typical[i]) and not is_number(typical[i]) and not header.has_row_names:
+            return i
+    return None
 
 
-def time_cells(header: Row, body: list[Row], time: int) -> list[str]:
-    """The time column; a date is joined with a time beside it, and a year with a month or quarter."""
-    cells = [row.cell(time) for row in body]
-    names = [heading(cell) for cell in header.cells]
-    if header.cell(time) and names[time] == "date" and "time" in names:
-        return [f"{cell} {row.cell(names.index('time'))}" for cell, row in zip(cells, body, strict=True)]
-    if all(re.fullmatch(r"\d{4}", cell) for cell in cells):
-        for unit, joint in (("month", "-"), ("quarter", "Q")):
-            if unit in names:
-                parts = [row.cell(names.index(unit)).lstrip("Qq") for row in body]
-                cells = [f"{year}{joint}{part}" for year, part in zip(cells, parts, strict=True)]
-                if unit == "month" and "day" in names:
-                    cells = [f"{cell}-{row.cell(names.index('day'))}" for cell, row in zip(cells, body, strict=True)]
-                break
+def find_time(grid: Grid, header: Header, request: Request) -> TimeColumns | None:
+    rows = sample_rows(grid, header)
+    if len(rows) == 0:
+        return None
+    width = int(grid.widths[rows].max())
+    if request.by and (ids := header.find(request.by, width)):  # dates run in order only within one series
+        cells = np.array(grid.column(rows, ids[0]).to_pylist())
+        own_rows = rows[cells == cells[len(cells) // 2]]
+        if len(own_rows) > 1:
+            rows = own_rows
+    named = [*request.value_names, request.by]
+    taken = {column for name in named if name for column in header.find(name, width)}
+    if request.time and not request.ignores_time:
+        above = [grid.row(row) for row in range(max(rows[0] - SAMPLE, 0), rows[0])]
+        first = Header(header.row, header.names, above, header.place).position(request.time, width)
+    elif (guessed := _guess(grid, rows, header, taken)) is not None:
+        first = guessed
+    else:
+        return None
+    if header.row is None and first == 0:
+        parts = _unnamed_parts(grid, rows)
+        return TimeColumns(first, tuple(part for part in parts if part[1] not in taken))
+    return TimeColumns(first, _named_parts(grid, rows, header, first, taken))
+
+
+def time_cells(grid: Grid, rows: np.ndarray, columns: TimeColumns) -> pa.Array:
+    """The dates as one text each, such as 2021-3-1 9:00."""
+    cells = grid.column(rows, columns.first)
+    for unit, column in columns.parts:
+        part = grid.column(rows, column)
+        if unit in ("month", "quarter"):
+            part = pc.replace_substring_regex(part, r"(?i)^(quarter|qtr|q|m) ?(\d)", r"\2")
+        if unit == "minute":
+            part = pc.utf8_lpad(part, 2, "0")
+        cells = pc.binary_join_element_wise(cells, part, _JOINTS[unit])
+    if columns.parts and columns.parts[-1][0] == "hour":
+        return pc.if_else(pc.match_substring(cells, ":"), cells, pc.binary_join_element_wise(cells, "00", ":"))
     return cells
+
+
+def times_of(grid: Grid, columns: TimeColumns) -> Times:
+    """The date of every row of the grid."""
+    if columns not in grid.times:
+        times = read_times(time_cells(grid, np.arange(len(grid), dtype=np.int32), columns))
+        times.kinds[~grid.has_text] = Kind.NONE
+        if grid.is_frame:
+            times.kinds[0] = Kind.NONE
+        grid.times[columns] = times
+    return grid.times[columns]

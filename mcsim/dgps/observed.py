@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_
 
 from mcsim.base.errors import InputError, Invalid
 from mcsim.base.fields import AnyCase, Name
+from mcsim.data.request import Request
 from mcsim.dgps.base import Dgp
 from mcsim.dgps.paths import Paths
 from mcsim.kernels.streams import Streams
@@ -41,19 +42,16 @@ class Observed(Dgp):
 
     @model_validator(mode="after")
     def _read(self, info: ValidationInfo) -> Self:
-        from mcsim.data.series import read_series  # slow to import, and most specs have no file
+        from mcsim.data.series import read_file  # slow to import, and most specs have no file
 
         path = Path((info.context or {}).get("folder", "")) / self.file
+        columns = (self.column,) if self.column else ()
+        request = Request(columns, self.time, self.decimal, transform=self.transform)
         try:
-            values, places, self._notices = read_series(path, self.column, self.time, self.decimal)
+            readings, self._notices = read_file(path, request)
         except InputError as error:
             raise Invalid(str(error), "file") from None
-        if self.transform != "none":
-            allowed = values > 0 if self.transform == "log" else values >= 0
-            for i in np.flatnonzero(~allowed):
-                raise Invalid(f"{places[i]}: {values[i]:g} has no {self.transform}", "transform")
-            values = np.log(values) if self.transform == "log" else np.sqrt(values)
-        self._values = values
+        self._values = readings[0].values
         return self
 
     @property

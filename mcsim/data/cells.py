@@ -1,0 +1,48 @@
+"""Questions asked of millions of text cells at once."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mcsim.data.numbers import PATTERNS
+
+BATCH = 200_000  # cells worked on at a time, which bounds the memory
+
+
+def flags(booleans: pa.Array) -> np.ndarray:
+    return booleans.to_numpy(zero_copy_only=False)
+
+
+def matches(cells: pa.Array, pattern: str) -> np.ndarray:
+    """Which cells match from start to end."""
+    return flags(pc.match_substring_regex(cells, f"^(?:{pattern})$"))
+
+
+def _replaced(cells: pa.Array, characters: str, replacement: str) -> pa.Array:
+    text = cells.buffers()[2].to_pybytes()
+    for character in characters:
+        if character.encode() in text:  # far quicker than a search of each cell
+            cells = pc.replace_substring(cells, character, replacement)
+    return cells
+
+
+def to_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
+    """`numbers.number` of every cell, with NaN for None."""
+    values = np.full(len(cells), np.nan)
+    thousands = "," if decimal == "." else "."
+    for start in range(0, len(cells), BATCH):
+        batch = pa.concat_arrays([cells[start : start + BATCH]])  # a copy, with only its own bytes
+        batch = _replaced(batch, "−–‐‑", "-")
+        found = matches(batch, PATTERNS[decimal])
+        if found.any():
+            digits = _replaced(batch.filter(found), thousands + " '’\u202f", "")
+            plain = _replaced(digits, ",", ".")
+            values[start : start + BATCH][found] = plain.cast(pa.float64()).to_numpy()
+    values[np.isinf(values)] = np.nan
+    return values
+
+
+def distinct(cells: pa.Array) -> tuple[pa.Array, np.ndarray]:
+    """The different cells in order of appearance, and which of them each cell is."""
+    encoded = cells.dictionary_encode()
+    return encoded.dictionary, encoded.indices.to_numpy()

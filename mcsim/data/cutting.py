@@ -1,0 +1,138 @@
+"""Cut series out of a table: oldest value first, with no gap."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mcsim.base.errors import InputError, Invalid
+from mcsim.data.cells import distinct
+from mcsim.data.reading import Reading, as_ranges, ranges_in_words
+from mcsim.data.request import Request
+from mcsim.data.tables import Table
+from mcsim.data.timeline import BadDate, Timeline, checked_timeline, keeps_weekends
+from mcsim.data.values import Column, fault, likely_code, span
+
+
+@dataclass
+class Cutter:
+    """Rows are given by their positions in the table."""
+
+    table: Table
+    request: Request
+    notices: list[str] = field(default_factory=list)
+    runs_backwards: bool = False
+    _last_checked: tuple[np.ndarray, Timeline] | None = None  # most series of a wide file share their dates
+
+    def cut(self, columns: dict[str, Column], positions: np.ndarray) -> list[Reading]:
+        """The named columns over their common span."""
+        kept = self._common_span(list(columns.values()), positions)
+        timeline = self._timeline(kept)
+        kept = self._without_holidays(list(columns.values()), kept, timeline)
+
+        skipped = self.table.outside
+        if len(kept) < len(positions):
+            skipped = np.union1d(skipped, self.table.rows[np.setdiff1d(positions, kept, assume_unique=True)])
+        if timeline and timeline.runs_backwards:
+            kept = kept[::-1]
+            self.runs_backwards = True
+            name = self.table.header.label(self.table.time_columns[0])
+            source = self.table.grid.source
+            self.notices.append(f"{source}: '{name}' runs backwards, so the series is read from the last row up")
+        return [self._reading(name, column, kept, timeline, skipped) for name, column in columns.items()]
+
+    def _place(self, position: int) -> str:
+        return self.table.grid.place(self.table.rows[position])
+
+    def _common_span(self, columns: list[Column], positions: np.ndarray) -> np.ndarray:
+        spans = {span(self.table, column, positions) for column in columns}
+        start, stop = max(start for start, _ in spans), min(stop for _, stop in spans)
+        if start >= stop:
+            raise InputError(f"{self._place(positions[start])}: one column starts here, after another has ended")
+        kept = positions[start:stop]
+        extent = f"from here to row {self.table.grid.lines[self.table.rows[kept[-1]]]}"
+        if len(spans) > 1:
+            self.notices.append(f"{self._place(kept[0])}: the series are cut to their common span, {extent}")
+        elif len(kept) < len(positions) and not self.request.is_panel:
+            self.notices.append(f"{self._place(kept[0])}: the series has values only {extent}")
+        return kept
+
+    def _timeline(self, positions: np.ndarray) -> Timeline | None:
+        table = self.table
+        if table.times is None:
+            return None
+        if self._last_checked and np.array_equal(self._last_checked[0], positions):
+            return self._last_checked[1]
+        try:
+            timeline = checked_timeline(table.times, table.rows[positions])
+        except BadDate as bad:
+            cause = bad.cause
+            if bad.is_disorder and not self.request.by and (name := _id_column(table)):
+                cause = f"comes again, as the column '{name}' seems to name several series; set `by: {name}`"
+            raise InputError(f"{table.grid.place(bad.row)}: '{table.times.text(bad.row)}' {cause}") from None
+        self._last_checked = positions, timeline
+        return timeline
+
+    def _without_holidays(self, columns: list[Column], positions: np.ndarray, timeline: Timeline | None) -> np.ndarray:
+        """A missing value is a gap, except on a day of a series that has no weekends either."""
+        table = self.table
+        is_lacking = np.any([np.isnan(column.values[positions]) for column in columns], axis=0)
+        if not is_lacking.any():
+            return positions
+        kept = positions[~is_lacking]
+        is_daily = timeline is not None and timeline.frequency == "daily" and len(kept) > 0
+        has_holidays = is_daily and table.times is not None and keeps_weekends(table.times, table.rows[kept])
+        for column in columns:
+            is_gap = np.isnan(column.values[positions])
+            if has_holidays:
+                is_gap &= ~column.is_missing[positions]
+            if is_gap.any():
+                raise fault(table, column, positions[is_gap.argmax()])
+        self._timeline(kept)  # too many days in a row are a gap after all
+        holidays = ranges_in_words(as_ranges(table.grid.lines[table.rows[positions[is_lacking]]]))
+        self.notices.append(f"{table.grid.source}: days without a value were skipped as holidays: {holidays}")
+        return kept
+
+    def _transformed(self, values: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        transform = self.request.transform
+        if transform == "none":
+            return values
+        is_outside = values <= 0 if transform == "log" else values < 0
+        if is_outside.any():
+            i = is_outside.argmax()
+            raise Invalid(f"{self._place(positions[i])}: {values[i]:g} has no {transform}", "transform")
+        return np.log(values) if transform == "log" else np.sqrt(values)
+
+    def _reading(
+        self, name: str, column: Column, positions: np.ndarray, timeline: Timeline | None, skipped: np.ndarray
+    ) -> Reading:
+        grid, times = self.table.grid, self.table.times
+        values = column.values[positions]
+        if (i := likely_code(values)) is not None:
+            advice = f"if it marks a missing value, set `missing: {values[i]:.12g}`"
+            self.notices.append(f"{self._place(positions[i])}: {values[i]:.12g} was read as a value; {advice}")
+        first, last = self.table.rows[positions[0]], self.table.rows[positions[-1]]
+        return Reading(
+            name=name,
+            values=self._transformed(values, positions),
+            frequency=timeline.frequency if timeline else None,
+            first_date=times.text(first) if times else None,
+            last_date=times.text(last) if times else None,
+            first_value=grid.cell(first, column.index),
+            last_value=grid.cell(last, column.index),
+            skipped=as_ranges(grid.lines[skipped]),
+        )
+
+
+def _id_column(table: Table) -> str | None:
+    """The name of a column whose few different cells tell apart the rows that share a date."""
+    assert table.times is not None
+    dates, date_of_row = distinct(table.times.cells.take(table.rows))
+    if len(dates) == len(table.rows):
+        return None
+    for column in range(min(table.width, 20)):
+        ids, id_of_row = distinct(table.grid.column(table.rows, column))
+        if column not in table.time_columns and 2 * len(ids) <= len(table.rows):
+            pairs = id_of_row.astype(np.int64) * len(dates) + date_of_row
+            if np.diff(np.sort(pairs)).all():
+                return table.header.name(column) or str(column + 1)
+    return None

@@ -1,0 +1,158 @@
+"""Split a text file into cells."""
+
+import csv
+import io
+import re
+from functools import lru_cache
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mcsim.base.errors import InputError
+from mcsim.data.cells import flags
+from mcsim.data.grid import Grid, from_rows, joined
+from mcsim.data.numbers import has_digit, is_number
+from mcsim.data.request import Request
+from mcsim.data.sheets import clean_text, csv_reader, heading, splits, usual_separator
+
+FILES_KEPT = 4  # parsed files are kept by their content, so an edited one is parsed again
+ONE_COLUMN = "\x1f"  # a separator that no file holds
+_QUOTED_THEN_SPACE = re.compile(r'"[^"]*" +[^ ,]')
+_BATCH_BYTES = 2_000_000
+
+
+def _most(flags: list[bool]) -> bool:
+    return 2 * sum(flags) > len(flags)
+
+
+def _starts_with_row_names(lines: list[str], separator: str) -> bool:
+    """Whether the lines are numbered, as by R, allowing for a few rows left out."""
+    firsts = [line.partition(separator)[0] for line in lines]
+    if len(lines) < 3 or not all(separator in line for line in lines) or not all(map(str.isdecimal, firsts)):
+        return False
+    steps = np.diff([float(first) for first in firsts])
+    return bool(steps.min() == 1 and np.median(steps) == 1)
+
+
+def _separator_among_numbers(lines: list[str], request: Request, path: Path) -> str:
+    """For lines such as `1,234` or `1 234`, each of which may be one number or two."""
+    first = next(i for i, line in enumerate(lines) if is_number(line))
+    header = next((line for line in reversed(lines[:first]) if line), "")
+    body = [line for line in lines if is_number(line)]
+    place = f"{path}:{first + 1}"
+    names = [heading(name) for name in request.names]
+
+    if not header and lines[first] in names:
+        return ONE_COLUMN
+    if len(next(csv.reader([header]))) > 1:
+        return ","
+    if heading(header.strip('"')) not in names and {len(line.split()) for line in body} == {len(header.split())} != {1}:
+        if names:
+            return " "
+        raise InputError(f"{place}: its columns seem to be separated by spaces; name the series in `column`")
+    if _starts_with_row_names(body, " "):
+        return " "
+    may_have_two_columns = _starts_with_row_names(body, ",") or (not header and any("," in line for line in body))
+    if not may_have_two_columns or request.decimal == ",":
+        return ONE_COLUMN
+    if _starts_with_row_names(body, ",") and any("." in line for line in body):
+        return ","
+    if header and request.decimal == ".":
+        return ","
+    if names and names[0].isdecimal():
+        return ","
+    cause = "may have several columns, or decimal commas, and no header tells which"
+    raise InputError(f'{place}: {cause}; set `column: 2` or `decimal: ","`')
+
+
+def _is_spaced_figures(line: str) -> bool:
+    """Whether spaces part it into dates and numbers, with any commas inside the numbers."""
+    fields = line.split()
+    return len(fields) > 1 and all(is_number(field) if "," in field else has_digit(field) for field in fields)
+
+
+def _commas_are_in_numbers(lines: list[str]) -> bool:
+    """For lines such as `1990 2,5`, under a header without a comma."""
+    if not _most([_is_spaced_figures(line) for line in lines if has_digit(line)]):
+        return False
+    first = next(i for i, line in enumerate(lines) if _is_spaced_figures(line))
+    return first > 0 and "," not in lines[first - 1]
+
+
+def _separator(text: bytes, request: Request, path: Path) -> str:
+    separator = usual_separator(text)
+    if separator != ",":
+        return separator
+    lines = [line.decode().strip() for line in islice(io.BytesIO(text), 500)]
+    with_digits = [line for line in lines if has_digit(line)]
+    if _most([is_number(line) for line in with_digits]):
+        return _separator_among_numbers(lines, request, path)
+    if _most([bool(_QUOTED_THEN_SPACE.match(line)) for line in with_digits]):
+        return " "
+    if _commas_are_in_numbers(lines):
+        return " "
+    if not splits(text, ",") and splits("\n".join(with_digits).encode(), " "):
+        return " "
+    return ","
+
+
+def _unquoted(cells: pa.Array, quotes: int) -> pa.Array | None:
+    """None unless every one of the quotes opens or closes a cell."""
+    is_quoted = flags(pc.starts_with(cells, '"')) & flags(pc.ends_with(cells, '"'))
+    is_quoted &= pc.binary_length(cells).to_numpy() > 1
+    if 2 * is_quoted.sum() != quotes:
+        return None
+    return pc.utf8_trim_whitespace(pc.ascii_trim(cells, '"'))
+
+
+def _split_quickly(text: bytes, separator: str, source: str) -> Grid | None:
+    """None if quotes hide a separator or a line's end.
+
+    Arrow's CSV reader needs rows of one length, and starts a thread. Its string functions do neither.
+    """
+    batches, widths = [], []
+    stream = io.BytesIO(text)
+    while block := stream.read(_BATCH_BYTES) + stream.readline():
+        lines = pc.split_pattern(pa.array([block.removesuffix(b"\n")], pa.string()), "\n").flatten()
+        if separator == " ":
+            rows = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
+        else:
+            rows = pc.split_pattern(lines, separator)
+        cells = pc.utf8_trim_whitespace(rows.flatten())
+        if b'"' in block:
+            cells = _unquoted(cells, block.count(b'"'))
+            if cells is None or b'\n""\n' in block:  # an empty cell, which must not pass for an empty line
+                return None
+        batches.append(cells)
+        widths.append(rows.value_lengths().to_numpy())
+    all_widths = np.concatenate(widths)
+    line_numbers = np.arange(1, len(all_widths) + 1, dtype=np.int32)
+    return Grid(source, joined(batches), all_widths, line_numbers, separator, is_quoted=b'"' in text)
+
+
+@lru_cache(FILES_KEPT)
+def _split(text: bytes, separator: str, source: str) -> Grid:
+    grid = _split_quickly(text, separator, source)
+    if grid is None:
+        reader = csv_reader(text, separator)
+        rows = ((reader.line_num, cells) for cells in reader)
+        grid = from_rows(source, rows, separator=separator, is_quoted=True)
+    pa.default_memory_pool().release_unused()  # Arrow would keep the batches' memory
+    return grid
+
+
+_clean_text = lru_cache(FILES_KEPT)(clean_text)
+
+
+def text_grid(content: bytes, path: Path, request: Request) -> Grid:
+    text, declared = _clean_text(content, path)
+    if not text:
+        raise InputError(f"{path}: is empty")
+    start = text[: text.find(b"\n", _BATCH_BYTES) + 1 or None]  # whole lines
+    try:
+        return _split(text, declared or _separator(start, request, path), str(path))
+    except csv.Error as error:
+        raise InputError(f"{path}: is not a CSV file: {error}") from None

@@ -1,0 +1,137 @@
+"""The cells of a file, a sheet or a data frame: the one form that every format is brought to."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mcsim.base.lazy import cached_property
+from mcsim.data.cells import BATCH, distinct, flags, to_numbers
+from mcsim.data.numbers import marks_missing
+
+
+@dataclass(eq=False)
+class Grid:
+    """Rows of text, which may differ in length. Properties named `is_…` have an entry a cell, and `has_…` one a row."""
+
+    source: str  # how messages name it
+    cells: pa.Array  # row after row, and then one blank that stands for the cells a short row lacks
+    widths: np.ndarray  # the number of cells in each row, at least 1
+    lines: np.ndarray  # the number by which the user knows each row
+    separator: str | None = None  # of a text file
+    is_quoted: bool = False
+    is_frame: bool = False  # whether row 0 is known to be the header, and all the others data
+    sheet: str | None = None
+    _numbers: dict[str, np.ndarray] = field(default_factory=dict)
+    times: dict[Any, Any] = field(default_factory=dict)  # columns already read as dates
+
+    def __len__(self) -> int:
+        return len(self.widths)
+
+    def place(self, row: int) -> str:
+        if self.separator:
+            return f"{self.source}:{self.lines[row]}"
+        if self.lines[row] == 0:
+            return self.source
+        return f"{self.source}, row {self.lines[row]}"
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        return np.cumsum(self.widths, dtype=np.int32) - self.widths
+
+    def row(self, row: int) -> list[str]:
+        return self.cells.slice(self.starts[row], self.widths[row]).to_pylist()
+
+    def cell(self, row: int, column: int) -> str:
+        if column >= self.widths[row]:
+            return ""
+        return self.cells[int(self.starts[row]) + column].as_py()
+
+    def locate(self, rows: np.ndarray, column: int) -> np.ndarray:
+        """Where a column's cells are, in `cells` and in every array that has an entry a cell."""
+        return np.where(column < self.widths[rows], self.starts[rows] + column, len(self.cells) - 1)
+
+    def column(self, rows: np.ndarray, column: int) -> pa.Array:
+        return self.cells.take(self.locate(rows, column))
+
+    def count_by_row(self, flags: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(flags[:-1], self.starts, dtype=np.int32)
+
+    def numbers(self, decimal: str) -> np.ndarray:
+        """Every cell's value under this decimal mark, or NaN."""
+        if decimal not in self._numbers:
+            self._numbers[decimal] = to_numbers(self.cells, decimal)
+        return self._numbers[decimal]
+
+    def are_missing(self, located: np.ndarray) -> np.ndarray:
+        """Which of these cells are blank, or hold a mark such as `NA`."""
+        found = ~self.is_filled[located]
+        is_text = ~found & ~self.is_number[located]
+        if is_text.any():
+            texts, which = distinct(self.cells.take(located[is_text]))
+            found[is_text] = np.array([marks_missing(text) for text in texts.to_pylist()])[which]
+        return found
+
+    @cached_property
+    def is_with_comma(self) -> np.ndarray:
+        return flags(pc.match_substring(self.cells, ","))
+
+    @cached_property
+    def is_number(self) -> np.ndarray:
+        """Under either decimal mark."""
+        found = ~np.isnan(self.numbers("."))
+        needs_comma = ~found & (self.is_with_comma | flags(pc.match_substring(self.cells, ".")))
+        if 4 * needs_comma.sum() > len(found):  # a file with decimal commas, whose values will be wanted anyway
+            return found | ~np.isnan(self.numbers(","))
+        found[needs_comma] = ~np.isnan(to_numbers(self.cells.filter(needs_comma), ","))
+        return found
+
+    @cached_property
+    def is_filled(self) -> np.ndarray:
+        return pc.binary_length(self.cells).to_numpy() > 0
+
+    @cached_property
+    def has_text(self) -> np.ndarray:
+        return self.count_by_row(self.is_filled) > 0
+
+    @cached_property
+    def has_number(self) -> np.ndarray:
+        return self.count_by_row(self.is_number) > 0
+
+    @cached_property
+    def has_comma_in_number(self) -> np.ndarray:
+        return self.count_by_row(self.is_with_comma & self.is_number) > 0
+
+
+def joined(batches: Iterable[pa.Array]) -> pa.Array:
+    """Batches of trimmed cells, as a `Grid` holds them."""
+    return pa.concat_arrays([*batches, pa.array([""])])
+
+
+def from_rows(source: str, rows: Iterable[tuple[int, list[str]]], **details: Any) -> Grid:
+    """From numbered rows, which are never all held as Python objects at once."""
+    cells, widths, lines = [], [], []
+    for batch_cells, batch_widths, batch_lines in _batches(rows):
+        cells.append(pc.utf8_trim_whitespace(pa.array(batch_cells, pa.string())))
+        widths.append(np.array(batch_widths, np.int32))
+        lines.append(np.array(batch_lines, np.int32))
+    return Grid(source, joined(cells), np.concatenate(widths), np.concatenate(lines), **details)
+
+
+def _batches(rows: Iterable[tuple[int, list[str]]]) -> Iterable[tuple[list[str], list[int], list[int]]]:
+    cells: list[str] = []
+    widths: list[int] = []
+    lines: list[int] = []
+    for line, row in rows:
+        if row == [""]:  # an empty cell, which must not pass for an empty line
+            row = ["", ""]
+        cells += row or [""]
+        widths.append(len(row) or 1)
+        lines.append(line)
+        if len(cells) > BATCH:
+            yield cells, widths, lines
+            cells, widths, lines = [], [], []
+    yield cells, widths, lines

@@ -1,0 +1,187 @@
+"""Find the names of a table's columns."""
+
+import re
+from dataclasses import dataclass
+from itertools import zip_longest
+
+import numpy as np
+
+from mcsim.base.errors import InputError, suggest
+from mcsim.base.lazy import cached_property
+from mcsim.data.grid import Grid
+from mcsim.data.numbers import is_number
+from mcsim.data.request import Request
+from mcsim.data.sheets import heading
+
+SAMPLE = 100  # rows looked at to learn the layout
+TIME_NAME = re.compile(
+    r"(.*[ _])?(date|datetime|time|timestamp|year|yr|period|datum|jahr|jaar|année|annee|año|ano|anno|fecha)"
+    r"|t|ds|month|quarter|week|day"
+)
+_FIGURES = re.compile(r"[\W\d]*\d[\W\d]*")  # digits without letters, as in a date or an odd number
+
+
+@dataclass(frozen=True)
+class Header:
+    row: int | None  # None if the table has no header
+    names: list[str]
+    other_rows: list[list[str]]  # a column also answers to these: its ticker, code or description
+    place: str
+    has_row_names: bool = False  # whether the first column is R's, which the header leaves out
+
+    def name(self, column: int) -> str:
+        return self.names[column] if column < len(self.names) else ""
+
+    def label(self, column: int) -> str:
+        return self.name(column) or f"column {column + 1}"
+
+    @cached_property
+    def _columns(self) -> dict[str, list[int]]:
+        """The columns that each heading stands over, in the first row that has it."""
+        columns: dict[str, list[int]] = {}
+        for names in [self.names, *self.other_rows]:
+            in_row: dict[str, list[int]] = {}
+            for column, name in enumerate(names):
+                if names is self.names or not is_number(name):  # a code such as 2 is not a name
+                    in_row.setdefault(heading(name), []).append(column)
+            columns = in_row | columns
+        return columns
+
+    def find(self, name: str, width: int) -> list[int]:
+        """The columns of this name, or else the one at this position."""
+        if heading(name) in self._columns:
+            return self._columns[heading(name)]
+        if name.isdecimal() and 1 <= int(name) <= width:
+            return [int(name) - 1]
+        return []
+
+    def position(self, name: str, width: int) -> int:
+        found = self.find(name, width)
+        if len(found) > 1:
+            positions = " or ".join(str(column + 1) for column in found[:5])
+            raise InputError(f"{self.place}: two columns are called '{name}'; choose by position, {positions}")
+        if found:
+            return found[0]
+        advice = suggest(name, filter(None, map(heading, self.names))) or f"; give a position from 1 to {width}"
+        raise InputError(f"{self.place}: has no column '{name}'{advice}")
+
+
+def is_time_name(name: str) -> bool:
+    return TIME_NAME.fullmatch(heading(name)) is not None
+
+
+def _lacks_first_name(grid: Grid, names: list[str], body: np.ndarray) -> bool:
+    """R writes a name before each row, and no heading over those names."""
+    rows = [grid.row(row) for row in body[:10]]
+    if not rows or any(len(row) != len(names) + 1 for row in rows) or not any(row[-1] for row in rows):
+        return False
+    if grid.separator is None or (is_time_name(names[0]) and rows[0][0] != "1"):
+        return False
+    if len(names) == 1 and [row[0] for row in rows[:3]] == ["1", "2", "3"]:
+        return True
+    if grid.separator == "," and not grid.is_quoted:  # the extra cell may be the rest of a number
+        return not all(is_number(f"{row[-2].rpartition(' ')[2]},{row[-1]}") for row in rows)
+    return True
+
+
+def _header(grid: Grid, row: int | None, other_rows: list[int], body: np.ndarray) -> Header:
+    if row is None:
+        return Header(None, [], [], grid.place(body[0]))
+    names = grid.row(row)
+    is_last = all(other < row for other in other_rows)
+    if is_last and _lacks_first_name(grid, names, body):
+        return Header(row, ["", *names], [], grid.place(row), has_row_names=True)
+    return Header(row, names, [grid.row(other) for other in other_rows], grid.place(row))
+
+
+def _told_apart(grid: Grid, header: Header, other_rows: list[int]) -> Header:
+    """Names that repeat, as Close does for each ticker, are completed by a second row."""
+    filled = [name for name in header.names if name]
+    if header.row is None or len(set(filled)) == len(filled):
+        return header
+    for other in other_rows:
+        upper, lower = (grid.row(row) for row in sorted([header.row, other]))
+        names = [" ".join(pair).strip() for pair in zip_longest(upper, lower, fillvalue="")]
+        if len(set(names)) == len(names):
+            return Header(header.row, names, [header.names, *header.other_rows], header.place)
+    return header
+
+
+def header_above(grid: Grid, above: np.ndarray, body: np.ndarray, time: int, named_row: int | None) -> Header:
+    """Of the rows above a run of dates, the one that best names the other columns."""
+    if grid.is_frame:
+        return _header(grid, 0, [], body)
+    width = grid.widths[body[:SAMPLE]].max()
+    filled = above[grid.has_text[above]][-SAMPLE:].tolist()
+    blanks = above[~grid.has_text[above] & (above < max(filled, default=0))]
+    last_blank = blanks.max(initial=-1)
+
+    def names_in(row: int) -> list[str]:
+        cells = grid.row(row)
+        if row == filled[-1] and _lacks_first_name(grid, cells, body):
+            return cells
+        return [cell for column, cell in enumerate(cells[:width]) if cell and column != time]
+
+    def merit(row: int) -> tuple[int, ...]:
+        names = names_in(row)
+        words = [name for name in names if not _FIGURES.fullmatch(name)]
+        is_near = row > last_blank
+        names_time = is_time_name(grid.cell(row, time))
+        return row == named_row, len(names), len(words), is_near, len(set(names)), names_time, grid.widths[row], -row
+
+    rows = [row for row in filled if names_in(row)]  # the others are titles
+    best = max(rows, key=merit, default=None)
+    others = [row for row in rows if row != best]
+    return _told_apart(grid, _header(grid, best, others, body), others)
+
+
+def _counts_columns(cells: list[str], start: int) -> bool:
+    names = cells if cells[0] else cells[1:]
+    return names == [str(number) for number in range(start, start + len(names))]
+
+
+def _named_row(grid: Grid, filled: list[int], first_data: int, name: str) -> int | None:
+    """The row that holds a column's name. A title above it may repeat the name."""
+    rows = [row for row in filled if heading(name) in map(heading, grid.row(row))]
+    if name.isdecimal() and 0 < int(name) <= grid.widths[first_data]:  # a position, unless a header clearly has it
+        cells = grid.row(first_data)
+        has_header = any(all(grid.cell(row, i) for i in range(1, len(cells))) for row in filled if row < first_data)
+        has_words = not all(_FIGURES.fullmatch(cell) for cell in cells if cell)
+        is_header = has_words or _counts_columns(cells, 0) or (len(cells) > 1 and _counts_columns(cells, 1))
+        rows = [row for row in rows if row == first_data and is_header and not has_header]
+    if not rows:
+        return None
+    if is_number(name):  # in later rows it is a value
+        return rows[0]
+    end = next((row for row in filled if row > rows[0] and row >= first_data and grid.has_number[row]), len(grid))
+    return max((row for row in rows if row <= end), key=lambda row: (sum(map(bool, grid.row(row))), row))
+
+
+def first_header(grid: Grid, request: Request) -> Header:
+    """Without the help of dates: the row with a name that was asked for, or else the last before the numbers."""
+    filled = np.flatnonzero(grid.has_text)
+    if grid.is_frame:
+        return _header(grid, 0, [], filled[1:])
+    if len(filled) == 0:
+        raise InputError(f"{grid.source}: is empty")
+    numeric = grid.has_number[filled]
+    if not numeric.any():
+        raise InputError(f"{grid.place(filled[0])}: no column of numbers was found")
+    starts_pair = numeric & np.append(numeric[1:], True)
+    start = int(np.argmax(starts_pair if starts_pair.any() else numeric))
+    while start > 0 and any(_FIGURES.fullmatch(cell) for cell in grid.row(filled[start - 1])):
+        start -= 1
+
+    row = None
+    if request.names:
+        row = _named_row(grid, filled[:SAMPLE].tolist(), filled[start], request.names[0])
+    first_cells = grid.row(filled[start])
+    if row is None and first_cells[0] == "" and _counts_columns(first_cells, 0):  # pandas, for columns without names
+        row = filled[start]
+    if row is None and start > 0:
+        row = filled[start - 1]
+    if row is None and _counts_columns(first_cells, 0):
+        cause = "0 may be a value, or the header that pandas writes; add or change the header"
+        raise InputError(f"{grid.place(filled[0])}: {cause}")
+    body = filled if row is None else filled[filled > row]
+    return _header(grid, row, [], body)

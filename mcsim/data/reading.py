@@ -1,0 +1,50 @@
+"""One series as it was read."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+Ranges = tuple[tuple[int, int], ...]  # the first and last of each run of lines
+RANGES_SHOWN = 5
+
+
+def as_ranges(lines: np.ndarray) -> Ranges:
+    """Ascending line numbers, as runs."""
+    if len(lines) == 0:
+        return ()
+    breaks = np.flatnonzero(np.diff(lines) > 1)
+    firsts = [int(lines[0]), *lines[breaks + 1].tolist()]
+    lasts = [*lines[breaks].tolist(), int(lines[-1])]
+    return tuple(zip(firsts, lasts, strict=True))
+
+
+def ranges_in_words(ranges: Ranges) -> str:
+    shown = [str(first) if first == last else f"{first}–{last}" for first, last in ranges[:RANGES_SHOWN]]
+    rest = sum(last - first + 1 for first, last in ranges[RANGES_SHOWN:])
+    is_one = len(ranges) == 1 and ranges[0][0] == ranges[0][1]
+    words = f"{'row' if is_one else 'rows'} {', '.join(shown)}"
+    if rest:
+        return f"{words} and {rest:,} more"
+    return words
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    name: str
+    values: np.ndarray  # oldest first, after any transform
+    frequency: str | None
+    first_date: str | None  # this and the next three are as the file writes them
+    last_date: str | None
+    first_value: str
+    last_value: str
+    skipped: Ranges  # the rows, other than the header and blank ones, that gave no value
+
+    def describe(self) -> str:
+        noun = "value" if len(self.values) == 1 else "values"
+        length = " ".join(filter(None, [f"{len(self.values):,}", self.frequency, noun]))
+        if self.first_date is None:
+            ends = f"from {self.first_value} to {self.last_value}"
+        else:
+            ends = f"from {self.first_date} ({self.first_value}) to {self.last_date} ({self.last_value})"
+        skipped = ranges_in_words(self.skipped) if self.skipped else "no rows"
+        return f"{self.name}: {length}, {ends}; {skipped} skipped"

@@ -1,0 +1,198 @@
+"""Find the tables in a grid. A table is a run of dates, and a row outside it is never an observation."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from mcsim.base.errors import InputError
+from mcsim.base.lazy import cached_property
+from mcsim.data.dates import Kind, Times, read_times
+from mcsim.data.grid import Grid
+from mcsim.data.header import SAMPLE, Header, first_header, header_above
+from mcsim.data.numbers import has_digit, is_figure, is_number, marks_missing
+from mcsim.data.request import Request
+from mcsim.data.sheets import heading
+from mcsim.data.time_column import TimeColumns, find_time, sample_rows, time_cells, times_of
+from mcsim.data.timeline import ADVICE, timelines
+
+_TOTAL = re.compile(r"(grand )?(total|sum|mean|average)\b", re.IGNORECASE)
+
+
+@dataclass(eq=False)
+class Table:
+    grid: Grid
+    header: Header
+    rows: np.ndarray
+    times: Times | None = None
+    time_columns: list[int] = field(default_factory=list)
+    is_stacked: bool = False  # whether another frequency shares its header
+    notices: list[str] = field(default_factory=list)
+
+    @cached_property
+    def width(self) -> int:
+        return max(int(self.grid.widths[self.rows].max()), len(self.header.names))
+
+    @cached_property
+    def frequency(self) -> str | None:
+        if self.times is None:
+            return None
+        dated = self.rows[self.times.kinds[self.rows] != Kind.NONE]
+        return timelines(self.times, dated[:SAMPLE])[0].frequency
+
+    @cached_property
+    def outside(self) -> np.ndarray:
+        """The rows of the grid that hold something, and are neither data nor the header."""
+        is_outside = self.grid.has_text.copy()
+        is_outside[self.rows] = False
+        if self.header.row is not None:
+            is_outside[self.header.row] = False
+        return np.flatnonzero(is_outside)
+
+    @cached_property
+    def points_are_plain(self) -> bool:
+        """Whether nothing suggests that the point in 1.234 might separate thousands."""
+        return self.grid.separator != ";" and not self.grid.has_comma_in_number[self.rows].any()
+
+
+def _is_header(grid: Grid, row: int, data_row: int, time: int) -> bool:
+    """Whether it has a word where the data have a number."""
+    for column, (here, below) in enumerate(zip(grid.row(row), grid.row(data_row), strict=False)):
+        if column != time and is_number(below) and not (is_number(here) or marks_missing(here)):
+            return True
+    return False
+
+
+def _dates_go_on(times: Times, earlier: int, last: int, following: int) -> bool:
+    if times.kinds[last] != times.kinds[following]:
+        return False
+    for way in (times.month_first, times.day_first):
+        if (way[last] - way[earlier]) * (way[following] - way[last]) >= 0:
+            return True
+    return False
+
+
+def _runs(grid: Grid, times: Times, time: int, has_value: np.ndarray, named_row: int | None) -> list[np.ndarray]:
+    """The dated rows, cut at each new header, and at each line of words after which the dates start afresh."""
+    dated = np.flatnonzero(times.kinds).astype(np.int32)
+    words = np.flatnonzero(grid.has_text & ~has_value & (times.kinds == Kind.NONE))
+    cuts = {0, len(dated)}
+    if named_row is not None:
+        cuts.add(int(np.searchsorted(dated, named_row)))
+    for row, i in zip(words.tolist(), np.searchsorted(dated, words).tolist(), strict=True):
+        if i in cuts:
+            continue
+        goes_on = _dates_go_on(times, dated[max(i - 2, 0)], dated[i - 1], dated[i])
+        if not goes_on or _is_header(grid, row, dated[i], time):
+            cuts.add(i)
+    return [dated[start:stop] for start, stop in pairwise(sorted(cuts))]
+
+
+def _shape(text: str) -> str:
+    return re.sub(r"\d", "9", re.sub(r"[^\W\d]+", "a", text))
+
+
+def _with_spoilt_dates(times: Times, rows: np.ndarray, is_undated_value: np.ndarray) -> np.ndarray:
+    """Add the values without a date inside the run, and any beside it whose date has the same shape, as 2021-13.
+
+    They will be refused, where they would otherwise be passed over.
+    """
+    spoilt = (np.flatnonzero(is_undated_value[rows[0] : rows[-1]]) + rows[0]).tolist()
+    for end, beside in ((rows[0], rows[0] - 1), (rows[-1], rows[-1] + 1)):
+        is_value = 0 <= beside < len(is_undated_value) and is_undated_value[beside]
+        if is_value and _shape(times.text(beside)) == _shape(times.text(end)):
+            spoilt.append(beside)
+    below = np.flatnonzero(is_undated_value[rows[-1] + 1 : rows[-1] + 3]) + rows[-1] + 1
+    if [times.text(row) for row in below] == ["", ""]:  # too many for a total: the dates have stopped short
+        spoilt.append(below[0])
+    return np.union1d(rows, spoilt) if spoilt else rows
+
+
+def _near_misses(grid: Grid, times: Times, rows: np.ndarray, has_value: np.ndarray, header: Header) -> list[str]:
+    """A row next to the run, with a value and a spoilt or absent date, may have been meant as part of it."""
+    notices = []
+    for row in (rows[0] - 1, rows[-1] + 1):
+        if 0 <= row < len(grid) and row != header.row and has_value[row] and times.kinds[row] == Kind.NONE:
+            text = times.text(row)
+            if is_figure(text) or not text:
+                notices.append(f"{grid.place(row)}: '{text}' is not a date, so the row is not part of the series")
+    return notices
+
+
+def _dated_tables(grid: Grid, columns: TimeColumns, named_row: int | None) -> list[Table]:
+    times = times_of(grid, columns)
+    is_value = grid.is_number.copy()
+    for column in columns.all:
+        is_value[grid.locate(np.arange(len(grid), dtype=np.int32), column)] = False
+    has_value = grid.count_by_row(is_value) > 0
+    is_undated_value = has_value & (times.kinds == Kind.NONE)
+
+    tables = []
+    top = 0
+    for run in _runs(grid, times, columns.first, has_value, named_row):
+        kinds = [kind for kind in Kind if has_value[run[times.kinds[run] == kind]].any()]
+        if not kinds:  # a date in a title or a note
+            continue
+        groups = sorted((run[times.kinds[run] == kind] for kind in kinds), key=lambda group: group[0])
+        header = header_above(grid, np.arange(top, run[0]), run, columns.first, named_row)
+        is_stacked = sum(len(group) > 1 for group in groups) > 1
+        for rows in groups:
+            rows = _with_spoilt_dates(times, rows, is_undated_value)
+            notices = _near_misses(grid, times, rows, has_value, header)
+            tables.append(Table(grid, header, rows, times, columns.all, is_stacked, notices))
+        top = run[-1] + 1
+    return tables
+
+
+def _is_observation(grid: Grid, row: int, labels: int | None, starts_with_number: bool) -> bool:
+    """Not a row of units or codes, a total or a note. `labels` is a column of dates that go unchecked."""
+    if labels is not None and grid.cell(row, labels) and not has_digit(grid.cell(row, labels)):
+        return False
+    first = grid.cell(row, 0)
+    if _TOTAL.match(first) or (starts_with_number and not is_figure(first) and not marks_missing(first)):
+        return False
+    return any(is_figure(cell) or marks_missing(cell) for cell in grid.row(row) if cell)
+
+
+def _undated_table(grid: Grid, header: Header, labels: int | None) -> Table:
+    start = 0 if header.row is None else header.row + 1
+    stop = len(grid)
+    if not grid.is_frame:
+        sample = sample_rows(grid, header)
+        starts_with_number = 2 * grid.is_number[grid.locate(sample, 0)].sum() > len(sample)
+        while start < stop and not _is_observation(grid, start, labels, starts_with_number):
+            start += 1
+        while start < stop and not _is_observation(grid, stop - 1, labels, starts_with_number):
+            stop -= 1
+    if start == stop:
+        raise InputError(f"{grid.source}: has no rows of data")
+    rows = np.arange(start, stop, dtype=np.int32)
+    is_blank = ~grid.has_text[rows]
+    has_cells = grid.widths[rows] > 1
+    # In a file of one column a blank row is a lost value, unless every other line is empty.
+    is_double_spaced = np.all((is_blank & ~has_cells)[1::2])
+    if grid.is_frame or not (has_cells[0] or is_double_spaced):
+        return Table(grid, header, rows)
+    notices = []
+    if np.any(is_blank & has_cells) or (is_blank.any() and grid.sheet is not None):
+        notices.append(f"{grid.source}: rows of empty cells were skipped, and without dates they may be missing values")
+    return Table(grid, header, rows[~is_blank], notices=notices)
+
+
+def find_tables(grid: Grid, request: Request) -> list[Table]:
+    header = first_header(grid, request)
+    columns = find_time(grid, header, request)
+    if columns is None:
+        return [_undated_table(grid, header, None)]
+    sample = sample_rows(grid, header)
+    cells = time_cells(grid, sample, columns)
+    if request.ignores_time:
+        with_digits = sum(map(has_digit, grid.column(sample, columns.first).to_pylist()))
+        return [_undated_table(grid, header, columns.first if 2 * with_digits >= len(sample) else None)]
+    if not read_times(cells).kinds.any():
+        raise InputError(f"{grid.place(sample[0])}: '{cells[0]}' cannot be read as a date; {ADVICE}")
+    holds_name = bool(request.names) and heading(request.names[0]) in map(heading, header.names)
+    if tables := _dated_tables(grid, columns, header.row if holds_name else None):
+        return tables
+    raise InputError(f"{grid.place(sample[0])}: no column of numbers was found beside the dates")

@@ -1,0 +1,99 @@
+"""Read one column of a table as numbers."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mcsim.base.errors import InputError
+from mcsim.data.cells import flags
+from mcsim.data.numbers import is_figure, is_number, number
+from mcsim.data.request import Request
+from mcsim.data.tables import Table
+
+_NINES = re.compile(r"-?99+(\.9+)?")
+
+
+@dataclass(frozen=True)
+class Column:
+    """The arrays have an entry for each row of the table."""
+
+    index: int
+    values: np.ndarray  # NaN where the cell is missing or is junk
+    is_missing: np.ndarray
+
+
+def _under_one_mark(table: Table, cells: np.ndarray, index: int, is_missing: np.ndarray) -> np.ndarray:
+    """The values under the decimal mark that fits the most cells. Where both fit and disagree, the user decides."""
+    grid = table.grid
+    points = grid.numbers(".")[cells]
+    if table.points_are_plain and not np.any(np.isnan(points) & grid.is_number[cells]):
+        return points
+    commas = grid.numbers(",")[cells]
+    fits_point, fits_comma = ~np.isnan(points) & ~is_missing, ~np.isnan(commas) & ~is_missing
+    if fits_comma.sum() > fits_point.sum():
+        return commas
+    differs = fits_point & (points != commas)
+    if differs.any() and np.array_equal(fits_point, fits_comma) and not table.points_are_plain:
+        i = differs.argmax()
+        cause = f"'{grid.cell(table.rows[i], index)}' may be {points[i]:g} or {commas[i]:g}"
+        raise InputError(f'{grid.place(table.rows[i])}: {cause}; set `decimal: "."` or `","`')
+    return points
+
+
+def read_column(table: Table, index: int, request: Request) -> Column:
+    grid = table.grid
+    cells = grid.locate(table.rows, index)
+    is_missing = grid.are_missing(cells)
+    if request.missing:
+        codes = pa.array([code.lower() for code in request.missing])
+        is_missing |= flags(pc.is_in(pc.utf8_lower(grid.cells.take(cells)), codes))
+    if request.decimal:
+        values = grid.numbers(request.decimal)[cells]
+    else:
+        values = _under_one_mark(table, cells, index, is_missing)
+    for code in request.missing:
+        is_missing |= values == number(code, ".")  # so that -99 also stands for -99.00
+    values[is_missing] = np.nan
+    return Column(index, values, is_missing)
+
+
+def fault(table: Table, column: Column, position: int) -> InputError:
+    """Why a row has no value."""
+    row = table.rows[position]
+    text, place = table.grid.cell(row, column.index), table.grid.place(row)
+    if not text:
+        cause = "the value is missing"
+    elif not is_number(text):
+        cause = f"'{text}' is not a number"
+    elif column.is_missing[position]:
+        cause = f"'{text}' marks a missing value"
+    else:
+        return InputError(f"{place}: '{text}' does not use the decimal mark of the other rows")
+    return InputError(f"{place}: {cause}; a series cannot have a gap")
+
+
+def span(table: Table, column: Column, positions: np.ndarray) -> tuple[int, int]:
+    """Where among these rows the values start and stop. Junk beyond them is an error, and is not dropped."""
+    has_value = ~np.isnan(column.values[positions])
+    is_junk = ~has_value & ~column.is_missing[positions]
+    may_hold_notes = table.times is None and not table.grid.is_frame  # without dates, words are units or notes
+    for position in positions[is_junk]:
+        if not may_hold_notes or is_figure(table.grid.cell(table.rows[position], column.index)):
+            raise fault(table, column, position)
+    if not has_value.any():
+        place = table.grid.place(table.rows[positions[0]])
+        raise InputError(f"{place}: the column '{table.header.label(column.index)}' holds no numbers")
+    return int(has_value.argmax()), len(positions) - int(has_value[::-1].argmax())
+
+
+def likely_code(values: np.ndarray) -> int | None:
+    """The index of a value such as −99.99 that lies far from all the others."""
+    for index in (values.argmin(), values.argmax()):
+        if _NINES.fullmatch(f"{values[index]:.12g}"):
+            others = values[values != values[index]]
+            if len(others) > 1 and np.abs(others - values[index]).min() > np.ptp(others) / 2:
+                return int(index)
+    return None
