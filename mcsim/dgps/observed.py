@@ -1,18 +1,30 @@
-"""A real series."""
+"""Real series: one, a system of several, or a panel."""
 
 import hashlib
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PrivateAttr,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from mcsim.base.errors import InputError, Invalid
-from mcsim.base.fields import AnyCase, Name
+from mcsim.base.fields import AnyCase, Many, Name, as_list
+from mcsim.data.reading import Reading
 from mcsim.data.request import Request
 from mcsim.dgps.base import Dgp
 from mcsim.dgps.paths import Paths
 from mcsim.kernels.streams import Streams
+
+Names = Annotated[list[Name], Field(min_length=1)]
 
 
 def _centring(value: Any) -> Any:
@@ -20,11 +32,46 @@ def _centring(value: Any) -> Any:
     return {"true": "all", "yes": "all", "false": "none", "no": "none"}.get(word, word)
 
 
-class Observed(Dgp):
-    """A real series from a CSV or Parquet file: fit on its first T values, and score on those that follow."""
+def _name_or_names(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """One plain message, where pydantic would give one for each kind of value allowed."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    try:
+        return validate(value)
+    except ValidationError:
+        raise ValueError(f"should be a name or a list of names, not {value!r:.60}") from None
 
-    file: Name = Field(description="Its path, relative to the spec.")
-    column: Name | None = Field(default=None, description="The column of values; needless if there is only one.")
+
+def _all_or_names(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    if value is None:
+        return None
+    if isinstance(value, str) and value.lower() == "all":
+        return "all"
+    return _name_or_names(as_list(value), validate)
+
+
+class Observed(Dgp):
+    """Real series, from a file or from Python: fit on the first T values, and score on those that follow."""
+
+    file: Name | None = Field(default=None, description="A CSV, Parquet, Excel or Stata file, relative to the spec.")
+    data: Any = Field(
+        default=None,
+        exclude=True,
+        repr=False,
+        description="In place of `file`: an array, a list, or a pandas or Polars Series or DataFrame.",
+    )
+    column: Annotated[Name | Names | None, WrapValidator(_name_or_names)] = Field(
+        default=None,
+        description="The column of values, by name or position; needless if there is only one. A list is a system.",
+    )
+    each: Annotated[Literal["all"] | Names | None, WrapValidator(_all_or_names)] = Field(
+        default=None, description="The columns, or with `by` the ids, of a panel: series that are treated one by one."
+    )
+    by: Name | None = Field(default=None, description="The column of ids in a long file, which makes it a panel.")
+    table: Name | None = Field(
+        default=None, description="Where a file holds several tables: a sheet's name, a frequency, or a number from 1."
+    )
+    missing: Many[Name] = Field(default=[], description="Codes that mark a missing value, such as -99.99.")
     time: Name | None = Field(
         default=None, description="The column of dates; found by itself if absent. `none` takes the rows as they stand."
     )
@@ -37,35 +84,82 @@ class Observed(Dgp):
     )
 
     is_random = False
-    _values: np.ndarray = PrivateAttr()
+    _readings: list[Reading] = PrivateAttr()
     _notices: list[str] = PrivateAttr()
+
+    def _request(self) -> Request:
+        if (self.file is None) == (self.data is None):
+            raise Invalid("needs either `file` or `data`, and not both")
+        columns = [self.column] if isinstance(self.column, str) else self.column or []
+        if self.by and len(columns) > 1:
+            raise Invalid("with `by`, name one column of values", "column")
+        if self.each and columns and not self.by:
+            raise Invalid("`each` already chooses the columns; for a long file, name its ids in `by`", "column")
+        return Request(
+            columns=tuple(columns),
+            time=self.time,
+            decimal=self.decimal,
+            each=tuple(self.each) if isinstance(self.each, list) else self.each,
+            by=self.by,
+            missing=tuple(self.missing),
+            table=self.table,
+            transform=self.transform,
+        )
 
     @model_validator(mode="after")
     def _read(self, info: ValidationInfo) -> Self:
-        from mcsim.data.series import read_file  # slow to import, and most specs have no file
+        from mcsim.data.series import read_file, read_object  # slow to import, and most specs have no real series
 
-        path = Path((info.context or {}).get("folder", "")) / self.file
-        columns = (self.column,) if self.column else ()
-        request = Request(columns, self.time, self.decimal, transform=self.transform)
+        request = self._request()
         try:
-            readings, self._notices = read_file(path, request)
+            if self.file is None:
+                self._readings, self._notices = read_object(self.data, request)
+            else:
+                folder = Path((info.context or {}).get("folder", ""))
+                self._readings, self._notices = read_file(folder / self.file, request)
         except InputError as error:
-            raise Invalid(str(error), "file") from None
-        self._values = readings[0].values
+            raise Invalid(str(error), "data" if self.file is None else "file") from None
         return self
+
+    @property
+    def readings(self) -> list[Reading]:
+        """One for each series, after `transform`."""
+        return self._readings
 
     @property
     def notices(self) -> list[str]:
         return self._notices
 
+    @property
+    def is_panel(self) -> bool:
+        return self.each is not None or self.by is not None
+
+    def members(self) -> dict[str, "Observed"]:
+        """Each series of a panel on its own. The notices stay with the panel."""
+        if not self.is_panel:
+            return {}
+        members = {}
+        for reading in self._readings:
+            member = self.changed(column=reading.name, each=None, by=None, data=None)
+            member._readings, member._notices = [reading], []
+            members[reading.name] = member
+        return members
+
+    @property
+    def _values(self) -> np.ndarray:
+        return self._readings[0].values
+
     def identity(self) -> Any:
-        return ["observed", self.centre, hashlib.sha256(self._values.tobytes()).hexdigest()]
+        digests = [hashlib.sha256(reading.values.tobytes()).hexdigest() for reading in self._readings]
+        if len(digests) == 1:
+            return ["observed", self.centre, *digests]
+        names = [reading.name for reading in self._readings]
+        return ["observed", self.centre, digests, names, self.is_panel]
 
     def check(self, size: int, length: int) -> None:
         if length > len(self._values):
-            raise Invalid(
-                f"has {len(self._values)} values, but T = {size} with these horizons and origins needs {length}", "file"
-            )
+            cause = f"has {len(self._values)} values, but T = {size} with these horizons and origins needs {length}"
+            raise Invalid(cause, "data" if self.file is None else "file")
 
     def draw(self, streams: Streams, size: int, length: int) -> Paths:
         offset = {"none": 0.0, "sample": self._values[:size].mean(), "all": self._values.mean()}[self.centre]
@@ -73,6 +167,6 @@ class Observed(Dgp):
         return Paths(values, offsets=np.array([offset]))
 
     def equation(self) -> str:
-        name = self.column or "the series"
+        name = self._readings[0].name if self.column or self.is_panel else "the series"
         values = name if self.transform == "none" else f"{self.transform}({name})"
-        return f"x = {values} in {self.file}, {len(self._values)} values, centring: {self.centre}"
+        return f"x = {values} in {self.file or 'the data'}, {len(self._values)} values, centring: {self.centre}"

@@ -1,12 +1,15 @@
 """Real series as processes."""
 
+import pickle
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from statsmodels.tsa.ar_model import AutoReg
 
 import mcsim
+from mcsim.dgps.observed import Observed
 from tests.support import ROOT, refused, rows, run, sunspots, values, write_spec
 
 SUNSPOTS = {"type": "observed", "file": str(ROOT / "experiments/bhansali/sunspots.csv")}
@@ -63,3 +66,52 @@ def test_a_real_series_pools_its_origins_for_quantiles_and_histograms():
     errors = np.diff(sunspots())[29:229]
     np.testing.assert_allclose(values(results, "error_quantiles"), np.quantile(errors, [0.05, 0.25, 0.5, 0.75, 0.95]))
     np.testing.assert_allclose(1000 * values(results, "error_histogram"), [np.mean(errors < 0), np.mean(errors >= 0)])
+
+
+def observed(**keys):
+    return Observed(type="observed", **keys)
+
+
+def test_the_members_of_a_panel_stand_alone():
+    frame = pd.DataFrame(np.random.default_rng(1).uniform(1, 2, (200, 50))).add_prefix("s")
+    frame.loc[7, "s3"] = -1
+    panel = observed(data=frame, each="all", transform="log")
+    members = panel.members()
+    assert panel.is_panel and list(members) == [name for name in frame if name != "s3"]
+    assert panel.notices == ["'s3' is left out: data, row 8: -1 has no log"]
+
+    pickled = pickle.dumps(members["s4"])
+    assert len(pickled) < 2 * 8 * len(frame)
+    member = pickle.loads(pickled)
+    assert not member.is_panel
+    np.testing.assert_array_equal(member.readings[0].values, np.log(frame["s4"].to_numpy()))
+    assert member.identity() == observed(data=frame["s4"], transform="log").identity() != members["s5"].identity()
+
+
+def test_a_system_is_identified_by_all_its_series():
+    first, second = (observed(data=[[1, 5], [2, last]], column=[1, 2]) for last in (6, 7))
+    assert not first.is_panel and first.identity() != second.identity()
+
+
+def test_data_stay_out_of_the_dumped_spec():
+    assert "123" not in str(observed(data=np.array([123.0, 5.0])).model_dump(mode="json"))
+
+
+def test_keys_take_numbers_and_single_values():
+    Path("a.csv").write_text("id,year,y\n7,2001,-99\n7,2002,4\n8,2001,5\n")
+    (reading,) = observed(file="a.csv", by=1, each=7, column=3, missing=-99, table=1).readings
+    assert (reading.name, reading.values.tolist()) == ("7", [4])
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({}, "either `file` or `data`"),
+        ({"file": "a.csv", "data": [1]}, "either `file` or `data`"),
+        ({"file": "a.csv", "each": "all", "column": "y"}, "`each` already chooses"),
+        ({"file": "a.csv", "by": "id", "column": ["x", "y"]}, "name one column"),
+        ({"file": "a.csv", "column": []}, "should be a name or a list of names"),
+    ],
+)
+def test_keys_that_do_not_fit_together(keys, cause):
+    assert cause in refused(dgps={"a": {"type": "observed", **keys}})
