@@ -62,6 +62,8 @@ class Account:
 def guessed_seconds(task: Task) -> float:
     """Per replication, apart from drawing the paths."""
     fits = task.origins if task.runs_python else task.fits  # a plug-in is called at every origin
+    if task.estimator and task.fits > 1 and task.estimator.windows_at_once(task, task.evaluation.window) > 1:
+        fits = 1 + fits // 8
     fitting = task.estimator.cost(task.size, task.leads) * fits if task.estimator else 0
     terms = sum(len(measure.terms(task)) + 1e5 * measure.runs_python for measure in task.simulated)
     return fitting + 3e-9 * task.leads * (task.origins + terms)

@@ -18,6 +18,8 @@ from mcsim.estimators.linear import integrate_rules, net_sums, of_differences, p
 from mcsim.estimators.population import pseudo_true, stationary_filter
 from mcsim.theory.filters import Filter, shared_filter
 
+BATCH_NUMBERS = 10_000  # of one replication's rules, in a run of windows
+
 
 class Ar(Estimator):
     """An autoregression: zₜ₊ₕ = c + Σ bⱼ zₜ₊₁₋ⱼ over j = 1 … order, where z is x differenced `difference` times."""
@@ -162,10 +164,12 @@ class Ar(Estimator):
             values = self.population_values(sample.setting, leads)
             rules, variances = (np.repeat(part[..., None], sample.width, -1) for part in values)
             return Fitted(rules, np.full((leads, sample.width), float(self.orders[-1])), variances)
-        z = np.diff(sample.values, self.difference, axis=0)
+        windows = 1 if sample.window == "fixed" else len(sample.origins)
+        spanned = sample.paths.fitted.system[sample.setting.series, sample.start : sample.stop + windows - 1]
+        z = np.diff(spanned, self.difference, axis=0)
         if self.direction == "backward":
             z = z[::-1].copy()
-        fitter = Fitter(int(self.intercept), leads, self.instruments)
+        fitter = Fitter(int(self.intercept), leads, self.instruments, windows, int(sample.window == "rolling"))
         if self.selection:
             return fitter.selected(self.fit, self._selector, z, self.selection)
         return fitter.fixed(self.fit, z, self.orders[-1])
@@ -179,10 +183,29 @@ class Ar(Estimator):
             status = np.maximum.accumulate(fitted.status) if self.difference else fitted.status
             forecast = replace(forecast, status=status[None])
         if tails := sample.setting.tails:
-            is_plug_in = self.interval == "plug_in"
-            variance = self._plug_in_variance(fitted, sample) if is_plug_in else self._de_luna_variance(sample)
+            if self.interval == "de_luna":
+                variance = self._de_luna_variance(sample)
+            else:
+                variance = sample.by_fit(self._plug_in_variance(fitted, sample))
             forecast = replace(forecast, intervals=Intervals.normal(variance, tails))
-        return with_estimates(forecast, {ORDERS: fitted.orders[:, None], RESIDUAL_VARIANCE: fitted.variances[:, None]})
+        estimates = {ORDERS: fitted.orders[:, None], RESIDUAL_VARIANCE: fitted.variances[:, None]}
+        return with_estimates(sample, forecast, estimates)
+
+    def windows_at_once(self, setting: Setting, window: str) -> int:
+        """Least squares and Yule–Walker can update their sums, where nothing else needs the sample itself."""
+        selects_alike = self._selector == self.fit and not (self.selection and self.selection.criterion == "cv")
+        if self.fit not in ("ols", "yule_walker") or self.direction == "backward" or not selects_alike:
+            return 1
+        has_own_errors = self.is_direct and net_sums(self.difference, setting.target) != 0
+        if setting.tails and (self.interval != "plug_in" or has_own_errors):
+            return 1
+        order = self.orders[-1] + self.difference
+        most = max(BATCH_NUMBERS // (setting.leads * (order + 2)), 1)
+        if window == "expanding":
+            return most
+        # A run of rolling windows shares a stretch, and keeps a matrix of sums for each.
+        shared = setting.size - order - setting.leads
+        return max(min(most, shared, 64, 50 * BATCH_NUMBERS // (order + setting.leads + 2) ** 2), 1)
 
     def _plug_in_variance(self, fitted: Fitted, sample: Sample) -> np.ndarray:
         """From the one-step model if it is iterated; else the mean square of the rule's own errors in the sample."""

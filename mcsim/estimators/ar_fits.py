@@ -36,13 +36,34 @@ class Fitter:
     constant: int
     leads: int
     instruments: list[int] | None = None
+    windows: int = 1  # a block then holds the first window, and one more value for each further one
+    rolls: int = 0
 
-    def _nested(self, method: str, z: np.ndarray, factors: np.ndarray, lowest: int, first_lead: int = 1) -> Fitted:
+    def _nested(
+        self, method: str, z: np.ndarray, factors: np.ndarray, lowest: int, first_lead: int = 1, refit: bool = False
+    ) -> Fitted:
+        """`factors` are the penalties, (window, lead, order)."""
+        options, lags = (self.constant, lowest, first_lead, int(refit)), sum(factors.shape[1:]) - 2
+        if method == "ols" and self.windows == 1:
+            return Fitted(*kernels.least_squares.fit(z, factors[0], options))
         if method == "ols":
-            return Fitted(*kernels.least_squares.fit(z, self.constant, factors, lowest, first_lead))
-        moments = kernels.levinson.burg if method == "burg" else kernels.levinson.autocovariances
-        gamma, mean = moments(z, bool(self.constant), sum(factors.shape) - 2)
+            return Fitted(*kernels.windows.least_squares(z, factors, options, self.rolls))
+        if method == "burg":
+            gamma, mean = kernels.levinson.burg(z, bool(self.constant), lags)
+        elif self.windows == 1:
+            gamma, mean = kernels.levinson.autocovariances(z, bool(self.constant), lags)
+        else:
+            gamma, mean = kernels.windows.autocovariances(z, bool(self.constant), lags, self.windows, self.rolls)
         return Fitted(*kernels.levinson.solve(gamma, mean, factors, lowest, first_lead))
+
+    def _penalties(self, selector: str, length: int, selection: Selection) -> np.ndarray:
+        """(window, lead, order), for a block of this length."""
+        sizes = length - self.windows + 1 + np.arange(self.windows) * (1 - self.rolls)
+        lost = selection.max + np.arange(self.leads) if selector == "ols" else np.zeros(self.leads, int)
+        rows = sizes[:, None] - lost
+        counts = range(int(rows.min()), int(rows.max()) + 1)
+        factors = penalty_factors(selection.criterion, selection.penalty, self.constant, selection.max, counts)
+        return factors[rows - counts.start]
 
     def _one(self, method: str, z: np.ndarray, order: int, lead: int) -> tuple[np.ndarray, ...]:
         """The rule, residual variance and status of one order at one lead."""
@@ -54,7 +75,7 @@ class Fitter:
             rules, variance = kernels.instrumental.fit(z, self.constant, order, lead, lags)
         else:  # at order 0 the likelihood is that of the sample moments, and nothing needs an instrument
             method = {"qml": "yule_walker", "iv": "ols"}.get(method, method)
-            rules, _, variances, _ = self._nested(method, z, np.ones((lead, order + 1)), order, lead)
+            rules, _, variances, _ = self._nested(method, z, np.ones((1, lead, order + 1)), order, lead)
             variance = variances[-1]
         return rules[-1], variance, status
 
@@ -73,7 +94,7 @@ class Fitter:
 
     def fixed(self, method: str, z: np.ndarray, order: int) -> Fitted:
         if method in NESTED:
-            return self._nested(method, z, np.ones((self.leads, order + 1)), order)
+            return self._nested(method, z, np.ones((self.windows, self.leads, order + 1)), order)
         fits = [self._one(method, z, order, lead) for lead in range(1, self.leads + 1)]
         rules, variances, status = map(np.array, zip(*fits, strict=True))
         return Fitted(rules, np.full(variances.shape, float(order)), variances, status)
@@ -85,16 +106,16 @@ class Fitter:
             scores = np.array([kernels.cross_validation.scores(z, self.constant, highest, h) for h in leads])
             orders = _least(scores[:, lowest:], lowest)
         else:
-            rows = tuple(len(z) - (highest + h if selector == "ols" else 0) for h in range(self.leads))
-            factors = penalty_factors(selection.criterion, selection.penalty, self.constant, highest, rows)
+            factors = self._penalties(selector, len(z), selection)
             if selector in NESTED:
-                fitted = self._nested(selector, z, factors, lowest)
-                if method == selector and (method != "ols" or not selection.refit):
+                fitted = self._nested(selector, z, factors, lowest, refit=method == selector and selection.refit)
+                if method == selector:
                     return fitted
                 orders = fitted.orders
             else:
                 fits = [self.fixed(selector, z, order) for order in range(lowest, highest + 1)]
-                orders = _least(np.stack([fit.variances for fit in fits], axis=1) * factors[:, lowest:, None], lowest)
+                variances = np.stack([fit.variances for fit in fits], axis=1)
+                orders = _least(variances * factors[0, :, lowest:, None], lowest)
                 fitted = self._by_order(method, z, orders, highest, selection.refit)
                 # If a candidate did not converge, the choice itself is not known.
                 return fitted._replace(status=np.max([f.status for f in (*fits, fitted) if f.status is not None], 0))

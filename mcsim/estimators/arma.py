@@ -128,7 +128,7 @@ class Arma(Estimator):
         forecast = replace(sample.by_filter(from_values), status=status[None, None], intervals=intervals)
         parameters = np.concatenate([coefficients, models[: int(self.intercept)]])
         estimates = {ORDERS: orders[None], RESIDUAL_VARIANCE: variance[None, None], PARAMETERS: parameters[None]}
-        return with_estimates(forecast, estimates)
+        return with_estimates(sample, forecast, estimates)
 
     def description(self) -> str:
         p, q = (str(one[0]) if len(one) == 1 else f"{one[0]}…{one[-1]}" for one in (self.p, self.q))

@@ -28,7 +28,10 @@ class BothPaths(Protocol):
 
 @dataclass(frozen=True)
 class Sample:
-    """A block of replications: fit on times `start` … `stop` − 1, and forecast after each of the `origins`."""
+    """A block of replications: fit on times `start` … `stop` − 1, and forecast after each of the `origins`.
+
+    Unless `window` is fixed, that is only the first origin's window, and each further one has a fit of its own.
+    """
 
     setting: Setting
     streams: Streams
@@ -37,6 +40,7 @@ class Sample:
     stop: int
     origins: range  # each is a count of values
     weight_count: int | None = None  # how many weights of a linear forecast are wanted, if any are
+    window: str = "fixed"
     made: dict[tuple, Forecast] = field(default_factory=dict)  # those that several conditions ask for
 
     @property
@@ -60,15 +64,23 @@ class Sample:
     def forecast(self, estimator: "Estimator") -> Forecast:
         setting = self.setting
         asked = (setting.series, setting.target, setting.leads, setting.tails, self.weight_count)
-        key = (estimator.key, *asked, self.start, self.stop, self.origins)
+        key = (estimator.key, *asked, self.start, self.stop, self.origins, self.window)
         if key not in self.made:
             self.made[key] = estimator.predict(self)
         return self.made[key]
 
+    def by_fit(self, values: np.ndarray) -> np.ndarray:
+        """An array whose last axis holds the fits side by side, with a first axis for them."""
+        if values.shape[-1] <= self.width:
+            return values[None]
+        return np.moveaxis(values.reshape(*values.shape[:-1], -1, self.width), -2, 0)
+
     def by_rules(self, rules: np.ndarray) -> Forecast:
-        """From linear rules, (lead, intercept and weights, replication)."""
+        """From linear rules, (lead, intercept and weights, replication); of one fit, or of one for each origin."""
+        estimates = {} if self.weight_count is None else {WEIGHTS: self.by_fit(rules)}
+        if rules.shape[-1] > self.width:
+            return Forecast(kernels.windows.apply_rules(rules, self.history, self.origins.start), estimates=estimates)
         levels = kernels.rules.apply(rules, self.history, self.origins.start, len(self.origins))
-        estimates = {} if self.weight_count is None else {WEIGHTS: rules[None]}
         return Forecast(levels, estimates=estimates, rules=rules)
 
     def by_filter(self, predict: Callable[[np.ndarray], np.ndarray]) -> Forecast:
@@ -84,9 +96,10 @@ class Sample:
         return Forecast(levels, estimates={WEIGHTS: np.stack(weights, axis=1)[None]})
 
 
-def with_estimates(forecast: Forecast, estimates: dict[str, np.ndarray]) -> Forecast:
-    """Add one fit's estimates, each (lead, term, replication)."""
-    return replace(forecast, estimates=forecast.estimates | {name: one[None] for name, one in estimates.items()})
+def with_estimates(sample: Sample, forecast: Forecast, estimates: dict[str, np.ndarray]) -> Forecast:
+    """Add estimates, each (lead, term, replication)."""
+    by_fit = {name: sample.by_fit(values) for name, values in estimates.items()}
+    return replace(forecast, estimates=forecast.estimates | by_fit)
 
 
 class Estimator(Model):
@@ -124,6 +137,10 @@ class Estimator(Model):
     def context(self, setting: Setting) -> object:
         """What its forecasts depend on, besides its own settings and the sample."""
         return None
+
+    def windows_at_once(self, setting: Setting, window: str) -> int:
+        """How many rolling or expanding windows one `Sample` may hold."""
+        return 1
 
     def cost(self, size: int, leads: int) -> float:
         """A first guess at the seconds per fit, which sizes chunks until some have been timed."""

@@ -8,15 +8,17 @@ import numpy as np
 from pydantic import Field
 from pydantic.json_schema import WithJsonSchema
 
+from mcsim.dgps.setting import Setting
 from mcsim.estimators.base import Estimator, Sample
 from mcsim.estimators.forecast import WEIGHTS, Forecast
 
 
 def _mean_rule(rules: list[np.ndarray]) -> np.ndarray:
-    leads, _, width = rules[0].shape
-    mean = np.zeros((leads, max(rule.shape[1] for rule in rules), width))
+    """Of rules ([fit,] lead, intercept and weights, replication) that may have different lengths."""
+    *outer, _, width = np.broadcast_shapes(*(rule[..., :1, :].shape for rule in rules))
+    mean = np.zeros((*outer, max(rule.shape[-2] for rule in rules), width))
     for rule in rules:
-        mean[:, : rule.shape[1]] += rule / len(rules)
+        mean[..., : rule.shape[-2], :] += rule / len(rules)
     return mean
 
 
@@ -44,12 +46,15 @@ class Combination(Estimator):
     def cost(self, size: int, leads: int) -> float:
         return sum(member.cost(size, leads) for member in self.of)
 
+    def windows_at_once(self, setting: Setting, window: str) -> int:
+        return min(member.windows_at_once(setting, window) for member in self.of)
+
     def predict(self, sample: Sample) -> Forecast:
         parts = [sample.forecast(member) for member in self.of]
         codes = [part.status for part in parts if part.status is not None]
         estimates, rules = {}, [part.rules for part in parts if part.rules is not None]
         if sample.weight_count is not None:
-            estimates[WEIGHTS] = _mean_rule([part.estimates[WEIGHTS][0] for part in parts])[None]
+            estimates[WEIGHTS] = _mean_rule([part.estimates[WEIGHTS] for part in parts])
         return Forecast(
             reduce(np.add, (part.levels for part in parts)) / len(parts),
             status=reduce(np.maximum, codes) if codes else None,

@@ -41,8 +41,8 @@ def log_penalty(criterion: str, parameters: int, rows: int, penalty: float = 2) 
 
 
 @lru_cache(maxsize=1024)
-def penalty_factors(criterion: str, penalty: float, constant: int, highest: int, rows: tuple[int, ...]) -> np.ndarray:
-    """(lead, order)."""
+def penalty_factors(criterion: str, penalty: float, constant: int, highest: int, rows: range) -> np.ndarray:
+    """(count of rows, order)."""
     logs = [[log_penalty(criterion, constant + p, n, penalty) for p in range(highest + 1)] for n in rows]
     return np.exp(np.minimum(logs - np.min(logs, axis=1, keepdims=True), 300))
 

@@ -44,25 +44,24 @@ class Forecast:
     incidents: Incidents = NO_INCIDENTS
 
 
-def _one_after_another(parts: list[np.ndarray]) -> np.ndarray:
-    """Along the first axis. A lead or replication axis of length 1 is spread as far as the others need."""
-    shape = np.broadcast_shapes(*(part.shape[1:] for part in parts))
-    return np.concatenate([np.broadcast_to(part, (len(part), *shape)) for part in parts])
-
-
-def _status_by_origin(forecast: Forecast) -> np.ndarray:
-    none = np.zeros((len(forecast.levels), 1, 1))
-    return none if forecast.status is None else forecast.status + none
-
-
 def joined(parts: list[Forecast]) -> Forecast:
-    """The forecasts of successive fits."""
-    status = None
+    """The forecasts of successive runs of origins, with an entry for every origin in every array."""
+    if len(parts) == 1:
+        return parts[0]
+
+    def one_after_another(arrays: list[np.ndarray]) -> np.ndarray:
+        shape = np.broadcast_shapes(*{array.shape[1:] for array in arrays})
+        whole, done = np.empty((sum(len(part.levels) for part in parts), *shape)), 0
+        for part, array in zip(parts, arrays, strict=True):
+            whole[done : done + len(part.levels)] = array
+            done += len(part.levels)
+        return whole
+
+    status, intervals = None, None
     if any(part.status is not None for part in parts):
-        status = _one_after_another([_status_by_origin(part) for part in parts])
-    intervals = None
+        status = one_after_another([np.zeros((1, 1, 1)) if part.status is None else part.status for part in parts])
     if limits := [part.intervals for part in parts if part.intervals]:
-        intervals = Intervals(*map(_one_after_another, ([one.lower for one in limits], [one.upper for one in limits])))
-    estimates = {name: _one_after_another([part.estimates[name] for part in parts]) for name in parts[0].estimates}
+        intervals = Intervals(*map(one_after_another, ([one.lower for one in limits], [one.upper for one in limits])))
+    estimates = {name: one_after_another([part.estimates[name] for part in parts]) for name in parts[0].estimates}
     incidents = reduce(or_, (part.incidents for part in parts))
-    return Forecast(np.concatenate([part.levels for part in parts]), status, intervals, estimates, None, incidents)
+    return Forecast(one_after_another([part.levels for part in parts]), status, intervals, estimates, None, incidents)

@@ -17,6 +17,9 @@ class Naive(Estimator):
         rules[:, 1] = 1
         return sample.by_rules(rules)
 
+    def windows_at_once(self, setting: Setting, window: str) -> int:
+        return setting.origins  # it fits nothing
+
     def description(self) -> str:
         return "the latest value"
 
@@ -55,6 +58,9 @@ class Oracle(Estimator):
             return Forecast(means)
         variances = future.variances(setting.series, sample.origins, setting.leads, setting.target)
         return Forecast(means, intervals=Intervals.normal(variances, setting.tails))
+
+    def windows_at_once(self, setting: Setting, window: str) -> int:
+        return setting.origins  # it fits nothing
 
     def description(self) -> str:
         return "the process's own conditional mean, given its state and parameters"

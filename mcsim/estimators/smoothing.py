@@ -93,7 +93,7 @@ class Smoothing(Estimator):
             return np.array([kernels.smoothing.predict(values, constants[h - 1], self._trend, h) for h in leads])
 
         forecast = replace(sample.by_filter(from_values), status=status[None])
-        return with_estimates(forecast, {PARAMETERS: constants[:, : 1 + self._trend]})
+        return with_estimates(sample, forecast, {PARAMETERS: constants[:, : 1 + self._trend]})
 
     def description(self) -> str:
         def worded(symbol: str, given: list[float] | str) -> str:

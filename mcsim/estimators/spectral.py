@@ -64,7 +64,7 @@ class Spectral(Estimator):
         weights, variance, status = kernels.spectral.factorise(gamma, table, self.lags - 1, float(self.floor))
         one_step = np.vstack([mean * (1 - weights.sum(axis=0)), weights])
         forecast = replace(sample.by_rules(kernels.rules.iterate(one_step, sample.leads)), status=status[None, None])
-        return with_estimates(forecast, {RESIDUAL_VARIANCE: variance[None, None]})
+        return with_estimates(sample, forecast, {RESIDUAL_VARIANCE: variance[None, None]})
 
     def description(self) -> str:
         window = {"tukey_hanning": "Tukey–Hanning"}.get(self.window, self.window.capitalize())

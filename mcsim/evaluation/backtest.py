@@ -8,26 +8,22 @@ from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.draws import Draws
 
 
-def windows(condition: Condition) -> list[tuple[int, int, range]]:
-    """Each fit's first time and its end, and the origins that it forecasts from."""
-    size, origins = condition.size, range(condition.size, condition.size + condition.origins)
-    if condition.evaluation.window == "fixed":
-        return [(0, size, origins)]
-    rolls = condition.evaluation.window == "rolling"
-    return [(origin - size if rolls else 0, origin, range(origin, origin + 1)) for origin in origins]
-
-
-def backtest(condition: Condition, draws: Draws, made: dict) -> Forecast:
-    """`made` keeps a single fit's forecasts for other conditions. Many fits are let go one by one."""
-    estimator = condition.estimator
+def backtest(condition: Condition, draws: Draws, made: dict[tuple, Forecast]) -> Forecast:
+    """`made` keeps a single fit's forecasts for other conditions. Many fits are let go as they are done with."""
+    estimator, size = condition.estimator, condition.size
     assert estimator, "a measure of the process asks for no forecast"
-    count = estimator.weight_count(condition.size) if condition.wants_weights else None
+    weight_count = estimator.weight_count(size) if condition.wants_weights else None
+    if weight_count == 0:
+        weight_count = 1  # a change has a weight on the latest value
 
-    def forecast(start: int, stop: int, origins: range, made: dict) -> Forecast:
+    def forecast(origins: range, window: str, made: dict[tuple, Forecast]) -> Forecast:
+        start, stop = (origins.start - size if condition.evaluation.window == "rolling" else 0), origins.start
         streams = draws.streams.within(f"fit/{start, stop}")
-        wanted = None if count is None else max(count, 1)
-        return Sample(condition, streams, draws, start, stop, origins, wanted, made).forecast(estimator)
+        return Sample(condition, streams, draws, start, stop, origins, weight_count, window, made).forecast(estimator)
 
+    origins, window = range(size, size + condition.origins), condition.evaluation.window
     if condition.fits == 1:
-        return forecast(*windows(condition)[0], made)
-    return joined([replace(forecast(*window, {}), rules=None) for window in windows(condition)])
+        return forecast(origins, "fixed", made)
+    step = estimator.windows_at_once(condition, window)
+    runs = (origins[first : first + step] for first in range(0, len(origins), step))
+    return joined([replace(forecast(run, window if len(run) > 1 else "fixed", {}), rules=None) for run in runs])

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         simulate,
         smoothing,
         spectral,
+        windows,
     )
 
 WIDTH = 16  # replications in one vector value

@@ -10,6 +10,8 @@ collinear and would ruin the normal equations; one level and its differences are
 In the helpers `y` is z − c and `u` is Δz, both shifted by `PAD` so that index −1 exists.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mcsim.kernels.algebra import backward, dot, factorise, forward
@@ -17,6 +19,40 @@ from mcsim.kernels.jit import helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, matrix, maximum, prefetch, splat, vector, where
 
 PAD = 2
+
+
+class Space(NamedTuple):
+    """Working space for one group of replications, and views of the results."""
+
+    y: Array
+    u: Array
+    sums: Array  # X′X; then for each lead, X′target and target′target
+    longer: Array  # the same for one lead, with more rows
+    lower: Array
+    row: Array
+    beta: Array
+    rule: Array
+    order: Array
+    variance: Array
+
+
+@helper
+def allocate(n: int, constant: int, leads: int, highest: int, width: int) -> tuple[Space, tuple[Array, Array, Array]]:
+    size = constant + max(highest, 1)
+    rules, orders, variances = np.zeros((leads, 1 + highest, width)), np.zeros((leads, width)), np.zeros((leads, width))
+    space = Space(
+        vector(PAD + n),
+        vector(PAD + n),
+        matrix(size + leads, size + 1),
+        matrix(size + 1, size + 1),
+        matrix(size, size),
+        vector(size + 1),
+        vector(size),
+        lanes(rules),
+        lanes(orders),
+        lanes(variances),
+    )
+    return space, (rules, orders, variances)
 
 
 @inline
@@ -49,6 +85,17 @@ def add_row(gram: Array, row: Array, size: int, sign: float) -> None:
         value = sign * row[i]
         for j in range(i + 1):
             gram[i, j] += value * row[j]
+
+
+@inline
+def add_targets(cross: Array, row: Array, y: Array, t: int, leads: int) -> None:
+    """Add row t's products with its targets at the first `leads` leads."""
+    size = cross.shape[1] - 1
+    for h in range(leads):
+        target = y[t + h + 1] - y[t]
+        for i in range(size):
+            cross[h, i] += target * row[i]
+        cross[h, size] += target * target
 
 
 @inline
@@ -113,62 +160,97 @@ def _normal_equations(
                 cross[h, i] += cross[h - 1, i]
 
 
+@helper
+def _best_order(
+    gram: Array, cross: Array, constant: int, penalties: Array, orders: tuple[Lanes, Lanes], rows: Lanes, space: Space
+) -> tuple[Lanes, Lanes]:
+    """Solve for each lane's best order within `orders`, into `space.beta`. Returns it, and its sum of squares."""
+    size, lower, beta = len(space.beta), space.lower, space.beta
+    factorise(gram, size, lower)
+    for i in range(size):
+        beta[i] = cross[i]
+    forward(lower, size, beta)
+
+    # Order 0 is the same regression with the level's coefficient held at −1.
+    mean = (cross[0] + gram[1, 0]) / rows if constant else splat(0.0)
+    rss = cross[size] + 2.0 * cross[constant] + gram[constant, constant] - rows * mean * mean
+    best, chosen, kept = splat(np.inf), orders[0], splat(np.nan)
+    nested = cross[size] - (beta[0] * beta[0] * lower[0, 0] if constant else splat(0.0))
+    for p in range(len(penalties)):
+        if p > 0:
+            i = constant + p - 1
+            nested -= beta[i] * beta[i] * lower[i, i]
+            rss = nested
+        rss = maximum(0.0, rss)
+        better = (rss * penalties[p] < best) & (orders[0] <= p) & (orders[1] >= p)
+        best = where(better, rss * penalties[p], best)
+        chosen, kept = where(better, p, chosen), where(better, rss, kept)
+    backward(lower, size, chosen + constant, beta)
+    beta[0] = where(chosen == 0.0, mean, beta[0])
+    beta[constant] = where(chosen == 0.0, -1.0, beta[constant])
+    return chosen, kept
+
+
+@helper
+def _add_early_rows(space: Space, first: int, lead: int, constant: int, highest: int, chosen: Lanes) -> None:
+    """Into `space.longer`: the sums at one lead, with the rows before `first` that each lane's order has lags for."""
+    y, row, longer, size = space.y, space.row, space.longer, len(space.beta)
+    for i in range(size + 1):
+        for j in range(i + 1):
+            longer[i, j] = space.sums[i if i < size else size + lead - 1, j]
+    for back in range(1, highest + 1):
+        t = first - back
+        row[0] = 1.0
+        row[constant] = y[t]
+        for j in range(size - constant - 1):
+            row[constant + 1 + j] = space.u[max(t - j, 0)]  # a lag that is missing is one that the lane does not use
+        row[size] = y[t + lead] - y[t]
+        for i in range(size + 1):
+            row[i] = where(chosen <= highest - back, row[i], 0.0)
+        add_row(longer, row, size + 1, 1.0)
+
+
+@helper
+def solve_leads(space: Space, first: int, last: int, centre: Lanes, options: tuple, penalties: Array, g: int) -> None:
+    """From `space.sums` over rows `first` … `last`, which the longest lead has, fill column g of the results."""
+    constant, lowest, first_lead, refit = options
+    y, row, size = space.y, space.row, len(space.beta)
+    leads, highest = penalties.shape[0], penalties.shape[1] - 1
+    gram, cross = space.sums[:size], space.sums[size:]
+    for h in range(leads - 1, first_lead - 2, -1):
+        t = last + leads - h  # the row that the next lead down has as well
+        rows = splat(t - first)
+        chosen, rss = _best_order(gram, cross[h], constant, penalties[h], (splat(lowest), splat(highest)), rows, space)
+        if refit:
+            _add_early_rows(space, first, h + 1, constant, highest, chosen)
+            rows += highest - chosen
+            longer = space.longer
+            _, rss = _best_order(longer, longer[size], constant, penalties[h], (chosen, chosen), rows, space)
+        store_rule(space.beta, constant, highest, centre, space.rule, h, g)
+        space.order[h, g], space.variance[h, g] = chosen, rss / rows
+        if h > 0:
+            regressors(y, space.u, t, constant, size, row)
+            add_row(gram, row, size, 1.0)
+            add_targets(cross, row, y, t, h)
+
+
 @kernel
-def fit(block: Array, constant: int, penalties: Array, lowest: int, first_lead: int) -> tuple[Array, ...]:
+def fit(block: Array, penalties: Array, options: tuple) -> tuple[Array, Array, Array]:
     """Fit orders `lowest` … K at each lead, all on the rows that order K leaves, and keep the best.
 
-    `penalties` is (leads, K + 1): the order with the least variance × penalty wins. Leads below
-    `first_lead` are skipped. Returns the rules (lead, 1 + K, replication), orders and residual variances.
+    `penalties` is (leads, K + 1): the order with the least variance × penalty wins. `options` are (constant,
+    lowest, first_lead, refit): leads below the first are skipped, and a refit uses all the rows of the best order.
+    Returns the rules (lead, 1 + K, replication), orders and residual variances.
     """
     n, width = block.shape
-    leads, highest = penalties.shape[0], penalties.shape[1] - 1
-    size = constant + max(highest, 1)
-    rules = np.zeros((leads, 1 + highest, width))
-    orders, variances = np.zeros((leads, width)), np.zeros((leads, width))
-    z, rule, order, variance = lanes(block), lanes(rules), lanes(orders), lanes(variances)
-    y, u, row, beta = vector(PAD + n), vector(PAD + n), vector(size), vector(size)
-    spread = leads + max(highest - 1, 1)
-    uu, yu = matrix(spread, spread), vector(spread)
-    gram, lower, cross = matrix(size, size), matrix(size, size), matrix(leads, size + 1)
-    first = PAD + highest - 1
+    leads, highest, constant = penalties.shape[0], penalties.shape[1] - 1, options[0]
+    space, results = allocate(n, constant, leads, highest, width)
+    size, spread = len(space.beta), leads + max(highest - 1, 1)
+    z, uu, yu = lanes(block), matrix(spread, spread), vector(spread)
+    first, last = PAD + highest - 1, PAD + n - 1 - leads
     for g in range(z.shape[1]):
-        centre = load_levels(z, g, constant, y, u)
-        _products(y, u, first, PAD + n - 1 - leads, leads, uu, yu)
-        _normal_equations(y, first, PAD + n - 1 - leads, constant, uu, yu, gram, cross)
-        for h in range(leads - 1, first_lead - 2, -1):
-            rows = n - highest - h
-            factorise(gram, size, lower)
-            for i in range(size):
-                beta[i] = cross[h, i]
-            forward(lower, size, beta)
-
-            # Order 0 is the same regression with the level's coefficient held at −1.
-            mean = (cross[h, 0] + gram[1, 0]) / rows if constant else splat(0.0)
-            rss = cross[h, size] + 2.0 * cross[h, constant] + gram[constant, constant] - rows * mean * mean
-            best, chosen, kept = splat(np.inf), splat(lowest), splat(np.nan)
-            nested = cross[h, size] - (beta[0] * beta[0] * lower[0, 0] if constant else splat(0.0))
-            for p in range(highest + 1):
-                if p > 0:
-                    i = constant + p - 1
-                    nested -= beta[i] * beta[i] * lower[i, i]
-                    rss = nested
-                if p >= lowest:
-                    rss = maximum(0.0, rss)
-                    better = rss * penalties[h, p] < best
-                    best = where(better, rss * penalties[h, p], best)
-                    chosen, kept = where(better, p, chosen), where(better, rss, kept)
-            backward(lower, size, chosen + constant, beta)
-            beta[0] = where(chosen == 0.0, mean, beta[0])
-            beta[constant] = where(chosen == 0.0, -1.0, beta[constant])
-            store_rule(beta, constant, highest, centre, rule, h, g)
-            order[h, g], variance[h, g] = chosen, kept / rows
-
-            t = PAD + n - 1 - h  # the next lead down has one more row
-            regressors(y, u, t, constant, size, row)
-            add_row(gram, row, size, 1.0)
-            for shorter in range(h):
-                target = y[t + shorter + 1] - y[t]
-                for i in range(size):
-                    cross[shorter, i] += target * row[i]
-                cross[shorter, size] += target * target
-    return rules, orders, variances
+        centre = load_levels(z, g, constant, space.y, space.u)
+        _products(space.y, space.u, first, last, leads, uu, yu)
+        _normal_equations(space.y, first, last, constant, uu, yu, space.sums[:size], space.sums[size:])
+        solve_leads(space, first, last, centre, options, penalties, g)
+    return results

@@ -49,10 +49,10 @@ def burg(block: Array, centre: bool, lags: int) -> tuple[Array, Array]:
 def solve(gammas: Array, means: Array, penalties: Array, lowest: int, first_lead: int) -> tuple[Array, ...]:
     """Solve Γₚ b = (γₕ, …, γₕ₊ₚ₋₁) for every order and lead, by Levinson's recursion, and keep the best.
 
-    Arguments and results are those of `least_squares.fit`.
+    As in `least_squares.fit`; but `penalties` is (window, lead, order), for windows that lie side by side.
     """
     width = gammas.shape[1]
-    leads, highest = penalties.shape[0], penalties.shape[1] - 1
+    windows, leads, highest = penalties.shape[0], penalties.shape[1], penalties.shape[2] - 1
     rules = np.zeros((leads, 1 + highest, width))
     orders, variances = np.zeros((leads, width)), np.zeros((leads, width))
     source, mean = lanes(gammas), lanes(means)
@@ -61,6 +61,7 @@ def solve(gammas: Array, means: Array, penalties: Array, lowest: int, first_lead
     filters, precision = matrix(highest, highest), vector(highest)
     for g in range(source.shape[1]):
         load(source, g, gamma, False)
+        penalty = penalties[g * windows // source.shape[1]]
         error = gamma[0]
         for p in range(highest):  # the one-step filters orthogonalise the lags, for every lead
             precision[p] = where(error > COLLINEAR * gamma[0], 1.0 / error, np.nan)
@@ -82,8 +83,8 @@ def solve(gammas: Array, means: Array, penalties: Array, lowest: int, first_lead
                     steps[p - 1] = covariance * precision[p - 1]
                     error = maximum(0.0, error - covariance * steps[p - 1])
                 if p >= lowest:
-                    better = error * penalties[h, p] < best
-                    best = where(better, error * penalties[h, p], best)
+                    better = error * penalty[h, p] < best
+                    best = where(better, error * penalty[h, p], best)
                     chosen, kept = where(better, p, chosen), where(better, error, kept)
             total = splat(0.0)
             for j in range(highest):

@@ -40,7 +40,7 @@ class Task(Condition):
     def footprint(self) -> int:
         """About how many numbers one replication holds, apart from its paths."""
         weights = (self.estimator.weight_count(self.size) or 0) if self.estimator else 0
-        rules = weights * (self.fits if self.wants_weights else 1)
+        rules = weights * (self.fits if self.wants_weights else min(self.fits, 256))
         terms = max((len(measure.terms(self)) for measure in self.simulated), default=0)
         return self.leads * (self.origins * (6 + 2 * len(self.tails)) + rules + terms)
 
