@@ -168,6 +168,8 @@ def validate(spec: SpecFile) -> None:
 
     study = resolve(spec)
     print(printable(f"{spec}: valid; {len(study.cells):,} conditions"))
+    for line in study.what_was_read(1_000):
+        print(printable(line))
     if plugins := study.experiment.plugins:
         print(printable(f"This spec runs code, from {', '.join(plugins)}. Use it only if you trust that code."))
     for text in study.notices + study.omissions:

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from mcsim.base.errors import Keys
 from mcsim.base.fields import Model, Name, Number
+from mcsim.data.reading import Reading
 from mcsim.dgps.paths import Paths
 from mcsim.kernels.streams import Streams
 from mcsim.theory.processes import Law
@@ -33,6 +34,19 @@ class Dgp(Model):
     @property
     def series_names(self) -> list[str]:
         """Empty, unless it is a system."""
+        return []
+
+    @property
+    def is_panel(self) -> bool:
+        return False
+
+    def each_series(self) -> dict[str, tuple["Dgp", int]]:
+        """By name, the process that draws each series and its position there. Empty for a lone series."""
+        return {name: (self, i) for i, name in enumerate(self.series_names)}
+
+    @property
+    def readings(self) -> list[Reading]:
+        """The real series that it holds."""
         return []
 
     @property

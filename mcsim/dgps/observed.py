@@ -18,6 +18,8 @@ from pydantic import (
 
 from mcsim.base.errors import InputError, Invalid
 from mcsim.base.fields import AnyCase, Many, Name, as_list
+from mcsim.base.lazy import cached_property
+from mcsim.base.text import on_disk
 from mcsim.data.reading import Reading
 from mcsim.data.request import Request
 from mcsim.dgps.base import Dgp
@@ -116,7 +118,7 @@ class Observed(Dgp):
                 self._readings, self._notices = read_object(self.data, request)
             else:
                 folder = Path((info.context or {}).get("folder", ""))
-                self._readings, self._notices = read_file(folder / self.file, request)
+                self._readings, self._notices = read_file(folder / on_disk(self.file), request)
         except InputError as error:
             raise Invalid(str(error), "data" if self.file is None else "file") from None
         return self
@@ -145,9 +147,21 @@ class Observed(Dgp):
             members[reading.name] = member
         return members
 
+    def each_series(self) -> dict[str, tuple[Dgp, int]]:
+        return {name: (member, 0) for name, member in self._members.items()} or super().each_series()
+
+    @cached_property
+    def _members(self) -> dict[str, "Observed"]:
+        return self.members()
+
     @property
-    def _values(self) -> np.ndarray:
-        return self._readings[0].values
+    def series_names(self) -> list[str]:
+        is_system = isinstance(self.column, list) and not self.is_panel
+        return [reading.name for reading in self._readings] if is_system else []
+
+    def __getstate__(self) -> dict[Any, Any]:
+        state = super().__getstate__()
+        return state | {"__dict__": state["__dict__"] | {"data": None}}  # workers need only the values
 
     def identity(self) -> Any:
         digests = [hashlib.sha256(reading.values.tobytes()).hexdigest() for reading in self._readings]
@@ -157,16 +171,24 @@ class Observed(Dgp):
         return ["observed", self.centre, digests, names, self.is_panel]
 
     def check(self, size: int, length: int) -> None:
-        if length > len(self._values):
-            cause = f"has {len(self._values)} values, but T = {size} with these horizons and origins needs {length}"
+        if length > (count := len(self._readings[0].values)):
+            cause = f"has {count} values, but T = {size} with these horizons and origins needs {length}"
             raise Invalid(cause, "data" if self.file is None else "file")
 
     def draw(self, streams: Streams, size: int, length: int) -> Paths:
-        offset = {"none": 0.0, "sample": self._values[:size].mean(), "all": self._values.mean()}[self.centre]
-        values = np.repeat(self._values[None, :length, None] - offset, streams.width, axis=2)
-        return Paths(values, offsets=np.array([offset]))
+        """NaN beyond the data, where the last origins reach at the longer horizons."""
+        values = np.array([reading.values for reading in self._readings])
+        offsets = np.zeros(len(values))
+        if self.centre != "none":
+            offsets = values[:, : size if self.centre == "sample" else None].mean(axis=1)
+        system = np.full((len(values), length, streams.width), np.nan)
+        system[:, : values.shape[1]] = (values - offsets[:, None])[:, :length, None]
+        return Paths(system, offsets=offsets)
 
     def equation(self) -> str:
-        name = self._readings[0].name if self.column or self.is_panel else "the series"
-        values = name if self.transform == "none" else f"{self.transform}({name})"
-        return f"x = {values} in {self.file or 'the data'}, {len(self._values)} values, centring: {self.centre}"
+        names = ", ".join(reading.name for reading in self._readings) if self.column else "the series"
+        if self.is_panel:
+            names = f"each of {len(self._readings)} series"
+        values = names if self.transform == "none" else f"{self.transform}({names})"
+        count = "" if self.is_panel else f", {len(self._readings[0].values)} values"
+        return f"x = {values} in {self.file or 'the data'}{count}, centring: {self.centre}"

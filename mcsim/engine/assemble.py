@@ -11,7 +11,7 @@ from mcsim.report.choose import wide_table
 from mcsim.report.results import Results
 from mcsim.results import schema
 from mcsim.results.compare import compare, printed_result
-from mcsim.results.derived import derive, regress
+from mcsim.results.derived import derive, pool, regress
 from mcsim.results.rows import SOURCE, Result, Rows, dimensions
 from mcsim.study.study import Study
 
@@ -20,6 +20,8 @@ def _completed(study: Study, measured: list[Result], concerns: Concerns) -> Rows
     rows = Rows(measured, dimensions(list(study.factors)))
     for name, derived in study.experiment.derived.items():
         rows.extend(derive(rows, name, derived, concerns))
+    for name, pooled in study.experiment.pooled.items():
+        rows.extend(pool(rows, name, pooled, study.experiment.quantiles, concerns))
     for name, surface in study.experiment.surfaces.items():
         rows.extend(regress(rows, name, surface))
     return rows

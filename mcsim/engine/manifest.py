@@ -7,10 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mcsim.base import VERSION
 from mcsim.engine.chunk import numerical_version
 from mcsim.study.study import Study
 
+PLOTTED, MOST_PLOTTED = 200, 200  # values of a real series, and series
 _PACKAGES = ("numpy", "numba", "llvmlite", "scipy", "pyarrow", "pydantic", "joblib")
 
 
@@ -30,6 +33,22 @@ def _design(study: Study, section: str) -> list[dict[str, Any]]:
     return entries
 
 
+def _outline(values: np.ndarray) -> list[float]:
+    """Few enough values to plot: of a long series, each stretch's least and greatest, so no spike is lost."""
+    if len(values) > PLOTTED:
+        stretches = np.array_split(values, PLOTTED // 2)
+        values = np.concatenate([part[sorted([part.argmin(), part.argmax()])] for part in stretches])
+    return [float(f"{value:.5g}") for value in values]
+
+
+def _data(study: Study) -> list[dict[str, Any]]:
+    """What was read of each real series."""
+    return [
+        {"dgp": name, "read": reading.describe(), "outline": _outline(reading.values) if i < MOST_PLOTTED else []}
+        for i, (name, reading) in enumerate(study.readings)
+    ]
+
+
 def describe(study: Study, folder: Path) -> dict[str, Any]:
     # Relative, so that a project can be moved or shared whole.
     spec_folder = str(study.source.folder.resolve())
@@ -42,6 +61,7 @@ def describe(study: Study, folder: Path) -> dict[str, Any]:
         "spec_folder": spec_folder,
         "study_key": study.key,
         "design": {section: _design(study, section) for section in ("dgps", "estimators")},
+        "data": _data(study),
         "versions": {
             "mcsim": VERSION,
             "numerical": numerical_version(),

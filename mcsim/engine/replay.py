@@ -20,6 +20,7 @@ from mcsim.results.rows import wanted
 from mcsim.results.stored import check_values, rows_of
 from mcsim.study.cell import Cell
 from mcsim.study.experiment import PASSED
+from mcsim.study.filling import leaves
 from mcsim.study.source import Source
 from mcsim.study.study import Study, resolve
 
@@ -28,8 +29,8 @@ def _study_of(results: Results) -> Study:
     manifest = results.manifest
     if "spec" not in manifest:
         raise InputError(f"{results.folder}: holds a whole paper; replay one of the folders inside it")
-    if any(str(plugin).startswith(PASSED) for plugin in manifest["spec"]["plugins"]):
-        cause = "its plug-ins were passed as functions, which results do not hold; list them as a file to replay"
+    if any(str(value).startswith(PASSED) for _, value in leaves(manifest["spec"])):
+        cause = "results do not hold data given in the spec, or plug-ins passed as functions; put them in files"
         raise InputError(f"{results.folder}: {cause}")
     source = Source(str(results.folder / "manifest.json"), (results.folder / manifest["spec_folder"]).resolve())
     study = resolve(manifest["spec"] | {"published": None}, source=source)

@@ -65,6 +65,8 @@ def run_study(
 ) -> Results:
     began, count, folder = time.perf_counter(), worker_count(workers), Folder(folder_of(study, out))
     experiment, conditions = study.experiment, [cell.task for cell in study.cells]
+    for line in study.what_was_read(10) if progress else []:
+        print(printable(line), file=sys.stderr)
     accounts = open_accounts(conditions, experiment.replications)
     with (
         interrupts.watching(),

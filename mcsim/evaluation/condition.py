@@ -1,14 +1,23 @@
 """A condition: one process, sample size and estimator, and how they are evaluated."""
 
+import re
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from mcsim.base import limits
-from mcsim.base.fields import AnyCase, Model, Whole
+from mcsim.base.fields import AnyCase, Many, Model, Name
 from mcsim.dgps.setting import Setting
 from mcsim.estimators.base import Estimator
+
+
+def _count_or_all(value: Any) -> Any:
+    if str(value).lower() == "all":
+        return "all"
+    if not re.fullmatch(r"[0-9]{1,9}(\.0*)?", str(value)) or not 1 <= float(value) <= limits.ORIGINS:
+        raise ValueError(f"should be a whole number from 1 to {limits.ORIGINS:,}, or all (it is {value!r:.60})")
+    return int(float(value))
 
 
 class Evaluation(Model):
@@ -17,8 +26,10 @@ class Evaluation(Model):
     sample: AnyCase[Literal["continuation", "independent"]] = Field(
         default="continuation", description="Forecast the series that was fitted, or a fresh draw of the process."
     )
-    origins: Whole = Field(
-        default=1, ge=1, le=limits.ORIGINS, description="Forecast from T, T + 1, … this many times, and average."
+    origins: Annotated[int | Literal["all"], BeforeValidator(_count_or_all)] = Field(
+        default=1,
+        description="Forecast from T, T + 1, … this many times, and average. On a real series, `all` takes every "
+        "origin that each horizon allows.",
     )
     window: AnyCase[Literal["fixed", "rolling", "expanding"]] = Field(
         default="fixed", description="Fit once; or refit at each origin on the last T values, or on all so far."
@@ -29,6 +40,9 @@ class Evaluation(Model):
     scoring: AnyCase[Literal["auto", "exact", "realized"]] = Field(
         default="auto", description="`exact` integrates the future out; `auto` does so wherever that is valid."
     )
+    series: Many[Name] = Field(default=[], description="Those of a system or panel to score; all by default.")
+
+    labels = frozenset({"series"})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -10,6 +10,8 @@ MEASURES: dict[str, type[Measure]] = {
     "origin_variance": accuracy.OriginVariance,
     "mae": accuracy.Mae,
     "mape": accuracy.Mape,
+    "smape": accuracy.Smape,
+    "mase": accuracy.Mase,
     "forecast": accuracy.Forecast,
     "msfe_ratio": paired.MsfeRatio,
     "variance_ratio": paired.VarianceRatio,

@@ -1,9 +1,13 @@
 """How far forecasts fall from what happens. An error is actual − forecast."""
 
 import numpy as np
+from pydantic import Field
 
+from mcsim.base import limits
+from mcsim.base.fields import Whole
 from mcsim.dgps.base import Known
 from mcsim.evaluation.condition import Condition
+from mcsim.evaluation.failures import BEYOND_THE_DATA
 from mcsim.evaluation.outcome import Outcome
 from mcsim.measures.base import NO_LABEL, Average, Label, Moments, OfErrors, Row
 
@@ -68,12 +72,39 @@ class Mae(OfErrors, Average):
 
     exact_needs = Known.GAUSSIAN
 
-    def scores(self, outcome: Outcome) -> np.ndarray:
+    def sizes(self, outcome: Outcome) -> np.ndarray:
         errors = self.errors(outcome)
         if not self.is_exact(outcome.condition):
-            return outcome.average(np.abs(errors.mean))
+            return np.abs(errors.mean)
         z = errors.mean / errors.sd
-        return outcome.average(errors.mean * (2 * normal_cdf(z) - 1) + 2 * errors.sd * normal_pdf(z))
+        return errors.mean * (2 * normal_cdf(z) - 1) + 2 * errors.sd * normal_pdf(z)
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return outcome.average(self.sizes(outcome))
+
+
+class Mase(Mae):
+    """The mean of |error| over the mean of |xₜ − xₜ₋period| in its origin's window (Hyndman and Koehler, 2006).
+
+    x is the target. A window in which that mean is 0 counts as a failure.
+    """
+
+    period: Whole = Field(default=1, ge=1, le=limits.PROCESS_LAGS, description="Of the naive forecast that scales it.")
+
+    def check(self, condition: Condition) -> None:
+        super().check(condition)
+        condition.require_size(self.period + 1 + (condition.target == "difference"), "this scale", "period")
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        condition = outcome.condition
+        values = outcome.draws.fitted.system[condition.series, : condition.size + condition.fits - 1]
+        target = np.diff(values, int(condition.target == "difference"), axis=0)
+        changes = np.abs(target[self.period :] - target[: -self.period])
+        totals = np.cumsum(np.concatenate([np.zeros_like(changes[:1]), changes]), axis=0)
+        ends = len(changes) - condition.fits + 1 + np.arange(condition.fits)
+        begins = ends - ends[0] if condition.evaluation.window == "rolling" else 0 * ends
+        scales = (totals[ends] - totals[begins]) / (ends - begins)[:, None]
+        return outcome.average(self.sizes(outcome) / scales[:, None])
 
 
 class Mape(OfErrors, Average):
@@ -85,6 +116,17 @@ class Mape(OfErrors, Average):
         return outcome.average(100 * np.abs(outcome.realized.mean / (outcome.actuals + outcome.offset)))
 
 
+class Smape(OfErrors, Average):
+    """The mean of 200 |error| / (|actual| + |forecast|), which is 0 where both are 0."""
+
+    exact_needs = None
+    bounded = True
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        sizes = np.abs(outcome.actuals + outcome.offset) + np.abs(outcome.forecasts + outcome.offset)
+        return outcome.average(200 * np.abs(outcome.realized.mean) / np.where(sizes == 0, 1, sizes))
+
+
 class Forecast(Average):
     """The mean forecast. With several origins, `at` is the origin's time."""
 
@@ -93,4 +135,7 @@ class Forecast(Average):
         return [(None, float(condition.size + shift)) for shift in range(origins)] if origins > 1 else NO_LABEL
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return outcome.masked(outcome.forecasts).swapaxes(0, 1) + outcome.offset
+        forecasts = outcome.forecasts
+        if outcome.status is not None:
+            forecasts = np.where(np.isin(outcome.status, [0, BEYOND_THE_DATA]), forecasts, np.nan)
+        return forecasts.swapaxes(0, 1) + outcome.offset

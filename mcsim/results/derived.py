@@ -1,4 +1,4 @@
-"""Results computed from other results: formulas and response surfaces."""
+"""Results computed from other results: formulas, pools and response surfaces."""
 
 import math
 from itertools import product
@@ -9,8 +9,8 @@ import numpy as np
 
 from mcsim.base.errors import Concerns
 from mcsim.base.formula import evaluate
-from mcsim.results.outputs import Derived, Surface
-from mcsim.results.rows import Result, Rows, Where, finite_or_null, label_of
+from mcsim.results.outputs import Derived, Pooled, Surface
+from mcsim.results.rows import Result, Rows, Where, finite_or_null, label_of, text_of
 
 
 def _mean(rows: list[Result], column: str) -> float:
@@ -80,6 +80,27 @@ def derive(rows: Rows, name: str, derived: Derived, concerns: Concerns) -> list[
                 concerns.note(f"{name} is null, because its input `{variable}` names a result that is missing", label)
         results.append(anchor | {"measure": name} | _numbers(evaluate(derived.formula, values), slopes, used))
     return results
+
+
+def pool(rows: Rows, name: str, pooled: Pooled, probabilities: list[float], concerns: Concerns) -> list[Result]:
+    """A quantile over series has no MCSE. Its probability is in `at`, so the result's own `at` joins its `term`."""
+    groups: dict[tuple, list[Result]] = {}
+    for row in rows.select(pooled.where | {"measure": [pooled.measure]}):
+        if row["value"] is None:
+            label = label_of(rows.dimensions, (row[key] for key in rows.dimensions))
+            concerns.note(f"{name} leaves out results that are null", label)
+        groups.setdefault(tuple(row[key] for key in rows.dimensions if key not in pooled.over), []).append(row)
+    means, quantiles = [], []
+    for group in groups.values():
+        place = group[0] | dict.fromkeys(pooled.over)
+        used = [row for row in group if row["value"] is not None]
+        means.append(place | {"measure": name} | _numbers(_mean(used, "value"), [1 / len(used) for _ in used], used))
+        term = " ".join(text_of(place[key]) for key in ("term", "at") if place[key] is not None) or None
+        for probability in probabilities:
+            value = float(np.quantile([row["value"] for row in used], probability)) if used else None
+            own = {"measure": f"{name}_quantiles", "term": term, "at": probability, "value": value}
+            quantiles.append(place | own | {"mcse": None, "deviations": None} | _counts(used))
+    return means + quantiles
 
 
 def _independent_columns(design: np.ndarray) -> list[int]:

@@ -52,6 +52,14 @@ class Derived(Model):
     where: Where = Field(default={}, description="The rows to compute.")
 
 
+class Pooled(Model):
+    """A result's mean over the series, and under `NAME_quantiles` its quantiles, at the spec's `quantiles`."""
+
+    measure: Name = Field(description="The result to pool.")
+    over: Many[Name] = Field(default=["series"], min_length=1, description="The result columns to pool over.")
+    where: Where = Field(default={}, description="The rows to use.")
+
+
 class Surface(Model):
     """A least-squares response surface, with a constant."""
 
@@ -65,9 +73,9 @@ class Surface(Model):
     )
 
 
-def combined_measures(derived: dict[str, Derived], surfaces: dict[str, Surface]) -> set[str]:
+def combined_measures(derived: dict[str, Derived], pooled: dict[str, Pooled], surfaces: dict[str, Surface]) -> set[str]:
     """The measures whose rows are combined with other rows, directly or through a derived measure."""
-    names = {surface.measure for surface in surfaces.values()}
+    names = {one.measure for one in pooled.values()} | {one.measure for one in surfaces.values()}
     for name, one in reversed(derived.items()):
         averages = any(len(values) > 1 for where in one.inputs.values() for values in where.values())
         if name in names or averages or len(one.inputs) > 1:

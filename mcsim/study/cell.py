@@ -28,5 +28,5 @@ class Cell:
 
     def __str__(self) -> str:
         factors = [f"{name} = {value}" for name, value in self.factors.items()]
-        others = [name for column, name in self.names.items() if column != "dgp"]
+        _, *others = self.names.values()
         return ", ".join([self.dgp, *factors, f"T = {self.task.size}", *others])

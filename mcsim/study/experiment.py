@@ -21,12 +21,19 @@ from mcsim.base.fields import (
     shorthand,
 )
 from mcsim.evaluation.condition import Evaluation
-from mcsim.results.outputs import Derived, Figure, Published, Surface, Table, Where
+from mcsim.results.outputs import Derived, Figure, Pooled, Published, Surface, Table, Where
+
+PASSED = "passed from Python: "  # stands for a function or data in the manifest
+
+
+def without_data(entry: dict[str, Any]) -> dict[str, Any]:
+    """Real data given in the spec are its input, like a file's contents: not counted, searched or stored with it."""
+    holds_data = str(entry.get("type")).lower() == "observed" and entry.get("data") is not None
+    return entry | {"data": PASSED + "data"} if holds_data else entry
+
 
 # A DGP, estimator or measure as written. It is checked once `$factor` has been filled in.
-Part = Annotated[dict[str, Any], shorthand("type")]
-
-PASSED = "passed from Python: "  # stands for a function in the manifest
+Part = Annotated[dict[str, Any], shorthand("type"), PlainSerializer(without_data, when_used="json")]
 
 
 def _plugin(value: Any) -> Any:
@@ -89,6 +96,7 @@ class Experiment(Model):
         default=[], description="Python files or installed entry points, whose code is run; from Python, functions too."
     )
     derived: dict[Name, Derived] = Field(default={}, description="New measures computed from the results.")
+    pooled: dict[Name, Pooled] = Field(default={}, description="Means and quantiles of a result over many series.")
     surfaces: dict[Name, Surface] = Field(default={}, description="Regressions of a result on the design.")
     tables: dict[Name, Table] = Field(default={}, description="Tables to print and store; one per measure if absent.")
     figures: dict[Name, Figure] = Field(default={}, description="Figures to write as SVG and PNG.")

@@ -7,6 +7,7 @@ from typing import Any
 
 from mcsim.base import formula
 from mcsim.base.errors import Invalid, Keys, suggest
+from mcsim.study.experiment import without_data
 from mcsim.study.factors import Factors, Levels
 
 _REFERENCE = re.compile(r"\$([^\W\d]\w*(?:\.[^\W\d]\w*)*)")
@@ -19,7 +20,7 @@ _TEXT_KEYS = {
 
 def leaves(value: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any]]:
     if isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+        for key, item in without_data(value).items() if isinstance(value, dict) else enumerate(value):
             yield from leaves(item, (*keys, key))
     else:
         yield keys, value
@@ -76,7 +77,9 @@ def _calculated(text: str, factors: Factors, levels: Levels) -> int | float:
 def filled(part: Any, factors: Factors, levels: Levels, takes_text: bool = False, keys: Keys = ()) -> Any:
     """Raises `Invalid`. If the part `takes_text` of any kind, as a plug-in does, what is no formula stays text."""
     if isinstance(part, dict):
-        return {key: filled(value, factors, levels, takes_text, (*keys, key)) for key, value in part.items()}
+        own = without_data(part)
+        entries = {key: filled(value, factors, levels, takes_text, (*keys, key)) for key, value in own.items()}
+        return entries if own is part else entries | {"data": part["data"]}
     if isinstance(part, list):
         return [filled(value, factors, levels, takes_text, (*keys, i)) for i, value in enumerate(part)]
     if not _references(keys, part, factors):

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from mcsim.base import limits
 from mcsim.base.errors import Concerns, InputError, Invalid
+from mcsim.dgps.base import Dgp
 from mcsim.estimators.base import Estimator
 from mcsim.measures.base import Measure, OfErrors
 from mcsim.measures.distributions import Kept
@@ -16,6 +17,7 @@ from mcsim.study.cell import REALIZED, Cell
 from mcsim.study.factors import SIZE
 from mcsim.study.parts import Address, Parts
 from mcsim.study.places import Place, Places
+from mcsim.study.processes import Processes
 from mcsim.study.size import check_grid, too_large
 
 
@@ -23,13 +25,14 @@ class Grid:
     def __init__(self, parts: Parts) -> None:
         self.parts, self.experiment, self.source = parts, parts.experiment, parts.source
         self.places = Places(parts)
-        self.omissions = Concerns()  # of measures that do not apply somewhere
+        self.omissions = Concerns()  # of measures that do not apply somewhere, and of short series
+        self.processes = Processes(parts, self.omissions)
         self._measures = self._first_look_at_measures()
         variants = [measure for own in self._measures.values() for measure in own]
         self._tails = tuple(sorted({tail for measure in variants for tail in measure.tails}))
         self._wants_weights = any(measure.of_weights for measure in variants)
         self._wants_fits = self.experiment.keep_replications or any(measure.of_fit for measure in variants)
-        combined = combined_measures(self.experiment.derived, self.experiment.surfaces)
+        combined = combined_measures(self.experiment.derived, self.experiment.pooled, self.experiment.surfaces)
         self._by_group = frozenset(name + twin for name in combined for twin in ("", REALIZED))
         self._obstacles: dict[Address, dict[str, None]] = {}
         self._applied: set[Address] = set()
@@ -65,6 +68,7 @@ class Grid:
                 raise too_large(self.parts)
         self._try_the_untried()
         self.places.raise_faults()
+        self.processes.check_names()
         if self.experiment.exclude and not cells and not self._obstacles:
             raise self.source.error(("exclude",), "leaves nothing to run")
         for address in sorted(self._measures.keys() - self._applied):
@@ -91,29 +95,32 @@ class Grid:
 
     def _all_cells(self) -> Iterator[Cell]:
         for dgp_address, place in self._each("dgp", Place(), {SIZE}):
-            bare = None
+            series: list[tuple[Place, Task]] = []
             with self.places.noting_faults(dgp_address, place):
-                bare = self._of_process(dgp_address, place)
-            if bare is None:
-                continue
-            yield from self._with_measures(bare, place)
-            for address, further in self._each("estimator", place, set()):
-                task = None
-                with self.places.noting_faults(address, further):
-                    task = self._of_estimator(bare, address, further)
-                if task:
-                    yield from self._with_measures(task, further)
+                series = self.processes.scored(self.parts.build(dgp_address, place.levels), place, self._blank)
+            for own_place, bare in series:
+                if not self.places.is_excluded(own_place):
+                    yield from self._cells_of_series(bare, own_place)
 
-    def _of_process(self, address: Address, place: Place) -> Task:
+    def _cells_of_series(self, bare: Task, place: Place) -> Iterator[Cell]:
+        yield from self._with_measures(bare, place)
+        for address, further in self._each("estimator", place, set()):
+            task = None
+            with self.places.noting_faults(address, further):
+                task = self._of_estimator(bare, address, further)
+            if task:
+                yield from self._with_measures(task, further)
+
+    def _blank(self, dgp: Dgp, series: int, size: int, origins: int) -> Task:
         experiment, evaluation = self.experiment, self.experiment.evaluation
-        is_independent = evaluation.sample == "independent"
-        task = Task(
-            dgp=self.parts.build(address, place.levels),
-            size=self.parts.factors.value(SIZE, place.levels),
+        return Task(
+            dgp=dgp,
+            series=series,
+            size=size,
             horizons=tuple(experiment.horizons),
             target=evaluation.target,
-            origins=evaluation.origins,
-            from_other_values=is_independent or (evaluation.origins > 1 and evaluation.window == "fixed"),
+            origins=origins,
+            from_other_values=evaluation.sample == "independent" or (origins > 1 and evaluation.window == "fixed"),
             tails=self._tails,
             seed=experiment.seed,
             evaluation=evaluation,
@@ -121,12 +128,6 @@ class Grid:
             wants_weights=self._wants_weights,
             by_group=self._by_group,
         )
-        task.dgp.check(task.size, task.length)
-        if is_independent and not task.dgp.is_random:
-            raise Invalid("a real series has no independent sample; use `sample: continuation`")
-        if is_independent and task.dgp.selects:
-            raise Invalid("would hold for the fitted sample and not for an independent one", "keep")
-        return task
 
     def _estimator(self, address: Address, place: Place, task: Task) -> Estimator:
         built = self.parts.build(address, place.levels)
@@ -193,7 +194,7 @@ class Grid:
         if cause := measure.obstacle(task):
             self._obstacles.setdefault(address, {})[cause] = None
             if cause not in (OWN_BASELINE, NO_BASELINE):
-                where = " on ".join(reversed(place.names.values()))
+                where = " on ".join(name for column, name in reversed(place.names.items()) if column != "series")
                 self.omissions.note(f"{measure.label} is left out, because {cause}", where)
             return []
         measure.check(task)

@@ -47,6 +47,8 @@ class Places:
     def _check_rules(self) -> None:
         for i, rule in enumerate(self.parts.experiment.exclude):
             for key, values in rule.items():
+                if key == "series" and key not in self.factors.values:
+                    continue  # their names are known only once the processes are built
                 if factor := self.factors.named_by(key):
                     places = [Place(levels) for levels in self.factors.crossings({factor})]
                 elif key in NAMED:

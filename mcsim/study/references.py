@@ -73,6 +73,11 @@ class References:
             self._where(("derived", name, "where"), derived.where)
             self._formula(("derived", name, "formula"), derived.formula, derived.inputs)
             self._new_measures(("derived", name), name)
+        for name, pooled in experiment.pooled.items():
+            self._where(("pooled", name), {"measure": [pooled.measure]})
+            self._where(("pooled", name, "where"), pooled.where)
+            self._columns(("pooled", name, "over"), pooled.over)
+            self._new_measures(("pooled", name), name, f"{name}_quantiles")
         for name, surface in experiment.surfaces.items():
             self._where(("surfaces", name), {"measure": [surface.measure]})
             self._where(("surfaces", name, "where"), surface.where)

@@ -6,6 +6,7 @@ from typing import Any
 from mcsim.base import limits
 from mcsim.base.errors import InputError, Keys
 from mcsim.base.fields import length_of
+from mcsim.study.experiment import without_data
 from mcsim.study.factors import SIZE
 from mcsim.study.parts import Parts
 from mcsim.study.source import Source
@@ -27,7 +28,7 @@ def check_size(spec: dict[str, Any], source: Source) -> None:
         if characters > limits.SPEC_CHARACTERS:
             raise source.error(keys, f"takes the spec beyond the limit of {limits.SPEC_CHARACTERS:,} characters")
         if is_nested:
-            entries = value.items() if isinstance(value, dict) else enumerate(value)
+            entries = without_data(value).items() if isinstance(value, dict) else enumerate(value)
             waiting += reversed([((*keys, key), item) for key, item in entries])
 
 
@@ -50,6 +51,7 @@ def check_grid(parts: Parts, is_paired: bool) -> None:
         count += max(parts.factors.count(uses["dgps", dgp] | factors | more | {SIZE}) for more in of_measures)
         if count > limits.CONDITIONS or count * len(experiment.horizons) > limits.RESULT_ROWS:
             raise too_large(parts)
-    if experiment.evaluation.origins * experiment.horizons[-1] > limits.SCORES:
+    origins = experiment.evaluation.origins
+    if origins != "all" and origins * experiment.horizons[-1] > limits.SCORES:
         cause = f"origins × the longest horizon is beyond the limit of {limits.SCORES:,}"
         raise parts.source.error(("evaluation", "origins"), cause)

@@ -10,12 +10,14 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from mcsim.base.errors import Concerns, InputError, Keys
+from mcsim.base.lazy import cached_property
 from mcsim.base.problems import validate
 from mcsim.base.text import from_disk, on_disk
+from mcsim.data.reading import Reading
 from mcsim.results.printed import Printed, read_printed
 from mcsim.results.rows import dimensions
 from mcsim.study.cell import Cell
-from mcsim.study.experiment import Experiment
+from mcsim.study.experiment import Experiment, without_data
 from mcsim.study.extending import extended
 from mcsim.study.filling import leaves
 from mcsim.study.grid import Grid
@@ -24,6 +26,18 @@ from mcsim.study.references import References
 from mcsim.study.source import Source, read_spec
 
 Spec = str | PathLike[str] | dict[str, Any] | Experiment
+
+
+def columns_of(parts: Parts, cells: list[Cell]) -> dict[str, list[Any]]:
+    """The factors; and the columns that only some studies have, whose names are free for factors in all others."""
+    columns = dict(parts.factors.columns)
+    for column in ("series", "statistic"):
+        if names := list(dict.fromkeys(cell.names[column] for cell in cells if column in cell.names)):
+            if column in columns:
+                cause = f"'{column}' is a result column in this study; give the factor another name"
+                raise parts.source.error(("factors", column), cause)
+            columns[column] = names
+    return columns
 
 
 @dataclass(frozen=True)
@@ -35,9 +49,21 @@ class Study:
     printed: list[Printed]
     omissions: list[str]  # of measures that do not apply to some conditions
 
-    @property
+    @cached_property
     def factors(self) -> dict[str, list[Any]]:
-        return self.parts.factors.columns
+        """The columns that this study adds to its results, with their values."""
+        return columns_of(self.parts, self.cells)
+
+    @property
+    def readings(self) -> list[tuple[str, Reading]]:
+        """Each real series, with the name of its process."""
+        processes = [(name, part) for ((section, name), _), part in self.parts.built.items() if section == "dgps"]
+        found = {(name, one.describe()): one for name, process in processes for one in process.readings}
+        return [(name, reading) for (name, _), reading in found.items()]
+
+    def what_was_read(self, most: int) -> list[str]:
+        lines = [f"{name}: read {reading.describe()}" for name, reading in self.readings]
+        return lines if len(lines) <= most else [*lines[:most], f"and {len(lines) - most:,} more series"]
 
     @property
     def key(self) -> str:
@@ -47,9 +73,10 @@ class Study:
     @property
     def notices(self) -> list[str]:
         used = set().union(*self.parts.uses.values())
-        unused = [name for name in self.factors if name not in used]
+        unused = [name for name in self.experiment.factors if name not in used]
         idle = [self.source.message(("factors", name), f"nothing uses ${name}") for name in unused]
-        read = dict.fromkeys(text for cell in self.cells for text in cell.task.dgp.notices)
+        processes = [part for ((section, _), _), part in self.parts.built.items() if section == "dgps"]
+        read = dict.fromkeys(text for process in processes for text in process.notices)
         return [*idle, *self._late_events(), *self._surprises(), *read, *self._concerns()]
 
     def _surprises(self) -> list[str]:
@@ -82,11 +109,12 @@ class Study:
 
 
 def _plain(value: Any, keys: Keys = ()) -> Any:
-    """A dict's values as a file would give them. Plug-in functions stay as they are."""
+    """A dict's values as a file would give them. Plug-in functions and real data stay as they are."""
     if keys[:1] == ("plugins",) and callable(value):
         return value
     if isinstance(value, dict):
-        return {str(key): _plain(item, (*keys, key)) for key, item in value.items()}
+        plain = {str(key): _plain(item, (*keys, key)) for key, item in without_data(value).items()}
+        return plain if without_data(value) is value else plain | {"data": value["data"]}
     if isinstance(value, list | tuple | range):
         return [_plain(item, (*keys, i)) for i, item in enumerate(value)]
     if hasattr(value, "tolist"):
@@ -128,9 +156,9 @@ def resolve(
     parts = Parts(experiment, source)
     grid = Grid(parts)
     cells = grid.cells()
-    printed = []
+    columns, printed = columns_of(parts, cells), []
     if published := experiment.published:
         path = source.folder / on_disk(published.file)
-        printed = read_printed(path, dimensions(list(experiment.factors)), published.notes)
-    References(experiment, source, cells, parts.factors.columns).check(printed)
+        printed = read_printed(path, dimensions(list(columns)), published.notes)
+    References(experiment, source, cells, columns).check(printed)
     return Study(experiment, source, parts, cells, printed, grid.omissions.texts())

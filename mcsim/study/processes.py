@@ -1,0 +1,80 @@
+"""Which series of a process are scored, and from how many origins."""
+
+from collections.abc import Callable
+
+from mcsim.base import limits
+from mcsim.base.errors import Concerns, Invalid, Keys, suggest
+from mcsim.dgps.base import Dgp
+from mcsim.measures.task import Task
+from mcsim.study.factors import SIZE
+from mcsim.study.parts import Parts
+from mcsim.study.places import Place
+
+Blank = Callable[[Dgp, int, int, int], Task]  # a task without estimator or measures: (process, series, size, origins)
+
+
+class Processes:
+    def __init__(self, parts: Parts, omissions: Concerns) -> None:
+        self.parts, self.experiment, self.evaluation = parts, parts.experiment, parts.experiment.evaluation
+        self.omissions = omissions
+        self._names: dict[str, None] = {}
+
+    def _origins(self, dgp: Dgp, size: int) -> int:
+        if self.evaluation.origins != "all":
+            return self.evaluation.origins
+        if dgp.is_random:
+            raise Invalid("`origins: all` needs a real series, since a simulated one has no end")
+        shortest, longest = self.experiment.horizons[0], self.experiment.horizons[-1]
+        count = len(dgp.readings[0].values) - size - shortest + 1
+        most = min(limits.ORIGINS, limits.SCORES // longest)
+        if count > most:
+            raise Invalid(f"has {count:,} origins, beyond the limit of {most:,}; raise T, or set `origins`")
+        return max(count, 1)
+
+    def _check_length(self, task: Task) -> None:
+        needs_one_origin = self.evaluation.origins == "all"
+        task.dgp.check(task.size, task.length - (task.origins - 1 if needs_one_origin else 0))
+
+    def _check_evaluation(self, dgp: Dgp) -> None:
+        if self.evaluation.sample == "independent" and not dgp.is_random:
+            raise Invalid("a real series has no independent sample; use `sample: continuation`")
+        if self.evaluation.sample == "independent" and dgp.selects:
+            raise Invalid("would hold for the fitted sample and not for an independent one", "keep")
+
+    def _chosen(self, dgp: Dgp, place: Place) -> list[tuple[Place, Dgp, int]]:
+        if not (series := dgp.each_series()):
+            return [(place, dgp, 0)]
+        self._names |= dict.fromkeys(series)
+        asked = self.evaluation.series
+        if asked and not series.keys() & asked:
+            raise Invalid(f"has none of the series in `evaluation.series`{suggest(asked[0], series)}")
+        return [(place.named(series=name), *series[name]) for name in series if not asked or name in asked]
+
+    def scored(self, dgp: Dgp, place: Place, blank: Blank) -> list[tuple[Place, Task]]:
+        """A series of a panel that is too short is reported and left out, unless all are."""
+        self._check_evaluation(dgp)
+        size = self.parts.factors.value(SIZE, place.levels)
+        scored, faults = [], []
+        for own_place, process, series in self._chosen(dgp, place):
+            task = blank(process, series, size, self._origins(process, size))
+            try:
+                self._check_length(task)
+                scored.append((own_place, task))
+            except Invalid as fault:
+                if not dgp.is_panel:
+                    raise
+                faults.append(f"{own_place.names['series']} {fault}")
+                self.omissions.note(f"Series of {place.names['dgp']} that are too short are left out", faults[-1])
+        if not scored:
+            raise Invalid(f"no series is long enough: {faults[0]}")
+        return scored
+
+    def check_names(self) -> None:
+        """Once every process is built."""
+        asked: list[tuple[Keys, object]] = [(("evaluation", "series"), name) for name in self.evaluation.series]
+        for i, rule in enumerate(self.experiment.exclude):
+            if "series" not in self.experiment.factors:
+                asked += [(("exclude", i, "series"), name) for name in rule.get("series", [])]
+        for keys, name in asked:
+            if str(name) not in self._names:
+                raise self.parts.source.error(keys, f"no process has a series '{name}'{suggest(name, self._names)}")
