@@ -34,10 +34,13 @@ def _tell(kind: str, message: str) -> None:
     print(f"{kind}: " + "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
 
 
-def _count(text: str | None) -> Any:
+def _number(text: str | None) -> Any:
+    """The number that an option spells, or else its text, for the spec's own checks to judge."""
     from mcsim.base.text import scalar
 
-    return None if text is None else scalar(text) or text
+    if text is None or scalar(text) is None:
+        return text
+    return scalar(text)
 
 
 def _listed(options: list[str] | None) -> list[str]:
@@ -58,6 +61,12 @@ def _selection(options: list[str] | None, results: "Results") -> dict[str, list[
         except ValueError as error:
             raise InputError(f"--where: {error}") from None
     return where
+
+
+def _specs_to_show(results: "Results", table: str | None) -> list["Results"]:
+    """The results themselves; or a paper's specs, and of those only the ones that have the table."""
+    parts = [mcsim.load(results.folder / name) for name in results.manifest.get("specs", [])]
+    return [part for part in parts if table in part.tables] or parts or [results]
 
 
 def _print_results(results: "Results") -> None:
@@ -123,7 +132,7 @@ def run(
     """Run a spec, or carry on from the chunks it has stored."""
     from mcsim.study.study import resolve
 
-    study = resolve(spec, _count(replications), seed)
+    study = resolve(spec, _number(replications), seed)
     from mcsim.engine.run import folder_of, run_study
 
     if dry_run:
@@ -156,7 +165,7 @@ def reproduce(
     every, explained = paper.lower() == "all", True
     for name in papers.papers() if every else [papers.known_paper(paper)]:
         folder = out if out and not every else (out or Path("results")) / name
-        results = papers.reproduce(name, folder, workers, _count(replications), seed, scheduler, _print_results)
+        results = papers.reproduce(name, folder, workers, _number(replications), seed, scheduler, _print_results)
         explained &= _print_comparison(results)
     _require_explained(explained)
 
@@ -187,14 +196,21 @@ def show(
     ] = None,
     columns: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="What goes across.")] = None,
     where: Where = None,
+    digits: Annotated[int | None, typer.Option(metavar="N", help="Decimals; by default as the MCSEs deserve.")] = None,
+    percent: Annotated[bool | None, typer.Option("--percent/--no-percent", help="Show 100 times each number.")] = None,
+    mcse: Annotated[str | None, typer.Option(metavar="PLACE", help="beside, beneath or note.")] = None,
+    best: Annotated[
+        str | None, typer.Option(metavar="WHICH", help="Mark the best methods: lowest, highest, or nearest a number.")
+    ] = None,
 ) -> None:
     """Print stored results as tables."""
     results = mcsim.load(folder)
-    parts = [mcsim.load(folder / name) for name in results.manifest.get("specs", [])] or [results]
     choices: dict[str, Any] = {"measure": _listed(measure), "rows": _listed(rows), "columns": _listed(columns)}
     narrowed = table or where or any(choices.values())
+    parts = _specs_to_show(results, table)
     if len(parts) > 1 and (narrowed or format.lower() == "csv"):
         raise InputError(f"{folder}: holds a whole paper; choose from {', '.join(str(part.folder) for part in parts)}")
+    choices |= {"digits": digits, "percent": percent, "mcse": mcse, "best": _number(best)}
     print("\n\n".join(part.show(table, **choices, where=_selection(where, part), format=format) for part in parts))
     if format.lower() == "text" and not narrowed and results.comparison is not None:
         print()

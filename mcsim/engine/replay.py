@@ -14,8 +14,8 @@ from mcsim.evaluation.errors import at_horizons
 from mcsim.evaluation.failures import status_name
 from mcsim.evaluation.outcome import Outcome
 from mcsim.kernels.streams import Streams
-from mcsim.report.formats import aligned
 from mcsim.report.results import Results
+from mcsim.report.terminal import aligned
 from mcsim.results.rows import wanted
 from mcsim.results.stored import check_values, rows_of
 from mcsim.study.cell import Cell

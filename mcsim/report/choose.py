@@ -4,21 +4,55 @@ from typing import Any
 
 from mcsim.base.errors import InputError, suggest
 from mcsim.base.problems import validate
+from mcsim.report.best import with_best_marked
+from mcsim.report.labels import Labels
 from mcsim.report.tables import Wide, lay_out
 from mcsim.results.outputs import Table
-from mcsim.results.rows import SOURCE, Rows
-from mcsim.results.stored import StoredResults, check_values, measure_names, rows_of, spec_measures, spec_tables
+from mcsim.results.rows import SOURCE, Result, Rows
+from mcsim.results.stored import (
+    StoredResults,
+    check_values,
+    measure_names,
+    method_columns,
+    printed_rows,
+    rows_of,
+    spec_measures,
+    spec_tables,
+)
 
 GLANCE_ROWS = 60
+LOOKS = ("digits", "percent", "mcse", "best")  # the choices that change how a table looks, and not what it holds
+
+
+def labels_of(results: StoredResults) -> Labels:
+    return Labels(results.manifest.get("spec", {}).get("labels", {}))
+
+
+def _with_standard_errors(found: list[Result], rows: Rows) -> list[Result]:
+    """A surface's regression errors are results of their own, under its name and `_se`."""
+
+    def place(row: Result) -> tuple:
+        return tuple(row[name] for name in rows.dimensions)
+
+    errors = {place(row): row for row in rows.select({"measure": list({f"{row['measure']}_se" for row in found})})}
+    return [row | {"standard_error": errors.get(place(row | {"measure": f"{row['measure']}_se"}))} for row in found]
 
 
 def wide_table(results: StoredResults, name: str, table: Table) -> Wide:
+    if "measure" not in table.selection:
+        table = table.changed(measure=list(spec_measures(results)))
     rows = rows_of(results)
     if table.published:
-        sources = {"published": results.manifest.get("printed", []), "mcsim": rows.all}
-        marked = [row | {SOURCE: source} for source, some in sources.items() for row in some]
-        rows = Rows(marked, [*rows.dimensions, SOURCE])
-    return lay_out(rows, name, table, list(spec_measures(results)))
+        ours = [row | {SOURCE: "mcsim"} for row in rows.all]
+        theirs = [row | {SOURCE: "published"} for row in printed_rows(results)]
+        rows = Rows(ours + theirs, [*rows.dimensions, SOURCE])
+    found = rows.select(table.selection)
+    if table.brackets == "standard_error":
+        found = _with_standard_errors(found, rows)
+    if table.best is not None:
+        methods = method_columns(results)
+        found = with_best_marked(found, [key for key in rows.dimensions if key not in methods], table.best)
+    return lay_out(found, rows.dimensions, name, table, labels_of(results))
 
 
 def measure_tables(results: StoredResults) -> list[Wide]:
@@ -56,6 +90,9 @@ def chosen_tables(results: StoredResults, name: str | None, choices: dict[str, A
         tables = {name: tables[name].changed(**changes)}
     elif together or "measure" in axes:
         tables = {", ".join(measures): asked.changed(measure=measures)} if measures else {}
-    elif choices or not tables:
+    elif choices.keys() - LOOKS or not tables:
         tables = {measure: asked.changed(measure=[measure]) for measure in measures}
+    else:
+        looks = {key: getattr(asked, key) for key in choices}
+        tables = {title: table.changed(**looks) for title, table in tables.items()}
     return [wide_table(results, title, table) for title, table in tables.items()]

@@ -9,9 +9,10 @@ import jinja2
 
 from mcsim.report import charts
 from mcsim.report.choose import wide_table
-from mcsim.report.formats import cell_text, footnote
+from mcsim.report.digits import decimals_for, with_mcse
 from mcsim.report.lines import panels_of
-from mcsim.report.tables import Wide, rounded
+from mcsim.report.sheet import sheet_of
+from mcsim.report.tables import Wide
 from mcsim.results.compare import VERDICTS, verdicts_by_table
 from mcsim.results.outputs import Table
 from mcsim.results.rows import label_of, text_of, varying
@@ -28,18 +29,19 @@ MOST_ENTRIES = 500
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    helpers = (cell_text, footnote, label_of, rounded, text_of)
+    helpers = (decimals_for, label_of, sheet_of, text_of, with_mcse)
     environment.globals.update({helper.__name__: helper for helper in helpers}, frame=charts, most=MOST_ENTRIES)
     return environment
 
 
 def render_tables(tables: list[Wide]) -> str:
     macro = _templates().get_template("table.html").module.wide  # type: ignore[attr-defined]
-    return "".join(macro(table) for table in tables)
+    style = _templates().get_template("tables.css").render()
+    return f'<style>{style}</style><div class="mcsim">{"".join(map(macro, tables))}</div>'
 
 
 def _capped(table: Wide) -> Wide:
-    return table.head(max(MOST_CELLS // (len(table.column_labels) + len(table.row_names) + 1), 5))
+    return table.head(max(MOST_CELLS // (len(table.column_values) + len(table.row_names) + 1), 5))
 
 
 def _chart_section(results: StoredResults, measure: str, kind: str) -> dict[str, Any]:

@@ -31,12 +31,18 @@ class Results(StoredResults):
         columns: str | list[str] | None = None,
         where: dict[str, Any] | None = None,
         format: str = "text",
+        digits: int | None = None,
+        percent: bool | None = None,
+        mcse: str | None = None,
+        best: str | float | None = None,
     ) -> str:
         """Tables as `text`, `markdown`, `latex` or `csv`: the spec's, or one for each measure."""
         if format.lower() not in FORMATS:
             raise InputError(f"unknown format '{format}'{suggest(format, FORMATS)}")
         given = {"measure": measure, "rows": rows, "columns": columns, "where": where}
-        choices = {key: value for key, value in given.items() if value}
+        choices: dict[str, Any] = {key: value for key, value in given.items() if value}
+        looks = {"digits": digits, "percent": percent, "mcse": mcse, "best": best}
+        choices |= {key: value for key, value in looks.items() if value is not None}
         wides = chosen_tables(self, table, choices, together=format.lower() == "csv")
         return "\n\n".join(map(FORMATS[format.lower()], wides))
 

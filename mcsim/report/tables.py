@@ -1,14 +1,13 @@
 """Lay results out as wide tables."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
+from mcsim.report.labels import Labels
 from mcsim.results.outputs import Table
-from mcsim.results.rows import Result, Rows, label_of, ranking, varying
+from mcsim.results.rows import SOURCE, Result, label_of, ranking, varying
 
 MOST_ACROSS = 20
 
@@ -19,51 +18,33 @@ class Wide:
     caption: str  # what all its cells have in common
     row_names: list[str]
     row_values: list[tuple[Any, ...]]
-    column_labels: list[str]
+    column_names: list[str]
+    column_values: list[tuple[Any, ...]]
     cells: list[list[Result | None]]
+    settings: Table
+    labels: Labels
 
     def head(self, count: int) -> "Wide":
         if len(self.cells) <= count:
             return self
         caption = f"{self.caption} (the first {count:,} of {len(self.cells):,} rows; `mcsim show` gives all)"
-        return Wide(
-            self.title, caption, self.row_names, self.row_values[:count], self.column_labels, self.cells[:count]
-        )
+        return replace(self, caption=caption, row_values=self.row_values[:count], cells=self.cells[:count])
 
     def to_arrow(self, schema: pa.Schema) -> pa.Table:
-        """The row labels, then a value and an MCSE for each column."""
-        arrays = [pa.array([v[i] for v in self.row_values], schema.field(n).type) for i, n in enumerate(self.row_names)]
+        """The row labels, then a value and an MCSE for each column. Display settings play no part."""
         names = list(self.row_names)
-        for j, label in enumerate(self.column_labels):
+        arrays = []
+        for i, name in enumerate(names):
+            arrays.append(pa.array([values[i] for values in self.row_values], schema.field(name).type))
+        for j, values in enumerate(self.column_values):
+            label = label_of(self.column_names, values) or "value"
+            column = [line[j] or {} for line in self.cells]
             for part, name in (("value", label), ("mcse", f"{label} mcse")):
-                arrays.append(
-                    pa.array([cell and cell[part] for cell in (line[j] for line in self.cells)], pa.float64())
-                )
+                arrays.append(pa.array([cell.get(part) for cell in column], pa.float64()))
                 while name in names:
                     name += "'"
                 names.append(name)
         return pa.table(arrays, names=names)
-
-
-def rounded(value: float | None, mcse: float | None) -> tuple[str, str]:
-    """A value to the first significant digit of its MCSE, and that MCSE; without one, five significant digits."""
-    if value is None:
-        return "", ""
-    if not mcse or mcse < 1e-12 * abs(value):
-        whole = abs(value) < 1e15 and (value == round(value) or abs(value) >= 1e4)
-        return f"{value + 0:.0f}" if whole else f"{value:#.5g}", ""
-    place = math.floor(math.log10(float(f"{mcse:.0e}")))
-    if -9 < place < 6:
-        return tuple(f"{round(x, -place) + 0:.{max(-place, 0)}f}" for x in (value, mcse))  # type: ignore[return-value]
-    digits = math.floor(math.log10(max(abs(value), mcse))) - place
-    return f"{round(value, -place) + 0:.{max(digits, 0)}e}", f"{mcse:.0e}"
-
-
-def digits_of(cell: Result) -> tuple[str, str]:
-    """A printed figure keeps the digits it was printed with."""
-    if "text" in cell:
-        return cell["text"], np.format_float_positional(cell["mcse"]) if cell["mcse"] else ""
-    return rounded(cell["value"], cell["mcse"])
 
 
 def _default_columns(rows: list[Result], taken: list[str]) -> list[str]:
@@ -72,26 +53,31 @@ def _default_columns(rows: list[Result], taken: list[str]) -> list[str]:
     return [] if "horizon" in taken else ["horizon"]
 
 
-def lay_out(rows: Rows, name: str, table: Table, measures: list[str]) -> Wide:
-    """`measures` are shown unless the table chooses its own."""
-    where = {"measure": measures} | table.selection
-    found = rows.select(where)
+def _caption(found: list[Result], common: list[str], name: str, labels: Labels) -> str:
+    if not found:
+        return "no results match"
+    unsaid = [key for key in common if found[0][key] != name and key != SOURCE]
+    return labels.of(unsaid, [found[0][key] for key in unsaid])
+
+
+def lay_out(found: list[Result], dimensions: list[str], name: str, table: Table, labels: Labels) -> Wide:
+    """`found` are the results that the table selects."""
     across = _default_columns(found, table.rows) if table.columns is None else table.columns
-    changing = varying(found, rows.dimensions)
-    down = table.rows + [key for key in changing if key not in across + table.rows]
+    down = table.rows + [key for key in varying(found, dimensions) if key not in across + table.rows]
     if not down:
         down = [key for key in ("estimator", "dgp") if key not in across][:1]
-    common = [key for key in rows.dimensions if key not in across + down]
+    common = [key for key in dimensions if key not in across + down]
     cells = {(tuple(row[key] for key in down), tuple(row[key] for key in across)): row for row in found}
-    row_values = sorted({place[0] for place in cells}, key=ranking(found, down, where))
-    column_values = sorted({place[1] for place in cells}, key=ranking(found, across, where))
-    title = table.title or name
-    shared = [found[0][key] if found and found[0][key] != title else None for key in common]
+    row_values = sorted({place[0] for place in cells}, key=ranking(found, down, table.selection))
+    column_values = sorted({place[1] for place in cells}, key=ranking(found, across, table.selection))
     return Wide(
-        title,
-        label_of(common, shared) if found else "no results match",
-        down,
-        row_values,
-        [label_of(across, values) or "value" for values in column_values],
-        [[cells.get((row, column)) for column in column_values] for row in row_values],
+        title=table.title or labels.text(name),
+        caption=_caption(found, common, table.title or name, labels),
+        row_names=down,
+        row_values=row_values,
+        column_names=across,
+        column_values=column_values,
+        cells=[[cells.get((row, column)) for column in column_values] for row in row_values],
+        settings=table,
+        labels=labels,
     )

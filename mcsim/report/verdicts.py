@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from mcsim.base.text import printable
-from mcsim.report.formats import aligned, cell_text, escape_markdown, markdown_table
+from mcsim.report.digits import decimals_for, with_mcse
+from mcsim.report.formats import escape_markdown, markdown_table
 from mcsim.report.results import load
+from mcsim.report.terminal import aligned
 from mcsim.results.compare import MATCH_WITHIN, VERDICTS, reasons, verdicts_by_table
 from mcsim.results.rows import text_of
 
@@ -28,7 +30,7 @@ def describe_comparison(comparison: list[dict[str, Any]]) -> str:
         [
             *(printable(row[key]) for key in ("table", "row", "column", "verdict")),
             text_of(row["published"]),
-            cell_text(row | {"failures": 0}),
+            with_mcse(row, decimals_for([row])),
             "" if row["z"] is None else f"{row['z']:.1f}",
         ]
         for row in comparison

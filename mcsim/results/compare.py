@@ -15,7 +15,9 @@ VERDICTS = ("match", "differs", "unexplained")
 def printed_result(figure: Printed, rows: Rows) -> Result:
     """A printed figure, dressed as a result for tables to show beside ours."""
     ours, decimals = _find(rows, figure), max(-round(math.log10(figure.unit)), 0)
-    numbers = {"value": figure.value, "mcse": figure.se, "failures": 0, "text": f"{figure.value:.{decimals}f}"}
+    numbers = {"value": figure.value, "mcse": None, "failures": 0, "text": f"{figure.value:.{decimals}f}"}
+    if figure.se is not None:
+        numbers |= {"mcse": float(figure.se), "mcse_text": f"{figure.se:f}"}
     return {name: ours[name] for name in rows.dimensions} | numbers
 
 
@@ -30,7 +32,7 @@ def _find(rows: Rows, figure: Printed) -> Result:
 def _papers_mcse(figure: Printed, realized: Result, replications: int | None) -> float:
     """As printed; or else what realized scoring gives with the paper's number of replications."""
     if figure.se is not None:
-        return figure.se
+        return float(figure.se)
     if not replications:
         return 0.0
     return (realized["mcse"] or 0.0) * math.sqrt((realized["replications"] + realized["failures"]) / replications)

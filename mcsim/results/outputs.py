@@ -1,20 +1,38 @@
 """The parts of a spec that shape results and need no simulation of their own."""
 
+import math
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from mcsim.base import formula
-from mcsim.base.fields import AnyCase, Many, Model, Name, Replications
+from mcsim.base.fields import AnyCase, Many, Model, Name, Replications, Whole
 
 Where = dict[Name, Many[Any]]  # result column -> the values to keep
 Formula = Annotated[Name, AfterValidator(formula.checked)]
+
+
+def _as_parts(label: Any) -> Any:
+    return label if isinstance(label, list) else [label]
+
+
+def _best(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().lower() in ("lowest", "highest"):
+        return value.strip().lower()
+    if value is None or (isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)):
+        return value
+    raise ValueError(f"should be lowest, highest, or the number to be nearest to, not {str(value)[:60]!r}")
+
+
+Label = Annotated[list[Name], Field(min_length=1), BeforeValidator(_as_parts)]
+Best = Annotated[Literal["lowest", "highest"] | float | None, BeforeValidator(_best)]
 
 
 class View(Model):
     title: Name | None = Field(default=None, description="A caption; the name by default.")
     measure: Many[Name] = Field(default=[], description="The measures to show; all under `measures` by default.")
     where: Where = Field(default={}, description="Keep the results with these values, as in `{horizon: 1..4}`.")
+    note: Name | None = Field(default=None, description="Text to set beneath it.")
 
     @property
     def selection(self) -> dict[str, list[Any]]:
@@ -27,6 +45,19 @@ class Table(View):
     rows: Many[Name] = Field(default=[], description="The result columns that label the rows.")
     columns: Many[Name] | None = Field(default=None, description="Those that go across; `horizon` by default.")
     published: bool = Field(default=False, description="Add the printed figures, as rows marked `published`.")
+    digits: Whole | None = Field(default=None, ge=0, le=9, description="Decimals; by default as the MCSEs deserve.")
+    percent: bool = Field(default=False, description="Show 100 times each number.")
+    mcse: AnyCase[Literal["beside", "beneath", "note"]] = Field(
+        default="beside", description="Where the MCSE goes. `note` gives only the largest."
+    )
+    brackets: AnyCase[Literal["mcse", "standard_error"]] = Field(
+        default="mcse", description="`standard_error` gives a surface's regression errors, and the MCSE in a note."
+    )
+    best: Best = Field(
+        default=None,
+        description="Mark the best method, and those that Monte Carlo error cannot tell from it. "
+        "A number means the nearest to it.",
+    )
 
 
 class Figure(View):

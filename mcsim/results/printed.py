@@ -24,7 +24,7 @@ class Printed:
     column: str
     value: float
     unit: float  # of its last printed digit
-    se: float | None
+    se: Decimal | None  # with its printed digits
     note: str
     where: dict[str, list[Any]]
     place: str
@@ -68,7 +68,7 @@ def read_printed(path: Path, dimensions: list[str], notes: dict[str, str]) -> li
                 column=cells["column"],
                 value=float(value),
                 unit=10.0 ** int(value.as_tuple().exponent),
-                se=float(_number(cells["se"], place)) if cells.get("se") else None,
+                se=_number(cells["se"], place) if cells.get("se") else None,
                 note=notes.get(note, note),
                 where={name: [cells[name]] for name in dimensions if cells.get(name)},
                 place=place,

@@ -12,7 +12,7 @@ from mcsim.base.errors import InputError, suggest
 from mcsim.base.lazy import cached_property
 from mcsim.results.folder import Folder
 from mcsim.results.outputs import Table
-from mcsim.results.rows import Rows, Where, text_of, wanted
+from mcsim.results.rows import Result, Rows, Where, text_of, wanted
 
 
 @dataclass(eq=False, repr=False)
@@ -78,6 +78,22 @@ def spec_measures(results: StoredResults) -> dict[str, str]:
 
 def spec_tables(results: StoredResults) -> dict[str, Table]:
     return {name: Table(**table) for name, table in results.manifest.get("spec", {}).get("tables", {}).items()}
+
+
+def method_columns(results: StoredResults) -> list[str]:
+    """The result columns that tell methods apart: `estimator`, and the factors that no process uses."""
+    design = results.manifest.get("design", {})
+    of_estimators = {name for entry in design.get("estimators", []) for name in entry["factors"]}
+    of_dgps = {name for entry in design.get("dgps", []) for name in entry["factors"]}
+    return ["estimator", *sorted(of_estimators - of_dgps)]
+
+
+def printed_rows(results: StoredResults) -> list[Result]:
+    """The printed figures as results, each with its verdict. They are stored only if a table shows them."""
+    if results.comparison is None or "printed" not in results.manifest:
+        return []
+    pairs = zip(results.manifest["printed"], results.comparison["verdict"].to_pylist(), strict=True)
+    return [figure | {"verdict": verdict} for figure, verdict in pairs]
 
 
 def check_values(results: StoredResults, where: Where) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, PlainSerializer, WithJsonSchema
+from pydantic import AfterValidator, BaseModel, Field, PlainSerializer, WithJsonSchema
 
 from mcsim.base import limits
 from mcsim.base.fields import (
@@ -21,7 +21,7 @@ from mcsim.base.fields import (
     shorthand,
 )
 from mcsim.evaluation.condition import Evaluation
-from mcsim.results.outputs import Derived, Figure, Pooled, Published, Surface, Table, Where
+from mcsim.results.outputs import Derived, Figure, Label, Pooled, Published, Surface, Table, Where
 
 PASSED = "passed from Python: "  # stands for a function or data in the manifest
 
@@ -59,8 +59,10 @@ class Precision(Model):
     measure: Name | None = Field(default=None, description="The measure to watch: `msfe`, or else the first listed.")
 
 
-class Experiment(Model):
+class Experiment(BaseModel):
     """A study: processes × sample sizes × estimators × horizons, replicated."""
+
+    model_config = Model.model_config  # not a `Model`, whose `labels` are something else
 
     extends: Name | None = Field(
         default=None, description="A spec to start from. Mappings merge by key, a null takes an entry out."
@@ -98,6 +100,9 @@ class Experiment(Model):
     derived: dict[Name, Derived] = Field(default={}, description="New measures computed from the results.")
     pooled: dict[Name, Pooled] = Field(default={}, description="Means and quantiles of a result over many series.")
     surfaces: dict[Name, Surface] = Field(default={}, description="Regressions of a result on the design.")
+    labels: dict[Name, Label] = Field(
+        default={}, description="What tables and figures show for a name, as in `{theta: θ}`. A list nests heads."
+    )
     tables: dict[Name, Table] = Field(default={}, description="Tables to print and store; one per measure if absent.")
     figures: dict[Name, Figure] = Field(default={}, description="Figures to write as SVG and PNG.")
     published: Published | None = Field(default=None, description="Printed figures to compare with.")

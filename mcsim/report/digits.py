@@ -1,0 +1,78 @@
+"""How many decimals numbers deserve, and their text."""
+
+import math
+from statistics import median_low
+
+from mcsim.results.rows import Result
+
+EXACT_DIGITS = 5  # significant ones, of a number with no Monte Carlo error
+MOST_DECIMALS = 9  # beyond which numbers get an exponent
+LARGEST_PLAIN = 1e9
+
+
+def has_error(cell: Result) -> bool:
+    """An MCSE that is only the arithmetic's rounding does not count."""
+    return cell["value"] is not None and (cell["mcse"] or 0) > 1e-12 * abs(cell["value"])
+
+
+def _place(number: float) -> int:
+    """The decimal at which a number's first significant digit stands: 3 for 0.002, and −1 for 20."""
+    return -math.floor(math.log10(abs(number)))
+
+
+def _mcse_place(mcse: float) -> int:
+    return _place(float(f"{mcse:.0e}"))  # 0.00096 is shown as 0.001
+
+
+def decimals_for(cells: list[Result], exact_digits: int = EXACT_DIGITS) -> int:
+    """One number of decimals for all the cells: enough to show their MCSEs, or else `exact_digits`."""
+    known = [cell for cell in cells if cell["value"] is not None]
+    noisy = [cell for cell in known if has_error(cell) and cell["mcse"] > 1e-7 * abs(cell["value"])]
+    sizes = [max(abs(cell["value"]), cell["mcse"] or 0) for cell in known]
+    if noisy:
+        # One very precise cell must not stretch the rest, but a small value keeps three digits.
+        usual = median_low(_mcse_place(cell["mcse"]) for cell in noisy)
+        wanted = max(usual, 0)
+        for cell in noisy:
+            three_digits = _place(cell["value"] or cell["mcse"]) + 2
+            not_zero = _place(1.99 * cell["mcse"])  # the fewest decimals at which its MCSE does not round to 0
+            wanted = max(wanted, min(not_zero, max(usual + 1, three_digits)))
+    elif all(math.isclose(size, round(size)) for size in sizes):
+        return 0
+    else:
+        wanted = max(_place(median_low(size for size in sizes if size)) + exact_digits - 1, 0)
+    # The far tail of a density would ask for dozens.
+    most = max(_place(max(sizes)) + EXACT_DIGITS - 1, 6)
+    return min(wanted, most)
+
+
+def value_text(value: float, decimals: int) -> str:
+    if abs(value) >= LARGEST_PLAIN or decimals > MOST_DECIMALS:
+        return f"{value:.3e}"
+    return f"{round(value, decimals) + 0:.{decimals}f}"  # adding 0 turns −0 into 0
+
+
+def one_digit(mcse: float) -> str:
+    decimals = _mcse_place(mcse)
+    if decimals > MOST_DECIMALS or mcse >= LARGEST_PLAIN:
+        return f"{mcse:.0e}"
+    return value_text(mcse, max(decimals, 0))
+
+
+def mcse_text(mcse: float, decimals: int) -> str:
+    """To the decimals of its value. One too small for them must not pass for 0."""
+    if decimals > MOST_DECIMALS or mcse >= LARGEST_PLAIN:
+        return one_digit(mcse)
+    if round(mcse, decimals) == 0:
+        return "<" + value_text(10.0**-decimals, decimals)
+    return value_text(mcse, decimals)
+
+
+def with_mcse(cell: Result, decimals: int) -> str:
+    """Such as `1.068 (0.002)`."""
+    if cell["value"] is None:
+        return "n/a"
+    value = value_text(cell["value"], decimals)
+    if has_error(cell):
+        return f"{value} ({mcse_text(cell['mcse'], decimals)})"
+    return value

@@ -1,0 +1,193 @@
+"""Tables as LaTeX that needs only booktabs, and fits the pages of the standard `article` class."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+
+from mcsim.base.text import printable
+from mcsim.report.sheet import DIGIT_SPACE, POINT_SPACE, Entry, Line, Sheet, sheet_of
+from mcsim.report.tables import Wide
+
+PAGE_WIDTH = 345  # points
+LONGEST = 14  # ems of a label or head, beyond which it is wrapped
+MOST_WAITING = 12  # floats; LaTeX stops when too many wait for a page
+
+
+@dataclass(frozen=True)
+class Size:
+    command: str
+    em: float  # points
+    gap: float  # between columns
+    lines: int  # that a page holds
+
+
+NORMAL = Size("", 10, 12, 40)
+SMALL = Size(r"\footnotesize\setlength{\tabcolsep}{3pt}", 8.5, 6, 50)
+SMALLEST = Size(r"\scriptsize\setlength{\tabcolsep}{2pt}", 8, 4, 58)
+
+
+def _greek(letter: str) -> str:
+    name = unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    return rf"$\{name.capitalize() if letter.isupper() else name}$"
+
+
+_LATEX = {
+    **{c: "\\" + c for c in "&%$#_{}"},
+    **{c: "{" + c + "}" for c in "[]*-`'"},  # else an argument of \\, or a ligature
+    **{c: _greek(c) for c in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΣΦΨΩ"},
+    **{c: f"${c}$" for c in "<>|"},
+    **{c: f"$^{{{plain}}}$" for c, plain in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ʰʲⁿ", "0123456789+-hjn", strict=True)},
+    **{c: f"$_{{{plain}}}$" for c, plain in zip("₀₁₂₃₄₅₆₇₈₉₊₋ₕₖₙₜ", "0123456789+-hknt", strict=True)},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", '"': r"\texttt{\char34}"},
+    **{"−": "$-$", "–": "--", "—": "---", "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$", "±": r"$\pm$"},
+    **{"≈": r"$\approx$", "∞": r"$\infty$", "…": r"\dots{}", "’": "'"},
+}
+_ACCENTED = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßœšžčćłńřő"
+_HAT = re.compile(r"(?:\$(\\[A-Za-z]+)\$|([A-Za-z]))U\+0302")
+_NUMBERS = str.maketrans({"-": "$-$", "<": "$<$", DIGIT_SPACE: r"\phantom{0}", POINT_SPACE: r"\phantom{.}", " ": "~"})
+
+
+def _escaped(character: str) -> str:
+    if character in _LATEX:
+        return _LATEX[character]
+    if character.isascii() or character.lower() in _ACCENTED:
+        return character
+    letter, *accents = list(unicodedata.normalize("NFD", character))
+    if accents == ["\u0302"] and letter.isascii():
+        return rf"$\hat{{{letter}}}$"
+    return f"U+{ord(character):04X}"
+
+
+def escape_latex(text: str) -> str:
+    """Any character that plain pdflatex lacks is written as its code point."""
+    signed = re.sub(r"(?<![^\s=(])-(?=\d)", "−", printable(text))
+    escaped = "".join(map(_escaped, signed))
+    return _HAT.sub(lambda match: rf"$\hat{{{match[1] or match[2]}}}$", escaped)
+
+
+def _ems(text: str) -> float:
+    """About the width of a text in Computer Modern, and seldom less."""
+    total = 0.0
+    for c in printable(text.replace(DIGIT_SPACE, "0").replace(POINT_SPACE, ".")):
+        if c in " .,:;!()[]fijlrst":
+            total += 0.39
+        elif c.isdigit() or c in "acegoz":
+            total += 0.5
+        elif c in "MW%@—…":
+            total += 1.03
+        elif len(_escaped(c)) == 6 and _escaped(c).startswith("U+"):
+            total += 4
+        else:
+            total += 0.56 if c.islower() and c not in "mw" else 0.84
+    return total
+
+
+def _label(text: str, anchor: str) -> str:
+    if _ems(text) <= LONGEST:
+        return escape_latex(text)
+    # A long name may have no space to break at.
+    pieces = r"\allowbreak{}".join(map(escape_latex, re.findall(r"[^_]{1,16}_?|_", text)))
+    words = pieces if max(map(_ems, text.split() or [""])) > LONGEST else escape_latex(text)
+    return rf"\parbox[{anchor}]{{{LONGEST}em}}{{\raggedright\strut {words}\strut}}"
+
+
+def _widths(sheet: Sheet, size: Size) -> list[float]:
+    """Of the label columns and then the others, in points."""
+    ems = []
+    for i, head in enumerate(sheet.row_heads):
+        ems.append(min(max(map(_ems, {head, *(line.labels[i] for line in sheet.lines)})), LONGEST))
+    heads = [0.0 for _ in sheet.column_heads]
+    for level in sheet.spans():
+        shares = [min(_ems(text), LONGEST) / span for text, span in level for _ in range(span)]
+        heads = list(map(max, heads, shares))
+    for j, head_width in enumerate(heads):
+        entries = [line.entries[j] for line in sheet.lines]
+        body = max(_ems(entry.number) for entry in entries) + max(_ems(entry.tail) for entry in entries)
+        ems.append(max(body, head_width))
+    return [size.em * width + size.gap for width in ems]
+
+
+def _heads(sheet: Sheet, parts: int) -> list[str]:
+    """`parts` is how many of LaTeX's columns make one of the table's."""
+    *upper, lowest = sheet.spans()
+    lines = []
+    for level in upper:
+        cells, rules, start = ["" for _ in sheet.row_heads], "", len(sheet.row_heads) + 1
+        for text, span in level:
+            cells.append(rf"\multicolumn{{{span * parts}}}{{c}}{{{_label(text, 'b')}}}")
+            if text:
+                rules += rf"\cmidrule(lr){{{start}-{start + span * parts - 1}}}"
+            start += span * parts
+        lines.append(" & ".join(cells) + rf" \\ {rules}")
+    cells = [_label(head, "b") for head in sheet.row_heads]
+    for text, _ in lowest:
+        cells.append(_label(text, "b") if parts == 1 else rf"\multicolumn{{2}}{{c}}{{{_label(text, 'b')}}}")
+    return [*lines, " & ".join(cells) + r" \\"]
+
+
+def _cells(entry: Entry, parts: int) -> list[str]:
+    number = entry.number.translate(_NUMBERS)
+    if entry.best:
+        number = rf"{{\fontseries{{b}}\selectfont {number}}}"  # the bold whose digits are no wider
+    return [number, entry.tail.translate(_NUMBERS)][:parts]
+
+
+def _float(sheet: Sheet, size: Size, continued: bool) -> list[str]:
+    parts = 2 if any(entry.tail for line in sheet.lines for entry in line.entries) else 1
+    columns = "l" * len(sheet.row_heads) + ("r@{}l" if parts == 2 else "r") * len(sheet.column_heads)
+    caption = escape_latex(sheet.heading)
+    start = r"\begin{table}[htbp]\centering"
+    if continued:
+        start += r"\addtocounter{table}{-1}"
+        caption += ", continued"
+    lines = [rf"{start}\caption{{{caption}}}", rf"\smallskip{size.command}\begin{{tabular}}{{{columns or 'l'}}}"]
+    lines += [r"\toprule", *_heads(sheet, parts), r"\midrule"]
+    for labels, line in zip(sheet.labels_once(), sheet.lines, strict=True):
+        cells = [_label(label, "t") for label in labels]
+        cells += [cell for entry in line.entries for cell in _cells(entry, parts)]
+        lines.append(" & ".join(cells) + r" \\")
+    lines += [r"\bottomrule", r"\end{tabular}"]
+    if note := sheet.footnote():
+        lines.append(rf"\par\smallskip{{\footnotesize {escape_latex(note)}\par}}")
+    return [*lines, r"\end{table}"]
+
+
+def _height(texts: list[str]) -> int:
+    """In lines, once long texts are wrapped. Ragged lines are seldom full."""
+    longest = max(map(_ems, texts), default=0)
+    return 1 if longest <= LONGEST else math.ceil(longest / (0.7 * LONGEST))
+
+
+def _pages(sheet: Sheet, size: Size) -> list[Sheet]:
+    """A float cannot break across pages, so a long table becomes several, parted where a label changes."""
+    around = (len(sheet.heading) + len(sheet.footnote())) // 70 + 2
+    around += sum(_height([text for text, _ in level]) for level in sheet.spans())
+    room = max(size.lines - around, 8)
+    repeats = sheet.repeats()
+    pages: list[list[Line]] = []
+    start = 0
+    while start < len(sheet.lines):
+        end, used = start, 0
+        while end < len(sheet.lines) and used < room:
+            used += _height(sheet.lines[end].labels)
+            end += 1
+        if end < len(sheet.lines):
+            end = min(range(end, (start + end) // 2, -1), key=repeats.__getitem__)
+        pages.append(sheet.lines[start:end])
+        start = end
+    return [replace(sheet, lines=lines) for lines in pages] or [sheet]
+
+
+def as_latex(table: Wide) -> str:
+    """In the largest type that fits the page's width; if none does, in several blocks of columns."""
+    sheet = sheet_of(table)
+    size = next((size for size in (NORMAL, SMALL, SMALLEST) if sum(_widths(sheet, size)) <= PAGE_WIDTH), SMALL)
+    widths, left = _widths(sheet, size), len(sheet.row_heads)
+    blocks = sheet.blocks(widths[left:], PAGE_WIDTH - sum(widths[:left]))
+    lines = [r"% Needs \usepackage{booktabs}"]
+    for count, page in enumerate(page for block in blocks for page in _pages(block, size)):
+        if count and count % MOST_WAITING == 0:
+            lines.append(r"\clearpage")
+        lines += _float(page, size, continued=count > 0)
+    return "\n".join(lines)

@@ -1,0 +1,212 @@
+"""A table as a reader sees it, whatever the format: its heads, lines of text and notes."""
+
+import math
+from dataclasses import dataclass, replace
+from decimal import ROUND_UP, Context
+from itertools import groupby
+
+from mcsim.report.best import Z
+from mcsim.report.cells import Rounded, rounded_cells
+from mcsim.report.digits import has_error
+from mcsim.report.tables import Wide
+from mcsim.results.outputs import Table
+from mcsim.results.rows import Result
+
+# Blanks as wide as a digit and as a point, which line decimals up in any font.
+DIGIT_SPACE, POINT_SPACE = "\u2007", "\u2008"
+NULL = "n/a"
+FAILED, DIFFERS = "*", "!"
+
+
+@dataclass
+class Entry:
+    number: str = ""  # set flush right
+    tail: str = ""  # set flush left against it: the bracket and any marks
+    best: bool = False
+
+
+@dataclass
+class Line:
+    labels: list[str]
+    entries: list[Entry]
+    printed: bool  # whether its figures are a paper's
+
+
+@dataclass
+class Sheet:
+    title: str
+    caption: str
+    row_heads: list[str]
+    column_heads: list[list[str]]  # for each column, from the top down
+    lines: list[Line]
+    notes: list[str]
+    best_note: str  # whom the mark of the best is on
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title}: {self.caption}" if self.caption else self.title
+
+    def footnote(self, best_mark: str = "In bold:") -> str:
+        notes = list(self.notes)
+        if self.best_note:
+            notes.append(f"{best_mark} {self.best_note}")
+        return " ".join(notes)
+
+    def spans(self) -> list[list[tuple[str, int]]]:
+        """Each level of heads, as texts and how many columns each spans. The last level spans nothing."""
+        depth = max(map(len, self.column_heads), default=1)
+        levels = []
+        for level in range(1, depth):
+            groups = groupby(heads[:level] for heads in self.column_heads)
+            levels.append([(heads[-1], len(list(members))) for heads, members in groups])
+        return [*levels, [(heads[-1], 1) for heads in self.column_heads]]
+
+    def repeats(self) -> list[int]:
+        """For each line, how many of its first labels the line above has already given."""
+        counts, above = [], None
+        for line in self.lines:
+            count = 0
+            while above and count < len(above) and line.labels[count] == above[count]:
+                count += 1
+            counts.append(count)
+            above = line.labels
+        return counts
+
+    def labels_once(self) -> list[list[str]]:
+        pairs = zip(self.lines, self.repeats(), strict=True)
+        return [["" if i < count else label for i, label in enumerate(line.labels)] for line, count in pairs]
+
+    def blocks(self, widths: list[float], room: float) -> list["Sheet"]:
+        """Itself cut into runs of columns that fit `room`, between spanning heads where it can be."""
+        tops = [heads[0] for heads in self.column_heads]
+        blocks, start = [], 0
+        while start < len(widths):
+            end = start + 1
+            while end < len(widths) and sum(widths[start : end + 1]) <= room:
+                end += 1
+            if end < len(widths):
+                end = max((j for j in range(start + 1, end + 1) if tops[j] != tops[j - 1]), default=end)
+            lines = [replace(line, entries=line.entries[start:end]) for line in self.lines]
+            filled = [line for line in lines if any(entry.number for entry in line.entries)]
+            blocks.append(replace(self, column_heads=self.column_heads[start:end], lines=filled))
+            start = end
+        return blocks or [self]
+
+
+def _differs(result: Result | None) -> bool:
+    return result is not None and result.get("verdict", "match") != "match"
+
+
+def _shown_bracket(cell: Rounded, settings: Table) -> str:
+    """`mcse: note` hides our MCSEs, but not standard errors of a regression."""
+    if settings.mcse == "note" and settings.brackets == "mcse":
+        return ""
+    if _differs(cell.result.get("standard_error")):
+        return cell.bracket + DIFFERS
+    return cell.bracket
+
+
+def _entry(cell: Rounded | None, settings: Table) -> Entry:
+    if cell is None:
+        return Entry()
+    tail = DIFFERS if _differs(cell.result) else ""
+    bracket = _shown_bracket(cell, settings)
+    if bracket and settings.mcse != "beneath":
+        tail += f" ({bracket})"
+    if cell.result["failures"]:
+        tail += FAILED
+    return Entry(cell.value or NULL, tail, cell.result.get("best", False))
+
+
+def _entry_beneath(cell: Rounded | None, settings: Table) -> Entry:
+    if cell is None or not cell.bracket:
+        return Entry()
+    bracket = _shown_bracket(cell, settings)
+    return Entry(f"({cell.bracket}", bracket.removeprefix(cell.bracket) + ")")
+
+
+def _line_up(column: tuple[Entry, ...]) -> None:
+    """Pad numbers with fewer decimals, such as orders and printed figures, so that the points line up."""
+    decimals = [len(entry.number.partition(".")[2]) for entry in column]
+    most = max(decimals)
+    for entry, own in zip(column, decimals, strict=True):
+        if entry.number not in ("", NULL) and own < most:
+            point = "" if own else POINT_SPACE
+            entry.number += point + DIGIT_SPACE * (most - own)
+
+
+def _column_heads(table: Wide) -> list[list[str]]:
+    """Every column gets as many heads as the deepest."""
+    columns: list[list[str]] = [[] for _ in table.column_values]
+    for i, name in enumerate(table.column_names):
+        own = [table.labels.heads(name, values[i]) for values in table.column_values]
+        depth = max(map(len, own), default=0)
+        for column, heads in zip(columns, own, strict=True):
+            column += ["" for _ in range(depth - len(heads))] + heads
+    return [column or ["value"] for column in columns]
+
+
+def _rounded_up(number: float) -> str:
+    """To two significant digits, so that "at most" stays true."""
+    rounded = Context(prec=2, rounding=ROUND_UP).create_decimal(f"{number:.9g}")
+    return f"{rounded:f}" if 1e-9 < number < 1e9 else f"{rounded:e}"
+
+
+def _mcse_note(noisy: list[Result], settings: Table) -> str:
+    if settings.mcse != "note" and settings.brackets == "mcse":
+        return "MCSE in brackets."
+    note = f"Our MCSE is at most {_rounded_up(max(cell['mcse'] for cell in noisy))}"
+    share = max(cell["mcse"] / abs(cell["value"]) if cell["value"] else math.inf for cell in noisy)
+    if share < 0.05:
+        note += f", and at most {_rounded_up(100 * share)}% of its value"
+    return note + "."
+
+
+def _notes(cells: list[Result], settings: Table) -> list[str]:
+    notes = []
+    if settings.note:
+        notes.append(settings.note)
+    if settings.percent:
+        notes.append("In percent.")
+    if any(cell.get("standard_error") for cell in cells):
+        notes.append("Regression standard errors in brackets.")
+    if noisy := [cell for cell in cells if has_error(cell) and "text" not in cell]:
+        notes.append(_mcse_note(noisy, settings))
+    if most := max((cell["failures"] for cell in cells), default=0):
+        notes.append(f"{FAILED} Without replications that failed, at most {most:,}.")
+    if any(_differs(cell) or _differs(cell.get("standard_error")) for cell in cells):
+        notes.append(f"{DIFFERS} A published figure that ours does not match.")
+    return notes
+
+
+def _best_note(cells: list[Result], best: str | float | None) -> str:
+    if not any(cell.get("best") for cell in cells):
+        return ""
+    winner = best if isinstance(best, str) else f"nearest to {best:g}"
+    return f"the {winner} of the methods, and any within {Z} combined MCSEs of it."
+
+
+def sheet_of(table: Wide) -> Sheet:
+    settings, labels = table.settings, table.labels
+    rounded = rounded_cells(table)
+    # A label that is null throughout says nothing. Elsewhere a dash tells null from a repeat, which is blank.
+    used = [i for i in range(len(table.row_names)) if any(values[i] is not None for values in table.row_values)]
+    lines = []
+    for values, cells in zip(table.row_values, rounded, strict=True):
+        texts = ["–" if values[i] is None else labels.text(values[i]) for i in used]
+        printed = any("text" in cell.result for cell in cells if cell)
+        lines.append(Line(texts, [_entry(cell, settings) for cell in cells], printed))
+        if settings.mcse == "beneath" and any(cell.bracket for cell in cells if cell):
+            lines.append(Line(texts, [_entry_beneath(cell, settings) for cell in cells], printed))
+    for column in zip(*(line.entries for line in lines), strict=True):
+        _line_up(column)
+    results = [cell.result for cells in rounded for cell in cells if cell]
+    return Sheet(
+        title=table.title,
+        caption=table.caption,
+        row_heads=[labels.text(table.row_names[i]) for i in used],
+        column_heads=_column_heads(table),
+        lines=lines,
+        notes=_notes(results, settings),
+        best_note=_best_note(results, settings.best),
+    )

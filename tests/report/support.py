@@ -1,0 +1,36 @@
+"""Awkward names, and outside programs that read what we write."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+NAMES = ["<script>alert(1)</script>", "a&b_c", "_$x^2$", "[red]hot[/red]", "=1+1", "50% #|~\\ {θ} 你", "../up\x1b[2J"]
+
+
+def needs(program):
+    """Missing tools skip a test on a contributor's machine, and fail it in CI."""
+    return pytest.mark.skipif(not shutil.which(program) and not os.environ.get("CI"), reason=f"needs {program}")
+
+
+def in_chromium(report, script):
+    """What `script` returns, run in the loaded page."""
+    page = Path("probe.html")
+    page.write_text(f"{Path(report).read_text()}<script>document.body.dataset.found = (() => {{{script}}})()</script>")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    words = [
+        "chromium",
+        "--headless",
+        "--disable-gpu",
+        "--no-first-run",
+        *quiet,
+        f"--user-data-dir={Path('profile').absolute()}",
+    ]
+    words += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    dom = subprocess.run(
+        [*words, "--dump-dom", page.absolute().as_uri()], capture_output=True, text=True, timeout=120
+    ).stdout
+    return re.search('data-found="(.*?)"', dom)[1]

@@ -1,0 +1,27 @@
+import re
+from pathlib import Path
+
+from tests.report.support import NAMES, in_chromium, needs
+from tests.support import run
+
+
+@needs("chromium")
+def test_the_report_is_whole_offline_and_inert(awkward):
+    html = Path("out/report.html").read_text()
+    assert not re.search(r'(src|href)="(?!#|data:)', html)
+    assert "x[t] = 0.5 x[t−1] + e[t]" in html
+    script = """return [document.scripts.length, document.querySelector("h1").textContent.length,
+        document.querySelectorAll("figure svg polygon").length, document.images.length,
+        document.querySelectorAll("td[style]").length]"""
+    assert in_chromium("out/report.html", script) == f"2,{len(NAMES[0])},{(2 + 2) * 7},1,{2 * 7}"
+
+
+@needs("chromium")
+def test_the_report_of_a_large_grid_can_be_filtered():
+    grid = {"factors": {"phi": [k / 100 for k in range(60)]}, "dgps": {"a": {"type": "arima", "ar": "$phi"}}}
+    run("out", **grid, sample_sizes="20..110 by 10", replications=100)
+    assert Path("out/report.html").stat().st_size < 1_000_000
+    script = """const box = document.getElementById("filter");
+        box.value = "phi=0.11 T=50"; box.dispatchEvent(new Event("input"));
+        return [...document.querySelectorAll("figure")].filter(figure => figure.offsetHeight).length"""
+    assert in_chromium("out/report.html", script) == "1"

@@ -1,0 +1,33 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mcsim
+from tests.support import cli, refused, run, values, write_spec
+
+PRINTED = """table,row,column,published,se,measure,horizon,note
+T,near,a,2.0,,msfe,1,a note never spoils a match
+T,far,a,9.0,,msfe,1,a reason
+T,printed se,a,2.5,0.5,msfe,1,
+T,last digit,a,1.26,,minimum_msfe,2,
+T,two digits,a,1.27,,minimum_msfe,2,
+"""
+
+
+def test_the_comparison_follows_its_rules():
+    Path("printed.csv").write_text(PRINTED)
+    study = {
+        "estimators": {"n": "naive"},
+        "measures": ["msfe", "minimum_msfe"],
+        "published": {"file": "printed.csv", "replications": 20},
+    }
+    assert "two digits" in cli("run", write_spec(**study), "--out", "out", expect=1).stdout
+    comparison = mcsim.load("out").comparison.to_pylist()
+    assert [row["verdict"] for row in comparison] == ["match", "differs", "match", "match", "unexplained"]
+    first, realized = comparison[0], run(**study, evaluation={"scoring": "realized"})
+    theirs = values(realized, "msfe", "mcse")[0] * np.sqrt(500 / 20)
+    assert first["z"] == pytest.approx((first["value"] - 2) / np.sqrt(first["mcse"] ** 2 + theirs**2 + 0.01 / 12))
+    assert mcsim.load("out").summary.equals(run(**study | {"published": None}).summary)
+    Path("printed.csv").write_text(PRINTED.replace("msfe,1", "msfe,7"))
+    assert "printed.csv:2: the study has no horizon '7'" in refused(**study)
