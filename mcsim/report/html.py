@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 
 from mcsim.report import charts
-from mcsim.report.choose import wide_table
+from mcsim.report.choose import labels_of, wide_table
 from mcsim.report.digits import decimals_for, with_mcse
 from mcsim.report.lines import panels_of
 from mcsim.report.sheet import sheet_of
@@ -57,8 +57,8 @@ def _chart_section(results: StoredResults, measure: str, kind: str) -> dict[str,
     of_estimators = {name for entry in results.manifest["design"]["estimators"] for name in entry["factors"]}
     of_dgps = {name for entry in results.manifest["design"]["dgps"] for name in entry["factors"]}
     by = [name for name in changing if name not in (x, "estimator", *(of_estimators - of_dgps))]
-    panels = panels_of(found, rows.dimensions, x, by, {})
-    cut = len(panels) > MOST_PANELS or any(len(panel.lines) > MOST_LINES for panel in panels)
+    panels, cut = panels_of(found, rows.dimensions, x, by, {}, labels_of(results), MOST_PANELS)
+    cut = cut or any(len(panel.lines) > MOST_LINES for panel in panels)
     for panel in panels:
         del panel.lines[MOST_LINES:]
     label = {"at": "nominal level"}.get(x, x)

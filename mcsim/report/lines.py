@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, islice
 from typing import Any
 
-from mcsim.results.rows import Result, Where, label_of, ranking, varying
+from mcsim.report.labels import Labels
+from mcsim.results.rows import Result, Where, ranking, varying
 
 Z = 1.96
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
@@ -48,37 +49,56 @@ class Panel:
 def _at_every_x(rows: list[Result], x: str) -> list[Result]:
     """A result that does not depend on x holds at all its values, and is a level line."""
     xs = dict.fromkeys(row[x] for row in rows if row[x] is not None)
-    return [row | {x: value} for row in rows for value in (xs if row[x] is None else [row[x]])]
+    spread = []
+    for row in rows:
+        spread += [row] if row[x] is not None else [row | {x: value} for value in xs]
+    return spread
 
 
-def panels_of(rows: list[Result], dimensions: list[str], x: str, by: list[str], where: Where) -> list[Panel]:
-    """A panel for each value of the columns `by`. A result with a null in one of them is drawn in all it fits.
+def _covers(general: tuple, place: tuple) -> bool:
+    return general != place and all(a in (None, b) for a, b in zip(general, place, strict=True))
+
+
+def grouped(rows: list[Result], by: list[str], where: Where) -> dict[tuple, list[Result]]:
+    """The rows at each value of the columns `by`, in order. One with a null there joins every group that it fits."""
+    groups: dict[tuple, list[Result]] = {}
+    for row in rows:
+        groups.setdefault(tuple(row[name] for name in by), []).append(row)
+    for general in [place for place in groups if None in place]:
+        covered = [place for place in groups if _covers(general, place)]
+        for place in covered:
+            groups[place] = groups[general] + groups[place]
+        if covered:
+            del groups[general]
+    return {place: groups[place] for place in sorted(groups, key=ranking(rows, by, where))}
+
+
+def panels_of(
+    rows: list[Result], dimensions: list[str], x: str, by: list[str], where: Where, labels: Labels, most: int
+) -> tuple[list[Panel], bool]:
+    """A panel for each value of the columns `by`, up to `most`, and whether there were more.
 
     A null value is NaN, where its line has a gap.
     """
     rows = _at_every_x(rows, x)
     split = [name for name in varying(rows, dimensions) if name != x and name not in by]
-    grouped: dict[tuple, dict[tuple, list[Result]]] = {}
-    for row in rows:
-        grouped.setdefault(tuple(row[k] for k in by), {}).setdefault(tuple(row[k] for k in split), []).append(row)
-    for general in [place for place in grouped if None in place]:
-        covered = [p for p in grouped if p != general and all(a in (None, b) for a, b in zip(general, p, strict=True))]
-        for place in covered:
-            grouped[place] = grouped[general] | grouped[place]
-        if covered:
-            del grouped[general]
-    labels = sorted({label for lines in grouped.values() for label in lines}, key=ranking(rows, split, where))
-    numbers, along = {label: i for i, label in enumerate(labels)}, ranking(rows, [x], where)
+    keys = sorted({tuple(row[name] for name in split) for row in rows}, key=ranking(rows, split, where))
+    numbers = {key: i for i, key in enumerate(keys)}
+    along = ranking(rows, [x], where)
 
-    def line(label: tuple, points: list[Result]) -> Line:
-        points = sorted(points, key=lambda row: along((row[x],)))
-        xs, ys = [row[x] for row in points], [math.nan if row["value"] is None else row["value"] for row in points]
-        return Line(label_of(split, label), numbers[label], xs, ys, [Z * (row["mcse"] or 0) for row in points])
+    def line(key: tuple, at: dict[Any, Result]) -> Line:
+        xs = sorted(at, key=lambda value: along((value,)))
+        ys = [math.nan if at[value]["value"] is None else at[value]["value"] for value in xs]
+        margins = [Z * (at[value]["mcse"] or 0) for value in xs]
+        shown = [labels.text(value) if isinstance(value, str | bool) else value for value in xs]
+        return Line(labels.of(split, key), numbers[key], shown, ys, margins)
 
-    return [
-        Panel(
-            label_of(by, place),
-            [line(label, grouped[place][label]) for label in sorted(grouped[place], key=numbers.__getitem__)],
-        )
-        for place in sorted(grouped, key=ranking(rows, by, where))
-    ]
+    def panel(place: tuple, members: list[Result]) -> Panel:
+        points: dict[tuple, dict[Any, Result]] = {}
+        for row in members:
+            points.setdefault(tuple(row[name] for name in split), {})[row[x]] = row
+        lines = [line(key, points[key]) for key in sorted(points, key=numbers.__getitem__)]
+        return Panel(labels.of(by, place), lines)
+
+    groups = grouped(rows, by, where)
+    return [panel(*group) for group in islice(groups.items(), most)], len(groups) > most

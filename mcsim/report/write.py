@@ -5,11 +5,12 @@ from pathlib import Path
 import pyarrow.parquet as pq
 
 from mcsim.base.text import on_disk
+from mcsim.report.choose import labels_of
 from mcsim.report.html import render_report
 from mcsim.report.results import Results, load
 from mcsim.results.folder import Folder, write_atomically
 from mcsim.results.outputs import Figure
-from mcsim.results.stored import rows_of
+from mcsim.results.stored import method_columns, rows_of
 
 
 def write_report(results: Results, folder: Path) -> None:
@@ -19,7 +20,8 @@ def write_report(results: Results, folder: Path) -> None:
         from mcsim.report.figures import draw  # matplotlib is slow to import
 
         (folder / on_disk(stem)).parent.mkdir(exist_ok=True)
-        images = draw(rows_of(results), name, Figure(**results.manifest["spec"]["figures"][name]))
+        figure = Figure(**results.manifest["spec"]["figures"][name])
+        images = draw(rows_of(results), name, figure, labels_of(results), method_columns(results))
         for ending, data in images.items():
             with write_atomically(folder / on_disk(f"{stem}.{ending}")) as file:
                 file.write(data)

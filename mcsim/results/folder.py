@@ -23,7 +23,7 @@ from mcsim.base.text import from_disk, on_disk
 from mcsim.results.schema import FORMAT_VERSION
 
 MANIFEST = "manifest.json"
-_OURS = re.compile(r"((tables|figures)/)?[^/\\]+\.(parquet|svg|png|html)")
+_OURS = re.compile(r"((tables|figures)/)?[^/\\]+\.(parquet|svg|png|pdf|html)")
 
 
 @contextmanager

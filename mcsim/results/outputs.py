@@ -1,11 +1,12 @@
 """The parts of a spec that shape results and need no simulation of their own."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from mcsim.base import formula
+from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Many, Model, Name, Replications, Whole
 
 Where = dict[Name, Many[Any]]  # result column -> the values to keep
@@ -59,16 +60,45 @@ class Table(View):
         "A number means the nearest to it.",
     )
 
+    @property
+    def axes(self) -> dict[str, list[str]]:
+        """The result columns that each key names."""
+        return {"rows": self.rows, "columns": self.columns or []}
+
 
 class Figure(View):
-    """Lines with bands of ± 1.96 MCSE. Any result column that varies and is not named splits the lines."""
+    """Lines with bands of ± 1.96 MCSE, or a heat map.
+
+    Any result column that varies and is not named splits the lines, or goes down the heat map.
+    """
 
     x: Name = Field(default="horizon", description="The result column on the horizontal axis.")
     panels: Many[Name] = Field(default=[], description="Result columns that get a panel per value.")
-    style: AnyCase[Literal["line", "step"]] = Field(default="line", description="`step` suits histograms.")
+    style: AnyCase[Literal["line", "step", "nested_loop", "heat_map"]] = Field(
+        default="line", description="`step` suits histograms, and the last two suit large grids."
+    )
+    loops: Many[Name] = Field(
+        default=[], description="For `nested_loop`, in place of `x`: outermost first; all but the methods by default."
+    )
+    y: Many[Name] = Field(default=[], description="For `heat_map`: the result columns that go down.")
     log_x: bool = Field(default=False, description="A logarithmic horizontal axis.")
     x_label: Name | None = Field(default=None, description="The horizontal axis's label.")
     y_label: Name | None = Field(default=None, description="The vertical axis's label.")
+    pdf: bool = Field(default=False, description="Write it as PDF too.")
+
+    @model_validator(mode="after")
+    def _keys_suit_the_style(self) -> Self:
+        for key, style in (("loops", "nested_loop"), ("y", "heat_map")):
+            if getattr(self, key) and self.style != style:
+                raise Invalid(f"applies only with `style: {style}`", key)
+        return self
+
+    @property
+    def axes(self) -> dict[str, list[str]]:
+        """The result columns that each key names."""
+        if self.style == "nested_loop":
+            return {"loops": self.loops, "panels": self.panels}
+        return {"x": [self.x], "y": self.y, "panels": self.panels}
 
 
 class Derived(Model):

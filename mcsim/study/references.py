@@ -98,9 +98,9 @@ class References:
             for name, view in getattr(self.experiment, section).items():
                 self._where((section, name), {"measure": view.measure})
                 self._where((section, name, "where"), view.where)
-                axes = ("rows", "columns") if section == "tables" else ("x", "panels")
-                used = {axis: [view.x] if axis == "x" else getattr(view, axis) or [] for axis in axes}
-                for axis, names in used.items():
+                for axis, names in view.axes.items():
                     self._columns((section, name, axis), names)
-                if len(set(both := [*used[axes[0]], *used[axes[1]]])) < len(both):
-                    raise self.source.error((section, name), f"names a column twice in `{axes[0]}` and `{axes[1]}`")
+                used = [column for names in view.axes.values() for column in names]
+                if len(set(used)) < len(used):
+                    keys = " and ".join(f"`{axis}`" for axis, names in view.axes.items() if names)
+                    raise self.source.error((section, name), f"names a column twice in {keys}")

@@ -1,4 +1,3 @@
-
 import pytest
 
 from tests.report.support import NAMES

@@ -1,5 +1,3 @@
-
-
 from tests.support import run
 
 

@@ -1,5 +1,3 @@
-
-
 import mcsim
 from tests.support import run, values
 
