@@ -4,13 +4,15 @@ Every run writes a report, perhaps with hundreds of these; matplotlib would take
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from mcsim.report.lines import COLOURS, Line, Panel
 
 WIDTH, HEIGHT = 320, 190
 LEFT, RIGHT, TOP, BOTTOM = 52, 308, 8, 158
+MOST_TICKS = 8
+LETTERS_ACROSS = 48
 
 
 @dataclass
@@ -23,11 +25,14 @@ class Scale:
     @classmethod
     def over(cls, values: list[float], start: float, end: float) -> "Scale":
         low, high = min(values), max(values)
-        margin = max(0.05 * (high - low), 1e-4 * abs(high)) or 1
+        margin = max(0.05 * (high - low), 1e-4 * abs(high))
+        if margin < 1e-300:  # all 0, or the far tail of a density
+            margin = 1
         return cls(low - margin, high + margin, start, end)
 
     def __call__(self, value: float) -> float:
-        return round(self.start + (value - self.low) / (self.high - self.low) * (self.end - self.start), 1)
+        share = (value - self.low) / (self.high - self.low)
+        return round(self.start + share * (self.end - self.start), 1)
 
     def ticks(self) -> list[float]:
         """About four round numbers."""
@@ -37,40 +42,68 @@ class Scale:
         return [i * step for i in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)]
 
 
+def _numbered(panel: Panel) -> tuple[list[Line], list[str]]:
+    """Lines over names stand at 0, 1, …; the names are returned too."""
+    if not any(isinstance(x, str) for line in panel.lines for x in line.x):
+        return panel.lines, []
+    names = list(dict.fromkeys(x for line in panel.lines for x in line.x))
+    return [replace(line, x=[names.index(x) for x in line.x]) for line in panel.lines], names
+
+
+def _x_ticks(xs: list[float], names: list[str], across: Scale) -> list[tuple[float, str]]:
+    if names:
+        step = math.ceil(len(names) / MOST_TICKS)
+        room = max(LETTERS_ACROSS * step // len(names), 4)
+        texts = [name if len(name) <= room else name[: room - 1] + "…" for name in names]
+        return [(across(i), texts[i]) for i in range(0, len(names), step)]
+    return [(across(x), f"{x:.6g}") for x in (xs if len(xs) <= MOST_TICKS else across.ticks())]
+
+
 def chart(panel: Panel, x_label: str, reference: float | str | None) -> dict[str, Any]:
     """`reference` is the height of a guide line, or `diagonal`."""
-    xs = sorted({x for line in panel.lines for x in line.x})
-    guide = [] if reference is None else [(x, x if isinstance(reference, str) else reference) for x in (xs[0], xs[-1])]
-    heights = [y for line in panel.lines for y in (*line.low, *line.high) if not math.isnan(y)] + [y for _, y in guide]
-    across, up = Scale.over(xs, LEFT, RIGHT), Scale.over(heights or [0], BOTTOM, TOP)
+    lines, names = _numbered(panel)
+    xs = sorted({x for line in lines for x in line.x})
+    across = Scale(-0.5, len(names) - 0.5, LEFT, RIGHT) if names else Scale.over(xs, LEFT, RIGHT)
+    guide_x: list[float] = []
+    guide_y: list[float] = []
+    if isinstance(reference, str):
+        guide_x = guide_y = [xs[0], xs[-1]]
+    elif reference is not None:
+        guide_x, guide_y = [across.low, across.high], [reference, reference]
+    heights = [y for line in lines for y in (*line.low, *line.high) if not math.isnan(y)] + guide_y
+    up = Scale.over(heights or [0], BOTTOM, TOP)
 
     def points(x: list[float], y: list[float]) -> str:
-        return " ".join(f"{across(a)},{up(b)}" for a, b in zip(x, y, strict=True))
+        return " ".join([f"{across(a)},{up(b)}" for a, b in zip(x, y, strict=True)])
 
     def drawn(part: Line) -> dict[str, Any]:
+        path = points(part.x, part.y)
+        band = points(part.x + part.x[::-1], part.low + part.high[::-1]) if any(part.margin) else ""
         has_dots = len(xs) <= 12 or len(part.x) == 1
-        return {
-            "path": points(part.x, part.y),
-            "band": points(part.x + part.x[::-1], part.low + part.high[::-1]),
-            "dots": [(across(x), up(y)) for x, y in zip(part.x, part.y, strict=True)] if has_dots else [],
-        }
+        # Strokes of no length, which round ends make into dots.
+        dots = "M" + path.replace(" ", "h0M") + "h0" if has_dots else ""
+        return {"path": path, "band": band, "dots": dots}
 
-    ends = (across.low, across.high)
+    def parts(line: Line) -> list[Line]:
+        """Nothing lies between names, so their points are not joined."""
+        if not names:
+            return line.stretches()
+        apart = zip(line.x, line.y, line.margin, strict=True)
+        return [replace(line, x=[x], y=[y], margin=[margin]) for x, y, margin in apart if not math.isnan(y)]
+
     return {
         "title": panel.title,
         "x_label": x_label,
-        "x_ticks": [(across(x), f"{x:.6g}") for x in (xs if len(xs) <= 8 else across.ticks())],
+        "x_ticks": _x_ticks(xs, names, across),
         "y_ticks": [(up(y), f"{y:.6g}") for y in up.ticks()],
-        "guide": points(*map(list, zip(*guide, strict=True)))
-        if reference == "diagonal"
-        else guide and points(list(ends), [guide[0][1]] * 2),
+        "guide": points(guide_x, guide_y),
         "lines": [
             {
                 "label": line.label,
                 "colour": line.colour,
                 "dashed": line.number // len(COLOURS) % 3,
-                "parts": [drawn(part) for part in line.stretches()],
+                "parts": [drawn(part) for part in parts(line)],
             }
-            for line in panel.lines
+            for line in lines
         ],
     }

@@ -10,18 +10,16 @@ import jinja2
 from mcsim.report import charts
 from mcsim.report.choose import labels_of, wide_table
 from mcsim.report.digits import decimals_for, with_mcse
-from mcsim.report.lines import panels_of
+from mcsim.report.overview import chart_sections
 from mcsim.report.sheet import sheet_of
 from mcsim.report.tables import Wide
 from mcsim.results.compare import VERDICTS, verdicts_by_table
 from mcsim.results.outputs import Table
-from mcsim.results.rows import label_of, text_of, varying
-from mcsim.results.stored import StoredResults, measure_names, rows_of, spec_measures, spec_tables
+from mcsim.results.rows import label_of, text_of
+from mcsim.results.stored import StoredResults, measure_names, spec_measures, spec_tables
 
 # A browser stays quick with this much of each kind; the Parquet files hold the rest.
 MOST_CELLS = 8_000
-MOST_PANELS = 200
-MOST_LINES = 21
 MOST_ENTRIES = 500
 
 
@@ -44,31 +42,6 @@ def _capped(table: Wide) -> Wide:
     return table.head(max(MOST_CELLS // (len(table.column_values) + len(table.row_names) + 1), 5))
 
 
-def _chart_section(results: StoredResults, measure: str, kind: str) -> dict[str, Any]:
-    """MSFE and its ratio against the horizon; coverage against its nominal level."""
-    rows = rows_of(results)
-    found = rows.select({"measure": [measure]})
-    x, reference = "horizon", 1.0 if kind == "msfe_ratio" else None
-    changing = varying(found, rows.dimensions)
-    if kind == "coverage":
-        x, reference = ("at", "diagonal") if "at" in changing else ("horizon", found[0]["at"])  # type: ignore[assignment]
-    if x not in changing and "sample_size" in changing:
-        x = "sample_size"
-    of_estimators = {name for entry in results.manifest["design"]["estimators"] for name in entry["factors"]}
-    of_dgps = {name for entry in results.manifest["design"]["dgps"] for name in entry["factors"]}
-    by = [name for name in changing if name not in (x, "estimator", *(of_estimators - of_dgps))]
-    panels, cut = panels_of(found, rows.dimensions, x, by, {}, labels_of(results), MOST_PANELS)
-    cut = cut or any(len(panel.lines) > MOST_LINES for panel in panels)
-    for panel in panels:
-        del panel.lines[MOST_LINES:]
-    label = {"at": "nominal level"}.get(x, x)
-    return {
-        "name": measure,
-        "cut": cut,
-        "charts": [charts.chart(panel, label, reference) for panel in panels[:MOST_PANELS]],
-    }
-
-
 def _comparison(results: StoredResults) -> list[dict[str, Any]]:
     rows = results.comparison.to_pylist() if results.comparison is not None else []
     return [
@@ -86,7 +59,7 @@ def render_report(results: StoredResults, drawings: dict[str, bytes]) -> str:
     kinds = spec_measures(results)
     names = measure_names(results)
     heat = [name for name in names if kinds.get(name) == "order_distribution"]
-    charted = [name for name in names if kinds.get(name) in ("msfe", "msfe_ratio", "coverage")]
+    asked = [name for name in names if name in kinds or name in spec.get("derived", {})]
 
     def table(measure: str, **layout: Any) -> Wide:
         return _capped(wide_table(results, measure, Table(measure=[measure], **layout)))
@@ -97,11 +70,12 @@ def render_report(results: StoredResults, drawings: dict[str, bytes]) -> str:
         .render(
             manifest=results.manifest,
             spec=spec,
+            labels=labels_of(results),
             comparison=_comparison(results),
             tables=[_capped(wide_table(results, name, one)) for name, one in spec_tables(results).items()],
             measures=[table(name) for name in names if name not in heat],
             heat_maps=[table(name, columns=["at"]) for name in heat],
-            sections=[_chart_section(results, name, kinds[name]) for name in charted],
+            sections=chart_sections(results, {name: kinds.get(name) for name in asked if name not in heat}),
             figures={name: base64.b64encode(svg).decode() for name, svg in drawings.items()},
             failures=results.failures.slice(0, MOST_ENTRIES).to_pylist(),
             failure_count=results.failures.num_rows,

@@ -13,7 +13,7 @@ def test_the_report_is_whole_offline_and_inert(awkward):
     script = """return [document.scripts.length, document.querySelector("h1").textContent.length,
         document.querySelectorAll("figure svg polygon").length, document.images.length,
         document.querySelectorAll("td[style]").length]"""
-    assert in_chromium("out/report.html", script) == f"2,{len(NAMES[0])},{(2 + 2) * 7},1,{2 * 7}"
+    assert in_chromium("out/report.html", script) == f"2,{len(NAMES[0])},{(3 + 2) * 7},1,{2 * 7}"
 
 
 @needs("chromium")
@@ -24,4 +24,13 @@ def test_the_report_of_a_large_grid_can_be_filtered():
     script = """const box = document.getElementById("filter");
         box.value = "phi=0.11 T=50"; box.dispatchEvent(new Event("input"));
         return [...document.querySelectorAll("figure")].filter(figure => figure.offsetHeight).length"""
-    assert in_chromium("out/report.html", script) == "1"
+    assert in_chromium("out/report.html", script) == "2"  # the MSFE and the bias
+
+
+def test_every_measure_that_was_asked_for_is_charted():
+    derived = {"twice": {"formula": "2 * m", "inputs": {"m": {"measure": "msfe"}}, "where": {"horizon": 1}}}
+    estimators = {"ar": {"type": "ar", "order": 1}, "other": {"type": "ar", "order": 2}}
+    measures = ["msfe", "minimum_msfe", "coefficients", "error_quantiles"]
+    run("out", estimators=estimators, measures=measures, derived=derived, labels={"twice": "<2 MSFE>"})
+    charted = set(re.findall(r'role="img" aria-label="([^ ]+)', Path("out/report.html").read_text()))
+    assert charted == {*measures, "&lt;2"}
