@@ -5,7 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from mcsim.base.errors import Concerns
+from mcsim.base.errors import Concerns, suggest
 from mcsim.base.text import file_name
 from mcsim.report.choose import wide_table
 from mcsim.report.results import Results
@@ -19,12 +19,24 @@ from mcsim.study.study import Study
 def _completed(study: Study, measured: list[Result], concerns: Concerns) -> Rows:
     rows = Rows(measured, dimensions(list(study.factors)))
     for name, derived in study.experiment.derived.items():
-        rows.extend(derive(rows, name, derived, concerns))
+        nulls = dict.fromkeys(derived.without)
+        rows.extend([row | nulls for row in derive(rows, name, derived, concerns)])
     for name, pooled in study.experiment.pooled.items():
         rows.extend(pool(rows, name, pooled, study.experiment.quantiles, concerns))
     for name, surface in study.experiment.surfaces.items():
         rows.extend(regress(rows, name, surface))
     return rows
+
+
+def _idle_labels(study: Study, rows: Rows) -> list[str]:
+    """A measure's terms are not known before it has run, so a misspelt label is a warning and not an error."""
+    experiment = study.experiment
+    if not experiment.labels:
+        return []
+    names = {row[column] for row in rows.all for column in rows.dimensions if isinstance(row[column], str)}
+    names |= {*rows.dimensions, *experiment.estimators, *experiment.tables, SOURCE, "mcsim", "published"}
+    idle = [name for name in experiment.labels if name not in names]
+    return [study.source.message(("labels", name), f"labels nothing{suggest(name, sorted(names))}") for name in idle]
 
 
 def _files(folder: str, names: list[str], ending: str) -> dict[str, str]:
@@ -48,7 +60,7 @@ def assemble(
 ) -> Results:
     experiment, concerns = study.experiment, Concerns()
     rows = _completed(study, measured, concerns)
-    manifest["warnings"] += concerns.texts()
+    manifest["warnings"] += concerns.texts() + _idle_labels(study, rows)
     summary = pa.Table.from_pylist(rows.all, schema.summary_schema(study.factors))
     comparison = None
     if experiment.published:

@@ -111,6 +111,18 @@ class Derived(Model):
         "Several values are averaged.",
     )
     where: Where = Field(default={}, description="The rows to compute.")
+    without: Many[Name] = Field(
+        default=[], description="Result columns that do not apply to it, and are null. `where` gives each one value."
+    )
+
+    @model_validator(mode="after")
+    def _rows_stay_distinct(self) -> Self:
+        for name in self.without:
+            if name == "measure":
+                raise Invalid("cannot name `measure`", "without")
+            if len(self.where.get(name, [])) != 1:
+                raise Invalid(f"needs `where` to give '{name}' one value, or else results would coincide", "without")
+        return self
 
 
 class Pooled(Model):
