@@ -69,25 +69,17 @@ def _specs_to_show(results: "Results", table: str | None) -> list["Results"]:
     return [part for part in parts if table in part.tables] or parts or [results]
 
 
-def _print_results(results: "Results") -> None:
-    print(f"{results!r}\n", flush=True)
-    for text in results.warnings:
-        _tell("warning", text)
-
-
-def _print_comparison(results: "Results") -> bool:
-    """Returns whether every figure matches or has its reason."""
+def _print_comparison(results: "Results") -> None:
     from mcsim.report.verdicts import describe_comparison
 
-    rows = [] if results.comparison is None else results.comparison.to_pylist()
-    if rows:
-        print(describe_comparison(rows) + "\n")
-    return all(row["verdict"] != "unexplained" for row in rows)
+    if results.comparison:
+        print(describe_comparison(results.comparison.to_pylist()) + "\n")
 
 
-def _require_explained(explained: bool) -> None:
-    if not explained:
-        raise RunError("some published figures do not match, and have no note that says why")
+def _require_explained(*every: "Results") -> None:
+    for results in every:
+        if results.comparison and "unexplained" in results.comparison["verdict"].to_pylist():
+            raise RunError("some published figures do not match, and have no note that says why")
 
 
 def _require_a_success(results: "Results") -> None:
@@ -144,10 +136,12 @@ def run(
     if not (study.experiment.plugins or scheduler):
         sys.meta_path.insert(0, _WithoutPandas())
     results = run_study(study, out, workers, scheduler, progress=True)
-    _print_results(results)
-    explained = _print_comparison(results)
+    print(f"{results!r}\n", flush=True)
+    for text in results.warnings:
+        _tell("warning", text)
+    _print_comparison(results)
     _require_a_success(results)
-    _require_explained(explained)
+    _require_explained(results)
 
 
 @app.command()
@@ -159,15 +153,18 @@ def reproduce(
     seed: Seed = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Rerun a paper, and compare with its printed figures."""
+    """Rerun a paper, and print its tables with its own figures beneath ours."""
     from mcsim import papers
+    from mcsim.report.paper import describe_paper
 
-    every, explained = paper.lower() == "all", True
+    every, done = paper.lower() == "all", []
     for name in papers.papers() if every else [papers.known_paper(paper)]:
-        folder = out if out and not every else (out or Path("results")) / name
-        results = papers.reproduce(name, folder, workers, _number(replications), seed, scheduler, _print_results)
-        explained &= _print_comparison(results)
-    _require_explained(explained)
+        folder = (out or Path("results")) / name
+        if out and not every:
+            folder = out
+        done.append(papers.reproduce(name, folder, workers, _number(replications), seed, scheduler))
+        print(describe_paper(done[-1]) + "\n", flush=True)
+    _require_explained(*done)
 
 
 @app.command()

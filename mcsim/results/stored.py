@@ -88,6 +88,10 @@ def method_columns(results: StoredResults) -> list[str]:
     return ["estimator", *sorted(of_estimators - of_dgps)]
 
 
+def comparison_rows(results: StoredResults) -> list[dict[str, Any]]:
+    return [] if results.comparison is None else results.comparison.to_pylist()
+
+
 def printed_rows(results: StoredResults) -> list[Result]:
     """The printed figures as results, each with its verdict. They are stored only if a table shows them."""
     if results.comparison is None or "printed" not in results.manifest:

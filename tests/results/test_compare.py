@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mcsim
+from mcsim.results.compare import scores
 from tests.support import cli, refused, run, values, write_spec
 
 PRINTED = """table,row,column,published,se,measure,horizon,note
@@ -31,3 +32,14 @@ def test_the_comparison_follows_its_rules():
     assert mcsim.load("out").summary.equals(run(**study | {"published": None}).summary)
     Path("printed.csv").write_text(PRINTED.replace("msfe,1", "msfe,7"))
     assert "printed.csv:2: the study has no horizon '7'" in refused(**study)
+
+
+def test_a_match_is_loose_when_its_tolerance_is_large_beside_the_figure_and_its_table():
+    def row(table, published, tolerance, z=0.0, verdict="match"):
+        return {"table": table, "published": published, "tolerance": tolerance, "z": z, "verdict": verdict}
+
+    mixed = [row("a", 2, 0.39), row("a", 2, 0.41), row("a", 0.001, 0.1), row("a", 9, 5, verdict="differs")]
+    found = scores([*mixed, row("orders", 1, 0.5, z=None), row("old", 1, None)])
+    assert [(score.firm, score.loose, score.differs) for score in found.values()] == [(2, 1, 1), (1, 0, 0), (1, 0, 0)]
+    assert [score.tolerance for score in found.values()] == [pytest.approx(0.4), None, None]
+    assert [score.is_exact for score in found.values()] == [False, True, False]
