@@ -11,7 +11,7 @@ from mcsim.results.rows import Result, text_of
 _ORDERS = {"best_order", "excess_bound_order", "order_mean", "order_mode"}
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Rounded:
     result: Result  # in percent, if the table is
     value: str

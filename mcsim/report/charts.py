@@ -11,6 +11,7 @@ from mcsim.report.lines import COLOURS, Line, Panel
 
 WIDTH, HEIGHT = 320, 190
 LEFT, RIGHT, TOP, BOTTOM = 52, 308, 8, 158
+LINE_WIDTH = 1.5
 MOST_TICKS = 8
 LETTERS_ACROSS = 48
 
@@ -30,9 +31,16 @@ class Scale:
             margin = 1
         return cls(low - margin, high + margin, start, end)
 
-    def __call__(self, value: float) -> float:
-        share = (value - self.low) / (self.high - self.low)
-        return round(self.start + share * (self.end - self.start), 1)
+    @property
+    def pixels_per_unit(self) -> float:
+        return (self.end - self.start) / (self.high - self.low)
+
+    def places(self, values: list[float]) -> list[str]:
+        start, low, slope = self.start, self.low, self.pixels_per_unit
+        return [f"{start + (value - low) * slope:.1f}" for value in values]
+
+    def __call__(self, value: float) -> str:
+        return self.places([value])[0]
 
     def ticks(self) -> list[float]:
         """About four round numbers."""
@@ -50,7 +58,7 @@ def _numbered(panel: Panel) -> tuple[list[Line], list[str]]:
     return [replace(line, x=[names.index(x) for x in line.x]) for line in panel.lines], names
 
 
-def _x_ticks(xs: list[float], names: list[str], across: Scale) -> list[tuple[float, str]]:
+def _x_ticks(xs: list[float], names: list[str], across: Scale) -> list[tuple[str, str]]:
     if names:
         step = math.ceil(len(names) / MOST_TICKS)
         room = max(LETTERS_ACROSS * step // len(names), 4)
@@ -74,11 +82,13 @@ def chart(panel: Panel, x_label: str, reference: float | str | None) -> dict[str
     up = Scale.over(heights or [0], BOTTOM, TOP)
 
     def points(x: list[float], y: list[float]) -> str:
-        return " ".join([f"{across(a)},{up(b)}" for a, b in zip(x, y, strict=True)])
+        return " ".join(map(",".join, zip(across.places(x), up.places(y), strict=True)))
 
     def drawn(part: Line) -> dict[str, Any]:
         path = points(part.x, part.y)
-        band = points(part.x + part.x[::-1], part.low + part.high[::-1]) if any(part.margin) else ""
+        band = ""
+        if max(part.margin) * abs(up.pixels_per_unit) > LINE_WIDTH / 2:  # else the line itself would hide it
+            band = points(part.x + part.x[::-1], part.low + part.high[::-1])
         has_dots = len(xs) <= 12 or len(part.x) == 1
         # Strokes of no length, which round ends make into dots.
         dots = "M" + path.replace(" ", "h0M") + "h0" if has_dots else ""

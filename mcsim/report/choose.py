@@ -8,7 +8,7 @@ from mcsim.report.best import with_best_marked
 from mcsim.report.labels import Labels
 from mcsim.report.tables import Wide, lay_out
 from mcsim.results.outputs import Table
-from mcsim.results.rows import SOURCE, Result, Rows
+from mcsim.results.rows import SOURCE, Result, Rows, Where
 from mcsim.results.stored import (
     StoredResults,
     check_values,
@@ -28,31 +28,39 @@ def labels_of(results: StoredResults) -> Labels:
     return Labels(results.manifest.get("spec", {}).get("labels", {}))
 
 
-def _with_standard_errors(found: list[Result], rows: Rows) -> list[Result]:
-    """A surface's regression errors are results of their own, under its name and `_se`."""
+def _selected(results: StoredResults, where: Where, published: bool) -> list[Result]:
+    rows = rows_of(results)
+    if not published:
+        return rows.select(where)
+    printed = Rows(printed_rows(results), rows.dimensions)
+    ours = [row | {SOURCE: "mcsim"} for row in rows.select(where)]
+    return ours + [row | {SOURCE: "published"} for row in printed.select(where)]
 
-    def place(row: Result) -> tuple:
-        return tuple(row[name] for name in rows.dimensions)
 
-    errors = {place(row): row for row in rows.select({"measure": list({f"{row['measure']}_se" for row in found})})}
-    return [row | {"standard_error": errors.get(place(row | {"measure": f"{row['measure']}_se"}))} for row in found]
+def _with_standard_errors(found: list[Result], errors: list[Result], dimensions: list[str]) -> list[Result]:
+    def place(row: Result, measure: str) -> tuple:
+        return tuple(measure if name == "measure" else row[name] for name in dimensions)
+
+    error_at = {place(row, row["measure"].removesuffix("_se")): row for row in errors}
+    return [row | {"standard_error": error_at.get(place(row, row["measure"]))} for row in found]
 
 
 def wide_table(results: StoredResults, name: str, table: Table) -> Wide:
     if "measure" not in table.selection:
         table = table.changed(measure=list(spec_measures(results)))
-    rows = rows_of(results)
+    dimensions = rows_of(results).dimensions
     if table.published:
-        ours = [row | {SOURCE: "mcsim"} for row in rows.all]
-        theirs = [row | {SOURCE: "published"} for row in printed_rows(results)]
-        rows = Rows(ours + theirs, [*rows.dimensions, SOURCE])
-    found = rows.select(table.selection)
+        dimensions = [*dimensions, SOURCE]
+    found = _selected(results, table.selection, table.published)
     if table.brackets == "standard_error":
-        found = _with_standard_errors(found, rows)
+        # A surface's regression errors are results of their own, under its name and `_se`.
+        names = list({f"{row['measure']}_se" for row in found})
+        errors = _selected(results, table.selection | {"measure": names}, table.published)
+        found = _with_standard_errors(found, errors, dimensions)
     if table.best is not None:
         methods = method_columns(results)
-        found = with_best_marked(found, [key for key in rows.dimensions if key not in methods], table.best)
-    return lay_out(found, rows.dimensions, name, table, labels_of(results))
+        found = with_best_marked(found, [key for key in dimensions if key not in methods], table.best)
+    return lay_out(found, dimensions, name, table, labels_of(results))
 
 
 def measure_tables(results: StoredResults) -> list[Wide]:

@@ -1,7 +1,7 @@
 """How many decimals numbers deserve, and their text."""
 
 import math
-from statistics import median_low
+from statistics import median_high, median_low
 
 from mcsim.results.rows import Result
 
@@ -31,12 +31,13 @@ def decimals_for(cells: list[Result], exact_digits: int = EXACT_DIGITS) -> int:
     sizes = [max(abs(cell["value"]), cell["mcse"] or 0) for cell in known]
     if noisy:
         # One very precise cell must not stretch the rest, but a small value keeps three digits.
-        usual = median_low(_mcse_place(cell["mcse"]) for cell in noisy)
+        usual = _mcse_place(median_high(cell["mcse"] for cell in noisy))
         wanted = max(usual, 0)
         for cell in noisy:
-            three_digits = _place(cell["value"] or cell["mcse"]) + 2
-            not_zero = _place(1.99 * cell["mcse"])  # the fewest decimals at which its MCSE does not round to 0
-            wanted = max(wanted, min(not_zero, max(usual + 1, three_digits)))
+            if round(cell["mcse"], wanted) == 0:
+                three_digits = _place(cell["value"] or cell["mcse"]) + 2
+                not_zero = _place(1.99 * cell["mcse"])  # the fewest decimals at which its MCSE does not round to 0
+                wanted = max(wanted, min(not_zero, max(usual + 1, three_digits)))
     elif all(math.isclose(size, round(size)) for size in sizes):
         return 0
     else:
@@ -49,7 +50,7 @@ def decimals_for(cells: list[Result], exact_digits: int = EXACT_DIGITS) -> int:
 def value_text(value: float, decimals: int) -> str:
     if abs(value) >= LARGEST_PLAIN or decimals > MOST_DECIMALS:
         return f"{value:.3e}"
-    return f"{round(value, decimals) + 0:.{decimals}f}"  # adding 0 turns −0 into 0
+    return f"{value:z.{decimals}f}"  # z turns −0.00 into 0.00
 
 
 def one_digit(mcse: float) -> str:
@@ -63,9 +64,8 @@ def mcse_text(mcse: float, decimals: int) -> str:
     """To the decimals of its value. One too small for them must not pass for 0."""
     if decimals > MOST_DECIMALS or mcse >= LARGEST_PLAIN:
         return one_digit(mcse)
-    if round(mcse, decimals) == 0:
-        return "<" + value_text(10.0**-decimals, decimals)
-    return value_text(mcse, decimals)
+    text = f"{mcse:.{decimals}f}"
+    return text if float(text) else f"<{text[:-1]}1"
 
 
 def with_mcse(cell: Result, decimals: int) -> str:

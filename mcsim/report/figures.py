@@ -77,6 +77,10 @@ def _draw_lines(panels: list[Panel], across: int, figure: Figure, loops: Loops |
         else:
             _set_x_ticks(axes, [x for line in panel.lines for x in line.x], figure.log_x)
         _name_missing_lines(axes, panel)
+    has_names = any(isinstance(line.x[0], str) for panel in panels for line in panel.lines)
+    if not has_names and len({axes.get_xlim() for axes in frame.panels}) == 1:
+        for axes in frame.panels[:-across]:  # the panel beneath has the same ticks, and each costs time to draw
+            axes.xaxis.set_visible(False)
     if len(names) > 1:
         # The space keeps matplotlib from hiding a name that starts with an underscore.
         texts = [" " + printable(names[number]) for number in listed]

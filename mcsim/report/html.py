@@ -1,4 +1,4 @@
-"""The self-contained HTML report. Templates escape everything they are given."""
+"""The self-contained HTML report. Templates escape everything they are given, and so does `as_html`."""
 
 import base64
 from functools import cache
@@ -10,9 +10,9 @@ import jinja2
 from mcsim.report import charts, verdicts
 from mcsim.report.choose import labels_of, wide_table
 from mcsim.report.digits import decimals_for, with_mcse
+from mcsim.report.html_table import as_html
 from mcsim.report.overview import chart_sections
 from mcsim.report.paper import paper_drawings, paper_tables, specs_of
-from mcsim.report.sheet import sheet_of
 from mcsim.report.tables import Wide
 from mcsim.results.compare import by_table
 from mcsim.results.outputs import Table
@@ -28,15 +28,14 @@ MOST_ENTRIES = 500
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    helpers = (label_of, sheet_of, text_of, with_mcse)
+    helpers = (as_html, label_of, text_of, with_mcse)
     environment.globals.update({helper.__name__: helper for helper in helpers}, frame=charts, most=MOST_ENTRIES)
     return environment
 
 
 def render_tables(tables: list[Wide]) -> str:
-    macro = _templates().get_template("table.html").module.wide  # type: ignore[attr-defined]
     style = _templates().get_template("tables.css").render()
-    return f'<style>{style}</style><div class="mcsim">{"".join(map(macro, tables))}</div>'
+    return f'<style>{style}</style><div class="mcsim">{"".join(map(as_html, tables))}</div>'
 
 
 def _capped(table: Wide) -> Wide:
@@ -66,6 +65,8 @@ def _of_a_study(results: StoredResults, drawings: dict[str, bytes]) -> dict[str,
     spec, kinds, names = results.manifest["spec"], spec_measures(results), measure_names(results)
     heat = [name for name in names if kinds.get(name) == "order_distribution"]
     asked = [name for name in names if name in kinds or name in spec["derived"]]
+    # A figure of all of a measure is its chart already.
+    drawn = [name for figure in spec["figures"].values() if not figure["where"] for name in figure["measure"]]
 
     def table(measure: str, **layout: Any) -> Wide:
         return _capped(wide_table(results, measure, Table(measure=[measure], **layout)))
@@ -74,7 +75,7 @@ def _of_a_study(results: StoredResults, drawings: dict[str, bytes]) -> dict[str,
         "tables": [_capped(wide_table(results, name, one)) for name, one in spec_tables(results).items()],
         "measures": [table(name) for name in names if name not in heat],
         "heat_maps": [table(name, columns=["at"]) for name in heat],
-        "sections": chart_sections(results, {name: kinds.get(name) for name in asked if name not in heat}),
+        "sections": chart_sections(results, {name: kinds.get(name) for name in asked if name not in heat + drawn}),
         "figures": drawings,
         "failures": results.failures.slice(0, MOST_ENTRIES).to_pylist(),
         "failure_count": results.failures.num_rows,

@@ -18,7 +18,7 @@ NULL = "n/a"
 FAILED, DIFFERS = "*", "!"
 
 
-@dataclass
+@dataclass(slots=True)
 class Entry:
     number: str = ""  # set flush right
     tail: str = ""  # set flush left against it: the bracket and any marks
@@ -168,19 +168,19 @@ def _notes(cells: list[Result], settings: Table) -> list[str]:
         notes.append(settings.note)
     if settings.percent:
         notes.append("In percent.")
-    if any(cell.get("standard_error") for cell in cells):
+    if settings.brackets == "standard_error":
         notes.append("Regression standard errors in brackets.")
     if noisy := [cell for cell in cells if has_error(cell) and "text" not in cell]:
         notes.append(_mcse_note(noisy, settings))
     if most := max((cell["failures"] for cell in cells), default=0):
         notes.append(f"{FAILED} Without replications that failed, at most {most:,}.")
-    if any(_differs(cell) or _differs(cell.get("standard_error")) for cell in cells):
+    if settings.published and any(_differs(cell) or _differs(cell.get("standard_error")) for cell in cells):
         notes.append(f"{DIFFERS} A published figure that ours does not match.")
     return notes
 
 
 def _best_note(cells: list[Result], best: str | float | None) -> str:
-    if not any(cell.get("best") for cell in cells):
+    if best is None or not any(cell.get("best") for cell in cells):
         return ""
     winner = best if isinstance(best, str) else f"nearest to {best:g}"
     return f"the {winner} of the methods, and any within {Z} combined MCSEs of it."

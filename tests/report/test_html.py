@@ -13,7 +13,7 @@ def test_the_report_is_whole_offline_and_inert(awkward):
     script = """return [document.scripts.length, document.querySelector("h1").textContent.length,
         document.querySelectorAll("figure svg polygon").length, document.images.length,
         document.querySelectorAll("td[style]").length]"""
-    assert in_chromium("out/report.html", script) == f"2,{len(NAMES[0])},{(3 + 2) * 7},1,{2 * 7}"
+    assert in_chromium("out/report.html", script) == f"2,{len(NAMES[0])},{(2 + 2) * 7},1,{2 * 7}"
 
 
 @needs("chromium")
