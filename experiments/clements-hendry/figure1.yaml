@@ -10,6 +10,7 @@ estimators:
   OLS squared: {type: ar, order: 1}
   DE: {type: ar, order: 1, forecast: direct}
 measures: coefficient_bias
+labels: {rho: ρ, sample_size: T}
 tables:
   bias:
     title: Figure 1, the bias in estimating rho squared

@@ -14,6 +14,7 @@ measures:
   - msfe
   - {type: coefficient_histogram, min: -0.3, max: 1.2, bins: 75}
   - {type: error_histogram, min: -12, max: 12, bins: 60}
+labels: {theta: θ}
 tables:
   means: {title: The mean h-step coefficient and the MSFE, measure: [coefficients, msfe], rows: [measure, theta]}
 figures:

@@ -28,6 +28,7 @@ derived:
   scaled_quantile:
     formula: sample_size * (rho - 1) / horizon
     inputs: {rho: {measure: coefficient_quantiles}}
+labels: {theta: θ, horizon: h}
 tables:
   means:
     title: The mean of T(estimate − 1), and of its limit law

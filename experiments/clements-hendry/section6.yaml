@@ -13,6 +13,7 @@ estimators:
   IVDE: {<<: *model, fit: iv, forecast: direct}
 measures: coefficient_quantiles   # the IV estimates have no mean
 quantiles: [0.25, 0.5, 0.75]
+labels: {theta: θ, sample_size: T}
 tables:
   quartiles:
     title: Quartiles of the h-step coefficient, whose true value is 1

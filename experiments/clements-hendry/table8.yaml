@@ -12,10 +12,14 @@ measures: coefficients
 derived:
   equation_30: {formula: 1 + horizon * (rho - 1), inputs: &rho {rho: {measure: coefficients, horizon: 1}}}
   equation_31: {formula: rho ^ horizon, inputs: *rho}
+labels: {walk: random walk with MA(1) errors, ols: OLS, 1: slope, theta: θ, horizon: j, coefficients: MC estimate, equation_30: (30), equation_31: (31)}
 tables:
   table8:
-    title: Table 8
+    title: Table 8. The mean of the OLS estimate of ρʲ
     measure: [coefficients, equation_30, equation_31]
+    where: {horizon: [2, 4]}
     rows: [horizon, measure]
     columns: theta
+    published: true
+    digits: 3
 published: {file: table8.csv, replications: 5000}

@@ -13,7 +13,17 @@ estimators:
 measures:
   - msfe_decomposition
   - {type: coefficient_bias, against: population}
+labels: {root: ρ, theta: θ, horizon: h, msfe_decomposition: parts of the MSFE}
 tables:
+  taxonomy:
+    title: Tables 1 (OLS) and 2 (DE). The sources of forecast error
+    measure: msfe_decomposition
+    where: {horizon: 4}
+    rows: [root, theta]
+    columns: [estimator, term]
+    mcse: note
+    digits: 3
+    note: The paper's tables are algebra; the process and numbers are ours.
   decomposition:
     title: Tables 1 (OLS) and 2 (DE), as three parts of the MSFE
     measure: msfe_decomposition
