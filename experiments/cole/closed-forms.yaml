@@ -21,20 +21,41 @@ derived:
   box_jenkins_upper: {formula: &upper "msfe * chi2_quantile(0.975, 49) / 50", inputs: *least, where: {dgp: arma}}
   smoothing_lower: {formula: *lower, inputs: &limit {msfe: {measure: limit_msfe}}, where: {dgp: assumed_ar1}}
   smoothing_upper: {formula: *upper, inputs: *limit, where: {dgp: assumed_ar1}}
+labels:
+  horizon: r
+  at: lag
+  arma: ARMA(1,1)
+  assumed_ar1: the AR(1) of (2.1.1)
+  minimum_msfe: least MSE
+  limit_msfe: smoothing's MSE
+  best_alpha: best α
+  box_jenkins_lower: [Box and Jenkins, lower]
+  box_jenkins_upper: [Box and Jenkins, upper]
+  smoothing_lower: [Smoothing, lower]
+  smoothing_upper: [Smoothing, upper]
 tables:
-  moments: {title: Moments, measure: [autocovariance, autocorrelation], where: {dgp: arma}}
+  moments:
+    title: The process's moments
+    measure: [autocovariance, autocorrelation]
+    where: {dgp: arma}
+    published: true
+    digits: 3
   bounds:
-    title: The least MSFE, smoothing's MSFE and its best alpha, for the process and for the AR(1) that (2.1.1) assumes
+    title: The least MSE of any forecast, and smoothing's MSE and best α
     measure: [minimum_msfe, limit_msfe, best_alpha]
     rows: [measure, dgp]
+    published: true
+    digits: 3
   bands:
-    title: Chi-squared bands
+    title: The 95% χ² bands for the mean of 50 squared errors
     measure: [box_jenkins_lower, box_jenkins_upper, smoothing_lower, smoothing_upper]
     rows: measure
+    published: true
+    digits: 2
 published:
   file: closed-forms.csv
   notes:
     alpha: The paper gives its alphas as approximate. A search of (2.1.1) over 0.1 to 1 gives 0.82 and 0.52.
     bands: >-
-      The paper's bands are approximate: they are its MSFE times 0.64 and 1.42, where the formula that it
-      states gives 0.631 and 1.404.
+      The paper's bands are its MSE times 0.64 and 1.42, which are the quantiles for 50 degrees of freedom
+      (0.647 and 1.428), truncated. The formula that it states has 49, and gives 0.631 and 1.404.
