@@ -1,8 +1,8 @@
 title: "Bhansali, section 7: the MA(1) example"
 factors:
-  ma: [-0.5, -0.8, -0.9, -0.95]   # −β
+  beta: [0.1, 0.2, 0.3, 0.4, 0.5, 0.8, 0.9, 0.95]
 dgps:
-  ma1: {type: arima, ma: [$ma]}
+  ma1: {type: arima, ma: [-$beta]}
 sample_sizes: [100, 200, 500, 1000]
 horizons: [1, 2]
 estimators:
@@ -16,12 +16,28 @@ derived:
     formula: direct / plug_in
     inputs: {plug_in: {measure: limit_msfe}, direct: {measure: limit_msfe, estimator: direct_ar1}}
     where: {estimator: plug_in_ar1, sample_size: 1000}
+    without: [estimator, sample_size]
+labels: {beta: β, plug_in: plug-in, direct_over_plug_in: "e(h, 1)", excess_bound: bound, excess_bound_order: order}
 tables:
-  efficiency: {title: "e(h, 1)", measure: direct_over_plug_in}
+  efficiency:
+    title: Section 7. The direct AR(1)'s MSFE over the plug-in's, for the MA(1)
+    measure: direct_over_plug_in
+    where: {horizon: 2}
+    columns: beta
+    published: true
+    digits: 3
+  orders:
+    title: Section 7. The orders that minimise the plug-in bound
+    measure: excess_bound_order
+    where: {estimator: plug_in}
+    rows: beta
+    columns: [sample_size, horizon]
+    published: true
+    note: The paper says that for β < 0.5 both horizons have the same order at every T. Several here do not.
   bounds:
     title: The bounds on the excess MSFE, and the orders that reach them
     measure: [excess_bound, excess_bound_order]
     where: {estimator: [plug_in, direct]}
-    rows: [ma, sample_size, estimator]
+    rows: [beta, sample_size, estimator]
     columns: [measure, horizon]
 published: {file: ma1.csv}

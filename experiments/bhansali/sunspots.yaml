@@ -12,17 +12,30 @@ derived:
     formula: forecast + error
     inputs: {forecast: {measure: forecast}, error: {measure: bias}}
     where: {estimator: direct}
+    without: estimator
   mape_over_horizons:   # (7.2)
     formula: mean
     inputs: {mean: {measure: mape, horizon: 1..20}}
     where: {horizon: 20}
+    without: horizon
+labels: {plug_in: plug-in, horizon: h, order_mean: order, actual: recorded, mape_over_horizons: MAPE}
 tables:
+  orders:
+    title: Section 7. The orders chosen for the sunspots
+    measure: order_mean
+    published: true
+    note: The plug-in method has one model for all horizons.
   forecasts:
     title: Sunspot orders and forecasts, on the square-root scale
     measure: [order_mean, forecast, actual]
     rows: horizon
     columns: [measure, estimator]
-  mape: {title: Sunspot MAPE over all 20 horizons, measure: mape_over_horizons}
+  mape:
+    title: Section 7. The mean absolute percentage error (7.2) over 1964–1983
+    measure: mape_over_horizons
+    columns: measure
+    published: true
+    digits: 1
 figures:
   sunspots:
     title: Sunspot forecasts made in 1963

@@ -17,18 +17,23 @@ evaluation: {sample: independent}
 measures: efficiency
 derived:
   excess_over_bound: {formula: 1 / efficiency, inputs: {efficiency: {measure: efficiency}}}
+labels: {plug_in: plug-in, alpha: α, ma1: MA(1), arma11: "ARMA(1,1)", sample_size: T}
 tables:
   ratio:
-    title: The excess MSFE over its lower bound
+    title: Each method's excess MSFE over its own lower bound
     measure: excess_over_bound
     rows: [dgp, horizon, estimator, alpha, criterion]
     columns: sample_size
+    note: &bounds >-
+      The direct method is divided by the direct bound, and the plug-in method by the plug-in bound, which is
+      never the smaller. So a lower ratio means nearer to that method's own bound, and not a smaller MSFE.
 figures:
   theorem5:
-    title: The excess MSFE over its lower bound, which the theorem sends to 1
+    title: Each method's excess MSFE over its own lower bound
     measure: excess_over_bound
     where: {criterion: shibata}
     x: sample_size
     log_x: true
     panels: [dgp, horizon]
-    y_label: ratio
+    y_label: ratio to the method's own bound
+    note: *bounds
