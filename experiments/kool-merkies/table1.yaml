@@ -32,26 +32,52 @@ measures:
   - msfe
   - msfe_ratio
 
+# The paper's names for the iterated (f) and direct (g) filters' variances.
+derived:
+  f_theory: &f {formula: x, inputs: {x: {measure: asymptotic_msfe}}, where: {estimator: iterated}, without: estimator}
+  g_theory: &g {<<: *f, where: {estimator: direct}, without: []}
+  f_simulated: {<<: *f, inputs: &simulated {x: {measure: origin_variance}}}
+  g_simulated: {<<: *g, inputs: *simulated}
+
+labels:
+  sample_size: T
+  horizon: k
+  yule_walker: Y–W
+  qml: QML
+  ols: LS
+  best_order: p
+  limit_msfe: σ²(k)
+  f_theory: f
+  smallest_root: smallest root
+  order_mean: mean p̂
+  order_mode: modal p̂
+  residual_variance: σ̂²(k)
+  residual_variance_rmse: root MSE of σ̂²(k)
+  f_simulated: f̂
+  g_theory: g
+  g_simulated: ĝ
+
 tables:
   theory:
-    title: Theory
-    measure: [best_order, limit_msfe, asymptotic_msfe, smallest_root]
-    where: {fit: yule_walker}
-    rows: [sample_size, estimator, measure]
-  residual variance:
-    title: Statistics 1 and 2
-    measure: [residual_variance, residual_variance_rmse]
-    where: {estimator: direct}
-    rows: [sample_size, measure, fit]
-  forecast errors:
-    title: Statistics 3 to 5, and the MSFE
-    measure: [bias, origin_variance, origin_variance_rmse, msfe]
-    rows: [sample_size, measure, fit, estimator]
-  orders:
-    title: Statistics 6 and 7
-    measure: [order_mean, order_mode]
+    title: "Table 1. The AR(1) process: theory, and the orders that AIC chooses"
+    measure: [best_order, limit_msfe, f_theory, g_theory, smallest_root, order_mean, order_mode]
     where: {estimator: direct, fit: yule_walker}
     rows: [sample_size, measure]
+    published: true
+    digits: 3
+    mcse: note
+    note: The scan has lost the paper's figures, but for the three shown.
+  simulation:
+    title: "Table 1, continued. Simulated variances"
+    measure: [residual_variance, residual_variance_rmse, f_simulated, g_simulated]
+    where: {estimator: direct}
+    rows: [sample_size, measure, fit]
+    digits: 3
+    mcse: note
+  forecast errors:
+    title: Statistics 3 and 5, and the MSFE
+    measure: [bias, origin_variance_rmse, msfe]
+    rows: [sample_size, measure, fit, estimator]
   order distribution:
     title: The share of samples that choose each order
     measure: order_distribution

@@ -7,3 +7,8 @@ estimators:
   iterated: {order: {max: 15}}
   direct: {order: {max: 15}}
 published: null
+tables:
+  theory:
+    title: "Table 2. The MA(1) process: theory, and the orders that AIC chooses"
+    note: The scan has lost all the paper's figures, so these are ours alone. The largest MCSE is a mode's.
+  simulation: {title: "Table 2, continued. Simulated variances"}
