@@ -11,6 +11,7 @@ estimators:
   de_luna: &model {type: ar, order: 1, fit: yule_walker, intercept: false, interval: de_luna}
   plug_in: {<<: *model, interval: plug_in}
 measures: [coverage, interval_width]
+labels: {sample_size: n, last: Y(n), de_luna: de Luna, plug_in: plug-in, interval_width: width}
 tables:
   coverage:
     title: Two-sided 95% intervals

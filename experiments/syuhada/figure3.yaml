@@ -7,3 +7,15 @@ measures:
 derived:
   two_sd: {formula: 2 * sqrt(variance), inputs: {variance: {measure: autocovariance}}}
 published: {file: section5.csv}
+labels: {autocovariance: variance, two_sd: two standard deviations, at: lag}
+tables:
+  kept: {title: "Figure 3. Of 100,000 runs, those whose estimate is within 0.01 of 1"}
+  moments:
+    title: "Section 5. The process's variance, and the value given for Y(n)"
+    measure: [autocovariance, two_sd]
+    where: {dgp: given_last, sample_size: 300}
+    columns: measure
+    published: true
+    digits: 3
+figures:
+  density: {title: "Figure 3. The density of Y(n+1) given Y(n) = 6.405, from 100,000 runs"}
