@@ -78,7 +78,7 @@ def compare(figure: Printed, rows: Rows, realized: Rows, replications: int | Non
 
 def _must_be_equal(row: Compared) -> bool:
     """A whole number that is not simulated, such as an order."""
-    return row["z"] is None and row.get("tolerance") == 0.5
+    return row["z"] is None and row["tolerance"] == 0.5
 
 
 def by_table(comparison: list[Compared]) -> dict[str, list[Compared]]:
@@ -92,7 +92,7 @@ def by_table(comparison: list[Compared]) -> dict[str, list[Compared]]:
     for rows in tables.values():
         usual = median(abs(row["published"]) for row in rows)
         for row in rows:
-            size, tolerance = max(abs(row["published"]), usual), row.get("tolerance")
+            size, tolerance = max(abs(row["published"]), usual), row["tolerance"]
             row["share"] = tolerance / size if tolerance is not None and size else None
             is_wide = not _must_be_equal(row) and (row["share"] or 0) > LOOSE_BEYOND
             row["loose"] = row["verdict"] == "match" and is_wide
@@ -113,7 +113,7 @@ class Score:
 
 
 def _median_of(rows: list[Compared], key: str) -> float | None:
-    known = [row[key] for row in rows if row.get(key) is not None]
+    known = [row[key] for row in rows if row[key] is not None]
     return median(known) if known else None
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pyarrow as pa
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 TEXT, WHOLE, NUMBER = pa.string(), pa.int64(), pa.float64()
 _FACTOR_TYPES = {bool: pa.bool_(), int: WHOLE, float: NUMBER, str: TEXT}
@@ -14,6 +14,7 @@ COMPARISON = pa.schema(
         **dict.fromkeys(("table", "row", "column"), TEXT),
         **dict.fromkeys(("published", "value", "mcse", "z"), NUMBER),
         **dict.fromkeys(("verdict", "note"), TEXT),
+        "tolerance": NUMBER,
     }
 )
 

@@ -10,9 +10,21 @@ import pyarrow.parquet as pq
 
 from mcsim.base.errors import InputError, suggest
 from mcsim.base.lazy import cached_property
+from mcsim.results.compare import MATCH_WITHIN
 from mcsim.results.folder import Folder
 from mcsim.results.outputs import Table
 from mcsim.results.rows import Result, Rows, Where, text_of, wanted
+
+
+def _with_tolerance(comparison: pa.Table) -> pa.Table:
+    """Format 1 has no `tolerance`. A simulated figure's follows from its z; a closed form's is lost, and null."""
+    tolerances: list[float | None] = []
+    for row in comparison.to_pylist():
+        if row["z"]:
+            tolerances.append(MATCH_WITHIN * (row["value"] - row["published"]) / row["z"])
+        else:
+            tolerances.append(None)
+    return comparison.append_column("tolerance", pa.array(tolerances, pa.float64()))
 
 
 @dataclass(eq=False, repr=False)
@@ -40,6 +52,8 @@ class StoredResults:
             return pq.ParquetFile(pa.BufferReader(place.read(name))).read(use_threads=False)
 
         comparison = table("comparison.parquet") if "comparison.parquet" in manifest["files"] else None
+        if comparison is not None and manifest["format_version"] == 1:
+            comparison = _with_tolerance(comparison)
         tables = {name: table(file) for name, file in manifest["tables"].items()}
         return cls(place.path, manifest, table("summary.parquet"), table("failures.parquet"), comparison, tables)
 

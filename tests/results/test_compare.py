@@ -29,6 +29,9 @@ def test_the_comparison_follows_its_rules():
     first, realized = comparison[0], run(**study, evaluation={"scoring": "realized"})
     theirs = values(realized, "msfe", "mcse")[0] * np.sqrt(500 / 20)
     assert first["z"] == pytest.approx((first["value"] - 2) / np.sqrt(first["mcse"] ** 2 + theirs**2 + 0.01 / 12))
+    assert first["tolerance"] == pytest.approx(3.5 * np.sqrt(first["mcse"] ** 2 + theirs**2 + 0.01 / 12))
+    for row in comparison:
+        assert (abs(row["value"] - row["published"]) <= row["tolerance"]) == (row["verdict"] == "match")
     assert mcsim.load("out").summary.equals(run(**study | {"published": None}).summary)
     Path("printed.csv").write_text(PRINTED.replace("msfe,1", "msfe,7"))
     assert "printed.csv:2: the study has no horizon '7'" in refused(**study)
