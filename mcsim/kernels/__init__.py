@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from mcsim.kernels import (  # noqa: F401
         arma,
         cross_validation,
+        eigen,
         global_random,
         instrumental,
         jit,
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
         moments,
         qml,
         random,
+        recursions,
+        regression,
         rules,
         simulate,
         smoothing,
@@ -28,6 +31,8 @@ if TYPE_CHECKING:
     )
 
 WIDTH = 16  # replications in one vector value
+
+CONSTANT, TREND = -1, -2  # in a regression, in place of the number of a series
 
 # How a fit ended.
 OK, SINGULAR, NOT_CONVERGED, NOT_POSITIVE = 0, 1, 2, 3
