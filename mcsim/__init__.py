@@ -11,7 +11,7 @@ from mcsim.base.errors import InputError, RunError, RunWarning
 
 if TYPE_CHECKING:
     from mcsim.engine.run import run
-    from mcsim.plugins.marks import dgp, estimator, measure
+    from mcsim.plugins.marks import dgp, estimator, measure, statistic
     from mcsim.report.results import Results, load
     from mcsim.study.experiment import Experiment
 
@@ -27,6 +27,7 @@ __all__ = [
     "load",
     "measure",
     "run",
+    "statistic",
 ]
 
 # Imported on first use, which keeps `mcsim --help` quick.
@@ -37,6 +38,7 @@ _HOMES = {
     "Experiment": "study.experiment",
     "dgp": "plugins.marks",
     "estimator": "plugins.marks",
+    "statistic": "plugins.marks",
     "measure": "plugins.marks",
 }
 

@@ -249,7 +249,7 @@ def clean(
 
 @app.command("list")
 def list_all() -> None:
-    """Describe every DGP, estimator, measure and paper."""
+    """Describe every DGP, estimator, statistic, measure and paper."""
     import shutil
     import textwrap
 

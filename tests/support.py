@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -19,7 +20,10 @@ from mcsim.dgps.setting import Setting
 from mcsim.estimators import ESTIMATORS
 from mcsim.estimators.base import Sample
 from mcsim.estimators.forecast import ORDERS, PARAMETERS, RESIDUAL_VARIANCE
+from mcsim.estimators.wrappers import wrapped
 from mcsim.kernels.streams import Streams, padded
+from mcsim.statistics import STATISTICS
+from mcsim.statistics.base import Data
 
 ROOT = Path(__file__).parent.parent
 MCSIM = [sys.executable, "-m", "mcsim"]
@@ -94,7 +98,7 @@ def fit(series, leads=1, type="ar", dgp=None, **settings):
     series = np.asarray(series, float).reshape(1, len(series), -1)
     sample = sample_of(series, leads, dgp, tails=(stats.norm.sf(1),))
     with np.errstate(all="ignore"):
-        made = sample.forecast(ESTIMATORS[type](type=type, **settings))
+        made = sample.forecast(estimator(type, **settings))
     estimates = {name: values[0] for name, values in made.estimates.items()}
     fitted = SimpleNamespace(
         rules=made.rules,
@@ -105,6 +109,42 @@ def fit(series, leads=1, type="ar", dgp=None, **settings):
         sd=made.intervals.upper[0, :, 0] if made.intervals else None,
     )
     return fitted, made.levels[0, :, : series.shape[-1]]
+
+
+def estimator(type="ar", **settings):
+    return wrapped(ESTIMATORS[type](type=type, **settings))
+
+
+def named(count):
+    """A process whose series are called a, b, c, …."""
+    return process("var", series=list("abcdef"[:count]))
+
+
+def statistic(system, type, horizons=(1,), dgp=None, **settings):
+    """Of (series, time, column), with only those columns in its arrays."""
+    sample = sample_of(np.asarray(system, float), horizons[-1], dgp or named(len(system)))
+    setting, count = replace(sample.setting, horizons=horizons), system.shape[-1]
+    with np.errstate(all="ignore"):
+        found = STATISTICS[type](type=type, **settings).compute(
+            Data(setting, sample.streams, sample.paths.fitted.system)
+        )
+    error = None if found.standard_error is None else found.standard_error[:, :count]
+    return replace(found, value=found.value[:, :count], standard_error=error)
+
+
+def macro():
+    """US output, consumption and investment in logs, as (time, series)."""
+    import statsmodels.api as sm
+
+    return np.log(sm.datasets.macrodata.load_pandas().data[["realgdp", "realcons", "realinv"]].to_numpy())
+
+
+def observed(table):
+    """The columns of (time, series) as a real system, called a, b, c, …."""
+    import pandas as pd
+
+    names = list("abcdef"[: table.shape[1]])
+    return {"type": "observed", "data": pd.DataFrame(table, columns=names), "column": names}
 
 
 def sunspots():

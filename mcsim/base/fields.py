@@ -22,9 +22,7 @@ class Model(BaseModel):
     )
 
     # Keys that label or route a part, and do not change what it computes.
-    labels: ClassVar[frozenset[str]] = frozenset()
-    # Keys that name other parts, with the section that those are in. The parts themselves are put in their place.
-    references: ClassVar[dict[str, str]] = {}
+    label_keys: ClassVar[frozenset[str]] = frozenset()
 
     @property
     def runs_python(self) -> bool:
@@ -33,19 +31,22 @@ class Model(BaseModel):
 
     def identity(self) -> Any:
         """All that decides this part's numbers, as plain data."""
-        return self.model_dump(mode="json", exclude=set(self.labels))
+        return self.model_dump(mode="json", exclude=set(self.label_keys))
 
     @cached_property
     def key(self) -> str:
         return json.dumps(self.identity(), sort_keys=True)
 
     def shown_settings(self) -> dict[str, Any]:
-        """With the defaults filled in, and without the other parts that it names."""
-        return self.model_dump(mode="json", exclude_none=True, exclude=set(self.references))
+        """With the defaults filled in."""
+        return self.model_dump(mode="json", exclude_none=True)
 
     def changed(self, **changes: Any) -> Self:
         """A copy with other settings, unchecked, and without this one's cached values."""
-        return self.model_construct(**{name: getattr(self, name) for name in type(self).model_fields} | changes)
+        copy = self.model_construct(**{name: getattr(self, name) for name in type(self).model_fields} | changes)
+        for name, value in (self.__pydantic_private__ or {}).items():
+            setattr(copy, name, value)
+        return copy
 
 
 def length_of(value: Any) -> int:

@@ -6,6 +6,7 @@ from mcsim.dgps.base import Dgp
 from mcsim.dgps.holt import Holt
 from mcsim.dgps.observed import Observed
 from mcsim.dgps.state_space import StateSpace
+from mcsim.dgps.systems import Var, Vecm
 from mcsim.dgps.threshold import Threshold
 
 DGPS: dict[str, type[Dgp]] = {
@@ -14,5 +15,7 @@ DGPS: dict[str, type[Dgp]] = {
     "holt": Holt,
     "state_space": StateSpace,
     "threshold": Threshold,
+    "var": Var,
+    "vecm": Vecm,
     "observed": Observed,
 }

@@ -92,6 +92,10 @@ class Arima(Simulated):
     def starts_stationary(self) -> bool:
         return self.start == "stationary"
 
+    @property
+    def is_invertible(self) -> bool:
+        return self.sd > 0 and processes.is_stationary(-self._ma)
+
     def _path(self, shocks: np.ndarray, key: np.ndarray, ends: np.ndarray, streams: Streams | None) -> np.ndarray:
         ar, ma, integration, levels = self._parameters
         start = np.zeros((ar.shape[1] + ma.shape[1], shocks.shape[1]))

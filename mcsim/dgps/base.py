@@ -1,19 +1,29 @@
 """What the engine asks of a process."""
 
 from enum import IntEnum
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from mcsim.base import limits
 from mcsim.base.errors import Keys
-from mcsim.base.fields import Model, Name, Number
+from mcsim.base.fields import Many, Model, Name, Number
 from mcsim.data.reading import Reading
 from mcsim.dgps.paths import Paths
 from mcsim.kernels.streams import Streams
 from mcsim.theory.processes import Law
 
 HUGE = 1e70  # the MCSE of a squared error needs its fourth power
+
+
+def _all_different(names: list[str]) -> list[str]:
+    if len(set(names)) < len(names):
+        raise ValueError("names a series twice")
+    return names
+
+
+SeriesNames = Annotated[Many[Name], Field(max_length=limits.SERIES), AfterValidator(_all_different)]
 
 
 class Known(IntEnum):
@@ -28,7 +38,7 @@ class Dgp(Model):
     type: str
     attributes: dict[Name, Number] = Field(default={}, description="Numbers that describe it, for use in formulas.")
 
-    labels = frozenset({"attributes"})
+    label_keys = frozenset({"attributes"})
     is_random: ClassVar[bool] = True
 
     @property
@@ -107,6 +117,10 @@ class Dgp(Model):
 
     def why_no_law(self, difference: int) -> str:
         return f"the moments of a process of type {self.type} are not known"
+
+    def impulse_responses(self, steps: int) -> np.ndarray | None:
+        """(shock, series, step), if they are fixed, and the shocks are the recursive innovations of the series."""
+        return None
 
     def without_trend(self) -> "Dgp":
         return self

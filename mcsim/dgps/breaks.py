@@ -62,7 +62,7 @@ class Break(Model):
 def regimes_of(process: Process, breaks: list[Break]) -> list[Process]:
     """The process itself, and then one like it for the time after each break."""
     regimes = [process]
-    settings = process.model_dump(exclude=_WHOLE_PATH - {"type"}, exclude_unset=True)
+    settings = process.model_dump(exclude=_WHOLE_PATH - {"type", "series"}, exclude_unset=True)
     if "start" in type(process).model_fields:
         settings["start"] = "zero"  # a later regime starts where the last one ended
     for i, change in enumerate(breaks):

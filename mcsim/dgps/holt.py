@@ -21,7 +21,7 @@ class Holt(Structural):
         return System(
             transition=np.array([[1.0, 1.0], [0.0, 1.0]]),
             loading=np.array([[self.slope, self.level_sd, self.slope_sd, 0], [0, 0, self.slope_sd, 0]], float),
-            observation=np.array([1, 0, 0, 0, 0, self.irregular_sd], float),
+            observation=np.array([[1, 0, 0, 0, 0, self.irregular_sd]], float),
         )
 
     def own_equation(self) -> str:

@@ -16,6 +16,7 @@ from pydantic import (
     model_validator,
 )
 
+from mcsim.base import limits
 from mcsim.base.errors import InputError, Invalid
 from mcsim.base.fields import AnyCase, Many, Name, as_list
 from mcsim.base.lazy import cached_property
@@ -93,6 +94,8 @@ class Observed(Dgp):
         if (self.file is None) == (self.data is None):
             raise Invalid("needs either `file` or `data`, and not both")
         columns = [self.column] if isinstance(self.column, str) else self.column or []
+        if len(columns) > limits.SERIES:
+            raise Invalid(f"a system has a limit of {limits.SERIES} series; `each` takes them one by one", "column")
         if self.by and len(columns) > 1:
             raise Invalid("with `by`, name one column of values", "column")
         if self.each and columns and not self.by:
@@ -136,6 +139,7 @@ class Observed(Dgp):
     def is_panel(self) -> bool:
         return self.each is not None or self.by is not None
 
+    @cached_property
     def members(self) -> dict[str, "Observed"]:
         """Each series of a panel on its own. The notices stay with the panel."""
         if not self.is_panel:
@@ -148,11 +152,7 @@ class Observed(Dgp):
         return members
 
     def each_series(self) -> dict[str, tuple[Dgp, int]]:
-        return {name: (member, 0) for name, member in self._members.items()} or super().each_series()
-
-    @cached_property
-    def _members(self) -> dict[str, "Observed"]:
-        return self.members()
+        return {name: (member, 0) for name, member in self.members.items()} or super().each_series()
 
     @property
     def series_names(self) -> list[str]:

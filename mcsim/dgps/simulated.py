@@ -56,6 +56,11 @@ class Simulated(Dgp):
         """`law`, before any trend or outliers."""
         return None
 
+    @property
+    def is_invertible(self) -> bool:
+        """Whether its shocks are known to be its innovations, one to a series and in their order."""
+        return False
+
     def own_equation(self) -> str:
         raise NotImplementedError
 
@@ -76,6 +81,9 @@ class Simulated(Dgp):
     def _regimes_are_valid(self) -> Self:
         if any(regime.shock_count != self.shock_count for regime in self.regimes):
             raise Invalid("cannot change the number of shocks", "breaks")
+        for key in ("outliers", "given", "keep") if self.series_names else ():
+            if any(getattr(regime, key) for regime in self.regimes):
+                raise Invalid("is for a process of one series, and not for a system", key)
         return self
 
     @cached_property
@@ -101,7 +109,9 @@ class Simulated(Dgp):
 
     @cached_property
     def _would_be_stationary(self) -> bool:
-        return self.starts_stationary and not (self.outliers and self.outliers.at) and self.law(0) is not None
+        if not self.starts_stationary or (self.outliers and self.outliers.at):
+            return False
+        return all(self.law(0, series) for series in range(max(len(self.series_names), 1)))
 
     @property
     def has_typical_origin(self) -> bool:
@@ -210,7 +220,7 @@ class Simulated(Dgp):
         return times
 
     def footprint(self, length: int) -> int:
-        return (self.burn_in + length) * self.shock_count + length
+        return (self.burn_in + length) * self.shock_count + length * max(len(self.series_names), 1)
 
     def times(self, size: int, length: int) -> np.ndarray:
         """When each regime ends, counted from the end of the burn-in."""
@@ -248,6 +258,13 @@ class Simulated(Dgp):
         if (len(self._memo) + 1) * numbers > REMEMBERED_NUMBERS:
             return responses
         return self._memo.setdefault(key, list(responses))
+
+    def impulse_responses(self, steps: int) -> np.ndarray | None:
+        if self.breaks or self.outliers or not self.is_invertible:
+            return None
+        if (key := ("impulse responses", steps)) not in self._memo:
+            self._memo[key] = np.array([response[:, :, 0] for response in self.own_responses(0, 0, steps)])
+        return self._memo[key]
 
     def draw(self, streams: Streams, size: int, length: int) -> Paths:
         times = self.times(size, length)

@@ -1,16 +1,17 @@
 """Linear processes in state-space form."""
 
 from collections.abc import Callable
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, model_validator
 
 from mcsim import kernels
 from mcsim.base import limits
 from mcsim.base.errors import Invalid
-from mcsim.base.fields import AnyCase, Many, Number, Sd
+from mcsim.base.fields import AnyCase, Many, Mapping, Number, Plain, Sd
 from mcsim.base.lazy import cached_property
+from mcsim.dgps.base import SeriesNames
 from mcsim.dgps.shocks import Shocks
 from mcsim.dgps.simulated import Simulated
 from mcsim.kernels.streams import Streams
@@ -24,12 +25,21 @@ Vector = Annotated[Many[Number], Field(min_length=1, max_length=limits.STATES)]
 Matrix = Annotated[Many[Vector], Field(min_length=1, max_length=limits.STATES)]
 
 
+def _shape_of(value: Any) -> str:
+    rows = value.tolist() if hasattr(value, "tolist") else value
+    return "<mapping>" if rows and isinstance(rows, list | tuple) and isinstance(rows[0], list | tuple) else "<plain>"
+
+
+def numbered(count: int) -> list[str]:
+    return [f"x{i}" for i in range(1, count + 1)]
+
+
 class System(NamedTuple):
     """αₜ = transition · αₜ₋₁ + loading · (1, eₜ) and xₜ = observation · (αₜ, 1, eₜ)."""
 
     transition: np.ndarray
     loading: np.ndarray
-    observation: np.ndarray
+    observation: np.ndarray  # a row for each series
 
 
 class Structural(Simulated):
@@ -40,7 +50,15 @@ class Structural(Simulated):
 
     def first_state(self) -> tuple[np.ndarray, np.ndarray | None]:
         """Its mean, and the square root of its covariance if it is random."""
-        return np.zeros(len(self.system().transition)), None
+        transition, loading, _ = self.system()
+        if not self.starts_stationary:
+            return np.zeros(len(transition)), None
+        mean = np.linalg.solve(np.eye(len(transition)) - transition, loading[:, 0])
+        return mean, processes.square_root(np.nan_to_num(processes.state_covariance(transition, loading[:, 1:])))
+
+    @cached_property
+    def _first_state(self) -> tuple[np.ndarray, np.ndarray | None]:
+        return self.first_state()
 
     @cached_property
     def _systems(self) -> Systems:
@@ -49,7 +67,7 @@ class Structural(Simulated):
 
     @property
     def shock_count(self) -> int:
-        return self.system().loading.shape[1] - 1
+        return self._systems[1].shape[2] - 1
 
     def _run(
         self, shocks: Callable[[int], np.ndarray], state: np.ndarray, ends: np.ndarray, systems: Systems, skip: int
@@ -64,13 +82,14 @@ class Structural(Simulated):
                 target[:] = shocks(source)[begin:end]
             unseen = min(max(skip - begin, 0), end - begin)
             parts.append(kernels.simulate.state_space(stretch, state, ends - begin, *systems, unseen))
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+        values = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+        return values if self.series_names else values[0]
 
     def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
         """Only the response to shocks alone, since `simulate` draws its own."""
         transition, loading, observation = (part.copy() for part in self._systems)
         size = transition.shape[1]
-        loading[:, :, 0] = observation[:, size] = 0
+        loading[:, :, 0] = observation[:, :, size] = 0
         state = np.zeros((size, shocks[0].shape[1]))
         return self._run(shocks.__getitem__, state, ends, (transition, loading, observation), 0)
 
@@ -81,14 +100,15 @@ class Structural(Simulated):
             whole, futures[source] = self.draw_source(source, streams, ends, size)
             return whole
 
-        mean, root = self.first_state()
+        mean, root = self._first_state
         state = np.repeat(mean[:, None], streams.width, axis=1)
         if root is not None:
             state += np.einsum("ij,jr->ir", root, streams.normal("start", len(mean)))
         return self._run(draw, state, ends, self._systems, self.burn_in), list(futures.values())
 
     def own_law(self, difference: int, series: int) -> Law | None:
-        transition, loading, observation = self.system()
+        transition, loading, rows = self.system()
+        observation = rows[series]
         size, moduli = len(transition), np.abs(np.linalg.eigvals(transition))
         if moduli.max() < 1 - 1e-7:
             return processes.state_space_law(transition, loading, observation).differenced(difference)
@@ -117,10 +137,13 @@ class StateSpace(Structural):
 
     transition: Matrix = Field(description="A square matrix, as a list of rows.")
     loading: Matrix = Field(description="A row per state and a column per shock.")
-    observation: Vector = Field(description="The weight of each state in x.")
-    noise_sd: Sd = Field(default=0, description="The standard deviation of the observation noise.")
+    observation: Annotated[Plain[Vector] | Mapping[Matrix], Discriminator(_shape_of)] = Field(
+        description="The weight of each state in x. A matrix, with a row for each series, makes a system."
+    )
+    series: SeriesNames = Field(default=[], description="The names of a system's series; x1, x2, … if absent.")
+    noise_sd: Many[Sd] = Field(default=[0], description="Of the observation noise: one for all series, or one each.")
     drift: Vector | None = Field(default=None, description="A constant for each state.")
-    mean: Number = Field(default=0, description="A constant added to x.")
+    mean: Many[Number] = Field(default=[0], description="A constant added to x: one for all series, or one each.")
     start: AnyCase[Literal["stationary", "zero"]] = Field(
         default="stationary", description="Draw the first state from its stationary law, or take `initial`."
     )
@@ -135,9 +158,17 @@ class StateSpace(Structural):
             raise Invalid("must be square", "transition")
         if any(len(row) != len(self.loading[0]) for row in self.loading):
             raise Invalid("has rows of different lengths", "loading")
-        for key in ("loading", "observation", "drift", "initial"):
-            if (value := getattr(self, key)) and len(value) != size:
+        by_state = [("observation", row) for row in self._rows]
+        for key, value in [("loading", self.loading), *by_state, ("drift", self.drift), ("initial", self.initial)]:
+            if value and len(value) != size:
                 raise Invalid(f"needs one entry for each of the {size} states, not {len(value)}", key)
+        if len(self._rows) > limits.SERIES:
+            raise Invalid(f"has more than the limit of {limits.SERIES} series", "observation")
+        for key, counts in (("series", [0]), ("mean", [1]), ("noise_sd", [1])):
+            if len(value := getattr(self, key)) not in (*counts, len(self._rows)):
+                raise Invalid(f"needs one entry for each row of `observation`, not {len(value)}", key)
+        if any(len(regime._rows) != len(self._rows) for regime in self.regimes):
+            raise Invalid("cannot change the number of series", "breaks")
         if any(len(regime.transition) != size for regime in self.regimes):
             raise Invalid("cannot change the number of states", "breaks")
         if self.start == "stationary":
@@ -148,29 +179,35 @@ class StateSpace(Structural):
         return self
 
     @property
+    def _rows(self) -> list[Any]:
+        return self.observation if isinstance(self.observation[0], list) else [self.observation]
+
+    @property
+    def series_names(self) -> list[str]:
+        return self.series or (numbered(len(self._rows)) if isinstance(self.observation[0], list) else [])
+
+    @property
     def shock_count(self) -> int:
-        return len(self.loading[0]) + 1
+        return len(self.loading[0]) + len(self._rows)
 
     @property
     def starts_stationary(self) -> bool:
         return self.start == "stationary"
 
     def system(self) -> System:
-        zeros = np.zeros(len(self.transition))
-        loading = np.column_stack([self.drift or zeros, self.loading, zeros])
-        observation = np.r_[self.observation, self.mean, np.zeros(len(self.loading[0])), self.noise_sd]
+        size, count = len(self.transition), len(self._rows)
+        loading = np.column_stack([self.drift or np.zeros(size), self.loading, np.zeros((size, count))])
+        unseen, noise = np.zeros((count, len(self.loading[0]))), np.eye(count) * self.noise_sd
+        observation = np.column_stack([self._rows, np.resize(self.mean, count), unseen, noise])
         return System(np.array(self.transition, float), loading, observation)
 
     def first_state(self) -> tuple[np.ndarray, np.ndarray | None]:
-        transition, loading, _ = self.system()
-        if self.start == "zero":
-            return np.array(self.initial or np.zeros(len(transition)), float), None
-        mean = np.linalg.solve(np.eye(len(transition)) - transition, loading[:, 0])
-        return mean, processes.square_root(np.nan_to_num(processes.state_covariance(transition, loading[:, 1:])))
+        return (np.array(self.initial, float), None) if self.initial else super().first_state()
 
     def own_equation(self) -> str:
         drift = f"{self.drift} + " if self.drift else ""
+        mean, sd = (f"{own[0]:g}" if len(own) == 1 else own for own in (self.mean, self.noise_sd))
         return (
             f"α[t] = {drift}{self.transition} α[t−1] + {self.loading} e[t], "
-            f"x[t] = {self.mean:g} + {self.observation} α[t] + {self.noise_sd:g} u[t], {self.start} start"
+            f"x[t] = {mean} + {self.observation} α[t] + {sd} u[t], {self.start} start"
         )

@@ -30,7 +30,7 @@ _NUMERICAL_ROOMS = ("kernels", "theory", "dgps", "statistics", "estimators", "ev
 def numerical_version() -> str:
     """A digest of all the code that makes a chunk's numbers. Unlike a counter, it cannot be forgotten."""
     root = Path(__file__).parent.parent
-    patterns = [*(f"{room}/*.py" for room in _NUMERICAL_ROOMS), "engine/chunk.py", "engine/tree.py"]
+    patterns = [*(f"{room}/*.py" for room in _NUMERICAL_ROOMS), "statistics/*.csv", "engine/chunk.py", "engine/tree.py"]
     source = b"".join(path.read_bytes() for pattern in patterns for path in sorted(root.glob(pattern)))
     return hashlib.sha256(source.replace(b"\r", b"")).hexdigest()[:16]
 

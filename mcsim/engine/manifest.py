@@ -18,7 +18,7 @@ _PACKAGES = ("numpy", "numba", "llvmlite", "scipy", "pyarrow", "pydantic", "jobl
 
 
 def _design(study: Study, section: str) -> list[dict[str, Any]]:
-    """Each process or estimator at each level of its factors, with its defaults filled in."""
+    """Each part of a section at each level of its factors, with its defaults filled in."""
     entries = []
     for ((own_section, name), levels), part in study.parts.built.items():
         if own_section == section:
@@ -28,7 +28,6 @@ def _design(study: Study, section: str) -> list[dict[str, Any]]:
                 entry["equation"] = part.equation()
             else:
                 entry["description"] = part.description()
-                entry["settings"] |= {key: study.experiment.estimators[name][key] for key in part.references}
             entries.append(entry)
     return entries
 
@@ -60,7 +59,7 @@ def describe(study: Study, folder: Path) -> dict[str, Any]:
         "spec": study.experiment.model_dump(mode="json"),
         "spec_folder": spec_folder,
         "study_key": study.key,
-        "design": {section: _design(study, section) for section in ("dgps", "estimators")},
+        "design": {section: _design(study, section) for section in ("dgps", "estimators", "statistics")},
         "data": _data(study),
         "versions": {
             "mcsim": VERSION,

@@ -46,7 +46,7 @@ def _numbers(values: np.ndarray) -> str:
 def _estimates(outcome: Outcome) -> dict[str, np.ndarray]:
     """By heading, each as (fit, horizon, term)."""
     assert outcome.condition.estimator
-    names = " ".join(outcome.condition.estimator.parameter_names)
+    names = " ".join(outcome.condition.estimator.parameter_names(outcome.condition))
     headings = {ORDERS: "order", RESIDUAL_VARIANCE: "residual variance", PARAMETERS: names}
     found = {headings[name]: outcome.estimates(name)[..., 0] for name in headings if name in outcome.made.estimates}
     if outcome.made.rules is not None:
@@ -76,13 +76,26 @@ def _described(outcome: Outcome, horizons: set[Any]) -> Iterator[str]:
     yield from (text.rstrip() for text in outcome.incidents.tracebacks.values())
 
 
+def _statistic(outcome: Outcome) -> Iterator[str]:
+    values, horizons = outcome.values, outcome.condition.reported_horizons
+    parts = {"value": values.value, "standard error": values.standard_error, "truth": values.truth, "p": values.p_value}
+    shown = {name: np.broadcast_to(part, values.value.shape)[:, 0] for name, part in parts.items() if part is not None}
+    lines = [["horizon", *shown, "status"]]
+    for h, horizon in enumerate(horizons):
+        status = status_name(0 if outcome.status is None else int(outcome.status[0, h, 0]))
+        lines.append([str(horizon or ""), *(f"{part[h]:.10g}" for part in shown.values()), status])
+    yield aligned(lines, 0)
+    yield from (text.rstrip() for text in outcome.incidents.tracebacks.values())
+
+
 def _series(outcome: Outcome) -> Iterator[str]:
     condition, paths = outcome.condition, outcome.draws.fitted
     for i, name in enumerate(condition.dgp.series_names or [""]):
         of = printable(f" of {name}") if name else ""
         values = paths.system[i, :, 0] + paths.offset(i)
         yield f"Sample{of} (T = {condition.size}): {_numbers(values[: condition.size])}"
-        yield f"Then: {_numbers(values[condition.size :])}"
+        if condition.has_future:
+            yield f"Then: {_numbers(values[condition.size :])}"
         if condition.is_independent:
             yield f"Independent series: {_numbers(outcome.scored.system[i, :, 0])}"
 
@@ -108,7 +121,10 @@ def replay(results: Results, replication: int, where: dict[str, list[Any]]) -> I
             for cell, outcome in zip(cells, outcomes(tasks, Streams(tasks[0].seed, replication, 1)), strict=True):
                 if cell is cells[0]:
                     yield from _series(outcome)
-                if cell.estimator:
+                if cell.task.statistic:
+                    yield "\n" + printable(str(cell))
+                    yield from _statistic(outcome)
+                elif cell.estimator:
                     yield "\n" + printable(str(cell))
                     yield from _described(outcome, wanted(where.get("horizon", cell.task.horizons)))
         yield ""

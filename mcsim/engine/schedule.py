@@ -65,6 +65,9 @@ def guessed_seconds(task: Task) -> float:
     if task.estimator and task.fits > 1 and task.estimator.windows_at_once(task, task.evaluation.window) > 1:
         fits = 1 + fits // 8
     fitting = task.estimator.cost(task.size, task.leads) * fits if task.estimator else 0
+    if task.statistic:
+        compared = sum(part.cost(task.size, task.leads) for part in task.statistic.named_parts)
+        fitting = task.statistic.cost(task) + compared * fits
     terms = sum(len(measure.terms(task)) + 1e5 * measure.runs_python for measure in task.simulated)
     return fitting + 3e-9 * task.leads * (task.origins + terms)
 

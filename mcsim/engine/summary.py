@@ -9,6 +9,7 @@ from mcsim.base.errors import Concerns
 from mcsim.engine.precision import relative_mcse
 from mcsim.measures.base import Measure, Row
 from mcsim.measures.groups import each_group
+from mcsim.measures.statistics import SizeAdjustedPower
 from mcsim.measures.tally import Tally
 from mcsim.measures.task import Task
 from mcsim.results.rows import finite_or_null
@@ -25,16 +26,27 @@ def _numbers(row: Row, failures: int) -> dict[str, Any]:
     return row._asdict() | {"value": value, "mcse": mcse, "failures": failures}
 
 
-def _rows(task: Task, measure: Measure, tally: Tally | None) -> list[dict[str, Any]]:
+def _groups(task: Task, label: str, tallies: dict[str, Tally]) -> np.ndarray:
+    key = next(key for one, key in zip(task.simulated, task.group_keys, strict=True) if one.label == label)
+    return each_group(tallies[task.key].arrays[str(key)])
+
+
+def _rows(cell: Cell, measure: Measure, tallies: dict[str, Tally]) -> list[dict[str, Any]]:
+    task, tally = cell.task, tallies.get(cell.task.key)
     if measure.closed_form or tally is None:
         return [_numbers(row, 0) for row in measure.rows(NO_TALLY, task)]
     key, group_key = task.measure_keys[task.position(measure)], task.group_keys[task.position(measure)]
-    rows = measure.rows(tally.arrays[key], task)
+    if isinstance(measure, SizeAdjustedPower):
+        own, null = (_groups(one, measure.label, tallies) for one in (task, cell.nulls[measure.label]))
+        rows, deviations = measure.against(own, null, task)
+    else:
+        rows = measure.rows(tally.arrays[key], task)
+        if group_key:
+            deviations = measure.deviations(each_group(tally.arrays[group_key]), rows, task)
     lost_origins = dict(zip(task.horizons, tally.lost_origins.get(key, []), strict=False))
     tried = tally.stop - tally.discarded
     results = [_numbers(row, max(tried - row.replications, lost_origins.get(row.horizon or 0, 0))) for row in rows]
     if group_key:
-        deviations = measure.deviations(each_group(tally.arrays[group_key]), rows, task)
         results = [result | {"deviations": own} for result, own in zip(results, deviations, strict=True)]
     return [result for result, row in zip(results, rows, strict=True) if measure.is_shown(row, task)]
 
@@ -46,14 +58,14 @@ class Summary:
     failures: list[dict[str, Any]] = field(default_factory=list)
     concerns: Concerns = field(default_factory=Concerns)
 
-    def add(self, cell: Cell, tally: Tally | None, study: Study) -> None:
-        task = cell.task
-        attributes = task.dgp.attributes | (task.estimator.attributes if task.estimator else {})
+    def add(self, cell: Cell, tallies: dict[str, Tally], study: Study) -> None:
+        task, tally = cell.task, tallies.get(cell.task.key)
+        attributes = task.dgp.attributes | (task.method.attributes if task.method else {})
         place = dict.fromkeys(study.factors) | cell.coordinates
         dominated, left_out = [], False
         for measure in task.measures:
             label = measure.label.removesuffix(REALIZED)
-            rows = [place | row | {"measure": label, "attributes": attributes} for row in _rows(task, measure, tally)]
+            rows = [place | row | {"measure": label, "attributes": attributes} for row in _rows(cell, measure, tallies)]
             if label != measure.label:  # the twin of the measure just before it
                 self.realized[-len(rows) :] = rows
                 continue
@@ -80,7 +92,7 @@ class Summary:
         for reason, (count, examples) in sorted(tally.failures.items()):
             traceback = tally.traceback if reason == "exception" else None
             cause = f"{reason}, {traceback.strip().splitlines()[-1]}" if traceback else reason
-            if cell.task.dgp.is_random:
+            if not cell.task.counts_origins:
                 what, detail = "replications", f"{tally.stop:,} ({cause}), such as replication {examples[0]}"
             else:
                 origins = ", ".join(map(str, examples)) + (", …" if count > len(examples) else "")
@@ -92,7 +104,7 @@ class Summary:
 
     def _add_cautions(self, cell: Cell, tally: Tally, goal: int | Precision) -> None:
         task = cell.task
-        if task.estimator is None and tally.discarded == tally.stop:
+        if task.method is None and tally.discarded == tally.stop:
             self.concerns.note("No replication was kept, so the results are null", f"{cell}: 0 of {tally.stop:,}")
         for notice in tally.notices:
             self.concerns.note(notice, str(cell))
@@ -108,5 +120,5 @@ def summarise(study: Study, tallies: dict[str, Tally]) -> Summary:
     summary = Summary()
     with np.errstate(all="ignore"):  # what is undefined becomes null
         for cell in study.cells:
-            summary.add(cell, tallies.get(cell.task.key), study)
+            summary.add(cell, tallies, study)
     return summary

@@ -1,193 +1,110 @@
 """Autoregressions, iterated and direct."""
 
 from dataclasses import replace
-from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from mcsim import kernels
-from mcsim.base.errors import Invalid
-from mcsim.base.fields import AnyCase, Ascending, Differences, Lag, Mapping, Order, Plain, plain_or_mapping
 from mcsim.dgps.setting import Setting
-from mcsim.estimators.ar_fits import FIT_NAMES, NESTED, Fitted, Fitter
-from mcsim.estimators.base import Estimator, Sample, with_estimates
-from mcsim.estimators.criteria import Selection
+from mcsim.estimators import bias
+from mcsim.estimators.ar_fits import Fitted, Fitter, with_trend
+from mcsim.estimators.ar_model import ArModel
+from mcsim.estimators.backtest import past_errors
+from mcsim.estimators.base import Sample, with_estimates
+from mcsim.estimators.bootstrap import Bootstrap
 from mcsim.estimators.forecast import ORDERS, RESIDUAL_VARIANCE, Forecast, Intervals
-from mcsim.estimators.linear import integrate_rules, net_sums, of_differences, plug_in_variance, target_rules
-from mcsim.estimators.population import pseudo_true, stationary_filter
-from mcsim.theory.filters import Filter, shared_filter
+from mcsim.estimators.linear import integrate_rules, net_sums, plug_in_variance, summed, target_rules
+from mcsim.statistics.least_squares import Columns, deterministic_terms
+from mcsim.theory.processes import psi_weights
 
 BATCH_NUMBERS = 10_000  # of one replication's rules, in a run of windows
 
 
-class Ar(Estimator):
+class Ar(ArModel):
     """An autoregression: zₜ₊ₕ = c + Σ bⱼ zₜ₊₁₋ⱼ over j = 1 … order, where z is x differenced `difference` times."""
 
-    order: Annotated[Plain[Order] | Mapping[Selection], plain_or_mapping()] = Field(
-        description="A number of lags, or how to select it."
-    )
-    forecast: AnyCase[Literal["iterated", "direct"]] = Field(
-        default="iterated", description="Power up the one-step model, or fit one model per horizon."
-    )
-    fit: AnyCase[Literal["ols", "yule_walker", "burg", "qml", "iv", "population"]] = Field(
-        default="ols", description="`qml` is exact Gaussian likelihood; `population` takes the pseudo-true values."
-    )
-    intercept: bool = Field(default=True, description="Fit a constant; Yule–Walker and Burg subtract the sample mean.")
-    difference: Differences = Field(default=0, description="Fit the differences, and integrate the forecasts back.")
-    instruments: Ascending[Lag] | None = Field(
-        default=None, description="For `iv`: which values, 1 being the latest at the origin. 2 … order + 1 by default."
-    )
-    direction: AnyCase[Literal["forward", "backward"]] = Field(
-        default="forward", description="`backward` fits the sample reversed in time, then forecasts as usual."
-    )
-    interval: AnyCase[Literal["plug_in", "de_luna"]] = Field(
-        default="plug_in", description="`de_luna` uses the process's true limit MSFE and the weights' true covariance."
-    )
-
-    has_residual_variance = True
-
-    def why_no_intervals(self, setting: Setting) -> None:
-        return None
-
-    @model_validator(mode="after")
-    def _is_consistent(self) -> Self:
-        if self.instruments and self.fit != "iv":
-            raise Invalid("are only for `fit: iv`", "instruments")
-        if self.instruments and len(self.instruments) < self.orders[-1]:
-            raise Invalid(f"order {self.orders[-1]} needs at least as many instruments", "instruments")
-        if self.selection and self.fit == "population":
-            raise Invalid("must be a number for `fit: population`, which sees no data", "order")
-        if self.selection and self._selector == "iv":
-            raise Invalid("`fit: iv` has no criterion of its own; add `select_with: ols`", "order")
-        if self.interval == "de_luna" and (self.selection or self.difference):
-            raise Invalid("needs a fixed order and no differencing", "interval")
-        return self
-
     @property
-    def selection(self) -> Selection | None:
-        return self.order if isinstance(self.order, Selection) else None
+    def _terms(self) -> Columns:
+        return deterministic_terms(self.intercept, self.trend)
 
-    @property
-    def _selector(self) -> str:
-        if not self.selection:
-            return self.fit
-        return "ols" if self.selection.criterion == "cv" else self.selection.select_with or self.fit
-
-    @property
-    def orders(self) -> range:
-        order = self.order
-        return range(order, order + 1) if isinstance(order, int) else range(order.min, order.max + 1)
-
-    @property
-    def is_direct(self) -> bool:
-        return self.forecast == "direct"
-
-    def _values_needed(self, method: str, lead: int) -> int:
-        """Enough to leave one degree of freedom, and more where the criterion needs them."""
-        order, criterion = self.orders[-1], self.selection and self.selection.criterion
-        if method == "population":
-            return order
-        lags = (self.instruments or range(2, order + 2)) if method == "iv" and order else range(1, order + 1)
-        spare = {"aicc": 3, "hq": 3, "cv": 2 * lead - 1}.get(criterion or "", 1)
-        rows = len(lags) + self.intercept + spare
-        if method in ("yule_walker", "burg"):
-            return max(rows, order + lead)
-        return rows + max(lags, default=0) + lead - 1
-
-    def check(self, setting: Setting) -> None:
-        lead = setting.leads if self.is_direct else 1
-        needed = max(self._values_needed(method, lead) for method in (self.fit, self._selector)) + self.difference
-        what = f"order {self.orders[-1]}" + (f" at horizon {lead}" if lead > 1 else "")
-        setting.require_size(needed, what, "order")
-        if self.fit == "population":
-            self.population_values(setting, lead)
-        if self.interval == "de_luna":
-            obstacle = self.why_no_limit(setting) or self.why_no_cost(setting)
-            if obstacle or setting.target != "level":
-                cause = obstacle or "the target is a difference"
-                raise Invalid(f"needs the levels of a stationary linear process with short memory: {cause}", "interval")
-
-    def notices(self, setting: Setting) -> list[tuple[str, str]]:
-        if not self.selection or self._selector != "ols" or self.selection.criterion in ("aicc", "cv"):
-            return []
-        lead = setting.leads if self.is_direct else 1
-        rows = setting.size - self.difference - self.selection.max - lead + 1
-        coefficients = self.selection.max + self.intercept
-        if rows >= 2 * coefficients:
-            return []
-        concern = (
-            "The highest order leaves so few rows that the criterion will favour it, and its forecasts are poor "
-            "(lower `max`, or use aicc)"
-        )
-        return [(concern, f"{coefficients} coefficients on {rows} rows")]
-
-    def why_no_limit(self, setting: Setting) -> str | None:
-        if self.fit == "iv":
-            return "the limit of `fit: iv` is not known"
-        return None if setting.law(self.difference) else setting.dgp.why_no_law(self.difference)
-
-    def why_no_cost(self, setting: Setting) -> str | None:
-        """Why the O(1/T) cost of estimation is not known, given that the limit is."""
-        law = setting.law(self.difference)
-        assert law
-        if law.long_memory:
-            return "under long memory the cost of estimation is not of order 1/T"
-        if not setting.dgp.obeys_bartlett:
-            return "Bartlett's formula needs normal shocks, or one source of independent ones"
-        if law.mean and not self.intercept:
-            return "the process has a mean, and the fit no intercept"
-        return None
-
-    def projection(self, setting: Setting, order: int) -> Filter:
-        """The filter that least squares of this order tends to."""
-        law, sums = setting.law(self.difference), net_sums(self.difference, setting.target)
-        return shared_filter(law, order, setting.leads, self.is_direct, self.intercept, sums)
-
-    def limit(self, setting: Setting, order: int) -> Filter:
-        """The filter that this fit of this order tends to."""
-        free = self.projection(setting, order)
-        if self.fit == "qml" and self.is_direct:
-            return stationary_filter(free.law, order, free.leads, True, self.intercept, free.sums)
-        return free
-
-    def control(self) -> "Ar":
-        """The same model with nothing to estimate."""
-        return self.changed(fit="population", instruments=None, direction="forward")
-
-    def population_values(self, setting: Setting, leads: int, sums: int = 0) -> tuple[np.ndarray, np.ndarray]:
-        return pseudo_true(setting, self.orders[-1], self.difference, leads, self.is_direct, self.intercept, sums)
-
-    def _fit_differences(self, sample: Sample) -> Fitted:
-        leads = sample.leads if self.is_direct else 1
-        if self.fit == "population":
-            values = self.population_values(sample.setting, leads)
-            rules, variances = (np.repeat(part[..., None], sample.width, -1) for part in values)
-            return Fitted(rules, np.full((leads, sample.width), float(self.orders[-1])), variances)
-        windows = 1 if sample.window == "fixed" else len(sample.origins)
-        spanned = sample.paths.fitted.system[sample.setting.series, sample.start : sample.stop + windows - 1]
-        z = np.diff(spanned, self.difference, axis=0)
+    def _fit(self, z: np.ndarray, leads: int = 1, windows: int = 1, rolls: bool = False) -> Fitted:
+        if self.trend:
+            return with_trend(z, self.order, leads)
         if self.direction == "backward":
             z = z[::-1].copy()
-        fitter = Fitter(int(self.intercept), leads, self.instruments, windows, int(sample.window == "rolling"))
+        fitter = Fitter(int(self.intercept), leads, self.instruments, windows, int(rolls))
         if self.selection:
             return fitter.selected(self.fit, self._selector, z, self.selection)
         return fitter.fixed(self.fit, z, self.orders[-1])
 
-    def predict(self, sample: Sample) -> Forecast:
-        fitted = self._fit_differences(sample)
+    def _fit_to_sample(self, sample: Sample) -> tuple[np.ndarray, Fitted]:
+        """The differenced values of all its windows, and their fits."""
+        leads = sample.leads if self.is_direct else 1
+        windows = 1 if sample.window == "fixed" else len(sample.origins)
+        spanned = sample.paths.fitted.system[sample.setting.series, sample.start : sample.stop + windows - 1]
+        z = np.diff(spanned, self.difference, axis=0)
+        if self.fit != "population":
+            return z, self._fit(z, leads, windows, sample.window == "rolling")
+        values = self.population_values(sample.setting, leads)
+        rules, variances = (np.repeat(part[..., None], sample.width, -1) for part in values)
+        return z, Fitted(rules, np.full((leads, sample.width), float(self.orders[-1])), variances)
+
+    def _bias(self, sample: Sample, z: np.ndarray, fitted: Fitted) -> np.ndarray:
+        if self.bias_correction == "analytic":
+            return bias.analytic_bias(fitted, len(self._terms), len(z))
+        return bias.bootstrap_bias(fitted, self._terms, z, sample.streams, self.draws)
+
+    def _forecast(self, sample: Sample, fitted: Fitted, length: int) -> Forecast:
         rules = fitted.rules if self.is_direct else kernels.rules.iterate(fitted.rules[0], sample.leads)
+        if fitted.slopes is None:
+            return sample.by_rules(integrate_rules(rules, self.difference))
+        # The trend's part is in the intercept at the sample's end, and grows by a slope with each origin after that.
+        if self.is_direct:
+            slopes, ahead = fitted.slopes, fitted.slopes * np.c_[1 : sample.leads + 1]
+        else:
+            ar = fitted.rules[0, 1:]
+            slopes = fitted.slopes * np.cumsum(psi_weights(ar, ar[:0], sample.leads), axis=0)
+            ahead = np.cumsum(slopes, axis=0)
+        rules = rules.copy()
+        rules[:, 0] += length * slopes + ahead
         forecast = sample.by_rules(integrate_rules(rules, self.difference))
+        later = (np.array(sample.origins) - sample.stop)[:, None, None]
+        return replace(forecast, levels=forecast.levels + later * summed(slopes, self.difference), rules=None)
+
+    def _bootstrap(self, sample: Sample, z: np.ndarray, fitted: Fitted, own_bias: np.ndarray | None) -> Intervals:
+        """Each draw selects its order again. A bootstrap correction is that of the sample, as Kilian (1998) has it."""
+
+        def refit(rebuilt: np.ndarray, owners: np.ndarray) -> np.ndarray:
+            again = self._fit(rebuilt[0])
+            if own_bias is not None:
+                is_analytic = self.bias_correction == "analytic"
+                shift = self._bias(sample, z, again) if is_analytic else own_bias[:, owners]
+                is_fitted = np.c_[: len(shift)] < again.orders
+                again = bias.corrected(again, self._terms, rebuilt[0], np.where(is_fitted, shift, 0))
+            return again.recursion.coefficients
+
+        parameters = fitted.orders[0] + len(self._terms)
+        bootstrap = Bootstrap(sample.streams, z[None], fitted.recursion, parameters, self.draws, refit)
+        return bootstrap.intervals(sample, [sample.setting.series], self.difference)[0]
+
+    def predict(self, sample: Sample) -> Forecast:
+        z, fitted = self._fit_to_sample(sample)
+        own_bias = self._bias(sample, z, fitted) if self.is_corrected and self.orders[-1] else None
+        if own_bias is not None:
+            fitted = bias.corrected(fitted, self._terms, z, own_bias)
+        forecast = self._forecast(sample, fitted, len(z))
         if fitted.status is not None:
             # After differencing, each horizon sums all the leads before it.
             status = np.maximum.accumulate(fitted.status) if self.difference else fitted.status
             forecast = replace(forecast, status=status[None])
         if tails := sample.setting.tails:
-            if self.interval == "de_luna":
-                variance = self._de_luna_variance(sample)
+            if self.interval == "bootstrap":
+                intervals = self._bootstrap(sample, z, fitted, own_bias)
+            elif self.interval == "de_luna":
+                intervals = Intervals.normal(self._de_luna_variance(sample), tails)
             else:
-                variance = sample.by_fit(self._plug_in_variance(fitted, sample))
-            forecast = replace(forecast, intervals=Intervals.normal(variance, tails))
+                intervals = Intervals.normal(sample.by_fit(self._plug_in_variance(fitted, sample)), tails)
+            forecast = replace(forecast, intervals=intervals)
         estimates = {ORDERS: fitted.orders[:, None], RESIDUAL_VARIANCE: fitted.variances[:, None]}
         return with_estimates(sample, forecast, estimates)
 
@@ -195,6 +112,8 @@ class Ar(Estimator):
         """Least squares and Yule–Walker can update their sums, where nothing else needs the sample itself."""
         selects_alike = self._selector == self.fit and not (self.selection and self.selection.criterion == "cv")
         if self.fit not in ("ols", "yule_walker") or self.direction == "backward" or not selects_alike:
+            return 1
+        if self.trend or self.is_corrected:
             return 1
         has_own_errors = self.is_direct and net_sums(self.difference, setting.target) != 0
         if setting.tails and (self.interval != "plug_in" or has_own_errors):
@@ -218,6 +137,9 @@ class Ar(Estimator):
             return fitted.variances
         if self.fit == "population":
             return self.population_values(sample.setting, sample.leads, sums)[1][:, None]
+        if self.trend:
+            errors, _ = past_errors(self, sample, None)
+            return np.array([np.square(at_lead).mean(axis=0) for at_lead in errors])
         rules = target_rules(integrate_rules(fitted.rules, self.difference), target)
         return kernels.rules.mean_squared_residuals(rules, sample.values, target == "difference")
 
@@ -228,31 +150,3 @@ class Ar(Estimator):
         latest = sample.history[lags] - best.law.mean
         spread = np.einsum("oir,hij,ojr->ohr", latest, best.covariance, latest) + best.mean_cost[:, None]
         return best.limit_msfe[:, None] + (self.fit != "population") * spread / len(sample.values)
-
-    def description(self) -> str:
-        order = "p" if self.selection else self.order
-        parts = [f"{self.forecast} AR({order}){of_differences(self.difference)} by {FIT_NAMES[self.fit]}"]
-        if self.selection:
-            parts.append(str(self.selection))
-        if self.direction == "backward":
-            parts.append("fitted backwards in time")
-        parts.append("with an intercept" if self.intercept else "without an intercept")
-        if self.interval == "de_luna":
-            parts.append("de Luna's intervals")
-        return ", ".join(parts)
-
-    def cost(self, size: int, leads: int) -> float:
-        passes = (self.orders[-1] + 2) * (leads if self.is_direct else 1)
-        slow = self.fit not in NESTED or (self.selection and self.selection.criterion == "cv")
-        return size * passes * (5e-9 * len(self.orders) if slow else 2e-10)
-
-    def weight_count(self, size: int) -> int:
-        return self.orders[-1] + self.difference
-
-    @property
-    def order_ranges(self) -> dict[str | None, range]:
-        return {None: self.orders}
-
-    @property
-    def has_moments(self) -> bool:
-        return self.fit != "iv" or self.orders[-1] == 0 or len(self.instruments or []) > self.orders[-1] + 1

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim import kernels
-from mcsim.estimators.criteria import Selection, penalty_factors
-from mcsim.kernels.streams import padded
+from mcsim.statistics.autoregression import Recursion, VarFitter
+from mcsim.statistics.criteria import Selection, penalty_factors
+from mcsim.statistics.least_squares import DETERMINISTIC, gathered, least
 
 NESTED = ("ols", "yule_walker", "burg")  # one pass fits every order
 FIT_NAMES = {
@@ -27,6 +28,12 @@ class Fitted(NamedTuple):
     orders: np.ndarray
     variances: np.ndarray
     status: np.ndarray | None = None
+    slopes: np.ndarray | None = None  # of a trend in the target's time, which the rules leave out
+
+    @property
+    def recursion(self) -> Recursion:
+        """The one-step model."""
+        return Recursion(np.insert(self.rules[0], 1, 0 if self.slopes is None else self.slopes[0], axis=0)[:, None])
 
 
 @dataclass
@@ -75,7 +82,7 @@ class Fitter:
             rules, variance = kernels.instrumental.fit(z, self.constant, order, lead, lags)
         else:  # at order 0 the likelihood is that of the sample moments, and nothing needs an instrument
             method = {"qml": "yule_walker", "iv": "ols"}.get(method, method)
-            rules, _, variances, _ = self._nested(method, z, np.ones((1, lead, order + 1)), order, lead)
+            rules, _, variances, *_ = self._nested(method, z, np.ones((1, lead, order + 1)), order, lead)
             variance = variances[-1]
         return rules[-1], variance, status
 
@@ -87,7 +94,7 @@ class Fitter:
             for order in map(int, np.unique(chosen)):
                 columns = np.flatnonzero(chosen == order)
                 rows = z if all_rows or method not in ("ols", "iv") else z[highest - order :]
-                block = _gathered(rows, columns)
+                block = gathered(rows, columns)
                 rule, variance, ended = (part[..., : len(columns)] for part in self._one(method, block, order, h + 1))
                 rules[h][: 1 + order, columns], variances[h, columns], status[h, columns] = (rule, variance, ended)
         return Fitted(rules, orders, variances, status)
@@ -122,8 +129,12 @@ class Fitter:
         return self._by_order(method, z, orders, highest, selection.refit)
 
 
-def _gathered(z: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    return z.take(columns[np.arange(padded(len(columns))) % len(columns)], axis=1)
+def with_trend(z: np.ndarray, order: int | Selection, leads: int) -> Fitted:
+    fits = VarFitter(DETERMINISTIC["trend"], 1).fit(z[None], order, leads)
+    coefficients = np.array([fit.coefficients[:, 0] for fit in fits])
+    variances = np.array([fit.root[0, 0] ** 2 / fit.rows for fit in fits])
+    orders = np.array([fit.orders for fit in fits])
+    return Fitted(np.delete(coefficients, 1, axis=1), orders, variances, slopes=coefficients[:, 1])
 
 
 def _likelihood(z: np.ndarray, centre: bool, lags: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -131,11 +142,11 @@ def _likelihood(z: np.ndarray, centre: bool, lags: np.ndarray) -> tuple[np.ndarr
     results = kernels.qml.fit(z, centre, lags, np.array([1 / len(z)]))
     if len(jammed := np.flatnonzero(results[2])):
         barriers = np.geomspace(4, 1 / len(z), 2 + len(z).bit_length())
-        for whole, part in zip(results, kernels.qml.fit(_gathered(z, jammed), centre, lags, barriers), strict=True):
+        for whole, part in zip(results, kernels.qml.fit(gathered(z, jammed), centre, lags, barriers), strict=True):
             whole[..., jammed] = part[..., : len(jammed)]
     return results
 
 
 def _least(scores: np.ndarray, lowest: int) -> np.ndarray:
     """The order with the least score (lead, order, replication), among those that could be fitted."""
-    return np.where(np.isnan(scores), np.inf, scores).argmin(axis=1) + float(lowest)
+    return least(scores, axis=1) + float(lowest)

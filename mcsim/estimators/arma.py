@@ -13,9 +13,9 @@ from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Ascending, Differences, Lag, Model, Probability, Whole
 from mcsim.dgps.setting import Setting
 from mcsim.estimators.base import SHOWN_WEIGHTS, Estimator, Sample, with_estimates
-from mcsim.estimators.criteria import CRITERION_NAMES, log_penalty
 from mcsim.estimators.forecast import ORDERS, PARAMETERS, RESIDUAL_VARIANCE, Forecast, Intervals
 from mcsim.estimators.linear import integrate_forecasts, net_sums, of_differences, plug_in_variance
+from mcsim.statistics.criteria import CRITERION_NAMES, log_penalty
 
 ArmaOrders = Ascending[Annotated[Whole, Field(ge=0, le=limits.ARMA_ORDER)]]
 
@@ -71,7 +71,9 @@ class Arma(Estimator):
         default=None, description="A residual check for a search; `{}` takes its defaults."
     )
 
-    has_residual_variance = True
+    @property
+    def has_residual_variance(self) -> bool:
+        return True
 
     def why_no_intervals(self, setting: Setting) -> None:
         return None
@@ -147,7 +149,6 @@ class Arma(Estimator):
     def order_ranges(self) -> dict[str | None, range]:
         return {"p": range(self.p[0], self.p[-1] + 1), "q": range(self.q[0], self.q[-1] + 1)}
 
-    @property
-    def parameter_names(self) -> list[str]:
+    def parameter_names(self, setting: Setting) -> list[str]:
         names = [f"ar{i + 1}" for i in range(self.p[-1])] + [f"ma{j + 1}" for j in range(self.q[-1])]
         return [*names, "mean"] if self.intercept else names

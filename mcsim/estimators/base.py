@@ -2,19 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import ClassVar, Literal, Protocol, Self
+from typing import Any, Literal, Protocol, Self, TypeVar
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
 from mcsim import kernels
-from mcsim.base.fields import AnyCase, Model, Name, Number
+from mcsim.base.errors import Invalid, suggest
+from mcsim.base.fields import AnyCase, Name, SampleSize
+from mcsim.dgps.method import Method
 from mcsim.dgps.paths import Paths
 from mcsim.dgps.setting import Setting
 from mcsim.estimators.forecast import WEIGHTS, Forecast
 from mcsim.kernels.streams import Streams
 
 SHOWN_WEIGHTS = 10  # of a rule that weighs the whole sample
+
+T = TypeVar("T")
 
 
 class BothPaths(Protocol):
@@ -41,7 +45,7 @@ class Sample:
     origins: range  # each is a count of values
     weight_count: int | None = None  # how many weights of a linear forecast are wanted, if any are
     window: str = "fixed"
-    made: dict[tuple, Forecast] = field(default_factory=dict)  # those that several conditions ask for
+    made: dict[tuple, Any] = field(default_factory=dict)  # what several conditions ask for
 
     @property
     def leads(self) -> int:
@@ -61,13 +65,21 @@ class Sample:
         """The whole series to forecast from; at an origin, only history[:origin] may be used."""
         return self.paths.scored.system[self.setting.series]
 
-    def forecast(self, estimator: "Estimator") -> Forecast:
+    def latest(self, series: list[int], origin: int, count: int, difference: int = 0) -> np.ndarray:
+        """The last values, or differences, that a forecast at the origin may start from: (series, time, …)."""
+        return np.diff(self.paths.scored.system[series, origin - count - difference : origin], difference, axis=1)
+
+    def shared(self, estimator: "Estimator", what: object, make: Callable[[], T]) -> T:
+        """Made once for all the conditions that ask the estimator for the same thing on this sample."""
         setting = self.setting
-        asked = (setting.series, setting.target, setting.leads, setting.tails, self.weight_count)
+        asked = (what, setting.target, setting.leads, setting.tails, self.weight_count)
         key = (estimator.key, *asked, self.start, self.stop, self.origins, self.window)
         if key not in self.made:
-            self.made[key] = estimator.predict(self)
+            self.made[key] = make()
         return self.made[key]
+
+    def forecast(self, estimator: "Estimator") -> Forecast:
+        return self.shared(estimator, self.setting.series, lambda: estimator.predict(self))
 
     def by_fit(self, values: np.ndarray) -> np.ndarray:
         """An array whose last axis holds the fits side by side, with a first axis for them."""
@@ -102,41 +114,52 @@ def with_estimates(sample: Sample, forecast: Forecast, estimates: dict[str, np.n
     return replace(forecast, estimates=forecast.estimates | by_fit)
 
 
-class Estimator(Model):
+class Estimator(Method):
     """A forecasting method."""
 
-    type: str
     baseline: Name | None = Field(default=None, description="Its own baseline, in place of the spec's.")
     target: AnyCase[Literal["level", "difference"]] | None = Field(
         default=None, description="Its own target, in place of the evaluation's."
     )
-    attributes: dict[Name, Number] = Field(default={}, description="Numbers that describe it, for use in formulas.")
+    last: SampleSize | None = Field(default=None, description="Fit on only this many of the latest values.")
+    interval: AnyCase[str] = Field(
+        default="plug_in",
+        json_schema_extra={"enum": ["plug_in", "empirical"]},
+        description="`plug_in` is the method's own, if it has one. `empirical` takes quantiles of its past errors.",
+    )
+    holdout: SampleSize | None = Field(
+        default=None,
+        description="Take past errors from forecasts of this many last values, each from a fit on those before it. "
+        "If absent, `empirical` takes the fit's errors within the sample.",
+    )
 
-    labels = frozenset({"baseline", "target", "attributes"})
-    has_residual_variance: ClassVar[bool] = False
+    label_keys = frozenset({"baseline", "target", "attributes"})
+
+    @field_validator("interval")
+    @classmethod
+    def _has_such_an_interval(cls, kind: str) -> str:
+        choices: Any = cls.model_fields["interval"].json_schema_extra
+        if kind not in choices["enum"]:
+            raise ValueError(f"unknown value '{kind}'{suggest(kind, choices['enum'])}")
+        return kind
+
+    @model_validator(mode="after")
+    def _holdout_is_used(self) -> Self:
+        if self.holdout and self.interval != "empirical" and not self.needs_holdout:
+            raise Invalid("is only for `interval: empirical`, and for a combination's estimated weights", "holdout")
+        return self
+
+    @property
+    def needs_holdout(self) -> bool:
+        return False
 
     def predict(self, sample: Sample) -> Forecast:
         """Fit, and forecast. Intervals are wanted if the setting has `tails`."""
         raise NotImplementedError
 
-    def description(self) -> str:
-        """The method in words."""
-        raise NotImplementedError
-
-    def check(self, setting: Setting) -> None:
-        """Raise `Invalid` unless this estimator can be used in the setting."""
-
     def notices(self, setting: Setting) -> list[tuple[str, str]]:
         """What the user should know about using it in the setting: each concern, with its particulars."""
         return []
-
-    def tried(self, setting: Setting) -> Self:
-        """Itself, knowing what it offers to measures. Only a plug-in has to be run to find that out."""
-        return self
-
-    def context(self, setting: Setting) -> object:
-        """What its forecasts depend on, besides its own settings and the sample."""
-        return None
 
     def windows_at_once(self, setting: Setting, window: str) -> int:
         """How many rolling or expanding windows one `Sample` may hold."""
@@ -147,9 +170,9 @@ class Estimator(Model):
         return 2e-9 * size
 
     @property
-    def members(self) -> list["Estimator"]:
-        """The estimators that it is made of."""
-        return []
+    def memory(self) -> int | None:
+        """How many of the latest values a forecast starts from, if that is a fixed few."""
+        return None
 
     # What it offers to measures.
 
@@ -167,9 +190,16 @@ class Estimator(Model):
     def order_ranges(self) -> dict[str | None, range]:
         return {}
 
-    @property
-    def parameter_names(self) -> list[str]:
+    def parameter_names(self, setting: Setting) -> list[str]:
         return []
+
+    @property
+    def has_residual_variance(self) -> bool:
+        return False
+
+    @property
+    def has_intercept(self) -> bool:
+        return getattr(self, "intercept", True)
 
     @property
     def has_moments(self) -> bool:

@@ -1,5 +1,6 @@
 """What an estimator gives back."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import reduce
@@ -30,6 +31,22 @@ class Intervals:
         z = np.c_[[-NormalDist().inv_cdf(tail) for tail in tails]]
         reach = z * np.sqrt(variance.reshape(-1, *variance.shape[-2:])[:, :, None])
         return cls(-reach, reach)
+
+
+def percentiles(draws: np.ndarray, tails: Sequence[float]) -> np.ndarray:
+    """(…, draw) -> (lower and upper, …, tail), by the rank (n + 1) · probability among the n that are not NaN."""
+    ordered = np.sort(draws, axis=-1)
+    n = np.count_nonzero(ordered == ordered, axis=-1, keepdims=True)
+    ranks = (n + 1) * np.r_[tails, 1 - np.array(tails)] - 1
+    below = np.clip(ranks.astype(int), 0, np.maximum(n - 2, 0))
+    low, high = (np.take_along_axis(ordered, np.minimum(below + k, draws.shape[-1] - 1), -1) for k in (0, 1))
+    limits = np.where((ranks > -1e-6) & (ranks < n - 1 + 1e-6), low + (ranks - below) * (high - low), np.nan)
+    return np.array(np.split(limits, 2, axis=-1))
+
+
+def draws_needed(tails: Sequence[float]) -> int:
+    """For `percentiles` to reach these tails."""
+    return math.ceil(1 / min(*tails, 1 - max(tails)) - 1 - 1e-6)
 
 
 @dataclass(frozen=True)

@@ -28,18 +28,20 @@ def net_sums(differences: int, target: str) -> int:
     return differences - (target == "difference")
 
 
+def summed(by_lead: np.ndarray, sums: int, axis: int = 0) -> np.ndarray:
+    """Errors or responses of the fitted series as those of the target, given `net_sums`."""
+    for _ in range(sums):
+        by_lead = np.cumsum(by_lead, axis=axis)
+    return np.diff(by_lead, axis=axis, prepend=0) if sums < 0 else by_lead
+
+
 def of_differences(times: int) -> str:
     return ("", " of the differences", " of the second differences")[times]
 
 
 def plug_in_variance(ar: np.ndarray, ma: np.ndarray, variance: np.ndarray, leads: int, sums: int) -> np.ndarray:
     """σ̂² Σ ψ̂ⱼ² over j < h, as (lead, replication): the MSFE if the fitted model were the truth."""
-    psi = psi_weights(ar, ma, leads)
-    for _ in range(sums):
-        psi = np.cumsum(psi, axis=0)
-    if sums < 0:
-        psi = np.diff(psi, axis=0, prepend=0)
-    return variance * np.cumsum(psi**2, axis=0)
+    return variance * np.cumsum(summed(psi_weights(ar, ma, leads), sums) ** 2, axis=0)
 
 
 def target_rules(rules: np.ndarray, target: str) -> np.ndarray:

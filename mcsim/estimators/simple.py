@@ -20,6 +20,10 @@ class Naive(Estimator):
     def windows_at_once(self, setting: Setting, window: str) -> int:
         return setting.origins  # it fits nothing
 
+    @property
+    def memory(self) -> int:
+        return 1
+
     def description(self) -> str:
         return "the latest value"
 
@@ -32,6 +36,10 @@ class Mean(Estimator):
 
     def predict(self, sample: Sample) -> Forecast:
         return sample.by_rules(np.tile(sample.values.mean(axis=0), (sample.leads, 1, 1)))
+
+    @property
+    def memory(self) -> int:
+        return 1
 
     def description(self) -> str:
         return "the sample mean"

@@ -111,6 +111,5 @@ class Smoothing(Estimator):
     def weight_count(self, size: int) -> int:
         return min(size, SHOWN_WEIGHTS)
 
-    @property
-    def parameter_names(self) -> list[str]:
+    def parameter_names(self, setting: Setting) -> list[str]:
         return ["alpha", "beta"][: 1 + self._trend]

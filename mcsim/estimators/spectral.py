@@ -46,7 +46,9 @@ class Spectral(Estimator):
     )
     intercept: bool = Field(default=True, description="Subtract the sample mean.")
 
-    has_residual_variance = True
+    @property
+    def has_residual_variance(self) -> bool:
+        return True
 
     @model_validator(mode="after")
     def _grid_resolves_the_lags(self) -> Self:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from mcsim.estimators.forecast import Forecast
-from mcsim.evaluation.backtest import backtest
+from mcsim.evaluation import methods
 from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.draws import Draws
 from mcsim.evaluation.outcome import Outcome
@@ -12,7 +12,7 @@ from mcsim.kernels.streams import Streams
 
 def _needs(condition: Condition) -> set[str]:
     """The keys of the estimators whose forecasts it asks for."""
-    members = condition.estimator.members if condition.estimator else []
+    members = condition.method.members if condition.method else []
     return {estimator.key for estimator in (condition.estimator, condition.baseline, *members) if estimator}
 
 
@@ -39,7 +39,7 @@ class _Block:
             return Outcome(condition, self.draws, None, self.outcome)
         key = (condition.estimator.key, condition.series, condition.target, condition.wants_weights)
         if key not in self.forecasts:
-            self.forecasts[key] = backtest(condition, self.draws, self.forecasts)
+            self.forecasts[key] = methods.forecast(condition, self.draws, self.forecasts)
         paired = (*key, condition.baseline.key if condition.baseline else None)
         if paired not in self.outcomes:
             self.outcomes[paired] = Outcome(condition, self.draws, self.forecasts[key], self.outcome)

@@ -1,4 +1,4 @@
-"""A condition: one process, sample size and estimator, and how they are evaluated."""
+"""A condition: one process, sample size and method, and how they are evaluated."""
 
 import re
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from mcsim.base import limits
 from mcsim.base.fields import AnyCase, Many, Model, Name
 from mcsim.dgps.setting import Setting
 from mcsim.estimators.base import Estimator
+from mcsim.statistics.base import Statistic
 
 
 def _count_or_all(value: Any) -> Any:
@@ -42,7 +43,7 @@ class Evaluation(Model):
     )
     series: Many[Name] = Field(default=[], description="Those of a system or panel to score; all by default.")
 
-    labels = frozenset({"series"})
+    label_keys = frozenset({"series"})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,8 +52,22 @@ class Condition(Setting):
     evaluation: Evaluation
     quantiles: tuple[float, ...]
     estimator: Estimator | None = None  # None for measures of the process alone
+    statistic: Statistic | None = None  # in place of an estimator
     baseline: Estimator | None = None
     wants_weights: bool = False
+
+    @property
+    def method(self) -> Estimator | Statistic | None:
+        return self.estimator or self.statistic
+
+    @property
+    def reported_horizons(self) -> tuple[int | None, ...]:
+        return (None,) if self.statistic and not self.statistic.by_horizon else self.horizons
+
+    @property
+    def counts_origins(self) -> bool:
+        """Whether its failures are origins, as in the backtest of a real series, and not replications."""
+        return not (self.dgp.is_random or self.statistic)
 
     @property
     def is_independent(self) -> bool:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
 
 import numpy as np
 
@@ -12,22 +14,23 @@ from mcsim.dgps.paths import Paths
 from mcsim.estimators.base import Estimator
 from mcsim.estimators.forecast import WEIGHTS, Forecast, Intervals
 from mcsim.estimators.linear import target_rules
-from mcsim.evaluation import errors, failures
+from mcsim.evaluation import errors, failures, methods
 from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.draws import Draws
 from mcsim.evaluation.errors import Errors
+from mcsim.statistics.base import Values
 
 
 @dataclass(frozen=True)
 class Outcome:
     condition: Condition
     draws: Draws
-    forecast: Forecast | None  # None for measures of the process alone
+    forecast: Forecast | None  # None for a statistic, and for measures of the process alone
     find: Callable[[Condition], "Outcome"]  # another condition's outcome, on the same block
 
     def of(self, estimator: Estimator) -> "Outcome":
         """Another estimator on the same series and target."""
-        return self.find(replace(self.condition, estimator=estimator))
+        return self.find(replace(self.condition, estimator=estimator, statistic=None))
 
     @property
     def baseline(self) -> "Outcome":
@@ -70,6 +73,19 @@ class Outcome:
             by_lead = np.moveaxis(target_rules(np.moveaxis(by_lead, 0, 2), self.condition.target), 2, 0)
         return errors.at_horizons(self.condition, by_lead)
 
+    # A statistic.
+
+    @cached_property
+    def compared(self) -> list["Outcome"]:
+        """Of the estimators that the statistic names."""
+        statistic = self.condition.statistic
+        return [self.of(estimator) for estimator in statistic.named_parts] if statistic else []
+
+    @cached_property
+    def values(self) -> Values:
+        past = [other.masked(other.realized.mean, *self.compared) for other in self.compared]
+        return methods.compute(self.condition, self.draws, past)
+
     # Errors.
 
     @property
@@ -99,15 +115,28 @@ class Outcome:
         of_paths = self.draws.fitted.incidents
         if self.condition.dgp.runs_python:
             of_paths |= self.scored.incidents
+        if self.condition.statistic:
+            return reduce(or_, [of_paths, *(other.incidents for other in self.compared), self.values.incidents])
         return of_paths | self.forecast.incidents if self.forecast else of_paths
 
     def _sizes(self) -> np.ndarray:
         condition = self.condition
+        if condition.statistic:
+            return np.where(np.isinf(self.values.value), 0, self.values.value**2)[None]
+        if not condition.has_future:
+            return self.draws.fitted.system[None, None, condition.series, condition.size - 1] ** 2
         if not self.forecast:
             return errors.actuals(condition, self.draws.fitted) ** 2
         if condition.dgp.future == Known.NOTHING or condition.evaluation.scoring == "realized":
             return self.realized.squared
         return self.exact.squared
+
+    def _codes(self) -> np.ndarray | None:
+        """The failures that a fit reports. A simulated comparison fails with either of its estimators."""
+        codes = [other.status for other in self.compared if other.status is not None]
+        if codes and self.condition.dgp.is_random:
+            return reduce(np.maximum, codes)
+        return failures.fit_codes(self.condition, self.forecast.status if self.forecast else None)
 
     @cached_property
     def status(self) -> np.ndarray | None:
@@ -116,12 +145,12 @@ class Outcome:
         A simulated replication stands or falls with all its origins. A real series keeps its other ones.
         """
         condition = self.condition
-        codes = failures.fit_codes(condition, self.forecast.status if self.forecast else None)
-        is_theirs = any(part.runs_python for part in (condition.dgp, condition.estimator) if part)
+        codes = self._codes()
+        is_theirs = any(part.runs_python for part in (condition.dgp, condition.method) if part)
         status = failures.status_of(condition, self.draws.fitted, self._sizes(), codes, self.incidents, is_theirs)
         if status is None:
             return None
-        if condition.dgp.is_random:
+        if not condition.counts_origins:
             return status.max(axis=0, keepdims=True)
         return np.where(np.isnan(self.actuals), failures.BEYOND_THE_DATA, status)
 

@@ -7,7 +7,7 @@ Parameters come with one row per regime; regime r lasts until time `ends[r]`. Th
 import numpy as np
 
 from mcsim.kernels import WIDTH
-from mcsim.kernels.jit import inline, kernel
+from mcsim.kernels.jit import helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, prefetch, splat, sqrt, vector, where
 from mcsim.kernels.random import fill_normals, working_space
 
@@ -76,45 +76,67 @@ def arima(
     return values
 
 
+@helper
+def _without_zeros(transition: Array, loading: Array, observation: Array) -> tuple[Array, Array, Array]:
+    """One regime's rows, the states' and then the series', as weights on (α before, 1, shocks, α now).
+
+    Returns the weights that are not 0, their positions, and where each row ends. Most of a VAR's are 0.
+    """
+    size, known = len(transition), len(transition) + loading.shape[1]
+    rows = size + len(observation)
+    weights, positions, ends = np.empty(rows * known), np.empty(rows * known, np.uint64), np.empty(rows, np.uint64)
+    count = 0
+    for i in range(rows):
+        for j in range(known):
+            if i < size:
+                weight, position = transition[i, j] if j < size else loading[i, j - size], j
+            else:
+                weight, position = observation[i - size, (size + j) % known], size + j
+            if weight != 0.0:
+                weights[count], positions[count] = weight, position
+                count += 1
+        ends[i] = count
+    return weights, positions, ends
+
+
 @kernel
 def state_space(
     shocks: Array, start: Array, ends: Array, transition: Array, loading: Array, observation: Array, skip: int
 ) -> Array:
     """αₜ = transition · αₜ₋₁ + loading · (1, shocksₜ) and xₜ = observation · (αₜ, 1, shocksₜ).
 
-    `start` holds the first state, and receives the last.
+    `start` holds the first state, and receives the last. Returns (series, time, replication).
     """
     count, length, width = shocks.shape
-    size = start.shape[0]
-    values = np.empty((length - skip, width))
-    z, first, out = lanes(shocks), lanes(start), lanes(values)
-    state, previous, now = vector(size), vector(size), vector(1 + count)
-    now[0] = 1.0
-    for g in range(out.shape[1]):
-        for i in range(size):
-            state[i] = first[i, g]
-        r = 0
-        for t in range(length):
-            while t >= ends[r]:
-                r += 1
+    size, known = len(start), len(start) + 1 + count
+    values = np.empty((observation.shape[1], length - skip, width))
+    z, first, out, now = lanes(shocks), lanes(start), lanes(values), vector(known + size)
+    now[size] = 1.0
+    begin = 0
+    for r in range(len(ends)):
+        weights, positions, row_ends = _without_zeros(transition[r], loading[r], observation[r])
+        end = min(max(ends[r], begin), length)
+        for g in range(first.shape[1]):
             for i in range(size):
-                previous[i] = state[i]
-            x = splat(observation[r, size])
-            for k in range(count):
-                now[1 + k] = z[k, t, g]
-                x += observation[r, size + 1 + k] * now[1 + k]
+                now[known + i] = first[i, g]
+            for t in range(begin, end):
+                for i in range(size):
+                    now[i] = now[np.uint64(known + i)]
+                for k in range(count):
+                    now[np.uint64(size + 1 + k)] = z[k, t, g]
+                at = np.uint64(0)
+                for i in range(len(row_ends)):
+                    value = splat(0.0)
+                    while at < row_ends[i]:
+                        value += weights[at] * now[positions[at]]
+                        at += np.uint64(1)
+                    if i < size:
+                        now[np.uint64(known + i)] = value
+                    elif t >= skip:
+                        out[i - size, t - skip, g] = value
             for i in range(size):
-                value = splat(0.0)
-                for j in range(size):
-                    value += transition[r, i, j] * previous[j]
-                for k in range(1 + count):
-                    value += loading[r, i, k] * now[k]
-                state[i] = value
-                x += observation[r, i] * value
-            if t >= skip:
-                out[t - skip, g] = x
-        for i in range(size):
-            first[i, g] = state[i]
+                first[i, g] = now[known + i]
+        begin = end
     return values
 
 

@@ -1,6 +1,16 @@
 """What is scored, with its MCSE. Listing a class here makes its `type` available to specs."""
 
-from mcsim.measures import accuracy, distributions, estimates, intervals, orders, paired, theory, versus_theory
+from mcsim.measures import (
+    accuracy,
+    distributions,
+    estimates,
+    intervals,
+    orders,
+    paired,
+    statistics,
+    theory,
+    versus_theory,
+)
 from mcsim.measures.base import Measure
 
 MEASURES: dict[str, type[Measure]] = {
@@ -19,6 +29,8 @@ MEASURES: dict[str, type[Measure]] = {
     "sign_test": paired.SignTest,
     "coverage": intervals.Coverage,
     "interval_width": intervals.IntervalWidth,
+    "miss_rate": intervals.MissRate,
+    "interval_score": intervals.IntervalScore,
     "coefficients": estimates.Coefficients,
     "parameters": estimates.Parameters,
     "residual_variance": estimates.ResidualVariance,
@@ -31,6 +43,15 @@ MEASURES: dict[str, type[Measure]] = {
     "error_histogram": distributions.ErrorHistogram,
     "predictive_density": distributions.PredictiveDensity,
     "kept": distributions.Kept,
+    "rejection_rate": statistics.RejectionRate,
+    "size_adjusted_power": statistics.SizeAdjustedPower,
+    "statistic_mean": statistics.StatisticMean,
+    "statistic_sd": statistics.StatisticSd,
+    "statistic_quantiles": statistics.StatisticQuantiles,
+    "statistic_histogram": statistics.StatisticHistogram,
+    "statistic_bias": statistics.StatisticBias,
+    "statistic_rmse": statistics.StatisticRmse,
+    "statistic_coverage": statistics.StatisticCoverage,
     "coefficient_bias": versus_theory.CoefficientBias,
     "msfe_decomposition": versus_theory.MsfeDecomposition,
     "efficiency": versus_theory.Efficiency,

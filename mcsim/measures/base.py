@@ -42,11 +42,13 @@ class Measure(Model):
     type: str
     name: Name | None = Field(default=None, description="Its name in the results, so that it can be listed twice.")
 
-    labels = frozenset({"name"})
+    label_keys = frozenset({"name"})
     closed_form: ClassVar[bool] = False  # it needs no replications
     of_process: ClassVar[bool] = False  # it has one set of rows per process, with no estimator
+    of_statistic: ClassVar[bool] = False
     of_fit: ClassVar[bool] = False  # it needs more of an estimator than its forecasts
     of_weights: ClassVar[bool] = False
+    needs_null: ClassVar[bool] = False  # its rows come from its own tally by group, and another condition's
 
     @property
     def label(self) -> str:
@@ -61,6 +63,10 @@ class Measure(Model):
     def tails(self) -> list[float]:
         """For each interval that it needs, the chance beyond a limit."""
         return []
+
+    def is_for(self, condition: Condition) -> bool:
+        """Each measure is of estimators, of statistics, or of the process alone."""
+        return (self.of_statistic, self.of_process) == (bool(condition.statistic), not condition.method)
 
     def obstacle(self, condition: Condition) -> str | None:
         """Why it does not apply. Such a condition gets no rows, and a measure that applies to none is an error."""
@@ -114,7 +120,7 @@ class Measure(Model):
 
     def laid_out(self, condition: Condition, values: np.ndarray, mcses: np.ndarray, counts: np.ndarray) -> list[Row]:
         """Rows from flat arrays that run over horizons, and over terms within each."""
-        places = product(condition.horizons, self.terms(condition))
+        places = product(condition.reported_horizons, self.terms(condition))
         numbers = zip(values.tolist(), mcses.tolist(), counts.astype(int).tolist(), strict=True)
         return [Row(horizon, *label, *rest) for (horizon, label), rest in zip(places, numbers, strict=True)]
 

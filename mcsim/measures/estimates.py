@@ -21,7 +21,7 @@ class OfWeights(Measure):
         """Where the reported terms stand in a rule. An intercept that is not fitted is not reported."""
         estimator = estimator_of(condition)
         count = max(estimator.weight_count(condition.size) or 0, condition.target == "difference")
-        return range(0 if getattr(estimator, "intercept", True) or not count else 1, count + 1)
+        return range(0 if estimator.has_intercept or not count else 1, count + 1)
 
     def weight_names(self, condition: Condition) -> list[str]:
         return [str(position or "intercept") for position in self.positions(condition)]
@@ -49,17 +49,17 @@ class Coefficients(OfWeights, Average):
 
 
 class Parameters(Average):
-    """The mean of a model's own parameters: `ar1`, `ma1`, … and `mean`; or `alpha` and `beta`."""
+    """The mean of a model's own parameters: such as `ar1` and `alpha`, a VAR's `x_1`, or a combination's weights."""
 
     of_fit = True
     bounded = True
 
     def obstacle(self, condition: Condition) -> str | None:
         estimator = estimator_of(condition)
-        return None if estimator.parameter_names else estimator.lacking("parameters")
+        return None if estimator.parameter_names(condition) else estimator.lacking("parameters")
 
     def terms(self, condition: Condition) -> list[Label]:
-        return [(name, None) for name in estimator_of(condition).parameter_names]
+        return [(name, None) for name in estimator_of(condition).parameter_names(condition)]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
         return outcome.average(outcome.estimates(PARAMETERS))

@@ -9,7 +9,7 @@ from mcsim.base.fields import AnyCase, Ascending, Probability
 from mcsim.dgps.base import Known
 from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.outcome import Outcome
-from mcsim.measures.accuracy import normal_cdf
+from mcsim.measures.accuracy import normal_cdf, normal_pdf
 from mcsim.measures.base import Average, Label, OfErrors, estimator_of
 
 
@@ -40,18 +40,29 @@ class OfIntervals(Average):
         return [(outcome.intervals.lower[:, :, i], outcome.intervals.upper[:, :, i]) for i in positions]
 
 
-class Coverage(OfErrors, OfIntervals):
-    """How often the prediction interval holds the actual value."""
-
+class AgainstErrors(OfErrors, OfIntervals):
     exact_needs = Known.GAUSSIAN
-    bounded = True
+
+    def margin(self, outcome: Outcome, limit: np.ndarray, side: str) -> tuple[np.ndarray, np.ndarray | None]:
+        """How far the error is on the right side of a limit: the mean and sd of that, or its realized value."""
+        is_exact = self.is_exact(outcome.condition)
+        errors = outcome.given_state if is_exact else outcome.realized
+        return (limit - errors.mean if side == "upper" else errors.mean - limit), (errors.sd if is_exact else None)
 
     def holds(self, outcome: Outcome, limit: np.ndarray, side: str) -> np.ndarray:
         """The chance that the error is on the right side of a limit; 0 or 1, if scoring is realized."""
-        is_exact = self.is_exact(outcome.condition)
-        errors = outcome.given_state if is_exact else outcome.realized
-        margin = limit - errors.mean if side == "upper" else errors.mean - limit
-        return normal_cdf(margin / errors.sd) if is_exact else np.heaviside(margin, 1)
+        margin, sd = self.margin(outcome, limit, side)
+        return np.heaviside(margin, 1) if sd is None else normal_cdf(margin / sd)
+
+    @property
+    def sides(self) -> list[str]:
+        return ["lower", "upper"] if self.side == "both" else [self.side]
+
+
+class Coverage(AgainstErrors):
+    """How often the prediction interval holds the actual value."""
+
+    bounded = True
 
     def scores(self, outcome: Outcome) -> np.ndarray:
         shares = []
@@ -60,6 +71,39 @@ class Coverage(OfErrors, OfIntervals):
             over = 1 if self.side == "upper" else self.holds(outcome, lower, "lower")
             shares.append(outcome.average(np.asarray(under + over - 1)))
         return np.stack(shares, axis=1)
+
+
+class MissRate(AgainstErrors):
+    """How often the actual value falls `below` the prediction interval, and how often `above` it."""
+
+    bounded = True
+
+    def terms(self, condition: Condition) -> list[Label]:
+        return [("below" if side == "lower" else "above", level) for level in self.levels for side in self.sides]
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        limits = [(side, pair[side == "upper"]) for pair in self.limits(outcome) for side in self.sides]
+        return np.stack([outcome.average(1 - self.holds(outcome, limit, side)) for side, limit in limits], axis=1)
+
+
+class IntervalScore(AgainstErrors):
+    """Winkler's (1972) score: the width, plus the distance by which a limit is missed over the chance meant for that.
+
+    Lower is better. For one side, the width is from the actual value to the limit.
+    """
+
+    def _side_score(self, outcome: Outcome, limit: np.ndarray, side: str, tail: float) -> np.ndarray:
+        margin, sd = self.margin(outcome, limit, side)
+        if sd is None:
+            return margin + np.maximum(-margin, 0) / tail
+        return margin + (sd * normal_pdf(margin / sd) - margin * normal_cdf(-margin / sd)) / tail
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        scores = []
+        for pair, tail in zip(self.limits(outcome), self.tails, strict=True):
+            by_side = [self._side_score(outcome, pair[side == "upper"], side, tail) for side in self.sides]
+            scores.append(outcome.average(np.sum(by_side, axis=0)))
+        return np.stack(scores, axis=1)
 
 
 class IntervalWidth(OfIntervals):

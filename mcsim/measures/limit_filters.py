@@ -24,7 +24,7 @@ def ar_of(condition: Condition) -> Ar:
 
 def why_no_filter(condition: Condition) -> str | None:
     if not isinstance(condition.estimator, Ar):
-        return "it needs an ar estimator"
+        return "it needs an ar estimator, without `last` or empirical intervals"
     if not condition.dgp.has_typical_origin:
         return SPECIAL_ORIGIN
     return condition.estimator.why_no_limit(condition)

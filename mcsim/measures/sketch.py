@@ -52,6 +52,17 @@ def count_below(sketch: np.ndarray, cuts: np.ndarray) -> np.ndarray:
     return np.r_[0, np.cumsum(weights)][np.searchsorted(values, cuts)]
 
 
+def count_above(sketch: np.ndarray, cuts: np.ndarray) -> np.ndarray:
+    return sketch[0] - count_below(sketch, np.nextafter(cuts, np.inf))
+
+
+def pooled_quantiles(sketches: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+    """Of all their values together, without the loss of a merge."""
+    values, weights = map(np.concatenate, zip(*map(_points, sketches), strict=True))
+    order = np.argsort(values, kind="stable")
+    return _at_ranks(probabilities * weights.sum(), values[order], weights[order])
+
+
 def quantiles(sketch: np.ndarray, probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
     """The quantiles, their MCSEs (the distribution-free 95% interval's width over 2 × 1.96), and the count."""
     n = int(sketch[0])

@@ -130,7 +130,7 @@ def tally_of(task: Task, outcome: Outcome) -> Tally:
     incidents = outcome.incidents | of_measures
     if task.dgp.is_random and outcome.status is None and incidents == NO_INCIDENTS:
         return Tally(first, first + count, arrays, is_raw)
-    if task.dgp.is_random:
+    if not task.counts_origins:
         codes = np.zeros(count, int) if outcome.status is None else outcome.status[0].max(axis=0)[:count]
     else:
         codes = _failed_origins(outcome).max(axis=1)
@@ -142,8 +142,8 @@ def tally_of(task: Task, outcome: Outcome) -> Tally:
         first + count,
         arrays,
         is_raw,
-        failures=_failures(codes, first if task.dgp.is_random else task.size),
-        lost_origins={} if task.dgp.is_random else _lost_origins(task, outcome),
+        failures=_failures(codes, task.size if task.counts_origins else first),
+        lost_origins=_lost_origins(task, outcome) if task.counts_origins else {},
         traceback=next((text for _, text in sorted(incidents.tracebacks.items()) if text), None),
         discarded=int((codes == DISCARDED).sum()),
         notices=sorted(incidents.notices),

@@ -24,7 +24,7 @@ class Task(Condition):
 
     @cached_property
     def runs_python(self) -> bool:
-        parts = (self.dgp, self.estimator, self.baseline, *self.measures)
+        parts = (self.dgp, self.method, self.baseline, *self.measures)
         return any(part.runs_python for part in parts if part)
 
     @cached_property
@@ -42,14 +42,15 @@ class Task(Condition):
         weights = (self.estimator.weight_count(self.size) or 0) if self.estimator else 0
         rules = weights * (self.fits if self.wants_weights else min(self.fits, 256))
         terms = max((len(measure.terms(self)) for measure in self.simulated), default=0)
-        return self.leads * (self.origins * (6 + 2 * len(self.tails)) + rules + terms)
+        working = self.method.footprint(self) if self.method else 0
+        return working + self.leads * (self.origins * (6 + 2 * len(self.tails)) + rules + terms)
 
     @cached_property
     def fits_key(self) -> str:
         """Equal for tasks whose forecasts and failures are equal, whatever they are called."""
         fallible = [measure for measure in self.simulated if measure.runs_python]
-        parts = [part.key for part in (self.dgp, self.evaluation, self.estimator, *fallible) if part]
-        context = self.estimator.context(self) if self.estimator else None
+        parts = [part.key for part in (self.dgp, self.evaluation, self.method, *fallible) if part]
+        context = self.method.context(self) if self.method else None
         return _digest(parts, context, self.seed, self.series, self.size, self.horizons, self.target)
 
     @cached_property
@@ -60,8 +61,8 @@ class Task(Condition):
     @cached_property
     def group_keys(self) -> list[str | None]:
         """The same for each one's tally by group, if it has one."""
-        pairs = zip(self.simulated, self.measure_keys, strict=True)
-        return [f"{key}/groups" if self.dgp.is_random and one.label in self.by_group else None for one, key in pairs]
+        grouped = [self.dgp.is_random and (one.needs_null or one.label in self.by_group) for one in self.simulated]
+        return [f"{key}/groups" if has else None for key, has in zip(self.measure_keys, grouped, strict=True)]
 
     @cached_property
     def key(self) -> str:

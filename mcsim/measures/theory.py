@@ -54,7 +54,7 @@ def why_no_excess_bounds(condition: Condition) -> str | None:
 
 def _why_no_smoothing_limit(condition: Condition) -> str | None:
     if not (isinstance(condition.estimator, Smoothing) and condition.estimator.beta is None):
-        return "it needs simple smoothing"
+        return "it needs simple smoothing, without `last` or empirical intervals"
     if condition.target != "level":
         return "smoothing's limit is known only for the level"
     if not condition.dgp.has_typical_origin:

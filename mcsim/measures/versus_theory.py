@@ -24,8 +24,8 @@ from mcsim.theory import wold
 def _why_no_control(condition: Condition) -> str | None:
     """Why the estimator does not tend to its `control`, the same model with least squares' population values."""
     ar = condition.estimator
-    if not isinstance(ar, Ar) or ar.selection or ar.fit == "iv":
-        return "it needs an ar of fixed order, not fitted by iv"
+    if not isinstance(ar, Ar) or ar.selection or ar.fit == "iv" or ar.trend:
+        return "it needs an ar of fixed order, not fitted by iv, and without a trend, `last` or empirical intervals"
     try:
         ar.control().check(condition)
     except Invalid as error:

@@ -1,7 +1,6 @@
 """A user's function as an estimator."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
 
@@ -14,22 +13,10 @@ from mcsim.dgps.setting import Setting
 from mcsim.estimators.base import Estimator, Sample
 from mcsim.estimators.forecast import ORDERS, PARAMETERS, Forecast, Intervals, joined
 from mcsim.kernels.streams import Streams
-from mcsim.plugins.base import GUESSED_SECONDS, Plugin
+from mcsim.plugins.base import GUESSED_SECONDS, Offers, Plugin
 from mcsim.plugins.calls import shaped
 
 KEYS = ("forecast", "sd", "lower", "upper", "order", "parameters")
-TRIALS = 5  # samples on which a function may fail before it has shown what it returns
-
-
-@dataclass(frozen=True)
-class Offers:
-    """The names of what a trial call returned; or why none succeeded."""
-
-    names: tuple[str, ...] = ()
-    failure: str | None = None
-
-    def terms(self, key: str) -> list[str]:
-        return [name.removeprefix(f"{key}/") for name in self.names if name.startswith(f"{key}/")]
 
 
 def _by_term(key: str, value: Any, leads: int, lanes: tuple[int, ...]) -> dict[str, np.ndarray]:
@@ -49,8 +36,6 @@ def _by_term(key: str, value: Any, leads: int, lanes: tuple[int, ...]) -> dict[s
 
 
 class PluginEstimator(Plugin, Estimator):
-    offers: Any = None  # its `Offers`, once a measure has needed them
-
     def cost(self, size: int, leads: int) -> float:
         return GUESSED_SECONDS
 
@@ -97,16 +82,7 @@ class PluginEstimator(Plugin, Estimator):
         return self.call(streams, stream, arrays, constants, partial(self._read, setting.leads, len(levels)))
 
     def tried(self, setting: Setting) -> Self:
-        if self.offers and not self.offers.failure:
-            return self
-        for replication in range(TRIALS if setting.dgp.is_random else 1):
-            streams = Streams(0, replication, 1)
-            with np.errstate(all="ignore"):
-                sample = setting.dgp.draw(streams, setting.size, setting.length).system[:, : setting.size]
-                results, incidents = self._call(setting, streams, sample, sample)
-            if results:
-                return self.changed(offers=Offers(tuple(results)))
-        return self.changed(offers=Offers(failure=incidents.tracebacks[0].strip().splitlines()[-1]))
+        return self.with_offers(setting, lambda streams, sample: self._call(setting, streams, sample, sample))
 
     def context(self, setting: Setting) -> object:
         return self.offers, setting.tails if self.takes("levels") else None
@@ -141,10 +117,7 @@ class PluginEstimator(Plugin, Estimator):
         return joined([self._forecast_at(sample, origin) for origin in sample.origins])
 
     def lacking(self, what: str) -> str:
-        if self.offers and self.offers.failure:
-            return f"{self.function.name} failed when it was tried ({self.offers.failure})"
-        keys = {"intervals": "`sd`, nor `lower` and `upper`"}.get(what, f"`{what}`")
-        return f"{self.function.name} returns no {keys}"
+        return self.returns_no({"intervals": "`sd`, nor `lower` and `upper`"}.get(what, f"`{what}`"))
 
     def why_no_intervals(self, setting: Setting) -> str | None:
         if not (self.offers and {"sd", "lower"} & set(self.offers.names)):
@@ -155,6 +128,5 @@ class PluginEstimator(Plugin, Estimator):
     def order_ranges(self) -> dict[str | None, range]:
         return {term or None: range(limits.ORDER + 1) for term in (self.offers or Offers()).terms("order")}
 
-    @property
-    def parameter_names(self) -> list[str]:
+    def parameter_names(self, setting: Setting) -> list[str]:
         return (self.offers or Offers()).terms("parameters")

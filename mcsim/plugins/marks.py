@@ -48,7 +48,7 @@ def dgp(function: Callable[..., Any] | None = None, *, block: bool = False) -> A
 
 
 def estimator(function: Callable[..., Any] | None = None, *, block: bool = False) -> Any:
-    """A method. It may take `series`, `horizon`, `history`, `levels` and `rng`.
+    """A method. It may take `series`, `horizon`, `history`, `system`, `system_history`, `levels` and `rng`.
 
     It returns forecasts 1 … `horizon`; or a mapping with those as `forecast`, and any of `sd`, `lower` and `upper`,
     `order` and `parameters`.
@@ -56,6 +56,16 @@ def estimator(function: Callable[..., Any] | None = None, *, block: bool = False
     With `block=True` every array, in and out, has a last axis of replications.
     """
     return _marker("estimators", function, block)
+
+
+def statistic(function: Callable[..., Any] | None = None, *, block: bool = False) -> Any:
+    """A number from the sample. It may take `series`, `system` and `rng`.
+
+    It returns the number; or a mapping with that as `value`, and any of `standard_error`, `truth` and `p_value`.
+
+    With `block=True` every array, in and out, has a last axis of replications.
+    """
+    return _marker("statistics", function, block)
 
 
 def measure(function: Callable[..., Any] | None = None, *, block: bool = False) -> Any:

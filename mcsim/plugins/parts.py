@@ -1,4 +1,4 @@
-"""Make a process, estimator or measure of a user's function and its entry in a spec."""
+"""Make a process, estimator, statistic or measure of a user's function and its entry in a spec."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,8 +10,14 @@ from mcsim.plugins.estimator import PluginEstimator
 from mcsim.plugins.loader import Function
 from mcsim.plugins.measure import PluginMeasure
 from mcsim.plugins.process import PluginDgp
+from mcsim.plugins.statistic import PluginStatistic
 
-PARTS: dict[str, type[Plugin]] = {"dgps": PluginDgp, "estimators": PluginEstimator, "measures": PluginMeasure}
+PARTS: dict[str, type[Plugin]] = {
+    "dgps": PluginDgp,
+    "estimators": PluginEstimator,
+    "statistics": PluginStatistic,
+    "measures": PluginMeasure,
+}
 
 
 def build(function: Function, entry: dict[str, Any], message: Callable[[Keys, str], str]) -> Plugin:

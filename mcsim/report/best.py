@@ -23,7 +23,7 @@ def with_best_marked(rows: list[Result], conditions: list[str], best: str | floa
     contests: dict[tuple, list[Result]] = {}
     for row in marked:
         is_printed = "text" in row
-        if row["estimator"] is not None and row["value"] is not None and not is_printed:
+        if (row["estimator"] or row.get("statistic")) and row["value"] is not None and not is_printed:
             contests.setdefault(tuple(row[name] for name in conditions), []).append(row)
     for rivals in contests.values():
         if len(rivals) == 1:

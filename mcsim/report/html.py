@@ -24,11 +24,17 @@ MOST_CELLS = 8_000
 MOST_ENTRIES = 500
 
 
+def outline_points(values: list[float]) -> str:
+    """A real series as a line across 300 × 80."""
+    low, span, step = min(values), (max(values) - min(values)) or 1, 300 / max(len(values) - 1, 1)
+    return " ".join(f"{i * step:.1f},{78 - 76 * (value - low) / span:.1f}" for i, value in enumerate(values))
+
+
 @cache
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    helpers = (as_html, label_of, text_of, with_mcse)
+    helpers = (as_html, label_of, outline_points, text_of, with_mcse)
     environment.globals.update({helper.__name__: helper for helper in helpers}, frame=charts, most=MOST_ENTRIES)
     return environment
 

@@ -24,9 +24,9 @@ def _x_column(found: list[Result], changing: list[str], methods: list[str]) -> s
 
 def _guide(kind: str | None, x: str, found: list[Result]) -> float | str | None:
     """Where a measure would lie if nothing were amiss."""
-    if kind == "coverage":
+    if kind in ("coverage", "statistic_coverage"):
         return "diagonal" if x == "at" else found[0]["at"]
-    return {"msfe_ratio": 1.0, "bias": 0.0}.get(kind or "")
+    return {"msfe_ratio": 1.0, "bias": 0.0, "statistic_bias": 0.0}.get(kind or "")
 
 
 def _section(results: StoredResults, measure: str, kind: str | None, most: int) -> dict[str, Any]:

@@ -65,7 +65,8 @@ def lay_out(found: list[Result], dimensions: list[str], name: str, table: Table,
     across = _default_columns(found, table.rows) if table.columns is None else table.columns
     down = table.rows + [key for key in varying(found, dimensions) if key not in across + table.rows]
     if not down:
-        down = [key for key in ("estimator", "dgp") if key not in across][:1]
+        is_statistic = bool(found) and found[0]["estimator"] is None and isinstance(found[0].get("statistic"), str)
+        down = [key for key in ("statistic" if is_statistic else "estimator", "dgp") if key not in across][:1]
     common = [key for key in dimensions if key not in across + down]
     cells = {(tuple(row[key] for key in down), tuple(row[key] for key in across)): row for row in found}
     row_values = sorted({place[0] for place in cells}, key=ranking(found, down, table.selection))

@@ -95,11 +95,13 @@ def spec_tables(results: StoredResults) -> dict[str, Table]:
 
 
 def method_columns(results: StoredResults) -> list[str]:
-    """The result columns that tell methods apart: `estimator`, and the factors that no process uses."""
+    """The result columns that tell methods apart: their names, and the factors that no process uses."""
     design = results.manifest.get("design", {})
-    of_estimators = {name for entry in design.get("estimators", []) for name in entry["factors"]}
+    methods = design.get("estimators", []) + design.get("statistics", [])
+    of_methods = {name for entry in methods for name in entry["factors"]} - {"sample_size"}
     of_dgps = {name for entry in design.get("dgps", []) for name in entry["factors"]}
-    return ["estimator", *sorted(of_estimators - of_dgps)]
+    names = ["estimator", "statistic"] if design.get("statistics") else ["estimator"]
+    return [*names, *sorted(of_methods - of_dgps)]
 
 
 def comparison_rows(results: StoredResults) -> list[dict[str, Any]]:

@@ -7,11 +7,12 @@ from mcsim.base.errors import Invalid
 from mcsim.dgps import DGPS
 from mcsim.estimators import ESTIMATORS
 from mcsim.measures import MEASURES
+from mcsim.statistics import STATISTICS
 from mcsim.study.source import Source
 
 Catalogue = dict[str, dict[str, Any]]  # a section of the spec -> type -> a class, or a plug-in's function
 
-BUILT_IN: Catalogue = {"dgps": DGPS, "estimators": ESTIMATORS, "measures": MEASURES}
+BUILT_IN: Catalogue = {"dgps": DGPS, "estimators": ESTIMATORS, "statistics": STATISTICS, "measures": MEASURES}
 
 
 def catalogue(plugins: list[str | Callable[..., Any]], source: Source) -> Catalogue:

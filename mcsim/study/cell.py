@@ -1,6 +1,6 @@
 """A task under the names that the results give it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from mcsim.measures.task import Task
@@ -13,6 +13,7 @@ class Cell:
     names: dict[str, str]  # of its process, and of whatever else it has
     factors: dict[str, Any]
     task: Task
+    nulls: dict[str, Task] = field(default_factory=dict)  # by measure: the task under its null hypothesis
 
     @property
     def dgp(self) -> str:

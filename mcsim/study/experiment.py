@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, Field, PlainSerializer, WithJsonSchema
+from pydantic import AfterValidator, Field, PlainSerializer, WithJsonSchema
 
 from mcsim.base import limits
 from mcsim.base.fields import (
@@ -32,7 +32,7 @@ def without_data(entry: dict[str, Any]) -> dict[str, Any]:
     return entry | {"data": PASSED + "data"} if holds_data else entry
 
 
-# A DGP, estimator or measure as written. It is checked once `$factor` has been filled in.
+# A DGP, estimator, statistic or measure as written. It is checked once `$factor` has been filled in.
 Part = Annotated[dict[str, Any], shorthand("type"), PlainSerializer(without_data, when_used="json")]
 
 
@@ -59,10 +59,8 @@ class Precision(Model):
     measure: Name | None = Field(default=None, description="The measure to watch: `msfe`, or else the first listed.")
 
 
-class Experiment(BaseModel):
+class Experiment(Model):
     """A study: processes × sample sizes × estimators × horizons, replicated."""
-
-    model_config = Model.model_config  # not a `Model`, whose `labels` are something else
 
     extends: Name | None = Field(
         default=None, description="A spec to start from. Mappings merge by key, a null takes an entry out."
@@ -83,12 +81,14 @@ class Experiment(BaseModel):
     sample_sizes: Ascending[SampleSize] = Field(description="T: a number, a list, or a range such as `10..100`.")
     horizons: Ascending[Horizon] = Field(default=[1], description="h: a number, a list, or a range such as `1..8`.")
     estimators: dict[Name, Part] = Field(default={}, description="The forecasting methods, by name.")
+    statistics: dict[Name, Part] = Field(default={}, description="Tests and estimates from each replication, by name.")
     baseline: Name | None = Field(default=None, description="The estimator that paired measures compare with.")
     evaluation: Evaluation = Field(default_factory=Evaluation, description="What is forecast, and its scoring.")
     measures: Many[Part] = Field(
         default=[{"type": "msfe"}, {"type": "bias"}],
         min_length=1,
-        description="Each is a name, or a mapping with `type` and options.",
+        description="Each is a name, or a mapping with `type` and options. For statistics the default is "
+        "`statistic_mean`, and `rejection_rate` for tests.",
     )
     quantiles: Ascending[Probability] = Field(
         default=[0.05, 0.25, 0.5, 0.75, 0.95], max_length=limits.GRID_POINTS, description="For the quantile measures."

@@ -3,18 +3,22 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from mcsim.base import limits
 from mcsim.base.errors import Concerns, InputError, Invalid
 from mcsim.dgps.base import Dgp
+from mcsim.dgps.method import Method
 from mcsim.estimators.base import Estimator
 from mcsim.measures.base import Measure, OfErrors
 from mcsim.measures.distributions import Kept
 from mcsim.measures.paired import NO_BASELINE, OWN_BASELINE
 from mcsim.measures.task import Task
 from mcsim.results.outputs import combined_measures
+from mcsim.statistics.base import Statistic
 from mcsim.study.cell import REALIZED, Cell
 from mcsim.study.factors import SIZE
+from mcsim.study.nulls import with_nulls
 from mcsim.study.parts import Address, Parts
 from mcsim.study.places import Place, Places
 from mcsim.study.processes import Processes
@@ -26,9 +30,10 @@ class Grid:
         self.parts, self.experiment, self.source = parts, parts.experiment, parts.source
         self.places = Places(parts)
         self.omissions = Concerns()  # of measures that do not apply somewhere, and of short series
-        self.processes = Processes(parts, self.omissions)
         self._measures = self._first_look_at_measures()
         variants = [measure for own in self._measures.values() for measure in own]
+        self._has_future = bool(self.experiment.estimators) or any(measure.of_process for measure in variants)
+        self.processes = Processes(parts, self.omissions, self._has_future)
         self._tails = tuple(sorted({tail for measure in variants for tail in measure.tails}))
         self._wants_weights = any(measure.of_weights for measure in variants)
         self._wants_fits = self.experiment.keep_replications or any(measure.of_fit for measure in variants)
@@ -36,7 +41,7 @@ class Grid:
         self._by_group = frozenset(name + twin for name in combined for twin in ("", REALIZED))
         self._obstacles: dict[Address, dict[str, None]] = {}
         self._applied: set[Address] = set()
-        self._tried: dict[int, Estimator] = {}
+        self._tried: dict[int, Method] = {}
         self._twins: dict[int, Measure] = {}
         self._rows = 0
 
@@ -72,9 +77,12 @@ class Grid:
         if self.experiment.exclude and not cells and not self._obstacles:
             raise self.source.error(("exclude",), "leaves nothing to run")
         for address in sorted(self._measures.keys() - self._applied):
-            causes = "; ".join(self._obstacles.get(address, ["it needs `estimators`"]))
-            raise self.source.error(address, f"{self._measures[address][0].type} applies to nothing here: {causes}")
-        return cells
+            measure = self._measures[address][0]
+            section = "statistics" if measure.of_statistic else "estimators"
+            causes = "; ".join(self._obstacles.get(address, [f"it needs `{section}`"]))
+            raise self.source.error(address, f"{measure.type} applies to nothing here: {causes}")
+        addresses = {measure.label: address for address, own in self._measures.items() for measure in own}
+        return with_nulls(cells, lambda label, cause: self.source.error((*addresses[label], "under"), cause))
 
     def _try_the_untried(self) -> None:
         """A faulty process leaves the other parts unbuilt, and their own faults should show at once too."""
@@ -98,18 +106,23 @@ class Grid:
             series: list[tuple[Place, Task]] = []
             with self.places.noting_faults(dgp_address, place):
                 series = self.processes.scored(self.parts.build(dgp_address, place.levels), place, self._blank)
-            for own_place, bare in series:
-                if not self.places.is_excluded(own_place):
-                    yield from self._cells_of_series(bare, own_place)
+            series = [(own_place, bare) for own_place, bare in series if not self.places.is_excluded(own_place)]
+            for i, (own_place, bare) in enumerate(series):
+                yield from self._cells_of_series(bare, own_place, i == 0 or bare.dgp is not series[0][1].dgp)
 
-    def _cells_of_series(self, bare: Task, place: Place) -> Iterator[Cell]:
+    def _cells_of_series(self, bare: Task, place: Place, is_first: bool) -> Iterator[Cell]:
+        """A statistic that chooses its own series goes with the first of its process's, and is labelled by none."""
         yield from self._with_measures(bare, place)
-        for address, further in self._each("estimator", place, set()):
-            task = None
-            with self.places.noting_faults(address, further):
-                task = self._of_estimator(bare, address, further)
-            if task:
-                yield from self._with_measures(task, further)
+        for column in ("estimator", "statistic"):
+            for address, further in self._each(column, place, set()):
+                task = None
+                with self.places.noting_faults(address, further):
+                    task = self._of_method(bare, address, further)
+                if task and task.statistic and task.statistic.is_joint and task.dgp.series_names:
+                    if is_first:
+                        yield from self._with_measures(replace(task, series=0), further.without("series"))
+                elif task:
+                    yield from self._with_measures(task, further)
 
     def _blank(self, dgp: Dgp, series: int, size: int, origins: int) -> Task:
         experiment, evaluation = self.experiment, self.experiment.evaluation
@@ -122,6 +135,7 @@ class Grid:
             origins=origins,
             from_other_values=evaluation.sample == "independent" or (origins > 1 and evaluation.window == "fixed"),
             tails=self._tails,
+            has_future=self._has_future,
             seed=experiment.seed,
             evaluation=evaluation,
             quantiles=tuple(experiment.quantiles),
@@ -129,23 +143,34 @@ class Grid:
             by_group=self._by_group,
         )
 
-    def _estimator(self, address: Address, place: Place, task: Task) -> Estimator:
+    def _method(self, address: Address, place: Place, task: Task) -> Any:
+        """A plug-in is tried out where a measure, or a test, needs to know what it returns."""
         built = self.parts.build(address, place.levels)
-        if not self._wants_fits:
+        has_a_test = any(isinstance(part, Statistic) and not part.named_parts for part in (built, *built.members))
+        if not (self._wants_fits or has_a_test):
             return built
         self._tried[id(built)] = self._tried.get(id(built), built).tried(task)
         return self._tried[id(built)]
 
-    def _of_estimator(self, bare: Task, address: Address, place: Place) -> Task:
-        estimator = self.parts.build(address, place.levels)
-        task = replace(bare, target=estimator.target or bare.target)
-        estimator.check(task)
-        if estimator.baseline:
-            self.parts.address_of("estimators", estimator.baseline, "baseline")
-        task = replace(task, estimator=self._estimator(address, place, task))
+    def _of_method(self, bare: Task, address: Address, place: Place) -> Task:
+        method = self.parts.build(address, place.levels)
+        estimators = [method] if isinstance(method, Estimator) else method.named_parts
+        targets = {estimator.target or bare.target for estimator in estimators} or {bare.target}
+        if len(targets) > 1:
+            raise Invalid("these estimators have different targets, so their errors cannot be compared", "of")
+        task = replace(bare, target=targets.pop())
+        for estimator in estimators:
+            estimator.check(task)
+        if isinstance(method, Estimator):
+            if method.baseline:
+                self.parts.address_of("estimators", method.baseline, "baseline")
+            task = replace(task, estimator=self._method(address, place, task))
+        else:
+            method.check(task)
+            task = replace(task, statistic=self._method(address, place, task))
         if task.footprint > limits.NUMBERS:
             cause = f"one replication would hold more than the limit of {limits.NUMBERS:,} numbers"
-            raise Invalid(f"{cause}; ask for fewer origins, horizons or interval levels")
+            raise Invalid(f"{cause}; ask for fewer origins, horizons, lags or interval levels")
         return task
 
     def _measures_by_place(self, task: Task, place: Place) -> dict[tuple, tuple[Place, Task, list[Measure]]]:
@@ -153,7 +178,7 @@ class Grid:
         baseline = (task.estimator.baseline or self.experiment.baseline) if task.estimator else None
         found: dict[tuple, tuple[Place, Task, list[Measure]]] = {tuple(sorted(place.levels.items())): (place, task, [])}
         for address, variants in self._measures.items():
-            if variants and variants[0].of_process != (task.estimator is None):
+            if variants and not variants[0].is_for(task):
                 continue
             is_paired = bool(baseline) and any(measure.paired for measure in variants)
             factors = self.parts.uses[address] | (self.parts.uses["estimators", baseline] if is_paired else set())
@@ -175,13 +200,13 @@ class Grid:
             return None
         with suppress(InputError, Invalid):
             self.parts.build(("estimators", name), place.levels).check(task)
-            return self._estimator(("estimators", name), place, task)
+            return self._method(("estimators", name), place, task)
         return None
 
     def _with_measures(self, task: Task, place: Place) -> Iterator[Cell]:
         for further, own, measures in self._measures_by_place(task, place).values():
             is_first = further.levels == place.levels
-            adds_kept = is_first and task.dgp.selects and not task.estimator
+            adds_kept = is_first and task.dgp.selects and not task.method
             if adds_kept and not any(isinstance(measure, Kept) for measure in measures):
                 measures.append(Kept(type="kept"))
             if measures:
@@ -198,7 +223,7 @@ class Grid:
                 self.omissions.note(f"{measure.label} is left out, because {cause}", where)
             return []
         measure.check(task)
-        rows = len(measure.terms(task)) * len(task.horizons)
+        rows = len(measure.terms(task)) * len(task.reported_horizons)
         if rows > limits.SCORES:
             raise Invalid(f"has more than the limit of {limits.SCORES:,} rows in one condition")
         self._applied.add(address)

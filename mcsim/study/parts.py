@@ -1,4 +1,4 @@
-"""Build a spec's processes, estimators and measures, for given levels of its factors."""
+"""Build a spec's processes, estimators, statistics and measures, for given levels of its factors."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -8,6 +8,7 @@ from typing import Any, get_origin
 from mcsim.base import limits
 from mcsim.base.errors import InputError, Invalid, Keys, suggest
 from mcsim.base.problems import validate
+from mcsim.estimators.wrappers import wrapped
 from mcsim.study.catalogue import BUILT_IN, catalogue
 from mcsim.study.experiment import Experiment
 from mcsim.study.factors import SIZE, Factors, Levels
@@ -57,6 +58,8 @@ class Parts:
     def _named_parts(self, section: str, entry: dict[str, Any]) -> Iterator[tuple[str, list[Address]]]:
         """Each key that names other parts, with their addresses."""
         for key, own_section in getattr(self._kind(section, entry)[1], "references", {}).items():
+            if own_section == "statistics" and (own_section, str(entry.get(key))) not in self.written:
+                continue  # it is written out in place
             if entry.get(key) is not None:
                 names = entry[key] if isinstance(entry[key], list) else [entry[key]]
                 yield key, [self.address_of(own_section, name, key) for name in names]
@@ -71,7 +74,10 @@ class Parts:
         names, depth = factors_in(entry, self.factors), 0
         if self.factors.count(names) > limits.CONDITIONS:
             raise self.source.error(address, f"its factors cross beyond the limit of {limits.CONDITIONS:,} conditions")
-        naming_keys = {"type", *(key for kind in BUILT_IN[address[0]].values() for key in kind.references)}
+        naming_keys = {
+            "type",
+            *(key for kind in BUILT_IN[address[0]].values() for key in getattr(kind, "references", {})),
+        }
         naming = {key: value for key, value in entry.items() if key in naming_keys}
         others: set[Address] = set()
         for levels in self.factors.crossings(factors_in(naming, self.factors)):
@@ -107,16 +113,22 @@ class Parts:
             from mcsim.plugins.parts import build
 
             return build(model, entry, message)
-        for key, addresses in list(self._named_parts(section, entry)):
+        names = dict(self._named_parts(section, entry))
+        for key, addresses in names.items():
             named = [self.build(other, levels) for other in addresses]
             takes_list = get_origin(model.model_fields[key].annotation) is list
             entry[key] = named if takes_list or len(named) != 1 else named[0]
-        return validate(model, entry, message, {"folder": self.source.folder})
+        context = {
+            "folder": self.source.folder,
+            "names": {key: [name for _, name in own] for key, own in names.items()},
+        }
+        return validate(model, entry, message, context)
 
     def build(self, address: Address, levels: Levels) -> Any:
         """Levels of factors that the part does not use make no difference."""
         own = {factor: level for factor, level in levels.items() if factor in self.uses[address]}
         if (key := (address, tuple(sorted(own.items())))) not in self.built:
             with self.blamed(address, own):
-                self.built[key] = self._made(address, own)
+                part = self._made(address, own)
+                self.built[key] = wrapped(part) if address[0] == "estimators" else part
         return self.built[key]

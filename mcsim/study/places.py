@@ -11,7 +11,7 @@ from mcsim.results.rows import wanted
 from mcsim.study.factors import Levels
 from mcsim.study.parts import Address, Parts
 
-NAMED = ("dgp", "estimator")  # the columns that hold the names of a section's parts
+NAMED = ("dgp", "estimator", "statistic")  # the columns that hold the names of a section's parts
 MOST_TRIES = 200  # of a part that keeps failing
 MOST_SUGGESTED = 4
 
@@ -25,6 +25,9 @@ class Place:
 
     def named(self, **names: str) -> "Place":
         return Place(self.levels, self.names | names)
+
+    def without(self, column: str) -> "Place":
+        return Place(self.levels, {key: name for key, name in self.names.items() if key != column})
 
 
 class Places:

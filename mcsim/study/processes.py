@@ -14,12 +14,14 @@ Blank = Callable[[Dgp, int, int, int], Task]  # a task without estimator or meas
 
 
 class Processes:
-    def __init__(self, parts: Parts, omissions: Concerns) -> None:
+    def __init__(self, parts: Parts, omissions: Concerns, has_future: bool) -> None:
         self.parts, self.experiment, self.evaluation = parts, parts.experiment, parts.experiment.evaluation
-        self.omissions = omissions
+        self.omissions, self._has_future = omissions, has_future
         self._names: dict[str, None] = {}
 
     def _origins(self, dgp: Dgp, size: int) -> int:
+        if not self._has_future:
+            return 1
         if self.evaluation.origins != "all":
             return self.evaluation.origins
         if dgp.is_random:

@@ -11,7 +11,7 @@ from mcsim.base import limits
 from mcsim.study.catalogue import BUILT_IN
 from mcsim.study.schema import strict_schema
 
-SECTIONS = {"dgps": "DGPs", "estimators": "Estimators", "measures": "Measures"}
+SECTIONS = {"dgps": "DGPs", "estimators": "Estimators", "statistics": "Statistics", "measures": "Measures"}
 _WORDS = {"integer": "whole number", "string": "text", "boolean": "true, false", "object": "mapping"}
 _SHARED = {
     "dgps": ("All also take these, except that `observed` and plug-ins take only `attributes`.", "Arima", "Holt"),

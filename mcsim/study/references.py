@@ -19,6 +19,8 @@ class References:
         self.dimensions = dimensions(list(factors))
         labels = {measure.label: measure for cell in cells for measure in cell.task.measures}
         self.simulated = [label for label, measure in labels.items() if not measure.closed_form and "\0" not in label]
+        self.unwatchable = [label for label, measure in labels.items() if measure.needs_null]
+        self.watches_a_null = any(cell.task.simulated[0].needs_null for cell in cells if cell.task.simulated)
         self.values: dict[str, list[Any]] = {
             "dgp": list(experiment.dgps),
             "estimator": list(experiment.estimators),
@@ -27,7 +29,7 @@ class References:
             "measure": [label for label in labels if "\0" not in label],
             **factors,
         }
-        parts = [part for cell in cells for part in (cell.task.dgp, cell.task.estimator) if part]
+        parts = [part for cell in cells for part in (cell.task.dgp, cell.task.method) if part]
         self.numbers = {"sample_size", "horizon", "at", *factors, *(key for part in parts for key in part.attributes)}
 
     def _fault(self, dimension: str, values: Iterable[Any] = ()) -> str | None:
@@ -62,6 +64,9 @@ class References:
         if isinstance(goal, Precision) and goal.measure and goal.measure not in self.simulated:
             cause = f"no simulated measure is called '{goal.measure}'{suggest(goal.measure, self.simulated)}"
             raise self.source.error(("replications", "measure"), cause)
+        if isinstance(goal, Precision) and (goal.measure in self.unwatchable if goal.measure else self.watches_a_null):
+            cause = "cannot watch size-adjusted power, which needs two conditions; name another `measure` to watch"
+            raise self.source.error(("replications",), cause)
         for name, derived in experiment.derived.items():
             for variable, where in derived.inputs.items():
                 if len(where.get("measure", [])) != 1:

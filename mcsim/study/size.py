@@ -45,6 +45,7 @@ def check_grid(parts: Parts, is_paired: bool) -> None:
     for name, entry in experiment.estimators.items():
         baseline = str(entry.get("baseline") or experiment.baseline)
         methods.append(uses["estimators", name] | (uses.get(("estimators", baseline), set()) if is_paired else set()))
+    methods += [uses["statistics", name] for name in experiment.statistics]
     of_measures = {frozenset(factors) for (section, _), factors in uses.items() if section == "measures"}
     count = 0
     for dgp, factors in product(experiment.dgps, methods or [set()]):

@@ -16,6 +16,7 @@ from mcsim.base.text import from_disk, on_disk
 from mcsim.data.reading import Reading
 from mcsim.results.printed import Printed, read_printed
 from mcsim.results.rows import dimensions
+from mcsim.statistics import TESTS
 from mcsim.study.cell import Cell
 from mcsim.study.experiment import Experiment, without_data
 from mcsim.study.extending import extended
@@ -31,8 +32,11 @@ Spec = str | PathLike[str] | dict[str, Any] | Experiment
 def columns_of(parts: Parts, cells: list[Cell]) -> dict[str, list[Any]]:
     """The factors; and the columns that only some studies have, whose names are free for factors in all others."""
     columns = dict(parts.factors.columns)
-    for column in ("series", "statistic"):
-        if names := list(dict.fromkeys(cell.names[column] for cell in cells if column in cell.names)):
+    series = [cell.names["series"] for cell in cells if "series" in cell.names]
+    series = series or [name for cell in cells for name in cell.task.dgp.series_names]
+    used = {"series": list(dict.fromkeys(series)), "statistic": list(parts.experiment.statistics)}
+    for column in used:
+        if names := used[column]:
             if column in columns:
                 cause = f"'{column}' is a result column in this study; give the factor another name"
                 raise parts.source.error(("factors", column), cause)
@@ -136,6 +140,16 @@ def _read(spec: Spec) -> tuple[dict[str, Any], Source]:
     return _plain(data), source
 
 
+def _with_default_measures(experiment: Experiment) -> Experiment:
+    if "measures" in experiment.model_fields_set or not experiment.statistics:
+        return experiment
+    names = ["statistic_mean"]
+    if any(str(entry.get("type")).lower() in TESTS for entry in experiment.statistics.values()):
+        names.append("rejection_rate")
+    of_estimators = experiment.measures if experiment.estimators else []
+    return experiment.changed(measures=[*of_estimators, *({"type": name} for name in names)])
+
+
 def resolve(
     spec: Spec, replications: int | None = None, seed: int | None = None, source: Source | None = None
 ) -> Study:
@@ -152,7 +166,7 @@ def resolve(
 
     # A section whose entries are all commented out is null, and means that there are none.
     data = {key: value for key, value in data.items() if value is not None or key not in Experiment.model_fields}
-    experiment = validate(Experiment, data | overrides, message)
+    experiment = _with_default_measures(validate(Experiment, data | overrides, message))
     parts = Parts(experiment, source)
     grid = Grid(parts)
     cells = grid.cells()

@@ -76,7 +76,7 @@ def test_the_members_of_a_panel_stand_alone():
     frame = pd.DataFrame(np.random.default_rng(1).uniform(1, 2, (200, 50))).add_prefix("s")
     frame.loc[7, "s3"] = -1
     panel = observed(data=frame, each="all", transform="log")
-    members = panel.members()
+    members = panel.members
     assert panel.is_panel and list(members) == [name for name in frame if name != "s3"]
     assert panel.notices == ["'s3' is left out: data, row 8: -1 has no log"]
 

@@ -17,6 +17,8 @@ OPTIONS = {
     "error_histogram": {"min": -1, "max": 2, "bins": 2},
     "predictive_density": {"min": 19, "max": 25, "points": 4},
     "variance_ratio": {"study_size": 10},
+    "statistic_histogram": {"min": -1, "max": 1, "bins": 2},
+    "size_adjusted_power": {"under": {"beta": 0}, "levels": [0.05, 0.3]},
 }
 SIMULATED = [name for name, measure in MEASURES.items() if not measure.closed_form]
 AR = {"type": "ar", "order": 1}
@@ -37,6 +39,12 @@ DESIGNS = {
             }
         },
         "estimators": {"e": {"type": "smoothing", "alpha": "fit"}, "base": "naive"},
+    },
+    "statistics": {
+        "factors": {"beta": [0, 0.3]},
+        "dgps": {"a": {"type": "var", "ar": [[[0, "$beta"], [0, 0.5]]]}},
+        "statistics": {"s": {"type": "regression", "y": "x1", "x": "x2", "lag": 1, "report": "slope"}},
+        "baseline": None,
     },
 }
 COMMON = {"replications": 1_000, "sample_sizes": 40, "horizons": 2, "baseline": "base", "quantiles": [0.1, 0.7]}

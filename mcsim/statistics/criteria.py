@@ -21,23 +21,28 @@ CRITERION_NAMES = {
 }
 
 
-def log_penalty(criterion: str, parameters: int, rows: int, penalty: float = 2) -> float:
-    """What a criterion adds to ln V. Written so, all of them compare V × a factor, and need no logs of V."""
+def log_penalty(criterion: str, parameters: int, rows: int, penalty: float = 2, equations: int = 1) -> float:
+    """What a criterion adds to ln det V, where each equation has these parameters.
+
+    Written so, all of them compare V × a factor, and need no logs of V.
+    """
     k, n = parameters, rows
     match criterion:
         case "aic":
-            return penalty * k / n
-        case "aicc":
-            return penalty * (k + 1) / (n - k - 2)
+            each = penalty * k / n
+        case "aicc":  # Hurvich and Tsai (1993)
+            each = penalty * (k + (equations + 1) / 2) / (n - k - equations - 1)
         case "bic":
-            return penalty / 2 * math.log(n) * k / n
+            each = penalty / 2 * math.log(n) * k / n
         case "hq":
-            return penalty * math.log(math.log(n)) * k / n
+            each = penalty * math.log(math.log(n)) * k / n
         case "fpe":
-            return math.log((n + (penalty - 1) * k) / (n - k))
+            each = math.log((n + (penalty - 1) * k) / (n - k))
         case "shibata":
-            return math.log(1 + penalty * k / n)
-    raise ValueError(criterion)
+            each = math.log(1 + penalty * k / n)
+        case _:
+            raise ValueError(criterion)
+    return equations * each
 
 
 @lru_cache(maxsize=1024)
@@ -68,6 +73,21 @@ class Selection(Model):
         if self.criterion == "cv" and self.select_with not in (None, "ols"):
             raise Invalid("cross-validation selects with ols", "select_with")
         return self
+
+    @property
+    def orders(self) -> range:
+        return range(self.min, self.max + 1)
+
+    @property
+    def spare_rows(self) -> int:
+        """How many more rows than coefficients its formula needs."""
+        return 3 if self.criterion in ("aicc", "hq") else 1
+
+    def require_least_squares(self, *keys: str) -> None:
+        if self.criterion == "cv":
+            raise Invalid("cross-validation is only for `ar` without a trend; choose another", *keys, "criterion")
+        if self.select_with not in (None, "ols"):
+            raise Invalid("can only be ols here", *keys, "select_with")
 
     def __str__(self) -> str:
         penalty = "" if self.penalty == 2 else f" with penalty {self.penalty:g}"

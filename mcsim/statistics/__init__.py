@@ -1,0 +1,23 @@
+"""Numbers computed from a replication, and the regressions behind them, which estimators use too.
+
+Listing a class here makes its `type` available to specs.
+"""
+
+from mcsim.statistics.base import Statistic
+from mcsim.statistics.cointegration import EngleGranger, Johansen
+from mcsim.statistics.comparison import ClarkWest, DieboldMariano
+from mcsim.statistics.impulse_response import ImpulseResponse
+from mcsim.statistics.regression import Regression
+from mcsim.statistics.unit_root import Adf, Kpss
+
+STATISTICS: dict[str, type[Statistic]] = {
+    "adf": Adf,
+    "kpss": Kpss,
+    "diebold_mariano": DieboldMariano,
+    "clark_west": ClarkWest,
+    "regression": Regression,
+    "engle_granger": EngleGranger,
+    "johansen": Johansen,
+    "impulse_response": ImpulseResponse,
+}
+TESTS = STATISTICS.keys() - {"regression", "impulse_response"}  # whatever their settings

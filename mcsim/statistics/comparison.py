@@ -1,0 +1,149 @@
+"""Tests of equal forecast accuracy."""
+
+from dataclasses import replace
+from typing import ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.base import limits
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase, Name, Whole
+from mcsim.base.incidents import Incidents
+from mcsim.dgps.method import Method, Named
+from mcsim.dgps.setting import Setting
+from mcsim.statistics.base import Data, Statistic, Values, student_quantile
+from mcsim.statistics.least_squares import bartlett, long_run_sum
+
+_NOT_POSITIVE = (
+    "Some variance estimates were not positive. As Diebold and Mariano prescribe, those tests reject; their infinite "
+    "statistics count as failures in a mean, sd or quantile (`window: bartlett` has none)"
+)
+
+
+class EqualAccuracy(Statistic):
+    """d̄ / √(ω̂² / n), for n differences d between two losses, with long-run variance ω̂²."""
+
+    lags: Whole | None = Field(default=None, ge=0, le=limits.HORIZON, description="Of the window; h − 1 if absent.")
+    window: AnyCase[Literal["rectangular", "bartlett"]] = Field(
+        default="rectangular", description="The weights of the lags in the long-run variance."
+    )
+    correction: AnyCase[Literal["none", "hln"]] = Field(
+        default="none", description="Harvey, Leybourne and Newbold's (1997), with h = lags + 1 and Student's t."
+    )
+
+    references: ClassVar[dict[str, str]] = {"of": "estimators"}
+    may_be_infinite = True
+
+    def differences(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """From the two series of errors."""
+        raise NotImplementedError
+
+    @property
+    def by_horizon(self) -> bool:
+        return bool(self.named_parts)
+
+    def _lags(self, horizon: int) -> int:
+        return horizon - 1 if self.lags is None else self.lags
+
+    def check(self, setting: Setting) -> None:
+        lags, origins = self._lags(setting.leads), setting.origins_at(setting.leads)
+        if origins < lags + 2:
+            cause = f"{self.type} with {lags} lags needs at least {lags + 2} origins, not {origins}"
+            raise Invalid(f"{cause}; raise `origins` under `evaluation`")
+        if self.named_parts[0].key == self.named_parts[1].key:
+            raise Invalid("names one method twice, whose errors cannot differ", "of")
+
+    def footprint(self, setting: Setting) -> int:
+        return 16 * setting.origins * setting.leads + 4 * setting.size
+
+    def _statistic(self, differences: np.ndarray, lags: int) -> tuple[np.ndarray, np.ndarray]:
+        """With the count of the differences, among which a real series may have gaps."""
+        is_known = ~np.isnan(differences)
+        n = is_known.sum(axis=0)
+        mean = np.where(is_known, differences, 0).sum(axis=0) / n
+        weights = bartlett(lags) if self.window == "bartlett" else np.ones(lags)
+        variance = long_run_sum(np.where(is_known, differences - mean, 0), weights) / n
+        value = mean / np.sqrt(np.maximum(variance, 0) / n)
+        if self.correction == "hln":
+            value *= np.sqrt((n - lags - 1) * (n - lags)) / n
+        return np.where(n >= lags + 2, value, np.nan), n
+
+    def of_errors(self, first: np.ndarray, second: np.ndarray, horizons: tuple[int, ...], count: int) -> Values:
+        """The errors are (time, horizon, replication)."""
+        # Methods that agree but for rounding have no difference to test.
+        is_apart = np.abs(first - second) > 1e-9 * (np.abs(first) + np.abs(second))
+        differences = np.where(is_apart.any(axis=0), self.differences(first, second), np.nan)
+        found = [self._statistic(differences[:, i], self._lags(horizon)) for i, horizon in enumerate(horizons)]
+        values = Values(np.array([value for value, _ in found]), rows=np.array([n for _, n in found]))
+        if np.isinf(values.value[:, :count]).any():
+            return replace(values, incidents=Incidents(notices=frozenset([_NOT_POSITIVE])))
+        return values
+
+    def compute(self, data: Data) -> Values:
+        first, second = data.errors
+        return self.of_errors(first, second, data.setting.horizons, data.streams.count)
+
+    def quantile(self, tail: float, rows: np.ndarray | int) -> np.ndarray | float:
+        return student_quantile(tail, rows - 1) if self.correction == "hln" else super().quantile(tail, rows)
+
+    def _options(self) -> str:
+        lags = "h − 1" if self.lags is None else self.lags
+        return f"{self.window} window, lags: {lags}, correction: {self.correction}"
+
+
+class DieboldMariano(EqualAccuracy):
+    """Diebold and Mariano's (1995) test: d̄ / √(ω̂² / n), where d is the first loss less the second."""
+
+    of: list[Named[Method]] = Field(default=[], description="Two estimators, compared over the origins.")
+    series: list[Name] = Field(default=[], description="In place of `of`: two series that are the errors.")
+    loss: AnyCase[Literal["squared", "absolute"]] = Field(default="squared", description="Of an error.")
+
+    @model_validator(mode="after")
+    def _has_two_sides(self) -> Self:
+        if sorted([len(self.of), len(set(self.series)), len(self.series)]) not in ([0, 0, 2], [0, 2, 2]):
+            raise Invalid("needs either two estimators in `of`, or two series in `series`")
+        return self
+
+    @property
+    def is_joint(self) -> bool:
+        return bool(self.series)
+
+    def check(self, setting: Setting) -> None:
+        if not self.series:
+            return super().check(setting)
+        setting.positions(self.series, "series")
+        setting.require_size(self._lags(1) + 2, f"diebold_mariano with {self._lags(1)} lags", "lags")
+
+    def differences(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return first**2 - second**2 if self.loss == "squared" else np.abs(first) - np.abs(second)
+
+    def compute(self, data: Data) -> Values:
+        if not self.series:
+            return super().compute(data)
+        first, second = (data.system[i, :, None] for i in data.setting.positions(self.series))
+        return self.of_errors(first, second, (1,), data.streams.count)
+
+    def description(self) -> str:
+        sides = " against ".join(self.series or self.names_of("of"))
+        return f"the Diebold–Mariano statistic of {sides}, {self.loss} loss, {self._options()}"
+
+
+class ClarkWest(EqualAccuracy):
+    """Clark and West's (2007) test for nested models: as `diebold_mariano`, with d = e₁² − e₂² + (e₁ − e₂)²."""
+
+    of: list[Named[Method]] = Field(description="Two estimators: the smaller model, then the larger.")
+
+    usual_side = "upper"
+
+    @model_validator(mode="after")
+    def _has_two_sides(self) -> Self:
+        if len(self.of) != 2:
+            raise Invalid("needs two estimators: the smaller model, then the larger", "of")
+        return self
+
+    def differences(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return 2 * first * (first - second)
+
+    def description(self) -> str:
+        return f"the Clark–West statistic of {' within '.join(self.names_of('of'))}, {self._options()}"

@@ -1,0 +1,145 @@
+"""Regressions among lags and differences of a system's series, on every replication of a block at once."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim import kernels
+from mcsim.kernels.streams import padded
+
+FACTOR_NUMBERS = 2_000  # of one replication, in one call of the kernel
+
+
+class Column(NamedTuple):
+    series: int
+    lag: int = 0
+    differences: int = 0
+
+    def values(self, system: np.ndarray, first: int) -> np.ndarray:
+        """(row, replication or 1), at the times from `first` on."""
+        times = np.arange(first, system.shape[1])
+        if self.series < 0:
+            return (times + 1.0 if self == TREND else np.ones(len(times)))[:, None]
+        span = system[self.series, first - self.lag - self.differences : system.shape[1] - self.lag]
+        return np.diff(span, self.differences, axis=0)
+
+
+CONSTANT, TREND = Column(kernels.CONSTANT), Column(kernels.TREND)
+DETERMINISTIC = {"none": (), "constant": (CONSTANT,), "trend": (CONSTANT, TREND)}
+
+Columns = tuple[Column, ...]
+
+
+def deterministic_terms(intercept: bool, trend: bool) -> Columns:
+    return DETERMINISTIC["trend" if trend else "constant" if intercept else "none"]
+
+
+def lags_of(series: Sequence[int], lags: range, differences: int = 0) -> Columns:
+    return tuple(Column(one, lag, differences) for lag in lags for one in series)
+
+
+def first_row(columns: Columns) -> int:
+    return max(column.lag + column.differences for column in columns)
+
+
+@dataclass(frozen=True)
+class Factor:
+    """R of the columns' QR decomposition, from which follows any regression of a later column on the first few."""
+
+    upper: np.ndarray  # (column, column, replication)
+    rows: int
+
+    def solve(self, right: np.ndarray) -> np.ndarray:
+        """R[:k, :k]⁻¹ right, for `right` of (k, column, replication)."""
+        return kernels.regression.back_substitute(self.upper, np.ascontiguousarray(right))
+
+    def coefficients(self, regressors: int, first_target: int = -1) -> np.ndarray:
+        """(regressor, target, replication), where the targets are the last columns."""
+        return self.solve(self.upper[:regressors, first_target:])
+
+    def inverse(self, size: int) -> np.ndarray:
+        return self.solve(np.broadcast_to(np.eye(size)[:, :, None], (size, size, self.upper.shape[-1])))
+
+    def residual_squares(self, regressors: int) -> np.ndarray:
+        """Of the last column."""
+        return np.square(self.upper[regressors:, -1]).sum(axis=0)
+
+    def last_slope(self) -> tuple[np.ndarray, np.ndarray]:
+        """With the last column on all others: the last regressor's coefficient, and its usual standard error."""
+        upper, freedom = self.upper, self.rows - (len(self.upper) - 1)
+        is_singular = ~(np.diagonal(upper)[:, :-1] > 0).all(axis=1)
+        scale = np.where(is_singular, np.nan, upper[-2, -2])
+        return upper[-2, -1] / scale, upper[-1, -1] / np.sqrt(freedom) / scale
+
+
+@lru_cache(maxsize=1024)
+def _plan(regressions: tuple[Columns, ...]) -> tuple[np.ndarray, np.ndarray, int]:
+    """The kernel's tables: the distinct series behind the columns, and each column's series and lag."""
+    kinds = list(dict.fromkeys((one.series, one.differences) for columns in regressions for one in columns))
+    tables = [[(kinds.index((one.series, one.differences)), one.lag) for one in columns] for columns in regressions]
+    return np.array(kinds), np.array(tables), max(one.lag for columns in regressions for one in columns)
+
+
+def factors(system: np.ndarray, regressions: Sequence[Columns], firsts: Sequence[int] = ()) -> Iterator[Factor]:
+    """Of regressions with equally many columns, which all start with the constant or none does.
+
+    Each has the rows from its `firsts` on, or else all that its lags allow.
+    """
+    _, length, width = system.shape
+    flat = np.ascontiguousarray(system).reshape(-1, width)
+    spans = np.array([(first, length) for first in firsts or map(first_row, regressions)])
+    step = max(FACTOR_NUMBERS // len(regressions[0]) ** 2, 1)
+    for at in range(0, len(regressions), step):
+        kinds, columns, longest_lag = _plan(tuple(regressions[at : at + step]))
+        uppers = kernels.regression.triangular(flat, length, kinds, columns, spans[at : at + step], longest_lag)
+        yield from (Factor(upper, length - int(first)) for upper, first in zip(uppers, spans[at:, 0], strict=False))
+
+
+def factor(system: np.ndarray, columns: Columns, first: int | None = None) -> Factor:
+    return next(factors(system, [columns], () if first is None else [first]))
+
+
+def triangle_of(rows: np.ndarray) -> Factor:
+    """Of a matrix, (row, column, replication)."""
+    return factor(rows.swapaxes(0, 1), lags_of(range(rows.shape[1]), range(1)))
+
+
+def residuals(system: np.ndarray, columns: Columns, fitted: Factor, target: int = -1) -> np.ndarray:
+    """(row, replication): of one column, on all those before it."""
+    target %= len(columns)
+    first = system.shape[1] - fitted.rows
+    left = columns[target].values(system, first).copy()
+    for column, slope in zip(columns, fitted.solve(fitted.upper[:target, target, None])[:, 0], strict=False):
+        left -= slope * column.values(system, first)
+    return left
+
+
+def long_run_sum(scores: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Σₜ uₜ² + 2 Σₗ weightₗ Σₜ uₜuₜ₋ₗ, for scores of (time, replication)."""
+    total = np.einsum("tr,tr->r", scores, scores)
+    for lag, weight in enumerate(weights[: len(scores) - 1], 1):
+        total += 2 * weight * np.einsum("tr,tr->r", scores[lag:], scores[:-lag])
+    return total
+
+
+def bartlett(lags: int) -> np.ndarray:
+    return 1 - np.arange(1, lags + 1) / (lags + 1)
+
+
+def robust_standard_error(system: np.ndarray, columns: Columns, fitted: Factor, lags: int) -> np.ndarray:
+    """Of the last regressor's coefficient: White's (1980), or with lags Newey and West's (1987)."""
+    scores = residuals(system, columns, fitted) * residuals(system, columns, fitted, -2)
+    return np.sqrt(long_run_sum(scores, bartlett(lags))) / fitted.upper[-2, -2] ** 2
+
+
+def gathered(block: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Some replications as a block of their own, filled up by repeating them."""
+    return block.take(columns[np.arange(padded(len(columns))) % len(columns)], axis=-1)
+
+
+def least(scores: np.ndarray, axis: int = 0) -> np.ndarray:
+    """The position of the least score, among those that could be computed."""
+    return np.where(np.isnan(scores), np.inf, scores).argmin(axis=axis)

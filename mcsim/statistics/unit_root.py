@@ -1,0 +1,190 @@
+"""Tests for a unit root, and for its absence."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase, Mapping, Order, Plain, plain_or_mapping
+from mcsim.dgps.setting import Setting
+from mcsim.statistics import critical_values
+from mcsim.statistics.base import Data, Tabulated, Values
+from mcsim.statistics.criteria import Selection, penalty_factors
+from mcsim.statistics.least_squares import (
+    DETERMINISTIC,
+    Column,
+    Columns,
+    bartlett,
+    factor,
+    gathered,
+    lags_of,
+    least,
+    long_run_sum,
+    residuals,
+)
+
+LEVEL, CHANGE = Column(0, lag=1), Column(0, differences=1)
+LOCAL_TO_UNITY = {"constant": -7.0, "trend": -13.5}  # Elliott, Rothenberg and Stock (1996)
+
+
+def detrended(x: np.ndarray, deterministic: str) -> np.ndarray:
+    """The least-squares residuals of a system of one, as another."""
+    columns = (*DETERMINISTIC[deterministic], Column(0))
+    return residuals(x, columns, factor(x, columns))[None]
+
+
+def _gls_detrended(x: np.ndarray, deterministic: str) -> np.ndarray:
+    """Less the trend that least squares finds in the quasi-differences."""
+    length = x.shape[1]
+    terms = np.hstack([term.values(x, 0) for term in DETERMINISTIC[deterministic]])
+    root = 1 + LOCAL_TO_UNITY[deterministic] / length
+
+    def quasi_differences(values: np.ndarray) -> np.ndarray:
+        return np.concatenate([values[:1], values[1:] - root * values[:-1]])
+
+    slopes = np.einsum("kt,tr->kr", np.linalg.pinv(quasi_differences(terms)), quasi_differences(x[0]))
+    left = x - np.einsum("tk,kr->tr", terms, slopes)
+    is_rounding = np.abs(left).max(axis=1) <= 1e-12 * np.abs(x).max(axis=1)
+    return np.where(is_rounding, 0, left)
+
+
+class DickeyFuller(Tabulated):
+    """What tests on the regression Δxₜ = deterministic terms + (ρ − 1) xₜ₋₁ + Σ γⱼ Δxₜ₋ⱼ share."""
+
+    lags: Annotated[Plain[Order] | Mapping[Selection], plain_or_mapping()] = Field(
+        default=0, description="How many lagged differences, or how to select them. T values give T − 1 − lags rows."
+    )
+
+    usual_side = "lower"
+
+    @model_validator(mode="after")
+    def _selects_by_least_squares(self) -> Self:
+        if isinstance(self.lags, Selection):
+            self.lags.require_least_squares("lags")
+        return self
+
+    @property
+    def most_lags(self) -> int:
+        return self.lags.max if isinstance(self.lags, Selection) else self.lags
+
+    def require_rows(self, setting: Setting, terms: int) -> None:
+        spare = self.lags.spare_rows if isinstance(self.lags, Selection) else 1
+        setting.require_size(2 * self.most_lags + terms + 2 + spare, f"{self.type} with {self.most_lags} lags", "lags")
+
+    def footprint(self, setting: Setting) -> int:
+        return 4 * setting.size + (self.most_lags + 4) ** 2
+
+    def chosen_lags(self, x: np.ndarray, terms: Columns) -> np.ndarray | int:
+        if not isinstance(selection := self.lags, Selection):
+            return selection
+        fixed = len(terms) + 1
+        fitted = factor(x, (*terms, LEVEL, *lags_of([0], range(1, selection.max + 1), 1), CHANGE))
+        rows = range(fitted.rows, fitted.rows + 1)
+        penalties = penalty_factors(selection.criterion, selection.penalty, fixed, selection.max, rows)[0]
+        scores = [fitted.residual_squares(fixed + lags) * penalties[lags] for lags in selection.orders]
+        return selection.min + least(np.array(scores))
+
+    def _with_lags(self, x: np.ndarray, terms: Columns, lags: int, form: str) -> tuple[np.ndarray, int]:
+        refits = not isinstance(self.lags, Selection) or self.lags.refit
+        columns = (*terms, *lags_of([0], range(1, lags + 1), 1), LEVEL, CHANGE)
+        fitted = factor(x, columns, None if refits else self.most_lags + 1)
+        slope, standard_error = fitted.last_slope()
+        if form == "t":
+            return slope / standard_error, fitted.rows
+        short_run = fitted.coefficients(len(columns) - 1)[len(terms) : -1, 0].sum(axis=0)
+        return (fitted.rows + 1) * slope / (1 - short_run), fitted.rows
+
+    def regressed(self, x: np.ndarray, terms: Columns, lags: np.ndarray | int, form: str = "t") -> Values:
+        if isinstance(lags, int):
+            value, count = self._with_lags(x, terms, lags, form)
+            return Values(value[None], rows=count)
+        value, rows = np.empty((2, len(lags)))
+        for own in np.unique(lags).tolist():
+            columns = np.flatnonzero(lags == own)
+            found, rows[columns] = self._with_lags(gathered(x, columns), terms, own, form)
+            value[columns] = found[: len(columns)]
+        return Values(value[None], rows=rows)
+
+
+class Adf(DickeyFuller):
+    """The augmented Dickey–Fuller test of ρ = 1 in Δxₜ = deterministic terms + (ρ − 1) xₜ₋₁ + Σ γⱼ Δxₜ₋ⱼ + eₜ."""
+
+    deterministic: AnyCase[Literal["constant", "none", "trend"]] = Field(
+        default="constant", description="`trend` has a constant too."
+    )
+    detrend: AnyCase[Literal["ols", "gls"]] = Field(
+        default="ols", description="`gls` is the DF-GLS test of Elliott, Rothenberg and Stock (1996)."
+    )
+    form: AnyCase[Literal["t", "coefficient"]] = Field(
+        default="t", description="The t ratio, or n(ρ̂ − 1) / (1 − Σ γ̂ⱼ) with n one more than the rows."
+    )
+
+    @model_validator(mode="after")
+    def _has_a_trend_to_remove(self) -> Self:
+        if self.detrend == "gls" and self.deterministic == "none":
+            raise Invalid("has nothing to remove with `deterministic: none`", "detrend")
+        return self
+
+    def check(self, setting: Setting) -> None:
+        self.require_rows(setting, len(DETERMINISTIC[self.deterministic]))
+
+    def compute(self, data: Data) -> Values:
+        if self.detrend == "ols":
+            terms = DETERMINISTIC[self.deterministic]
+            return self.regressed(data.own, terms, self.chosen_lags(data.own, terms), self.form)
+        lags: np.ndarray | int = self.most_lags
+        if isinstance(self.lags, Selection):  # on least-squares residuals, as Perron and Qu (2007) advise
+            lags = self.chosen_lags(detrended(data.own, self.deterministic), ())
+        return self.regressed(_gls_detrended(data.own, self.deterministic), (), lags, self.form)
+
+    def from_table(self, setting: Setting, rows: np.ndarray | int) -> dict[float, np.ndarray | float]:
+        fewest_values = setting.size - self.most_lags
+        if self.form == "t" and self.detrend == "ols":
+            return critical_values.response_surface("adf", self.deterministic, 1, rows)
+        if self.form == "t":
+            is_tabulated = fewest_values > critical_values.FEWEST_GLS_ROWS
+            return critical_values.response_surface("adf_gls", self.deterministic, 1, rows) if is_tabulated else {}
+        if self.detrend == "gls" or fewest_values < critical_values.FULLER_SIZES[0]:
+            return {}
+        return critical_values.fuller(self.deterministic, rows + 1)
+
+    def description(self) -> str:
+        name = "DF-GLS" if self.detrend == "gls" else "Dickey–Fuller"
+        return f"the {name} {self.form} statistic, deterministic terms: {self.deterministic}, lags: {self.lags}"
+
+
+class Kpss(Tabulated):
+    """The test of stationarity of Kwiatkowski, Phillips, Schmidt and Shin (1992): Σ Sₜ² / (T² ω̂²).
+
+    Sₜ sums the residuals from the deterministic terms, and ω̂² is their long-run variance.
+    """
+
+    deterministic: AnyCase[Literal["constant", "trend"]] = Field(
+        default="constant", description="`trend` has a constant too."
+    )
+    lags: Order | None = Field(default=None, description="Of the Bartlett window; ⌊4 (T/100)^¼⌋ if absent.")
+
+    usual_side = "upper"
+
+    def check(self, setting: Setting) -> None:
+        needed = max((self.lags or 0) + 1, len(DETERMINISTIC[self.deterministic]) + 2)
+        setting.require_size(needed, f"kpss with {self._lags(setting.size)} lags", "lags")
+
+    def _lags(self, length: int) -> int:
+        return int(4 * (length / 100) ** 0.25) if self.lags is None else self.lags
+
+    def compute(self, data: Data) -> Values:
+        columns = (*DETERMINISTIC[self.deterministic], Column(0))
+        fitted = factor(data.own, columns)
+        left = residuals(data.own, columns, fitted)
+        sums = np.cumsum(left, axis=0)
+        value = np.einsum("tr,tr->r", sums, sums) / (len(left) * long_run_sum(left, bartlett(self._lags(len(left)))))
+        return Values(np.where(fitted.upper[-1, -1] > 0, value, np.nan)[None])
+
+    def from_table(self, setting: Setting, rows: np.ndarray | int) -> dict[float, np.ndarray | float]:
+        return critical_values.response_surface("kpss", self.deterministic, 1, rows)
+
+    def description(self) -> str:
+        lags = "⌊4 (T/100)^¼⌋" if self.lags is None else self.lags
+        return f"the KPSS statistic, deterministic terms: {self.deterministic}, lags: {lags}"
