@@ -88,3 +88,13 @@ def test_syuhada():
     figure = mcsim.load("results/syuhada/figure3")
     assert_cross_checked(figure, "kept", "0.002 0.000", 50_000, term="share")
     assert Path("results/syuhada/figure3/figures/density.png").exists()
+
+
+def test_dickey_fuller():
+    verdicts = reproduce("dickey-fuller", "")
+    assert verdicts == {("t ratio", "match"): 36, ("Coefficient", "match"): 34, ("Coefficient", "differs"): 2}
+
+
+def test_diebold_mariano():
+    verdicts = reproduce("diebold-mariano", "4")
+    assert verdicts.total() == 126 and verdicts["Table 4", "match"] >= 126 - 18 - 9  # all but the two noted groups
