@@ -61,7 +61,9 @@ def test_the_spec_reference_is_current():
 
 @pytest.mark.parametrize("spec", sorted(ROOT.glob("experiments/examples/*.yaml")), ids=lambda spec: spec.stem)
 def test_an_example_runs(spec):
-    results = mcsim.run(spec, replications=40, workers=1, progress=False)
+    assert f"({spec.name})" in (spec.parent / "README.md").read_text()
+    count = 400 if "size_adjusted_power" in spec.read_text() else 40
+    results = mcsim.run(spec, replications=count, workers=1, progress=False)
     assert all(row["value"] is not None and not row["failures"] for row in rows(results))
 
 
