@@ -1,4 +1,4 @@
-"""`python -m benchmarks [peers] [floor] [scaling] [process] [profile] [assembly]` prints Markdown tables."""
+"""`python -m benchmarks [peers] [tests_and_systems] [floor] [scaling] [process] [profile] [assembly]` prints Markdown tables."""
 
 import os
 import platform
@@ -12,7 +12,7 @@ import numba
 import numpy as np
 
 from benchmarks.limits import floor, process, profile, scaling
-from benchmarks.peers import peers
+from benchmarks.peers import peers, tests_and_systems
 
 
 def assembly():
@@ -22,7 +22,7 @@ def assembly():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (peers, floor, scaling, process, profile, assembly)}
+    parts = {part.__name__: part for part in (peers, tests_and_systems, floor, scaling, process, profile, assembly)}
     versions = f"Python {platform.python_version()}, NumPy {np.__version__}, numba {numba.__version__}"
     print(f"{platform.machine()}, {os.cpu_count()} cores, {versions}")
     for name in sys.argv[1:] or parts:

@@ -39,6 +39,29 @@ def w3_statsforecast(rng):
     return (future - ARIMA(order=(1, 0, 1), method="ML").forecast(x, 5)["mean"])[:, None] ** 2
 
 
+def w5_statsmodels(rng):
+    from statsmodels.tsa.stattools import adfuller
+
+    with warnings.catch_warnings(action="ignore"):
+        return np.array([[adfuller(rng.standard_normal(100).cumsum(), 4, "ct", autolag=None)[0]]])
+
+
+def w6_statsmodels(rng):
+    """statsmodels has no direct VAR, so that half is NumPy's least squares."""
+    from statsmodels.tsa.api import VAR
+
+    from benchmarks.workloads import VAR_LAGS
+
+    (first, second), x = np.array(VAR_LAGS), rng.standard_normal((104, 3))
+    x[1] += first @ x[0]
+    for t in range(2, 104):
+        x[t] += first @ x[t - 1] + second @ x[t - 2]
+    iterated = VAR(x[:100]).fit(2).forecast(x[98:100], 4)
+    design = np.column_stack([np.ones(99), x[1:100], x[:99]])
+    direct = [design[-1] @ np.linalg.lstsq(design[:-h], x[1 + h : 100])[0] for h in range(1, 5)]
+    return np.vstack([x[100:] - iterated, x[100:] - direct]).T.reshape(24, 1) ** 2
+
+
 def timed(batch, seconds, seed):
     """Seconds per replication, and the squared errors, from calling `batch` for about this long."""
     rng = np.random.Generator(np.random.SFC64(seed))

@@ -10,15 +10,15 @@ import numpy as np
 
 from benchmarks import loop_peers, numpy_peers, timing
 from benchmarks.timing import header, row
-from benchmarks.workloads import W1, W2, W3
+from benchmarks.workloads import W1, W2, W3, W4, W5, W6
 
 HERE = Path(__file__).parent
 STATSFORECAST = Path(sys.prefix) / "statsforecast"
 SECONDS = 1.5  # for a peer, in each round
-AGREE_WITHIN = 4  # standard errors, for the largest of up to 16 differences
+AGREE_WITHIN = 4  # standard errors, for the largest of up to 24 differences
 
 
-# A peer is a function from a seed to (seconds per replication, squared errors), or None if it is not installed.
+# A peer is a function from a seed to (seconds per replication, scores), or None if it is not installed.
 
 
 def _python(batch, needs="numpy"):
@@ -44,8 +44,8 @@ def _compare(name, spec, count, peers):
 
     def timer(label):
         def once():
-            each, squared = present[label](len(scores[label]))
-            scores[label].append(squared)
+            each, found = present[label](len(scores[label]))
+            scores[label].append(found)
             return each
 
         return once
@@ -54,11 +54,12 @@ def _compare(name, spec, count, peers):
     summary = timing.run(spec, count)[1].summary
     row(name, "mcsim", f"{np.median(ours) * 1e6:.2f}", "", "")
     for label, each in zip(present, theirs, strict=True):
-        squared = np.hstack(scores[label])
-        value, mcse = (summary[column].to_numpy()[: len(squared)] for column in ("value", "mcse"))
+        found = np.hstack(scores[label])
+        value, mcse = (summary[column].to_numpy()[: len(found)] for column in ("value", "mcse"))
         # A squared normal error has sd √2 × its mean, which is steadier than a slow peer's few scores.
-        spread = np.maximum(squared.std(axis=1), np.sqrt(2) * value) / np.sqrt(squared.shape[1])
-        z = np.abs((squared.mean(axis=1) - value) / np.hypot(spread, mcse)).max()
+        least = np.sqrt(2) * value if spec["measures"] == ["msfe"] else 0
+        spread = np.maximum(found.std(axis=1), least) / np.sqrt(found.shape[1])
+        z = np.abs((found.mean(axis=1) - value) / np.hypot(spread, mcse)).max()
         row(name, label, f"{np.median(each) * 1e6:,.1f}", f"{np.median(each / ours):,.1f}", f"{z:.1f}")
         if z > AGREE_WITHIN:
             sys.exit(f"{label} and mcsim disagree on {name}")
@@ -81,3 +82,12 @@ def peers():
     )
     statsmodels = _python(loop_peers.w3_statsmodels, "statsmodels")
     _compare("W3", W3, 60_000, {"R": _r("w3"), "statsforecast": statsforecast, "statsmodels": statsmodels})
+
+
+def tests_and_systems():
+    header("workload", "program", "µs per replication", "× mcsim's time", "largest z against mcsim")
+    bootstraps = {"NumPy, any order": numpy_peers.w4_any_order, "NumPy, by hand for order 2": numpy_peers.w4_by_hand}
+    _compare("W4", W4, 10_000, {label: _python(peer) for label, peer in bootstraps.items()})
+    loops = [_python(loop, "statsmodels") for loop in (loop_peers.w5_statsmodels, loop_peers.w6_statsmodels)]
+    _compare("W5", W5, 4_000_000, {"NumPy": _python(numpy_peers.w5), "statsmodels": loops[0]})
+    _compare("W6", W6, 600_000, {"NumPy": _python(numpy_peers.w6), "statsmodels": loops[1]})
