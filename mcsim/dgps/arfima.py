@@ -1,5 +1,6 @@
 """The fractionally integrated process."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Self
@@ -11,11 +12,31 @@ from mcsim import kernels
 from mcsim.base import limits
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import Coefficients, Number
+from mcsim.base.lazy import cached_property
 from mcsim.dgps.base import lagged, written
 from mcsim.dgps.simulated import Simulated
 from mcsim.kernels.streams import Streams, padded
 from mcsim.theory import processes
 from mcsim.theory.processes import Law
+
+
+def _convolved(block: np.ndarray, before: np.ndarray, weights: np.ndarray, after: np.ndarray) -> np.ndarray:
+    return kernels.convolution.convolve(block, before, weights, after, kernels.convolution.tree_of_roots(len(block)))
+
+
+def _fractional_noise(d: float, sd: float, past: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+    """Continue `past` with these shocks. Without an ARMA part, Hosking's recursion is x = (ψ ∗ (b·s·e)) / b.
+
+    ψ are the weights of (1 − B)⁻ᵈ, b(t) ∝ Γ(t − d + 1) / t!, and s(t) is the one-step error's sd after t values.
+    """
+    known, length = len(past), len(past) + len(shocks)
+    t = np.arange(1, length)
+    b = np.cumprod(np.r_[1.0, (t - d) / t])
+    s = sd * np.sqrt(np.cumprod(np.r_[math.gamma(1 - 2 * d) / math.gamma(1 - d) ** 2, 1 - (d / (t - d)) ** 2]))
+    if known:  # after a break: the shocks that would have made the past under these parameters
+        implied = _convolved(past, b, processes.fractional_differencing(d, known), 1 / (b * s))
+        shocks = np.concatenate([implied, shocks])
+    return _convolved(shocks, b * s, processes.fractional_differencing(-d, length), 1 / b)[known:]
 
 
 class Arfima(Simulated):
@@ -47,6 +68,15 @@ class Arfima(Simulated):
     def starts_stationary(self) -> bool:
         return True
 
+    @cached_property
+    def _has_arma_part(self) -> bool:
+        return any(any(regime.ar + regime.ma) for regime in self.regimes)
+
+    @property
+    def shares_paths(self) -> bool:
+        """The last bits of a convolution depend on the length of the whole path."""
+        return self._has_arma_part and super().shares_paths
+
     def _fractional(self) -> Law:
         short = processes.arma_law(np.array(self.ar, float), np.array(self.ma, float), self.sd, 0)
         d = self.d - self._sums
@@ -57,16 +87,28 @@ class Arfima(Simulated):
 
     def check(self, size: int, length: int) -> None:
         super().check(size, length)
-        if self.burn_in + length > limits.LONG_MEMORY_LENGTH:
-            raise Invalid(f"an ARFIMA path has a limit of {limits.LONG_MEMORY_LENGTH:,} values")
+        if self._has_arma_part and self.burn_in + length > limits.LONG_MEMORY_LENGTH:
+            raise Invalid(f"an ARFIMA path with `ar` or `ma` has a limit of {limits.LONG_MEMORY_LENGTH:,} values")
 
     def cost(self, length: int) -> float:
-        return 1e-10 * (self.burn_in + length) ** 2 + super().cost(length)
+        whole = self.burn_in + length
+        return super().cost(length) + (1e-10 * whole**2 if self._has_arma_part else 2e-8 * whole * len(self.regimes))
 
-    def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
+    def _by_recursion(self, shocks: np.ndarray, ends: np.ndarray) -> np.ndarray:
         if (key := ("autocovariances", int(ends[-1]))) not in self._memo:
             self._memo[key] = np.array([regime._fractional().autocovariances(key[1]) for regime in self.regimes])
-        values = kernels.simulate.durbin_levinson(shocks[0], ends, self._memo[key])
+        return kernels.simulate.durbin_levinson(shocks, ends, self._memo[key])
+
+    def _by_convolution(self, shocks: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        values = shocks[:0]
+        for regime, end in zip(self.regimes, ends, strict=True):
+            if end > len(values):
+                more = _fractional_noise(regime.d - regime._sums, regime.sd, values, shocks[len(values) : end])
+                values = np.concatenate([values, more]) if len(values) else more
+        return values
+
+    def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
+        values = (self._by_recursion if self._has_arma_part else self._by_convolution)(shocks[0], ends)
         for regime, begin, end in zip(self.regimes, [0, *ends], ends, strict=False):
             values[begin:end] += regime.mean if streams else 0
             if regime._sums:

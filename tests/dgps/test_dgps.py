@@ -181,6 +181,7 @@ EXACTLY_SCORED = {
     "seasonal": {"type": "arima", "d": 1, "seasonal": {"period": 2, "ma": [0.5], "d": 1}},
     "holt": {"type": "holt", "irregular_sd": 1, "level_sd": 0.5, "slope_sd": 0.2, "slope": 1},
     "arfima": {"type": "arfima", "d": 0.7, "ar": [0.3]},
+    "fractional noise": {"type": "arfima", "d": 0.3, "breaks": {"at": 31, "d": 0.8, "sd": 2}},
     "break at the origin": {"type": "arima", "ar": [0.5], "breaks": {"at": "origin", "ar": [0.9], "sd": 2, "mean": 1}},
     "break in the horizon": {"type": "arima", "ma": [0.5], "breaks": {"at": 31, "ma": [-0.9], "sd": 2}},
     "trend and outliers": {"type": "arima", "trend": {"slope": 0.1}, "outliers": {"size": 4, "probability": 0.1}},
