@@ -7,7 +7,7 @@ A model is its partial autocorrelations, p for the AR part and q for the MA part
 from typing import NamedTuple
 
 from mcsim.kernels.algebra import ar_autocovariances, step_up
-from mcsim.kernels.jit import helper, inline
+from mcsim.kernels.jit import allocator, helper, inline
 from mcsim.kernels.lanes import Array, Lanes, splat, vector, where
 
 
@@ -28,7 +28,7 @@ class Model(NamedTuple):
     variances: Array
 
 
-@helper
+@allocator
 def allocate(p: int, q: int, n: int) -> Model:
     size = max(p, q, 1)
     return Model(

@@ -16,7 +16,7 @@ The objective should be of order 1, such as a log variance; NaN or infinity mark
 import numpy as np
 
 from mcsim.kernels import NOT_CONVERGED, OK
-from mcsim.kernels.jit import helper, inline
+from mcsim.kernels.jit import allocator, helper, inline
 from mcsim.kernels.lanes import Array, Lanes, any_lane, matrix, maximum, minimum, splat, where
 
 # Rows of a search. The inverse Hessian fills the rows from INVERSE on.
@@ -29,7 +29,7 @@ MOST_ROUNDS = 600
 NUDGE = 1e-7  # for forward differences
 
 
-@helper
+@allocator
 def start(size: int) -> Array:
     return matrix(INVERSE + size, max(size, 1))
 

@@ -21,7 +21,7 @@ from numba.extending import intrinsic, lower_builtin, lower_cast, models, regist
 from numba.np.arrayobj import populate_array
 
 from mcsim.kernels import WIDTH
-from mcsim.kernels.jit import helper
+from mcsim.kernels.jit import allocator
 
 # For annotations: mypy cannot follow numba's types.
 Lanes = Any
@@ -228,12 +228,12 @@ def prefetch(typing_context: Any, block: Any, row: Any, group: Any) -> Any:
     return types.void(block, types.intp, types.intp), emit
 
 
-@helper
+@allocator
 def vector(size: int) -> Array:
     """Zeroed working space for one group of replications."""
     return lanes(np.zeros(size * WIDTH))
 
 
-@helper
+@allocator
 def matrix(rows: int, columns: int) -> Array:
     return lanes(np.zeros((rows, columns * WIDTH)))

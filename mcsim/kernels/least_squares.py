@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.kernels.algebra import backward, dot, factorise, forward
-from mcsim.kernels.jit import helper, inline, kernel
+from mcsim.kernels.jit import allocator, helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, matrix, maximum, prefetch, splat, vector, where
 
 PAD = 2
@@ -36,7 +36,7 @@ class Space(NamedTuple):
     variance: Array
 
 
-@helper
+@allocator
 def allocate(n: int, constant: int, leads: int, highest: int, width: int) -> tuple[Space, tuple[Array, Array, Array]]:
     size = constant + max(highest, 1)
     rules, orders, variances = np.zeros((leads, 1 + highest, width)), np.zeros((leads, width)), np.zeros((leads, width))

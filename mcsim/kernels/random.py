@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from mcsim.kernels import WIDTH
-from mcsim.kernels.jit import helper, inline, kernel
+from mcsim.kernels.jit import allocator, helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, Words, any_lane, as_floats, lanes, neighbours, prefetch
 
 U = np.uint64
@@ -93,7 +93,7 @@ def fill_bits(key: Array, first: int, bits: Array) -> None:
         out[max(t, 0)] = output
 
 
-@helper
+@allocator
 def working_space(length: int) -> tuple[Array, Array, Array]:
     """For `fill_normals`: the draws, their bits, and the times at which some need finishing."""
     return np.zeros(length * WIDTH), np.zeros(max(length, 3) * WIDTH, U), np.zeros(length + 1, U)
