@@ -138,7 +138,7 @@ class Arma(Estimator):
         return ", ".join([*parts, "with a mean" if self.intercept else "without a mean"])
 
     def cost(self, size: int, leads: int) -> float:
-        return sum(3e-8 * size * (p + q + 0.5) ** 3 for p, q in self._candidates)
+        return sum(2e-8 * size * (p + q + 0.5) ** 3 for p, q in self._candidates)
 
     def weight_count(self, size: int) -> int:
         return min(size, SHOWN_WEIGHTS)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from mcsim.kernels import NOT_CONVERGED, OK, bfgs
+from mcsim.kernels import NOT_CONVERGED, OK, WIDTH, bfgs
 from mcsim.kernels.algebra import load
 from mcsim.kernels.arma_filter import Model, allocate, next_value, run, run_conditional
-from mcsim.kernels.bfgs import BEST, GRADIENT, NUDGE, STATUS, TRIAL, VALUE, bounded
-from mcsim.kernels.jit import helper, kernel
+from mcsim.kernels.bfgs import BEST, GRADIENT, NUDGE, RUNNING, STATUS, TRIAL, VALUE, bounded
+from mcsim.kernels.jit import allocator, helper, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, log, splat, sqrt, vector, where
 
 ML, ULS, CSS = 0, 1, 2
@@ -31,27 +31,51 @@ def _objective(model: Model, free: Array, series: Array, centre: bool, method: i
 
 
 @helper
-def _descend(search: Array, model: Model, free: Array, series: Array, centre: bool, method: int) -> None:
-    """Forward differences are cheap; central ones then finish, since near a unit root the first are too rough."""
-    bfgs.restart(search, 0.125)
-    central = False
-    while True:
-        for i in range(len(free)):
-            free[i] = search[TRIAL, i]
-        value = _objective(model, free, series, centre, method)[0]
-        for i in range(len(free)):
-            free[i] = search[TRIAL, i] + (WIDE_NUDGE if central else NUDGE)
-            above = _objective(model, free, series, centre, method)[0]
-            search[GRADIENT, i] = (above - value) / NUDGE
-            if central:
-                free[i] = search[TRIAL, i] - WIDE_NUDGE
-                search[GRADIENT, i] = (above - _objective(model, free, series, centre, method)[0]) / (2 * WIDE_NUDGE)
-            free[i] = search[TRIAL, i]
-        if not bfgs.advance(search, value):
-            if central:
-                return
-            central = True
-            bfgs.resume(search)
+def _step(search: Array, model: Model, free: Array, series: Array, centre: bool, method: int, central: bool) -> None:
+    """One round of the search, with the gradient by forward or central differences."""
+    for i in range(len(free)):
+        free[i] = search[TRIAL, i]
+    value = _objective(model, free, series, centre, method)[0]
+    for i in range(len(free)):
+        free[i] = search[TRIAL, i] + (WIDE_NUDGE if central else NUDGE)
+        above = _objective(model, free, series, centre, method)[0]
+        search[GRADIENT, i] = (above - value) / NUDGE
+        if central:
+            free[i] = search[TRIAL, i] - WIDE_NUDGE
+            search[GRADIENT, i] = (above - _objective(model, free, series, centre, method)[0]) / (2 * WIDE_NUDGE)
+        free[i] = search[TRIAL, i]
+    bfgs.advance(search, value)
+
+
+@helper
+def _copy_lane(target: Array, to: int, source: Array, lane: int) -> None:
+    """Both are plain numbers, flat in (entry, lane) order."""
+    for i in range(0, len(target), WIDTH):
+        target[i + to] = source[i + lane]
+
+
+@allocator
+def _descend(searches: Array, centred: Array, model: Model, centre: bool, method: int, central: bool) -> None:
+    """Take every search to its end. They differ tenfold in length, so a lane that finishes one takes up the next.
+
+    Both arrays are plain, with a first axis for the group; the groups of `centred` repeat for each attempt.
+    """
+    search, series = np.zeros(searches.shape[1:]), np.zeros(centred.shape[1])
+    free, held = vector(model.p + model.q), np.zeros(WIDTH, np.int64)
+    total, taken, finished = len(searches) * WIDTH, 0, 0
+    while finished < total:
+        for lane in range(WIDTH):
+            if search[STATUS, lane] != RUNNING and taken < total:
+                for row in range(len(search)):
+                    _copy_lane(search[row], lane, searches[taken // WIDTH, row], taken % WIDTH)
+                _copy_lane(series, lane, centred[taken // WIDTH % len(centred)], taken % WIDTH)
+                held[lane], taken = taken, taken + 1
+        _step(lanes(search), model, free, lanes(series), centre, method, central)
+        for lane in range(WIDTH):
+            if search[STATUS, lane] != RUNNING and held[lane] >= 0:
+                for row in range(len(search)):
+                    _copy_lane(searches[held[lane] // WIDTH, row], held[lane] % WIDTH, search[row], lane)
+                held[lane], finished = -1, finished + 1
 
 
 @kernel
@@ -61,30 +85,38 @@ def fit(block: Array, p: int, q: int, centre: bool, method: int, starts: Array) 
     Returns the models, and (objective, residual variance, status) by replication.
     """
     n, width = block.shape
+    groups = width // WIDTH
     models, outcomes = np.zeros((1 + p + q, width)), np.zeros((3, width))
     z, fitted, outcome = lanes(block), lanes(models), lanes(outcomes)
-    series, free, winner = vector(n), vector(p + q), vector(p + q)
-    model, search = allocate(p, q, n), bfgs.start(p + q)
-    for g in range(z.shape[1]):
-        sample_mean = load(z, g, series, centre)
-        best = splat(np.inf)
-        for attempt in range(starts.shape[0]):
-            least = splat(np.inf)
-            for candidate in range(starts.shape[1]):
-                for i in range(p + q):
-                    free[i] = starts[attempt, candidate, i]
-                value = _objective(model, free, series, centre, method)[0]
-                for i in range(p + q):
-                    search[TRIAL, i] = where(value < least, free[i], search[TRIAL, i])
-                least = where(value < least, value, least)
-            _descend(search, model, free, series, centre, method)
-            better = (search[STATUS, 0] == OK) & (search[VALUE, 0] < best)
-            best = where(better, search[VALUE, 0], best)
+    centred = np.zeros((groups, n * WIDTH))
+    searches = np.zeros((len(starts) * groups, bfgs.INVERSE + p + q, max(p + q, 1) * WIDTH))
+    series, every, free, model = lanes(centred), lanes(searches), vector(p + q), allocate(p, q, n)
+    for k in range(len(every)):
+        attempt, g, search, least = k // groups, k % groups, every[k], splat(np.inf)
+        fitted[0, g] = load(z, g, series[g], centre)
+        for candidate in range(starts.shape[1]):
             for i in range(p + q):
-                winner[i] = where(better, search[BEST, i], winner[i])
-        outcome[0, g], outcome[1, g], mean = _objective(model, winner, series, centre, method)
+                free[i] = starts[attempt, candidate, i]
+            value = _objective(model, free, series[g], centre, method)[0]
+            for i in range(p + q):
+                search[TRIAL, i] = where(value < least, free[i], search[TRIAL, i])
+            least = where(value < least, value, least)
+        bfgs.restart(search, 0.125)
+    # Forward differences are cheap; central ones then finish, since near a unit root the first are too rough.
+    for central in (False, True):
+        for k in range(len(every)):
+            bfgs.resume(every[k])
+        _descend(searches, centred, model, centre, method, central)
+    for g in range(groups):
+        best = splat(np.inf)
+        for k in range(g, len(every), groups):
+            better = (every[k, STATUS, 0] == OK) & (every[k, VALUE, 0] < best)
+            best = where(better, every[k, VALUE, 0], best)
+            for i in range(p + q):
+                free[i] = where(better, every[k, BEST, i], free[i])
+        outcome[0, g], outcome[1, g], mean = _objective(model, free, series[g], centre, method)
         outcome[2, g] = where(best < np.inf, OK, NOT_CONVERGED)
-        fitted[0, g] = sample_mean + mean
+        fitted[0, g] += mean
         for i in range(p + q):
             fitted[1 + i, g] = model.partials[i]
     return models, outcomes
