@@ -15,6 +15,7 @@ from numba.core.runtime import rtsys
 
 from mcsim.base.errors import RunError
 from mcsim.base.locks import can_lock
+from mcsim.kernels.compiler import Pipeline
 
 if numba.config.DISABLE_JIT:
     raise RunError("mcsim's kernels exist only as compiled code; unset NUMBA_DISABLE_JIT")
@@ -54,7 +55,7 @@ def _cache_folder() -> Path | None:
 
 CACHE = _cache_folder()
 notices: set[str] = set()  # about the cache, for the run to pass on
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": Pipeline}
 
 
 def helper(function: Function) -> Function:

@@ -1,0 +1,48 @@
+"""What LLVM does with a kernel, where numba's defaults cost time to compile and gain none at run time.
+
+numba optimises each helper three times and makes machine code of it, and does it all again in every caller. It also
+unrolls loops, though one step on lanes is already several instructions, and most loops are too short to gain.
+"""
+
+from types import SimpleNamespace
+from typing import Any
+
+from llvmlite import binding
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+
+class _KernelCode(JITCodeLibrary):
+    """Optimised once, together with its helpers."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        options = binding.create_pipeline_tuning_options(3)
+        options.loop_unrolling, options.slp_vectorization = False, False
+        builder = binding.create_pass_builder(self._codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
+class _HelperCode(_KernelCode):
+    """Only linked into its callers, so it needs no machine code, nor a Python environment to run in."""
+
+    codegen = SimpleNamespace(set_env=lambda name, environment: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+
+class Pipeline(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        kind = _HelperCode if self.state.flags.no_cpython_wrapper else _KernelCode
+        self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
