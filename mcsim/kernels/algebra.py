@@ -19,6 +19,17 @@ def dot(a: Array, i: int, b: Array, j: int, count: int) -> Lanes:
 
 
 @inline
+def two_dots(a: Array, i: int, b: Array, j: int, k: int, count: int) -> tuple[Lanes, Lanes]:
+    """`dot` from b[j] and from b[k], which share the loads of `a`. A third sum would not fit in the registers."""
+    first, second = splat(0.0), splat(0.0)
+    for t in range(count):
+        value = a[np.uint64(i + t)]
+        first += value * b[np.uint64(j + t)]
+        second += value * b[np.uint64(k + t)]
+    return first, second
+
+
+@inline
 def load(block: Array, g: int, series: Array, centre: bool) -> Lanes:
     """Copy group g of a block into `series`, less its mean if asked. Returns what was subtracted."""
     n = block.shape[0]

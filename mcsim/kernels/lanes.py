@@ -213,11 +213,14 @@ def neighbours(typing_context: Any, table: Any, words: Any, start: Any, mask: An
 
 @intrinsic
 def prefetch(typing_context: Any, block: Any, row: Any, group: Any) -> Any:
-    """Start fetching block[row, group]. Hardware does not foresee a walk down a column; any address is safe."""
+    """Start fetching block[row, group]. Hardware does not foresee a walk down a column; any address is safe.
+
+    With more axes, `row` counts through all but the last.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         array = context.make_array(block)(context, builder, values[0])
-        position = builder.add(builder.mul(values[1], builder.extract_value(array.shape, 1)), values[2])
+        position = builder.add(builder.mul(values[1], builder.extract_value(array.shape, block.ndim - 1)), values[2])
         start = builder.bitcast(builder.gep(array.data, [position]), cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INDEX, _INDEX, _INDEX])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.kernels.algebra import backward, dot, factorise, forward
+from mcsim.kernels.algebra import backward, dot, factorise, forward, two_dots
 from mcsim.kernels.jit import allocator, helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, matrix, maximum, prefetch, splat, vector, where
 
@@ -64,8 +64,8 @@ def load_levels(block: Array, g: int, constant: int, y: Array, u: Array) -> Lane
     for t in range(n):
         value = block[t, g] - centre
         prefetch(block, t, g + 1)
-        y[PAD + t] = value
-        u[PAD + t] = value - previous
+        y[np.uint64(PAD + t)] = value
+        u[np.uint64(PAD + t)] = value - previous
         previous = value
     return centre
 
@@ -109,7 +109,7 @@ def store_rule(beta: Array, constant: int, order: int, centre: Lanes, rule: Arra
         weight = -difference
 
 
-@helper
+@inline
 def _products(y: Array, u: Array, first: int, last: int, leads: int, uu: Array, yu: Array) -> None:
     """Over t = first … last: uu[i, j] = Σ uₜ₊ₗ₋ᵢ uₜ₊ₗ₋ⱼ (i ≥ j) and yu[i] = Σ yₜ uₜ₊ₗ₋ᵢ, with l = leads.
 
@@ -117,8 +117,10 @@ def _products(y: Array, u: Array, first: int, last: int, leads: int, uu: Array, 
     """
     count, size = last - first + 1, len(yu)
     head, tail = first + leads, last + leads + 1
+    for i in range(0, size, 2):
+        j = min(i + 1, size - 1)
+        uu[i, 0], uu[j, 0] = two_dots(u, head, u, head - i, head - j, count)
     for i in range(size):
-        uu[i, 0] = dot(u, head, u, head - i, count)
         for j in range(1, i + 1):
             uu[i, j] = uu[i - 1, j - 1] + u[head - i] * u[head - j] - u[tail - i] * u[tail - j]
     yu[0] = dot(y, first, u, head, count)
@@ -127,16 +129,17 @@ def _products(y: Array, u: Array, first: int, last: int, leads: int, uu: Array, 
         yu[i] = moved + uu[max(i, leads), min(i, leads)]
 
 
-@helper
-def _normal_equations(
-    y: Array, first: int, last: int, constant: int, uu: Array, yu: Array, gram: Array, cross: Array
-) -> None:
-    """X′X in `gram`; for each lead, X′target and then target′target in `cross`."""
-    leads, size, level = cross.shape[0], gram.shape[0], constant
+@inline
+def _normal_equations(space: Space, first: int, last: int, constant: int, uu: Array, yu: Array) -> None:
+    """Fill `space.sums` from rows `first` … `last`."""
+    y, size, level = space.y, len(space.beta), constant
+    gram, cross, leads = space.sums[:size], space.sums[size:], len(space.sums) - size
+    _products(y, space.u, first, last, leads, uu, yu)
     total, squares = splat(0.0), splat(0.0)
     for t in range(first, last + 1):
-        total += y[t]
-        squares += y[t] * y[t]
+        value = y[np.uint64(t)]
+        total += value
+        squares += value * value
     gram[0, 0] = last - first + 1
     gram[level, 0] = total
     gram[level, level] = squares
@@ -160,7 +163,7 @@ def _normal_equations(
                 cross[h, i] += cross[h - 1, i]
 
 
-@helper
+@inline
 def _best_order(
     gram: Array, cross: Array, constant: int, penalties: Array, orders: tuple[Lanes, Lanes], rows: Lanes, space: Space
 ) -> tuple[Lanes, Lanes]:
@@ -210,7 +213,7 @@ def _add_early_rows(space: Space, first: int, lead: int, constant: int, highest:
         add_row(longer, row, size + 1, 1.0)
 
 
-@helper
+@inline
 def solve_leads(space: Space, first: int, last: int, centre: Lanes, options: tuple, penalties: Array, g: int) -> None:
     """From `space.sums` over rows `first` … `last`, which the longest lead has, fill column g of the results."""
     constant, lowest, first_lead, refit = options
@@ -219,13 +222,13 @@ def solve_leads(space: Space, first: int, last: int, centre: Lanes, options: tup
     gram, cross = space.sums[:size], space.sums[size:]
     for h in range(leads - 1, first_lead - 2, -1):
         t = last + leads - h  # the row that the next lead down has as well
-        rows = splat(t - first)
-        chosen, rss = _best_order(gram, cross[h], constant, penalties[h], (splat(lowest), splat(highest)), rows, space)
-        if refit:
-            _add_early_rows(space, first, h + 1, constant, highest, chosen)
-            rows += highest - chosen
-            longer = space.longer
-            _, rss = _best_order(longer, longer[size], constant, penalties[h], (chosen, chosen), rows, space)
+        rows, orders, sums, targets = splat(t - first), (splat(lowest), splat(highest)), gram, cross[h]
+        for is_refit in range(1 + refit):
+            if is_refit:
+                _add_early_rows(space, first, h + 1, constant, highest, orders[0])
+                rows, sums, targets = rows + (highest - orders[0]), space.longer, space.longer[size]
+            chosen, rss = _best_order(sums, targets, constant, penalties[h], orders, rows, space)
+            orders = chosen, chosen
         store_rule(space.beta, constant, highest, centre, space.rule, h, g)
         space.order[h, g], space.variance[h, g] = chosen, rss / rows
         if h > 0:
@@ -245,12 +248,11 @@ def fit(block: Array, penalties: Array, options: tuple) -> tuple[Array, Array, A
     n, width = block.shape
     leads, highest, constant = penalties.shape[0], penalties.shape[1] - 1, options[0]
     space, results = allocate(n, constant, leads, highest, width)
-    size, spread = len(space.beta), leads + max(highest - 1, 1)
+    spread = leads + max(highest - 1, 1)
     z, uu, yu = lanes(block), matrix(spread, spread), vector(spread)
     first, last = PAD + highest - 1, PAD + n - 1 - leads
     for g in range(z.shape[1]):
         centre = load_levels(z, g, constant, space.y, space.u)
-        _products(space.y, space.u, first, last, leads, uu, yu)
-        _normal_equations(space.y, first, last, constant, uu, yu, space.sums[:size], space.sums[size:])
+        _normal_equations(space, first, last, constant, uu, yu)
         solve_leads(space, first, last, centre, options, penalties, g)
     return results

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mcsim.kernels.algebra import COLLINEAR, ar_autocovariances, dot, load, step_up
+from mcsim.kernels.algebra import COLLINEAR, ar_autocovariances, dot, load, step_up, two_dots
 from mcsim.kernels.jit import kernel
-from mcsim.kernels.lanes import Array, lanes, matrix, maximum, splat, vector, where
+from mcsim.kernels.lanes import Array, lane_max, lanes, matrix, maximum, splat, vector, where
 
 
 @kernel
@@ -12,11 +12,13 @@ def autocovariances(block: Array, centre: bool, lags: int) -> tuple[Array, Array
     """γₖ = Σ (zₜ − mean)(zₜ₊ₖ − mean) / T for k = 0 … lags, and the mean (0 unless `centre`)."""
     n, width = block.shape
     gammas, means = np.zeros((lags + 1, width)), np.zeros(width)
-    z, gamma, mean, series = lanes(block), lanes(gammas), lanes(means), vector(n)
+    z, gamma, mean, series = lanes(block), lanes(gammas), lanes(means), vector(n + 1)  # it ends in a zero
     for g in range(z.shape[1]):
         mean[g] = load(z, g, series, centre)
-        for k in range(lags + 1):
-            gamma[k, g] = dot(series, 0, series, k, n - k) / n
+        for k in range(0, lags + 1, 2):
+            this, following = two_dots(series, 0, series, k, k + 1, n - k)
+            gamma[min(k + 1, lags), g] = following / n
+            gamma[k, g] = this / n
     return gammas, means
 
 
@@ -47,7 +49,7 @@ def burg(block: Array, centre: bool, lags: int) -> tuple[Array, Array]:
 
 @kernel
 def solve(gammas: Array, means: Array, penalties: Array, lowest: int, first_lead: int) -> tuple[Array, ...]:
-    """Solve Γₚ b = (γₕ, …, γₕ₊ₚ₋₁) for every order and lead, by Levinson's recursion, and keep the best.
+    """Solve Γₚ b = (γₕ, …, γₕ₊ₚ₋₁) for every order and lead, by Schur's recursion, and keep the best.
 
     As in `least_squares.fit`; but `penalties` is (window, lead, order), for windows that lie side by side.
     """
@@ -57,40 +59,44 @@ def solve(gammas: Array, means: Array, penalties: Array, lowest: int, first_lead
     orders, variances = np.zeros((leads, width)), np.zeros((leads, width))
     source, mean = lanes(gammas), lanes(means)
     rule, order, variance = lanes(rules), lanes(orders), lanes(variances)
-    gamma, ar, steps = vector(gammas.shape[0]), vector(highest), vector(highest)
-    filters, precision = matrix(highest, highest), vector(highest)
+    lags = highest + leads - 1
+    ar, steps, precision = vector(highest), vector(highest), vector(highest)
+    filters, covariances = matrix(highest, highest), matrix(leads, highest)
+    ahead, behind = vector(lags + 1), vector(lags + 1)  # covariances of the two one-step errors with the series
     for g in range(source.shape[1]):
-        load(source, g, gamma, False)
-        penalty = penalties[g * windows // source.shape[1]]
-        error = gamma[0]
+        penalty, total_variance = penalties[g * windows // source.shape[1]], source[0, g]
+        for k in range(lags + 1):
+            ahead[k], behind[k] = source[k, g], source[k, g]
         for p in range(highest):  # the one-step filters orthogonalise the lags, for every lead
-            precision[p] = where(error > COLLINEAR * gamma[0], 1.0 / error, np.nan)
-            partial = gamma[p + 1]
+            is_regular = behind[0] > COLLINEAR * total_variance
+            precision[p] = where(is_regular, 1.0 / behind[0], np.nan)
             for j in range(p):
-                filters[p, j] = ar[j]
-                partial -= ar[j] * gamma[p - j]
-            partial *= precision[p]
+                filters[p, j] = where(is_regular, ar[j], 0.0)
+            for h in range(leads):
+                covariances[h, p] = ahead[p + 1 + h]
+            partial = ahead[p + 1] * precision[p]
             step_up(ar, p, partial)
-            error *= 1.0 - partial * partial
+            for k in range(lags - p):
+                a, b = ahead[np.uint64(p + 1 + k)], behind[k]
+                ahead[np.uint64(p + 1 + k)], behind[k] = a - partial * b, b - partial * a
         for h in range(first_lead - 1, leads):
-            error = gamma[0]
+            error = total_variance
             best, chosen, kept = splat(np.inf), splat(lowest), splat(np.nan)
             for p in range(highest + 1):
                 if p > 0:
-                    covariance = gamma[h + p]
-                    for j in range(p - 1):
-                        covariance -= filters[p - 1, j] * gamma[h + p - 1 - j]
-                    steps[p - 1] = covariance * precision[p - 1]
-                    error = maximum(0.0, error - covariance * steps[p - 1])
+                    steps[p - 1] = covariances[h, p - 1] * precision[p - 1]
+                    error = maximum(0.0, error - covariances[h, p - 1] * steps[p - 1])
                 if p >= lowest:
                     better = error * penalty[h, p] < best
                     best = where(better, error * penalty[h, p], best)
                     chosen, kept = where(better, p, chosen), where(better, error, kept)
-            total = splat(0.0)
-            for j in range(highest):
-                weight = where(chosen > j, steps[j], 0.0)
-                for p in range(j + 1, highest):
-                    weight -= where(chosen > p, steps[p] * filters[p, p - 1 - j], 0.0)
+            total, used = splat(0.0), int(lane_max(chosen))
+            for j in range(used):
+                steps[j] = where(chosen > j, steps[j], 0.0)
+            for j in range(used):
+                weight = steps[j]
+                for p in range(j + 1, used):
+                    weight -= steps[np.uint64(p)] * filters[np.uint64(p), np.uint64(p - 1 - j)]
                 rule[h, 1 + j, g] = weight
                 total += weight
             rule[h, 0, g] = mean[g] * (1.0 - total)

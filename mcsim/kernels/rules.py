@@ -4,7 +4,7 @@ import numpy as np
 
 from mcsim.kernels.algebra import load
 from mcsim.kernels.jit import kernel
-from mcsim.kernels.lanes import Array, lanes, splat, vector
+from mcsim.kernels.lanes import Array, lanes, prefetch, splat, vector
 
 
 @kernel
@@ -40,6 +40,7 @@ def apply(rules: Array, block: Array, origin: int, origins: int) -> Array:
         for h in range(leads):
             for j in range(size):
                 weights[j] = rule[h, j, g]
+                prefetch(rule, h * size + j, g + 1)
             for o in range(origins):
                 value = weights[0]
                 for j in range(1, size):
