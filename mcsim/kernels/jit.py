@@ -15,6 +15,7 @@ from numba.core.runtime import rtsys
 
 from mcsim.base.errors import RunError
 from mcsim.base.locks import can_lock
+from mcsim.kernels.compiler import Pipeline
 
 if numba.config.DISABLE_JIT:
     raise RunError("mcsim's kernels exist only as compiled code; unset NUMBA_DISABLE_JIT")
@@ -54,17 +55,25 @@ def _cache_folder() -> Path | None:
 
 CACHE = _cache_folder()
 notices: set[str] = set()  # about the cache, for the run to pass on
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": Pipeline}
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only other compiled functions call."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    """Compile a function that only other compiled functions call. It borrows its arrays, and can make none.
+
+    So it counts no references, each of which would cost an atomic instruction in the kernel's inner loop.
+    """
+    return numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)
 
 
 def inline(function: Function) -> Function:
     """A helper so small and so hot that a call would cost more than its body."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=True, **_OPTIONS)(function)
+
+
+def allocator(function: Function) -> Function:
+    """A helper that makes or returns arrays."""
+    return numba.njit(no_cpython_wrapper=True, _nrt=True, **_OPTIONS)(function)
 
 
 def _load_without_the_compiler(cache: Any) -> None:

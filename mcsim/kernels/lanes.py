@@ -21,7 +21,7 @@ from numba.extending import intrinsic, lower_builtin, lower_cast, models, regist
 from numba.np.arrayobj import populate_array
 
 from mcsim.kernels import WIDTH
-from mcsim.kernels.jit import helper
+from mcsim.kernels.jit import allocator
 
 # For annotations: mypy cannot follow numba's types.
 Lanes = Any
@@ -213,11 +213,14 @@ def neighbours(typing_context: Any, table: Any, words: Any, start: Any, mask: An
 
 @intrinsic
 def prefetch(typing_context: Any, block: Any, row: Any, group: Any) -> Any:
-    """Start fetching block[row, group]. Hardware does not foresee a walk down a column; any address is safe."""
+    """Start fetching block[row, group]. Hardware does not foresee a walk down a column; any address is safe.
+
+    With more axes, `row` counts through all but the last.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         array = context.make_array(block)(context, builder, values[0])
-        position = builder.add(builder.mul(values[1], builder.extract_value(array.shape, 1)), values[2])
+        position = builder.add(builder.mul(values[1], builder.extract_value(array.shape, block.ndim - 1)), values[2])
         start = builder.bitcast(builder.gep(array.data, [position]), cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INDEX, _INDEX, _INDEX])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
@@ -228,12 +231,12 @@ def prefetch(typing_context: Any, block: Any, row: Any, group: Any) -> Any:
     return types.void(block, types.intp, types.intp), emit
 
 
-@helper
+@allocator
 def vector(size: int) -> Array:
     """Zeroed working space for one group of replications."""
     return lanes(np.zeros(size * WIDTH))
 
 
-@helper
+@allocator
 def matrix(rows: int, columns: int) -> Array:
     return lanes(np.zeros((rows, columns * WIDTH)))
