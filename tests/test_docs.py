@@ -14,9 +14,10 @@ import yaml
 import mcsim
 from mcsim.papers import papers
 from mcsim.study.catalogue import BUILT_IN
-from mcsim.study.reference import reference
+from mcsim.study.parts import Parts
+from mcsim.study.reference import examples, reference
 from mcsim.study.schema import json_schema
-from mcsim.study.source import read_spec
+from mcsim.study.source import Source, read_spec
 from tests.support import ROOT, SMALL, cli, rows
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -88,3 +89,15 @@ def test_the_json_schema_accepts_every_shipped_spec_and_catches_slips():
         validator.validate(read_spec(path)[0])
     for slip in ({"type": "ar", "order": 1, "fitt": "ols"}, {"type": "ar", "order": 1, "fit": "olz"}, {"type": "ar"}):
         assert not validator.is_valid(SMALL | {"estimators": {"e": slip}})
+
+
+def test_every_example_in_the_reference_is_valid():
+    written = {
+        section: yaml.safe_load("{" + ", ".join(map(": ".join, own.items())) + "}")
+        for section, own in examples().items()
+    }
+    written["dgps"]["observed"]["file"] = str(ROOT / "experiments/examples/us-macro.csv")
+    experiment = mcsim.Experiment(**written | {"measures": list(written["measures"].values())}, sample_sizes=50)
+    parts = Parts(experiment, Source())
+    built = {(section, parts.build((section, name), {}).shown_settings()["type"]) for section, name in parts.written}
+    assert built == {(section, name) for section, types in BUILT_IN.items() for name in types}

@@ -7,7 +7,7 @@ from operator import or_
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import Discriminator, Field, Tag, WithJsonSchema, field_validator, model_validator
 
 from mcsim.base.errors import Invalid, suggest
 from mcsim.base.fields import AnyCase, Many, Number, Probability
@@ -159,7 +159,9 @@ class Combination(Composite):
 class Pretest(Composite):
     """One of two estimators, as a test on the sample decides. `parameters` gives the share that `rejected`."""
 
-    statistic: Named[Statistic] = Field(description="A name in `statistics`; or a type, with its keys if need be.")
+    statistic: Annotated[Statistic, WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "object"}]})] = Field(
+        description="A name in `statistics`; or a type, with its keys if need be."
+    )
     level: Probability = Field(default=0.05, description="The test's level.")
     reject: Named[Estimator] = Field(description="The estimator to use where the test rejects.")
     otherwise: Named[Estimator] = Field(description="The one to use where it does not.")

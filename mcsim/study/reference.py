@@ -5,19 +5,19 @@
 
 import json
 import re
+from collections import Counter
+from pathlib import Path
 from typing import Any
+
+import yaml
 
 from mcsim.base import limits
 from mcsim.study.catalogue import BUILT_IN
-from mcsim.study.schema import strict_schema
+from mcsim.study.schema import definition_name, strict_schema
 
 SECTIONS = {"dgps": "DGPs", "estimators": "Estimators", "statistics": "Statistics", "measures": "Measures"}
+SHARED_BY = 3
 _WORDS = {"integer": "whole number", "string": "text", "boolean": "true, false", "object": "mapping"}
-_SHARED = {
-    "dgps": ("All also take these, except that `observed` and plug-ins take only `attributes`.", "Arima", "Holt"),
-    "estimators": ("Every estimator also takes these.", "Ar", "Naive"),
-    "measures": ("Every measure also takes this.", "Msfe", "Forecast"),
-}
 _LIMITS = {
     "bytes in a spec or plug-in": limits.SPEC_BYTES,
     "values in a spec, with aliases and ranges expanded": limits.SPEC_VALUES,
@@ -38,6 +38,9 @@ _LIMITS = {
     "ARMA p and q": limits.ARMA_ORDER,
     "lags in a DGP": limits.PROCESS_LAGS,
     "states in `state_space`": limits.STATES,
+    "series in a system": limits.SERIES,
+    "series × lags in `var` and `vecm` processes": limits.SYSTEM_LAGS,
+    "bootstrap draws": limits.DRAWS,
     "grid points, bins or quantiles": limits.GRID_POINTS,
 }
 
@@ -61,41 +64,79 @@ def _values(schema: dict[str, Any]) -> str:
     return _WORDS.get(kind := schema.get("type", "values"), kind)
 
 
-def _keys(definition: dict[str, Any], names: list[str]) -> list[str]:
-    lines = []
-    for key in names:
-        schema = definition["properties"][key]
-        default = json.dumps(schema["default"]).replace('"', "") if schema.get("default") not in (None, [], {}) else ""
-        shown = "required" if key in definition.get("required", []) else default and f"`{default}`"
-        lines.append(f"| `{key}` | {_values(schema)} | {shown} | {schema['description']} |")
-    return ["\n".join(["| key | values | default | meaning |", "| --- | --- | --- | --- |", *lines])] if lines else []
+def _row(key: str, definition: dict[str, Any]) -> str:
+    schema = definition["properties"][key]
+    shown = ""
+    if key in definition.get("required", []):
+        shown = "required"
+    elif schema.get("default") not in (None, [], {}):
+        shown = "`" + json.dumps(schema["default"]).replace('"', "") + "`"
+    return f"| `{key}` | {_values(schema)} | {shown} | {schema['description']} |"
 
 
-def _described(heading: str, definition: dict[str, Any], names: list[str]) -> list[str]:
-    return [heading, re.sub(r"(?<!\n)\n(?!\n)", " ", definition["description"]), *_keys(definition, names)]
+def _rows(definition: dict[str, Any]) -> dict[str, str]:
+    return {key: _row(key, definition) for key in definition["properties"]}
+
+
+def _table(rows: list[str]) -> list[str]:
+    return ["\n".join(["| key | values | default | meaning |", "| --- | --- | --- | --- |", *rows])] if rows else []
+
+
+def _text(definition: dict[str, Any]) -> str:
+    return re.sub(r"(?<!\n)\n(?!\n)", " ", definition["description"])
+
+
+def examples() -> dict[str, dict[str, str]]:
+    """By section and type."""
+    written = yaml.safe_load(Path(__file__).with_name("examples.yaml").read_text("utf-8"))
+    return {section: {name: written[section].get(name, name) for name in types} for section, types in BUILT_IN.items()}
+
+
+def _section(section: str, types: dict[str, dict[str, Any]]) -> list[str]:
+    """A key that several types share is described once, at the top."""
+    rows = {name: {key: _row(key, one) for key in one["properties"] if key != "type"} for name, one in types.items()}
+    counts = Counter(pair for own in rows.values() for pair in own.items())
+    shared: dict[str, str] = {}
+    for (key, row), count in counts.most_common():
+        if count >= SHARED_BY:
+            shared.setdefault(key, row)
+    of_all = [key for key, row in shared.items() if counts[key, row] == len(types)]
+    parts = [f"## {SECTIONS[section]}", " · ".join(f"[`{name}`](#{_anchor(section, name)})" for name in types)]
+    parts += [f"Each has a `type`, and takes {_listed(of_all)}. The other keys here are for the types that name them."]
+    parts += _table(list(shared.values()))
+    for (name, definition), example in zip(types.items(), examples()[section].values(), strict=True):
+        also = [key for key, row in rows[name].items() if shared.get(key) == row and key not in of_all]
+        parts += [f"### {section.removesuffix('s')} `{name}`", _text(definition)]
+        parts.append(f"Example: `{example}`." + (f" It also takes {_listed(also)}." if also else ""))
+        parts += _table([row for key, row in rows[name].items() if shared.get(key) != row])
+    return parts
+
+
+def _anchor(section: str, name: str) -> str:
+    return f"{section.removesuffix('s')}-{name}"
+
+
+def _listed(keys: list[str]) -> str:
+    return ", ".join(f"`{key}`" for key in keys)
 
 
 def reference() -> str:
     definitions = strict_schema()["$defs"]
     top = definitions.pop("Experiment")
-    del definitions["Estimator"]  # a combination's members, which a spec gives by name
+    for name in ("Estimator", "Method", "Statistic"):  # parts within others, which a spec gives by name
+        definitions.pop(name, None)
     parts = [
         "# Spec reference",
         "`make docs` writes this page from the schema. [files.md](files.md) says how YAML and data files are read.",
-        *_described("## The top level", top, list(top["properties"])),
+        "## The top level",
+        _text(top),
+        *_table(list(_rows(top).values())),
     ]
-    for section, title in SECTIONS.items():
-        sentence, first, second = _SHARED[section]
-        common = [key for key in definitions[first]["properties"] if key in definitions[second]["properties"]]
-        shared = dict(definitions[first]["properties"])
-        parts += [f"## {title}", f"Each has a `type`. {sentence}", *_keys(definitions[first], common[1:])]
-        for name, model in BUILT_IN[section].items():
-            definition = definitions.pop(model.__name__)
-            own = [key for key, value in definition["properties"].items() if key not in common or value != shared[key]]
-            parts += _described(f"### `{name}`", definition, own)
+    for section, types in BUILT_IN.items():
+        parts += _section(section, {name: definitions.pop(definition_name(model)) for name, model in types.items()})
     parts.append("## Nested settings")
     for name, definition in definitions.items():
-        parts += _described(f"### {name}", definition, list(definition["properties"]))
+        parts += [f"### {name}", _text(definition), *_table(list(_rows(definition).values()))]
     rows = [f"| {what} | {limit:,} |" for what, limit in _LIMITS.items()]
     return "\n\n".join([*parts, "## Limits", "\n".join(["| at most | |", "| --- | ---: |", *rows])])
 

@@ -1,5 +1,7 @@
 """A JSON Schema for specs, from the models that check them."""
 
+from copy import deepcopy
+from functools import cache
 from typing import Any
 
 from pydantic.json_schema import models_json_schema
@@ -14,10 +16,20 @@ _RANGE = {"type": "string", "pattern": r"^-?[0-9_]+ *\.\. *-?[0-9_]+( +by +[0-9_
 _NOTES = ("description", "default")
 
 
+@cache
+def _generated() -> tuple[dict, dict[str, Any]]:
+    models = [Experiment, *(model for types in BUILT_IN.values() for model in types.values())]
+    return models_json_schema([(model, "validation") for model in models])
+
+
 def strict_schema() -> dict[str, Any]:
     """Each model under `$defs`, with every value in its one canonical form."""
-    models = [Experiment, *(model for types in BUILT_IN.values() for model in types.values())]
-    return models_json_schema([(model, "validation") for model in models])[1]
+    return deepcopy(_generated()[1])
+
+
+def definition_name(model: type) -> str:
+    """Its class's, unless a process and an estimator share that."""
+    return _generated()[0][model, "validation"]["$ref"].rpartition("/")[2]
 
 
 def _loosened(schema: dict[str, Any]) -> dict[str, Any]:
@@ -43,11 +55,12 @@ def _part(section: str, definitions: dict[str, Any]) -> dict[str, Any]:
     """A mapping whose `type` decides its other keys, or the bare type. Other types may come from plug-ins."""
     types = BUILT_IN[section]
     names = [
-        {"const": name, "description": definitions[model.__name__]["description"]} for name, model in types.items()
+        {"const": name, "description": definitions[definition_name(model)]["description"]}
+        for name, model in types.items()
     ]
     kind = {"anyOf": [*names, {"type": "string"}]}
     cases = [
-        {"if": {"properties": {"type": {"const": name}}}, "then": {"$ref": f"#/$defs/{model.__name__}"}}
+        {"if": {"properties": {"type": {"const": name}}}, "then": {"$ref": f"#/$defs/{definition_name(model)}"}}
         for name, model in types.items()
     ]
     return {"anyOf": [kind, {"type": "object", "required": ["type"], "properties": {"type": kind}, "allOf": cases}]}
