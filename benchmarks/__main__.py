@@ -1,4 +1,4 @@
-"""`python -m benchmarks [peers] [tests_and_systems] [floor] [scaling] [process] [profile] [assembly]` prints Markdown tables."""
+"""`python -m benchmarks [PART …]` prints Markdown tables: of all the parts below, or of those named."""
 
 import os
 import platform

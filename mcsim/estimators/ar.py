@@ -11,7 +11,7 @@ from mcsim.estimators.ar_fits import Fitted, Fitter, with_trend
 from mcsim.estimators.ar_model import ArModel
 from mcsim.estimators.backtest import past_errors
 from mcsim.estimators.base import Sample, with_estimates
-from mcsim.estimators.bootstrap import Bootstrap
+from mcsim.estimators.bootstrap import Bootstrap, ByLane
 from mcsim.estimators.forecast import ORDERS, RESIDUAL_VARIANCE, Forecast, Intervals
 from mcsim.estimators.linear import integrate_rules, net_sums, plug_in_variance, summed, target_rules
 from mcsim.statistics.least_squares import Columns, deterministic_terms
@@ -74,11 +74,11 @@ class Ar(ArModel):
     def _bootstrap(self, sample: Sample, z: np.ndarray, fitted: Fitted, own_bias: np.ndarray | None) -> Intervals:
         """Each draw selects its order again. A bootstrap correction is that of the sample, as Kilian (1998) has it."""
 
-        def refit(rebuilt: np.ndarray, owners: np.ndarray) -> np.ndarray:
+        def refit(rebuilt: np.ndarray, by_lane: ByLane) -> np.ndarray:
             again = self._fit(rebuilt[0])
             if own_bias is not None:
                 is_analytic = self.bias_correction == "analytic"
-                shift = self._bias(sample, z, again) if is_analytic else own_bias[:, owners]
+                shift = self._bias(sample, z, again) if is_analytic else by_lane(own_bias)
                 is_fitted = np.c_[: len(shift)] < again.orders
                 again = bias.corrected(again, self._terms, rebuilt[0], np.where(is_fitted, shift, 0))
             return again.recursion.coefficients

@@ -33,7 +33,9 @@ class Fitted(NamedTuple):
     @property
     def recursion(self) -> Recursion:
         """The one-step model."""
-        return Recursion(np.insert(self.rules[0], 1, 0 if self.slopes is None else self.slopes[0], axis=0)[:, None])
+        rule = self.rules[0]
+        slope = np.zeros_like(rule[:1]) if self.slopes is None else self.slopes[:1]
+        return Recursion(np.concatenate([rule[:1], slope, rule[1:]])[:, None])
 
 
 @dataclass

@@ -6,7 +6,7 @@ import numpy as np
 
 from mcsim import kernels
 from mcsim.estimators.ar_fits import Fitted
-from mcsim.estimators.bootstrap import Bootstrap
+from mcsim.estimators.bootstrap import Bootstrap, ByLane
 from mcsim.kernels.streams import Streams
 from mcsim.statistics.autoregression import Recursion, VarFitter
 from mcsim.statistics.least_squares import Columns
@@ -38,8 +38,8 @@ def bootstrap_bias(fitted: Fitted, terms: Columns, z: np.ndarray, streams: Strea
     """The same, from refits of the order that was fitted."""
     model, fitter, orders = fitted.recursion, VarFitter(terms, 1), fitted.orders[0].astype(int)
 
-    def refit(rebuilt: np.ndarray, owners: np.ndarray) -> np.ndarray:
-        return fitter.at_orders(rebuilt, orders[owners], model.order).coefficients
+    def refit(rebuilt: np.ndarray, by_lane: ByLane) -> np.ndarray:
+        return fitter.at_orders(rebuilt, by_lane(orders), model.order).coefficients
 
     return Bootstrap(streams, z[None], model, orders + len(terms), draws, refit).bias()[2:, 0]
 

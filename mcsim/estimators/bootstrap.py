@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,12 @@ from mcsim.estimators.linear import net_sums, summed
 from mcsim.kernels.streams import Streams, padded
 from mcsim.statistics.autoregression import Recursion
 
-BATCH_NUMBERS = 500_000  # in the series that are rebuilt at once
+BATCH_NUMBERS = 1_000_000  # in the series that are rebuilt at once
 
 DRAWS: Any = Field(default=999, ge=9, le=limits.DRAWS, description="For a bootstrap: how many.")
 
-# From rebuilt series and the replication of each, to a `Recursion`'s coefficients.
-Refit = Callable[[np.ndarray, np.ndarray], np.ndarray]
+ByLane = Callable[[np.ndarray], np.ndarray]  # repeats each replication's values for its draws
+Refit = Callable[[np.ndarray, ByLane], np.ndarray]  # from rebuilt series to a `Recursion`'s coefficients
 
 
 def check_draws(setting: Setting, draws: int, count: int, order: int, is_for_intervals: bool) -> None:
@@ -54,21 +55,23 @@ class Bootstrap:
     def _each(self) -> int:
         return padded(self.draws)
 
-    def _shocks(self, name: str, lanes: range, steps: int) -> np.ndarray:
-        key, first = self.streams.key(f"bootstrap/{name}"), self.streams.first
-        return kernels.recursions.resample(key, first, self._pools, self._each, lanes.start, len(lanes), steps)
+    def _run(self, model: np.ndarray, start: np.ndarray, name: str, lanes: range, steps: int, done: int) -> np.ndarray:
+        """On resampled residuals. `model` is by lane, and `start` by replication."""
+        stream = (self.streams.key(f"bootstrap/{name}"), self.streams.first, self._each, lanes.start)
+        return kernels.recursions.run_resampled(model, self._by_lane(start, lanes), self._pools, stream, steps, done)
 
-    def _owners(self, lanes: range) -> np.ndarray:
-        return np.arange(lanes.start, lanes.stop) // self._each
+    def _by_lane(self, values: np.ndarray, lanes: range) -> np.ndarray:
+        """(…, replication) -> (…, lane). The lanes are those of whole replications, or some of one."""
+        owners = values[..., lanes.start // self._each : (lanes.stop - 1) // self._each + 1]
+        return owners.repeat(min(len(lanes), self._each), axis=-1)
 
     def _refitted(self, name: str, lanes: range) -> np.ndarray:
-        owners, order = self._owners(lanes), self.model.order
-        model = Recursion(self.model.coefficients.take(owners, -1))
-        shocks = self._shocks(name, lanes, self.z.shape[1] - order)
-        return self.refit(model.run(self.z[:, :order].take(owners, -1), shocks, order), owners)
+        order, model = self.model.order, self._by_lane(self.model.coefficients, lanes)
+        rebuilt = self._run(model, self.z[:, :order], name, lanes, self.z.shape[1] - order, order)
+        return self.refit(rebuilt, partial(self._by_lane, lanes=lanes))
 
-    def _batches(self, name: str, leads: int) -> Iterator[tuple[slice, range, Recursion]]:
-        """A few replications at a time: their columns, their lanes, and the model refitted in each lane."""
+    def _batches(self, name: str, leads: int) -> Iterator[tuple[slice, range, np.ndarray]]:
+        """A few replications at a time: their columns, their lanes, and the coefficients refitted in each lane."""
         count, length, _ = self.z.shape
         numbers = count * (2 * length + 3 * leads) + (count * (self.model.order + 1)) ** 2
         most = max(BATCH_NUMBERS // numbers // kernels.WIDTH, 1) * kernels.WIDTH
@@ -77,7 +80,7 @@ class Bootstrap:
             columns = slice(first, min(first + step, self.streams.count))
             lanes = range(columns.start * self._each, columns.stop * self._each)
             parts = [self._refitted(name, lanes[at : at + most]) for at in range(0, len(lanes), most)]
-            yield columns, lanes, Recursion(np.concatenate(parts, axis=-1))
+            yield columns, lanes, np.concatenate(parts, axis=-1)
 
     def _by_draw(self, values: np.ndarray) -> np.ndarray:
         """(…, lane) -> (…, replication, draw)."""
@@ -87,7 +90,7 @@ class Bootstrap:
         """Of the coefficients: the mean of those that could be refitted, less the model's own."""
         mean = np.full(self.model.coefficients.shape, np.nan)
         for columns, _, refitted in self._batches("bias", 0):
-            drawn = self._by_draw(refitted.coefficients)
+            drawn = self._by_draw(refitted)
             mean[..., columns] = np.nansum(drawn, axis=-1) / np.count_nonzero(drawn == drawn, axis=-1)
         return mean - self.model.coefficients
 
@@ -103,9 +106,8 @@ class Bootstrap:
 
         limits = np.full((2, len(series), len(origins), leads, len(tails), sample.width), np.nan)
         for columns, lanes, refitted in self._batches("series", leads):
-            owners = self._owners(lanes)
             for i, (origin, latest, done, forecast) in enumerate(origins):
-                futures = refitted.run(latest.take(owners, -1), self._shocks(f"future/{origin}", lanes, leads), done)
+                futures = self._run(refitted, latest, f"future/{origin}", lanes, leads, done)
                 errors = summed(self._by_draw(futures[:, order:]) - forecast[:, :, columns, None], sums, axis=1)
                 limits[:, :, i, :, :, columns] = percentiles(errors, tails).swapaxes(-1, -2)
         return [Intervals(lower, upper) for lower, upper in zip(*limits, strict=True)]

@@ -35,13 +35,15 @@ class Intervals:
 
 def percentiles(draws: np.ndarray, tails: Sequence[float]) -> np.ndarray:
     """(…, draw) -> (lower and upper, …, tail), by the rank (n + 1) · probability among the n that are not NaN."""
-    ordered = np.sort(draws, axis=-1)
-    n = np.count_nonzero(ordered == ordered, axis=-1, keepdims=True)
-    ranks = (n + 1) * np.r_[tails, 1 - np.array(tails)] - 1
-    below = np.clip(ranks.astype(int), 0, np.maximum(n - 2, 0))
-    low, high = (np.take_along_axis(ordered, np.minimum(below + k, draws.shape[-1] - 1), -1) for k in (0, 1))
+    ordered = np.sort(draws, axis=-1).reshape(-1, draws.shape[-1])
+    n = np.full((len(ordered), 1), draws.shape[-1])
+    if np.isnan(ordered[:, -1]).any():
+        n -= np.isnan(ordered).sum(axis=1, keepdims=True)
+    ranks = (n + 1) * np.array([tails, [1 - tail for tail in tails]])[:, None] - 1
+    below, rows = np.maximum(np.minimum(ranks.astype(int), n - 2), 0), np.arange(len(ordered))[:, None]
+    low, high = ordered[rows, below], ordered[rows, np.minimum(below + 1, n - 1)]
     limits = np.where((ranks > -1e-6) & (ranks < n - 1 + 1e-6), low + (ranks - below) * (high - low), np.nan)
-    return np.array(np.split(limits, 2, axis=-1))
+    return limits.reshape(2, *draws.shape[:-1], len(tails))
 
 
 def draws_needed(tails: Sequence[float]) -> int:

@@ -11,7 +11,7 @@ from mcsim.base.fields import AnyCase, Differences, Lag, Many, Mapping, Name, Or
 from mcsim.dgps.setting import Setting
 from mcsim.estimators.backtest import errors_within, inside
 from mcsim.estimators.base import Estimator, Sample
-from mcsim.estimators.bootstrap import DRAWS, Bootstrap, check_draws
+from mcsim.estimators.bootstrap import DRAWS, Bootstrap, ByLane, check_draws
 from mcsim.estimators.forecast import ORDERS, PARAMETERS, RESIDUAL_VARIANCE, Forecast, Intervals
 from mcsim.estimators.linear import net_sums, of_differences, summed
 from mcsim.statistics.autoregression import Recursion, SystemFit, VarFitter
@@ -106,7 +106,7 @@ class OfSystem(Estimator):
         intervals: list[Intervals] = []
         if (tails := sample.setting.tails) and self.interval == "bootstrap":
 
-            def refit(rebuilt: np.ndarray, owners: np.ndarray) -> np.ndarray:
+            def refit(rebuilt: np.ndarray, by_lane: ByLane) -> np.ndarray:
                 return self.fitted(rebuilt, predictors)[0].coefficients
 
             model = Recursion(fits[0].coefficients)

@@ -3,11 +3,32 @@
 import numpy as np
 
 from mcsim.kernels import WIDTH
-from mcsim.kernels.jit import kernel
-from mcsim.kernels.lanes import Array, any_lane, lanes, splat, vector, where
-from mcsim.kernels.random import fill_bits
+from mcsim.kernels.jit import inline, kernel
+from mcsim.kernels.lanes import Array, any_lane, lanes, prefetch, splat, vector, where
+from mcsim.kernels.random import U, fill_bits
 
 DRAWS_APART = 2**20  # the generators of successive replications, which leaves one for each draw
+
+
+@inline
+def _advance(coefficients: Array, start: Array, g: int, done: int, weights: Array, z: Array, out: Array) -> None:
+    """For group g. `z` is flat in (time, series) order, and comes with the shocks after room for the start."""
+    count, order, terms, length = start.shape[0], start.shape[1], len(coefficients), out.shape[1]
+    for k in range(count):
+        weights[k * terms], weights[k * terms + 1] = coefficients[0, k, g], coefficients[1, k, g]
+        for lag in range(order):  # oldest first, as the values are
+            for j in range(count):
+                weights[k * terms + 2 + (order - 1 - lag) * count + j] = coefficients[2 + lag * count + j, k, g]
+        for t in range(order):
+            z[t * count + k] = out[k, t, g] = start[k, t, g]
+    for t in range(order, length):
+        for k in range(count):
+            at, now = k * terms, np.uint64(t * count + k)
+            value = z[now] + (weights[np.uint64(at)] + weights[np.uint64(at + 1)] * (done + 1.0 + t - order))
+            for i in range(order * count):
+                value += weights[np.uint64(at + 2 + i)] * z[np.uint64((t - order) * count + i)]
+            z[now] = out[np.uint64(k), np.uint64(t), np.uint64(g)] = value
+            prefetch(out, k * length + t, g + 1)
 
 
 @kernel
@@ -17,46 +38,42 @@ def run(coefficients: Array, start: Array, shocks: Array, done: int) -> Array:
     `coefficients` are (c, b, then each lag's series; equation; replication). The others are (series, time, …).
     """
     count, order, width = start.shape
-    steps, terms = shocks.shape[1], len(coefficients)
+    steps = shocks.shape[1]
     values = np.empty((count, order + steps, width))
     given, first, e, out = lanes(coefficients), lanes(start), lanes(shocks), lanes(values)
-    weights, z = vector(count * terms), vector(count * (order + steps))
+    weights, z = vector(count * len(coefficients)), vector(count * (order + steps))
     for g in range(out.shape[2]):
-        for k in range(count):
-            weights[k * terms], weights[k * terms + 1] = given[0, k, g], given[1, k, g]
-            for lag in range(order):  # oldest first, as the values are
-                for j in range(count):
-                    weights[k * terms + 2 + (order - 1 - lag) * count + j] = given[2 + lag * count + j, k, g]
-            for t in range(order):
-                z[t * count + k] = out[k, t, g] = first[k, t, g]
         for t in range(steps):
             for k in range(count):
-                at = np.uint64(k * terms)
-                value = e[k, t, g] + (weights[at] + weights[at + np.uint64(1)] * (done + t + 1.0))
-                for i in range(order * count):
-                    value += weights[at + np.uint64(2 + i)] * z[np.uint64(t * count + i)]
-                z[np.uint64((order + t) * count + k)] = out[k, order + t, g] = value
+                z[(order + t) * count + k] = e[k, t, g]
+        _advance(given, first, g, done, weights, z, out)
     return values
 
 
 @kernel
-def resample(key: Array, first: int, residuals: Array, each: int, begin: int, width: int, steps: int) -> Array:
-    """Rows of `residuals` (replication, series, row), drawn with replacement, as (series, step, lane).
+def run_resampled(coefficients: Array, start: Array, residuals: Array, stream: tuple, steps: int, done: int) -> Array:
+    """`run`, with rows of `residuals` (replication, series, row) drawn with replacement for its shocks.
 
-    Replications from `first` on have `each` lanes apiece, and these are lanes `begin` … `begin` + `width` − 1.
+    `stream` is (key, first, each, begin): replications from `first` on have `each` lanes apiece, of which these
+    start at `begin`.
     """
-    _, count, rows = residuals.shape
-    drawn, bits = np.empty((count, steps, width)), np.zeros(max(steps, 3) * WIDTH, np.uint64)
-    for at in range(0, width, WIDTH):
-        owner, draw = divmod(begin + at, each)
+    key, first, each, begin = stream
+    count, order, width = start.shape
+    values, flat = np.empty((count, order + steps, width)), np.empty(count * (order + steps) * WIDTH)
+    given, started, out, z = lanes(coefficients), lanes(start), lanes(values), lanes(flat)
+    weights, bits = vector(count * len(coefficients)), np.zeros(max(steps, 3) * WIDTH, U)
+    rows = U(residuals.shape[2])
+    for g in range(out.shape[2]):
+        owner, draw = divmod(begin + g * WIDTH, each)
         fill_bits(key, (first + owner) * DRAWS_APART + draw, bits)
         for k in range(count):
             pool = residuals[owner, k]
             for t in range(steps):
-                for lane in range(WIDTH):
-                    row = ((bits[np.uint64(t * WIDTH + lane)] >> np.uint64(32)) * np.uint64(rows)) >> np.uint64(32)
-                    drawn[k, t, np.uint64(at + lane)] = pool[row]
-    return drawn
+                source, target = U(t * WIDTH), U(((order + t) * count + k) * WIDTH)
+                for lane in range(U(WIDTH)):
+                    flat[target + lane] = pool[((bits[source + lane] >> U(32)) * rows) >> U(32)]
+        _advance(given, started, g, done, weights, z, out)
+    return values
 
 
 @kernel

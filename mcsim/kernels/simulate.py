@@ -7,7 +7,7 @@ Parameters come with one row per regime; regime r lasts until time `ends[r]`. Th
 import numpy as np
 
 from mcsim.kernels import WIDTH
-from mcsim.kernels.jit import helper, inline, kernel
+from mcsim.kernels.jit import allocator, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, prefetch, splat, sqrt, vector, where
 from mcsim.kernels.random import fill_normals, working_space
 
@@ -76,7 +76,7 @@ def arima(
     return values
 
 
-@helper
+@allocator
 def _without_zeros(transition: Array, loading: Array, observation: Array) -> tuple[Array, Array, Array]:
     """One regime's rows, the states' and then the series', as weights on (α before, 1, shocks, α now).
 
@@ -124,6 +124,7 @@ def state_space(
                     now[i] = now[np.uint64(known + i)]
                 for k in range(count):
                     now[np.uint64(size + 1 + k)] = z[k, t, g]
+                    prefetch(z, k * length + t, g + 1)
                 at = np.uint64(0)
                 for i in range(len(row_ends)):
                     value = splat(0.0)
@@ -134,6 +135,7 @@ def state_space(
                         now[np.uint64(known + i)] = value
                     elif t >= skip:
                         out[i - size, t - skip, g] = value
+                        prefetch(out, (i - size) * (length - skip) + t - skip, g + 1)
             for i in range(size):
                 first[i, g] = now[known + i]
         begin = end

@@ -109,7 +109,9 @@ def resampled(name, column, residuals, parameters, draws, steps):
     """(draw, step). Only the row numbers are the kernel's."""
     rows = len(residuals)
     numbers, key = np.tile(np.arange(float(rows)), (8, 1, 1)), sample_of(X[None]).streams.key(f"bootstrap/{name}")
-    drawn = kernels.recursions.resample(key, 0, numbers, padded(draws), column * padded(draws), padded(draws), steps)
+    each = padded(draws)
+    nothing = np.zeros((2, 1, each)), np.zeros((1, 0, each))
+    drawn = kernels.recursions.run_resampled(*nothing, numbers, (key, 0, each, column * each), steps, 0)
     return ((residuals - residuals.mean()) * np.sqrt(rows / (rows - parameters)))[drawn[0].T[:draws].astype(int)]
 
 

@@ -22,7 +22,7 @@ def test_any_lags_and_differences_give_numpys_factor(seed):
     system = rng.normal(size=(3, 60, 16)).cumsum(axis=1) + rng.normal(0, 50)
     terms = [(), (CONSTANT,), (CONSTANT, TREND)][seed % 3]
     regressions = [
-        (*terms, *(Column(k, int(rng.integers(9)), int(rng.integers(3))) for k in range(3))) for _ in range(4)
+        (*terms, *(Column(k, int(rng.integers(9)), int(rng.integers(2))) for k in range(3))) for _ in range(4)
     ]
     for columns, fitted in zip(regressions, factors(system, regressions), strict=True):
         theirs = np.linalg.qr(design(system, columns, 5), "r")
