@@ -34,3 +34,10 @@ def test_every_measure_that_was_asked_for_is_charted():
     run("out", estimators=estimators, measures=measures, derived=derived, labels={"twice": "<2 MSFE>"})
     charted = set(re.findall(r'role="img" aria-label="([^ ]+)', Path("out/report.html").read_text()))
     assert charted == {*measures, "&lt;2"}
+
+
+def test_the_report_plots_a_real_series_and_describes_statistics():
+    dgps = {"<real>": {"type": "observed", "data": [0.0, 4.0, 1.0, 3.0, 2.0, 0.5, 2.5]}}
+    results = run(dgps=dgps, sample_sizes=7, estimators={}, statistics={"level": "kpss"})
+    page = (results.folder / "report.html").read_text()
+    assert 'points="0.0,78.0 50.0,2.0 100.0,59.0' in page and "&lt;real&gt;: " in page and "the KPSS statistic" in page
