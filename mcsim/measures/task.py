@@ -51,7 +51,7 @@ class Task(Condition):
         fallible = [measure for measure in self.simulated if measure.runs_python]
         parts = [part.key for part in (self.dgp, self.evaluation, self.method, *fallible) if part]
         context = self.method.context(self) if self.method else None
-        return _digest(parts, context, self.seed, self.series, self.size, self.horizons, self.target)
+        return _digest(parts, context, self.seed, self.series, self.size, self.length, self.horizons, self.target)
 
     @cached_property
     def measure_keys(self) -> list[str]:
