@@ -189,6 +189,8 @@ class Vecm(Autoregressive):
             raise Invalid("a cointegrated system has no stationary law to start from; use `burn_in`", "start")
         for key in ("alpha", "beta"):
             _require_shape(getattr(self, key), self.count, len(self.alpha[0]), key)
+        if len(self.alpha[0]) > self.count:
+            raise Invalid("has more relations than series; give each series a row, as in [[-0.3], [0]]", "alpha")
         return self
 
     def polynomials(self) -> tuple[np.ndarray, np.ndarray]:

@@ -96,6 +96,8 @@ class Combination(Composite):
         """(member, origin, replication) -> (member, replication)."""
         if self.weights == "inverse_mse":
             precisions = 1 / np.square(errors).mean(axis=1)
+            is_perfect = np.isinf(precisions)
+            precisions = np.where(is_perfect.any(axis=0) & ~np.isnan(precisions), is_perfect, precisions)
             return precisions / precisions.sum(axis=0)
         # With weights that sum to 1, the combined error is the last member's less a regression on the gaps.
         columns = np.concatenate([errors[-1] - errors[:-1], errors[-1:]])

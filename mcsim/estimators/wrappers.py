@@ -113,6 +113,7 @@ class Empirical(Wrapper):
         errors, incidents = past_errors(self.inner, sample, self.inner.holdout)
         limits = np.array([percentiles(at_lead.T, tails) for at_lead in errors])
         lower, upper = limits.transpose(1, 0, 3, 2)[:, None]
+        incidents = replace(incidents, tracebacks={})  # a past fit that raised costs an error, and not the forecast
         return replace(forecast, intervals=Intervals(lower, upper), incidents=forecast.incidents | incidents)
 
     def why_no_intervals(self, setting: Setting) -> None:

@@ -67,6 +67,13 @@ class Outcome:
         assert limits, "checked with the spec"
         return Intervals(*(errors.at_horizons(self.condition, side) for side in (limits.lower, limits.upper)))
 
+    @cached_property
+    def lacks_limits(self) -> np.ndarray:
+        """(origin, horizon, replication): where the forecast counts and has no interval, as a refit failed."""
+        lacking = np.isnan(self.intervals.lower + self.intervals.upper).any(axis=2)
+        counts = True if self.status is None else self.status == 0
+        return np.broadcast_to(lacking & counts, self.forecasts.shape)
+
     def estimates(self, name: str) -> np.ndarray:
         by_lead = self.made.estimates[name]
         if name == WEIGHTS:
@@ -147,7 +154,9 @@ class Outcome:
         condition = self.condition
         codes = self._codes()
         is_theirs = any(part.runs_python for part in (condition.dgp, condition.method) if part)
-        status = failures.status_of(condition, self.draws.fitted, self._sizes(), codes, self.incidents, is_theirs)
+        is_of_sample = condition.statistic and not self.compared  # then a future that overflows does not matter
+        used = replace(condition, has_future=False) if is_of_sample else condition
+        status = failures.status_of(used, self.draws.fitted, self._sizes(), codes, self.incidents, is_theirs)
         if status is None:
             return None
         if not condition.counts_origins:

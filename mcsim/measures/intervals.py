@@ -6,11 +6,14 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.base.fields import AnyCase, Ascending, Probability
+from mcsim.base.incidents import Incidents
 from mcsim.dgps.base import Known
 from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.outcome import Outcome
 from mcsim.measures.accuracy import normal_cdf, normal_pdf
-from mcsim.measures.base import Average, Label, OfErrors, estimator_of
+from mcsim.measures.base import Average, Columns, Label, OfErrors, estimator_of
+
+_NO_LIMITS = "Some forecasts have no interval, as too many refits failed. They are failures of the interval measures"
 
 
 class OfIntervals(Average):
@@ -33,6 +36,17 @@ class OfIntervals(Average):
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, level) for level in self.levels]
+
+    def average(self, outcome: Outcome, scores: np.ndarray) -> np.ndarray:
+        """A real series keeps the origins that have an interval."""
+        if not outcome.condition.counts_origins:
+            return outcome.average(scores)
+        has_limits = ~outcome.lacks_limits
+        return outcome.average(np.where(has_limits, scores, 0)) / outcome.average(has_limits)
+
+    def scored(self, outcome: Outcome) -> tuple[Columns, Incidents]:
+        is_lacking = outcome.lacks_limits[..., : outcome.draws.streams.count].any()
+        return self.columns(outcome), Incidents(notices=frozenset([_NO_LIMITS] if is_lacking else []))
 
     def limits(self, outcome: Outcome) -> list[tuple[np.ndarray, np.ndarray]]:
         """For each level, the lower and the upper limit of the error."""
@@ -69,7 +83,7 @@ class Coverage(AgainstErrors):
         for lower, upper in self.limits(outcome):
             under = 1 if self.side == "lower" else self.holds(outcome, upper, "upper")
             over = 1 if self.side == "upper" else self.holds(outcome, lower, "lower")
-            shares.append(outcome.average(np.asarray(under + over - 1)))
+            shares.append(self.average(outcome, np.asarray(under + over - 1)))
         return np.stack(shares, axis=1)
 
 
@@ -83,7 +97,7 @@ class MissRate(AgainstErrors):
 
     def scores(self, outcome: Outcome) -> np.ndarray:
         limits = [(side, pair[side == "upper"]) for pair in self.limits(outcome) for side in self.sides]
-        return np.stack([outcome.average(1 - self.holds(outcome, limit, side)) for side, limit in limits], axis=1)
+        return np.stack([self.average(outcome, 1 - self.holds(outcome, limit, side)) for side, limit in limits], axis=1)
 
 
 class IntervalScore(AgainstErrors):
@@ -102,7 +116,7 @@ class IntervalScore(AgainstErrors):
         scores = []
         for pair, tail in zip(self.limits(outcome), self.tails, strict=True):
             by_side = [self._side_score(outcome, pair[side == "upper"], side, tail) for side in self.sides]
-            scores.append(outcome.average(np.sum(by_side, axis=0)))
+            scores.append(self.average(outcome, np.sum(by_side, axis=0)))
         return np.stack(scores, axis=1)
 
 
@@ -113,5 +127,5 @@ class IntervalWidth(OfIntervals):
         widths = []
         for lower, upper in self.limits(outcome):
             width = {"both": upper - lower, "upper": upper, "lower": -lower}[self.side]
-            widths.append(outcome.average(width))
+            widths.append(self.average(outcome, width))
         return np.stack(widths, axis=1)

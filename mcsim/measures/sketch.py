@@ -52,15 +52,17 @@ def count_below(sketch: np.ndarray, cuts: np.ndarray) -> np.ndarray:
     return np.r_[0, np.cumsum(weights)][np.searchsorted(values, cuts)]
 
 
-def count_above(sketch: np.ndarray, cuts: np.ndarray) -> np.ndarray:
-    return sketch[0] - count_below(sketch, np.nextafter(cuts, np.inf))
+def count_above_and_at(sketch: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    up_to = count_below(sketch, np.nextafter(cuts, np.inf))
+    return sketch[0] - up_to, up_to - count_below(sketch, cuts)
 
 
 def pooled_quantiles(sketches: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
-    """Of all their values together, without the loss of a merge."""
+    """Of all their values together: for each probability, the first value that reaches it."""
     values, weights = map(np.concatenate, zip(*map(_points, sketches), strict=True))
     order = np.argsort(values, kind="stable")
-    return _at_ranks(probabilities * weights.sum(), values[order], weights[order])
+    ranks = np.cumsum(weights[order])
+    return values[order][np.searchsorted(ranks, probabilities * ranks[-1])]
 
 
 def quantiles(sketch: np.ndarray, probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:

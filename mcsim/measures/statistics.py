@@ -173,6 +173,15 @@ class SizeAdjustedPower(OfStatistic, Quantiles):
         return [row._replace(why=why) for row in rows], deviations
 
 
+def _rejections(groups: np.ndarray, null_groups: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each condition's count, (group, size). Of those that tie at the critical value, just enough reject."""
+    cuts = sketch.pooled_quantiles(null_groups, 1 - sizes)
+    own, null = (np.array([sketch.count_above_and_at(one, cuts) for one in side]) for side in (groups, null_groups))
+    above, ties = null.sum(axis=0)
+    share = np.clip((sizes * null_groups[:, 0].sum() - above) / np.maximum(ties, 1e-9), 0, 1)
+    return own[:, 0] + share * own[:, 1], null[:, 0] + share * null[:, 1]
+
+
 def _power(groups: np.ndarray, null_groups: np.ndarray, level: float) -> tuple[float, np.ndarray]:
     """The power, and each group's part in its error: through its own rejections, and through the critical value."""
     counts, null_counts = groups[:, 0], null_groups[:, 0]
@@ -180,10 +189,9 @@ def _power(groups: np.ndarray, null_groups: np.ndarray, level: float) -> tuple[f
     if nearer * null_counts.sum() < FEWEST_BEYOND:
         return np.nan, np.full(len(groups), np.nan)
     step = nearer * min(2 * (nearer * null_counts.sum()) ** (-1 / 3), 0.5)
-    cuts = sketch.pooled_quantiles(null_groups, 1 - np.array([level, level - step, level + step]))
-    above, null_above = (np.array([sketch.count_above(one, cuts) for one in side]) for side in (groups, null_groups))
-    powers, sizes = above.sum(axis=0) / counts.sum(), null_above.sum(axis=0) / null_counts.sum()
-    slope = (powers[2] - powers[1]) / (sizes[2] - sizes[1]) if sizes[2] > sizes[1] else 0.0  # of power against size
-    own_part = (above[:, 0] - counts * powers[0]) / counts.sum()
-    null_part = (null_above[:, 0] - null_counts * sizes[0]) / null_counts.sum()
+    rejected, null_rejected = _rejections(groups, null_groups, np.array([level, level - step, level + step]))
+    powers, sizes = rejected.sum(axis=0) / counts.sum(), null_rejected.sum(axis=0) / null_counts.sum()
+    slope = (powers[2] - powers[1]) / (sizes[2] - sizes[1])  # of power against size
+    own_part = (rejected[:, 0] - counts * powers[0]) / counts.sum()
+    null_part = (null_rejected[:, 0] - null_counts * sizes[0]) / null_counts.sum()
     return float(powers[0]), (own_part - slope * null_part) * np.sqrt(len(groups) / (len(groups) - 1))

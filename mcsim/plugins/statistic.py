@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from mcsim.base.errors import suggest
+from mcsim.base.errors import Invalid, suggest
 from mcsim.base.incidents import Incidents
 from mcsim.dgps.setting import Setting
 from mcsim.plugins.base import GUESSED_SECONDS, Offers, Plugin
@@ -51,6 +51,12 @@ class PluginStatistic(Plugin, Statistic):
 
     def _returns(self, key: str) -> bool:
         return key in (self.offers or Offers()).names
+
+    def check(self, setting: Setting) -> None:
+        if self.side and self.critical_value is None and self._returns("p_value"):
+            raise Invalid(
+                f"is settled by the `p_value` of {self.function.name}, unless there is a `critical_value`", "side"
+            )
 
     def compute(self, data: Data) -> Values:
         results, incidents = self._call(data)

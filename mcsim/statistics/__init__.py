@@ -20,4 +20,4 @@ STATISTICS: dict[str, type[Statistic]] = {
     "johansen": Johansen,
     "impulse_response": ImpulseResponse,
 }
-TESTS = STATISTICS.keys() - {"regression", "impulse_response"}  # whatever their settings
+TESTS = STATISTICS.keys() - {"regression", "impulse_response"}  # tests above all, whatever their settings

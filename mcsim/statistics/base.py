@@ -61,7 +61,9 @@ class Statistic(Method):
 
     side: Side | None = Field(default=None, description="The tail in which its test rejects; the usual one if absent.")
     critical_value: Annotated[Plain[Number] | Mapping[dict[Probability, Number]], plain_or_mapping()] | None = Field(
-        default=None, description="In place of the published one. For several levels, a mapping from each level."
+        default=None,
+        description="In place of the published one; that of the t ratio, if there is a standard error. "
+        "For several levels, a mapping from each level.",
     )
 
     usual_side: ClassVar[str] = "both"
@@ -117,7 +119,9 @@ class Statistic(Method):
 
     def tested(self, values: Values) -> np.ndarray:
         """What is set against the critical value."""
-        return values.value
+        if values.standard_error is None:
+            return values.value
+        return (values.value if values.truth is None else values.error) / values.standard_error
 
     def _oriented(self, numbers: np.ndarray | float) -> np.ndarray:
         return np.abs(numbers) if self.tail == "both" else np.multiply(numbers, -1 if self.tail == "lower" else 1)

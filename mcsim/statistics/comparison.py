@@ -1,6 +1,5 @@
 """Tests of equal forecast accuracy."""
 
-from dataclasses import replace
 from typing import ClassVar, Literal, Self
 
 import numpy as np
@@ -19,6 +18,7 @@ _NOT_POSITIVE = (
     "Some variance estimates were not positive. As Diebold and Mariano prescribe, those tests reject; their infinite "
     "statistics count as failures in a mean, sd or quantile (`window: bartlett` has none)"
 )
+_EQUAL = "In some replications the two losses were equal at every origin. Their statistic is taken as 0"
 
 
 class EqualAccuracy(Statistic):
@@ -71,14 +71,14 @@ class EqualAccuracy(Statistic):
 
     def of_errors(self, first: np.ndarray, second: np.ndarray, horizons: tuple[int, ...], count: int) -> Values:
         """The errors are (time, horizon, replication)."""
-        # Methods that agree but for rounding have no difference to test.
-        is_apart = np.abs(first - second) > 1e-9 * (np.abs(first) + np.abs(second))
-        differences = np.where(is_apart.any(axis=0), self.differences(first, second), np.nan)
+        differences = self.differences(first, second)
+        differences[np.abs(first - second) <= 1e-9 * (np.abs(first) + np.abs(second))] = 0  # equal but for rounding
         found = [self._statistic(differences[:, i], self._lags(horizon)) for i, horizon in enumerate(horizons)]
-        values = Values(np.array([value for value, _ in found]), rows=np.array([n for _, n in found]))
-        if np.isinf(values.value[:, :count]).any():
-            return replace(values, incidents=Incidents(notices=frozenset([_NOT_POSITIVE])))
-        return values
+        value, rows = map(np.array, zip(*found, strict=True))
+        is_tie = (rows > 0) & ~(np.abs(differences) > 0).any(axis=0)
+        occurred = {_NOT_POSITIVE: np.isinf(value), _EQUAL: is_tie}
+        notices = frozenset(notice for notice, where in occurred.items() if where[:, :count].any())
+        return Values(np.where(is_tie, 0, value), rows=rows, incidents=Incidents(notices=notices))
 
     def compute(self, data: Data) -> Values:
         first, second = data.errors

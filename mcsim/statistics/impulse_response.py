@@ -1,5 +1,6 @@
 """Estimated impulse responses."""
 
+from dataclasses import replace
 from typing import Literal, Self
 
 import numpy as np
@@ -23,7 +24,10 @@ from mcsim.statistics.regression import WithStandardError
 
 
 class ImpulseResponse(WithStandardError):
-    """The effect on `response`, h steps later, of a shock that moves no series listed before `shock` at once."""
+    """The effect on `response`, h steps later, of a shock that moves no series listed before `shock` at once.
+
+    Its test is of no response.
+    """
 
     response: Name | None = Field(default=None, description="The series that responds; each scored one if absent.")
     shock: Name | None = Field(default=None, description="The series that is shocked; the first if absent.")
@@ -31,7 +35,11 @@ class ImpulseResponse(WithStandardError):
         default="var", description="Power up a VAR, or regress on the shocked series at each horizon (Jordà, 2005)."
     )
     order: Lag = Field(default=1, description="The lags of the VAR that the method assumes.")
-    lag_augment: Order = Field(default=0, description="Further lags to fit, whose coefficients are not used.")
+    lag_augment: Order = Field(
+        default=0,
+        description="Further lags to fit, whose coefficients are not used. A projection needs the first of them anyway, "
+        "unless the last series is shocked.",
+    )
     deterministic: AnyCase[Literal["constant", "none", "trend"]] = Field(
         default="constant", description="`trend` has a constant too."
     )
@@ -57,9 +65,8 @@ class ImpulseResponse(WithStandardError):
     def is_joint(self) -> bool:
         return self.response is not None
 
-    @property
-    def has_own_test(self) -> bool:
-        return False
+    def tested(self, values: Values) -> np.ndarray:
+        return super().tested(replace(values, truth=0.0))
 
     def _pair(self, setting: Setting) -> tuple[int, int]:
         """The positions of the response and the shock."""

@@ -80,9 +80,6 @@ class Regression(WithStandardError):
     def has_own_test(self) -> bool:
         return self.report in ("t", "slope")
 
-    def tested(self, values: Values) -> np.ndarray:
-        return values.value if values.standard_error is None else (values.value - self.truth) / values.standard_error
-
     def quantile(self, tail: float, rows: np.ndarray | int) -> np.ndarray | float:
         return student_quantile(tail, rows - len(self.x) - 1) if self.se == "ols" else super().quantile(tail, rows)
 

@@ -106,23 +106,26 @@ class Grid:
             series: list[tuple[Place, Task]] = []
             with self.places.noting_faults(dgp_address, place):
                 series = self.processes.scored(self.parts.build(dgp_address, place.levels), place, self._blank)
-            series = [(own_place, bare) for own_place, bare in series if not self.places.is_excluded(own_place)]
-            for i, (own_place, bare) in enumerate(series):
-                yield from self._cells_of_series(bare, own_place, i == 0 or bare.dgp is not series[0][1].dgp)
+            for own_place, bare in series:
+                if not self.places.is_excluded(own_place):
+                    yield from self._with_measures(bare, own_place)
+                    yield from self._of_methods("estimator", bare, own_place)
+                    yield from self._of_methods("statistic", bare, own_place)
+            if series and series[0][1].dgp.series_names:
+                yield from self._of_methods("statistic", replace(series[0][1], series=0), place)
 
-    def _cells_of_series(self, bare: Task, place: Place, is_first: bool) -> Iterator[Cell]:
-        """A statistic that chooses its own series goes with the first of its process's, and is labelled by none."""
-        yield from self._with_measures(bare, place)
-        for column in ("estimator", "statistic"):
-            for address, further in self._each(column, place, set()):
-                task = None
-                with self.places.noting_faults(address, further):
+    def _of_methods(self, column: str, bare: Task, place: Place) -> Iterator[Cell]:
+        """A statistic that chooses its own series is at the place of its system, and not at those of the series."""
+        is_whole_system = bool(bare.dgp.series_names) and "series" not in place.names
+        for address, further in self._each(column, place, set()):
+            task = None
+            with self.places.noting_faults(address, further):
+                method = self.parts.build(address, further.levels)
+                is_joint = isinstance(method, Statistic) and method.is_joint and bool(bare.dgp.series_names)
+                if is_joint == is_whole_system:
                     task = self._of_method(bare, address, further)
-                if task and task.statistic and task.statistic.is_joint and task.dgp.series_names:
-                    if is_first:
-                        yield from self._with_measures(replace(task, series=0), further.without("series"))
-                elif task:
-                    yield from self._with_measures(task, further)
+            if task:
+                yield from self._with_measures(task, further)
 
     def _blank(self, dgp: Dgp, series: int, size: int, origins: int) -> Task:
         experiment, evaluation = self.experiment, self.experiment.evaluation
@@ -166,8 +169,9 @@ class Grid:
                 self.parts.address_of("estimators", method.baseline, "baseline")
             task = replace(task, estimator=self._method(address, place, task))
         else:
-            method.check(task)
-            task = replace(task, statistic=self._method(address, place, task))
+            statistic = self._method(address, place, task)
+            statistic.check(task)
+            task = replace(task, statistic=statistic)
         if task.footprint > limits.NUMBERS:
             cause = f"one replication would hold more than the limit of {limits.NUMBERS:,} numbers"
             raise Invalid(f"{cause}; ask for fewer origins, horizons, lags or interval levels")

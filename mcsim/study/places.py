@@ -26,9 +26,6 @@ class Place:
     def named(self, **names: str) -> "Place":
         return Place(self.levels, self.names | names)
 
-    def without(self, column: str) -> "Place":
-        return Place(self.levels, {key: name for key, name in self.names.items() if key != column})
-
 
 class Places:
     def __init__(self, parts: Parts) -> None:

@@ -7,6 +7,7 @@ from scipy.linalg import solve_discrete_lyapunov
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.stattools import adfuller
 
+import mcsim
 from mcsim import kernels
 from mcsim.estimators import bootstrap
 from mcsim.estimators.forecast import PARAMETERS
@@ -273,3 +274,36 @@ def test_impossible_options_are_refused_with_the_way_out(entry, cause):
 @pytest.mark.parametrize("option", [{"last": 20}, {"trend": True}, {"bias_correction": "analytic"}])
 def test_a_closed_form_is_not_given_for_a_fit_that_it_does_not_describe(option):
     assert "applies to nothing" in refused(estimators={"e": AR1 | option}, measures="asymptotic_msfe")
+
+
+FLAT_STRETCH = {"type": "observed", "data": [3, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5, 8, 2, 2, 2, 2, 2, 2, 7, 1, 8, 2, 8, 1]}
+
+
+def test_a_real_series_keeps_the_origins_that_have_an_interval():
+    study = {"dgps": {"a": FLAT_STRETCH}, "sample_sizes": 10, "evaluation": {"origins": "all", "window": "rolling"}}
+    estimators = {"a": AR1 | {"last": 8, "interval": "empirical", "holdout": 3}}
+    results = run(**study, estimators=estimators, horizons=1, measures=["msfe", {"type": "coverage", "levels": 0.5}])
+    msfe, coverage = rows(results)
+    covered = coverage["value"] * (14 - coverage["failures"])
+    assert msfe["failures"] < coverage["failures"] < 14 and covered == pytest.approx(round(covered)) and covered > 0
+    assert "have no interval" in "".join(results.warnings)
+
+
+def test_a_member_without_errors_in_the_holdout_gets_all_the_weight():
+    mix = {"type": "combination", "of": ["naive", "mean"], "weights": "inverse_mse", "holdout": 3}
+    estimators = {"naive": "naive", "mean": "mean", "mix": mix}
+    results = run(dgps={"a": FLAT_STRETCH}, sample_sizes=17, estimators=estimators, horizons=1, measures="parameters")
+    assert values(results).tolist() == [1, 0]
+
+
+@mcsim.estimator
+def needs_thirty(series, horizon):
+    assert len(series) >= 30 or series[-1] < 2
+    return np.full(horizon, series[-1])
+
+
+def test_a_past_fit_that_raises_costs_the_interval_and_not_the_forecast():
+    estimators = {"e": {"type": "needs_thirty", "interval": "empirical", "holdout": 9}}
+    measures = ["msfe", {"type": "coverage", "levels": 0.8}]
+    msfe, coverage = rows(run(plugins=[needs_thirty], estimators=estimators, measures=measures, horizons=1))
+    assert msfe["failures"] == 0 < coverage["failures"]

@@ -122,11 +122,44 @@ def test_a_variance_that_is_not_positive_rejects_and_says_so():
     assert values(results, "rejection_rate")[0] > 0.1 and "not positive" in "".join(results.warnings)
 
 
-def test_a_comparison_fails_with_its_estimators_and_where_they_cannot_differ():
+def test_methods_that_agree_do_not_reject():
     estimators = {"naive": "naive", "same": {"type": "ar", "order": 0, "difference": 1, "intercept": False}}
     study = {"estimators": estimators, "evaluation": {"origins": 20}, "measures": "rejection_rate"}
     results = run(**study, statistics={"dm": {"type": "diebold_mariano", "of": ["naive", "same"]}})
-    assert {row["failures"] for row in rows(results)} == {500}
+    assert {(row["value"], row["failures"]) for row in rows(results)} == {(0, 0)} and "equal" in results.warnings[0]
+
+
+def test_a_comparison_fails_with_its_estimators():
+    dgps, estimators = {"flat": {"type": "arima", "sd": 0}}, {"a": {"type": "ar", "order": 1}, "b": "mean"}
+    study = {"dgps": dgps, "estimators": estimators, "statistics": {"cw": {"type": "clark_west", "of": ["b", "a"]}}}
+    results = run(**study, evaluation={"origins": 9}, measures="rejection_rate")
+    assert {(row["value"], row["failures"]) for row in rows(results)} == {(None, 500)}
+
+
+def test_ties_at_the_critical_value_reject_at_random():
+    dm = {"type": "diebold_mariano", "series": ["x1", "x2"], "lags": 3}
+    study = {"factors": {"v": [1, 10]}, "dgps": {"g": {"type": "var", "covariance": [[1, 0], [0, "$v"]]}}}
+    measures = ["statistic_mean", {"type": "size_adjusted_power", "under": {"v": 1}}]
+    results = run(**ALONE | study | {"statistics": {"dm": dm}}, sample_sizes=16, measures=measures, replications=4_000)
+    infinite = values(results, "statistic_mean", "failures")
+    np.testing.assert_allclose(values(results, "size_adjusted_power"), 0.05 * infinite / infinite[0])
+
+
+def test_a_future_that_overflows_leaves_a_statistic_of_the_sample_alone():
+    study = ALONE | {"dgps": {"a": {"type": "arima", "ar": 1.3, "start": "zero"}}, "sample_sizes": 100, "horizons": 16}
+    both = run(**study | {"estimators": {"n": "naive"}})
+    assert rows(both, "statistic_mean") == rows(run(**study), "statistic_mean") and rows(both, "msfe")[0]["failures"]
+
+
+def test_a_critical_value_applies_to_the_t_ratio_of_an_estimate():
+    study = {"dgps": {"a": {"type": "arima", "ar": "$phi"}}, "factors": {"phi": [0, 0.8]}, "sample_sizes": 400}
+    study["statistics"] = {"irf": {"type": "impulse_response", "critical_value": 1.96}}
+    assert_within_error(run(**ALONE | study, horizons=1, measures="rejection_rate"), "rejection_rate", [0.05, 1])
+
+
+def test_excluding_a_series_leaves_the_statistics_of_the_whole_system():
+    results = run(**T_TEST | {"replications": 9}, exclude=[{"series": "y"}], measures="statistic_mean")
+    assert len(rows(results, series=None)) == 2
 
 
 def test_a_kept_sample_conditions_the_statistic():
@@ -256,3 +289,8 @@ def test_local_projections_cover_as_in_an_independent_run_of_10_000():
     theirs = np.array([0.888, 0.836, 0.797, 0.803, 0.831])
     error = np.sqrt(theirs * (1 - theirs) / 10_000)
     assert_within_error(results, "statistic_coverage", theirs, error, statistic="projection")
+
+
+def test_a_p_value_leaves_no_side_to_choose():
+    statistics = {"s": {"type": "mean_test", "side": "lower"}}
+    assert "is settled by the `p_value`" in refused(**ALONE | {"statistics": statistics}, plugins=[mean_test])
