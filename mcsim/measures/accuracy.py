@@ -95,16 +95,22 @@ class Mase(Mae):
         super().check(condition)
         condition.require_size(self.period + 1 + (condition.target == "difference"), "this scale", "period")
 
-    def scores(self, outcome: Outcome) -> np.ndarray:
+    def _scales(self, outcome: Outcome) -> np.ndarray:
+        """(fit, 1, replication)."""
         condition = outcome.condition
         values = outcome.draws.fitted.system[condition.series, : condition.size + condition.fits - 1]
         target = np.diff(values, int(condition.target == "difference"), axis=0)
         changes = np.abs(target[self.period :] - target[: -self.period])
-        totals = np.cumsum(np.concatenate([np.zeros_like(changes[:1]), changes]), axis=0)
-        ends = len(changes) - condition.fits + 1 + np.arange(condition.fits)
-        begins = ends - ends[0] if condition.evaluation.window == "rolling" else 0 * ends
-        scales = (totals[ends] - totals[begins]) / (ends - begins)[:, None]
-        return outcome.average(self.sizes(outcome) / scales[:, None])
+        first = len(changes) - condition.fits + 1
+        if condition.evaluation.window == "rolling":  # each on its own, so that a huge value leaves no trace behind
+            return np.array([changes[shift : shift + first].mean(axis=0) for shift in range(condition.fits)])[:, None]
+        return (np.cumsum(changes, axis=0) / np.c_[1 : len(changes) + 1])[first - 1 :, None]
+
+    def unscorable(self, outcome: Outcome) -> np.ndarray:
+        return np.broadcast_to(self._scales(outcome) == 0, outcome.forecasts.shape)
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return self.average(outcome, self.sizes(outcome) / self._scales(outcome))
 
 
 class Mape(OfErrors, Average):

@@ -87,6 +87,16 @@ class Measure(Model):
         """What its tally depends on, besides its own settings and the forecasts."""
         return condition.baseline.key if self.paired and condition.baseline else None
 
+    def unscorable(self, outcome: Outcome) -> np.ndarray | None:
+        """(origin, horizon, replication): where a forecast may count, and yet have no score of this measure."""
+        return None
+
+    def average(self, outcome: Outcome, scores: np.ndarray) -> np.ndarray:
+        """Over the origins. A real series keeps those that can be scored; a replication falls with any one."""
+        if not outcome.condition.counts_origins or (unscorable := self.unscorable(outcome)) is None:
+            return outcome.average(scores)
+        return outcome.average(np.where(unscorable, 0, scores)) / outcome.average(~unscorable)
+
     def columns(self, outcome: Outcome) -> Columns:
         raise NotImplementedError
 

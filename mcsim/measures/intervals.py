@@ -37,12 +37,8 @@ class OfIntervals(Average):
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, level) for level in self.levels]
 
-    def average(self, outcome: Outcome, scores: np.ndarray) -> np.ndarray:
-        """A real series keeps the origins that have an interval."""
-        if not outcome.condition.counts_origins:
-            return outcome.average(scores)
-        has_limits = ~outcome.lacks_limits
-        return outcome.average(np.where(has_limits, scores, 0)) / outcome.average(has_limits)
+    def unscorable(self, outcome: Outcome) -> np.ndarray:
+        return outcome.lacks_limits
 
     def scored(self, outcome: Outcome) -> tuple[Columns, Incidents]:
         is_lacking = outcome.lacks_limits[..., : outcome.draws.streams.count].any()

@@ -111,8 +111,8 @@ def _lost_origins(task: Task, outcome: Outcome) -> dict[str, list[int]]:
     lost = {}
     for measure, key in zip(task.simulated, task.measure_keys, strict=True):
         failed = _failed_origins(outcome) + (_failed_origins(outcome.baseline) if measure.paired else 0)
-        if measure.tails:
-            failed = failed + outcome.lacks_limits[..., 0]
+        if (unscorable := measure.unscorable(outcome)) is not None:
+            failed = failed + (unscorable & ~np.isnan(outcome.actuals))[..., 0]
         lost[key] = np.count_nonzero(failed, axis=0).tolist()
     return lost
 

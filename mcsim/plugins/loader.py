@@ -54,6 +54,10 @@ class Function:
     def may_be_passed(self, name: str) -> bool:
         return name in PASSED_IF_FREE[self.kind] and self.parameters[name].default is inspect.Parameter.empty
 
+    def takes_text(self, name: str) -> bool:
+        field = self.settings.model_fields.get(name)
+        return field is not None and field.annotation in (str, str | None, list[str])
+
     def _settings_model(self) -> Any:
         fields: dict[str, Any] = {}
         for name, parameter in self.parameters.items():

@@ -1,6 +1,7 @@
 """Results computed from other results: formulas, pools and response surfaces."""
 
 import math
+from collections.abc import Iterator
 from itertools import product
 from statistics import fmean
 from typing import Any
@@ -60,7 +61,7 @@ def _members(rows: Rows, where: Where) -> list[Result]:
         if not found:
             return []
         members += found
-    return members
+    return list({id(row): row for row in members}.values())
 
 
 def derive(rows: Rows, name: str, derived: Derived, concerns: Concerns) -> list[Result]:
@@ -77,22 +78,39 @@ def derive(rows: Rows, name: str, derived: Derived, concerns: Concerns) -> list[
             used += found
             if not found:
                 label = label_of(rows.dimensions, (anchor[key] for key in rows.dimensions))
-                concerns.note(f"{name} is null, because its input `{variable}` names a result that is missing", label)
+                concerns.note(
+                    f"{name} is null, because its input `{variable}` names a result that is missing there", label
+                )
         results.append(anchor | {"measure": name} | _numbers(evaluate(derived.formula, values), slopes, used))
     return results
 
 
+def _pools(found: Rows, over: list[str]) -> Iterator[tuple[Result, list[Result]]]:
+    """Each pool's place and rows. A result that ignores a factor is in the pools at all its levels."""
+    kept = [key for key in found.dimensions if key not in over]
+
+    def at(values: tuple) -> list[Result]:
+        return found.select({key: [value] for key, value in zip(kept, values, strict=True) if value is not None})
+
+    places: dict[tuple, None] = {}
+    for values in dict.fromkeys(tuple(row[key] for key in kept) for row in found.all):
+        group = at(values)
+        levels = [list(dict.fromkeys(row[key] for row in group if row[key] is not None)) or [None] for key in kept]
+        places |= dict.fromkeys(product(*levels))
+    for values in places:
+        if group := at(values):
+            yield group[0] | dict(zip(kept, values, strict=True)) | dict.fromkeys(over), group
+
+
 def pool(rows: Rows, name: str, pooled: Pooled, probabilities: list[float], concerns: Concerns) -> list[Result]:
     """A quantile over series has no MCSE. Its probability is in `at`, so the result's own `at` joins its `term`."""
-    groups: dict[tuple, list[Result]] = {}
-    for row in rows.select(pooled.where | {"measure": [pooled.measure]}):
+    found = Rows(rows.select(pooled.where | {"measure": [pooled.measure]}), rows.dimensions)
+    for row in found.all:
         if row["value"] is None:
             label = label_of(rows.dimensions, (row[key] for key in rows.dimensions))
             concerns.note(f"{name} leaves out results that are null", label)
-        groups.setdefault(tuple(row[key] for key in rows.dimensions if key not in pooled.over), []).append(row)
     means, quantiles = [], []
-    for group in groups.values():
-        place = group[0] | dict.fromkeys(pooled.over)
+    for place, group in _pools(found, pooled.over):
         used = [row for row in group if row["value"] is not None]
         means.append(place | {"measure": name} | _numbers(_mean(used, "value"), [1 / len(used) for _ in used], used))
         term = " ".join(text_of(place[key]) for key in ("term", "at") if place[key] is not None) or None

@@ -108,7 +108,7 @@ class Derived(Model):
     inputs: dict[Name, Where] = Field(
         min_length=1,
         description="Each names a `measure`, and any result columns that differ from the row's own. "
-        "Several values are averaged.",
+        "Several values are averaged; if one has no result, the average is null. `pooled` results come too late.",
     )
     where: Where = Field(default={}, description="The rows to compute.")
     without: Many[Name] = Field(

@@ -37,8 +37,8 @@ class ImpulseResponse(WithStandardError):
     order: Lag = Field(default=1, description="The lags of the VAR that the method assumes.")
     lag_augment: Order = Field(
         default=0,
-        description="Further lags to fit, whose coefficients are not used. A projection needs the first of them anyway, "
-        "unless the last series is shocked.",
+        description="Further lags to fit, whose coefficients are not used. A projection needs the first of them "
+        "anyway, unless the last series is shocked.",
     )
     deterministic: AnyCase[Literal["constant", "none", "trend"]] = Field(
         default="constant", description="`trend` has a constant too."

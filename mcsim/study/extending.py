@@ -1,6 +1,7 @@
 """`extends`: a spec that starts from another."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -29,10 +30,13 @@ def _merged(base: dict[str, Any], own: dict[str, Any], keys: Keys, replaced: set
 def _move_paths(spec: dict[str, Any], folder: str) -> None:
     """Make the spec's file names, which are relative to its own folder, relative to one that extends it."""
 
-    def moved(name: Any) -> Any:
+    def moved(name: Any, keys: Sequence[str] = ()) -> Any:
+        """`keys` lead to the name within a factor's level."""
         if isinstance(name, list):
-            return [moved(one) for one in name]
-        return os.path.join(folder, name) if isinstance(name, str) else name
+            return [moved(one, keys) for one in name]
+        if keys and isinstance(name, dict) and keys[0] in name:
+            return name | {keys[0]: moved(name[keys[0]], keys[1:])}
+        return os.path.join(folder, name) if isinstance(name, str) and not keys else name
 
     plugins = spec.get("plugins") or []
     plugins = plugins if isinstance(plugins, list) else [plugins]
@@ -41,9 +45,10 @@ def _move_paths(spec: dict[str, Any], folder: str) -> None:
     mappings = {key: value for key, value in spec.items() if isinstance(value, dict)}
     dgps, factors = mappings.get("dgps", {}), mappings.get("factors", {})
     files = [part for part in (spec.get("published"), *dgps.values()) if isinstance(part, dict) and "file" in part]
-    named = {part["file"][1:] for part in files if str(part["file"]).startswith("$")}
-    for factor in named & factors.keys():
-        factors[factor] = moved(factors[factor])
+    for reference in {part["file"][1:] for part in files if str(part["file"]).startswith("$")}:
+        factor, *keys = [reference] if reference in factors else reference.split(".")
+        if factor in factors:
+            factors[factor] = moved(factors[factor], keys)
     for part in files:
         if not str(part["file"]).startswith("$"):
             part["file"] = moved(part["file"])

@@ -18,6 +18,24 @@ _TEXT_KEYS = {
 }
 
 
+class Text(str):
+    """Neither a factor nor a formula, whatever it looks like."""
+
+
+def with_text_kept(entry: dict[str, Any], function: Any, factors: Factors) -> dict[str, Any]:
+    """A plug-in's entry. Text stays text for a parameter that takes text, and where it names no factor."""
+
+    def kept(value: Any, takes_text: bool) -> Any:
+        if isinstance(value, list):
+            return [kept(one, takes_text) for one in value]
+        if not isinstance(value, str) or _whole_reference(value, factors):
+            return value
+        is_a_slip = function.kind != "measures" and value.startswith("$")  # and refused as one
+        return Text(value) if takes_text or not (is_a_slip or factors_in(value, factors)) else value
+
+    return {key: kept(value, function.takes_text(key)) for key, value in entry.items()}
+
+
 def leaves(value: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any]]:
     if isinstance(value, dict | list):
         for key, item in without_data(value).items() if isinstance(value, dict) else enumerate(value):
@@ -33,7 +51,7 @@ def _whole_reference(text: str, factors: Factors) -> str | None:
 
 
 def _references(keys: Keys, leaf: Any, factors: Factors) -> list[str]:
-    if not isinstance(leaf, str):
+    if not isinstance(leaf, str) or isinstance(leaf, Text):
         return []
     if whole := _whole_reference(leaf, factors):
         return [whole]
@@ -83,7 +101,7 @@ def filled(part: Any, factors: Factors, levels: Levels, takes_text: bool = False
     if isinstance(part, list):
         return [filled(value, factors, levels, takes_text, (*keys, i)) for i, value in enumerate(part)]
     if not _references(keys, part, factors):
-        return part
+        return str(part) if isinstance(part, Text) else part
     try:
         if whole := _whole_reference(part, factors):
             return _value(whole, factors, levels)

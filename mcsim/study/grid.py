@@ -208,14 +208,15 @@ class Grid:
         return None
 
     def _with_measures(self, task: Task, place: Place) -> Iterator[Cell]:
+        keeps = self.experiment.keep_replications  # with the first cell, since the others have the same forecasts
         for further, own, measures in self._measures_by_place(task, place).values():
             is_first = further.levels == place.levels
             adds_kept = is_first and task.dgp.selects and not task.method
             if adds_kept and not any(isinstance(measure, Kept) for measure in measures):
                 measures.append(Kept(type="kept"))
             if measures:
-                keeps = self.experiment.keep_replications and is_first
                 own = replace(own, measures=tuple(measures), keep_replications=keeps)
+                keeps = keeps and not own.simulated
                 yield Cell(place.names, self.parts.factors.labels(further.levels), own)
 
     def _if_it_applies(self, address: Address, task: Task, place: Place) -> list[Measure]:

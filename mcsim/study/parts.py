@@ -12,7 +12,7 @@ from mcsim.estimators.wrappers import wrapped
 from mcsim.study.catalogue import BUILT_IN, catalogue
 from mcsim.study.experiment import Experiment
 from mcsim.study.factors import SIZE, Factors, Levels
-from mcsim.study.filling import factors_in, filled
+from mcsim.study.filling import factors_in, filled, with_text_kept
 from mcsim.study.source import Source
 
 DEEPEST = 4  # parts within parts
@@ -30,6 +30,10 @@ class Parts:
             entries = getattr(experiment, section)
             pairs = enumerate(entries) if isinstance(entries, list) else entries.items()
             self.written |= {(section, name): entry for name, entry in pairs}
+        for address, entry in self.written.items():
+            function = self.catalogue[address[0]].get(str(entry.get("type")).strip().lower())
+            if function is not None and not isinstance(function, type):
+                self.written[address] = with_text_kept(entry, function, self.factors)
         self.built: dict[tuple[Address, tuple], Any] = {}
         self.uses: dict[Address, set[str]] = {}  # the factors of each part
         self._depth: dict[Address, int] = {}

@@ -160,3 +160,10 @@ def test_a_density_that_the_state_all_but_fixes_is_null():
     results = run(dgps=dgps, measures={"type": "predictive_density", "min": 0, "max": 1, "points": 2})
     assert np.isnan(values(results, horizon=1)).all() and "all but fixes" in results.warnings[0]
     np.testing.assert_allclose(values(results, horizon=2, at=0), stats.norm.pdf(0, 0, np.sqrt(4 / 3)), rtol=0.03)
+
+
+def test_a_pool_keeps_a_member_that_lacks_the_others_factor():
+    estimators, pooled = {"ar": {"type": "ar", "order": "$p"}, "mean": "mean"}, {"measure": "msfe", "over": "estimator"}
+    results = run(factors={"p": [1, 2]}, estimators=estimators, horizons=1, pooled={"both": pooled})
+    expected = (values(results, "msfe", estimator="ar") + values(results, "msfe", estimator="mean")) / 2
+    np.testing.assert_allclose(values(results, "both"), expected)
