@@ -111,3 +111,9 @@ def test_a_fit_that_cannot_converge_is_counted():
     results = run(dgps={"flat": {"type": "arima", "sd": 0}}, estimators={"arma": {"type": "arma", "p": 1, "q": 1}})
     assert results.failures["reason"].to_pylist() == ["not converged"]
     assert values(results, "msfe", "failures").tolist() == [500, 500]
+
+
+def test_a_fit_does_not_depend_on_the_searches_that_share_its_lanes():
+    series = draw(60, count=100, ar=[0.5], ma=[0.6])
+    together, alone = (fit(part, type="arma", p=2, q=2)[1] for part in (series, series[:, :89:-1]))
+    assert np.array_equal(together[:, :89:-1], alone)
