@@ -3,11 +3,13 @@
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import timedelta
+from functools import cache
 from typing import Any
 
 from mcsim.base.text import printable
+from mcsim.kernels import waiting
 
 SECONDS_BETWEEN_LINES = 5
 
@@ -29,6 +31,16 @@ class Progress:
 
     def show(self) -> None:
         pass
+
+
+@cache
+def _announce_once() -> None:
+    print("Compiling kernels; they are kept, so later runs start at once", file=sys.stderr, flush=True)
+
+
+def announcing_compiler(visible: bool) -> AbstractContextManager[None]:
+    """Say that kernels are being compiled, if any are."""
+    return waiting.on_compiling(_announce_once) if visible else nullcontext()
 
 
 class Lines(Progress):

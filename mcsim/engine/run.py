@@ -10,8 +10,9 @@ from mcsim.base import interrupts
 from mcsim.base.errors import RunWarning
 from mcsim.base.text import file_name, on_disk, printable
 from mcsim.engine.assemble import assemble
+from mcsim.engine.compiling import compile_side_by_side
 from mcsim.engine.manifest import describe
-from mcsim.engine.progress import progress_of
+from mcsim.engine.progress import announcing_compiler, progress_of
 from mcsim.engine.simulation import open_accounts, simulate
 from mcsim.engine.store import Store
 from mcsim.engine.summary import summarise
@@ -72,8 +73,11 @@ def run_study(
         interrupts.watching(),
         hire(count, scheduler, any(condition.runs_python for condition in conditions)) as hired,
         folder.claimed(experiment.name),
+        announcing_compiler(progress),
     ):
         store = Store(folder.path)
+        if not scheduler:
+            compile_side_by_side([account.task for account in accounts.values()], count)
         with progress_of(experiment.name, progress) as shown:
             computed = simulate(accounts, experiment.replications, store, hired, shown)
         simulated = time.perf_counter()

@@ -11,6 +11,8 @@ from llvmlite import binding
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+from mcsim.kernels import waiting
+
 
 class _KernelCode(JITCodeLibrary):
     """Optimised once, together with its helpers."""
@@ -42,6 +44,8 @@ class _HelperCode(_KernelCode):
 
 class Pipeline(Compiler):
     def compile_extra(self, function: Any) -> Any:
+        for listener in list(waiting.listeners):
+            listener()
         kind = _HelperCode if self.state.flags.no_cpython_wrapper else _KernelCode
         self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()

@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from numba.core.runtime import rtsys
 
 from mcsim.base.errors import RunError
 from mcsim.base.locks import can_lock
+from mcsim.kernels import waiting
 from mcsim.kernels.compiler import Pipeline
 
 if numba.config.DISABLE_JIT:
@@ -133,8 +134,11 @@ def kernel(function: Function) -> Function:
     def compile_alone(signature: Any) -> Any:
         # numba's cache index is not safe against two writers; waiting also saves compiling twice.
         with ExitStack() as held:
-            with suppress(OSError):  # a disk with no room for the lock has none for the index
-                held.enter_context(FileLock(lock))
+            try:
+                held.enter_context(FileLock(lock, timeout=waiting.patience.get()))
+            except OSError as error:  # a disk with no room for the lock has none for the index
+                if isinstance(error, Timeout):
+                    raise
             return compile_or_load(signature)
 
     dispatcher.compile = compile_alone
