@@ -104,6 +104,10 @@ class Schedule:
         self.began = time.perf_counter()
         self._python_slowness = math.inf  # of the last job with plug-ins; the very first call is timed alone
 
+    def guess(self) -> float:
+        """The seconds that all that is left takes on one core."""
+        return sum((stop - start) * job.guess(tasks) for job in self.jobs for start, stop, tasks in job.stretches())
+
     def _most(self, job: Job, guess: float, runs_python: bool) -> float:
         """How many replications should take a chunk's time."""
         seconds = min(max((time.perf_counter() - self.began) / 40, SHORTEST_CHUNK), LONGEST_CHUNK)

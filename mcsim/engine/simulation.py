@@ -29,7 +29,7 @@ def _round(accounts: dict[str, Account], store: Store, workers: Workers, progres
     weights = {key: guessed_seconds(account.task) + 1e-7 for key, account in accounts.items()}
     progress.expect(sum(weights[key] * (b - a) for key, account in accounts.items() for a, b in account.gaps))
     schedule, computed = Schedule(list(accounts.values())), 0
-    for done in workers.map(schedule.chunks()) if schedule.jobs else ():
+    for done in workers.map(schedule.chunks(), schedule.guess()) if schedule.jobs else ():
         stop_if_interrupted()
         progress.notices.update(done.notices)
         tasks = [accounts[key].task for key in done.tallies]

@@ -1,8 +1,11 @@
-"""Run chunks: on threads for compiled kernels, in processes for Python plug-ins, or on a Dask cluster."""
+"""Run chunks: on threads, in processes for Python plug-ins and long runs, or on a Dask cluster."""
 
 import logging
+import os
 import pickle
 import sys
+import threading
+import time
 from asyncio import CancelledError
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
@@ -20,11 +23,17 @@ from mcsim.base.errors import CARRY_ON, InputError, RunError
 from mcsim.engine.chunk import Chunk, Done, compute
 
 SECONDS_BETWEEN_LOOKS = 2
+# Threads take turns at the Python between kernels, which is a fifth of a quick fit. From this many seconds of work
+# on one core, that loses more than the second that processes take to start.
+LONG_RUN = 20
 
 
 class Workers(Protocol):
-    def map(self, chunks: Iterator[Chunk]) -> Iterator[Done]:
-        """Results as they finish. Chunks are drawn only a few ahead, so they can be sized by what has run."""
+    def map(self, chunks: Iterator[Chunk], seconds: float) -> Iterator[Done]:
+        """Results as they finish. Chunks are drawn only a few ahead, so they can be sized by what has run.
+
+        `seconds` is a guess at the time that they all take on one core.
+        """
 
 
 def worker_count(asked: int | None) -> int:
@@ -46,14 +55,32 @@ def _compute_elsewhere(pickled: bytes) -> Done:
     return compute(chunk)
 
 
-class Local:
-    def __init__(self, count: int, processes: bool) -> None:
-        self.count, self.processes = count, processes and count > 1
+@cache
+def _end_with(parent: int) -> None:
+    """A run that is killed cannot stop its workers."""
 
-    def map(self, chunks: Iterator[Chunk]) -> Iterator[Done]:
-        if self.processes:
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    if os.name == "posix":  # elsewhere a parent's number outlives it, and workers end by being idle
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def _compute_for(parent: int, pickled: bytes) -> Done:
+    _end_with(parent)
+    return _compute_elsewhere(pickled)
+
+
+class Local:
+    def __init__(self, count: int, runs_python: bool) -> None:
+        self.count, self.runs_python = count, runs_python
+
+    def map(self, chunks: Iterator[Chunk], seconds: float) -> Iterator[Done]:
+        if self.count > 1 and (self.runs_python or seconds > LONG_RUN):
             config = joblib.parallel_config("loky", inner_max_num_threads=1, idle_worker_timeout=10)
-            calls = (joblib.delayed(_compute_elsewhere)(pickle.dumps(chunk)) for chunk in chunks)
+            calls = (joblib.delayed(_compute_for)(os.getpid(), pickle.dumps(chunk)) for chunk in chunks)
         else:
             config = joblib.parallel_config("threading")
             calls = (joblib.delayed(compute)(chunk) for chunk in chunks)
@@ -97,7 +124,7 @@ class Cluster:
                 pending.remove(future)
                 yield future.result()  # raises if it was cancelled, as when the scheduler is lost
 
-    def map(self, chunks: Iterator[Chunk]) -> Iterator[Done]:
+    def map(self, chunks: Iterator[Chunk], seconds: float) -> Iterator[Done]:
         try:
             with self.client.as_current():
                 yield from self._as_they_finish(chunks)
