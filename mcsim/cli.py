@@ -1,17 +1,14 @@
 """The command line. Each command imports what it needs, so that `--help` and `validate` stay quick."""
 
-import atexit
-import gc
 import json
-import os
 import sys
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import mcsim
+from mcsim.base import startup
 from mcsim.base.errors import CARRY_ON, InputError, RunError, suggest
 from mcsim.base.text import printable
 
@@ -88,14 +85,6 @@ def _require_a_success(results: "Results") -> None:
         raise RunError("every replication of every condition failed")
 
 
-class _WithoutPandas:
-    """Where pandas is installed, pyarrow imports it to build any array, which is a fifth of a short run."""
-
-    def find_spec(self, name: str, path: Any, target: Any = None) -> None:
-        if name == "pandas":
-            raise ModuleNotFoundError(name)
-
-
 def _version(asked: bool) -> None:
     if asked:
         print(f"mcsim {mcsim.__version__}")
@@ -134,7 +123,7 @@ def run(
         print("\n".join(map(printable, describe_run(study, folder_of(study, out), worker_count(workers)))))
         return
     if not (study.experiment.plugins or scheduler):
-        sys.meta_path.insert(0, _WithoutPandas())
+        startup.refuse_pandas()
     results = run_study(study, out, workers, scheduler, progress=True)
     print(f"{results!r}\n", flush=True)
     for text in results.warnings:
@@ -157,13 +146,15 @@ def reproduce(
     from mcsim import papers
     from mcsim.report.paper import describe_paper
 
-    every, done = paper.lower() == "all", []
-    for name in papers.papers() if every else [papers.known_paper(paper)]:
-        folder = (out or Path("results")) / name
-        if out and not every:
-            folder = out
-        done.append(papers.reproduce(name, folder, workers, _number(replications), seed, scheduler))
-        print(describe_paper(done[-1]) + "\n", flush=True)
+    if paper.lower() == "all":
+        outs = {name: (out or Path("results")) / name for name in papers.papers()}
+    else:
+        outs = {(name := papers.known_paper(paper)): out or Path("results") / name}
+    if not scheduler:
+        startup.refuse_pandas()
+    done = papers.reproduce(outs, workers, _number(replications), seed, scheduler)
+    for results in done:
+        print(describe_paper(results) + "\n", flush=True)
     _require_explained(*done)
 
 
@@ -291,13 +282,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    # The cores go to replications, and BLAS would spend a moment starting threads of its own.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # looking for them reads every installed package
-    # Start-up makes a great many objects and no garbage; searching them takes a third of a short run.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
-    warnings.filterwarnings("ignore", module="joblib")  # about the chunks that an interrupt cancels
+    startup.start_quickly()
     try:
         app(prog_name="mcsim")
     except InputError as error:

@@ -1,5 +1,6 @@
 """Papers: each is a folder of specs and printed figures, shipped with the package."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ from mcsim.base.text import decode, read_bytes
 
 if TYPE_CHECKING:
     from mcsim.report.results import Results
+    from mcsim.results.folder import Folder
     from mcsim.results.outputs import Table
 
 _HERE = Path(__file__).parent
@@ -51,35 +53,52 @@ def read_contents(path: Path, tables: dict[str, dict[str, "Table"]]) -> tuple[li
     return list(dict.fromkeys([*order, *tables])), contents
 
 
-def reproduce(
-    paper: str, out: Path, workers: int | None, replications: int | None, seed: int | None, scheduler: str | None
-) -> "Results":
-    """Run each of a paper's specs into a folder of its own, and gather their comparisons above them."""
+def _gather(paper: str, folder: "Folder", specs: list[str], contents: list[list[str]]) -> "Results":
+    """Publish the comparisons of a paper's specs, above their folders."""
     import pyarrow as pa
 
-    from mcsim.engine.run import run_study
-    from mcsim.engine.workers import worker_count
-    from mcsim.report.results import Results
+    from mcsim.report.results import Results, load
     from mcsim.report.write import write_results
     from mcsim.results import schema
+
+    found = [load(folder.path / name).comparison for name in specs]
+    comparison = pa.concat_tables([schema.COMPARISON.empty_table(), *(one for one in found if one is not None)])
+    manifest: dict[str, Any] = {"name": paper, "title": papers()[paper], "specs": specs, "contents": contents}
+    manifest |= {"warnings": [], "tables": {}, "figures": {}}
+    nothing = schema.summary_schema({}).empty_table(), schema.failures_schema({}).empty_table()
+    whole = Results(folder.path, manifest, *nothing, comparison)
+    with folder.publishing(manifest) as staging:
+        write_results(whole, staging)
+    return whole
+
+
+def reproduce(
+    outs: dict[str, Path], workers: int | None, replications: int | None, seed: int | None, scheduler: str | None
+) -> list["Results"]:
+    """Run each spec of these papers into a folder of its own, beneath its paper's.
+
+    With the whole machine to use, specs run side by side; on given workers or a cluster, in turn.
+    """
+    from mcsim.engine.run import run_study
+    from mcsim.engine.side_by_side import Order, run_side_by_side
+    from mcsim.engine.workers import worker_count
     from mcsim.results.folder import Folder
     from mcsim.study.study import resolve
 
-    source = EXPERIMENTS / paper
-    studies = {path.stem: resolve(path, replications, seed) for path in sorted(source.glob("*.yaml"))}
-    tables = {name: study.experiment.tables for name, study in studies.items()}
-    specs, contents = read_contents(source / "contents.txt", tables)
-    folder, count = Folder(out), worker_count(workers)
-    comparisons = [schema.COMPARISON.empty_table()]
-    with folder.claimed(paper):
-        for name in specs:
-            results = run_study(studies[name], out / name, count, scheduler, progress=True)
-            if results.comparison is not None:
-                comparisons.append(results.comparison)
-        manifest: dict[str, Any] = {"name": paper, "title": papers()[paper], "specs": specs, "contents": contents}
-        manifest |= {"warnings": [], "tables": {}, "figures": {}}
-        nothing = schema.summary_schema({}).empty_table(), schema.failures_schema({}).empty_table()
-        whole = Results(out, manifest, *nothing, pa.concat_tables(comparisons))
-        with folder.publishing(manifest) as staging:
-            write_results(whole, staging)
-    return whole
+    count, orders, plans = worker_count(workers), [], []
+    for paper, out in outs.items():
+        paths = {path.stem: path for path in sorted((EXPERIMENTS / paper).glob("*.yaml"))}
+        studies = {name: resolve(path, replications, seed) for name, path in paths.items()}
+        tables = {name: study.experiment.tables for name, study in studies.items()}
+        specs, contents = read_contents(EXPERIMENTS / paper / "contents.txt", tables)
+        orders += [Order(studies[name], (paths[name], replications, seed), out / name) for name in specs]
+        plans.append((paper, Folder(out), specs, contents))
+    with ExitStack() as held:
+        for paper, folder, _, _ in plans:
+            held.enter_context(folder.claimed(paper))
+        if workers is None and scheduler is None and min(count, len(orders)) > 1:
+            run_side_by_side(orders, count)
+        else:
+            for order in orders:
+                run_study(order.study, order.out, count, scheduler, progress=True)
+        return [_gather(*plan) for plan in plans]

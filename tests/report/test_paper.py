@@ -22,7 +22,7 @@ def source(monkeypatch):
 
 
 def reproduce():
-    return papers.reproduce("mine", Path("out"), 1, None, None, None)
+    return papers.reproduce({"mine": Path("out")}, 1, None, None, None)[0]
 
 
 def titles(text):
