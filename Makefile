@@ -10,7 +10,7 @@ help:
 	@echo "make scorecard         rerun them all, and rewrite results/README.md"
 	@echo "make test              ruff, mypy, import-linter and pytest"
 	@echo "make docs              rewrite docs/spec.md from the schema"
-	@echo "make bench             time mcsim beside its peers"
+	@echo "make bench             time mcsim beside its peers, and beside the checkout AGAINST=DIR"
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -47,4 +47,4 @@ test: $(READY)-test
 	-$(PYTHON) -m venv .venv/statsforecast && .venv/statsforecast/bin/pip install --quiet statsforecast && touch $@
 
 bench: $(READY)-test .venv/statsforecast/ready
-	$(BIN)/python -m benchmarks $(ONLY)
+	AGAINST="$(AGAINST)" $(BIN)/python -m benchmarks $(ONLY)

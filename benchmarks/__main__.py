@@ -1,4 +1,4 @@
-"""`python -m benchmarks [peers] [floor] [scaling] [process] [profile] [assembly]` prints Markdown tables."""
+"""`python -m benchmarks [PART…]` prints Markdown tables. The parts are listed at the end of this file."""
 
 import os
 import platform
@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks.limits import floor, process, profile, scaling
 from benchmarks.peers import peers
+from benchmarks.waits import cores, first, lengths, lock, warm
 
 
 def assembly():
@@ -22,7 +23,10 @@ def assembly():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (peers, floor, scaling, process, profile, assembly)}
+    parts = {
+        part.__name__: part
+        for part in (peers, floor, scaling, process, profile, assembly, cores, lock, lengths, first, warm)
+    }
     versions = f"Python {platform.python_version()}, NumPy {np.__version__}, numba {numba.__version__}"
     print(f"{platform.machine()}, {os.cpu_count()} cores, {versions}")
     for name in sys.argv[1:] or parts:
