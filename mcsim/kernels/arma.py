@@ -144,7 +144,7 @@ def predict(block: Array, models: Array, p: int, leads: int) -> tuple[Array, Arr
             coefficient[i, g] = model.ar[i] if i < p else model.ma[1 + i - p]
         for h in range(leads):
             forecast[h, g] = fitted[0, g] + state[0]
-            beyond = next_value(model.ar, state)
+            beyond = next_value(model.ar, state, len(state))
             for i in range(len(state) - 1):
                 state[i] = state[i + 1]
             state[len(state) - 1] = beyond

@@ -71,17 +71,17 @@ def prepare(model: Model) -> Lanes:
 
 
 @inline
-def next_value(ar: Array, values: Array) -> Lanes:
+def next_value(ar: Array, values: Array, size: int) -> Lanes:
     """Continue a sequence by the AR recursion."""
     total = splat(0.0)
-    for i in range(len(values)):
-        total += ar[i] * values[len(values) - 1 - i]
+    for i in range(size):
+        total += ar[i] * values[size - 1 - i]
     return total
 
 
 @inline
-def _predict(ar: Array, state: Array, gain: Array, surprise: Lanes) -> None:
-    last, beyond = len(state) - 1, next_value(ar, state)
+def _predict(ar: Array, state: Array, gain: Array, surprise: Lanes, size: int) -> None:
+    last, beyond = size - 1, next_value(ar, state, size)
     for i in range(last):
         state[i] = state[i + 1] + gain[i] * surprise
     state[last] = beyond + gain[last] * surprise
@@ -93,15 +93,10 @@ def _negligible(change: Lanes) -> Lanes:
     return where(abs(change) < 1e-30, 0.0, change)
 
 
-@helper
-def run(model: Model, series: Array, n: int, centre: bool) -> tuple[Lanes, Lanes, Lanes]:
-    """Filter the first n values by the Chandrasekhar recursion (Morf, Sidhu and Kailath, 1974).
-
-    Returns the exact sum of squares at the best mean, that mean (0 unless `centre`), and |Γ|.
-    """
-    variance = prepare(model)
+@inline
+def _filter(model: Model, series: Array, n: int, centre: bool, variance: Lanes, size: int) -> tuple[Lanes, ...]:
     ar, gain, change, state, unit = model.ar, model.gain, model.change, model.state, model.unit
-    last = len(state) - 1
+    last = size - 1
     squares, mixed, ones, determinant = splat(0.0), splat(0.0), splat(0.0), splat(1.0)
     for t in range(n):
         precision = 1.0 / variance
@@ -109,21 +104,35 @@ def run(model: Model, series: Array, n: int, centre: bool) -> tuple[Lanes, Lanes
         model.errors[t], model.variances[t] = error, variance
         squares += error * (error * precision)
         determinant *= variance
-        _predict(ar, state, gain, error * precision)
+        _predict(ar, state, gain, error * precision, size)
         if centre:
             surprise = (1.0 - unit[0]) * precision
             mixed += error * surprise
             ones += (1.0 - unit[0]) * surprise
-            _predict(ar, unit, gain, surprise)
+            _predict(ar, unit, gain, surprise, size)
         partial = _negligible(change[0]) * precision
         variance -= partial * change[0]
-        beyond = next_value(ar, change)
+        beyond = next_value(ar, change, size)
         for i in range(last + 1):
             moved = _negligible(change[i + 1] if i < last else beyond)
             change[i] = moved - partial * gain[i]
             gain[i] -= partial * moved
     mean = mixed / ones if centre else splat(0.0)
     return squares - mean * mixed, mean, determinant
+
+
+@helper
+def run(model: Model, series: Array, n: int, centre: bool) -> tuple[Lanes, ...]:
+    """Filter the first n values by the Chandrasekhar recursion (Morf, Sidhu and Kailath, 1974).
+
+    Returns the exact sum of squares at the best mean, that mean (0 unless `centre`), and |Γ|.
+    """
+    variance, size = prepare(model), len(model.state)
+    if size == 1:  # the usual sizes get copies of their own, with no inner loops
+        return _filter(model, series, n, centre, variance, 1)
+    if size == 2:
+        return _filter(model, series, n, centre, variance, 2)
+    return _filter(model, series, n, centre, variance, size)
 
 
 @helper
