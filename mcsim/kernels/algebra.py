@@ -3,7 +3,7 @@
 import numpy as np
 
 from mcsim.kernels.jit import helper, inline
-from mcsim.kernels.lanes import Array, Lanes, prefetch, splat, where
+from mcsim.kernels.lanes import Array, Lanes, maximum, minimum, prefetch, splat, where
 
 # A pivot this small beside its diagonal entry is rounding error: the column is collinear.
 COLLINEAR = 1e-13
@@ -27,6 +27,13 @@ def two_dots(a: Array, i: int, b: Array, j: int, k: int, count: int) -> tuple[La
         first += value * b[np.uint64(j + t)]
         second += value * b[np.uint64(k + t)]
     return first, second
+
+
+@inline
+def typical(block: Array, t: int, g: int) -> Lanes:
+    """A value to centre on: the median of the three up to time t, so that one outlier is not taken."""
+    a, b, c = block[t, g], block[max(t - 1, 0), g], block[max(t - 2, 0), g]
+    return maximum(minimum(a, b), minimum(maximum(a, b), c))
 
 
 @inline

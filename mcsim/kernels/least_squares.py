@@ -4,7 +4,7 @@ The regression of zₜ₊ₕ on (1, zₜ, …, zₜ₋ₚ₊₁) is solved in th
 
     zₜ₊ₕ − zₜ  on  (1, zₜ − c, Δzₜ, …, Δzₜ₋ₚ₊₂),
 
-with c the last value if there is an intercept, and 0 if not. Lagged levels of a trending series are nearly
+with c one of the last values if there is an intercept, else 0. Lagged levels of a trending series are nearly
 collinear and would ruin the normal equations; one level and its differences are not. The orders stay nested.
 
 In the helpers `y` is z − c and `u` is Δz, both shifted by `PAD` so that index −1 exists.
@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.kernels.algebra import backward, dot, factorise, forward, two_dots
+from mcsim.kernels.algebra import backward, dot, factorise, forward, two_dots, typical
 from mcsim.kernels.jit import allocator, helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, matrix, maximum, prefetch, splat, vector, where
 
@@ -59,7 +59,7 @@ def allocate(n: int, constant: int, leads: int, highest: int, width: int) -> tup
 def load_levels(block: Array, g: int, constant: int, y: Array, u: Array) -> Lanes:
     """Fill y and u for group g, and return c."""
     n = block.shape[0]
-    centre = block[n - 1, g] if constant else splat(0.0)
+    centre = typical(block, n - 1, g) if constant else splat(0.0)
     previous = splat(0.0)
     for t in range(n):
         value = block[t, g] - centre

@@ -10,6 +10,7 @@ behind. A rolling window's sums are those of its old part, added up backwards, p
 import numpy as np
 
 from mcsim.kernels import WIDTH
+from mcsim.kernels.algebra import typical
 from mcsim.kernels.jit import helper, inline, kernel
 from mcsim.kernels.lanes import Array, lanes, matrix, splat, vector
 from mcsim.kernels.least_squares import PAD, Space, add_row, add_targets, allocate, regressors, solve_leads
@@ -48,7 +49,7 @@ def least_squares(block: Array, penalties: Array, options: tuple, rolls: int) ->
     running, nothing = matrix(height, breadth), matrix(height, breadth)
     first, last = PAD + highest - 1, PAD + n - windows - leads
     for g in range(z.shape[1]):
-        centre = z[n - windows, g] if constant else splat(0.0)
+        centre = typical(z, n - windows, g) if constant else splat(0.0)
         for t in range(n):
             y[PAD + t] = z[t, g] - centre
             u[PAD + t] = y[PAD + t] - y[PAD + t - 1]
@@ -75,7 +76,7 @@ def autocovariances(block: Array, centre: bool, lags: int, windows: int, rolls: 
     y, olds, running = vector(n), matrix(windows if rolls else 1, lags + 2), vector(lags + 2)  # the sum of y is last
     stop = n - windows + 1
     for g in range(z.shape[1]):
-        shift = z[stop - 1, g] if centre else splat(0.0)
+        shift = typical(z, stop - 1, g) if centre else splat(0.0)
         for t in range(n):
             y[t] = z[t, g] - shift
         for k in range(lags + 2):
