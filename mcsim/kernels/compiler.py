@@ -7,11 +7,14 @@ unrolls loops, though one step on lanes is already several instructions, and mos
 from types import SimpleNamespace
 from typing import Any
 
+import numba
 from llvmlite import binding
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 from mcsim.kernels import waiting
+
+NEWEST_TRIED = (0, 68)  # these classes override private methods, so a later numba compiles in its own way
 
 
 class _KernelCode(JITCodeLibrary):
@@ -46,6 +49,8 @@ class Pipeline(Compiler):
     def compile_extra(self, function: Any) -> Any:
         for listener in list(waiting.listeners):
             listener()
+        if numba.version_info.short > NEWEST_TRIED:
+            return super().compile_extra(function)
         kind = _HelperCode if self.state.flags.no_cpython_wrapper else _KernelCode
         self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
