@@ -67,7 +67,7 @@ def describe_run(study: Study, folder: Path, workers: int) -> list[str]:
     return [
         f"{experiment.name}: {len(cells):,} conditions, {len(experiment.horizons)} horizons, replications {count}",
         *(f"  {cell}" for cell in cells[:SHOWN_CONDITIONS]),
-        *[f"  and {len(cells) - SHOWN_CONDITIONS:,} more"] * (len(cells) > SHOWN_CONDITIONS),
+        *([f"  and {len(cells) - SHOWN_CONDITIONS:,} more"] if len(cells) > SHOWN_CONDITIONS else []),
         f"Estimated time: {f'{took:.1f} s' if took < 100 else timedelta(seconds=round(took))}"
         f" on {workers} workers, without compiling and without what is already stored",
         f"Estimated disk: {(size + rows * BYTES_PER_ROW + 50_000) / 1e6:,.1f} MB in {folder}",

@@ -102,6 +102,7 @@ def run_study(
         store.finish()
     if progress:
         work = f"{computed:,} replications computed, {reused:,} reused"
-        took = f"{len(conditions):,} conditions in {time.perf_counter() - began:.1f} s ({work})"
+        many = "1 condition" if len(conditions) == 1 else f"{len(conditions):,} conditions"
+        took = f"{many} in {time.perf_counter() - began:.1f} s ({work})"
         print(printable(f"{experiment.name}: {took}; results in {folder.path}"), file=sys.stderr)
     return results

@@ -1,6 +1,7 @@
 """The ways to fit an autoregression, and to choose its order first."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,16 @@ class Fitted(NamedTuple):
         return Recursion(np.concatenate([rule[:1], slope, rule[1:]])[:, None])
 
 
+@lru_cache(maxsize=64)
+def _penalty_table(
+    selection: Selection, loses_rows: bool, length: int, constant: int, leads: int, windows: int, rolls: int
+) -> np.ndarray:
+    sizes = length - windows + 1 + np.arange(windows) * (1 - rolls)
+    rows = sizes[:, None] - (selection.max + np.arange(leads) if loses_rows else np.zeros(leads, int))
+    counts = range(int(rows.min()), int(rows.max()) + 1)
+    return penalty_factors(selection.criterion, selection.penalty, constant, selection.max, counts)[rows - counts.start]
+
+
 @dataclass
 class Fitter:
     """Fits leads 1 … `leads` to blocks of series."""
@@ -67,12 +78,7 @@ class Fitter:
 
     def _penalties(self, selector: str, length: int, selection: Selection) -> np.ndarray:
         """(window, lead, order), for a block of this length."""
-        sizes = length - self.windows + 1 + np.arange(self.windows) * (1 - self.rolls)
-        lost = selection.max + np.arange(self.leads) if selector == "ols" else np.zeros(self.leads, int)
-        rows = sizes[:, None] - lost
-        counts = range(int(rows.min()), int(rows.max()) + 1)
-        factors = penalty_factors(selection.criterion, selection.penalty, self.constant, selection.max, counts)
-        return factors[rows - counts.start]
+        return _penalty_table(selection, selector == "ols", length, self.constant, self.leads, self.windows, self.rolls)
 
     def _one(self, method: str, z: np.ndarray, order: int, lead: int) -> tuple[np.ndarray, ...]:
         """The rule, residual variance and status of one order at one lead."""
