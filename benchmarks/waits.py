@@ -145,6 +145,7 @@ def warm():
     header("with the kernels compiled", "seconds (busy cores)", "the other checkout", "its time over ours")
     for checkout in CHECKOUTS:
         _python(checkout, "-m", "mcsim", "reproduce", "all")
-    for paper in [*papers(), "all"]:
+    in_both = [paper for paper in papers() if (CHECKOUTS[-1] / "experiments" / paper).is_dir()]
+    for paper in [*in_both, "all"] if len(in_both) == len(papers()) else in_both:
         _command(f"`reproduce {paper}`", "reproduce", paper)
     _run_of_w1(30_000_000)  # long enough for processes
