@@ -62,7 +62,11 @@ def serve() -> None:
     while True:
         try:
             function, arguments = pickle.loads(calls.get())
-            pickle.dump((function(*arguments), None), answers)
+            answer = pickle.dumps((function(*arguments), None))
         except Exception as error:
-            pickle.dump((None, error), answers)
-        answers.flush()
+            answer = pickle.dumps((None, error))
+        try:
+            answers.write(answer)
+            answers.flush()
+        except OSError:  # the parent has gone, and `listen` has yet to notice
+            os._exit(1)
