@@ -47,6 +47,10 @@ class Dgp(Model):
         return []
 
     @property
+    def series_count(self) -> int:
+        return max(len(self.series_names), 1)
+
+    @property
     def is_panel(self) -> bool:
         return False
 

@@ -38,7 +38,7 @@ class Setting:
     @property
     def count(self) -> int:
         """Of the process's series."""
-        return max(len(self.dgp.series_names), 1)
+        return self.dgp.series_count
 
     def positions(self, names: list[str], *keys: str) -> list[int]:
         """Of these series, or of all if none is named."""

@@ -111,7 +111,7 @@ class Simulated(Dgp):
     def _would_be_stationary(self) -> bool:
         if not self.starts_stationary or (self.outliers and self.outliers.at):
             return False
-        return all(self.law(0, series) for series in range(max(len(self.series_names), 1)))
+        return all(self.law(0, series) for series in range(self.series_count))
 
     @property
     def has_typical_origin(self) -> bool:
@@ -220,7 +220,7 @@ class Simulated(Dgp):
         return times
 
     def footprint(self, length: int) -> int:
-        return (self.burn_in + length) * self.shock_count + length * max(len(self.series_names), 1)
+        return (self.burn_in + length) * self.shock_count + length * self.series_count
 
     def times(self, size: int, length: int) -> np.ndarray:
         """When each regime ends, counted from the end of the burn-in."""
@@ -254,7 +254,7 @@ class Simulated(Dgp):
         responses = self.own_responses(size, origin, leads)
         if self._has_random_outliers:
             responses = chain(responses, [np.eye(leads)[None]])
-        numbers = self.shock_count * max(len(self.series_names), 1) * leads**2
+        numbers = self.shock_count * self.series_count * leads**2
         if (len(self._memo) + 1) * numbers > REMEMBERED_NUMBERS:
             return responses
         return self._memo.setdefault(key, list(responses))

@@ -43,7 +43,7 @@ class _Noise(Dgp):
         return self.names
 
     def draw(self, streams: Streams, size: int, length: int) -> Paths:
-        return Paths(np.random.default_rng(0).standard_normal((len(self.names) or 1, length, streams.width)))
+        return Paths(np.random.default_rng(0).standard_normal((self.series_count, length, streams.width)))
 
 
 def _kind(settings: object) -> object:

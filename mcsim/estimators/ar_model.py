@@ -1,26 +1,24 @@
 """An autoregression's settings, and what it tends to as T grows."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.base.errors import Invalid
-from mcsim.base.fields import AnyCase, Ascending, Differences, Lag, Mapping, Order, Plain, Whole, plain_or_mapping
+from mcsim.base.fields import AnyCase, Ascending, Differences, Lag, Whole
 from mcsim.dgps.setting import Setting
 from mcsim.estimators.ar_fits import FIT_NAMES, NESTED
 from mcsim.estimators.base import Estimator
 from mcsim.estimators.bootstrap import DRAWS, check_draws
 from mcsim.estimators.linear import net_sums, of_differences
 from mcsim.estimators.population import pseudo_true, stationary_filter
-from mcsim.statistics.criteria import Selection
+from mcsim.statistics.criteria import OrderOrSelection, Selection
 from mcsim.theory.filters import Filter, shared_filter
 
 
 class ArModel(Estimator):
-    order: Annotated[Plain[Order] | Mapping[Selection], plain_or_mapping()] = Field(
-        description="A number of lags, or how to select it."
-    )
+    order: OrderOrSelection = Field(description="A number of lags, or how to select it.")
     forecast: AnyCase[Literal["iterated", "direct"]] = Field(
         default="iterated", description="Power up the one-step model, or fit one model per horizon."
     )
@@ -98,7 +96,7 @@ class ArModel(Estimator):
     @property
     def orders(self) -> range:
         order = self.order
-        return range(order, order + 1) if isinstance(order, int) else range(order.min, order.max + 1)
+        return range(order, order + 1) if isinstance(order, int) else order.orders
 
     @property
     def is_direct(self) -> bool:
@@ -106,11 +104,13 @@ class ArModel(Estimator):
 
     def _values_needed(self, method: str, lead: int) -> int:
         """Enough to leave one degree of freedom, and more where the criterion needs them."""
-        order, criterion = self.orders[-1], self.selection and self.selection.criterion
+        order = self.orders[-1]
         if method == "population":
             return order
         lags = (self.instruments or range(2, order + 2)) if method == "iv" and order else range(1, order + 1)
-        spare = {"aicc": 3, "hq": 3, "cv": 2 * lead - 1}.get(criterion or "", 1)
+        spare = 1
+        if self.selection:
+            spare = 2 * lead - 1 if self.selection.criterion == "cv" else self.selection.spare_rows
         rows = len(lags) + self.intercept + self.trend + spare
         if method in ("yule_walker", "burg"):
             return max(rows, order + lead)

@@ -1,13 +1,13 @@
 """Vector autoregressions, and vector error correction."""
 
 from dataclasses import replace
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.base.errors import Invalid
-from mcsim.base.fields import AnyCase, Differences, Lag, Many, Mapping, Name, Order, Plain, Whole, plain_or_mapping
+from mcsim.base.fields import AnyCase, Differences, Lag, Many, Name, Order, Whole
 from mcsim.dgps.setting import Setting
 from mcsim.estimators.backtest import errors_within, inside
 from mcsim.estimators.base import Estimator, Sample
@@ -15,7 +15,7 @@ from mcsim.estimators.bootstrap import DRAWS, Bootstrap, ByLane, check_draws
 from mcsim.estimators.forecast import ORDERS, PARAMETERS, RESIDUAL_VARIANCE, Forecast, Intervals
 from mcsim.estimators.linear import net_sums, of_differences, summed
 from mcsim.statistics.autoregression import Recursion, SystemFit, VarFitter
-from mcsim.statistics.criteria import Selection
+from mcsim.statistics.criteria import OrderOrSelection, Selection
 from mcsim.statistics.error_correction import ErrorCorrection, values_needed
 from mcsim.statistics.least_squares import deterministic_terms
 
@@ -172,9 +172,7 @@ class Var(OfSystem):
     A scored series that is not in `using` is regressed on the lags of those that are, without its own.
     """
 
-    order: Annotated[Plain[Order] | Mapping[Selection], plain_or_mapping()] = Field(
-        description="A number of lags, or how to select it for all the equations together."
-    )
+    order: OrderOrSelection = Field(description="A number of lags, or how to select it for all the equations together.")
     forecast: AnyCase[Literal["iterated", "direct"]] = Field(
         default="iterated", description="Power up the one-step model, or fit one model per horizon."
     )

@@ -177,6 +177,10 @@ class Moments(NamedTuple):
         variance = apart + 2 * by_a * by_b * self.ab
         return np.sqrt(np.where(variance < 1e-13 * apart, 0, variance) / self.n)  # all that is left is rounding
 
+    def root(self) -> tuple[np.ndarray, np.ndarray]:
+        """The square root of the first mean, and its MCSE."""
+        return np.sqrt(self.a), self.mcse(0.5 / np.sqrt(self.a))
+
 
 class Average(Measure):
     """A smooth function of the means of one or two scores per replication."""

@@ -14,6 +14,7 @@ from mcsim.measures.distributions import Histogram, Quantiles
 from mcsim.statistics.base import Statistic
 
 TEST_LEVELS: Any = Field(default=[0.05], max_length=100, description="The test's levels, reported in `at`.")
+_ONE_VALUE = "a real series gives only one value"
 FEWEST_BEYOND = 10  # replications under the null hypothesis, beyond a critical value that is estimated from them
 
 
@@ -37,7 +38,7 @@ class StatisticSd(OfStatistic, Average):
     """The statistic's standard deviation."""
 
     def obstacle(self, condition: Condition) -> str | None:
-        return None if condition.dgp.is_random else "a real series gives only one value"
+        return None if condition.dgp.is_random else _ONE_VALUE
 
     def scores(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
         return outcome.values.value, outcome.values.value**2
@@ -51,7 +52,7 @@ class StatisticQuantiles(OfStatistic, Quantiles):
     """The statistic's quantiles, at the spec's `quantiles`."""
 
     def obstacle(self, condition: Condition) -> str | None:
-        return None if condition.dgp.is_random else "a real series gives only one value"
+        return None if condition.dgp.is_random else _ONE_VALUE
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, p) for p in condition.quantiles]
@@ -87,8 +88,8 @@ class StatisticRmse(StatisticBias):
         return outcome.values.error**2
 
     def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
-        root = np.sqrt(moments.a)
-        return root, np.where(root == 0, 0, moments.mcse(0.5 / root))
+        root, mcse = moments.root()
+        return root, np.where(root == 0, 0, mcse)
 
 
 class StatisticCoverage(StatisticBias):
@@ -149,7 +150,7 @@ class SizeAdjustedPower(OfStatistic, Quantiles):
     def obstacle(self, condition: Condition) -> str | None:
         statistic = statistic_of(condition)
         if not condition.dgp.is_random:
-            return "a real series gives only one value"
+            return _ONE_VALUE
         return None if statistic.is_a_test or statistic.side else "the statistic has no test, unless given a `side`"
 
     def terms(self, condition: Condition) -> list[Label]:

@@ -105,10 +105,6 @@ class Efficiency(Msfe):
         return bound / excess, moments.mcse(bound / excess**2)
 
 
-def _root(moments: Moments) -> tuple[np.ndarray, np.ndarray]:
-    return np.sqrt(moments.a), moments.mcse(0.5 / np.sqrt(moments.a))
-
-
 BEST_ORDER: Any = Field(default="best", description="For an `ar` that selects: the `best_order`, or its own limit.")
 
 
@@ -122,7 +118,7 @@ class ResidualVarianceRmse(OfFilters, ResidualVariance):
         return (super().scores(outcome) - np.c_[limits]) ** 2
 
     def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
-        return _root(moments)
+        return moments.root()
 
 
 class OriginVarianceRmse(OfCost, OriginVariance):
@@ -138,7 +134,7 @@ class OriginVarianceRmse(OfCost, OriginVariance):
         return (super().scores(outcome) - np.nan_to_num(np.c_[expected])) ** 2
 
     def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
-        return _root(moments)
+        return moments.root()
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         pairs = zip(super().rows(tally, condition), self.asymptotic_msfes(condition), strict=True)

@@ -26,7 +26,7 @@ class PluginDgp(Plugin, Dgp):
         return self.series
 
     def footprint(self, length: int) -> int:
-        return 3 * (self.burn_in + length) * max(len(self.series), 1)
+        return 3 * (self.burn_in + length) * self.series_count
 
     def cost(self, length: int) -> float:
         return GUESSED_SECONDS
@@ -41,7 +41,7 @@ class PluginDgp(Plugin, Dgp):
 
         arrays = {}
         if self.takes("shocks"):
-            sources = [streams.normal(f"shocks/{source}", whole) for source in range(max(count, 1))]
+            sources = [streams.normal(f"shocks/{source}", whole) for source in range(self.series_count)]
             arrays["shocks"] = np.stack(sources, axis=1).reshape(*shape, -1)
         constants = {"length": whole, "sample_size": self.burn_in + size}
         # One stream for all processes: like the built-in ones, they get common random numbers.

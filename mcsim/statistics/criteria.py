@@ -2,13 +2,13 @@
 
 import math
 from functools import lru_cache
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.base.errors import Invalid
-from mcsim.base.fields import AnyCase, Model, Number, Order
+from mcsim.base.fields import AnyCase, Mapping, Model, Number, Order, Plain, plain_or_mapping
 
 CRITERION_NAMES = {
     "aic": "AIC",
@@ -92,3 +92,6 @@ class Selection(Model):
     def __str__(self) -> str:
         penalty = "" if self.penalty == 2 else f" with penalty {self.penalty:g}"
         return f"p from {self.min} to {self.max} by {CRITERION_NAMES[self.criterion]}{penalty}"
+
+
+OrderOrSelection = Annotated[Plain[Order] | Mapping[Selection], plain_or_mapping()]

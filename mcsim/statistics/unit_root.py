@@ -1,16 +1,16 @@
 """Tests for a unit root, and for its absence."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.base.errors import Invalid
-from mcsim.base.fields import AnyCase, Mapping, Order, Plain, plain_or_mapping
+from mcsim.base.fields import AnyCase, Order
 from mcsim.dgps.setting import Setting
 from mcsim.statistics import critical_values
 from mcsim.statistics.base import Data, Tabulated, Values
-from mcsim.statistics.criteria import Selection, penalty_factors
+from mcsim.statistics.criteria import OrderOrSelection, Selection, penalty_factors
 from mcsim.statistics.least_squares import (
     DETERMINISTIC,
     Column,
@@ -52,7 +52,7 @@ def _gls_detrended(x: np.ndarray, deterministic: str) -> np.ndarray:
 class DickeyFuller(Tabulated):
     """What tests on the regression Δxₜ = deterministic terms + (ρ − 1) xₜ₋₁ + Σ γⱼ Δxₜ₋ⱼ share."""
 
-    lags: Annotated[Plain[Order] | Mapping[Selection], plain_or_mapping()] = Field(
+    lags: OrderOrSelection = Field(
         default=0, description="How many lagged differences, or how to select them. T values give T − 1 − lags rows."
     )
 
