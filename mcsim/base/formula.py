@@ -17,10 +17,21 @@ def _chi2_quantile(probability: float, df: float) -> float:
     return float(chdtri(df, 1 - probability))
 
 
+def without_rounding_error(value: float) -> float:
+    """Return the nearest whole number if the value misses it only by rounding, as 64^(1/3) misses 4."""
+    is_whole = math.isfinite(value) and abs(value - round(value)) <= 1e-12 * abs(value) < 1
+    return round(value) if is_whole else value
+
+
+def _comparison(compare: Callable[[float, float], bool]) -> Callable[[float, float], bool]:
+    """Return a comparison that takes two numbers as equal if they differ only by rounding."""
+    return lambda a, b: compare(0, 0) if math.isclose(a, b, rel_tol=1e-14) else compare(a, b)
+
+
 FUNCTIONS: dict[str, tuple[int, Callable[..., float]]] = {
     "abs": (1, abs),
-    "floor": (1, math.floor),
-    "ceil": (1, math.ceil),
+    "floor": (1, lambda value: math.floor(without_rounding_error(value))),
+    "ceil": (1, lambda value: math.ceil(without_rounding_error(value))),
     "min": (2, lambda a, b: math.nan if math.isnan(a + b) else min(a, b)),
     "max": (2, lambda a, b: math.nan if math.isnan(a + b) else max(a, b)),
     "exp": (1, math.exp),
@@ -35,12 +46,12 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Div: operator.truediv,
     ast.Pow: math.pow,
     ast.USub: operator.neg,
-    ast.Lt: operator.lt,
-    ast.LtE: operator.le,
-    ast.Gt: operator.gt,
-    ast.GtE: operator.ge,
-    ast.Eq: operator.eq,
-    ast.NotEq: operator.ne,
+    ast.Lt: _comparison(operator.lt),
+    ast.LtE: _comparison(operator.le),
+    ast.Gt: _comparison(operator.gt),
+    ast.GtE: _comparison(operator.ge),
+    ast.Eq: _comparison(operator.eq),
+    ast.NotEq: _comparison(operator.ne),
 }
 LONGEST = 400
 DEEPEST = 200

@@ -88,8 +88,7 @@ def _calculated(text: str, factors: Factors, levels: Levels) -> int | float:
         raise ValueError(f"unknown name '{name}'; a factor is written ${name}")
     if not math.isfinite(result := formula.evaluate(arithmetic, values)):
         raise ValueError(f"{text} has no finite value")
-    is_whole = abs(result - round(result)) <= 1e-12 * abs(result) < 1  # but for rounding, as 0.1 * 30 is
-    return round(result) if is_whole else result
+    return formula.without_rounding_error(result)
 
 
 def filled(part: Any, factors: Factors, levels: Levels, takes_text: bool = False, keys: Keys = ()) -> Any:
