@@ -1,8 +1,10 @@
 """The base of every part of a spec, and the kinds of value they share."""
 
+import inspect
 import json
 import math
 import re
+import sys
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Tag
@@ -47,6 +49,20 @@ class Model(BaseModel):
         for name, value in (self.__pydantic_private__ or {}).items():
             setattr(copy, name, value)
         return copy
+
+
+def registry(types: dict[str, type[T]]) -> dict[str, type[T]]:
+    """Return the built-in types of one kind, by their names in a spec. An incomplete type raises `TypeError`."""
+    for name, part in types.items():
+        if inspect.isabstract(part):
+            missing = ", ".join(sorted(part.__abstractmethods__))  # type: ignore[attr-defined]
+            raise TypeError(f"{part.__name__} cannot be registered as '{name}', because it does not define {missing}")
+        if not part.__doc__ and not sys.flags.optimize:
+            raise TypeError(f"{part.__name__} needs a docstring, which describes '{name}' in the reference")
+        for key, field in part.model_fields.items():  # type: ignore[attr-defined]
+            if key != "type" and not field.description:
+                raise TypeError(f"{part.__name__}.{key} needs `Field(description=...)`, which the reference shows")
+    return types
 
 
 def length_of(value: Any) -> int:

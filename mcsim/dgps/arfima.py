@@ -17,7 +17,7 @@ from mcsim.dgps.base import lagged, written
 from mcsim.dgps.simulated import Simulated
 from mcsim.kernels.streams import Streams, padded
 from mcsim.theory import processes
-from mcsim.theory.processes import Law
+from mcsim.theory.processes import ProcessMoments
 
 
 def _convolved(block: np.ndarray, before: np.ndarray, weights: np.ndarray, after: np.ndarray) -> np.ndarray:
@@ -43,7 +43,7 @@ class Arfima(Simulated):
     """Long memory: (1 − B)ᵈ(x − mean) = w, and wₜ = Σ arᵢ wₜ₋ᵢ + eₜ + Σ maⱼ eₜ₋ⱼ.
 
     Each value is drawn given all earlier ones (Hosking, 1984), so the start is exactly stationary and no
-    weights are truncated. For d above 0.5, Δx follows this law with d − 1.
+    weights are truncated. For d above 0.5, Δx follows this equation with d − 1.
     """
 
     d: Number = Field(gt=-0.5, lt=1.5, description="The memory parameter; not 0.5.")
@@ -52,8 +52,10 @@ class Arfima(Simulated):
     mean: Number = Field(default=0, description="The mean of x; of Δx, if d is above 0.5.")
     sd: Number = Field(default=1, gt=0, description="The shocks' standard deviation.")
 
+    is_linear = True
+
     @model_validator(mode="after")
-    def _has_a_law(self) -> Self:
+    def _has_moments(self) -> Self:
         if self.d == 0.5:
             raise Invalid("at exactly 0.5 neither x nor Δx is stationary and invertible", "d")
         if not processes.is_stationary(self.ar):
@@ -73,16 +75,17 @@ class Arfima(Simulated):
         return any(any(regime.ar + regime.ma) for regime in self.regimes)
 
     @property
-    def shares_paths(self) -> bool:
-        """The last bits of a convolution depend on the length of the whole path."""
-        return self._has_arma_part and super().shares_paths
+    def depends_on_its_length(self) -> bool:
+        return not self._has_arma_part  # The path is then one convolution.
 
-    def _fractional(self) -> Law:
-        short = processes.arma_law(np.array(self.ar, float), np.array(self.ma, float), self.sd, 0)
+    def _fractional(self) -> ProcessMoments:
+        short = processes.arma_moments(np.array(self.ar, float), np.array(self.ma, float), self.sd, 0)
         d = self.d - self._sums
-        return Law(self.mean, partial(processes.arfima_autocovariances, short, d), d != 0, fractional=(d, short))
+        return ProcessMoments(
+            self.mean, partial(processes.arfima_autocovariances, short, d), d != 0, fractional=(d, short)
+        )
 
-    def own_law(self, difference: int, series: int) -> Law | None:
+    def own_moments(self, difference: int, series: int) -> ProcessMoments | None:
         return self._fractional().differenced(difference - self._sums) if difference >= self._sums else None
 
     def check(self, size: int, length: int) -> None:

@@ -16,7 +16,7 @@ from mcsim.dgps.shocks import Shocks
 from mcsim.dgps.simulated import Simulated
 from mcsim.kernels.streams import Streams
 from mcsim.theory import processes
-from mcsim.theory.processes import Law
+from mcsim.theory.processes import ProcessMoments
 
 
 class Seasonal(Model):
@@ -37,9 +37,12 @@ class Arima(Simulated):
     mean: Number = Field(default=0, description="The mean of Δᵈx: a drift, if d is 1.")
     sd: Sd = Field(default=1, description="The shocks' standard deviation.")
     start: AnyCase[Literal["stationary", "zero"]] = Field(
-        default="stationary", description="Draw w's first state from its stationary law, or set all the past to 0."
+        default="stationary",
+        description="Draw w's first state from its stationary distribution, or set all the past to 0.",
     )
     seasonal: Seasonal | None = Field(default=None, description="A multiplicative seasonal part.")
+
+    is_linear = True
 
     @model_validator(mode="after")
     def _can_start(self) -> Self:
@@ -49,7 +52,7 @@ class Arima(Simulated):
                 raise Invalid(f"reaches beyond the limit of {limits.PROCESS_LAGS:,} lags", "seasonal")
         if self.start == "stationary" and not processes.is_stationary(self._ar):
             key = "seasonal" if processes.is_stationary(self.ar) else "ar"
-            raise Invalid("is not stationary, so it has no stationary law to start from; set `start: zero`", key)
+            raise Invalid("is not stationary, so it cannot have a stationary start; set `start: zero`", key)
         return self
 
     def _multiplied(self, plain: list[float], seasonal: list[float], sign: int) -> np.ndarray:
@@ -80,7 +83,7 @@ class Arima(Simulated):
 
     @cached_property
     def _start_factor(self) -> np.ndarray:
-        """Turns standard normals into (w₀, w₋₁, …, e₀, e₋₁, …), drawn from their joint stationary law."""
+        """Turns standard normals into (w₀, w₋₁, …, e₀, e₋₁, …), drawn from their joint stationary distribution."""
         p, q = self._parameters[0].shape[1], self._parameters[1].shape[1]
         psi = processes.psi_weights(self._ar, self._ma, q + 1)
         loading = np.triu(processes.toeplitz(np.r_[psi, np.zeros(p)], max(p, q))[:p, :q])
@@ -116,14 +119,14 @@ class Arima(Simulated):
         values = self._path(shocks, streams.key("shocks/0"), ends, streams)
         return values, [Shocks(shocks, np.ones((len(shocks), 1)))]
 
-    def own_law(self, difference: int, series: int) -> Law | None:
+    def own_moments(self, difference: int, series: int) -> ProcessMoments | None:
         polynomial, roots = np.r_[1.0, -self._ar], 0
         while len(polynomial) > 1 and abs(polynomial.sum()) < 1e-10:  # a unit root written into `ar`
             polynomial, roots = np.cumsum(polynomial)[:-1], roots + 1
         spare = difference - self.d - roots
         if spare < 0 or (self.seasonal and self.seasonal.d) or not processes.is_stationary(-polynomial[1:]):
             return None
-        return processes.arma_law(-polynomial[1:], self._ma, self.sd, 0 if roots else self.mean).differenced(spare)
+        return processes.arma_moments(-polynomial[1:], self._ma, self.sd, 0 if roots else self.mean).differenced(spare)
 
     def own_equation(self) -> str:
         w = written([*lagged("w", self._ar), (1, "e[t]"), *lagged("e", self._ma)])

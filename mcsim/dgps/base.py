@@ -1,5 +1,7 @@
-"""What the engine asks of a process."""
+"""The interface that every data-generating process meets."""
 
+from abc import abstractmethod
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Annotated, ClassVar
 
@@ -10,11 +12,10 @@ from mcsim.base import limits
 from mcsim.base.errors import Keys
 from mcsim.base.fields import Many, Model, Name, Number
 from mcsim.data.reading import Reading
+from mcsim.dgps.breaks import Date
 from mcsim.dgps.paths import Paths
 from mcsim.kernels.streams import Streams
-from mcsim.theory.processes import Law
-
-HUGE = 1e70  # the MCSE of a squared error needs its fourth power
+from mcsim.theory.processes import ProcessMoments
 
 
 def _all_different(names: list[str]) -> list[str]:
@@ -34,16 +35,89 @@ class Known(IntEnum):
     GAUSSIAN = 2  # its whole, normal distribution
 
 
+@dataclass(frozen=True)
+class Traits:
+    """What the engine may assume about the paths of a process. The defaults are always safe."""
+
+    future: Known = Known.NOTHING
+    shares_paths: bool = False  # A short sample is the start of a long one, so one path serves every sample size.
+    discards: bool = False  # Some replications are discarded, because of `keep`.
+    rarest_event: float = 1.0  # This is the least probability of a random outlier at any one time.
+
+
+class Theory:
+    """What is known about a process in closed form. This base class knows nothing, and says so."""
+
+    is_stationary = False  # Every stretch of a path has exactly the moments that `moments(0)` gives.
+    has_typical_origin = True  # No option makes the values at the origin special.
+    obeys_bartlett = False  # Bartlett's formula gives the covariance of the sample autocorrelations.
+
+    def __init__(self, process: "Dgp") -> None:
+        self.process_type = process.type
+
+    def moments(self, difference: int, series: int = 0) -> ProcessMoments | None:
+        """Return the moments that the differenced series settles into, if it is known to be stationary."""
+        return None
+
+    def why_no_moments(self, difference: int) -> str:
+        return f"the moments of a process of type {self.process_type} are not known"
+
+    def impulse_responses(self, steps: int) -> np.ndarray | None:
+        """Return the responses to the recursively identified shocks as (shock, series, step), if they are fixed."""
+        return None
+
+    def without_trend(self) -> "Theory":
+        return self
+
+    def has_forgotten_its_start(self, moments: ProcessMoments) -> bool:
+        """Say whether the sample has these moments from its first value on."""
+        return False
+
+
 class Dgp(Model):
+    """A data-generating process. A new one defines `draw` and `equation`; everything else has a safe default."""
+
     type: str
     attributes: dict[Name, Number] = Field(default={}, description="Numbers that describe it, for use in formulas.")
 
     label_keys = frozenset({"attributes"})
     is_random: ClassVar[bool] = True
 
+    @abstractmethod
+    def draw(self, streams: Streams, size: int, length: int) -> Paths:
+        """Draw paths of `length` values, of which the first `size` are the sample.
+
+        If several sample sizes share the paths, `size` is the smallest of them.
+        """
+
+    @abstractmethod
+    def equation(self) -> str:
+        """Write the process out for the report."""
+
+    @property
+    def traits(self) -> Traits:
+        return Traits()
+
+    @property
+    def theory(self) -> Theory:
+        return Theory(self)
+
+    def check(self, size: int, length: int) -> None:
+        """Raise `Invalid` unless a sample of `size` values can be drawn and continued to `length` values."""
+
+    def footprint(self, length: int) -> int:
+        """Return about how many numbers one replication holds."""
+        return length
+
+    def cost(self, length: int) -> float:
+        """Guess the seconds that one replication takes. The guess sizes the chunks until some have been timed."""
+        return 2e-9 * self.footprint(length)
+
+    # The series that it holds.
+
     @property
     def series_names(self) -> list[str]:
-        """Empty, unless it is a system."""
+        """The list is empty unless the process is a system."""
         return []
 
     @property
@@ -55,101 +129,28 @@ class Dgp(Model):
         return False
 
     def each_series(self) -> dict[str, tuple["Dgp", int]]:
-        """By name, the process that draws each series and its position there. Empty for a lone series."""
+        """Return, for each named series, the process that draws it and its position in that process."""
         return {name: (self, i) for i, name in enumerate(self.series_names)}
 
     @property
     def readings(self) -> list[Reading]:
-        """The real series that it holds."""
+        """These are the real series that it holds."""
         return []
 
-    @property
-    def future(self) -> Known:
-        return Known.NOTHING
-
-    @property
-    def shares_paths(self) -> bool:
-        """Whether a short sample is the start of a long one, so that one path serves every sample size."""
-        return False
-
-    @property
-    def is_stationary(self) -> bool:
-        """Whether every stretch of a path has the moments of `law(0)`, exactly."""
-        return False
-
-    @property
-    def has_typical_origin(self) -> bool:
-        """False if the origin is made special, so that the law of a typical stretch does not describe it."""
-        return True
-
-    @property
-    def obeys_bartlett(self) -> bool:
-        """Whether Bartlett's formula gives the covariance of its sample autocorrelations."""
-        return False
-
-    @property
-    def ceiling(self) -> float:
-        """The size beyond which a value counts as an overflow."""
-        return HUGE
-
-    @property
-    def rarest_event(self) -> float:
-        """The least chance of a random outlier at any one time."""
-        return 1.0
-
-    @property
-    def selects(self) -> bool:
-        """Whether some replications are discarded."""
-        return False
+    # What the user should be told.
 
     @property
     def notices(self) -> list[str]:
-        """What the user should know about how it was read."""
+        """These are warnings about how its data were read."""
         return []
 
     def surprises(self, size: int) -> dict[Keys, str]:
-        """Settings that may do more than was meant, by their place in the spec."""
+        """Return a warning for each setting that may do more than the user meant, by its place in the spec."""
         return {}
 
-    def events(self, size: int) -> dict[Keys, int]:
-        """The first t that each break or dated outlier touches, by its place in the spec."""
+    def dates(self) -> dict[Keys, Date]:
+        """Return the date of each break and dated outlier, by its place in the spec."""
         return {}
-
-    def law(self, difference: int, series: int = 0) -> Law | None:
-        """The stationary law that the differenced series settles into, if it is known to have one."""
-        return None
-
-    def why_no_law(self, difference: int) -> str:
-        return f"the moments of a process of type {self.type} are not known"
-
-    def impulse_responses(self, steps: int) -> np.ndarray | None:
-        """(shock, series, step), if they are fixed, and the shocks are the recursive innovations of the series."""
-        return None
-
-    def without_trend(self) -> "Dgp":
-        return self
-
-    def has_forgotten_its_start(self, law: Law) -> bool:
-        """Whether the sample follows this, one of its laws, from its first value on."""
-        return False
-
-    def check(self, size: int, length: int) -> None:
-        """Raise `Invalid` unless a sample of `size` can be drawn and continued to `length` values."""
-
-    def footprint(self, length: int) -> int:
-        """About how many numbers one replication holds."""
-        return length
-
-    def cost(self, length: int) -> float:
-        """A first guess at the seconds per replication, which sizes chunks until some have been timed."""
-        return 2e-9 * self.footprint(length)
-
-    def draw(self, streams: Streams, size: int, length: int) -> Paths:
-        """Paths of `length` values, of which the sample is the first `size`; the least such, if paths are shared."""
-        raise NotImplementedError
-
-    def equation(self) -> str:
-        raise NotImplementedError
 
 
 def written(terms: list[tuple[float, str]]) -> str:

@@ -1,5 +1,6 @@
 """Dates within a sample, and the regimes into which breaks cut a path."""
 
+import math
 from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
@@ -20,6 +21,8 @@ def _date(value: Any) -> Any:
     if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e9:
         if isinstance(value, float) and 0 < value < 1:
             return value
+        if value == 0 and math.copysign(1, value) < 0:
+            return "origin"  # `-$k` with k = 0 is no steps before the origin.
         if value == int(value):
             return int(value)
     raise ValueError("should be a time (60), steps before the origin (-5), a share of the sample (0.5) or origin")

@@ -7,12 +7,12 @@ from pydantic import Field, model_validator
 
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Lag, Model, Number
-from mcsim.theory.processes import Law, toeplitz
+from mcsim.theory.processes import ProcessMoments, toeplitz
 
 
-def fix_last_values(values: np.ndarray, size: int, given: list[float], law: Law) -> None:
+def fix_last_values(values: np.ndarray, size: int, given: list[float], moments: ProcessMoments) -> None:
     """Make unconditional Gaussian paths into exact conditional ones, by adding Σ₁₂ Σ₂₂⁻¹ (given − drawn) in place."""
-    gamma, last = law.autocovariances(len(values)), np.arange(size - len(given), size)
+    gamma, last = moments.autocovariances(len(values)), np.arange(size - len(given), size)
     lags = np.abs(np.arange(len(values))[:, None] - last)
     weights = gamma[lags] @ np.linalg.inv(toeplitz(gamma, len(given)))
     values += np.einsum("tk,kr->tr", weights, np.c_[given] - values[last])

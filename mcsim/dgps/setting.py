@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from mcsim.base.errors import Invalid, suggest
 from mcsim.dgps.base import Dgp
-from mcsim.theory.processes import Law
+from mcsim.theory.processes import ProcessMoments
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,8 +51,12 @@ class Setting:
             raise Invalid("names a series twice", *keys)
         return [known.index(name) for name in names] or list(range(self.count))
 
-    def law(self, difference: int) -> Law | None:
-        return self.dgp.law(difference, self.series)
+    def moments(self, difference: int, has_trend: bool = True) -> ProcessMoments | None:
+        theory = self.dgp.theory if has_trend else self.dgp.theory.without_trend()
+        return theory.moments(difference, self.series)
+
+    def why_no_moments(self, difference: int) -> str:
+        return self.dgp.theory.why_no_moments(difference)
 
     def require_size(self, needed: int, what: str, *keys: str) -> None:
         if self.size < needed:

@@ -72,16 +72,19 @@ class Shocks:
 
 
 def draw_shocks(
-    laws: list[Innovations], ends: np.ndarray, streams: Streams, source: int, first_origin: int
+    distributions: list[Innovations], ends: np.ndarray, streams: Streams, source: int, first_origin: int
 ) -> tuple[np.ndarray, Shocks]:
-    """One source's shocks, with laws[r] in force until time ends[r]: all of them, and those after the first origin."""
+    """Draw one source's shocks, with distributions[r] in force until time ends[r].
+
+    Return all of them as (time, replication), and also those after the first origin.
+    """
     name, length, spans = f"shocks/{source}", int(ends[-1]), np.diff([0, *ends])
     values = streams.normal(name, length)
-    for law, end, span in zip(laws, ends, spans, strict=True):
-        law.reshape(values, streams, name, slice(end - span, end))
-    if not any(law.persistence for law in laws):
+    for distribution, end, span in zip(distributions, ends, spans, strict=True):
+        distribution.reshape(values, streams, name, slice(end - span, end))
+    if not any(distribution.persistence for distribution in distributions):
         return values, Shocks(values[first_origin:].copy(), np.ones((length - first_origin, 1)))
-    alpha = np.repeat([law.alpha or 0.0 for law in laws], spans)
-    beta = np.repeat([law.beta or 0.0 for law in laws], spans)
+    alpha = np.repeat([distribution.alpha or 0.0 for distribution in distributions], spans)
+    beta = np.repeat([distribution.beta or 0.0 for distribution in distributions], spans)
     values, variances = kernels.simulate.garch(values, alpha, beta)
     return values, Shocks(*(part[first_origin:].copy() for part in (values, variances, alpha + beta)))

@@ -1,48 +1,64 @@
-"""What all built-in random processes share: their options, and the order in which a path is put together."""
+"""What the built-in random processes share: breaks, the order in which a path is put together, and their theory."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache, partial
 from itertools import chain, pairwise
-from typing import Annotated, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim.base import limits
 from mcsim.base.errors import Invalid, Keys
-from mcsim.base.fields import Many, Number, Whole, shorthand
+from mcsim.base.fields import Many, Number
 from mcsim.base.lazy import cached_property
-from mcsim.dgps import extras
-from mcsim.dgps.base import HUGE, Dgp, Known, written
-from mcsim.dgps.breaks import Break, moves_with_size, regimes_of, time_of
-from mcsim.dgps.conditioning import Keep, fix_last_values
-from mcsim.dgps.extras import Outliers, Trend
+from mcsim.dgps.base import Known, Theory, Traits
+from mcsim.dgps.breaks import Break, Date, moves_with_size, regimes_of, time_of
+from mcsim.dgps.conditioning import fix_last_values
+from mcsim.dgps.extras import Trend
 from mcsim.dgps.future import Future
-from mcsim.dgps.paths import Paths
-from mcsim.dgps.shocks import Innovations, Shocks, draw_shocks
+from mcsim.dgps.options import WithOptions
+from mcsim.dgps.paths import HUGE, Paths
+from mcsim.dgps.shocks import Shocks, draw_shocks
 from mcsim.kernels.streams import Streams, padded
-from mcsim.theory.processes import Law
+from mcsim.theory.processes import ProcessMoments
 
-REMEMBERED_NUMBERS = 5_000_000  # of impulse responses
+REMEMBERED_NUMBERS = 5_000_000  # Impulse responses are kept for later blocks, up to this many numbers.
 
 
-class Simulated(Dgp):
-    burn_in: Whole = Field(default=0, ge=0, le=limits.SAMPLE_SIZE, description="Values to discard before the sample.")
-    innovations: Annotated[Innovations, shorthand("type")] = Field(
-        default_factory=lambda: Innovations(type="normal"), description="The shocks' distribution; normal if absent."
-    )
-    trend: Trend | None = Field(default=None, description="A deterministic trend to add.")
-    outliers: Outliers | None = Field(default=None, description="Additive outliers.")
+class Simulated(WithOptions):
+    """A process that turns shocks into values. A new one defines `propagate` and `own_equation`."""
+
     breaks: Many[Break] = Field(default=[], max_length=100, description="Changes of parameters, in time order.")
     given: Many[Number] = Field(
-        default=[], max_length=limits.ORDER, description="Fix the sample's last values to these, oldest first."
+        default=[],
+        max_length=limits.ORDER,
+        description="Fix the sample's last values to these, oldest first. It needs one series.",
     )
-    keep: Keep | None = Field(default=None, description="Keep only replications whose sample meets a condition.")
 
-    is_linear: ClassVar[bool] = True
+    # Exact scoring is right only if the values are linear in the shocks, so a process has to say that they are.
+    is_linear: ClassVar[bool] = False
 
     # What a process defines.
+
+    @abstractmethod
+    def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
+        """Return the values ([series,] time, replication) after the burn-in, from each source's (time, replication).
+
+        Regime r of `regimes` is in force until time ends[r]. Without streams, return the response to the shocks
+        alone: it has a zero start, no constants and no burn-in.
+        """
+
+    @abstractmethod
+    def own_equation(self) -> str:
+        """Write the process out, without the options that all processes share."""
+
+    def own_moments(self, difference: int, series: int) -> ProcessMoments | None:
+        """Return the moments of the differenced series before any trend or outliers, if they are known."""
+        return None
 
     @property
     def shock_count(self) -> int:
@@ -52,93 +68,56 @@ class Simulated(Dgp):
     def starts_stationary(self) -> bool:
         return False
 
-    def own_law(self, difference: int, series: int) -> Law | None:
-        """`law`, before any trend or outliers."""
-        return None
-
     @property
     def is_invertible(self) -> bool:
-        """Whether its shocks are known to be its innovations, one to a series and in their order."""
+        """It is if its shocks are known to be its innovations, one for each series and in the order of the series."""
         return False
 
-    def own_equation(self) -> str:
-        raise NotImplementedError
+    @property
+    def depends_on_its_length(self) -> bool:
+        """It does if the last bits of a value depend on how many values come after it."""
+        return False
 
-    def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
-        """([series,] time, replication) after the burn-in, with regime r of `regimes` in force until time ends[r].
-
-        Without streams, the response to the shocks alone: a zero start, no constants and no burn-in.
-        """
-        raise NotImplementedError
-
-    # What follows from it.
+    # What follows from that.
 
     @cached_property
     def regimes(self) -> list[Self]:
         return regimes_of(self, self.breaks)
 
     @model_validator(mode="after")
-    def _regimes_are_valid(self) -> Self:
+    def _regimes_have_the_same_shocks(self) -> Self:
         if any(regime.shock_count != self.shock_count for regime in self.regimes):
             raise Invalid("cannot change the number of shocks", "breaks")
-        for key in ("outliers", "given", "keep") if self.series_names else ():
-            if any(getattr(regime, key) for regime in self.regimes):
-                raise Invalid("is for a process of one series, and not for a system", key)
         return self
 
-    @cached_property
-    def _has_random_outliers(self) -> bool:
-        return any(regime.outliers and regime.outliers.probability for regime in self.regimes)
-
-    @cached_property
-    def future(self) -> Known:
-        if not self.is_linear:
-            return Known.NOTHING
-        normal = all(regime.innovations.type == "normal" for regime in self.regimes)
-        return Known.GAUSSIAN if normal and not self._has_random_outliers else Known.MOMENTS
-
     @property
-    def shares_paths(self) -> bool:
+    def traits(self) -> Traits:
+        return self._traits
+
+    @cached_property
+    def _traits(self) -> Traits:
+        is_normal = all(regime.innovations.type == "normal" for regime in self.regimes) and not self.has_random_outliers
         dates = [change.at for change in self.breaks]
         dates += [date for regime in self.regimes if regime.outliers for date in regime.outliers.at]
-        return not (self.given or self.keep or any(map(moves_with_size, dates)))
-
-    @property
-    def is_stationary(self) -> bool:
-        return self.has_typical_origin and self._would_be_stationary
-
-    @cached_property
-    def _would_be_stationary(self) -> bool:
-        if not self.starts_stationary or (self.outliers and self.outliers.at):
-            return False
-        return all(self.law(0, series) for series in range(self.series_count))
-
-    @property
-    def has_typical_origin(self) -> bool:
-        return not (self.given or self.keep or (self.outliers and self.outliers.at))
-
-    @property
-    def obeys_bartlett(self) -> bool:
-        one_iid_source = self.shock_count == 1 and not (self.innovations.persistence or self._has_random_outliers)
-        return self.future == Known.GAUSSIAN or one_iid_source
+        depends_on_size = self.given or self.keep or any(map(moves_with_size, dates))
+        return replace(
+            super().traits,
+            future=(Known.GAUSSIAN if is_normal else Known.MOMENTS) if self.is_linear else Known.NOTHING,
+            shares_paths=not (depends_on_size or self.depends_on_its_length),
+        )
 
     @cached_property
-    def ceiling(self) -> float:
-        """Further out, rounding swallows the shocks, and every forecast would look perfect."""
+    def theory(self) -> Theory:
+        return LinearTheory(self) if self.is_linear else Theory(self)
+
+    @cached_property
+    def _ceiling(self) -> float:
+        """Beyond this size, rounding swallows the shocks, and every forecast would look perfect."""
         return min(1e13 * self.shock_scale() or HUGE, HUGE)
 
     def shock_scale(self) -> float:
         responses = self.own_responses(limits.SAMPLE_SIZE, 0, 1)
         return math.hypot(*(value for response in responses for value in response[:, 0, 0]))
-
-    @property
-    def rarest_event(self) -> float:
-        outliers = [regime.outliers for regime in self.regimes if regime.outliers]
-        return min((one.probability for one in outliers if one.probability and one.size), default=1.0)
-
-    @property
-    def selects(self) -> bool:
-        return self.keep is not None
 
     @cached_property
     def _memo(self) -> dict[Any, Any]:
@@ -146,58 +125,18 @@ class Simulated(Dgp):
 
     def __getstate__(self) -> dict[Any, Any]:
         fields = {name: getattr(self, name) for name in type(self).model_fields}
-        return super().__getstate__() | {"__dict__": fields}  # cached laws hold closures, which do not pickle
-
-    def law(self, difference: int, series: int = 0) -> Law | None:
-        if (key := ("law", difference, series)) not in self._memo:
-            with np.errstate(all="ignore"):
-                law = self._law(difference, series)
-                usable = law and 0 < law.autocovariances(1)[0] < 1e100 and abs(law.mean) < 1e50
-            self._memo[key] = law if usable else None
-        return self._memo[key]
-
-    def _law(self, difference: int, series: int) -> Law | None:
-        trend = self.trend or Trend()
-        if self.breaks or (trend.slope and difference == 0) or not (own := self.own_law(difference, series)):
-            return None
-        noise = self.outliers.probability * self.outliers.size * self.outliers.size if self.outliers else 0
-        outliers = Law(0, lambda n: noise * np.eye(1, n)[0]).differenced(difference)
-        mean = own.mean + {0: trend.intercept, 1: trend.slope}.get(difference, 0)
-        autocovariances = cache(lambda n: own.autocovariances(n) + outliers.autocovariances(n))
-        return Law(mean, autocovariances, own.long_memory, own.reach, None if noise else own.fractional)
-
-    def why_no_law(self, difference: int) -> str:
-        if self.breaks:
-            return "a process with breaks has no one set of moments"
-        if not self.is_linear:
-            return super().why_no_law(difference)
-        return "the process is not stationary" + (" after differencing" if difference else "")
-
-    def without_trend(self) -> Self:
-        return self._without_trend if self.trend else self
-
-    @cached_property
-    def _without_trend(self) -> Self:
-        return self.changed(trend=None)
-
-    def has_forgotten_its_start(self, law: Law) -> bool:
-        gamma = np.abs(law.all_autocovariances)
-        return self.starts_stationary or gamma[self.burn_in + 1 :].max(initial=0) <= 1e-3 * gamma[0]
+        return super().__getstate__() | {"__dict__": fields}  # Cached moments hold closures, which do not pickle.
 
     def check(self, size: int, length: int) -> None:
         times = [time_of(change.at, size) for change in self.breaks]
         for i, time in enumerate(times):
             if time < max([0, *times[:i]]):
                 raise Invalid(f"falls before the sample or the break above it when T = {size}", "breaks", i, "at")
-        for regime in self.regimes:
-            if regime.outliers and any(time_of(date, size) < 1 for date in regime.outliers.at):
-                raise Invalid(f"falls before the sample when T = {size}", "outliers", "at")
-        if self.given and not (self._would_be_stationary and self.future == Known.GAUSSIAN):
+        super().check(size, length)
+        if self.given and not (self.traits.future == Known.GAUSSIAN and LinearTheory(self).draws_stationary_paths):
             raise Invalid("needs a stationary Gaussian process, with a stationary start", "given")
         if len(self.given) > size:
             raise Invalid(f"fixes more values than a sample of {size} has", "given")
-        if self.keep and "correlation" in self.keep.statistic and self.keep.lag >= size:
-            raise Invalid(f"is too long for a sample of {size}", "keep", "lag")
 
     def surprises(self, size: int) -> dict[Keys, str]:
         found: dict[Keys, str] = {}
@@ -211,31 +150,28 @@ class Simulated(Dgp):
                 )
         return found
 
-    def events(self, size: int) -> dict[Keys, int]:
-        times: dict[Keys, int] = {}
-        for i, change in enumerate(self.breaks):
-            times["breaks", i, "at"] = time_of(change.at, size) + 1
-        for i, date in enumerate(self.outliers.at if self.outliers else []):
-            times["outliers", "at", i] = time_of(date, size)
-        return times
+    def dates(self) -> dict[Keys, Date]:
+        of_breaks: dict[Keys, Date] = {("breaks", i, "at"): change.at for i, change in enumerate(self.breaks)}
+        return of_breaks | super().dates()
 
     def footprint(self, length: int) -> int:
         return (self.burn_in + length) * self.shock_count + length * self.series_count
 
     def times(self, size: int, length: int) -> np.ndarray:
-        """When each regime ends, counted from the end of the burn-in."""
+        """Return the time at which each regime ends, counted from the end of the burn-in."""
         return np.array([*(min(time_of(change.at, size), length) for change in self.breaks), length])
 
     def draw_source(self, source: int, streams: Streams, ends: np.ndarray, size: int) -> tuple[np.ndarray, Shocks]:
-        laws = [regime.innovations for regime in self.regimes]
-        return draw_shocks(laws, ends, streams, source, self.burn_in + size)
+        distributions = [regime.innovations for regime in self.regimes]
+        return draw_shocks(distributions, ends, streams, source, self.burn_in + size)
 
     def simulate(self, streams: Streams, ends: np.ndarray, size: int) -> tuple[np.ndarray, list[Shocks]]:
+        """Return what `propagate` makes of fresh shocks, and each source's shocks after the sample."""
         drawn = [self.draw_source(source, streams, ends, size) for source in range(self.shock_count)]
         return self.propagate([whole for whole, _ in drawn], ends, streams), [future for _, future in drawn]
 
     def own_responses(self, size: int, origin: int, leads: int) -> Iterator[np.ndarray]:
-        """For each source, the effect of its shock at lead j on the value at lead h, as [series, h, j]."""
+        """Yield, for each source, the effect of its shock at lead j on the value at lead h, as [series, h, j]."""
         ends = np.maximum(self.times(size, origin + leads) - origin, 0)
         impulses, calm = np.eye(leads, padded(leads)), np.zeros((leads, padded(leads)))
         for source in range(self.shock_count):
@@ -243,56 +179,105 @@ class Simulated(Dgp):
             yield self.propagate(shocks, ends, None)[..., :leads].reshape(-1, leads, leads).copy()
 
     def response_key(self, size: int, origin: int, leads: int) -> tuple[int, ...]:
-        """Equal for origins whose responses are: when, after it, each regime ends."""
+        """Return a key that is equal for origins with equal responses: how long after it each regime ends."""
         return tuple(np.maximum(self.times(size, origin + leads) - origin, 0).tolist())
 
     def responses(self, size: int, origin: int, leads: int) -> Iterable[np.ndarray]:
-        """`own_responses`, and then that of any random outliers. They are remembered while they are small."""
+        """Return `own_responses`, and then the response to any random outliers."""
         key = ("responses", *self.response_key(size, origin, leads))
         if key in self._memo:
             return self._memo[key]
         responses = self.own_responses(size, origin, leads)
-        if self._has_random_outliers:
+        if self.has_random_outliers:
             responses = chain(responses, [np.eye(leads)[None]])
         numbers = self.shock_count * self.series_count * leads**2
         if (len(self._memo) + 1) * numbers > REMEMBERED_NUMBERS:
             return responses
         return self._memo.setdefault(key, list(responses))
 
-    def impulse_responses(self, steps: int) -> np.ndarray | None:
-        if self.breaks or self.outliers or not self.is_invertible:
-            return None
-        if (key := ("impulse responses", steps)) not in self._memo:
-            self._memo[key] = np.array([response[:, :, 0] for response in self.own_responses(0, 0, steps)])
-        return self._memo[key]
-
     def draw(self, streams: Streams, size: int, length: int) -> Paths:
         times = self.times(size, length)
         values, sources = self.simulate(streams, self.burn_in + times, size)
         spans = [range(begin, end) for begin, end in pairwise([0, *times])]
-        trends, outliers = [one.trend for one in self.regimes], [one.outliers for one in self.regimes]
-        if any(trends):
-            extras.add_trends(values, trends, spans)
-        extras.add_dated_outliers(values, outliers, spans, size)
-        if self._has_random_outliers:
-            sources.append(extras.add_random_outliers(values, outliers, spans, size, streams))
-        if self.given and (law := self.law(0)):
-            fix_last_values(values, size, self.given, law)
+        sources += self.add_trend_and_outliers(values, spans, size, streams)
+        if self.given and (moments := self.theory.moments(0)):
+            fix_last_values(values, size, self.given, moments)
         system = values.reshape(-1, length, streams.width)
         future = Future(system, sources, size, partial(self.responses, size)) if self.is_linear else None
-        return Paths(system, future, self.keep.holds(values[:size]) if self.keep else None)
+        kept = self.keep.holds(values[:size]) if self.keep else None
+        return Paths(system, future, kept, ceiling=self._ceiling)
 
     def equation(self) -> str:
         parts = [self.own_equation(), f"shocks {self.innovations}"]
-        if self.trend:
-            parts.append("plus the trend " + written([(self.trend.intercept, ""), (self.trend.slope, "t")]))
-        if self.outliers:
-            parts.append(f"outliers: {self.outliers.model_dump(exclude_defaults=True)}")
-        parts += [f"after {change.at}: {change.model_extra}" for change in self.breaks]
+        parts += [f"after {change.at}: {change.model_extra}".replace("'", "") for change in self.breaks]
         if self.given:
             parts.append("the sample ends with " + ", ".join(f"{value:g}" for value in self.given))
-        if self.keep:
-            parts.append(f"kept if {self.keep.model_dump(exclude_defaults=True)}")
-        if self.burn_in:
-            parts.append(f"burn-in {self.burn_in}")
-        return "; ".join(parts).replace("'", "")
+        return "; ".join(parts + self.options_in_words())
+
+
+class LinearTheory(Theory):
+    """The closed forms of a built-in process that is linear in its shocks."""
+
+    def __init__(self, process: Simulated) -> None:
+        super().__init__(process)
+        self.process = process
+        self._has_dated_outliers = bool(process.outliers and process.outliers.at)
+        self.has_typical_origin = not (process.given or process.keep or self._has_dated_outliers)
+        is_independent = not (process.innovations.persistence or process.has_random_outliers)
+        self.obeys_bartlett = process.traits.future == Known.GAUSSIAN or (process.shock_count == 1 and is_independent)
+        self._moments: dict[tuple[int, int], ProcessMoments | None] = {}
+        self._responses: dict[int, np.ndarray] = {}
+
+    @cached_property
+    def draws_stationary_paths(self) -> bool:
+        """The paths are stationary as they are drawn, before `given` or `keep` acts on them."""
+        if not self.process.starts_stationary or self._has_dated_outliers:
+            return False
+        return all(self.moments(0, series) for series in range(self.process.series_count))
+
+    @property
+    def is_stationary(self) -> bool:  # type: ignore[override]
+        return self.has_typical_origin and self.draws_stationary_paths
+
+    def moments(self, difference: int, series: int = 0) -> ProcessMoments | None:
+        if (difference, series) not in self._moments:
+            with np.errstate(all="ignore"):
+                found = self._with_trend_and_outliers(difference, series)
+                is_usable = found and 0 < found.autocovariances(1)[0] < 1e100 and abs(found.mean) < 1e50
+            self._moments[difference, series] = found if is_usable else None
+        return self._moments[difference, series]
+
+    def _with_trend_and_outliers(self, difference: int, series: int) -> ProcessMoments | None:
+        process, trend = self.process, self.process.trend or Trend()
+        if process.breaks or (trend.slope and difference == 0) or not (own := process.own_moments(difference, series)):
+            return None
+        given = process.outliers
+        noise = given.probability * given.size * given.size if given else 0
+        outliers = ProcessMoments(0, lambda n: noise * np.eye(1, n)[0]).differenced(difference)
+        mean = own.mean + {0: trend.intercept, 1: trend.slope}.get(difference, 0)
+        autocovariances = cache(lambda n: own.autocovariances(n) + outliers.autocovariances(n))
+        return ProcessMoments(mean, autocovariances, own.long_memory, own.reach, None if noise else own.fractional)
+
+    def why_no_moments(self, difference: int) -> str:
+        if self.process.breaks:
+            return "a process with breaks has no one set of moments"
+        return "the process is not stationary" + (" after differencing" if difference else "")
+
+    def without_trend(self) -> Theory:
+        return self._without_trend if self.process.trend else self
+
+    @cached_property
+    def _without_trend(self) -> Theory:
+        return self.process.changed(trend=None).theory
+
+    def has_forgotten_its_start(self, moments: ProcessMoments) -> bool:
+        gamma = np.abs(moments.all_autocovariances)
+        return self.process.starts_stationary or gamma[self.process.burn_in + 1 :].max(initial=0) <= 1e-3 * gamma[0]
+
+    def impulse_responses(self, steps: int) -> np.ndarray | None:
+        process = self.process
+        if process.breaks or process.outliers or not process.is_invertible:
+            return None
+        if steps not in self._responses:
+            self._responses[steps] = np.array([response[:, :, 0] for response in process.own_responses(0, 0, steps)])
+        return self._responses[steps]

@@ -1,5 +1,6 @@
 """Linear processes in state-space form."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -16,7 +17,7 @@ from mcsim.dgps.shocks import Shocks
 from mcsim.dgps.simulated import Simulated
 from mcsim.kernels.streams import Streams
 from mcsim.theory import processes
-from mcsim.theory.processes import Law
+from mcsim.theory.processes import ProcessMoments
 
 SHOCKS_AT_ONCE = 20_000_000
 
@@ -45,8 +46,11 @@ class System(NamedTuple):
 class Structural(Simulated):
     """A process given by a `System`."""
 
+    is_linear = True
+
+    @abstractmethod
     def system(self) -> System:
-        raise NotImplementedError
+        """Return the matrices of the process before any break."""
 
     def first_state(self) -> tuple[np.ndarray, np.ndarray | None]:
         """Its mean, and the square root of its covariance if it is random."""
@@ -106,12 +110,12 @@ class Structural(Simulated):
             state += np.einsum("ij,jr->ir", root, streams.normal("start", len(mean)))
         return self._run(draw, state, ends, self._systems, self.burn_in), list(futures.values())
 
-    def own_law(self, difference: int, series: int) -> Law | None:
+    def own_moments(self, difference: int, series: int) -> ProcessMoments | None:
         transition, loading, rows = self.system()
         observation = rows[series]
         size, moduli = len(transition), np.abs(np.linalg.eigvals(transition))
         if moduli.max() < 1 - 1e-7:
-            return processes.state_space_law(transition, loading, observation).differenced(difference)
+            return processes.state_space_moments(transition, loading, observation).differenced(difference)
         # A repeated unit root is computed only to about 1e-5; one a little further off is too slow to follow.
         if np.any((moduli > 1 - 5e-4) & (np.abs(moduli - 1) > 3e-5)):
             return None
@@ -126,7 +130,7 @@ class Structural(Simulated):
             states = transition @ states
             states[:, 0] += loading[:, 0]
         values[0, 1:] += observation[size + 1 :]
-        return processes.law_of_responses(values[:, 1:].T, values[:, 0] + observation[size], difference)
+        return processes.moments_of_responses(values[:, 1:].T, values[:, 0] + observation[size], difference)
 
 
 class StateSpace(Structural):
@@ -145,7 +149,7 @@ class StateSpace(Structural):
     drift: Vector | None = Field(default=None, description="A constant for each state.")
     mean: Many[Number] = Field(default=[0], description="A constant added to x: one for all series, or one each.")
     start: AnyCase[Literal["stationary", "zero"]] = Field(
-        default="stationary", description="Draw the first state from its stationary law, or take `initial`."
+        default="stationary", description="Draw the first state from its stationary distribution, or take `initial`."
     )
     initial: Vector | None = Field(
         default=None, description="The state before the burn-in, with `start: zero`; else 0."
@@ -175,7 +179,9 @@ class StateSpace(Structural):
             if self.initial:
                 raise Invalid("needs `start: zero`", "initial")
             if not np.abs(np.linalg.eigvals(self.transition)).max() < 1 - 1e-7:
-                raise Invalid("is not stationary, so it has no stationary law; set `start: zero`", "transition")
+                raise Invalid(
+                    "is not stationary, so it cannot have a stationary start; set `start: zero`", "transition"
+                )
         return self
 
     @property

@@ -1,5 +1,6 @@
 """Vector autoregressions, with moving-average terms or in error-correction form."""
 
+from abc import abstractmethod
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -59,13 +60,13 @@ class Autoregressive(Structural):
         default=None, description="Of u; the identity if absent. Its lower Cholesky factor scales independent shocks."
     )
 
+    @abstractmethod
     def matrices(self) -> dict[str, list[Any]]:
-        """The keys that hold lists of square matrices."""
-        raise NotImplementedError
+        """Return the keys that hold lists of square matrices."""
 
+    @abstractmethod
     def polynomials(self) -> tuple[np.ndarray, np.ndarray]:
-        """A and M, each (lag, equation, series)."""
-        raise NotImplementedError
+        """Return A and M, each as (lag, equation, series)."""
 
     @property
     def count(self) -> int:
@@ -139,7 +140,8 @@ class Var(Autoregressive):
     ar: Matrices = Field(default=[], description="A matrix for each lag, with a row for each equation.")
     ma: Matrices = Field(default=[], description="Likewise; they need not be invertible.")
     start: AnyCase[Literal["stationary", "zero"]] = Field(
-        default="stationary", description="Draw the first state from its stationary law, or set all the past to 0."
+        default="stationary",
+        description="Draw the first state from its stationary distribution, or set all the past to 0.",
     )
 
     def matrices(self) -> dict[str, list[Any]]:
@@ -151,7 +153,7 @@ class Var(Autoregressive):
     @model_validator(mode="after")
     def _can_start(self) -> Self:
         if self.starts_stationary and not _largest_root(self.stacked(self.ar)) < 1 - 1e-7:
-            raise Invalid("is not stationary, so it has no stationary law to start from; set `start: zero`", "ar")
+            raise Invalid("is not stationary, so it cannot have a stationary start; set `start: zero`", "ar")
         return self
 
     @property
@@ -186,7 +188,7 @@ class Vecm(Autoregressive):
     @model_validator(mode="after")
     def _has_relations(self) -> Self:
         if self.start == "stationary":
-            raise Invalid("a cointegrated system has no stationary law to start from; use `burn_in`", "start")
+            raise Invalid("a cointegrated system has no stationary distribution to start from; use `burn_in`", "start")
         for key in ("alpha", "beta"):
             _require_shape(getattr(self, key), self.count, len(self.alpha[0]), key)
         if len(self.alpha[0]) > self.count:

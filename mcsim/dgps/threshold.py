@@ -35,8 +35,6 @@ class Threshold(Simulated):
     delay: Lag = Field(default=1, description="The lag that chooses the side.")
     burn_in: Whole = Field(default=100, ge=0, le=limits.SAMPLE_SIZE, description="Values to discard before the sample.")
 
-    is_linear = False
-
     def shock_scale(self) -> float:
         return max(self.below.sd, self.above.sd)
 

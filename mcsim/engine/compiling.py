@@ -42,6 +42,9 @@ class _Noise(Dgp):
     def series_names(self) -> list[str]:
         return self.names
 
+    def equation(self) -> str:
+        return "x[t] = e[t]"
+
     def draw(self, streams: Streams, size: int, length: int) -> Paths:
         return Paths(np.random.default_rng(0).standard_normal((self.series_count, length, streams.width)))
 

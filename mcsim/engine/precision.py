@@ -23,7 +23,7 @@ def _rounded_up(leaves: int) -> int:
 
 def first_count(task: Task, goal: Precision) -> int:
     """Replications that have not met a rare outlier know nothing of its variance."""
-    enough = min(RARE_EVENTS / task.dgp.rarest_event, goal.max)
+    enough = min(RARE_EVENTS / task.dgp.traits.rarest_event, goal.max)
     return min(max(FIRST_ROUND, _rounded_up(math.ceil(enough / LEAF))), goal.max)
 
 

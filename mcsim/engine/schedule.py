@@ -95,7 +95,7 @@ def jobs_of(accounts: list[Account]) -> list[Job]:
     groups: dict[tuple[str, int], list[Account]] = defaultdict(list)
     for account in accounts:
         task = account.task
-        shares = task.dgp.shares_paths and task.dgp.footprint(task.length) < SHARED_NUMBERS
+        shares = task.dgp.traits.shares_paths and task.dgp.footprint(task.length) < SHARED_NUMBERS
         groups[task.dgp.key, 0 if shares else task.size].append(account)
     ordered = [sorted(group, key=lambda account: account.task.size) for group in groups.values()]
     return [Job(group[i : i + JOB_TASKS]) for group in ordered for i in range(0, len(group), JOB_TASKS)]

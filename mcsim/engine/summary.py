@@ -108,7 +108,7 @@ class Summary:
             self.concerns.note("No replication was kept, so the results are null", f"{cell}: 0 of {tally.stop:,}")
         for notice in tally.notices:
             self.concerns.note(notice, str(cell))
-        if task.dgp.rarest_event < 1 and (expected := tally.stop * task.dgp.rarest_event) < 10:
+        if task.dgp.traits.rarest_event < 1 and (expected := tally.stop * task.dgp.traits.rarest_event) < 10:
             concern = "Outliers are too rare for this many replications, so the MCSEs are likely to be too small"
             self.concerns.note(concern, f"{cell}: {expected:.2g} expected at the origin")
         if isinstance(goal, Precision) and (error := relative_mcse(task, tally, goal)) > goal.precision:

@@ -147,6 +147,6 @@ class Ar(ArModel):
         """ψ² + y′Σy / T: the limit MSFE, and the estimated weights' variance at the latest values y."""
         best = self.projection(sample.setting, self.orders[-1])
         lags = np.c_[sample.origins] - 1 - np.arange(best.order)
-        latest = sample.history[lags] - best.law.mean
+        latest = sample.history[lags] - best.process.mean
         spread = np.einsum("oir,hij,ojr->ohr", latest, best.covariance, latest) + best.mean_cost[:, None]
         return best.limit_msfe[:, None] + (self.fit != "population") * spread / len(sample.values)

@@ -152,32 +152,32 @@ class ArModel(Estimator):
             return "the limit of `fit: iv` is not known"
         if self.trend:
             return "the limit of a fit with a trend is not worked out"
-        return None if setting.law(self.difference) else setting.dgp.why_no_law(self.difference)
+        return None if setting.moments(self.difference) else setting.why_no_moments(self.difference)
 
     def why_no_cost(self, setting: Setting) -> str | None:
         """Why the O(1/T) cost of estimation is not known, given that the limit is."""
-        law = setting.law(self.difference)
-        assert law
+        moments = setting.moments(self.difference)
+        assert moments
         if self.is_corrected:
             return "the cost of estimation is not worked out for a bias correction"
-        if law.long_memory:
+        if moments.long_memory:
             return "under long memory the cost of estimation is not of order 1/T"
-        if not setting.dgp.obeys_bartlett:
+        if not setting.dgp.theory.obeys_bartlett:
             return "Bartlett's formula needs normal shocks, or one source of independent ones"
-        if law.mean and not self.intercept:
+        if moments.mean and not self.intercept:
             return "the process has a mean, and the fit no intercept"
         return None
 
     def projection(self, setting: Setting, order: int) -> Filter:
         """The filter that least squares of this order tends to."""
-        law, sums = setting.law(self.difference), net_sums(self.difference, setting.target)
-        return shared_filter(law, order, setting.leads, self.is_direct, self.intercept, sums)
+        moments, sums = setting.moments(self.difference), net_sums(self.difference, setting.target)
+        return shared_filter(moments, order, setting.leads, self.is_direct, self.intercept, sums)
 
     def limit(self, setting: Setting, order: int) -> Filter:
         """The filter that this fit of this order tends to."""
         free = self.projection(setting, order)
         if self.fit == "qml" and self.is_direct:
-            return stationary_filter(free.law, order, free.leads, True, self.intercept, free.sums)
+            return stationary_filter(free.process, order, free.leads, True, self.intercept, free.sums)
         return free
 
     def control(self) -> Self:

@@ -12,35 +12,38 @@ from mcsim.dgps.setting import Setting
 from mcsim.estimators.linear import integrate_rules
 from mcsim.theory import processes, wold
 from mcsim.theory.filters import Filter, shared_filter
-from mcsim.theory.processes import Law
+from mcsim.theory.processes import ProcessMoments
 
 MOST_DIFFERENCES = 4
 
 
-def stationary_form(setting: Setting, at_least: int = 0) -> tuple[Law, int] | None:
-    """The law of the process differenced just enough to have one, and how many times that is."""
-    return next(((law, d) for d in range(at_least, MOST_DIFFERENCES + 1) if (law := setting.law(d))), None)
+def stationary_form(setting: Setting, at_least: int = 0, has_trend: bool = True) -> tuple[ProcessMoments, int] | None:
+    """Difference the process until it is stationary. Return its moments then, and the number of differences."""
+    for differences in range(at_least, MOST_DIFFERENCES + 1):
+        if moments := setting.moments(differences, has_trend):
+            return moments, differences
+    return None
 
 
-def innovation_form(setting: Setting) -> tuple[Law, int]:
+def innovation_form(setting: Setting) -> tuple[ProcessMoments, int]:
     """The stationary form without the differences that only a deterministic trend needs.
 
     Those leave a unit root in the MA part, and no autoregression converges. The trend makes the mean NaN.
     """
-    form, plain = stationary_form(setting), stationary_form(replace(setting, dgp=setting.dgp.without_trend()))
+    form, plain = stationary_form(setting), stationary_form(setting, has_trend=False)
     assert form, "checked with the spec"
-    law, differences = plain if plain and plain[1] < form[1] else form
-    while differences and not law.long_memory and law.long_run_variance < 1e-9 * law.all_autocovariances[0]:
-        law, differences = _summed(law), differences - 1
-    return (law if differences == form[1] else _without_mean(law)), differences
+    moments, differences = plain if plain and plain[1] < form[1] else form
+    while differences and not moments.long_memory and moments.long_run_variance < 1e-9 * moments.all_autocovariances[0]:
+        moments, differences = _summed(moments), differences - 1
+    return (moments if differences == form[1] else _without_mean(moments)), differences
 
 
-_summed = lru_cache(maxsize=256)(Law.summed)
+_summed = lru_cache(maxsize=256)(ProcessMoments.summed)
 
 
 @lru_cache(maxsize=256)
-def _without_mean(law: Law) -> Law:
-    return replace(law, mean=np.nan)
+def _without_mean(moments: ProcessMoments) -> ProcessMoments:
+    return replace(moments, mean=np.nan)
 
 
 class StationaryFilter(Filter):
@@ -48,7 +51,7 @@ class StationaryFilter(Filter):
 
     @cached_property
     def _free_weights(self) -> np.ndarray:
-        return shared_filter(self.law, self.order, self.leads, self.direct, self.intercept, self.sums).weights
+        return shared_filter(self.process, self.order, self.leads, self.direct, self.intercept, self.sums).weights
 
     @cached_property
     def is_held_back(self) -> np.ndarray:
@@ -66,7 +69,7 @@ class StationaryFilter(Filter):
     def _on_the_edge(self, lead: int) -> np.ndarray:
         """Fit QML itself, with its barrier fading away, to a series whose lag products are the true moments."""
         span = lead + self.order - 1
-        ar = np.linalg.solve(processes.toeplitz(self.moments, span), self.moments[1 : span + 1])
+        ar = np.linalg.solve(processes.toeplitz(self.second_moments, span), self.second_moments[1 : span + 1])
         response = processes.psi_weights(ar, np.zeros(0), 10 * wold.INFINITE_PAST)
         block = np.repeat(np.r_[np.zeros(span), response, np.zeros(span)][:, None], kernels.WIDTH, axis=1)
         lags = np.array([0, *range(lead, span + 1)])
@@ -88,18 +91,18 @@ def pseudo_true(
     stationary.
     """
     if not (form := stationary_form(setting, difference)):
-        raise Invalid(f"there are no population values: {setting.dgp.why_no_law(MOST_DIFFERENCES)}", "fit")
-    law, differences = form
+        raise Invalid(f"there are no population values: {setting.why_no_moments(MOST_DIFFERENCES)}", "fit")
+    moments, differences = form
     roots = differences - difference
-    if roots and (order == 0 or (order > roots and law.mean and not intercept)):
+    if roots and (order == 0 or (order > roots and moments.mean and not intercept)):
         raise Invalid("this fit has no limit on a trending process; difference it, or add an intercept", "fit")
     if order < roots:
         return integrate_rules(np.zeros((leads, 1)), order), np.full(leads, np.nan)
-    best = shared_filter(law, order - roots, leads, direct, intercept, roots + sums)
+    best = shared_filter(moments, order - roots, leads, direct, intercept, roots + sums)
     return integrate_rules(best.rule, roots), best.limit_msfe
 
 
 def true_rules(setting: Setting) -> np.ndarray:
     """The process's best linear rules (lead, intercept and weights) on its infinite past."""
-    law, differences = innovation_form(setting)
-    return integrate_rules(wold.best_rules(law, setting.leads), differences)
+    moments, differences = innovation_form(setting)
+    return integrate_rules(wold.best_rules(moments, setting.leads), differences)

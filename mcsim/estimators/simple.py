@@ -55,7 +55,7 @@ class Oracle(Estimator):
         return None
 
     def check(self, setting: Setting) -> None:
-        if setting.dgp.future == Known.NOTHING:
+        if setting.dgp.traits.future == Known.NOTHING:
             raise Invalid(f"the conditional mean of a DGP of type {setting.dgp.type} is not known")
 
     def predict(self, sample: Sample) -> Forecast:

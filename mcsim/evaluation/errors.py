@@ -60,16 +60,16 @@ def future(setting: Setting, paths: Paths) -> Errors:
 
 def on_a_typical_stretch(setting: Setting, rules: np.ndarray) -> Errors:
     """A short linear rule's error on a stationary sample that it was not fitted to, which needs no draw at all."""
-    law = setting.law(0)
-    assert law, "it is stationary"
+    moments = setting.moments(0)
+    assert moments, "it is stationary"
     lags, steps = max(rules.shape[1] - 1, 1), setting.leads + 1
     rules = np.ascontiguousarray(at_horizons(setting, target_rules(rules, setting.target), 0))
-    gamma = law.autocovariances(lags + setting.leads)
+    gamma = moments.autocovariances(lags + setting.leads)
 
     # The target, as weights on the values at leads 0, 1, ….
     target = (np.eye(steps) if setting.target == "level" else cumulation(steps, -1))[list(setting.horizons)]
     with_lags = np.einsum("hl,lj->hj", target, gamma[np.arange(steps)[:, None] + np.arange(lags)])
     own_variance = np.einsum("hl,lm,hm->h", target, toeplitz(gamma, steps), target)
 
-    mean = law.mean * (target.sum(axis=1)[:, None] - rules[:, 1:].sum(axis=1)) - rules[:, 0]
+    mean = moments.mean * (target.sum(axis=1)[:, None] - rules[:, 1:].sum(axis=1)) - rules[:, 0]
     return Errors(mean[None], kernels.rules.error_variance(rules, gamma, with_lags, own_variance)[None])

@@ -4,8 +4,7 @@ import numpy as np
 
 from mcsim import kernels
 from mcsim.base.incidents import Incidents
-from mcsim.dgps.base import HUGE
-from mcsim.dgps.paths import Paths
+from mcsim.dgps.paths import HUGE, Paths
 from mcsim.dgps.setting import Setting
 from mcsim.evaluation.errors import at_horizons
 
@@ -42,7 +41,7 @@ def _exploded(setting: Setting, paths: Paths) -> np.ndarray:
     if not dgp.is_random:
         return np.zeros(paths.system.shape[-1], bool)
     last = np.abs(paths.system[:, setting.length - 1]).max(axis=0)
-    return last >= dgp.ceiling if dgp.runs_python else ~(last < dgp.ceiling)  # ours make NaN in no other way
+    return last >= paths.ceiling if dgp.runs_python else ~(last < paths.ceiling)  # ours make NaN in no other way
 
 
 def status_of(

@@ -111,7 +111,7 @@ class Outcome:
     def exact(self) -> Errors:
         """With as much as possible integrated out."""
         condition, rules = self.condition, self.made.rules
-        if rules is not None and condition.is_independent and condition.dgp.is_stationary:
+        if rules is not None and condition.is_independent and condition.dgp.theory.is_stationary:
             return errors.on_a_typical_stretch(condition, rules)
         return self.given_state
 
@@ -134,7 +134,7 @@ class Outcome:
             return self.draws.fitted.system[None, None, condition.series, condition.size - 1] ** 2
         if not self.forecast:
             return errors.actuals(condition, self.draws.fitted) ** 2
-        if condition.dgp.future == Known.NOTHING or condition.evaluation.scoring == "realized":
+        if condition.dgp.traits.future == Known.NOTHING or condition.evaluation.scoring == "realized":
             return self.realized.squared
         return self.exact.squared
 

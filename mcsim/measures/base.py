@@ -231,7 +231,7 @@ class OfErrors(Measure):
     exact_needs: ClassVar[Known | None] = Known.MOMENTS  # None: it is about realized errors by its nature
 
     def is_exact(self, condition: Condition) -> bool:
-        possible = self.exact_needs is not None and condition.dgp.future >= self.exact_needs
+        possible = self.exact_needs is not None and condition.dgp.traits.future >= self.exact_needs
         return possible and (self.scoring or condition.evaluation.scoring) != "realized"
 
     def check(self, condition: Condition) -> None:

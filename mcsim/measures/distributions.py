@@ -143,7 +143,7 @@ class PredictiveDensity(OnGrid):
     of_process = True
 
     def obstacle(self, condition: Condition) -> str | None:
-        return None if condition.dgp.future == Known.GAUSSIAN else "it needs a linear process with normal shocks"
+        return None if condition.dgp.traits.future == Known.GAUSSIAN else "it needs a linear process with normal shocks"
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, point) for point in self.grid(self.points)]
@@ -172,7 +172,7 @@ class Kept(Average):
     bounded = True
 
     def obstacle(self, condition: Condition) -> str | None:
-        return None if condition.dgp.selects else "it needs a process with `keep`"
+        return None if condition.dgp.traits.discards else "it needs a process with `keep`"
 
     def columns(self, outcome: Outcome) -> Columns:
         return [np.array([outcome.draws.fitted.kept], float)]

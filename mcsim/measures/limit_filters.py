@@ -25,7 +25,7 @@ def ar_of(condition: Condition) -> Ar:
 def why_no_filter(condition: Condition) -> str | None:
     if not isinstance(condition.estimator, Ar):
         return "it needs an ar estimator, without `last` or empirical intervals"
-    if not condition.dgp.has_typical_origin:
+    if not condition.dgp.theory.has_typical_origin:
         return SPECIAL_ORIGIN
     return condition.estimator.why_no_limit(condition)
 
@@ -97,7 +97,7 @@ class OfCost(OfFilters):
             if one.is_held_back[first_lead - 1 : horizon].any():
                 return "qml ends on the edge of the stationary region, where its error is not of order 1/T"
         bias_counts = self.formula == "full" and ar.fit != "population" and one.gradient[horizon - 1].any()
-        if bias_counts and not condition.dgp.has_forgotten_its_start(one.law):
+        if bias_counts and not condition.dgp.theory.has_forgotten_its_start(one.process):
             return "a zero start biases this filter at order 1/T; use a stationary start or a burn-in"
         return None
 

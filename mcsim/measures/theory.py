@@ -29,12 +29,12 @@ from mcsim.theory.filters import smoothing_msfe
 
 def least_msfe(condition: Condition) -> np.ndarray:
     """V(h) by lead."""
-    law, differences = innovation_form(condition)
-    return wold.minimum_msfe(law, condition.leads, net_sums(differences, condition.target))
+    moments, differences = innovation_form(condition)
+    return wold.minimum_msfe(moments, condition.leads, net_sums(differences, condition.target))
 
 
 def why_no_infinite_past(condition: Condition) -> str | None:
-    return None if stationary_form(condition) else condition.dgp.why_no_law(MOST_DIFFERENCES)
+    return None if stationary_form(condition) else condition.why_no_moments(MOST_DIFFERENCES)
 
 
 def excess_bounds(condition: Condition) -> list[tuple[float, int]]:
@@ -57,11 +57,11 @@ def _why_no_smoothing_limit(condition: Condition) -> str | None:
         return "it needs simple smoothing, without `last` or empirical intervals"
     if condition.target != "level":
         return "smoothing's limit is known only for the level"
-    if not condition.dgp.has_typical_origin:
+    if not condition.dgp.theory.has_typical_origin:
         return SPECIAL_ORIGIN
-    if not (law := condition.law(0)):
-        return condition.dgp.why_no_law(0)
-    return "smoothing's limit is not known under long memory" if law.long_memory else None
+    if not (moments := condition.moments(0)):
+        return condition.why_no_moments(0)
+    return "smoothing's limit is not known under long memory" if moments.long_memory else None
 
 
 class Theory(Measure):
@@ -86,12 +86,12 @@ class Autocovariance(Theory):
 
     def obstacle(self, condition: Condition) -> str | None:
         difference = int(condition.target == "difference")
-        return None if condition.law(difference) else condition.dgp.why_no_law(difference)
+        return None if condition.moments(difference) else condition.why_no_moments(difference)
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
-        law = condition.law(int(condition.target == "difference"))
-        assert law
-        gamma = law.autocovariances(self.lags + 1).tolist()
+        moments = condition.moments(int(condition.target == "difference"))
+        assert moments
+        gamma = moments.autocovariances(self.lags + 1).tolist()
         return [Row(None, None, float(lag), value, 0.0, 0) for lag, value in enumerate(gamma)]
 
 
@@ -122,8 +122,10 @@ class LimitMsfe(OfFilters, Theory):
         return _why_no_smoothing_limit(condition)
 
     def values(self, condition: Condition) -> Iterable[float]:
-        if isinstance(smoothing := condition.estimator, Smoothing) and (law := condition.law(0)):
-            return [smoothing_msfe(law, smoothing.bounds(condition.horizons, h)[0, 0], h) for h in condition.horizons]
+        if isinstance(smoothing := condition.estimator, Smoothing) and (moments := condition.moments(0)):
+            return [
+                smoothing_msfe(moments, smoothing.bounds(condition.horizons, h)[0, 0], h) for h in condition.horizons
+            ]
         return [one.limit_msfe[h - 1] for h, one in self.filters(condition)]
 
 
@@ -136,7 +138,10 @@ class AsymptoticMsfe(OfCost, Theory):
             return []
         ar = ar_of(condition)
         limit = ar.projection(condition, ar.orders[-1])
-        if ar.fit == "population" or limit.residual_variance(1) < (1 + 1e-9) * wold.minimum_msfe(limit.law, 1, 0)[0]:
+        if (
+            ar.fit == "population"
+            or limit.residual_variance(1) < (1 + 1e-9) * wold.minimum_msfe(limit.process, 1, 0)[0]
+        ):
             return []
         return [
             f"{self.label} is that of an independent sample. For a misspecified model the O(1/T) term of `msfe` "
@@ -207,6 +212,6 @@ class BestAlpha(Theory):
         return _why_no_smoothing_limit(condition)
 
     def values(self, condition: Condition) -> Iterable[float]:
-        law, alphas = condition.law(0), [k / 1000 for k in range(1, 1001) if k / 1000 >= self.min]
-        assert law
-        return [alphas[np.argmin([smoothing_msfe(law, alpha, h) for alpha in alphas])] for h in condition.horizons]
+        moments, alphas = condition.moments(0), [k / 1000 for k in range(1, 1001) if k / 1000 >= self.min]
+        assert moments
+        return [alphas[np.argmin([smoothing_msfe(moments, alpha, h) for alpha in alphas])] for h in condition.horizons]

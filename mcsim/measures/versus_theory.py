@@ -32,8 +32,8 @@ def _why_no_control(condition: Condition) -> str | None:
         return str(error)
     form = stationary_form(condition, ar.difference)
     assert form, "it has population values"
-    law, roots = form[0], form[1] - ar.difference
-    is_plain_walk = roots == ar.orders[-1] == 1 and not law.mean
+    moments, roots = form[0], form[1] - ar.difference
+    is_plain_walk = roots == ar.orders[-1] == 1 and not moments.mean
     if roots and ar.fit not in ("ols", "population") and not is_plain_walk:
         return f"under a unit root, {ar.fit} is not known to have the limit of least squares"
     limit = None if roots else ar.limit(condition, ar.orders[-1])
@@ -76,7 +76,7 @@ class MsfeDecomposition(Average):
     """
 
     def obstacle(self, condition: Condition) -> str | None:
-        if condition.dgp.future == Known.NOTHING:
+        if condition.dgp.traits.future == Known.NOTHING:
             return f"the conditional mean of a process of type {condition.dgp.type} is not known"
         return _why_no_control(condition)
 

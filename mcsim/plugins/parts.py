@@ -20,11 +20,16 @@ PARTS: dict[str, type[Plugin]] = {
 }
 
 
+def common_keys(section: str) -> list[str]:
+    """Return the keys that mcsim gives to every plug-in of a section, such as `last` for an estimator."""
+    return [key for key in PARTS[section].model_fields if key not in ("function", "written", "offers")]
+
+
 def build(function: Function, entry: dict[str, Any], message: Callable[[Keys, str], str]) -> Plugin:
     """A key that the function has is the function's, so that no new key of ours can take it away."""
     part = PARTS[function.kind]
     theirs = function.settings.model_fields
-    ours = [key for key in part.model_fields if key not in ("function", "written", "offers")]
+    ours = common_keys(function.kind)
     for key in entry.keys() - {*theirs, *ours}:
         raise InputError(message((key,), f"unknown key '{key}'{suggest(key, [*theirs, *ours])}"))
     written = {key: value for key, value in entry.items() if key in theirs}

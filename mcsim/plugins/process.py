@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from mcsim.base import limits
-from mcsim.base.fields import Whole
+from mcsim.base.errors import Invalid
 from mcsim.base.incidents import Incidents
-from mcsim.dgps.base import Dgp, SeriesNames
+from mcsim.dgps.base import SeriesNames
+from mcsim.dgps.options import WithOptions
 from mcsim.dgps.paths import Paths
+from mcsim.dgps.shocks import draw_shocks
 from mcsim.kernels.streams import Streams
 from mcsim.plugins.base import GUESSED_SECONDS, Plugin
 from mcsim.plugins.calls import shaped
@@ -17,13 +18,17 @@ from mcsim.plugins.calls import shaped
 _REPEATS = "returns the same series in every replication, so the MCSEs are 0; if it is random, draw from `rng`"
 
 
-class PluginDgp(Plugin, Dgp):
-    burn_in: Whole = Field(default=0, ge=0, le=limits.SAMPLE_SIZE)
+class PluginDgp(Plugin, WithOptions):
     series: SeriesNames = Field(default=[])
 
     @property
     def series_names(self) -> list[str]:
         return self.series
+
+    def check(self, size: int, length: int) -> None:
+        super().check(size, length)
+        if self.innovations.type != "normal" and not self.takes("shocks"):
+            raise Invalid(f"shapes the argument `shocks`, which {self.function.name} does not take", "innovations")
 
     def footprint(self, length: int) -> int:
         return 3 * (self.burn_in + length) * self.series_count
@@ -41,7 +46,10 @@ class PluginDgp(Plugin, Dgp):
 
         arrays = {}
         if self.takes("shocks"):
-            sources = [streams.normal(f"shocks/{source}", whole) for source in range(self.series_count)]
+            sources = [
+                draw_shocks([self.innovations], np.array([whole]), streams, source, whole)[0]
+                for source in range(self.series_count)
+            ]
             arrays["shocks"] = np.stack(sources, axis=1).reshape(*shape, -1)
         constants = {"length": whole, "sample_size": self.burn_in + size}
         # One stream for all processes: like the built-in ones, they get common random numbers.
@@ -49,7 +57,10 @@ class PluginDgp(Plugin, Dgp):
         values = results.get("values", np.full((*shape, streams.width), np.nan)).reshape(whole, -1, streams.width)
         if streams.count > 1 and np.all(values[..., : streams.count] == values[..., :1]):
             incidents |= Incidents(notices=frozenset([f"{self.function.name} {_REPEATS}"]))
-        return Paths(np.ascontiguousarray(values[self.burn_in :].swapaxes(0, 1)), incidents=incidents)
+        system = np.ascontiguousarray(values[self.burn_in :].swapaxes(0, 1))
+        self.add_trend_and_outliers(system if count else system[0], [range(length)], size, streams)
+        return Paths(system, kept=self.keep.holds(system[0, :size]) if self.keep else None, incidents=incidents)
 
     def equation(self) -> str:
-        return self.description() + (f"; burn-in {self.burn_in}" if self.burn_in else "")
+        shocks = [] if self.innovations.type == "normal" else [f"shocks {self.innovations}"]
+        return "; ".join([self.description(), *shocks, *self.options_in_words()])

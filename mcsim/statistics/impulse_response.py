@@ -151,7 +151,7 @@ class ImpulseResponse(WithStandardError):
         return Values(value, error, self._truth(data.setting))
 
     def _truth(self, setting: Setting) -> np.ndarray | None:
-        responses, (response, shock) = setting.dgp.impulse_responses(setting.leads + 1), self._pair(setting)
+        responses, (response, shock) = setting.dgp.theory.impulse_responses(setting.leads + 1), self._pair(setting)
         if responses is None:
             return None
         scale = responses[shock, shock, 0] if self.impact == "unit" else 1

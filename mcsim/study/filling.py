@@ -73,7 +73,7 @@ def _value(reference: str, factors: Factors, levels: Levels) -> Any:
         raise ValueError(f"${reference}: this level is no mapping with the key {missing}") from None
 
 
-def _calculated(text: str, factors: Factors, levels: Levels) -> int | float:
+def _calculated(text: str, factors: Factors, levels: Levels) -> float:
     values: dict[str, Any] = {}
 
     def variable(match: re.Match[str]) -> str:
@@ -88,7 +88,7 @@ def _calculated(text: str, factors: Factors, levels: Levels) -> int | float:
         raise ValueError(f"unknown name '{name}'; a factor is written ${name}")
     if not math.isfinite(result := formula.evaluate(arithmetic, values)):
         raise ValueError(f"{text} has no finite value")
-    return formula.without_rounding_error(result)
+    return result
 
 
 def filled(part: Any, factors: Factors, levels: Levels, takes_text: bool = False, keys: Keys = ()) -> Any:
@@ -104,7 +104,9 @@ def filled(part: Any, factors: Factors, levels: Levels, takes_text: bool = False
     try:
         if whole := _whole_reference(part, factors):
             return _value(whole, factors, levels)
-        return _calculated(part, factors, levels)
+        result = _calculated(part, factors, levels)
+        is_minus_zero = result == 0 and math.copysign(1, result) < 0
+        return result if is_minus_zero and "at" in keys else formula.without_rounding_error(result)
     except ValueError as error:
         if takes_text and not part.startswith("$"):
             return part

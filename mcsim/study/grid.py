@@ -211,7 +211,7 @@ class Grid:
         keeps = self.experiment.keep_replications  # with the first cell, since the others have the same forecasts
         for further, own, measures in self._measures_by_place(task, place).values():
             is_first = further.levels == place.levels
-            adds_kept = is_first and task.dgp.selects and not task.method
+            adds_kept = is_first and task.dgp.traits.discards and not task.method
             if adds_kept and not any(isinstance(measure, Kept) for measure in measures):
                 measures.append(Kept(type="kept"))
             if measures:

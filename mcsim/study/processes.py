@@ -40,7 +40,7 @@ class Processes:
     def _check_evaluation(self, dgp: Dgp) -> None:
         if self.evaluation.sample == "independent" and not dgp.is_random:
             raise Invalid("a real series has no independent sample; use `sample: continuation`")
-        if self.evaluation.sample == "independent" and dgp.selects:
+        if self.evaluation.sample == "independent" and dgp.traits.discards:
             raise Invalid("would hold for the fitted sample and not for an independent one", "keep")
 
     def _chosen(self, dgp: Dgp, place: Place) -> list[tuple[Place, Dgp, int]]:

@@ -14,6 +14,7 @@ from mcsim.base.lazy import cached_property
 from mcsim.base.problems import validate
 from mcsim.base.text import from_disk, on_disk
 from mcsim.data.reading import Reading
+from mcsim.dgps.breaks import time_of
 from mcsim.results.printed import Printed, read_printed
 from mcsim.results.rows import dimensions
 from mcsim.statistics import TESTS
@@ -81,7 +82,7 @@ class Study:
         idle = [self.source.message(("factors", name), f"nothing uses ${name}") for name in unused]
         processes = [part for ((section, _), _), part in self.parts.built.items() if section == "dgps"]
         read = dict.fromkeys(text for process in processes for text in process.notices)
-        return [*idle, *self._late_events(), *self._surprises(), *read, *self._concerns()]
+        return [*idle, *self._doubtful_dates(), *self._surprises(), *read, *self._concerns()]
 
     def _surprises(self) -> list[str]:
         first: dict[Keys, str] = {}
@@ -101,15 +102,21 @@ class Study:
                     concerns.note(concern, str(cell))
         return concerns.texts()
 
-    def _late_events(self) -> list[str]:
-        """In a sweep over T an event may miss the shorter samples; only one that misses them all is a slip."""
+    def _doubtful_dates(self) -> list[str]:
+        """In a sweep over T a date may miss the shorter samples. Only a date that misses them all is a slip."""
         reached: dict[Keys, bool] = {}
+        dates: dict[Keys, set[Any]] = {}
         for cell in self.cells:
-            for place, time in cell.task.dgp.events(cell.task.size).items():
+            for place, date in cell.task.dgp.dates().items():
                 path = ("dgps", cell.dgp, *place)
-                reached[path] = reached.get(path, False) or time <= cell.task.length
+                first_touched = time_of(date, cell.task.size) + (place[0] == "breaks")
+                reached[path] = reached.get(path, False) or first_touched <= cell.task.length
+                dates.setdefault(path, set()).add(date)
         late = "falls after the last forecast at every sample size, and so has no effect"
-        return [self.source.message(path, late) for path, is_reached in reached.items() if not is_reached]
+        mixed = "counts back from the origin at some levels, but its level 0 is the time t = 0; write origin for that"
+        counts_back = [path for path, own in dates.items() if 0 in own and any(str(one)[0] == "-" for one in own)]
+        texts = [self.source.message(path, late) for path, is_reached in reached.items() if not is_reached]
+        return texts + [self.source.message(path, mixed) for path in counts_back]
 
 
 def _plain(value: Any, keys: Keys = ()) -> Any:

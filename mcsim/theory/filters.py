@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from mcsim.base.lazy import cached_property
-from mcsim.theory.processes import Law, toeplitz
+from mcsim.theory.processes import ProcessMoments, toeplitz
 
 
 def cumulation(leads: int, times: int) -> np.ndarray:
@@ -45,7 +45,7 @@ class Filter:
     Without an intercept the moments are uncentred. The MSFE is that of the process summed `sums` times.
     """
 
-    law: Law
+    process: ProcessMoments
     order: int
     leads: int
     direct: bool
@@ -53,8 +53,8 @@ class Filter:
     sums: int = 0
 
     @cached_property
-    def moments(self) -> np.ndarray:
-        return self.law.autocovariances(self.order + self.leads) + (0 if self.intercept else self.law.mean**2)
+    def second_moments(self) -> np.ndarray:
+        return self.process.autocovariances(self.order + self.leads) + (0 if self.intercept else self.process.mean**2)
 
     @cached_property
     def _targets(self) -> np.ndarray:
@@ -63,12 +63,12 @@ class Filter:
 
     @cached_property
     def _inverse(self) -> np.ndarray:
-        return np.linalg.pinv(toeplitz(self.moments, self.order), rcond=1e-14, hermitian=True)
+        return np.linalg.pinv(toeplitz(self.second_moments, self.order), rcond=1e-14, hermitian=True)
 
     @cached_property
     def weights(self) -> np.ndarray:
         """(lead, lag)."""
-        weights = self.moments[self._targets] @ self._inverse
+        weights = self.second_moments[self._targets] @ self._inverse
         for h in range(1, 0 if self.direct or not self.order else self.leads):
             weights[h] = weights[h - 1, 0] * weights[0] + np.r_[weights[h - 1, 1:], 0]
         return weights
@@ -76,7 +76,7 @@ class Filter:
     @property
     def rule(self) -> np.ndarray:
         """(lead, 1 + lag), the intercept first."""
-        intercept = self.law.mean * self.intercept * (1 - self.weights.sum(axis=1))
+        intercept = self.process.mean * self.intercept * (1 - self.weights.sum(axis=1))
         return np.column_stack([intercept, self.weights])
 
     @cached_property
@@ -86,7 +86,7 @@ class Filter:
 
     @cached_property
     def _error_covariances(self) -> np.ndarray:
-        return self._errors @ toeplitz(self.moments, self.order + self.leads)
+        return self._errors @ toeplitz(self.second_moments, self.order + self.leads)
 
     @cached_property
     def limit_msfe(self) -> np.ndarray:
@@ -96,7 +96,7 @@ class Filter:
     def gradient(self) -> np.ndarray:
         """(lead, lag): the MSFE's derivative by the weights, which is 0 if they are direct or the model is right."""
         gradient = -2 * self._error_covariances[:, : self.order][:, ::-1]
-        return np.where(np.abs(gradient) < 1e-10 * self.moments[0], 0, gradient)
+        return np.where(np.abs(gradient) < 1e-10 * self.second_moments[0], 0, gradient)
 
     @cached_property
     def covariance(self) -> np.ndarray:
@@ -110,23 +110,23 @@ class Filter:
             if self.direct or h == 0:
                 jacobian[h, rows, self._targets[h]] = 1
                 np.subtract.at(jacobian[h], (rows[:, None], np.abs(rows[:, None] - rows)), weights)
-                jacobian[h] = self._inverse @ jacobian[h] * self.moments[0]
+                jacobian[h] = self._inverse @ jacobian[h] * self.second_moments[0]
             else:
                 jacobian[h] = np.outer(self.weights[0], jacobian[h - 1, 0]) + self.weights[h - 1, 0] * jacobian[0]
                 jacobian[h, :-1] += jacobian[h - 1, 1:]
         jacobian = np.tensordot(cumulation(self.leads, self.sums), jacobian[:, :, 1:], 1)
-        return jacobian @ bartlett(self.law.all_autocovariances, lags) @ jacobian.transpose(0, 2, 1)
+        return jacobian @ bartlett(self.process.all_autocovariances, lags) @ jacobian.transpose(0, 2, 1)
 
     @cached_property
     def mean_cost(self) -> np.ndarray:
         """T × the MSFE that estimating the mean adds: (1 − Σ bⱼ)² × the long-run variance."""
         exposure = cumulation(self.leads, self.sums) @ (1 - self.weights.sum(axis=1))
-        return self.intercept * exposure**2 * self.law.long_run_variance
+        return self.intercept * exposure**2 * self.process.long_run_variance
 
     @cached_property
     def variance_cost(self) -> np.ndarray:
         """T × the MSFE that the estimates' variance adds on an independent sample: tr(Q W Q′ Γ), and the mean's."""
-        return (self.covariance * toeplitz(self.moments, self.order)).sum(axis=(1, 2)) + self.mean_cost
+        return (self.covariance * toeplitz(self.second_moments, self.order)).sum(axis=(1, 2)) + self.mean_cost
 
     def _one_step_errors(self, tapered: bool) -> tuple[np.ndarray, np.ndarray]:
         """T × the bias and the covariance of the one-step weights.
@@ -138,10 +138,10 @@ class Filter:
         moved = np.eye(p, p + 1, 1)
         np.subtract.at(moved, (rows[:, None], lags), self.weights[0])
         jacobian = self._inverse @ moved
-        bias_of_gamma = np.full(p + 1, -self.intercept * self.law.long_run_variance)
+        bias_of_gamma = np.full(p + 1, -self.intercept * self.process.long_run_variance)
         if tapered:
-            bias_of_gamma -= np.arange(p + 1) * self.moments[: p + 1]
-        with_gamma = jacobian @ autocovariance_covariance(self.law.all_autocovariances, p)
+            bias_of_gamma -= np.arange(p + 1) * self.second_moments[: p + 1]
+        with_gamma = jacobian @ autocovariance_covariance(self.process.all_autocovariances, p)
         second_order = self._inverse @ with_gamma[rows, lags].sum(axis=1)
         return jacobian @ bias_of_gamma - second_order, with_gamma @ jacobian.T
 
@@ -162,8 +162,8 @@ class Filter:
         """Of the model behind this lead, on the series that it is fitted to."""
         h = lead - 1 if self.direct else 0
         weights = self.weights[h]
-        explained = 2 * self.moments[self._targets[h]] - toeplitz(self.moments, self.order) @ weights
-        return float(self.moments[0] - weights @ explained)
+        explained = 2 * self.second_moments[self._targets[h]] - toeplitz(self.second_moments, self.order) @ weights
+        return float(self.second_moments[0] - weights @ explained)
 
     def smallest_root(self, lead: int) -> float:
         """The least modulus among the roots of 1 − Σ bⱼ zʰ⁺ʲ⁻¹; NaN if it has none."""
@@ -177,9 +177,9 @@ class Filter:
 shared_filter = lru_cache(maxsize=4096)(Filter)
 
 
-def smoothing_msfe(law: Law, alpha: float, lead: int) -> float:
+def smoothing_msfe(moments: ProcessMoments, alpha: float, lead: int) -> float:
     """The MSFE of the weights α(1 − α)ʲ on the infinite past of a stationary process."""
-    gamma = np.r_[law.all_autocovariances, np.zeros(lead)]
+    gamma = np.r_[moments.all_autocovariances, np.zeros(lead)]
     decay = (1 - alpha) ** np.arange(len(gamma))
     own = alpha / (2 - alpha) * (2 * decay @ gamma - gamma[0])
     return float(gamma[0] + own - 2 * alpha * decay[:-lead] @ gamma[lead:])

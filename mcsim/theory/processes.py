@@ -12,14 +12,14 @@ MOST_LAGS = 2**17
 
 
 @dataclass(frozen=True, eq=False)
-class Law:
+class ProcessMoments:
     """A stationary process, to second order."""
 
     mean: float
     autocovariances: Callable[[int], np.ndarray]  # n -> γ₀ … γₙ₋₁
     long_memory: bool = False
     reach: int = 0  # the longest lag in its equation: no shorter run of zeros means that it has died out
-    fractional: "tuple[float, Law] | None" = None  # (d, w), if it is (1 − B)⁻ᵈ w and w has short memory
+    fractional: "tuple[float, ProcessMoments] | None" = None  # (d, w), if it is (1 − B)⁻ᵈ w and w has short memory
 
     @cached_property
     def all_autocovariances(self) -> np.ndarray:
@@ -36,16 +36,18 @@ class Law:
         gamma = self.all_autocovariances
         return float(2 * gamma.sum() - gamma[0])
 
-    def summed(self) -> "Law":
-        """The law whose differences these are, given a long-run variance of 0. Its mean is lost."""
+    def summed(self) -> "ProcessMoments":
+        """Return the moments of the series whose differences these are. It needs a long-run variance of 0."""
         later = np.cumsum(self.all_autocovariances[:0:-1])
         gamma = -np.cumsum(later)[::-1]
-        return Law(math.nan, lambda count: np.r_[gamma, np.zeros(count)][:count], reach=self.reach)
+        return ProcessMoments(math.nan, lambda count: np.r_[gamma, np.zeros(count)][:count], reach=self.reach)
 
-    def differenced(self, times: int) -> "Law":
+    def differenced(self, times: int) -> "ProcessMoments":
         if times == 0:
             return self
-        return Law(0.0, lambda n: filtered(self.autocovariances(n + times), differencing(times), n), reach=self.reach)
+        return ProcessMoments(
+            0.0, lambda n: filtered(self.autocovariances(n + times), differencing(times), n), reach=self.reach
+        )
 
 
 def differencing(times: int, period: int = 1) -> np.ndarray:
@@ -111,11 +113,11 @@ def arma_autocovariances(ar: np.ndarray, ma: np.ndarray, sd: float, count: int) 
     return gamma[:count] * sd * sd
 
 
-def arma_law(ar: np.ndarray, ma: np.ndarray, sd: float, mean: float) -> Law:
-    return Law(mean, lambda count: arma_autocovariances(ar, ma, sd, count), reach=max(len(ar), len(ma)))
+def arma_moments(ar: np.ndarray, ma: np.ndarray, sd: float, mean: float) -> ProcessMoments:
+    return ProcessMoments(mean, lambda count: arma_autocovariances(ar, ma, sd, count), reach=max(len(ar), len(ma)))
 
 
-def arfima_autocovariances(short: Law, d: float, count: int) -> np.ndarray:
+def arfima_autocovariances(short: ProcessMoments, d: float, count: int) -> np.ndarray:
     """Those of (1 − B)⁻ᵈ applied to a short-memory process: its own, convolved with fractional noise's."""
     gamma = short.all_autocovariances
     reach = len(gamma) - 1
@@ -138,7 +140,7 @@ def state_covariance(transition: np.ndarray, loading: np.ndarray) -> np.ndarray:
     return covariance
 
 
-def state_space_law(transition: np.ndarray, loading: np.ndarray, observation: np.ndarray) -> Law:
+def state_space_moments(transition: np.ndarray, loading: np.ndarray, observation: np.ndarray) -> ProcessMoments:
     """Of a stable αₜ = transition · αₜ₋₁ + loading · (1, eₜ), xₜ = observation · (αₜ, 1, eₜ)."""
     size = len(transition)
     weights, noise, shocks = observation[:size], observation[size + 1 :], loading[:, 1:]
@@ -151,11 +153,11 @@ def state_space_law(transition: np.ndarray, loading: np.ndarray, observation: np
         gamma[:1] += noise @ (noise + weights @ shocks)
         return gamma
 
-    return Law(float(mean), autocovariances, reach=size)
+    return ProcessMoments(float(mean), autocovariances, reach=size)
 
 
-def law_of_responses(responses: np.ndarray, path: np.ndarray, difference: int) -> Law | None:
-    """The law of Δᵈx, if it has one, from x's impulse responses (shock, lag) and its path without shocks."""
+def moments_of_responses(responses: np.ndarray, path: np.ndarray, difference: int) -> ProcessMoments | None:
+    """Return the moments of Δᵈx, if it is stationary, from x's impulse responses (shock, lag) and its calm path."""
     responses = np.diff(responses, difference, axis=1, prepend=np.zeros((len(responses), difference)))
     tail = np.diff(path, difference)[len(path) // 2 :]
     half = responses.shape[1] // 2
@@ -164,4 +166,4 @@ def law_of_responses(responses: np.ndarray, path: np.ndarray, difference: int) -
         return None
     power = np.abs(np.fft.rfft(responses[:, :half], 2 * half)) ** 2
     gamma = np.fft.irfft(power.sum(axis=0))[:half]
-    return Law(float(tail[-1]), lambda count: np.r_[gamma, np.zeros(count)][:count])
+    return ProcessMoments(float(tail[-1]), lambda count: np.r_[gamma, np.zeros(count)][:count])

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from mcsim.theory.filters import cumulation
-from mcsim.theory.processes import Law, fractional_differencing, psi_weights
+from mcsim.theory.processes import ProcessMoments, fractional_differencing, psi_weights
 
 INFINITE_PAST = 2_000  # lags that stand for the whole past
 SETTLED = 1e-3  # the most that the second half of them may change a result by
@@ -13,16 +13,16 @@ TOO_SLOW = f"the process's weights on its past have not died out after {INFINITE
 
 
 @lru_cache(maxsize=256)
-def autoregression(law: Law, lags: int) -> tuple[np.ndarray, float]:
+def autoregression(moments: ProcessMoments, lags: int) -> tuple[np.ndarray, float]:
     """The AR(lags) coefficients by Levinson's recursion, and the variance of their error.
 
     A fractional process's own weights die out too slowly for that, but are known given its short-memory part's.
     """
-    if law.fractional:
-        d, short = law.fractional
+    if moments.fractional:
+        d, short = moments.fractional
         ar, variance = autoregression(short, lags)
         return -np.convolve(np.r_[1.0, -ar], fractional_differencing(d, lags + 1))[1 : lags + 1], variance
-    gamma = law.autocovariances(lags + 1)
+    gamma = moments.autocovariances(lags + 1)
     ar, variance = np.zeros(lags), gamma[0]
     for k in range(lags):
         if variance <= 1e-14 * gamma[0]:
@@ -33,25 +33,25 @@ def autoregression(law: Law, lags: int) -> tuple[np.ndarray, float]:
     return ar, variance
 
 
-def _msfe(law: Law, lags: int, leads: int, sums: int) -> np.ndarray:
-    ar, variance = autoregression(law, lags)
+def _msfe(moments: ProcessMoments, lags: int, leads: int, sums: int) -> np.ndarray:
+    ar, variance = autoregression(moments, lags)
     psi = cumulation(leads, sums) @ psi_weights(ar, np.zeros(0), leads)
     return variance * np.cumsum(psi**2)
 
 
-def minimum_msfe(law: Law, leads: int, sums: int) -> np.ndarray:
+def minimum_msfe(moments: ProcessMoments, leads: int, sums: int) -> np.ndarray:
     """V(h) = σ² Σ ψⱼ² over j < h, which no linear forecast from past values can beat. NaN if it has not settled."""
-    whole, half = (_msfe(law, lags, leads, sums) for lags in (INFINITE_PAST, INFINITE_PAST // 2))
+    whole, half = (_msfe(moments, lags, leads, sums) for lags in (INFINITE_PAST, INFINITE_PAST // 2))
     return np.where(np.abs(half - whole) <= SETTLED * whole, whole, np.nan)
 
 
-def best_rules(law: Law, leads: int) -> np.ndarray:
+def best_rules(moments: ProcessMoments, leads: int) -> np.ndarray:
     """(lead, intercept and weights). NaN if they have not settled, and so is an intercept if their sum has not."""
-    ar, _ = autoregression(law, INFINITE_PAST)
+    ar, _ = autoregression(moments, INFINITE_PAST)
     weights = [ar]
     for _ in range(leads - 1):
         weights.append(weights[-1][0] * ar + np.r_[weights[-1][1:], 0])
-    rules = np.column_stack([law.mean * (1 - np.sum(weights, axis=1)), weights])
-    if law.mean and np.abs(ar[INFINITE_PAST // 2 :]).sum() > 1e-6:
+    rules = np.column_stack([moments.mean * (1 - np.sum(weights, axis=1)), weights])
+    if moments.mean and np.abs(ar[INFINITE_PAST // 2 :]).sum() > 1e-6:
         rules[:, 0] = np.nan
-    return rules if np.isfinite(minimum_msfe(law, 1, 0)[0]) else rules * np.nan
+    return rules if np.isfinite(minimum_msfe(moments, 1, 0)[0]) else rules * np.nan

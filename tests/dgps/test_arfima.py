@@ -27,7 +27,7 @@ def test_the_draw_is_the_cholesky_draw(d, length):
 
 def test_an_arma_part_gives_the_cholesky_draw_too():
     settings = {"type": "arfima", "d": 0.3, "ar": [0.5], "ma": [0.4]}
-    covariance = linalg.toeplitz(process(**settings).law(0).autocovariances(100))
+    covariance = linalg.toeplitz(process(**settings).theory.moments(0).autocovariances(100))
     np.testing.assert_allclose(draw(100, **settings), np.linalg.cholesky(covariance) @ shocks(100), atol=1e-9)
 
 

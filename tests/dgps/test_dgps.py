@@ -44,7 +44,7 @@ def test_a_stationary_start_has_the_stationary_moments_from_the_first_value(sett
     gamma = arma_acovf(np.r_[1, -np.array(ar)], np.r_[1, ma], 6)
     assert_mean(x, 0)
     assert_mean(x[:, None] * x, toeplitz(gamma))
-    np.testing.assert_allclose(process(**settings).law(0).autocovariances(6), gamma, atol=1e-9)
+    np.testing.assert_allclose(process(**settings).theory.moments(0).autocovariances(6), gamma, atol=1e-9)
 
 
 def test_holt_is_the_local_linear_trend():
@@ -56,9 +56,9 @@ def test_holt_is_the_local_linear_trend():
 
 def test_holts_differences_have_their_known_moments():
     holt = process("holt", irregular_sd=1, level_sd=0.5, slope_sd=2)
-    assert holt.law(1) is None
-    np.testing.assert_allclose(holt.law(2).autocovariances(4), [6 + 0.5 + 4, -4 - 0.25, 1, 0], atol=1e-9)
-    assert process("holt", irregular_sd=1, slope=0.5).law(1).mean == pytest.approx(0.5)
+    assert holt.theory.moments(1) is None
+    np.testing.assert_allclose(holt.theory.moments(2).autocovariances(4), [6 + 0.5 + 4, -4 - 0.25, 1, 0], atol=1e-9)
+    assert process("holt", irregular_sd=1, slope=0.5).theory.moments(1).mean == pytest.approx(0.5)
 
 
 @pytest.mark.parametrize("d", [-0.3, 0.2, 0.45])
@@ -79,7 +79,7 @@ def test_fractional_noise_has_hoskings_autocovariances(d):
 def test_arfima_has_the_variance_of_its_moving_average():
     weights = np.cumprod(np.r_[1, (np.arange(200_000) + 0.1) / np.arange(1, 200_001)])
     psi = lfilter([1, 0.3], [1, -0.5], weights)
-    gamma = process("arfima", d=0.1, ar=[0.5], ma=[0.3]).law(0).autocovariances(2)
+    gamma = process("arfima", d=0.1, ar=[0.5], ma=[0.3]).theory.moments(0).autocovariances(2)
     np.testing.assert_allclose(gamma, [psi @ psi, psi[1:] @ psi[:-1]], atol=1e-4)
 
 
@@ -228,10 +228,12 @@ def test_a_process_that_overflows_gives_counted_failures(root):
 
 def test_a_slow_root_is_not_taken_for_a_unit_root():
     slow = process("state_space", transition=0.9996, loading=1, observation=1, noise_sd=2, drift=0.0004)
-    np.testing.assert_allclose(slow.law(0).autocovariances(3), 0.9996 ** np.arange(3) / (1 - 0.9996**2) + [4, 0, 0])
-    assert slow.law(0).mean == pytest.approx(1)
+    np.testing.assert_allclose(
+        slow.theory.moments(0).autocovariances(3), 0.9996 ** np.arange(3) / (1 - 0.9996**2) + [4, 0, 0]
+    )
+    assert slow.theory.moments(0).mean == pytest.approx(1)
     mixed = process("state_space", transition=[[1, 0], [0, 0.9998]], loading=[1, 1], observation=[1, 1], start="zero")
-    assert all(mixed.law(d) is None for d in range(5))
+    assert all(mixed.theory.moments(d) is None for d in range(5))
 
 
 def test_what_could_mean_two_things_is_refused():
@@ -251,3 +253,12 @@ def test_a_new_slope_makes_a_jump_that_is_announced_or_a_kink():
     for trend, count in (({}, 1), ({"kink": True}, 0), ({"kink": False}, 0), ({"intercept": -8}, 0)):
         warnings = run(dgps={"a": {"type": "arima"} | broken(**trend)}, estimators={"e": "naive"}).warnings
         assert sum("also jumps, by 8" in text for text in warnings) == count
+
+
+def test_no_steps_before_the_origin_is_the_origin():
+    dgps = {name: {"type": "arima", "breaks": {"at": at, "mean": 5}} for name, at in (("a", "-$k"), ("b", "origin"))}
+    results = run(factors={"k": [0, 1]}, dgps=dgps, estimators={"mean": "mean"}, measures="msfe")
+    assert values(results, dgp="a", k=0).tolist() == values(results, dgp="b").tolist()
+    assert not results.warnings
+    counting_back = {"a": {"type": "arima", "breaks": {"at": "$k", "mean": 5}}}
+    assert "its level 0 is the time t = 0" in run(factors={"k": [-1, 0]}, dgps=counting_back).warnings[0]

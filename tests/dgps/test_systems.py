@@ -78,7 +78,7 @@ def test_the_most_series_run():
         ({"ar": [A1], "breaks": {"at": 5, "ar": [0.5]}}, "cannot change the number of shocks"),
         ({"type": "vecm", "alpha": [[-0.3, 0]], "beta": [[1, -1]]}, "more relations than series"),
         ({"type": "vecm", "alpha": [1, 0], "beta": [1, 0, 0]}, "must have 2 rows"),
-        ({"type": "vecm", "alpha": [1, 0], "beta": [1, 0], "start": "stationary"}, "no stationary law"),
+        ({"type": "vecm", "alpha": [1, 0], "beta": [1, 0], "start": "stationary"}, "no stationary distribution"),
         ({"type": "state_space", "transition": 0, "loading": 1, "observation": [[1], [1, 2]]}, "each of the 1 states"),
     ],
 )
