@@ -16,14 +16,13 @@ from scipy import stats
 import mcsim
 from mcsim.dgps import DGPS
 from mcsim.dgps.paths import Paths
-from mcsim.dgps.setting import Setting
+from mcsim.dgps.setting import Output, Setting
 from mcsim.estimators import ESTIMATORS
-from mcsim.estimators.base import Sample
-from mcsim.estimators.forecast import ORDERS, PARAMETERS, RESIDUAL_VARIANCE
+from mcsim.estimators.sample import Sample
 from mcsim.estimators.wrappers import wrapped
 from mcsim.kernels.streams import Streams, padded
 from mcsim.statistics import STATISTICS
-from mcsim.statistics.base import Data
+from mcsim.statistics.values import Data
 
 ROOT = Path(__file__).parent.parent
 MCSIM = [sys.executable, "-m", "mcsim"]
@@ -90,7 +89,9 @@ def sample_of(system, leads=1, dgp=None, **setting):
     paths = Paths(system.take(np.resize(np.arange(count), padded(count)), axis=-1))
     setting = Setting(dgp=dgp or process(), size=size, horizons=tuple(range(1, leads + 1)), **setting)
     both = SimpleNamespace(fitted=paths, scored=paths)
-    return Sample(setting, Streams(1, 0, count), both, 0, size, range(size, size + 1))
+    return Sample(
+        setting=setting, streams=Streams(1, 0, count), paths=both, start=0, stop=size, origins=range(size, size + 1)
+    )
 
 
 def fit(series, leads=1, type="ar", dgp=None, **settings):
@@ -98,15 +99,15 @@ def fit(series, leads=1, type="ar", dgp=None, **settings):
     series = np.asarray(series, float).reshape(1, len(series), -1)
     sample = sample_of(series, leads, dgp, tails=(stats.norm.sf(1),))
     with np.errstate(all="ignore"):
-        made = sample.forecast(estimator(type, **settings))
+        made = estimator(type, **settings).forecast_of(sample)
     estimates = {name: values[0] for name, values in made.estimates.items()}
     fitted = SimpleNamespace(
-        rules=made.rules,
+        rules=made.coefficients,
         status=np.zeros(1) if made.status is None else made.status[0],
-        orders=estimates.get(ORDERS),
-        parameters=estimates.get(PARAMETERS),
-        residual_variance=estimates[RESIDUAL_VARIANCE][:, 0] if RESIDUAL_VARIANCE in estimates else None,
-        sd=made.intervals.upper[0, :, 0] if made.intervals else None,
+        orders=estimates.get(Output.ORDERS),
+        parameters=estimates.get(Output.PARAMETERS),
+        residual_variance=estimates[Output.RESIDUAL_VARIANCE][:, 0] if Output.RESIDUAL_VARIANCE in estimates else None,
+        sd=limits.upper[0, :, 0] if (limits := made.intervals(sample.setting.tails)) else None,
     )
     return fitted, made.levels[0, :, : series.shape[-1]]
 

@@ -1,6 +1,7 @@
 """What went wrong, or is worth a warning, in a user's code on one block of replications."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,10 @@ class Incidents:
             return self
         tracebacks = later.tracebacks | self.tracebacks
         return Incidents(tracebacks, self.notices | later.notices, self.may_pass or later.may_pass)
+
+    def except_in(self, columns: Any) -> "Incidents":
+        """Drop the tracebacks of the replications at which a truth value in `columns` is true."""
+        return replace(self, tracebacks={at: text for at, text in self.tracebacks.items() if not columns[at]})
 
 
 NO_INCIDENTS = Incidents()

@@ -1,5 +1,7 @@
 """What estimators and statistics have in common. Either may be made of others, which a spec gives by name."""
 
+from abc import abstractmethod
+from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import Field, PrivateAttr, ValidationInfo, WithJsonSchema, model_validator
@@ -10,6 +12,20 @@ from mcsim.dgps.setting import Setting
 
 T = TypeVar("T")
 Named = Annotated[T, WithJsonSchema({"type": "string"})]  # the grid puts the part itself in place of its name
+
+
+@dataclass(frozen=True)
+class Workload:
+    """A guess at the time and memory that a method needs for one replication. It sizes the work, and no more."""
+
+    seconds: float  # For an estimator, this is the time of one fit.
+    numbers: int = 0  # The method holds about this many numbers while it works.
+    windows_at_once: int = 1  # An estimator can fit this many rolling or expanding windows in one call.
+    serves_all_series: bool = False  # One call forecasts every series, so its result is kept for all of them.
+
+    @classmethod
+    def holding(cls, numbers: int, passes: int = 1) -> "Workload":
+        return cls(2e-9 * numbers * passes, numbers)
 
 
 class Method(Model):
@@ -38,7 +54,7 @@ class Method(Model):
 
     @property
     def members(self) -> list["Method"]:
-        """All that it is made of, at any depth."""
+        """These are all the parts that it is made of, at any depth."""
         return [member for part in self.named_parts for member in (part, *part.members)]
 
     @property
@@ -54,26 +70,27 @@ class Method(Model):
         return own | {key: self.names_of(key) for key in self.references}
 
     def description(self) -> str:
-        """The method in words."""
-        raise NotImplementedError
+        """Describe the method for the report. By default that is its type, with the settings that the spec gives."""
+        given = self.model_fields_set - {"type", *self.label_keys}
+        settings = [f"{key} = {value}" for key, value in self.shown_settings().items() if key in given]
+        return ", ".join([self.type, *settings])
 
     def check(self, setting: Setting) -> None:
-        """Raise `Invalid` unless it can be used in the setting."""
+        """Raise `Invalid` unless the method can be used in the setting."""
 
-    def footprint(self, setting: Setting) -> int:
-        """About how many numbers it holds for one replication while it works."""
-        return max((part.footprint(setting) for part in self.named_parts), default=0)
+    @abstractmethod
+    def workload(self, setting: Setting) -> Workload: ...
 
-    def tried(self, setting: Setting) -> Self:
-        """Itself, knowing what it offers to measures. Only a plug-in has to be run to find that out."""
+    def after_trial(self, setting: Setting) -> Self:
+        """Call each plug-in in it on a trial sample, and return a copy that records which outputs they give."""
         if not self.runs_python:
             return self
         changes = {}
         for key in self.references:
-            parts = [part.tried(setting) for part in self._parts_under(key)]
+            parts = [part.after_trial(setting) for part in self._parts_under(key)]
             changes[key] = parts if isinstance(getattr(self, key), list) else parts[0]
         return self.changed(**changes)
 
     def context(self, setting: Setting) -> object:
-        """What its numbers depend on, besides its own settings and the sample."""
+        """Return what its numbers depend on, besides its own settings and the sample."""
         return [part.context(setting) for part in self.named_parts]

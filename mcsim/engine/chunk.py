@@ -10,9 +10,9 @@ import numpy as np
 
 from mcsim import kernels
 from mcsim.base.errors import RunError
+from mcsim.dgps.setting import Output
 from mcsim.engine.machine import machine
 from mcsim.engine.tree import Tree, node_size
-from mcsim.estimators.forecast import ORDERS
 from mcsim.evaluation.block import outcomes, worth_keeping
 from mcsim.evaluation.outcome import Outcome
 from mcsim.kernels.streams import Streams
@@ -23,14 +23,15 @@ from mcsim.measures.task import Task
 
 BLOCK_NUMBERS = 1_500_000  # in one block, so that it stays in the last-level cache
 WIDE_ENOUGH = 800  # replications to hide Python's share, for which a block may be eight times as large
-_NUMERICAL_ROOMS = ("kernels", "theory", "dgps", "statistics", "estimators", "evaluation", "measures", "plugins")
+_NUMERICAL_PACKAGES = ("kernels", "theory", "dgps", "statistics", "estimators", "evaluation", "measures", "plugins")
 
 
 @cache
 def numerical_version() -> str:
     """A digest of all the code that makes a chunk's numbers. Unlike a counter, it cannot be forgotten."""
     root = Path(__file__).parent.parent
-    patterns = [*(f"{room}/*.py" for room in _NUMERICAL_ROOMS), "statistics/*.csv", "engine/chunk.py", "engine/tree.py"]
+    patterns = [f"{package}/*.py" for package in _NUMERICAL_PACKAGES]
+    patterns += ["statistics/*.csv", "engine/chunk.py", "engine/tree.py"]
     source = b"".join(path.read_bytes() for pattern in patterns for path in sorted(root.glob(pattern)))
     return hashlib.sha256(source.replace(b"\r", b"")).hexdigest()[:16]
 
@@ -63,7 +64,7 @@ class Done:
 
 def _record(outcome: Outcome) -> np.ndarray:
     """(forecast, actual, order and status; origin; horizon; replication)."""
-    orders = outcome.estimates(ORDERS).sum(axis=2) if ORDERS in outcome.made.estimates else np.nan
+    orders = outcome.estimates(Output.ORDERS).sum(axis=2) if Output.ORDERS in outcome.made.estimates else np.nan
     status = 0 if outcome.status is None else outcome.status
     parts = outcome.forecasts + outcome.offset, outcome.actuals + outcome.offset, orders, status
     return np.array(np.broadcast_arrays(*parts), float)[..., : outcome.draws.streams.count]

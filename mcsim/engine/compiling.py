@@ -72,9 +72,9 @@ def scenes_of(tasks: list[Task]) -> list[Task]:
     processes: dict[object, Task] = {}
     for task in sorted(tasks, key=lambda task: task.size):
         if task.dgp.is_random and not task.runs_python:  # a plug-in is not called for nothing
-            if (key := kind(task.method, task.evaluation)) not in methods:
+            if (key := (kind(task.method), task.evaluation_key[1:])) not in methods:
                 methods[key] = replace(task, dgp=_Noise(names=task.dgp.series_names))
-            if (key := kind(task.dgp, task.evaluation, *task.simulated)) not in processes:
+            if (key := (kind(task.dgp, *task.simulated), task.evaluation_key[1:])) not in processes:
                 processes[key] = replace(task, estimator=task.estimator and Naive(type="naive"), baseline=None)
     costs = {one: one.dgp.cost(one.length) + guessed_seconds(one) for one in (*methods.values(), *processes.values())}
     return [scene for scene, seconds in costs.items() if seconds * kernels.WIDTH < LONGEST_SCENE]

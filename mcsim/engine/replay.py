@@ -1,14 +1,15 @@
 """Compute one replication again, and show its series, fits and errors."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from mcsim.base.errors import InputError
 from mcsim.base.text import printable
+from mcsim.dgps.setting import Output
 from mcsim.engine.chunk import numerical_version
-from mcsim.estimators.forecast import ORDERS, PARAMETERS, RESIDUAL_VARIANCE
 from mcsim.evaluation.block import outcomes
 from mcsim.evaluation.errors import at_horizons
 from mcsim.evaluation.failures import status_name
@@ -23,6 +24,8 @@ from mcsim.study.experiment import PASSED
 from mcsim.study.filling import leaves
 from mcsim.study.source import Source
 from mcsim.study.study import Study, resolve
+
+SHOWN = {Output.PARAMETERS, Output.STANDARD_ERROR}  # A run computes these only if a measure needs them.
 
 
 def _study_of(results: Results) -> Study:
@@ -44,13 +47,12 @@ def _numbers(values: np.ndarray) -> str:
 
 
 def _estimates(outcome: Outcome) -> dict[str, np.ndarray]:
-    """By heading, each as (fit, horizon, term)."""
-    assert outcome.condition.estimator
-    names = " ".join(outcome.condition.estimator.parameter_names(outcome.condition))
-    headings = {ORDERS: "order", RESIDUAL_VARIANCE: "residual variance", PARAMETERS: names}
+    """Return the estimates by their headings, each as (fit, horizon, term)."""
+    names = " ".join(outcome.condition.offers.parameters)
+    headings = {Output.ORDERS: "order", Output.RESIDUAL_VARIANCE: "residual variance", Output.PARAMETERS: names}
     found = {headings[name]: outcome.estimates(name)[..., 0] for name in headings if name in outcome.made.estimates}
-    if outcome.made.rules is not None:
-        found["intercept and weights"] = at_horizons(outcome.condition, outcome.made.rules[None, ..., 0])
+    if outcome.made.coefficients is not None:
+        found["intercept and weights"] = at_horizons(outcome.condition, outcome.made.coefficients[None, ..., 0])
     return {heading: values for heading, values in found.items() if values.size}
 
 
@@ -83,7 +85,7 @@ def _statistic(outcome: Outcome) -> Iterator[str]:
     lines = [["horizon", *shown, "status"]]
     for h, horizon in enumerate(horizons):
         status = status_name(0 if outcome.status is None else int(outcome.status[0, h, 0]))
-        lines.append([str(horizon or ""), *(f"{part[h]:.10g}" for part in shown.values()), status])
+        lines.append(["" if horizon is None else str(horizon), *(f"{part[h]:.10g}" for part in shown.values()), status])
     yield aligned(lines, 0)
     yield from (text.rstrip() for text in outcome.incidents.tracebacks.values())
 
@@ -106,16 +108,18 @@ def replay(results: Results, replication: int, where: dict[str, list[Any]]) -> I
     made = max((row["replications"] + row["failures"] for row in rows_of(results).all), default=0)
     if not any(cell.task.dgp.is_random for cell in study.cells):
         made = min(made, 1)  # its failures count origins
+    if not made:
+        raise InputError(f"{results.folder}: holds only closed forms, which have no replications to replay")
     if not 0 <= replication < made:
         raise InputError(f"--replication: this run has replications 0 to {made - 1}, not {replication}")
     if results.manifest["versions"]["numerical"] != numerical_version():
         yield "These results come from another version of mcsim, whose numbers may differ from this replay's."
-    groups: dict[tuple[str, str, int], list[Cell]] = {}
+    groups: dict[tuple, list[Cell]] = {}
     for cell in study.cells:
         if cell.task.simulated and all(cell.coordinates.get(k) in {None, *wanted(v)} for k, v in where.items()):
-            groups.setdefault((cell.dgp, cell.task.dgp.key, cell.task.size), []).append(cell)
+            groups.setdefault((cell.dgp, cell.task.dgp.key, cell.task.size, cell.task.evaluation_key), []).append(cell)
     for cells in groups.values():
-        tasks = [cell.task for cell in cells]
+        tasks = [replace(cell.task, wanted=cell.task.wanted | SHOWN) for cell in cells]
         yield printable(f"Replication {replication} of {cells[0].dgp}: {tasks[0].dgp.equation()}")
         with np.errstate(all="ignore"):
             for cell, outcome in zip(cells, outcomes(tasks, Streams(tasks[0].seed, replication, 1)), strict=True):

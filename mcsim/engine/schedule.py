@@ -60,14 +60,13 @@ class Account:
 
 
 def guessed_seconds(task: Task) -> float:
-    """Per replication, apart from drawing the paths."""
-    fits = task.origins if task.runs_python else task.fits  # a plug-in is called at every origin
-    if task.estimator and task.fits > 1 and task.estimator.windows_at_once(task, task.evaluation.window) > 1:
+    """Guess the seconds that one replication takes, apart from drawing the paths."""
+    fits = task.origins if task.runs_python else task.fits  # A plug-in is called at every origin.
+    if task.fits > 1 and task.workload.windows_at_once > 1:
         fits = 1 + fits // 8
-    fitting = task.estimator.cost(task.size, task.leads) * fits if task.estimator else 0
+    fitting = task.workload.seconds * (fits if task.estimator else 1)
     if task.statistic:
-        compared = sum(part.cost(task.size, task.leads) for part in task.statistic.named_parts)
-        fitting = task.statistic.cost(task) + compared * fits
+        fitting += fits * sum(part.workload(task).seconds for part in task.statistic.named_parts)
     terms = sum(len(measure.terms(task)) + 1e5 * measure.runs_python for measure in task.simulated)
     return fitting + 3e-9 * task.leads * (task.origins + terms)
 
@@ -92,13 +91,17 @@ class Job:
 
 
 def jobs_of(accounts: list[Account]) -> list[Job]:
-    groups: dict[tuple[str, int], list[Account]] = defaultdict(list)
+    groups: dict[tuple, list[Account]] = defaultdict(list)
     for account in accounts:
         task = account.task
         shares = task.dgp.traits.shares_paths and task.dgp.footprint(task.length) < SHARED_NUMBERS
-        groups[task.dgp.key, 0 if shares else task.size].append(account)
-    ordered = [sorted(group, key=lambda account: account.task.size) for group in groups.values()]
-    return [Job(group[i : i + JOB_TASKS]) for group in ordered for i in range(0, len(group), JOB_TASKS)]
+        groups[task.dgp.key, task.evaluation_key, 0 if shares else task.size].append(account)
+    jobs = []
+    for group in groups.values():
+        group.sort(key=lambda account: account.task.size)
+        most = JOB_TASKS * group[0].task.count  # One fit may serve all the series of a system, so they stay together.
+        jobs += [Job(group[i : i + most]) for i in range(0, len(group), most)]
+    return jobs
 
 
 class Schedule:

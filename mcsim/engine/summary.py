@@ -7,9 +7,9 @@ import numpy as np
 
 from mcsim.base.errors import Concerns
 from mcsim.engine.precision import relative_mcse
-from mcsim.measures.base import Measure, Row
+from mcsim.measures.base import Measure, Row, Tallied
 from mcsim.measures.groups import each_group
-from mcsim.measures.statistics import SizeAdjustedPower
+from mcsim.measures.power import SizeAdjustedPower
 from mcsim.measures.tally import Tally
 from mcsim.measures.task import Task
 from mcsim.results.rows import finite_or_null
@@ -31,21 +31,27 @@ def _groups(task: Task, label: str, tallies: dict[str, Tally]) -> np.ndarray:
     return each_group(tallies[task.key].arrays[str(key)])
 
 
-def _rows(cell: Cell, measure: Measure, tallies: dict[str, Tally]) -> list[dict[str, Any]]:
+def _rows(cell: Cell, measure: Measure, tallies: dict[str, Tally], concerns: Concerns) -> list[dict[str, Any]]:
     task, tally = cell.task, tallies.get(cell.task.key)
-    if measure.closed_form or tally is None:
+    if not isinstance(measure, Tallied) or tally is None:
         return [_numbers(row, 0) for row in measure.rows(NO_TALLY, task)]
     key, group_key = task.measure_keys[task.position(measure)], task.group_keys[task.position(measure)]
     if isinstance(measure, SizeAdjustedPower):
         own, null = (_groups(one, measure.label, tallies) for one in (task, cell.nulls[measure.label]))
-        rows, deviations = measure.against(own, null, task)
+        rows, deviations, notices = measure.against(own, null, task)
+        for notice in notices:
+            concerns.note(notice, str(cell))
     else:
         rows = measure.rows(tally.arrays[key], task)
         if group_key:
             deviations = measure.deviations(each_group(tally.arrays[group_key]), rows, task)
-    lost_origins = dict(zip(task.horizons, tally.lost_origins.get(key, []), strict=False))
+    lost: dict[tuple, int] = {}
+    for horizon, by_term in zip(task.horizons, tally.lost_origins.get(key, []), strict=False):
+        lost |= {(horizon, *label): count for label, count in zip(measure.terms(task), by_term, strict=True)}
+        lost[horizon, "all"] = max(by_term)  # A measure may report other rows than its terms, as the mode does.
     tried = tally.stop - tally.discarded
-    results = [_numbers(row, max(tried - row.replications, lost_origins.get(row.horizon or 0, 0))) for row in rows]
+    lost_origins = [lost.get(row[:3], lost.get((row.horizon, "all"), 0)) for row in rows]
+    results = [_numbers(row, max(tried - row.replications, own)) for row, own in zip(rows, lost_origins, strict=True)]
     if group_key:
         results = [result | {"deviations": own} for result, own in zip(results, deviations, strict=True)]
     return [result for result, row in zip(results, rows, strict=True) if measure.is_shown(row, task)]
@@ -65,7 +71,8 @@ class Summary:
         dominated, left_out = [], False
         for measure in task.measures:
             label = measure.label.removesuffix(REALIZED)
-            rows = [place | row | {"measure": label, "attributes": attributes} for row in _rows(cell, measure, tallies)]
+            own_rows = _rows(cell, measure, tallies, self.concerns)
+            rows = [place | row | {"measure": label, "attributes": attributes} for row in own_rows]
             if label != measure.label:  # the twin of the measure just before it
                 self.realized[-len(rows) :] = rows
                 continue
@@ -74,8 +81,8 @@ class Summary:
             for row in rows:
                 if row["value"] is None and row["why"] and (row["replications"] or measure.closed_form):
                     self.concerns.note(f"{label} is null, because {row['why']}", str(cell))
-            left_out |= not measure.paired and any(row["failures"] for row in rows)
-            if tally and not measure.closed_form and tally.stop - tally.discarded > 1:
+            left_out |= not measure.needs.baseline and any(row["failures"] for row in rows)
+            if tally and isinstance(measure, Tallied) and tally.stop - tally.discarded > 1:
                 own = tally.arrays[task.measure_keys[task.position(measure)]]
                 if measure.is_dominated(own, task):
                     dominated.append(label)

@@ -1,152 +1,252 @@
-"""Autoregressions, iterated and direct."""
+"""Autoregressions of one series, iterated and direct."""
 
 from dataclasses import replace
+from typing import Literal, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
 from mcsim import kernels
+from mcsim.base.errors import Invalid
+from mcsim.base.fields import AnyCase, Ascending, Lag
+from mcsim.base.lazy import cached_property
+from mcsim.dgps.method import Workload
 from mcsim.dgps.setting import Setting
-from mcsim.estimators import bias
-from mcsim.estimators.ar_fits import Fitted, Fitter, with_trend
-from mcsim.estimators.ar_model import ArModel
-from mcsim.estimators.backtest import past_errors
-from mcsim.estimators.base import Sample, with_estimates
-from mcsim.estimators.bootstrap import Bootstrap, ByLane
-from mcsim.estimators.forecast import ORDERS, RESIDUAL_VARIANCE, Forecast, Intervals
-from mcsim.estimators.linear import integrate_rules, net_sums, plug_in_variance, summed, target_rules
-from mcsim.statistics.least_squares import Columns, deterministic_terms
+from mcsim.estimators.ar_fits import FIT_NAMES, NESTED, Fitter, of_one_series
+from mcsim.estimators.autoregression import Unrestricted
+from mcsim.estimators.forecast import Forecast
+from mcsim.estimators.linear import Summation, integrate_coefficients, of_differences
+from mcsim.estimators.offers import Offers
+from mcsim.estimators.sample import Sample
+from mcsim.estimators.theory import ArTheory
+from mcsim.statistics.autoregression import ArFit, VarFitter
 from mcsim.theory.processes import psi_weights
 
-BATCH_NUMBERS = 10_000  # of one replication's rules, in a run of windows
+BATCH_NUMBERS = 10_000  # In a run of windows, one replication has at most this many forecast coefficients.
+_FEW_ROWS = (
+    "The highest order leaves so few rows that the criterion will favour it, and its forecasts are poor "
+    "(lower `max`, or use aicc)"
+)
 
 
-class Ar(ArModel):
+class Ar(Unrestricted):
     """An autoregression: zₜ₊ₕ = c + Σ bⱼ zₜ₊₁₋ⱼ over j = 1 … order, where z is x differenced `difference` times."""
 
-    @property
-    def _terms(self) -> Columns:
-        return deterministic_terms(self.intercept, self.trend)
+    fit: AnyCase[Literal["ols", "yule_walker", "burg", "qml", "iv", "population"]] = Field(
+        default="ols", description="`qml` is exact Gaussian likelihood; `population` takes the pseudo-true values."
+    )
+    instruments: Ascending[Lag] | None = Field(
+        default=None, description="For `iv`: which values, 1 being the latest at the origin. 2 … order + 1 by default."
+    )
+    direction: AnyCase[Literal["forward", "backward"]] = Field(
+        default="forward", description="`backward` fits the sample reversed in time, then forecasts as usual."
+    )
+    interval: AnyCase[str] = Field(
+        default="plug_in",
+        json_schema_extra={"enum": ["plug_in", "bootstrap", "empirical", "de_luna"]},
+        description="`de_luna` uses the process's true limit MSFE and the weights' true covariance.",
+    )
 
-    def _fit(self, z: np.ndarray, leads: int = 1, windows: int = 1, rolls: bool = False) -> Fitted:
+    differences_itself = True  # Its closed forms, and its runs of windows, need the forecast coefficients of x.
+
+    @model_validator(mode="after")
+    def _options_suit_the_fit(self) -> Self:
+        if self.instruments and self.fit != "iv":
+            raise Invalid("are only for `fit: iv`", "instruments")
+        if self.instruments and len(self.instruments) < self.orders[-1]:
+            raise Invalid(f"order {self.orders[-1]} needs at least as many instruments", "instruments")
+        if self.selection and self.fit == "population":
+            raise Invalid("must be a number for `fit: population`, which sees no data", "order")
+        if self.selection and self._selector == "iv":
+            raise Invalid("`fit: iv` has no criterion of its own; add `select_with: ols`", "order")
+        if self.interval == "de_luna" and (self.selection or self.difference):
+            raise Invalid("needs a fixed order and no differencing", "interval")
+        for key, is_set in (("trend", self.trend), ("bias_correction", self.is_corrected)):
+            if is_set and not (self.fit == "ols" and self.direction == "forward"):
+                raise Invalid("needs `fit: ols`, forward in time", key)
+        if self.trend and self.selection:
+            self.selection.require_least_squares("order")
+        if self.interval == "bootstrap" and self.fit not in NESTED:
+            cause = "needs an iterated forecast by ols, yule_walker or burg; `interval: empirical` suits any"
+            raise Invalid(cause, "interval")
+        return self
+
+    @property
+    def _selector(self) -> str:
+        """This is the fit whose residual variance selects the order."""
+        if not self.selection:
+            return self.fit
+        return "ols" if self.selection.criterion == "cv" else self.selection.select_with or self.fit
+
+    @cached_property
+    def theory(self) -> ArTheory:
+        plain = {"instruments": None, "direction": "forward", "bias_correction": "none", "interval": "plug_in"}
+        return ArTheory(
+            fit=self.fit,
+            orders=self.orders,
+            selects=self.selection is not None,
+            difference=self.difference,
+            is_direct=self.is_direct,
+            intercept=self.intercept,
+            trend=self.trend,
+            is_corrected=self.is_corrected,
+            control=self.changed(fit="population", **plain),
+        )
+
+    # Fitting.
+
+    def modelled(self, setting: Setting) -> tuple[list[int], int]:
+        return [setting.series], 1
+
+    def estimate(self, z: np.ndarray, predictors: int, leads: int = 1, windows: int = 1, rolls: bool = False) -> ArFit:
         if self.trend:
-            return with_trend(z, self.order, leads)
-        if self.direction == "backward":
-            z = z[::-1].copy()
+            return VarFitter(self.terms, 1).fit(z, self.order, leads)._replace(roots=None)
+        series = z[0, ::-1].copy() if self.direction == "backward" else z[0]
         fitter = Fitter(int(self.intercept), leads, self.instruments, windows, int(rolls))
         if self.selection:
-            return fitter.selected(self.fit, self._selector, z, self.selection)
-        return fitter.fixed(self.fit, z, self.orders[-1])
+            return fitter.selected(self.fit, self._selector, series, self.selection)
+        return fitter.fixed(self.fit, series, self.orders[-1])
 
-    def _fit_to_sample(self, sample: Sample) -> tuple[np.ndarray, Fitted]:
-        """The differenced values of all its windows, and their fits."""
+    def fit_to(self, sample: Sample, z: np.ndarray, predictors: int) -> ArFit:
         leads = sample.leads if self.is_direct else 1
-        windows = 1 if sample.window == "fixed" else len(sample.origins)
-        spanned = sample.paths.fitted.system[sample.setting.series, sample.start : sample.stop + windows - 1]
-        z = np.diff(spanned, self.difference, axis=0)
         if self.fit != "population":
-            return z, self._fit(z, leads, windows, sample.window == "rolling")
-        values = self.population_values(sample.setting, leads)
-        rules, variances = (np.repeat(part[..., None], sample.width, -1) for part in values)
-        return z, Fitted(rules, np.full((leads, sample.width), float(self.orders[-1])), variances)
+            windows = 1 if sample.window == "fixed" else len(sample.origins)
+            return self.estimate(z, 1, leads, windows, sample.window == "rolling")
+        values = self.theory.population_values(sample.setting, leads)
+        coefficients, variances = (np.repeat(part[..., None], sample.width, -1) for part in values)
+        return of_one_series(coefficients, np.full((leads, sample.width), float(self.orders[-1])), variances)
 
-    def _bias(self, sample: Sample, z: np.ndarray, fitted: Fitted) -> np.ndarray:
-        if self.bias_correction == "analytic":
-            return bias.analytic_bias(fitted, len(self._terms), len(z))
-        return bias.bootstrap_bias(fitted, self._terms, z, sample.streams, self.draws)
+    def first_rows(self, fit: ArFit) -> np.ndarray:
+        return super().first_rows(fit) if self.fit == "ols" else fit.orders[0]  # The other fits use all the values.
 
-    def _forecast(self, sample: Sample, fitted: Fitted, length: int) -> Forecast:
-        rules = fitted.rules if self.is_direct else kernels.rules.iterate(fitted.rules[0], sample.leads)
-        if fitted.slopes is None:
-            return sample.by_rules(integrate_rules(rules, self.difference))
-        # The trend's part is in the intercept at the sample's end, and grows by a slope with each origin after that.
-        if self.is_direct:
-            slopes, ahead = fitted.slopes, fitted.slopes * np.c_[1 : sample.leads + 1]
-        else:
-            ar = fitted.rules[0, 1:]
-            slopes = fitted.slopes * np.cumsum(psi_weights(ar, ar[:0], sample.leads), axis=0)
-            ahead = np.cumsum(slopes, axis=0)
-        rules = rules.copy()
-        rules[:, 0] += length * slopes + ahead
-        forecast = sample.by_rules(integrate_rules(rules, self.difference))
-        later = (np.array(sample.origins) - sample.stop)[:, None, None]
-        return replace(forecast, levels=forecast.levels + later * summed(slopes, self.difference), rules=None)
+    # Forecasting.
 
-    def _bootstrap(self, sample: Sample, z: np.ndarray, fitted: Fitted, own_bias: np.ndarray | None) -> Intervals:
-        """Each draw selects its order again. A bootstrap correction is that of the sample, as Kilian (1998) has it."""
-
-        def refit(rebuilt: np.ndarray, by_lane: ByLane) -> np.ndarray:
-            again = self._fit(rebuilt[0])
-            if own_bias is not None:
-                is_analytic = self.bias_correction == "analytic"
-                shift = self._bias(sample, z, again) if is_analytic else by_lane(own_bias)
-                is_fitted = np.c_[: len(shift)] < again.orders
-                again = bias.corrected(again, self._terms, rebuilt[0], np.where(is_fitted, shift, 0))
-            return again.recursion.coefficients
-
-        parameters = fitted.orders[0] + len(self._terms)
-        bootstrap = Bootstrap(sample.streams, z[None], fitted.recursion, parameters, self.draws, refit)
-        return bootstrap.intervals(sample, [sample.setting.series], self.difference)[0]
-
-    def predict(self, sample: Sample) -> Forecast:
-        z, fitted = self._fit_to_sample(sample)
-        own_bias = self._bias(sample, z, fitted) if self.is_corrected and self.orders[-1] else None
-        if own_bias is not None:
-            fitted = bias.corrected(fitted, self._terms, z, own_bias)
-        forecast = self._forecast(sample, fitted, len(z))
-        if fitted.status is not None:
-            # After differencing, each horizon sums all the leads before it.
-            status = np.maximum.accumulate(fitted.status) if self.difference else fitted.status
-            forecast = replace(forecast, status=status[None])
-        if tails := sample.setting.tails:
-            if self.interval == "bootstrap":
-                intervals = self._bootstrap(sample, z, fitted, own_bias)
-            elif self.interval == "de_luna":
-                intervals = Intervals.normal(self._de_luna_variance(sample), tails)
-            else:
-                intervals = Intervals.normal(sample.by_fit(self._plug_in_variance(fitted, sample)), tails)
-            forecast = replace(forecast, intervals=intervals)
-        estimates = {ORDERS: fitted.orders[:, None], RESIDUAL_VARIANCE: fitted.variances[:, None]}
-        return with_estimates(sample, forecast, estimates)
-
-    def windows_at_once(self, setting: Setting, window: str) -> int:
-        """Least squares and Yule–Walker can update their sums, where nothing else needs the sample itself."""
-        selects_alike = self._selector == self.fit and not (self.selection and self.selection.criterion == "cv")
-        if self.fit not in ("ols", "yule_walker") or self.direction == "backward" or not selects_alike:
-            return 1
-        if self.trend or self.is_corrected:
-            return 1
-        has_own_errors = self.is_direct and net_sums(self.difference, setting.target) != 0
-        if setting.tails and (self.interval != "plug_in" or has_own_errors):
-            return 1
-        order = self.orders[-1] + self.difference
-        most = max(BATCH_NUMBERS // (setting.leads * (order + 2)), 1)
-        if window == "expanding":
-            return most
-        # A run of rolling windows shares a stretch, and keeps a matrix of sums for each.
-        shared = setting.size - order - setting.leads
-        return max(min(most, shared, 64, 50 * BATCH_NUMBERS // (order + setting.leads + 2) ** 2), 1)
-
-    def _plug_in_variance(self, fitted: Fitted, sample: Sample) -> np.ndarray:
-        """From the one-step model if it is iterated; else the mean square of the rule's own errors in the sample."""
-        target = sample.setting.target
-        sums = net_sums(self.difference, target)
-        if not self.is_direct:
-            ar = fitted.rules[0, 1:]
-            return plug_in_variance(ar, ar[:0], fitted.variances[0], sample.leads, sums)
-        if sums == 0:
-            return fitted.variances
-        if self.fit == "population":
-            return self.population_values(sample.setting, sample.leads, sums)[1][:, None]
+    def point_forecasts(self, sample: Sample, series: list[int], fit: ArFit) -> list[Forecast]:
+        lags, fitted = [1] * self.difference, fit.coefficients[:, :, 0]
+        coefficients = fitted if self.is_direct else kernels.linear_forecasts.iterate(fitted[0], sample.leads)
         if self.trend:
-            errors, _ = past_errors(self, sample, None)
-            return np.array([np.square(at_lead).mean(axis=0) for at_lead in errors])
-        rules = target_rules(integrate_rules(fitted.rules, self.difference), target)
-        return kernels.rules.mean_squared_residuals(rules, sample.values, target == "difference")
+            forecast = self._with_trend(sample, fit, coefficients)
+        else:
+            forecast = sample.linear_forecast(integrate_coefficients(coefficients, lags))
+        of_fit = Forecast(forecast.levels, status=fit.failures, lags_used=sample.by_fit(fit.orders)).of_sums(lags)
+        return [replace(forecast, status=of_fit.status, lags_used=of_fit.lags_used)]
 
-    def _de_luna_variance(self, sample: Sample) -> np.ndarray:
-        """ψ² + y′Σy / T: the limit MSFE, and the estimated weights' variance at the latest values y."""
-        best = self.projection(sample.setting, self.orders[-1])
+    def _with_trend(self, sample: Sample, fit: ArFit, coefficients: np.ndarray) -> Forecast:
+        """The trend's part goes into the intercept at the sample's end, and grows by a slope with each later origin."""
+        assert fit.slopes is not None, "the fit has a trend"
+        if self.is_direct:
+            slopes = fit.slopes[:, 0]
+            ahead = slopes * np.c_[1 : sample.leads + 1]
+        else:
+            ar = fit.coefficients[0, 1:, 0]
+            slopes = fit.slopes[:, 0] * np.cumsum(psi_weights(ar, ar[:0], sample.leads), axis=0)
+            ahead = np.cumsum(slopes, axis=0)
+        coefficients = coefficients.copy()
+        coefficients[:, 0] += (len(sample.values) - self.difference) * slopes + ahead
+        forecast = sample.linear_forecast(integrate_coefficients(coefficients, [1] * self.difference))
+        steps_later = (np.array(sample.origins) - sample.stop)[:, None, None]
+        levels = forecast.levels + steps_later * Summation(self.difference).apply(slopes)
+        return replace(forecast, levels=levels, coefficients=None)
+
+    def iterated_variances(self, fit: ArFit, summation: Summation, leads: int) -> np.ndarray:
+        ar = fit.coefficients[0, 1:, 0]
+        return summation.error_variances(psi_weights(ar, ar[:0], leads), fit.variances[0, 0])[None]
+
+    def error_variances(self, sample: Sample, series: list[int], fit: ArFit) -> np.ndarray:
+        if self.interval == "de_luna":
+            return self._de_luna_variances(sample)[None]
+        if self.fit == "population" and self.is_direct:
+            sums = Summation.of(sample.setting, self.difference).times
+            return self.theory.population_values(sample.setting, sample.leads, sums)[1][None, None, :, None]
+        return super().error_variances(sample, series, fit)
+
+    def _de_luna_variances(self, sample: Sample) -> np.ndarray:
+        """Return ψ² + y′Σy / T: the limit MSFE, plus the variance of the estimated weights at the latest values y."""
+        best = self.theory.projection(sample.setting, self.orders[-1])
         lags = np.c_[sample.origins] - 1 - np.arange(best.order)
         latest = sample.history[lags] - best.process.mean
         spread = np.einsum("oir,hij,ojr->ohr", latest, best.covariance, latest) + best.mean_cost[:, None]
         return best.limit_msfe[:, None] + (self.fit != "population") * spread / len(sample.values)
+
+    # What it needs and offers.
+
+    def _values_needed(self, method: str, lead: int) -> int:
+        """Return enough to leave one degree of freedom, and more where the criterion needs them."""
+        order = self.orders[-1]
+        if method == "population":
+            return order
+        lags = (self.instruments or range(2, order + 2)) if method == "iv" and order else range(1, order + 1)
+        spare = 1
+        if self.selection:
+            spare = 2 * lead - 1 if self.selection.criterion == "cv" else self.selection.spare_rows
+        rows = len(lags) + self.intercept + self.trend + spare
+        if method in ("yule_walker", "burg"):
+            return max(rows, order + lead)
+        return rows + max(lags, default=0) + lead - 1
+
+    def check(self, setting: Setting) -> None:
+        lead = setting.leads if self.is_direct else 1
+        needed = max(self._values_needed(method, lead) for method in (self.fit, self._selector)) + self.difference
+        what = f"order {self.orders[-1]}" + (f" at horizon {lead}" if lead > 1 else "")
+        setting.require_size(needed, what, "order")
+        if self.fit == "population":
+            self.theory.population_values(setting, lead)
+        super().check(setting)
+        if self.interval == "bootstrap":  # The residuals of any fit start after the first p values.
+            setting.require_size(self._values_needed("ols", 1) + self.difference, f"a bootstrap of {what}", "order")
+        if self.interval == "de_luna":
+            obstacle = self.theory.why_no_limit(setting) or self.theory.why_no_cost(setting)
+            if obstacle or not Summation.of(setting).changes_nothing:
+                cause = obstacle or "the target is not the series that is fitted"
+                raise Invalid(f"needs the levels of a stationary linear process with short memory: {cause}", "interval")
+
+    def _notices(self, setting: Setting) -> tuple[tuple[str, str], ...]:
+        if not self.selection or self._selector != "ols" or self.selection.criterion in ("aicc", "cv"):
+            return ()
+        lead = setting.leads if self.is_direct else 1
+        rows = setting.size - self.difference - self.selection.max - lead + 1
+        coefficients = self.selection.max + self.intercept
+        return () if rows >= 2 * coefficients else ((_FEW_ROWS, f"{coefficients} coefficients on {rows} rows"),)
+
+    def offers(self, setting: Setting) -> Offers:
+        order = self.orders[-1]
+        return replace(
+            super().offers(setting),
+            theory=self.theory,
+            weight_count=order + self.difference,
+            has_intercept=self.intercept,
+            has_moments=self.fit != "iv" or order == 0 or len(self.instruments or []) > order + 1,
+            notices=self._notices(setting),
+        )
+
+    def _windows_at_once(self, setting: Setting) -> int:
+        """Least squares and Yule–Walker can update their sums, where nothing else needs the sample itself."""
+        selects_alike = self._selector == self.fit and not (self.selection and self.selection.criterion == "cv")
+        updates = self.fit in ("ols", "yule_walker") and self.direction == "forward" and selects_alike
+        has_own_errors = self.is_direct and not Summation.of(setting, self.difference).changes_nothing
+        needs_each_window = setting.wants_variances and (self.interval != "plug_in" or has_own_errors)
+        if not updates or self.trend or self.is_corrected or needs_each_window:
+            return 1
+        order = self.orders[-1] + self.difference
+        most = max(BATCH_NUMBERS // (setting.leads * (order + 2)), 1)
+        if setting.window == "expanding":
+            return most
+        # A run of rolling windows shares a stretch, and keeps a matrix of sums for each window.
+        shared = setting.size - order - setting.leads
+        return max(min(most, shared, 64, 50 * BATCH_NUMBERS // (order + setting.leads + 2) ** 2), 1)
+
+    def workload(self, setting: Setting) -> Workload:
+        passes = (self.orders[-1] + 2) * (setting.leads if self.is_direct else 1)
+        is_slow = self.fit not in NESTED or (self.selection and self.selection.criterion == "cv")
+        one_fit = setting.size * passes * (5e-9 * len(self.orders) if is_slow else 2e-10)
+        seconds = one_fit + self.draws * self.bootstraps * (one_fit + 3e-9 * setting.size)
+        has_own_errors = self.is_direct and not Summation.of(setting, self.difference).changes_nothing
+        numbers = 3 * setting.size * setting.leads if has_own_errors and setting.wants_variances else 0
+        return Workload(seconds, numbers, self._windows_at_once(setting))
+
+    def description(self) -> str:
+        order = "p" if self.selection else self.order
+        parts = [f"{self.forecast} AR({order}){of_differences(self.difference)} by {FIT_NAMES[self.fit]}"]
+        parts += self.options_in_words()
+        parts += ["fitted backwards in time"] if self.direction == "backward" else []
+        return ", ".join(parts + (["de Luna's intervals"] if self.interval == "de_luna" else []))

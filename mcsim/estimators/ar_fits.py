@@ -1,15 +1,14 @@
-"""The ways to fit an autoregression, and to choose its order first."""
+"""The ways to fit an autoregression of one series, and to choose its order first."""
 
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import NamedTuple
+from functools import lru_cache, partial
 
 import numpy as np
 
 from mcsim import kernels
-from mcsim.statistics.autoregression import Recursion, VarFitter
+from mcsim.statistics.autoregression import ArFit
 from mcsim.statistics.criteria import Selection, penalty_factors
-from mcsim.statistics.least_squares import DETERMINISTIC, gathered, least
+from mcsim.statistics.least_squares import Select, by_order, gathered, least
 
 NESTED = ("ols", "yule_walker", "burg")  # one pass fits every order
 FIT_NAMES = {
@@ -22,21 +21,11 @@ FIT_NAMES = {
 }
 
 
-class Fitted(NamedTuple):
-    """By lead: the rules, orders, residual variances and, from a method that iterates, statuses."""
-
-    rules: np.ndarray
-    orders: np.ndarray
-    variances: np.ndarray
-    status: np.ndarray | None = None
-    slopes: np.ndarray | None = None  # of a trend in the target's time, which the rules leave out
-
-    @property
-    def recursion(self) -> Recursion:
-        """The one-step model."""
-        rule = self.rules[0]
-        slope = np.zeros_like(rule[:1]) if self.slopes is None else self.slopes[:1]
-        return Recursion(np.concatenate([rule[:1], slope, rule[1:]])[:, None])
+def of_one_series(
+    coefficients: np.ndarray, orders: np.ndarray, variances: np.ndarray, status: np.ndarray | None = None
+) -> ArFit:
+    """Return the fit with forecast coefficients (lead, 1 + lags, replication). The others are (lead, replication)."""
+    return ArFit(coefficients[:, :, None], orders, variances[:, None], status)
 
 
 @lru_cache(maxsize=64)
@@ -51,7 +40,7 @@ def _penalty_table(
 
 @dataclass
 class Fitter:
-    """Fits leads 1 … `leads` to blocks of series."""
+    """A fitter of the leads 1 … `leads`, for blocks z (time, replication)."""
 
     constant: int
     leads: int
@@ -61,60 +50,61 @@ class Fitter:
 
     def _nested(
         self, method: str, z: np.ndarray, factors: np.ndarray, lowest: int, first_lead: int = 1, refit: bool = False
-    ) -> Fitted:
-        """`factors` are the penalties, (window, lead, order)."""
+    ) -> ArFit:
+        """Fit all orders in one pass, and keep the best. `factors` are the penalties, as (window, lead, order)."""
         options, lags = (self.constant, lowest, first_lead, int(refit)), sum(factors.shape[1:]) - 2
         if method == "ols" and self.windows == 1:
-            return Fitted(*kernels.least_squares.fit(z, factors[0], options))
+            return of_one_series(*kernels.least_squares.fit(z, factors[0], options))
         if method == "ols":
-            return Fitted(*kernels.windows.least_squares(z, factors, options, self.rolls))
+            return of_one_series(*kernels.windows.least_squares(z, factors, options, self.rolls))
         if method == "burg":
             gamma, mean = kernels.levinson.burg(z, bool(self.constant), lags)
         elif self.windows == 1:
             gamma, mean = kernels.levinson.autocovariances(z, bool(self.constant), lags)
         else:
             gamma, mean = kernels.windows.autocovariances(z, bool(self.constant), lags, self.windows, self.rolls)
-        return Fitted(*kernels.levinson.solve(gamma, mean, factors, lowest, first_lead))
+        return of_one_series(*kernels.levinson.solve(gamma, mean, factors, lowest, first_lead))
 
     def _penalties(self, selector: str, length: int, selection: Selection) -> np.ndarray:
-        """(window, lead, order), for a block of this length."""
+        """Return the penalties (window, lead, order) for a block of this length."""
         return _penalty_table(selection, selector == "ols", length, self.constant, self.leads, self.windows, self.rolls)
 
     def _one(self, method: str, z: np.ndarray, order: int, lead: int) -> tuple[np.ndarray, ...]:
-        """The rule, residual variance and status of one order at one lead."""
+        """Return the forecast coefficients, the residual variance and the status of one order at one lead."""
         status = np.zeros(z.shape[1])
         if method == "qml" and order:
-            rules, variance, status = _likelihood(z, bool(self.constant), np.array([0, *range(lead, lead + order)]))
+            coefficients, variance, status = _likelihood(
+                z, bool(self.constant), np.array([0, *range(lead, lead + order)])
+            )
         elif method == "iv" and order:
             lags = np.array(self.instruments or range(2, order + 2))
-            rules, variance = kernels.instrumental.fit(z, self.constant, order, lead, lags)
+            coefficients, variance = kernels.instrumental.fit(z, self.constant, order, lead, lags)
         else:  # at order 0 the likelihood is that of the sample moments, and nothing needs an instrument
             method = {"qml": "yule_walker", "iv": "ols"}.get(method, method)
-            rules, _, variances, *_ = self._nested(method, z, np.ones((1, lead, order + 1)), order, lead)
-            variance = variances[-1]
-        return rules[-1], variance, status
+            fit = self._nested(method, z, np.ones((1, lead, order + 1)), order, lead)
+            coefficients, variance = fit.coefficients[:, :, 0], fit.variances[-1, 0]
+        return coefficients[-1], variance, status
 
-    def _by_order(self, method: str, z: np.ndarray, orders: np.ndarray, highest: int, all_rows: bool) -> Fitted:
-        """Fit each replication at its own order, by gathering those that share one."""
-        rules = np.zeros((self.leads, 1 + highest, z.shape[1]))
-        variances, status = np.zeros((2, *orders.shape))
-        for h, chosen in enumerate(orders):
-            for order in map(int, np.unique(chosen)):
-                columns = np.flatnonzero(chosen == order)
-                rows = z if all_rows or method not in ("ols", "iv") else z[highest - order :]
-                block = gathered(rows, columns)
-                rule, variance, ended = (part[..., : len(columns)] for part in self._one(method, block, order, h + 1))
-                rules[h][: 1 + order, columns], variances[h, columns], status[h, columns] = (rule, variance, ended)
-        return Fitted(rules, orders, variances, status)
+    def _by_order(self, method: str, z: np.ndarray, orders: np.ndarray, highest: int, all_rows: bool) -> ArFit:
+        """Fit each replication at its own orders (lead, replication)."""
 
-    def fixed(self, method: str, z: np.ndarray, order: int) -> Fitted:
+        def at_order(lead: int, order: int, select: Select) -> tuple[np.ndarray, ...]:
+            rows = z if all_rows or method not in ("ols", "iv") else z[highest - order :]
+            coefficients, variance, status = self._one(method, select(rows), order, lead)
+            return np.pad(coefficients, [(0, highest - order), (0, 0)]), variance, status
+
+        fits = [by_order(chosen, partial(at_order, lead)) for lead, chosen in enumerate(orders, 1)]
+        coefficients, variances, status = map(np.array, zip(*fits, strict=True))
+        return of_one_series(coefficients, orders, variances, status)
+
+    def fixed(self, method: str, z: np.ndarray, order: int) -> ArFit:
         if method in NESTED:
             return self._nested(method, z, np.ones((self.windows, self.leads, order + 1)), order)
         fits = [self._one(method, z, order, lead) for lead in range(1, self.leads + 1)]
-        rules, variances, status = map(np.array, zip(*fits, strict=True))
-        return Fitted(rules, np.full(variances.shape, float(order)), variances, status)
+        coefficients, variances, status = map(np.array, zip(*fits, strict=True))
+        return of_one_series(coefficients, np.full(variances.shape, float(order)), variances, status)
 
-    def selected(self, method: str, selector: str, z: np.ndarray, selection: Selection) -> Fitted:
+    def selected(self, method: str, selector: str, z: np.ndarray, selection: Selection) -> ArFit:
         lowest, highest = selection.min, selection.max
         if selection.criterion == "cv":
             leads = range(1, self.leads + 1)
@@ -129,20 +119,12 @@ class Fitter:
                 orders = fitted.orders
             else:
                 fits = [self.fixed(selector, z, order) for order in range(lowest, highest + 1)]
-                variances = np.stack([fit.variances for fit in fits], axis=1)
+                variances = np.stack([fit.variances[:, 0] for fit in fits], axis=1)
                 orders = _least(variances * factors[0, :, lowest:, None], lowest)
                 fitted = self._by_order(method, z, orders, highest, selection.refit)
                 # If a candidate did not converge, the choice itself is not known.
                 return fitted._replace(status=np.max([f.status for f in (*fits, fitted) if f.status is not None], 0))
         return self._by_order(method, z, orders, highest, selection.refit)
-
-
-def with_trend(z: np.ndarray, order: int | Selection, leads: int) -> Fitted:
-    fits = VarFitter(DETERMINISTIC["trend"], 1).fit(z[None], order, leads)
-    coefficients = np.array([fit.coefficients[:, 0] for fit in fits])
-    variances = np.array([fit.root[0, 0] ** 2 / fit.rows for fit in fits])
-    orders = np.array([fit.orders for fit in fits])
-    return Fitted(np.delete(coefficients, 1, axis=1), orders, variances, slopes=coefficients[:, 1])
 
 
 def _likelihood(z: np.ndarray, centre: bool, lags: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -156,5 +138,5 @@ def _likelihood(z: np.ndarray, centre: bool, lags: np.ndarray) -> tuple[np.ndarr
 
 
 def _least(scores: np.ndarray, lowest: int) -> np.ndarray:
-    """The order with the least score (lead, order, replication), among those that could be fitted."""
+    """Return the order with the least score (lead, order, replication), among those that could be fitted."""
     return least(scores, axis=1) + float(lowest)

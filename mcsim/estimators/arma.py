@@ -1,6 +1,5 @@
 """ARMA models, of given orders or chosen by a criterion."""
 
-from dataclasses import replace
 from functools import lru_cache
 from typing import Annotated, Literal
 
@@ -10,12 +9,14 @@ from pydantic import Field
 from mcsim import kernels
 from mcsim.base import limits
 from mcsim.base.errors import Invalid
-from mcsim.base.fields import AnyCase, Ascending, Differences, Lag, Model, Probability, Whole
-from mcsim.dgps.setting import Setting
-from mcsim.estimators.base import SHOWN_WEIGHTS, Estimator, Sample, with_estimates
-from mcsim.estimators.forecast import ORDERS, PARAMETERS, RESIDUAL_VARIANCE, Forecast, Intervals
-from mcsim.estimators.linear import integrate_forecasts, net_sums, of_differences, plug_in_variance
+from mcsim.base.fields import AnyCase, Ascending, Lag, Model, Probability, Whole
+from mcsim.dgps.method import Workload
+from mcsim.dgps.setting import Output, Setting
+from mcsim.estimators.base import SHOWN_WEIGHTS, Fit, SimpleEstimator
+from mcsim.estimators.offers import Offers
 from mcsim.statistics.criteria import CRITERION_NAMES, log_penalty
+from mcsim.statistics.null_distributions import ChiSquared
+from mcsim.theory.processes import psi_weights
 
 ArmaOrders = Ascending[Annotated[Whole, Field(ge=0, le=limits.ARMA_ORDER)]]
 
@@ -28,7 +29,7 @@ _RIDGE = [(0.9, -0.97), (0.7, -0.9), (0.85, -0.7), (0, -0.97)]
 
 @lru_cache
 def _starts(p: int, q: int) -> np.ndarray:
-    """(descent, candidate, parameter), on the optimiser's scale."""
+    """Return the starting values (descent, candidate, parameter), on the optimiser's scale."""
     up, down = _RIDGE, [(-ar, -ma) for ar, ma in _RIDGE]
     sets = [_CENTRE] if q == 0 else [_CENTRE, up + down] if p + q <= 2 else [_CENTRE, up * 2, down * 2]
     partials = np.zeros((len(sets), len(_CENTRE), p + q))
@@ -45,15 +46,13 @@ class LjungBox(Model):
     level: Probability = Field(default=0.05, description="The test's size.")
 
     def passes(self, residuals: np.ndarray, parameters: int) -> np.ndarray:
-        from scipy.special import chdtri
-
         n = len(residuals)
         gamma, _ = kernels.levinson.autocovariances(residuals, True, self.lags)
         statistic = n * (n + 2) * ((gamma[1:] / gamma[0]) ** 2 / (n - np.c_[1 : self.lags + 1])).sum(axis=0)
-        return statistic <= chdtri(self.lags - parameters, self.level)
+        return statistic <= ChiSquared(self.lags - parameters).critical_value(self.level, "upper", n)
 
 
-class Arma(Estimator):
+class Arma(SimpleEstimator):
     """ARMA, kept stationary and invertible: w = z − mean, and wₜ = Σ arᵢ wₜ₋ᵢ + eₜ + Σ maⱼ eₜ₋ⱼ.
 
     z is x differenced `difference` times. Forecasts come from the exact finite-sample filter.
@@ -65,18 +64,10 @@ class Arma(Estimator):
         default="ml", description="Exact maximum likelihood, or conditional or unconditional least squares."
     )
     intercept: bool = Field(default=True, description="Estimate the mean of z, jointly with the rest.")
-    difference: Differences = Field(default=0, description="Fit the differences, and integrate the forecasts back.")
     criterion: AnyCase[Literal["aic", "aicc", "bic", "hq"]] = Field(default="aic", description="Decides a search.")
     ljung_box: LjungBox | None = Field(
         default=None, description="A residual check for a search; `{}` takes its defaults."
     )
-
-    @property
-    def has_residual_variance(self) -> bool:
-        return True
-
-    def why_no_intervals(self, setting: Setting) -> None:
-        return None
 
     @property
     def _candidates(self) -> list[tuple[int, int]]:
@@ -84,15 +75,15 @@ class Arma(Estimator):
 
     def check(self, setting: Setting) -> None:
         p, q = self.p[-1], self.q[-1]
-        needed = p + q + self.intercept + 3 + self.difference + (p if self.fit == "css" else 0)
+        needed = p + q + self.intercept + 3 + (p if self.fit == "css" else 0)
         setting.require_size(needed, f"ARMA({p}, {q})", "p" if p >= q else "q")
         if self.ljung_box:
             if self.ljung_box.lags <= p + q:
                 raise Invalid(f"must exceed p + q = {p + q}", "ljung_box", "lags")
-            setting.require_size(self.ljung_box.lags + 1 + self.difference, "this test", "ljung_box")
+            setting.require_size(self.ljung_box.lags + 1, "this test", "ljung_box")
 
     def _search(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each replication's model, padded with zeros to the highest orders; its (p, q); and its outcome."""
+        """Return each replication's model, padded with zeros to the highest orders, with its (p, q) and outcome."""
         top_p, width, candidates = self.p[-1], z.shape[1], self._candidates
         models, orders = np.zeros((1 + top_p + self.q[-1], width)), np.zeros((2, width))
         outcomes, best = np.full((3, width), float(kernels.NOT_CONVERGED)), np.full(width, np.inf)
@@ -112,43 +103,39 @@ class Arma(Estimator):
                 np.copyto(kept, new, where=better)
         return models, orders, outcomes
 
-    def predict(self, sample: Sample) -> Forecast:
-        leads, d, p = sample.leads, self.difference, self.p[-1]
-        z = np.diff(sample.values, d, axis=0)
-        models, orders, (_, variance, status) = self._search(z)
-        coefficients = kernels.arma.predict(z, models, p, 1)[2]
+    def estimate(self, values: np.ndarray, setting: Setting) -> Fit:
+        p = self.p[-1]
+        models, orders, (_, variance, status) = self._search(values)
+        coefficients = kernels.arma.predict(values, models, p, 1)[2]
+        estimates = {
+            Output.ORDERS: orders[None],
+            Output.RESIDUAL_VARIANCE: variance[None, None],
+            Output.PARAMETERS: np.concatenate([coefficients, models[: int(self.intercept)]])[None],
+        }
+        psi = psi_weights(coefficients[:p], coefficients[p:], setting.leads)
+        return Fit(models, status[None], estimates, shock_variance=variance, psi_weights=psi)
 
-        def from_values(values: np.ndarray) -> np.ndarray:
-            changes = kernels.arma.predict(np.diff(values, d, axis=0), models, p, leads)[0]
-            return integrate_forecasts(changes, values, d)
-
-        intervals = None
-        if tails := sample.setting.tails:
-            sums = net_sums(d, sample.setting.target)
-            msfe = plug_in_variance(coefficients[:p], coefficients[p:], variance, leads, sums)
-            intervals = Intervals.normal(msfe, tails)
-        forecast = replace(sample.by_filter(from_values), status=status[None, None], intervals=intervals)
-        parameters = np.concatenate([coefficients, models[: int(self.intercept)]])
-        estimates = {ORDERS: orders[None], RESIDUAL_VARIANCE: variance[None, None], PARAMETERS: parameters[None]}
-        return with_estimates(sample, forecast, estimates)
+    def forecast_from(self, state: np.ndarray, history: np.ndarray, setting: Setting) -> np.ndarray:
+        return kernels.arma.predict(history, state, self.p[-1], setting.leads)[0]
 
     def description(self) -> str:
         p, q = (str(one[0]) if len(one) == 1 else f"{one[0]}…{one[-1]}" for one in (self.p, self.q))
-        parts = [f"ARMA({p}, {q}){of_differences(self.difference)} by {_FIT_NAMES[self.fit]}"]
+        parts = [f"ARMA({p}, {q}) by {_FIT_NAMES[self.fit]}"]
         if len(self._candidates) > 1:
             parts.append(f"chosen by {CRITERION_NAMES[self.criterion]}" + (" and Ljung–Box" if self.ljung_box else ""))
         return ", ".join([*parts, "with a mean" if self.intercept else "without a mean"])
 
-    def cost(self, size: int, leads: int) -> float:
-        return sum(2e-8 * size * (p + q + 0.5) ** 3 for p, q in self._candidates)
+    def workload(self, setting: Setting) -> Workload:
+        return Workload(sum(2e-8 * setting.size * (p + q + 0.5) ** 3 for p, q in self._candidates))
 
-    def weight_count(self, size: int) -> int:
-        return min(size, SHOWN_WEIGHTS)
-
-    @property
-    def order_ranges(self) -> dict[str | None, range]:
-        return {"p": range(self.p[0], self.p[-1] + 1), "q": range(self.q[0], self.q[-1] + 1)}
-
-    def parameter_names(self, setting: Setting) -> list[str]:
+    def offers(self, setting: Setting) -> Offers:
         names = [f"ar{i + 1}" for i in range(self.p[-1])] + [f"ma{j + 1}" for j in range(self.q[-1])]
-        return [*names, "mean"] if self.intercept else names
+        return Offers(
+            intervals="normal",
+            orders={"p": range(self.p[0], self.p[-1] + 1), "q": range(self.q[0], self.q[-1] + 1)},
+            parameters=(*names, "mean") if self.intercept else tuple(names),
+            has_residual_variance=True,
+            weight_count=min(setting.size, SHOWN_WEIGHTS),
+            has_more_weights=setting.size > SHOWN_WEIGHTS,
+            has_intercept=self.intercept,
+        )

@@ -1,127 +1,40 @@
-"""What an estimator is given, and what it must do."""
+"""The interface that every estimator meets."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Protocol, Self, TypeVar
+from abc import abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from mcsim import kernels
+from mcsim.base import limits
 from mcsim.base.errors import Invalid, suggest
-from mcsim.base.fields import AnyCase, Name, SampleSize
-from mcsim.dgps.method import Method
-from mcsim.dgps.paths import Paths
-from mcsim.dgps.setting import Setting
-from mcsim.estimators.forecast import WEIGHTS, Forecast
-from mcsim.kernels.streams import Streams
+from mcsim.base.fields import AnyCase, Differences, Name, SampleSize, Whole
+from mcsim.dgps.method import Method, Workload
+from mcsim.dgps.setting import Output, Setting
+from mcsim.estimators.forecast import Forecast
+from mcsim.estimators.linear import Summation
+from mcsim.estimators.offers import Offers
+from mcsim.estimators.sample import Sample
 
-SHOWN_WEIGHTS = 10  # of a rule that weighs the whole sample
-
-T = TypeVar("T")
-
-
-class BothPaths(Protocol):
-    @property
-    def fitted(self) -> Paths: ...
-
-    @property
-    def scored(self) -> Paths:
-        """The same paths, unless the evaluation draws independent ones."""
-
-
-@dataclass(frozen=True)
-class Sample:
-    """A block of replications: fit on times `start` … `stop` − 1, and forecast after each of the `origins`.
-
-    Unless `window` is fixed, that is only the first origin's window, and each further one has a fit of its own.
-    """
-
-    setting: Setting
-    streams: Streams
-    paths: BothPaths
-    start: int
-    stop: int
-    origins: range  # each is a count of values
-    weight_count: int | None = None  # how many weights of a linear forecast are wanted, if any are
-    window: str = "fixed"
-    made: dict[tuple, Any] = field(default_factory=dict)  # what several conditions ask for
-
-    @property
-    def leads(self) -> int:
-        return self.setting.leads
-
-    @property
-    def width(self) -> int:
-        return self.streams.width
-
-    @property
-    def values(self) -> np.ndarray:
-        """The series to fit, (time, replication)."""
-        return self.paths.fitted.system[self.setting.series, self.start : self.stop]
-
-    @property
-    def history(self) -> np.ndarray:
-        """The whole series to forecast from; at an origin, only history[:origin] may be used."""
-        return self.paths.scored.system[self.setting.series]
-
-    def latest(self, series: list[int], origin: int, count: int, difference: int = 0) -> np.ndarray:
-        """The last values, or differences, that a forecast at the origin may start from: (series, time, …)."""
-        return np.diff(self.paths.scored.system[series, origin - count - difference : origin], difference, axis=1)
-
-    def shared(self, estimator: "Estimator", what: object, make: Callable[[], T]) -> T:
-        """Made once for all the conditions that ask the estimator for the same thing on this sample."""
-        setting = self.setting
-        asked = (what, setting.target, setting.leads, setting.tails, self.weight_count)
-        key = (estimator.key, *asked, self.start, self.stop, self.origins, self.window)
-        if key not in self.made:
-            self.made[key] = make()
-        return self.made[key]
-
-    def forecast(self, estimator: "Estimator") -> Forecast:
-        return self.shared(estimator, self.setting.series, lambda: estimator.predict(self))
-
-    def by_fit(self, values: np.ndarray) -> np.ndarray:
-        """An array whose last axis holds the fits side by side, with a first axis for them."""
-        if values.shape[-1] <= self.width:
-            return values[None]
-        return np.moveaxis(values.reshape(*values.shape[:-1], -1, self.width), -2, 0)
-
-    def by_rules(self, rules: np.ndarray) -> Forecast:
-        """From linear rules, (lead, intercept and weights, replication); of one fit, or of one for each origin."""
-        estimates = {} if self.weight_count is None else {WEIGHTS: self.by_fit(rules)}
-        if rules.shape[-1] > self.width:
-            return Forecast(kernels.windows.apply_rules(rules, self.history, self.origins.start), estimates=estimates)
-        levels = kernels.rules.apply(rules, self.history, self.origins.start, len(self.origins))
-        return Forecast(levels, estimates=estimates, rules=rules)
-
-    def by_filter(self, predict: Callable[[np.ndarray], np.ndarray]) -> Forecast:
-        """From a linear function of all the values up to an origin."""
-        levels = np.array([predict(self.history[self.start : origin]) for origin in self.origins])
-        if self.weight_count is None:
-            return Forecast(levels)
-        impulse = np.zeros_like(self.values)
-        weights = [predict(impulse)]
-        for lag in range(1, self.weight_count + 1):
-            impulse[:] = np.c_[len(impulse) : 0 : -1] == lag
-            weights.append(predict(impulse) - weights[0])
-        return Forecast(levels, estimates={WEIGHTS: np.stack(weights, axis=1)[None]})
-
-
-def with_estimates(sample: Sample, forecast: Forecast, estimates: dict[str, np.ndarray]) -> Forecast:
-    """Add estimates, each (lead, term, replication)."""
-    by_fit = {name: sample.by_fit(values) for name, values in estimates.items()}
-    return replace(forecast, estimates=forecast.estimates | by_fit)
+SHOWN_WEIGHTS = 10  # A forecast that weighs the whole sample shows only this many of its weights.
 
 
 class Estimator(Method):
-    """A forecasting method."""
+    """A forecasting method, as the engine sees it.
+
+    A new method derives from `SimpleEstimator`, which is right at every origin by construction. Derive from this
+    class only to forecast all origins in one step, or to combine other estimators. The options below are put around
+    any estimator by wrappers.py, so a method does nothing to support them.
+    """
 
     baseline: Name | None = Field(default=None, description="Its own baseline, in place of the spec's.")
     target: AnyCase[Literal["level", "difference"]] | None = Field(
         default=None, description="Its own target, in place of the evaluation's."
     )
-    last: SampleSize | None = Field(default=None, description="Fit on only this many of the latest values.")
+    last: SampleSize | None = Field(
+        default=None, description="Fit on only this many of the latest values. Each fit in a `holdout` does so too."
+    )
     interval: AnyCase[str] = Field(
         default="plug_in",
         json_schema_extra={"enum": ["plug_in", "empirical"]},
@@ -132,8 +45,16 @@ class Estimator(Method):
         description="Take past errors from forecasts of this many last values, each from a fit on those before it. "
         "If absent, `empirical` takes the fit's errors within the sample.",
     )
+    transform: AnyCase[Literal["none", "log", "sqrt"]] = Field(
+        default="none", description="Fit the transformed values, and transform the forecasts and limits back."
+    )
+    seasonal_difference: Whole | None = Field(
+        default=None, ge=2, le=limits.PROCESS_LAGS, description="s: fit xₜ − xₜ₋ₛ, and add the forecasts back."
+    )
+    difference: Differences = Field(default=0, description="Fit the differences, and integrate the forecasts back.")
 
     label_keys = frozenset({"baseline", "target", "attributes"})
+    differences_itself: ClassVar[bool] = False  # It then needs no wrapper for `difference`.
 
     @field_validator("interval")
     @classmethod
@@ -146,62 +67,85 @@ class Estimator(Method):
     @model_validator(mode="after")
     def _holdout_is_used(self) -> Self:
         if self.holdout and self.interval != "empirical" and not self.needs_holdout:
-            raise Invalid("is only for `interval: empirical`, and for a combination's estimated weights", "holdout")
+            users = "`interval: empirical`, a combination's estimated weights, and a plug-in that takes `past_errors`"
+            raise Invalid(f"is only for {users}", "holdout")
         return self
 
     @property
     def needs_holdout(self) -> bool:
         return False
 
+    @abstractmethod
     def predict(self, sample: Sample) -> Forecast:
-        """Fit, and forecast. Intervals are wanted if the setting has `tails`."""
-        raise NotImplementedError
+        """Fit on the sample, and forecast every lead from the history at each of the sample's origins."""
 
-    def notices(self, setting: Setting) -> list[tuple[str, str]]:
-        """What the user should know about using it in the setting: each concern, with its particulars."""
-        return []
+    def offers(self, setting: Setting) -> Offers:
+        """Say what `predict` gives besides forecasts."""
+        return Offers()
 
-    def windows_at_once(self, setting: Setting, window: str) -> int:
-        """How many rolling or expanding windows one `Sample` may hold."""
-        return 1
+    def workload(self, setting: Setting) -> Workload:
+        return Workload(seconds=2e-9 * setting.size)
 
-    def cost(self, size: int, leads: int) -> float:
-        """A first guess at the seconds per fit, which sizes chunks until some have been timed."""
-        return 2e-9 * size
+    def forecast_of(self, sample: Sample) -> Forecast:
+        """Return what `predict` gives. It is computed once, however many conditions ask for it."""
+        forecast = sample.shared(self.key, sample.setting.series, lambda: self.predict(sample))
+        if forecast.levels.shape != (wanted := (len(sample.origins), sample.leads, sample.width)):
+            cause = f"must return forecasts (origin, lead, replication) of shape {wanted}, not {forecast.levels.shape}"
+            raise TypeError(f"{type(self).__name__}.predict {cause}; `SimpleEstimator` takes care of the origins")
+        return forecast
 
-    @property
-    def memory(self) -> int | None:
-        """How many of the latest values a forecast starts from, if that is a fixed few."""
-        return None
 
-    # What it offers to measures.
+@dataclass(frozen=True)
+class Fit:
+    """What a `SimpleEstimator` has estimated. Only `state` is required."""
 
-    def why_no_intervals(self, setting: Setting) -> str | None:
-        return self.lacking("intervals")
+    state: Any  # `forecast_from` is handed this.
+    status: np.ndarray | None = None  # (lead or 1, replication) holds failure codes. A NaN forecast needs none.
+    estimates: dict[Output, np.ndarray] = field(default_factory=dict)  # Each is (lead or 1, term, replication).
 
-    def lacking(self, what: str) -> str:
-        return f"the estimator gives no {what}"
+    # Normal intervals need both of these.
+    shock_variance: np.ndarray | None = None  # (replication)
+    psi_weights: np.ndarray | None = None  # (lead, replication) holds the responses ψ₀ = 1, ψ₁, … to a shock.
 
-    def weight_count(self, size: int) -> int | None:
-        """How many weights its rule shows; None if its forecast is not linear in the series."""
-        return None
 
-    @property
-    def order_ranges(self) -> dict[str | None, range]:
-        return {}
+class SimpleEstimator(Estimator):
+    """An estimator in two steps: estimate once on a window, and then forecast from any history.
 
-    def parameter_names(self, setting: Setting) -> list[str]:
-        return []
+    Every array has the replications on its last axis, and each replication's result depends on its own column alone.
+    """
 
-    @property
-    def has_residual_variance(self) -> bool:
-        return False
+    @abstractmethod
+    def estimate(self, values: np.ndarray, setting: Setting) -> Fit:
+        """Estimate the parameters from the window (time, replication). Do not forecast here."""
 
-    @property
-    def has_intercept(self) -> bool:
-        return getattr(self, "intercept", True)
+    @abstractmethod
+    def forecast_from(self, state: Any, history: np.ndarray, setting: Setting) -> np.ndarray:
+        """Return forecasts (lead, replication) of the `setting.leads` values after `history` (time, replication).
 
-    @property
-    def has_moments(self) -> bool:
-        """False if its estimates are known to have no finite mean."""
-        return True
+        The history begins where the window does. It is longer than the window at the later origins of a fixed
+        window, and it is another series altogether on an independent sample.
+        """
+
+    def predict(self, sample: Sample) -> Forecast:
+        # The method gets copies, since other estimators share the paths.
+        setting, fit = sample.setting, self.estimate(sample.values.copy(), sample.setting)
+        histories = (sample.history[sample.start : origin].copy() for origin in sample.origins)
+        levels = np.array([self.forecast_from(fit.state, history, setting) for history in histories])
+        estimates = {name: values[None] for name, values in fit.estimates.items()}
+        if sample.weight_count is not None:
+            estimates[Output.WEIGHTS] = self._weights(fit, sample)[None]
+        variances = None
+        if setting.wants_variances and fit.psi_weights is not None and fit.shock_variance is not None:
+            variances = Summation.of(setting).error_variances(fit.psi_weights, fit.shock_variance)[None]
+        status = None if fit.status is None else fit.status[None]
+        return Forecast(levels, status=status, variances=variances, estimates=estimates)
+
+    def _weights(self, fit: Fit, sample: Sample) -> np.ndarray:
+        """Find a linear forecast's coefficients (lead, 1 + lags, replication) from its responses to single values."""
+        intercept = self.forecast_from(fit.state, np.zeros_like(sample.values), sample.setting)
+        coefficients = [intercept]
+        for lag in range(1, (sample.weight_count or 0) + 1):
+            impulse = np.zeros_like(sample.values)
+            impulse[:] = np.c_[len(impulse) : 0 : -1] == lag
+            coefficients.append(self.forecast_from(fit.state, impulse, sample.setting) - intercept)
+        return np.stack(coefficients, axis=1)

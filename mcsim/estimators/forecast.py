@@ -2,39 +2,39 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from operator import or_
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
 from mcsim.base.incidents import NO_INCIDENTS, Incidents
-
-# The estimates that measures know, each (fit, lead, term, replication).
-ORDERS = "orders"
-RESIDUAL_VARIANCE = "residual variance"
-PARAMETERS = "parameters"
-WEIGHTS = "weights"  # the intercept and the first weights of a forecast that is linear in the series
+from mcsim.dgps.setting import Output
+from mcsim.estimators.linear import integrate_coefficients
 
 
 @dataclass(frozen=True)
 class Intervals:
-    """Limits for the target's error, actual − forecast, as (origin, lead, tail, replication)."""
+    """The limits of the target's error, actual − forecast, as (origin, lead, tail, replication)."""
 
     lower: np.ndarray
     upper: np.ndarray
 
     @classmethod
     def normal(cls, variance: np.ndarray, tails: Sequence[float]) -> "Intervals":
-        """From the error's variance, ([origin,] lead, replication or 1)."""
+        """Return normal limits, from the errors' variances (origin, lead, replication)."""
         z = np.c_[[-NormalDist().inv_cdf(tail) for tail in tails]]
-        reach = z * np.sqrt(variance.reshape(-1, *variance.shape[-2:])[:, :, None])
+        reach = z * np.sqrt(variance[:, :, None])
         return cls(-reach, reach)
 
 
 def percentiles(draws: np.ndarray, tails: Sequence[float]) -> np.ndarray:
-    """(…, draw) -> (lower and upper, …, tail), by the rank (n + 1) · probability among the n that are not NaN."""
+    """Return the lower and upper percentiles of draws (…, draw), as (2, …, tail).
+
+    A percentile has the rank (n + 1) · probability among the n draws that are not NaN. It is NaN if n is too small.
+    """
     ordered = np.sort(draws, axis=-1).reshape(-1, draws.shape[-1])
     n = np.full((len(ordered), 1), draws.shape[-1])
     if np.isnan(ordered[:, -1]).any():
@@ -47,28 +47,53 @@ def percentiles(draws: np.ndarray, tails: Sequence[float]) -> np.ndarray:
 
 
 def draws_needed(tails: Sequence[float]) -> int:
-    """For `percentiles` to reach these tails."""
+    """Return how many draws `percentiles` needs to reach these tails."""
     return math.ceil(1 / min(*tails, 1 - max(tails)) - 1 - 1e-6)
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """One block's forecasts. An axis of origins, fits or leads may have length 1, and then stands for all."""
+    """One block's forecasts. Except in `levels`, an axis may have length 1, and its one entry then stands for all."""
 
     levels: np.ndarray  # (origin, lead, replication)
-    status: np.ndarray | None = None  # (origin, lead, replication); a NaN forecast needs no code of its own
-    intervals: Intervals | None = None
-    estimates: dict[str, np.ndarray] = field(default_factory=dict)
-    rules: np.ndarray | None = None  # (lead, intercept and weights, replication), if one short rule made them all
+    status: np.ndarray | None = None  # (origin, lead, replication) holds failure codes. A NaN forecast needs none.
+    variances: np.ndarray | None = None  # (origin, lead, replication) is for the target's errors, if they are normal.
+    limits: Intervals | None = None  # These stand in place of `variances` for intervals that are not normal.
+    estimates: dict[Output, np.ndarray] = field(default_factory=dict)  # Each is (fit, lead, term, replication).
+    coefficients: np.ndarray | None = None  # (lead, 1 + lags, replication), if one short linear forecast made all.
+    lags_used: np.ndarray | None = None  # (fit, lead, replication), where that depends on a selected order.
     incidents: Incidents = NO_INCIDENTS
+
+    def intervals(self, tails: Sequence[float]) -> Intervals | None:
+        if not tails:
+            return None
+        return self.limits if self.variances is None else Intervals.normal(self.variances, tails)
+
+    def of_sums(self, lags: list[int]) -> "Forecast":
+        """Turn all but the levels from those of a series that was differenced at the lags into those of the series.
+
+        A level sums the differences at the leads before it, so it fails with any of them, and uses all their lags.
+        """
+        if not lags:
+            return self
+        estimates = dict(self.estimates)
+        if (weights := estimates.get(Output.WEIGHTS)) is not None:
+            estimates[Output.WEIGHTS] = np.moveaxis(integrate_coefficients(np.moveaxis(weights, 0, 2), lags), 2, 0)
+        return replace(
+            self,
+            status=None if self.status is None else np.maximum.accumulate(self.status, axis=1),
+            estimates=estimates,
+            coefficients=None if self.coefficients is None else integrate_coefficients(self.coefficients, lags),
+            lags_used=None if self.lags_used is None else np.maximum.accumulate(self.lags_used, axis=1) + sum(lags),
+        )
 
 
 def joined(parts: list[Forecast]) -> Forecast:
-    """The forecasts of successive runs of origins, with an entry for every origin in every array."""
+    """Join the forecasts of successive runs of origins. Every array then has an entry for every origin."""
     if len(parts) == 1:
         return parts[0]
 
-    def one_after_another(arrays: list[np.ndarray]) -> np.ndarray:
+    def one_after_another(arrays: Sequence[Any]) -> np.ndarray:
         shape = np.broadcast_shapes(*{array.shape[1:] for array in arrays})
         whole, done = np.empty((sum(len(part.levels) for part in parts), *shape)), 0
         for part, array in zip(parts, arrays, strict=True):
@@ -76,11 +101,16 @@ def joined(parts: list[Forecast]) -> Forecast:
             done += len(part.levels)
         return whole
 
-    status, intervals = None, None
+    first, status, limits = parts[0], None, None
     if any(part.status is not None for part in parts):
         status = one_after_another([np.zeros((1, 1, 1)) if part.status is None else part.status for part in parts])
-    if limits := [part.intervals for part in parts if part.intervals]:
-        intervals = Intervals(*map(one_after_another, ([one.lower for one in limits], [one.upper for one in limits])))
-    estimates = {name: one_after_another([part.estimates[name] for part in parts]) for name in parts[0].estimates}
-    incidents = reduce(or_, (part.incidents for part in parts))
-    return Forecast(one_after_another([part.levels for part in parts]), status, intervals, estimates, None, incidents)
+    if own := [part.limits for part in parts if part.limits]:
+        limits = Intervals(one_after_another([one.lower for one in own]), one_after_another([one.upper for one in own]))
+    return Forecast(
+        one_after_another([part.levels for part in parts]),
+        status=status,
+        variances=None if first.variances is None else one_after_another([part.variances for part in parts]),
+        limits=limits,
+        estimates={name: one_after_another([part.estimates[name] for part in parts]) for name in first.estimates},
+        incidents=reduce(or_, (part.incidents for part in parts)),
+    )

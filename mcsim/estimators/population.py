@@ -9,7 +9,7 @@ from mcsim import kernels
 from mcsim.base.errors import Invalid
 from mcsim.base.lazy import cached_property
 from mcsim.dgps.setting import Setting
-from mcsim.estimators.linear import integrate_rules
+from mcsim.estimators.linear import integrate_coefficients
 from mcsim.theory import processes, wold
 from mcsim.theory.filters import Filter, shared_filter
 from mcsim.theory.processes import ProcessMoments
@@ -26,7 +26,7 @@ def stationary_form(setting: Setting, at_least: int = 0, has_trend: bool = True)
 
 
 def innovation_form(setting: Setting) -> tuple[ProcessMoments, int]:
-    """The stationary form without the differences that only a deterministic trend needs.
+    """Return the stationary form without the differences that only a deterministic trend needs.
 
     Those leave a unit root in the MA part, and no autoregression converges. The trend makes the mean NaN.
     """
@@ -47,7 +47,7 @@ def _without_mean(moments: ProcessMoments) -> ProcessMoments:
 
 
 class StationaryFilter(Filter):
-    """What direct QML tends to: at each lead, the best rule among those that make a stationary model."""
+    """What direct QML tends to: at each lead, the best coefficients among those that make a stationary model."""
 
     @cached_property
     def _free_weights(self) -> np.ndarray:
@@ -55,7 +55,7 @@ class StationaryFilter(Filter):
 
     @cached_property
     def is_held_back(self) -> np.ndarray:
-        """By lead, whether the best rule of all is out of reach."""
+        """For each lead, this says whether the best coefficients of all are out of reach."""
         polynomials = [np.r_[np.zeros(h), weights] for h, weights in enumerate(self._free_weights)]
         return np.array([not processes.is_stationary(polynomial) for polynomial in polynomials])
 
@@ -73,9 +73,9 @@ class StationaryFilter(Filter):
         response = processes.psi_weights(ar, np.zeros(0), 10 * wold.INFINITE_PAST)
         block = np.repeat(np.r_[np.zeros(span), response, np.zeros(span)][:, None], kernels.WIDTH, axis=1)
         lags = np.array([0, *range(lead, span + 1)])
-        rules, _, status = kernels.qml.fit(block, False, lags, np.geomspace(4, 1e-7, 26))
+        coefficients, _, status = kernels.qml.fit(block, False, lags, np.geomspace(4, 1e-7, 26))
         found = status[0] == kernels.OK and np.abs(response[-span:]).max() < 1e-6
-        return rules[0, 1:, 0] if found else np.full(self.order, np.nan)
+        return coefficients[0, 1:, 0] if found else np.full(self.order, np.nan)
 
 
 stationary_filter = lru_cache(maxsize=4096)(StationaryFilter)
@@ -84,7 +84,7 @@ stationary_filter = lru_cache(maxsize=4096)(StationaryFilter)
 def pseudo_true(
     setting: Setting, order: int, difference: int, leads: int, direct: bool, intercept: bool, sums: int = 0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """What the fit to the differenced series tends to: its rules (lead, 1 + order), and error variances.
+    """Return what the fit to the differenced series tends to: its coefficients (lead, 1 + order), and error variances.
 
     The variances are of that series summed `sums` times. Estimates of unit roots converge fastest, so any that
     `difference` leaves are imposed, as far as the order allows, and the other lags are fitted to what is then
@@ -97,12 +97,12 @@ def pseudo_true(
     if roots and (order == 0 or (order > roots and moments.mean and not intercept)):
         raise Invalid("this fit has no limit on a trending process; difference it, or add an intercept", "fit")
     if order < roots:
-        return integrate_rules(np.zeros((leads, 1)), order), np.full(leads, np.nan)
+        return integrate_coefficients(np.zeros((leads, 1)), [1] * order), np.full(leads, np.nan)
     best = shared_filter(moments, order - roots, leads, direct, intercept, roots + sums)
-    return integrate_rules(best.rule, roots), best.limit_msfe
+    return integrate_coefficients(best.coefficients, [1] * roots), best.limit_msfe
 
 
-def true_rules(setting: Setting) -> np.ndarray:
-    """The process's best linear rules (lead, intercept and weights) on its infinite past."""
+def true_coefficients(setting: Setting) -> np.ndarray:
+    """Return the process's best forecast coefficients (lead, 1 + lags) on its infinite past."""
     moments, differences = innovation_form(setting)
-    return integrate_rules(wold.best_rules(moments, setting.leads), differences)
+    return integrate_coefficients(wold.best_coefficients(moments, setting.leads), [1] * differences)

@@ -1,7 +1,5 @@
 """Exponential smoothing."""
 
-from bisect import bisect_left
-from dataclasses import replace
 from itertools import product
 from typing import Annotated, Any, Literal
 
@@ -11,9 +9,11 @@ from pydantic import BeforeValidator, Field
 from mcsim import kernels
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import as_list
-from mcsim.dgps.setting import Setting
-from mcsim.estimators.base import SHOWN_WEIGHTS, Estimator, Sample, with_estimates
-from mcsim.estimators.forecast import PARAMETERS, Forecast
+from mcsim.dgps.method import Workload
+from mcsim.dgps.setting import Output, Setting
+from mcsim.estimators.base import SHOWN_WEIGHTS, Fit, SimpleEstimator
+from mcsim.estimators.offers import Offers
+from mcsim.estimators.theory import SmoothingTheory, at_lead
 
 # Starting values of α, in sets that each get a descent; and of β. Near 0 the error changes fastest.
 _Sets = list[tuple[float, ...]]
@@ -27,7 +27,7 @@ _BETAS: _Sets = [(0.001, 0.01, 0.03, 0.08), (0.15, 0.3, 0.6, 0.98)]
 
 
 def _starts(alpha_is_free: bool, beta_is_free: bool) -> np.ndarray:
-    """(descent, candidate, constant), on the optimiser's scale."""
+    """Return the starting values (descent, candidate, constant), on the optimiser's scale."""
     alphas: _Sets = _ALPHAS if alpha_is_free else [(0.5,)]
     betas: _Sets = [(0.5,)]
     if beta_is_free:
@@ -48,7 +48,7 @@ def _constants(value: Any) -> Any:
 Constants = Annotated[list[float] | Literal["fit"], BeforeValidator(_constants)]
 
 
-class Smoothing(Estimator):
+class Smoothing(SimpleEstimator):
     """Exponential smoothing: with eₜ = xₜ − ℓₜ₋₁ − bₜ₋₁, ℓₜ = ℓₜ₋₁ + bₜ₋₁ + α eₜ and bₜ = bₜ₋₁ + αβ eₜ.
 
     The forecast is ℓ + h b. Simple smoothing starts from ℓ₁ = x₁ and has b = 0; Holt's linear method starts
@@ -72,28 +72,27 @@ class Smoothing(Estimator):
         fitted = "fit" in (self.alpha, self.beta)
         setting.require_size(1 + self._trend + (setting.leads + 1 if fitted else 0), "this smoothing")
 
-    def bounds(self, horizons: tuple[int, ...], lead: int) -> np.ndarray:
-        """The ranges of α and β. A lead between horizons takes the next horizon's."""
-        position = bisect_left(horizons, lead)
+    def _bounds(self, horizons: tuple[int, ...], lead: int) -> np.ndarray:
+        """Return the lowest and highest values of α and of β, as (constant, 2)."""
         given = [self.alpha, self.beta or [0.0]]
-        return np.array([(0, 1) if isinstance(c, str) else [c[min(position, len(c) - 1)]] * 2 for c in given], float)
+        return np.array(
+            [(0, 1) if isinstance(one, str) else [at_lead(one, horizons, lead)] * 2 for one in given], float
+        )
 
-    def predict(self, sample: Sample) -> Forecast:
-        leads, width = range(1, sample.leads + 1), sample.width
-        constants, status = np.empty((len(leads), 2, width)), np.zeros((len(leads), width))
+    def estimate(self, values: np.ndarray, setting: Setting) -> Fit:
+        width = values.shape[-1]
+        constants, status = np.empty((setting.leads, 2, width)), np.zeros((setting.leads, width))
         starts = _starts(self.alpha == "fit", self.beta == "fit")
-        for h, lead in enumerate(leads):
-            bounds = self.bounds(sample.setting.horizons, lead)
+        for h in range(setting.leads):
+            bounds = self._bounds(setting.horizons, h + 1)
             if "fit" in (self.alpha, self.beta):
-                constants[h], status[h] = kernels.smoothing.fit(sample.values, bounds, self._trend, lead, starts)
+                constants[h], status[h] = kernels.smoothing.fit(values, bounds, self._trend, h + 1, starts)
             else:
                 constants[h] = bounds[:, :1]
+        return Fit(constants, status, {Output.PARAMETERS: constants[:, : 1 + self._trend]})
 
-        def from_values(values: np.ndarray) -> np.ndarray:
-            return np.array([kernels.smoothing.predict(values, constants[h - 1], self._trend, h) for h in leads])
-
-        forecast = replace(sample.by_filter(from_values), status=status[None])
-        return with_estimates(sample, forecast, {PARAMETERS: constants[:, : 1 + self._trend]})
+    def forecast_from(self, state: np.ndarray, history: np.ndarray, setting: Setting) -> np.ndarray:
+        return np.array([kernels.smoothing.predict(history, own, self._trend, h) for h, own in enumerate(state, 1)])
 
     def description(self) -> str:
         def worded(symbol: str, given: list[float] | str) -> str:
@@ -105,11 +104,14 @@ class Smoothing(Estimator):
             return f"simple exponential smoothing, {worded('α', self.alpha)}"
         return f"Holt's linear method, {worded('α', self.alpha)}, {worded('β', self.beta)}"
 
-    def cost(self, size: int, leads: int) -> float:
-        return size * leads * (2e-7 if "fit" in (self.alpha, self.beta) else 1e-9)
+    def workload(self, setting: Setting) -> Workload:
+        return Workload(setting.size * setting.leads * (2e-7 if "fit" in (self.alpha, self.beta) else 1e-9))
 
-    def weight_count(self, size: int) -> int:
-        return min(size, SHOWN_WEIGHTS)
-
-    def parameter_names(self, setting: Setting) -> list[str]:
-        return ["alpha", "beta"][: 1 + self._trend]
+    def offers(self, setting: Setting) -> Offers:
+        alphas = None if isinstance(self.alpha, str) else self.alpha
+        return Offers(
+            parameters=("alpha", "beta")[: 1 + self._trend],
+            theory=SmoothingTheory(alphas) if self.beta is None else None,
+            weight_count=min(setting.size, SHOWN_WEIGHTS),
+            has_more_weights=setting.size > SHOWN_WEIGHTS,
+        )

@@ -10,9 +10,12 @@ from pydantic import Field, model_validator
 from mcsim import kernels
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Lag, Share, Whole
-from mcsim.dgps.setting import Setting
-from mcsim.estimators.base import Estimator, Sample, with_estimates
-from mcsim.estimators.forecast import RESIDUAL_VARIANCE, Forecast
+from mcsim.dgps.method import Workload
+from mcsim.dgps.setting import Output, Setting
+from mcsim.estimators.base import Estimator
+from mcsim.estimators.forecast import Forecast
+from mcsim.estimators.offers import Offers
+from mcsim.estimators.sample import Sample
 
 
 def lag_window(name: str, lags: int) -> np.ndarray:
@@ -46,10 +49,6 @@ class Spectral(Estimator):
     )
     intercept: bool = Field(default=True, description="Subtract the sample mean.")
 
-    @property
-    def has_residual_variance(self) -> bool:
-        return True
-
     @model_validator(mode="after")
     def _grid_resolves_the_lags(self) -> Self:
         if self.grid is not None and self.grid < self.lags:
@@ -65,16 +64,17 @@ class Spectral(Estimator):
         table = cosines(self.grid or self.lags, self.lags)
         weights, variance, status = kernels.spectral.factorise(gamma, table, self.lags - 1, float(self.floor))
         one_step = np.vstack([mean * (1 - weights.sum(axis=0)), weights])
-        forecast = replace(sample.by_rules(kernels.rules.iterate(one_step, sample.leads)), status=status[None, None])
-        return with_estimates(sample, forecast, {RESIDUAL_VARIANCE: variance[None, None]})
+        forecast = sample.linear_forecast(kernels.linear_forecasts.iterate(one_step, sample.leads))
+        estimates = forecast.estimates | {Output.RESIDUAL_VARIANCE: variance[None, None, None]}
+        return replace(forecast, status=status[None, None], estimates=estimates)
 
     def description(self) -> str:
         window = {"tukey_hanning": "Tukey–Hanning"}.get(self.window, self.window.capitalize())
         text = f"spectral prediction, {window} window of {self.lags} lags, grid of {self.grid or self.lags}"
         return text + (f", floored at {self.floor:g} of the variance" if self.floor else "")
 
-    def cost(self, size: int, leads: int) -> float:
-        return 3e-10 * (size + 2 * (self.grid or self.lags)) * (self.lags + 20)
+    def workload(self, setting: Setting) -> Workload:
+        return Workload(3e-10 * (setting.size + 2 * (self.grid or self.lags)) * (self.lags + 20))
 
-    def weight_count(self, size: int) -> int:
-        return self.lags - 1
+    def offers(self, setting: Setting) -> Offers:
+        return Offers(has_residual_variance=True, weight_count=self.lags - 1, has_intercept=self.intercept)

@@ -11,13 +11,13 @@ from mcsim.kernels.streams import Streams
 
 
 def _needs(condition: Condition) -> set[str]:
-    """The keys of the estimators whose forecasts it asks for."""
+    """Return the keys of the estimators whose forecasts the condition asks for."""
     members = condition.method.members if condition.method else []
     return {estimator.key for estimator in (condition.estimator, condition.baseline, *members) if estimator}
 
 
 def worth_keeping(conditions: Sequence[Condition]) -> list[set[str]]:
-    """After each condition, the estimators made so far that a later one at its sample size asks for."""
+    """Return, for each condition, the estimators made so far that a later one at its sample size asks for."""
     needs = [_needs(condition) for condition in conditions]
     last_use = {(conditions[i].size, key): i for i, keys in enumerate(needs) for key in keys}
     kept: list[set[str]] = [set()]
@@ -37,7 +37,7 @@ class _Block:
     def outcome(self, condition: Condition) -> Outcome:
         if condition.estimator is None:
             return Outcome(condition, self.draws, None, self.outcome)
-        key = (condition.estimator.key, condition.series, condition.target, condition.wants_weights)
+        key = (condition.estimator.key, condition.series, condition.target)
         if key not in self.forecasts:
             self.forecasts[key] = methods.forecast(condition, self.draws, self.forecasts)
         paired = (*key, condition.baseline.key if condition.baseline else None)
@@ -52,7 +52,7 @@ class _Block:
 
 
 def outcomes(conditions: Sequence[Condition], streams: Streams) -> Iterator[Outcome]:
-    """The conditions have one process, and come in order of sample size."""
+    """Yield the outcome of each condition. They have one process and evaluation, and come in order of sample size."""
     block = _Block(Draws(streams, conditions[0].size, conditions[-1]))
     for condition, kept in zip(conditions, worth_keeping(conditions), strict=True):
         yield block.outcome(condition)

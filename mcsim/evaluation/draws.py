@@ -12,7 +12,7 @@ from mcsim.kernels.streams import Streams
 
 @dataclass(frozen=True)
 class Draws:
-    """They serve every sample size from `shortest` to that of `longest`."""
+    """Paths that serve every sample size from `shortest` to that of `longest`."""
 
     streams: Streams
     shortest: int
@@ -30,7 +30,7 @@ class Draws:
         return self.longest.dgp.draw(self.streams.within("independent"), self.shortest, self.longest.length)
 
     def future(self, condition: Condition) -> Errors:
-        """Shared by the estimators at one sample size."""
+        """Return the distribution of the target, which the estimators at one sample size share."""
         if (key := (condition.size, condition.series, condition.target)) not in self._futures:
             for other in [other for other in self._futures if other[:2] != key[:2]]:
                 del self._futures[other]

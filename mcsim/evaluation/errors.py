@@ -8,14 +8,14 @@ from mcsim import kernels
 from mcsim.base.lazy import cached_property
 from mcsim.dgps.paths import Paths
 from mcsim.dgps.setting import Setting
-from mcsim.estimators.linear import target_rules
+from mcsim.estimators.linear import target_coefficients
 from mcsim.theory.filters import cumulation
 from mcsim.theory.processes import toeplitz
 
 
 @dataclass(frozen=True)
 class Errors:
-    """Actual − forecast as (origin, horizon, replication): its conditional mean and variance, or its value."""
+    """The errors, actual − forecast, as (origin, horizon, replication). A realized error has the variance 0."""
 
     mean: np.ndarray
     variance: np.ndarray | float = 0.0
@@ -36,7 +36,7 @@ def at_horizons(setting: Setting, by_lead: np.ndarray, axis: int = 1) -> np.ndar
 
 
 def as_target(setting: Setting, paths: Paths, levels: np.ndarray) -> np.ndarray:
-    """Levels (origin, lead, replication), as the target at the horizons."""
+    """Turn levels (origin, lead, replication) into the target at the horizons."""
     if setting.target == "difference":
         latest = paths.system[setting.series, setting.size - 1 :][: len(levels), None]
         levels = np.diff(levels, axis=1, prepend=latest)
@@ -50,7 +50,7 @@ def actuals(setting: Setting, paths: Paths) -> np.ndarray:
 
 
 def future(setting: Setting, paths: Paths) -> Errors:
-    """The target's own distribution given the state at each origin: the error of a forecast of 0."""
+    """Return the target's distribution given the state at each origin, as the error of a forecast of 0."""
     assert paths.future, "checked with the spec"
     origins = range(setting.size, setting.size + setting.origins)
     means = paths.future.means(setting.series, origins, setting.leads)
@@ -58,12 +58,15 @@ def future(setting: Setting, paths: Paths) -> Errors:
     return Errors(as_target(setting, paths, means), at_horizons(setting, variances))
 
 
-def on_a_typical_stretch(setting: Setting, rules: np.ndarray) -> Errors:
-    """A short linear rule's error on a stationary sample that it was not fitted to, which needs no draw at all."""
+def on_a_typical_stretch(setting: Setting, coefficients: np.ndarray) -> Errors:
+    """Return the error of a short linear forecast on a stationary sample that it was not fitted to.
+
+    That needs no draw at all. The forecast coefficients are (lead, 1 + lags, replication).
+    """
     moments = setting.moments(0)
     assert moments, "it is stationary"
-    lags, steps = max(rules.shape[1] - 1, 1), setting.leads + 1
-    rules = np.ascontiguousarray(at_horizons(setting, target_rules(rules, setting.target), 0))
+    lags, steps = max(coefficients.shape[1] - 1, 1), setting.leads + 1
+    coefficients = np.ascontiguousarray(at_horizons(setting, target_coefficients(coefficients, setting.target), 0))
     gamma = moments.autocovariances(lags + setting.leads)
 
     # The target, as weights on the values at leads 0, 1, ….
@@ -71,5 +74,7 @@ def on_a_typical_stretch(setting: Setting, rules: np.ndarray) -> Errors:
     with_lags = np.einsum("hl,lj->hj", target, gamma[np.arange(steps)[:, None] + np.arange(lags)])
     own_variance = np.einsum("hl,lm,hm->h", target, toeplitz(gamma, steps), target)
 
-    mean = moments.mean * (target.sum(axis=1)[:, None] - rules[:, 1:].sum(axis=1)) - rules[:, 0]
-    return Errors(mean[None], kernels.rules.error_variance(rules, gamma, with_lags, own_variance)[None])
+    mean = moments.mean * (target.sum(axis=1)[:, None] - coefficients[:, 1:].sum(axis=1)) - coefficients[:, 0]
+    return Errors(
+        mean[None], kernels.linear_forecasts.error_variance(coefficients, gamma, with_lags, own_variance)[None]
+    )

@@ -8,12 +8,14 @@ from mcsim.dgps.paths import HUGE, Paths
 from mcsim.dgps.setting import Setting
 from mcsim.evaluation.errors import at_horizons
 
-OVERFLOW, EXCEPTION, NOT_FINITE = 4, 5, 6  # after the kernels' own codes
-DISCARDED, BEYOND_THE_DATA = 7, 8  # these two are no failures
+OVERFLOW, EXCEPTION, NOT_FINITE = 6, 7, 8  # These follow the codes that a fit gives.
+DISCARDED, BEYOND_THE_DATA = 9, 10  # These two are not failures.
 REASONS = {
     kernels.SINGULAR: "singular",
     kernels.NOT_CONVERGED: "not converged",
     kernels.NOT_POSITIVE: "spectrum not positive",
+    kernels.COLLINEAR_SERIES: "collinear series",
+    kernels.OUT_OF_RANGE: "out of range for the transform",
     OVERFLOW: "overflow",
     EXCEPTION: "exception",
     NOT_FINITE: "not finite",
@@ -25,7 +27,7 @@ def status_name(code: int) -> str:
 
 
 def fit_codes(setting: Setting, status: np.ndarray | None) -> np.ndarray | None:
-    """A fit's own failures at the horizons, if any. A change is forecast from two leads, and fails with either."""
+    """Return a fit's own failure codes at the horizons, if any. A change uses two leads, and fails with either."""
     if status is None or not status.any():
         return None
     codes = at_horizons(setting, status)
@@ -36,18 +38,18 @@ def fit_codes(setting: Setting, status: np.ndarray | None) -> np.ndarray | None:
 
 
 def _exploded(setting: Setting, paths: Paths) -> np.ndarray:
-    """By replication, whether the path itself has overflowed."""
+    """Return, for each replication, whether the path itself has overflowed."""
     dgp = setting.dgp
     if not dgp.is_random:
         return np.zeros(paths.system.shape[-1], bool)
     last = np.abs(paths.system[:, setting.length - 1]).max(axis=0)
-    return last >= paths.ceiling if dgp.runs_python else ~(last < paths.ceiling)  # ours make NaN in no other way
+    return last >= paths.ceiling if dgp.runs_python else ~(last < paths.ceiling)  # Built-in paths get NaN only so.
 
 
 def status_of(
     setting: Setting, paths: Paths, sizes: np.ndarray, codes: np.ndarray | None, incidents: Incidents, is_theirs: bool
 ) -> np.ndarray | None:
-    """Why each (origin, horizon, replication) is left out; None if none is.
+    """Return a code (origin, horizon, replication) that says why each forecast is left out, or None if none is.
 
     `sizes` are the squares of what is to be scored. NaN is a singular fit, unless it comes from a user's code.
     """

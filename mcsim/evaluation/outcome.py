@@ -11,14 +11,15 @@ from mcsim.base.incidents import Incidents
 from mcsim.base.lazy import cached_property
 from mcsim.dgps.base import Known
 from mcsim.dgps.paths import Paths
+from mcsim.dgps.setting import Output
 from mcsim.estimators.base import Estimator
-from mcsim.estimators.forecast import WEIGHTS, Forecast, Intervals
-from mcsim.estimators.linear import target_rules
+from mcsim.estimators.forecast import Forecast, Intervals
+from mcsim.estimators.linear import target_coefficients
 from mcsim.evaluation import errors, failures, methods
 from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.draws import Draws
 from mcsim.evaluation.errors import Errors
-from mcsim.statistics.base import Values
+from mcsim.statistics.values import Data, Values
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Outcome:
     find: Callable[[Condition], "Outcome"]  # another condition's outcome, on the same block
 
     def of(self, estimator: Estimator) -> "Outcome":
-        """Another estimator on the same series and target."""
+        """Return the outcome of another estimator on the same series and target."""
         return self.find(replace(self.condition, estimator=estimator, statistic=None))
 
     @property
@@ -58,40 +59,68 @@ class Outcome:
 
     @property
     def offset(self) -> float:
-        """What to add to a forecast or an actual to undo centring."""
+        """Adding this to a forecast or an actual value undoes any centring."""
         return self.scored.offset(self.condition.series) if self.condition.target == "level" else 0.0
+
+    def _require(self, output: Output, is_given: bool) -> None:
+        """A slip in a new measure or estimator gets a message that says where it is."""
+        if not is_given:
+            raise TypeError(
+                f"a measure reads the {output} of {type(self.condition.estimator).__name__}, and there is none. "
+                f"The measure must list Output.{output.name} in its `needs`, and the estimator must give what it offers"
+            )
 
     @cached_property
     def intervals(self) -> Intervals:
-        limits = self.made.intervals
-        assert limits, "checked with the spec"
+        """These are the limits of the error at every tail that the study asks for."""
+        limits = self.made.intervals(self.condition.tails)
+        self._require(Output.INTERVALS, limits is not None)
+        assert limits
         return Intervals(*(errors.at_horizons(self.condition, side) for side in (limits.lower, limits.upper)))
 
     @cached_property
-    def lacks_limits(self) -> np.ndarray:
-        """(origin, horizon, replication): where the forecast counts and has no interval, as a refit failed."""
-        lacking = np.isnan(self.intervals.lower + self.intervals.upper).any(axis=2)
-        counts = True if self.status is None else self.status == 0
-        return np.broadcast_to(lacking & counts, self.forecasts.shape)
+    def sds(self) -> np.ndarray:
+        """These are the standard deviations that the estimator gives for its own errors."""
+        self._require(Output.SD, self.made.variances is not None)
+        assert self.made.variances is not None
+        return np.sqrt(errors.at_horizons(self.condition, self.made.variances))
 
-    def estimates(self, name: str) -> np.ndarray:
-        by_lead = self.made.estimates[name]
-        if name == WEIGHTS:
-            by_lead = np.moveaxis(target_rules(np.moveaxis(by_lead, 0, 2), self.condition.target), 2, 0)
+    def estimates(self, output: Output) -> np.ndarray:
+        self._require(output, output in self.made.estimates)
+        by_lead = self.made.estimates[output]
+        if output == Output.WEIGHTS:
+            by_lead = np.moveaxis(target_coefficients(np.moveaxis(by_lead, 0, 2), self.condition.target), 2, 0)
         return errors.at_horizons(self.condition, by_lead)
 
     # A statistic.
 
     @cached_property
     def compared(self) -> list["Outcome"]:
-        """Of the estimators that the statistic names."""
+        """These are the outcomes of the estimators that the statistic names."""
         statistic = self.condition.statistic
         return [self.of(estimator) for estimator in statistic.named_parts] if statistic else []
 
+    @property
+    def data(self) -> Data:
+        condition, compared = self.condition, self.compared
+        data = Data(condition, self.draws.streams, self.draws.fitted.system[:, : condition.size])
+        if compared:
+            data = replace(
+                data,
+                errors=[self.shared_by(compared, other.realized.mean) for other in compared],
+                forecasts=[self.shared_by(compared, other.forecasts + other.offset) for other in compared],
+                actuals=self.shared_by(compared, compared[0].actuals + compared[0].offset),
+            )
+        return data
+
     @cached_property
     def values(self) -> Values:
-        past = [other.masked(other.realized.mean, *self.compared) for other in self.compared]
-        return methods.compute(self.condition, self.draws, past)
+        return methods.compute(self.condition, self.data)
+
+    @staticmethod
+    def shared_by(outcomes: list["Outcome"], values: np.ndarray) -> np.ndarray:
+        """Return values (origin, horizon, replication), with NaN where any of the outcomes is left out."""
+        return outcomes[0].masked(values, *outcomes[1:])
 
     # Errors.
 
@@ -109,10 +138,10 @@ class Outcome:
 
     @cached_property
     def exact(self) -> Errors:
-        """With as much as possible integrated out."""
-        condition, rules = self.condition, self.made.rules
-        if rules is not None and condition.is_independent and condition.dgp.theory.is_stationary:
-            return errors.on_a_typical_stretch(condition, rules)
+        """These are the errors with as much of their randomness integrated out as is possible."""
+        condition, coefficients = self.condition, self.made.coefficients
+        if coefficients is not None and condition.is_independent and condition.dgp.theory.is_stationary:
+            return errors.on_a_typical_stretch(condition, coefficients)
         return self.given_state
 
     # Failures.
@@ -134,20 +163,21 @@ class Outcome:
             return self.draws.fitted.system[None, None, condition.series, condition.size - 1] ** 2
         if not self.forecast:
             return errors.actuals(condition, self.draws.fitted) ** 2
-        if condition.dgp.traits.future == Known.NOTHING or condition.evaluation.scoring == "realized":
+        if condition.dgp.traits.future == Known.NOTHING or condition.scoring == "realized":
             return self.realized.squared
         return self.exact.squared
 
     def _codes(self) -> np.ndarray | None:
-        """The failures that a fit reports. A simulated comparison fails with either of its estimators."""
+        """Return the failure codes that the fits report. A simulated comparison fails with either of its estimators."""
         codes = [other.status for other in self.compared if other.status is not None]
         if codes and self.condition.dgp.is_random:
-            return reduce(np.maximum, codes)
+            worst = reduce(np.maximum, codes)
+            return worst if self.condition.statistic_offers.by_horizon else worst.max(axis=1, keepdims=True)
         return failures.fit_codes(self.condition, self.forecast.status if self.forecast else None)
 
     @cached_property
     def status(self) -> np.ndarray | None:
-        """Why each (origin, horizon, replication) is left out; None if none is.
+        """This code (origin, horizon, replication) says why each forecast is left out. It is None if none is.
 
         A simulated replication stands or falls with all its origins. A real series keeps its other ones.
         """
@@ -164,18 +194,18 @@ class Outcome:
         return np.where(np.isnan(self.actuals), failures.BEYOND_THE_DATA, status)
 
     def left_out(self, *others: "Outcome") -> np.ndarray | None:
-        """Where it, or any of the others, does not count."""
+        """Return where this outcome, or any of the others, does not count."""
         masks = [outcome.status > 0 for outcome in (self, *others) if outcome.status is not None]
         return np.logical_or.reduce(masks) if masks else None
 
     def masked(self, scores: np.ndarray, *others: "Outcome") -> np.ndarray:
-        """Scores (origin, horizon, [term,] replication), with NaN for those left out."""
+        """Return the scores (origin, horizon, [term,] replication), with NaN for those that are left out."""
         if (mask := self.left_out(*others)) is None:
             return scores
         return np.where(mask[:, :, None] if scores.ndim == 4 else mask, np.nan, scores)
 
     def average(self, scores: np.ndarray, *others: "Outcome") -> np.ndarray:
-        """The mean over the origins that count for it and for the others; NaN if none does."""
+        """Return the mean score over the origins that count for this outcome and the others, or NaN if none does."""
         mask = self.left_out(*others)
         if mask is None or len(mask) == 1:
             mean = scores[:1] if len(scores) == 1 else scores.mean(axis=0, keepdims=True)

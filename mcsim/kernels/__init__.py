@@ -19,12 +19,13 @@ if TYPE_CHECKING:
         jit,
         least_squares,
         levinson,
+        linear_forecasts,
         moments,
         qml,
         random,
         recursions,
         regression,
-        rules,
+        seeding,
         simulate,
         smoothing,
         spectral,
@@ -36,7 +37,7 @@ WIDTH = 16  # replications in one vector value
 CONSTANT, TREND = -1, -2  # in a regression, in place of the number of a series
 
 # How a fit ended.
-OK, SINGULAR, NOT_CONVERGED, NOT_POSITIVE = 0, 1, 2, 3
+OK, SINGULAR, NOT_CONVERGED, NOT_POSITIVE, COLLINEAR_SERIES, OUT_OF_RANGE = range(6)
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -54,10 +54,10 @@ def run(coefficients: Array, start: Array, shocks: Array, done: int) -> Array:
 def run_resampled(coefficients: Array, start: Array, residuals: Array, stream: tuple, steps: int, done: int) -> Array:
     """`run`, with rows of `residuals` (replication, series, row) drawn with replacement for its shocks.
 
-    `stream` is (key, first, each, begin): replications from `first` on have `each` lanes apiece, of which these
-    start at `begin`.
+    `stream` is (key, replications, each, begin). The replications with these numbers have `each` lanes apiece,
+    and the lanes of this call start at `begin`.
     """
-    key, first, each, begin = stream
+    key, replications, each, begin = stream
     count, order, width = start.shape
     values, flat = np.empty((count, order + steps, width)), np.empty(count * (order + steps) * WIDTH)
     given, started, out, z = lanes(coefficients), lanes(start), lanes(values), lanes(flat)
@@ -65,7 +65,7 @@ def run_resampled(coefficients: Array, start: Array, residuals: Array, stream: t
     rows = U(residuals.shape[2])
     for g in range(out.shape[2]):
         owner, draw = divmod(begin + g * WIDTH, each)
-        fill_bits(key, (first + owner) * DRAWS_APART + draw, bits)
+        fill_bits(key, replications[owner] * DRAWS_APART + draw, bits)
         for k in range(count):
             pool = residuals[owner, k]
             for t in range(steps):

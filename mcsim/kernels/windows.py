@@ -103,7 +103,7 @@ def autocovariances(block: Array, centre: bool, lags: int, windows: int, rolls: 
 
 
 @kernel
-def apply_rules(rules: Array, block: Array, origin: int) -> Array:
+def apply_coefficients(rules: Array, block: Array, origin: int) -> Array:
     """Each window's rules (lead, 1 + lags, window × replication) at its own origin, from `origin` on."""
     leads, size, width = rules.shape[0], rules.shape[1], block.shape[1]
     forecasts = np.empty((rules.shape[2] // width, leads, width))

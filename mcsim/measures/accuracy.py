@@ -9,7 +9,8 @@ from mcsim.dgps.base import Known
 from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.failures import BEYOND_THE_DATA
 from mcsim.evaluation.outcome import Outcome
-from mcsim.measures.base import NO_LABEL, Average, Label, Moments, OfErrors, Row
+from mcsim.measures.averages import Average, Loss, Moments, OfErrors
+from mcsim.measures.base import NO_LABEL, Label, Row
 
 
 def normal_cdf(z: np.ndarray) -> np.ndarray:
@@ -22,18 +23,31 @@ def normal_pdf(z: np.ndarray) -> np.ndarray:
     return np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
 
 
-class Msfe(OfErrors, Average):
+def mean_absolute_value(mean: np.ndarray, sd: np.ndarray) -> np.ndarray:
+    """Return E|e| for a normal e."""
+    z = mean / sd
+    return mean * (2 * normal_cdf(z) - 1) + 2 * sd * normal_pdf(z)
+
+
+class Msfe(OfErrors, Loss):
     """The mean squared forecast error."""
 
-    def scores(self, outcome: Outcome) -> np.ndarray:
-        return outcome.average(self.errors(outcome).squared)
+    def losses(self, outcome: Outcome) -> np.ndarray:
+        return self.errors(outcome).squared
 
 
-class Bias(OfErrors, Average):
+class Rmse(Msfe):
+    """The root mean squared forecast error: the square root of `msfe`."""
+
+    def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
+        return moments.root()
+
+
+class Bias(OfErrors, Loss):
     """The mean error, actual − forecast."""
 
-    def scores(self, outcome: Outcome) -> np.ndarray:
-        return outcome.average(self.errors(outcome).mean)
+    def losses(self, outcome: Outcome) -> np.ndarray:
+        return self.errors(outcome).mean
 
 
 class ErrorVariance(OfErrors, Average):
@@ -67,20 +81,14 @@ class OriginVariance(OfErrors, Average):
         return outcome.average((errors - outcome.average(errors)) ** 2)
 
 
-class Mae(OfErrors, Average):
+class Mae(OfErrors, Loss):
     """The mean absolute error."""
 
     exact_needs = Known.GAUSSIAN
 
-    def sizes(self, outcome: Outcome) -> np.ndarray:
+    def losses(self, outcome: Outcome) -> np.ndarray:
         errors = self.errors(outcome)
-        if not self.is_exact(outcome.condition):
-            return np.abs(errors.mean)
-        z = errors.mean / errors.sd
-        return errors.mean * (2 * normal_cdf(z) - 1) + 2 * errors.sd * normal_pdf(z)
-
-    def scores(self, outcome: Outcome) -> np.ndarray:
-        return outcome.average(self.sizes(outcome))
+        return mean_absolute_value(errors.mean, errors.sd) if self.is_exact(outcome.condition) else np.abs(errors.mean)
 
 
 class Mase(Mae):
@@ -96,41 +104,41 @@ class Mase(Mae):
         condition.require_size(self.period + 1 + (condition.target == "difference"), "this scale", "period")
 
     def _scales(self, outcome: Outcome) -> np.ndarray:
-        """(fit, 1, replication)."""
+        """Return the scale of each window, as (fit, 1, replication)."""
         condition = outcome.condition
         values = outcome.draws.fitted.system[condition.series, : condition.size + condition.fits - 1]
         target = np.diff(values, int(condition.target == "difference"), axis=0)
         changes = np.abs(target[self.period :] - target[: -self.period])
         first = len(changes) - condition.fits + 1
-        if condition.evaluation.window == "rolling":  # each on its own, so that a huge value leaves no trace behind
+        if condition.window == "rolling":  # each on its own, so that a huge value leaves no trace behind
             return np.array([changes[shift : shift + first].mean(axis=0) for shift in range(condition.fits)])[:, None]
         return (np.cumsum(changes, axis=0) / np.c_[1 : len(changes) + 1])[first - 1 :, None]
 
     def unscorable(self, outcome: Outcome) -> np.ndarray:
         return np.broadcast_to(self._scales(outcome) == 0, outcome.forecasts.shape)
 
-    def scores(self, outcome: Outcome) -> np.ndarray:
-        return self.average(outcome, self.sizes(outcome) / self._scales(outcome))
+    def losses(self, outcome: Outcome) -> np.ndarray:
+        return super().losses(outcome) / self._scales(outcome)
 
 
-class Mape(OfErrors, Average):
+class Mape(OfErrors, Loss):
     """The mean of 100 |error / actual|. An actual of 0 counts as a failure."""
 
     exact_needs = None
 
-    def scores(self, outcome: Outcome) -> np.ndarray:
-        return outcome.average(100 * np.abs(outcome.realized.mean / (outcome.actuals + outcome.offset)))
+    def losses(self, outcome: Outcome) -> np.ndarray:
+        return 100 * np.abs(outcome.realized.mean / (outcome.actuals + outcome.offset))
 
 
-class Smape(OfErrors, Average):
+class Smape(OfErrors, Loss):
     """The mean of 200 |error| / (|actual| + |forecast|), which is 0 where both are 0."""
 
     exact_needs = None
     bounded = True
 
-    def scores(self, outcome: Outcome) -> np.ndarray:
+    def losses(self, outcome: Outcome) -> np.ndarray:
         sizes = np.abs(outcome.actuals + outcome.offset) + np.abs(outcome.forecasts + outcome.offset)
-        return outcome.average(200 * np.abs(outcome.realized.mean) / np.where(sizes == 0, 1, sizes))
+        return 200 * np.abs(outcome.realized.mean) / np.where(sizes == 0, 1, sizes)
 
 
 class Forecast(Average):

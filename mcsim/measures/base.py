@@ -1,9 +1,12 @@
-"""What the engine asks of a measure.
+"""The interface that every measure meets.
 
 A measure scores each replication of a block. The scores become a tally, tallies merge, and the last one becomes
 rows. Tallies have a fixed size, so memory does not grow with the number of replications.
+
+A new measure usually derives from `Loss` in averages.py, and defines only `losses`.
 """
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from itertools import accumulate, product
 from typing import ClassVar, Literal, NamedTuple
@@ -11,20 +14,16 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from mcsim import kernels
-from mcsim.base.errors import Invalid
-from mcsim.base.fields import AnyCase, Model, Name
+from mcsim.base.fields import Model, Name
 from mcsim.base.incidents import NO_INCIDENTS, Incidents
-from mcsim.dgps.base import Known
-from mcsim.estimators.base import Estimator
+from mcsim.dgps.setting import Output
 from mcsim.evaluation.condition import Condition
-from mcsim.evaluation.errors import Errors
 from mcsim.evaluation.outcome import Outcome
 
-LEAF = 100  # replications summed directly; all larger sums follow one binary tree over these
+LEAF = 100  # This many replications are summed directly. All larger sums follow one binary tree over such groups.
 
-Columns = Sequence[np.ndarray]  # each is (column, replication), with NaN where a replication is left out
-Label = tuple[str | None, float | None]  # the `term` and `at` of a row
+Columns = Sequence[np.ndarray]  # Each is (column, replication), with NaN where a replication is left out.
+Label = tuple[str | None, float | None]  # It holds the `term` and `at` of a row.
 NO_LABEL: list[Label] = [(None, None)]
 
 
@@ -35,89 +34,106 @@ class Row(NamedTuple):
     value: float
     mcse: float
     replications: int
-    why: str | None = None  # the value is null, if it is
+    why: str | None = None  # If the value is null, this is the reason.
+
+
+class Needs(NamedTuple):
+    """What a measure reads, besides forecasts and values. A method computes only what some measure needs."""
+
+    outputs: tuple[Output, ...] = ()
+    tails: tuple[float, ...] = ()  # For each prediction interval, this is the probability beyond either limit.
+    confidence_levels: tuple[float, ...] = ()
+    baseline: bool = False
 
 
 class Measure(Model):
+    """Something that gives result rows. One that derives from this class directly is a closed form."""
+
     type: str
     name: Name | None = Field(default=None, description="Its name in the results, so that it can be listed twice.")
 
     label_keys = frozenset({"name"})
-    closed_form: ClassVar[bool] = False  # it needs no replications
-    of_process: ClassVar[bool] = False  # it has one set of rows per process, with no estimator
-    of_statistic: ClassVar[bool] = False
-    of_fit: ClassVar[bool] = False  # it needs more of an estimator than its forecasts
-    of_weights: ClassVar[bool] = False
-    needs_null: ClassVar[bool] = False  # its rows come from its own tally by group, and another condition's
+    subject: ClassVar[Literal["estimator", "statistic", "process"]] = "estimator"
+    closed_form: ClassVar[bool] = True
+    needs_null: ClassVar[bool] = False  # Its rows come from its own tally by group, and from another condition's.
+
+    @abstractmethod
+    def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
+        """Return the results of one condition. A closed form gets an empty tally."""
+
+    @property
+    def needs(self) -> Needs:
+        return Needs()
+
+    def terms(self, condition: Condition) -> list[Label]:
+        """Return the labels of the rows at each horizon."""
+        return NO_LABEL
+
+    def obstacle(self, condition: Condition) -> str | None:
+        """Say why it does not apply. Such a condition gets no rows, and a measure that applies to none is an error."""
+        return None
+
+    def check(self, condition: Condition) -> None:
+        """Raise `Invalid` if the measure applies but cannot be computed as asked."""
+
+    def notices(self, condition: Condition, beside: Sequence["Measure"]) -> list[str]:
+        """Return what the user should know about its numbers, when they stand beside those of these measures."""
+        return []
 
     @property
     def label(self) -> str:
         return self.name or self.type
 
-    @property
-    def paired(self) -> bool:
-        """Whether it needs the baseline."""
-        return False
-
-    @property
-    def tails(self) -> list[float]:
-        """For each interval that it needs, the chance beyond a limit."""
-        return []
-
     def is_for(self, condition: Condition) -> bool:
-        """Each measure is of estimators, of statistics, or of the process alone."""
-        return (self.of_statistic, self.of_process) == (bool(condition.statistic), not condition.method)
+        return self.subject == (
+            "estimator" if condition.estimator else "statistic" if condition.statistic else "process"
+        )
 
-    def obstacle(self, condition: Condition) -> str | None:
-        """Why it does not apply. Such a condition gets no rows, and a measure that applies to none is an error."""
-        return None
+    def why_left_out(self, condition: Condition) -> str | None:
+        """Return the first output that the estimator lacks, or else any other obstacle."""
+        lacking = [condition.offers.why_no(output) for output in self.needs.outputs if condition.estimator]
+        return next(filter(None, lacking), None) or self.obstacle(condition)
 
-    def notices(self, condition: Condition, beside: Sequence["Measure"]) -> list[str]:
-        """What the user should know about its numbers in the condition, beside these measures'."""
-        return []
+    def laid_out(self, condition: Condition, values: np.ndarray, mcses: np.ndarray, counts: np.ndarray) -> list[Row]:
+        """Return rows from flat arrays that run over the horizons, and over the terms within each horizon."""
+        places = product(condition.reported_horizons, self.terms(condition))
+        numbers = zip(values.tolist(), mcses.tolist(), counts.astype(int).tolist(), strict=True)
+        return [Row(horizon, *label, *rest) for (horizon, label), rest in zip(places, numbers, strict=True)]
 
-    def check(self, condition: Condition) -> None:
-        """Raise `Invalid` if it applies but cannot be computed as asked."""
 
-    def terms(self, condition: Condition) -> list[Label]:
-        """The rows at each horizon."""
-        return NO_LABEL
+class Tallied(Measure):
+    """A measure that needs replications."""
 
-    def context(self, condition: Condition) -> str | None:
-        """What its tally depends on, besides its own settings and the forecasts."""
-        return condition.baseline.key if self.paired and condition.baseline else None
+    closed_form = False
 
-    def unscorable(self, outcome: Outcome) -> np.ndarray | None:
-        """(origin, horizon, replication): where a forecast may count, and yet have no score of this measure."""
-        return None
-
-    def average(self, outcome: Outcome, scores: np.ndarray) -> np.ndarray:
-        """Over the origins. A real series keeps those that can be scored; a replication falls with any one."""
-        if not outcome.condition.counts_origins or (unscorable := self.unscorable(outcome)) is None:
-            return outcome.average(scores)
-        return outcome.average(np.where(unscorable, 0, scores)) / outcome.average(~unscorable)
-
+    @abstractmethod
     def columns(self, outcome: Outcome) -> Columns:
-        raise NotImplementedError
+        """Score every replication of a block."""
+
+    @abstractmethod
+    def tally(self, columns: Columns, count: int, leaf: int = LEAF) -> np.ndarray:
+        """Sum up the first `count` replications, with one entry for each column."""
+
+    @abstractmethod
+    def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
+        """Join the tallies of two successive runs of replications."""
 
     def scored(self, outcome: Outcome) -> tuple[Columns, Incidents]:
         return self.columns(outcome), NO_INCIDENTS
 
-    def tally(self, columns: Columns, count: int, leaf: int = LEAF) -> np.ndarray:
-        """Of the first `count` replications, with one entry for each column."""
-        raise NotImplementedError
+    def context(self, condition: Condition) -> object:
+        """Return what its tally depends on, besides its own settings and the forecasts."""
+        return condition.baseline.key if self.needs.baseline and condition.baseline else None
 
-    def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
-        raise NotImplementedError
-
-    def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
-        raise NotImplementedError
+    def unscorable(self, outcome: Outcome) -> np.ndarray | None:
+        """Return where a forecast may count and yet have no score, as (origin, horizon, [term,] replication)."""
+        return None
 
     def is_shown(self, row: Row, condition: Condition) -> bool:
         return True
 
     def deviations(self, groups: np.ndarray, rows: list[Row], condition: Condition) -> np.ndarray:
-        """(row, group): what each group of replications adds to each row's error, by the jackknife."""
+        """Return what each group of replications adds to each row's error, as (row, group), by the jackknife."""
         before = list(accumulate(groups, self.merge))
         after = list(accumulate(groups[::-1], self.merge))[::-1]
         without = [after[1], *map(self.merge, before[:-2], after[2:]), before[-2]]
@@ -125,23 +141,12 @@ class Measure(Model):
         return (values.mean(axis=1, keepdims=True) - values) * np.sqrt(1 - 1 / len(groups))
 
     def is_dominated(self, tally: np.ndarray, condition: Condition) -> bool:
-        """Whether a few replications decide the result."""
+        """Say whether a few replications decide the result."""
         return False
-
-    def laid_out(self, condition: Condition, values: np.ndarray, mcses: np.ndarray, counts: np.ndarray) -> list[Row]:
-        """Rows from flat arrays that run over horizons, and over terms within each."""
-        places = product(condition.reported_horizons, self.terms(condition))
-        numbers = zip(values.tolist(), mcses.tolist(), counts.astype(int).tolist(), strict=True)
-        return [Row(horizon, *label, *rest) for (horizon, label), rest in zip(places, numbers, strict=True)]
-
-
-def estimator_of(condition: Condition) -> Estimator:
-    assert condition.estimator, "only measures of the process go without one"
-    return condition.estimator
 
 
 def as_columns(outcome: Outcome, scores: np.ndarray) -> np.ndarray:
-    """Scores (horizon, [term,] replication or 1) as a tally wants them: one row for each horizon and term."""
+    """Turn scores (horizon, [term,] replication or 1) into (column, replication), with NaN for those left out."""
     width = outcome.draws.streams.width
     if (left_out := outcome.left_out()) is not None:
         by_score = left_out[:, :, None] if scores.ndim == 3 else left_out
@@ -149,94 +154,3 @@ def as_columns(outcome: Outcome, scores: np.ndarray) -> np.ndarray:
     if scores.shape[-1] != width:
         scores = np.repeat(scores, width, axis=-1)
     return np.ascontiguousarray(scores, float).reshape(-1, width)
-
-
-class Moments(NamedTuple):
-    """By column: the count, two scores' means, their variances and covariance, and the first's range."""
-
-    n: np.ndarray
-    a: np.ndarray
-    b: np.ndarray
-    aa: np.ndarray
-    bb: np.ndarray
-    ab: np.ndarray
-    low: np.ndarray
-    high: np.ndarray
-
-    @classmethod
-    def of(cls, tally: np.ndarray) -> "Moments":
-        n, a, b, aa, bb, ab, low, high = tally.T
-        constant = low == high  # then its mean and spread are exact, and not just to rounding
-        freedom = np.where(n > 1, n - 1, np.nan)
-        a = np.where(constant, low, np.where(n > 0, a, np.nan))
-        return cls(n, a, b, aa * ~constant / freedom, bb / freedom, ab * ~constant / freedom, low, high)
-
-    def mcse(self, by_a: np.ndarray | float = 1.0, by_b: np.ndarray | float = 0.0) -> np.ndarray:
-        """The delta method, for a function of the two means with these derivatives."""
-        apart = by_a**2 * self.aa + by_b**2 * self.bb
-        variance = apart + 2 * by_a * by_b * self.ab
-        return np.sqrt(np.where(variance < 1e-13 * apart, 0, variance) / self.n)  # all that is left is rounding
-
-    def root(self) -> tuple[np.ndarray, np.ndarray]:
-        """The square root of the first mean, and its MCSE."""
-        return np.sqrt(self.a), self.mcse(0.5 / np.sqrt(self.a))
-
-
-class Average(Measure):
-    """A smooth function of the means of one or two scores per replication."""
-
-    bounded: ClassVar[bool] = False  # no replication can dominate it
-
-    def scores(self, outcome: Outcome) -> np.ndarray | tuple[np.ndarray, np.ndarray]:
-        """One score or a pair, each (horizon, replication) or (horizon, term, replication)."""
-        raise NotImplementedError
-
-    def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
-        return moments.a, moments.mcse()
-
-    def columns(self, outcome: Outcome) -> Columns:
-        scores = self.scores(outcome)
-        return [as_columns(outcome, score) for score in (scores if isinstance(scores, tuple) else [scores])]
-
-    def tally(self, columns: Columns, count: int, leaf: int = LEAF) -> np.ndarray:
-        return kernels.moments.summarise(columns[0], columns[-1], len(columns) == 2, count, leaf)
-
-    def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
-        return kernels.moments.merge(earlier, later)
-
-    def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
-        moments = Moments.of(tally)
-        return self.laid_out(condition, *self.estimate(moments, condition), moments.n)
-
-    def is_dominated(self, tally: np.ndarray, condition: Condition) -> bool:
-        if self.bounded:
-            return False
-        if condition.estimator and not condition.estimator.has_moments:
-            return True
-        # One replication in hundreds that makes half the variance and 2% of the mean marks a tail without moments.
-        m = Moments.of(tally)
-        farthest = np.maximum(m.high - m.a, m.a - m.low)
-        return bool(
-            np.any((m.n >= 500) & (farthest**2 > 0.5 * m.aa * m.n) & (farthest > 0.02 * m.n * np.abs(m.a) + 1e-9))
-        )
-
-
-class OfErrors(Measure):
-    """A measure of forecast errors, which exact scoring can sharpen where the process allows."""
-
-    scoring: AnyCase[Literal["auto", "exact", "realized"]] | None = Field(
-        default=None, description="Its own scoring, in place of the evaluation's."
-    )
-
-    exact_needs: ClassVar[Known | None] = Known.MOMENTS  # None: it is about realized errors by its nature
-
-    def is_exact(self, condition: Condition) -> bool:
-        possible = self.exact_needs is not None and condition.dgp.traits.future >= self.exact_needs
-        return possible and (self.scoring or condition.evaluation.scoring) != "realized"
-
-    def check(self, condition: Condition) -> None:
-        if (self.scoring or condition.evaluation.scoring) == "exact" and not self.is_exact(condition):
-            raise Invalid(f"{self.type} has no exact scoring here; use `scoring: auto`")
-
-    def errors(self, outcome: Outcome) -> Errors:
-        return outcome.exact if self.is_exact(outcome.condition) else outcome.realized

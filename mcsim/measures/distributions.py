@@ -1,5 +1,6 @@
 """Whole distributions: quantiles, histograms and densities."""
 
+from abc import abstractmethod
 from typing import Self
 
 import numpy as np
@@ -13,16 +14,17 @@ from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.outcome import Outcome
 from mcsim.measures import sketch
 from mcsim.measures.accuracy import normal_pdf
-from mcsim.measures.base import LEAF, Average, Columns, Label, Measure, Moments, Row, as_columns
+from mcsim.measures.averages import Average, Moments
+from mcsim.measures.base import LEAF, Columns, Label, Row, Tallied, as_columns
 from mcsim.measures.estimates import OfWeights
 
 
-class Quantiles(Measure):
-    """Of the first origin, so that the values are independent; of all origins, for a real series."""
+class Quantiles(Tallied):
+    """Quantiles of values at the first origin, so that they are independent. A real series gives all its origins."""
 
+    @abstractmethod
     def values(self, outcome: Outcome) -> np.ndarray:
-        """(origin or fit, horizon, [term,] replication)."""
-        raise NotImplementedError
+        """Return (origin or fit, horizon, [term,] replication)."""
 
     def columns(self, outcome: Outcome) -> Columns:
         values = self.values(outcome)
@@ -45,7 +47,7 @@ class Quantiles(Measure):
         return self.laid_out(condition, np.ravel(values), np.ravel(mcses), replications)
 
     def deviations(self, groups: np.ndarray, rows: list[Row], condition: Condition) -> np.ndarray:
-        """From each group's count below the quantile, which is far steadier than the jackknife of a quantile."""
+        """Use each group's count below the quantile, which is far steadier than the jackknife of a quantile."""
         probabilities = np.array(condition.quantiles)
         quantiles = np.reshape([row.value for row in rows], (-1, len(probabilities)))
         parts = []
@@ -58,7 +60,10 @@ class Quantiles(Measure):
 
 
 class CoefficientQuantiles(OfWeights, Quantiles):
-    """Quantiles of the h-step rule's terms, at the spec's `quantiles`: of the first fit, or all a real series has."""
+    """Quantiles of the h-step forecast coefficients, at the spec's `quantiles`.
+
+    They are those of the first fit, or of all the fits that a real series has.
+    """
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(name, p) for name in self.weight_names(condition) for p in condition.quantiles]
@@ -90,7 +95,7 @@ class OnGrid(Average):
         return self
 
     def grid(self, count: int) -> list[float]:
-        """Evenly spaced points, rounded so that 0.3 can be selected as 0.3."""
+        """Return evenly spaced points, rounded so that 0.3 can be selected as 0.3."""
         digits = 9 - int(np.floor(np.log10(self.max - self.min)))
         return [round(point, digits) + 0.0 for point in np.linspace(self.min, self.max, count).tolist()]
 
@@ -103,7 +108,7 @@ class Histogram(OnGrid):
         return self.grid(2 * self.bins + 1)[1::2]
 
     def shares(self, outcome: Outcome, values: np.ndarray) -> np.ndarray:
-        """(origin, horizon, [term,] replication) -> the share in each bin, (horizon, term × bin, replication)."""
+        """Turn values (origin, horizon, [term,] replication) into shares (horizon, term × bin, replication)."""
         bins = np.floor((values - self.min) / (self.max - self.min) * self.bins)
         shares = np.stack([outcome.average(bins == index) for index in range(self.bins)], axis=-2)
         return shares.reshape(values.shape[1], -1, values.shape[-1])
@@ -114,7 +119,7 @@ class Histogram(OnGrid):
 
 
 class CoefficientHistogram(OfWeights, Histogram):
-    """A histogram of the h-step rule's terms, as a density. Values off the grid count in its total."""
+    """A histogram of the h-step forecast coefficients, as a density. Values off the grid count in its total."""
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(name, centre) for name in self.weight_names(condition) for centre in self.centres]
@@ -140,7 +145,7 @@ class PredictiveDensity(OnGrid):
         default=101, ge=2, le=limits.GRID_POINTS, description="How many grid points, reported in `at`."
     )
 
-    of_process = True
+    subject = "process"
 
     def obstacle(self, condition: Condition) -> str | None:
         return None if condition.dgp.traits.future == Known.GAUSSIAN else "it needs a linear process with normal shocks"
@@ -149,7 +154,7 @@ class PredictiveDensity(OnGrid):
         return [(None, point) for point in self.grid(self.points)]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        """The densities; then the first origin's conditional mean and sd, by which `rows` judges them."""
+        """Return the densities, and then the first origin's conditional mean and sd, by which `rows` judges them."""
         mean, sd = np.broadcast_arrays(outcome.future.mean, outcome.future.sd)
         densities = [outcome.average(normal_pdf((y - mean) / sd) / sd) for y in self.grid(self.points)]
         return np.stack([*np.minimum(densities, 1e100), mean[0], sd[0]], axis=1)
@@ -168,14 +173,17 @@ class PredictiveDensity(OnGrid):
 class Kept(Average):
     """How many replications met the process's `keep`: their `count` and `share`. It is added by itself."""
 
-    of_process = True
+    subject = "process"
     bounded = True
 
     def obstacle(self, condition: Condition) -> str | None:
         return None if condition.dgp.traits.discards else "it needs a process with `keep`"
 
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return np.array([outcome.draws.fitted.kept], float)
+
     def columns(self, outcome: Outcome) -> Columns:
-        return [np.array([outcome.draws.fitted.kept], float)]
+        return [self.scores(outcome)]  # Unlike any other measure, it counts the replications that are left out.
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         moments = Moments.of(tally)

@@ -6,13 +6,13 @@ of several rows has the MCSE that the spread over groups gives it, however the r
 
 import numpy as np
 
-from mcsim.measures.base import LEAF, Columns, Measure
+from mcsim.measures.base import LEAF, Columns, Tallied
 
 GROUPS = 50  # divides LEAF; an MCSE from this many is good to about 10%
 
 
-def tally_by_group(measure: Measure, columns: Columns, count: int) -> np.ndarray:
-    """Like the measure's own tally, with all its columns for each group in turn. It merges in the same way."""
+def tally_by_group(measure: Tallied, columns: Columns, count: int) -> np.ndarray:
+    """Return a tally like the measure's own, with all its columns for each group in turn. It merges alike."""
     each = -(-count // GROUPS)
     dealt = []
     for scores in columns:

@@ -7,8 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from mcsim.base.fields import AnyCase
-from mcsim.estimators.ar import Ar
+from mcsim.dgps.setting import Output
 from mcsim.estimators.population import StationaryFilter
+from mcsim.estimators.theory import ArTheory
 from mcsim.evaluation.condition import Condition
 from mcsim.measures.base import Measure
 from mcsim.theory.filters import Filter
@@ -17,21 +18,28 @@ SPECIAL_ORIGIN = "`given`, `keep` or a dated outlier makes the origin unlike a t
 NOT_FOUND = "the best filter is not stationary, and the search for the one that qml reaches did not converge"
 
 
-def ar_of(condition: Condition) -> Ar:
-    assert isinstance(condition.estimator, Ar), "checked with the spec"
-    return condition.estimator
+def ar_of(condition: Condition) -> ArTheory:
+    assert isinstance(condition.offers.theory, ArTheory), "checked with the spec"
+    return condition.offers.theory
+
+
+def why_no_theory(condition: Condition, kind: type, needed: str) -> str | None:
+    """Say why the estimator has no closed forms of this kind. A wrapper that has dropped them knows the reason."""
+    if isinstance(condition.offers.theory, kind):
+        return None
+    return condition.offers.reasons.get(Output.THEORY, f"it needs {needed}")
 
 
 def why_no_filter(condition: Condition) -> str | None:
-    if not isinstance(condition.estimator, Ar):
-        return "it needs an ar estimator, without `last` or empirical intervals"
+    if cause := why_no_theory(condition, ArTheory, "an ar estimator"):
+        return cause
     if not condition.dgp.theory.has_typical_origin:
         return SPECIAL_ORIGIN
-    return condition.estimator.why_no_limit(condition)
+    return ar_of(condition).why_no_limit(condition)
 
 
 def projections(condition: Condition) -> list[Filter]:
-    """What least squares tends to, at each of the estimator's orders."""
+    """Return the filter that least squares tends to, at each of the estimator's orders."""
     ar = ar_of(condition)
     return [ar.projection(condition, order) for order in ar.orders]
 
@@ -43,7 +51,7 @@ def _per_value(condition: Condition, cost: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=256)
 def best_orders(condition: Condition) -> list[int]:
-    """The order with the least asymptotic MSFE at each horizon; at horizon 1 for all, if it is iterated."""
+    """Return the order with the least asymptotic MSFE at each horizon. An iterated forecast takes horizon 1's."""
     ar = ar_of(condition)
     if len(ar.orders) == 1:
         return [ar.orders[0]] * len(condition.horizons)
@@ -75,7 +83,7 @@ class OfFilters(Measure):
         return None
 
     def filters(self, condition: Condition) -> list[tuple[int, Filter]]:
-        """Each horizon, with its filter."""
+        """Return each horizon with its filter."""
         ar = ar_of(condition)
         # Every criterion ends up among the orders with the least true variance, which all have the highest's filter.
         orders = best_orders(condition) if self.order == "best" else [ar.orders[-1]] * len(condition.horizons)
@@ -102,7 +110,7 @@ class OfCost(OfFilters):
         return None
 
     def asymptotic_msfes(self, condition: Condition) -> list[tuple[float, str | None]]:
-        """At each horizon the value, or NaN and the reason."""
+        """Return the value at each horizon, or NaN and the reason."""
         tapered = ar_of(condition).fit == "yule_walker"
         found: list[tuple[float, str | None]] = []
         for horizon, one in self.filters(condition):

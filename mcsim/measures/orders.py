@@ -4,38 +4,38 @@ import math
 
 import numpy as np
 
-from mcsim.estimators.forecast import ORDERS
+from mcsim.dgps.setting import Output
 from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.outcome import Outcome
-from mcsim.measures.base import Average, Label, Row, estimator_of
+from mcsim.measures.averages import Average
+from mcsim.measures.base import Label, Needs, Row
 
 
 class OrderMean(Average):
     """The mean order."""
 
-    of_fit = True
     bounded = True
 
-    def obstacle(self, condition: Condition) -> str | None:
-        estimator = estimator_of(condition)
-        return None if estimator.order_ranges else estimator.lacking("order")
+    @property
+    def needs(self) -> Needs:
+        return Needs((Output.ORDERS,))
 
     def terms(self, condition: Condition) -> list[Label]:
-        return [(term, None) for term in estimator_of(condition).order_ranges]
+        return [(term, None) for term in condition.offers.orders]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        return outcome.average(outcome.estimates(ORDERS))
+        return outcome.average(outcome.estimates(Output.ORDERS))
 
 
 class OrderDistribution(OrderMean):
     """The share of fits at each order, which is in `at`."""
 
     def terms(self, condition: Condition) -> list[Label]:
-        ranges = estimator_of(condition).order_ranges
+        ranges = condition.offers.orders
         return [(term, float(order)) for term, orders in ranges.items() for order in orders]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        orders, ranges = outcome.estimates(ORDERS), estimator_of(outcome.condition).order_ranges.values()
+        orders, ranges = outcome.estimates(Output.ORDERS), outcome.condition.offers.orders.values()
         shares = []
         for own, choices in zip(np.moveaxis(orders, 2, 0), ranges, strict=True):
             unknown = np.where(np.isnan(own), np.nan, 0)
@@ -44,11 +44,11 @@ class OrderDistribution(OrderMean):
 
     def is_shown(self, row: Row, condition: Condition) -> bool:
         """A plug-in's range of orders is not known, so only those that it chose are listed."""
-        return row.at is None or row.value > 0 or not estimator_of(condition).runs_python
+        return row.at is None or row.value > 0 or not (condition.method and condition.method.runs_python)
 
 
 class OrderMode(OrderDistribution):
-    """The commonest order. Its MCSE reflects the chance that another run finds a rival commoner."""
+    """The most frequent order. Its MCSE comes from the probability that another run would find a different one."""
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         groups: dict[tuple, list[Row]] = {}

@@ -8,7 +8,9 @@ from pydantic import Field
 from mcsim.base.fields import Probability, Replications
 from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.outcome import Outcome
-from mcsim.measures.base import Average, Columns, Label, Moments, OfErrors, Row
+from mcsim.measures.averages import Average, Moments, OfErrors
+from mcsim.measures.base import Columns, Label, Needs, Row
+from mcsim.statistics.rounding import rounding_error
 
 # These are too plain to need a notice.
 NO_BASELINE = "it needs a `baseline`"
@@ -19,8 +21,8 @@ class Paired(OfErrors, Average):
     against_itself: ClassVar[bool] = False
 
     @property
-    def paired(self) -> bool:
-        return True
+    def needs(self) -> Needs:
+        return Needs(baseline=True)
 
     def obstacle(self, condition: Condition) -> str | None:
         if not (condition.estimator and condition.baseline):
@@ -66,7 +68,7 @@ class VarianceRatio(Paired):
         return [("ratio", None), ("lower", None), ("upper", None)]
 
     def scores(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
-        """Every pair of (a, b, a², b², ab), whose covariances give the MCSEs."""
+        """Return every pair of (a, b, a², b², ab), whose covariances give the MCSEs."""
         a, b = outcome.realized.mean[0], outcome.baseline.realized.mean[0]
         powers = outcome.masked(np.stack([a, b, a * a, b * b, a * b], axis=1)[None], outcome.baseline)[0]
         return powers[:, _FIRSTS], powers[:, _SECONDS]
@@ -94,7 +96,7 @@ _FIRSTS, _SECONDS = np.triu_indices(5, 1)
 
 
 def _mcse_by_moments(tally: np.ndarray, derivatives: np.ndarray) -> np.ndarray:
-    """The delta method for a function of (var a, var b, cov), from the tally of `VarianceRatio`."""
+    """Apply the delta method to a function of (var a, var b, cov), from the tally of `VarianceRatio`."""
     pairs, errors = Moments.of(tally), Moments.of(tally[:: len(_FIRSTS)])
     covariance = np.empty((len(errors.n), 5, 5))
     for rows, columns, part in (
@@ -113,9 +115,10 @@ def _mcse_by_moments(tally: np.ndarray, derivatives: np.ndarray) -> np.ndarray:
 
 
 def _closer(outcome: Outcome) -> np.ndarray:
-    """1 where the estimator's realized error is the smaller, −1 where the baseline's is, and 0 in a tie."""
+    """Return 1 where the estimator's realized error is the smaller, −1 where the baseline's is, and 0 in a tie."""
     ours, theirs = np.abs(outcome.realized.mean), np.abs(outcome.baseline.realized.mean)
-    return np.where(np.abs(ours - theirs) <= 1e-9 * theirs, 0, np.sign(theirs - ours))  # equal but for rounding
+    sample = outcome.scored.system[outcome.condition.series, : outcome.condition.size]
+    return np.where(np.abs(ours - theirs) <= rounding_error(theirs, sample), 0, np.sign(theirs - ours))
 
 
 class WinShare(Paired):
@@ -145,7 +148,7 @@ class SignTest(Paired):
         return outcome.masked(1.0 * (closer > 0), outcome.baseline)[0], 1.0 * (closer[0] < 0)
 
     def columns(self, outcome: Outcome) -> Columns:
-        """Then the same with 0 for a replication that is left out, since their number moves the counts too."""
+        """Add the same scores with 0 for a replication that is left out, since their number moves the counts too."""
         wins, losses = super().columns(outcome)
         return [np.vstack([one, np.where(np.isnan(wins), 0, one)]) for one in (wins, losses)]
 

@@ -5,26 +5,28 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from mcsim.base.fields import Ascending, Name, Probability
+from mcsim.base.fields import Ascending, Probability
+from mcsim.dgps.setting import Output
 from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.outcome import Outcome
-from mcsim.measures import sketch
-from mcsim.measures.base import Average, Label, Measure, Moments, Row
+from mcsim.measures import spread
+from mcsim.measures.averages import Average, Moments
+from mcsim.measures.base import LEAF, Columns, Label, Measure, Needs, Row
 from mcsim.measures.distributions import Histogram, Quantiles
-from mcsim.statistics.base import Statistic
+from mcsim.statistics.decision import Decision
 
 TEST_LEVELS: Any = Field(default=[0.05], max_length=100, description="The test's levels, reported in `at`.")
-_ONE_VALUE = "a real series gives only one value"
-FEWEST_BEYOND = 10  # replications under the null hypothesis, beyond a critical value that is estimated from them
+ONE_VALUE = "a real series gives only one value"
+NO_TEST = "the statistic has no test, unless given a `critical_value`"
 
 
-def statistic_of(condition: Condition) -> Statistic:
+def decision_of(condition: Condition) -> Decision:
     assert condition.statistic, "checked with the spec"
-    return condition.statistic
+    return condition.statistic.decision(condition)
 
 
 class OfStatistic(Measure):
-    of_statistic = True
+    subject = "statistic"
 
 
 class StatisticMean(OfStatistic, Average):
@@ -38,21 +40,34 @@ class StatisticSd(OfStatistic, Average):
     """The statistic's standard deviation."""
 
     def obstacle(self, condition: Condition) -> str | None:
-        return None if condition.dgp.is_random else _ONE_VALUE
+        return None if condition.dgp.is_random else ONE_VALUE
 
-    def scores(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
-        return outcome.values.value, outcome.values.value**2
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return outcome.values.value
 
-    def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
+    # The tally is that of a mean, and then that of the higher moments.
+
+    def tally(self, columns: Columns, count: int, leaf: int = LEAF) -> np.ndarray:
+        return np.hstack([super().tally(columns, count, leaf), spread.summarise(columns[0], count, leaf)])
+
+    def merge(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
+        of_means = super().merge(earlier[:, :-5].copy(), later[:, :-5].copy())
+        return np.hstack([of_means, spread.merge(earlier[:, -5:], later[:, -5:])])
+
+    def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
+        moments = Moments.of(tally[:, :-5])
         sd = np.sqrt(moments.aa)
-        return sd, np.where(sd == 0, 0, moments.mcse(-2 * moments.a, 1) / (2 * sd))
+        return self.laid_out(condition, sd, np.where(sd == 0, 0, spread.mcse_of_sd(tally[:, -5:])), moments.n)
+
+    def is_dominated(self, tally: np.ndarray, condition: Condition) -> bool:
+        return super().is_dominated(tally[:, :-5], condition)
 
 
 class StatisticQuantiles(OfStatistic, Quantiles):
     """The statistic's quantiles, at the spec's `quantiles`."""
 
     def obstacle(self, condition: Condition) -> str | None:
-        return None if condition.dgp.is_random else _ONE_VALUE
+        return None if condition.dgp.is_random else ONE_VALUE
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, p) for p in condition.quantiles]
@@ -74,8 +89,12 @@ class StatisticHistogram(OfStatistic, Histogram):
 class StatisticBias(OfStatistic, Average):
     """The statistic's mean, less its true value."""
 
+    @property
+    def needs(self) -> Needs:
+        return Needs((Output.TRUTH,))
+
     def obstacle(self, condition: Condition) -> str | None:
-        return statistic_of(condition).why_no_truth(condition)
+        return condition.statistic_offers.why_no_truth
 
     def scores(self, outcome: Outcome) -> np.ndarray:
         return outcome.values.error
@@ -88,111 +107,91 @@ class StatisticRmse(StatisticBias):
         return outcome.values.error**2
 
     def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
-        root, mcse = moments.root()
-        return root, np.where(root == 0, 0, mcse)
+        return moments.root()
 
 
-class StatisticCoverage(StatisticBias):
-    """How often the confidence interval from the statistic's standard error holds its true value."""
-
+class OfConfidenceIntervals(OfStatistic, Average):
     levels: Ascending[Probability] = Field(
         default=[0.95], max_length=100, description="Nominal levels, reported in `at`."
     )
 
-    bounded = True
+    @property
+    def needs(self) -> Needs:
+        return Needs((Output.STANDARD_ERROR,), confidence_levels=tuple(self.levels))
 
     def obstacle(self, condition: Condition) -> str | None:
-        return super().obstacle(condition) or statistic_of(condition).why_no_standard_error()
+        return None if condition.statistic_offers.has_limits else condition.statistic_offers.why_no_standard_error
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, level) for level in self.levels]
 
-    def scores(self, outcome: Outcome) -> np.ndarray:
-        values, statistic = outcome.values, statistic_of(outcome.condition)
+    def distances(self, outcome: Outcome, level: float) -> tuple[np.ndarray, np.ndarray]:
+        """Return how far the interval reaches below the value and above it, each as (horizon or 1, replication)."""
+        values, condition = outcome.values, outcome.condition
+        if values.lower is not None and values.upper is not None:
+            position = condition.confidence_levels.index(level)
+            return values.value - values.lower[position], values.upper[position] - values.value
         assert values.standard_error is not None, "checked with the spec"
-        reaches = [statistic.quantile((1 - level) / 2, values.rows) * values.standard_error for level in self.levels]
-        return np.stack([np.heaviside(reach - np.abs(values.error), 1) for reach in reaches], axis=1)
+        multiple = condition.statistic_offers.t_ratio.critical_value((1 - level) / 2, "upper", values.rows)
+        return multiple * values.standard_error, multiple * values.standard_error
 
 
-class RejectionRate(OfStatistic, Average):
+class StatisticCoverage(OfConfidenceIntervals):
+    """How often the confidence interval holds the true value. It is the statistic's own, or from its standard error."""
+
+    bounded = True
+
+    def obstacle(self, condition: Condition) -> str | None:
+        return condition.statistic_offers.why_no_truth or super().obstacle(condition)
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        error, reaches = outcome.values.error, [self.distances(outcome, level) for level in self.levels]
+        return np.stack([np.heaviside(np.minimum(below - error, above + error), 1) for below, above in reaches], axis=1)
+
+
+class StatisticWidth(OfConfidenceIntervals):
+    """The mean width of the confidence interval. It is the statistic's own, or from its standard error."""
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return np.stack([np.add(*self.distances(outcome, level)) for level in self.levels], axis=1)
+
+
+class OfTest(OfStatistic):
+    @property
+    def needs(self) -> Needs:
+        return Needs((Output.STANDARD_ERROR,))
+
+    def obstacle(self, condition: Condition) -> str | None:
+        return None if decision_of(condition).is_a_test else NO_TEST
+
+
+class RejectionRate(OfTest, Average):
     """How often the test rejects: its size under the null hypothesis, and its power elsewhere."""
 
     levels: Ascending[Probability] = TEST_LEVELS
 
     bounded = True
 
-    def obstacle(self, condition: Condition) -> str | None:
-        return (
-            None if statistic_of(condition).is_a_test else "the statistic has no test, unless given a `critical_value`"
-        )
-
     def check(self, condition: Condition) -> None:
-        statistic_of(condition).check_levels(self.levels, condition)
+        decision_of(condition).check_levels(self.levels, condition.size)
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, level) for level in self.levels]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        statistic = statistic_of(outcome.condition)
-        return np.stack([statistic.rejects(outcome.values, level, outcome.condition) for level in self.levels], axis=1)
+        decision = decision_of(outcome.condition)
+        return np.stack([decision.rejects(outcome.values, level) for level in self.levels], axis=1)
 
 
-class SizeAdjustedPower(OfStatistic, Quantiles):
-    """How often the test rejects when its critical value is the simulated one, from the condition `under` the null."""
+class PValue(OfTest, Average):
+    """The test's mean p-value. On a real series, the p-value itself. It is null if only critical values are known."""
 
-    under: dict[Name, Any] = Field(
-        min_length=1, description="What makes the null hypothesis true, as in `{c: 0}` or `{dgp: walk}`."
-    )
-    levels: Ascending[Probability] = TEST_LEVELS
+    bounded = True
 
-    needs_null = True
-
-    def obstacle(self, condition: Condition) -> str | None:
-        statistic = statistic_of(condition)
-        if not condition.dgp.is_random:
-            return _ONE_VALUE
-        return None if statistic.is_a_test or statistic.side else "the statistic has no test, unless given a `side`"
-
-    def terms(self, condition: Condition) -> list[Label]:
-        return [(None, level) for level in self.levels]
-
-    def values(self, outcome: Outcome) -> np.ndarray:
-        return np.clip(statistic_of(outcome.condition).evidence(outcome.values), -1e100, 1e100)[None]
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        decision = decision_of(outcome.condition)
+        return np.zeros_like(outcome.values.value) if decision.why_no_p_value else decision.p_values(outcome.values)
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
-        """None, without the null's tally."""
-        return []
-
-    def against(self, own: np.ndarray, null: np.ndarray, condition: Condition) -> tuple[list[Row], np.ndarray]:
-        """The rows, and their deviations; from both conditions' sketches, (group, horizon, …)."""
-        pairs = zip(own.swapaxes(0, 1), null.swapaxes(0, 1), strict=True)
-        found = [_power(groups, null_groups, level) for groups, null_groups in pairs for level in self.levels]
-        powers, deviations = map(np.array, zip(*found, strict=True))
-        counts = np.repeat(own[:, :, 0].sum(axis=0), len(self.levels))
-        rows = self.laid_out(condition, powers, np.sqrt(np.square(deviations).sum(axis=1)), counts)
-        why = f"fewer than {FEWEST_BEYOND} replications under the null lie on one side of the critical value"
-        return [row._replace(why=why) for row in rows], deviations
-
-
-def _rejections(groups: np.ndarray, null_groups: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each condition's count, (group, size). Of those that tie at the critical value, just enough reject."""
-    cuts = sketch.pooled_quantiles(null_groups, 1 - sizes)
-    own, null = (np.array([sketch.count_above_and_at(one, cuts) for one in side]) for side in (groups, null_groups))
-    above, ties = null.sum(axis=0)
-    share = np.clip((sizes * null_groups[:, 0].sum() - above) / np.maximum(ties, 1e-9), 0, 1)
-    return own[:, 0] + share * own[:, 1], null[:, 0] + share * null[:, 1]
-
-
-def _power(groups: np.ndarray, null_groups: np.ndarray, level: float) -> tuple[float, np.ndarray]:
-    """The power, and each group's part in its error: through its own rejections, and through the critical value."""
-    counts, null_counts = groups[:, 0], null_groups[:, 0]
-    nearer = min(level, 1 - level)
-    if nearer * null_counts.sum() < FEWEST_BEYOND:
-        return np.nan, np.full(len(groups), np.nan)
-    step = nearer * min(2 * (nearer * null_counts.sum()) ** (-1 / 3), 0.5)
-    rejected, null_rejected = _rejections(groups, null_groups, np.array([level, level - step, level + step]))
-    powers, sizes = rejected.sum(axis=0) / counts.sum(), null_rejected.sum(axis=0) / null_counts.sum()
-    slope = (powers[2] - powers[1]) / (sizes[2] - sizes[1])  # of power against size
-    own_part = (rejected[:, 0] - counts * powers[0]) / counts.sum()
-    null_part = (null_rejected[:, 0] - null_counts * sizes[0]) / null_counts.sum()
-    return float(powers[0]), (own_part - slope * null_part) * np.sqrt(len(groups) / (len(groups) - 1))
+        rows, why = super().rows(tally, condition), decision_of(condition).why_no_p_value
+        return [row._replace(value=np.nan, why=why) for row in rows] if why else rows

@@ -8,7 +8,7 @@ import numpy as np
 from mcsim.base.incidents import NO_INCIDENTS
 from mcsim.evaluation.failures import BEYOND_THE_DATA, DISCARDED, EXCEPTION, NOT_FINITE, REASONS
 from mcsim.evaluation.outcome import Outcome
-from mcsim.measures.base import LEAF, Columns, Measure
+from mcsim.measures.base import LEAF, Columns, Tallied
 from mcsim.measures.groups import tally_by_group
 from mcsim.measures.task import Task
 
@@ -19,7 +19,8 @@ EXAMPLES = 5  # failed replications remembered for each reason
 class Tally:
     """One task's replications `start` … `stop` − 1.
 
-    Less than a leaf cannot be summed yet without moving bits, so it is raw: it holds the scores themselves.
+    Scores are summed in fixed groups of 100, so that rounding does not depend on the chunks. An incomplete group
+    is raw: it keeps its scores themselves.
     """
 
     start: int
@@ -27,7 +28,7 @@ class Tally:
     arrays: dict[str, np.ndarray]  # by the task's `measure_keys` and `group_keys`
     is_raw: bool
     failures: dict[str, tuple[int, list[int]]] = field(default_factory=dict)  # reason -> count, first few
-    lost_origins: dict[str, list[int]] = field(default_factory=dict)  # of a real series, by measure key and horizon
+    lost_origins: dict[str, list[list[int]]] = field(default_factory=dict)  # by measure, horizon and term
     traceback: str | None = None
     discarded: int = 0
     notices: list[str] = field(default_factory=list)
@@ -70,7 +71,7 @@ class Tally:
 
     @classmethod
     def from_bytes(cls, data: bytes, task: Task) -> "Tally | None":
-        """None unless it has all that the task needs; it may have more."""
+        """Return None unless the stored tally has all that the task needs. It may have more."""
         facts, arrays = unpack(data)
         held = dict(zip(facts.pop("arrays"), arrays, strict=True))
         needed = task.measure_keys if facts["is_raw"] else list(_summed(task))
@@ -79,14 +80,14 @@ class Tally:
         return cls(arrays={key: held[key] for key in needed}, **facts)
 
 
-def _summed(task: Task) -> dict[str, Measure]:
-    """The measure behind each array of a tally that is not raw."""
+def _summed(task: Task) -> dict[str, Tallied]:
+    """Return the measure behind each array of a tally that is not raw."""
     pairs = zip(task.measure_keys + task.group_keys, 2 * task.simulated, strict=True)
     return {key: measure for key, measure in pairs if key}
 
 
 def _sums(task: Task, position: int, columns: Columns, count: int) -> dict[str, np.ndarray]:
-    """The arrays of one simulated measure, from its scores."""
+    """Return the arrays of one simulated measure, from its scores."""
     measure = task.simulated[position]
     arrays = {task.measure_keys[position]: measure.tally(columns, count)}
     if group_key := task.group_keys[position]:
@@ -95,25 +96,28 @@ def _sums(task: Task, position: int, columns: Columns, count: int) -> dict[str, 
 
 
 def _failures(codes: np.ndarray, first: int) -> dict[str, tuple[int, list[int]]]:
-    """From the code of each replication, or of each origin of a real series, numbered from `first`."""
+    """Count the codes of replications, or of a real series' origins, which are numbered from `first`."""
     failed = {reason: first + np.flatnonzero(codes == code) for code, reason in REASONS.items()}
     return {reason: (len(numbers), numbers[:EXAMPLES].tolist()) for reason, numbers in failed.items() if len(numbers)}
 
 
 def _failed_origins(outcome: Outcome) -> np.ndarray:
-    """A real series' failures, (origin, horizon)."""
+    """Return a real series' failure codes, as (origin, horizon)."""
     if outcome.status is None:
         return np.zeros((outcome.condition.origins, len(outcome.condition.horizons)), int)
     return np.where(outcome.status[..., 0] == BEYOND_THE_DATA, 0, outcome.status[..., 0])
 
 
-def _lost_origins(task: Task, outcome: Outcome) -> dict[str, list[int]]:
+def _lost_origins(task: Task, outcome: Outcome) -> dict[str, list[list[int]]]:
+    """Count a real series' origins that failed or have no score, for each measure's horizons and terms."""
     lost = {}
     for measure, key in zip(task.simulated, task.measure_keys, strict=True):
-        failed = _failed_origins(outcome) + (_failed_origins(outcome.baseline) if measure.paired else 0)
+        failed = _failed_origins(outcome) + (_failed_origins(outcome.baseline) if measure.needs.baseline else 0)
+        by_term = np.repeat(failed[:, :, None], len(measure.terms(task)), axis=2)
         if (unscorable := measure.unscorable(outcome)) is not None:
-            failed = failed + (unscorable & ~np.isnan(outcome.actuals))[..., 0]
-        lost[key] = np.count_nonzero(failed, axis=0).tolist()
+            has_value = ~np.isnan(outcome.actuals[..., :1])
+            by_term = by_term + (unscorable[..., 0].reshape(*failed.shape, -1) & has_value)
+        lost[key] = np.count_nonzero(by_term, axis=0).tolist()
     return lost
 
 
@@ -154,7 +158,7 @@ def tally_of(task: Task, outcome: Outcome) -> Tally:
 
 
 def pack(facts: dict, arrays: list[np.ndarray]) -> bytes:
-    """A line of JSON, then the arrays' bytes. Unlike a pickle, reading it runs nothing."""
+    """Return a line of JSON, and then the arrays' bytes. Unlike a pickle, reading it runs nothing."""
     header = json.dumps([facts, [(array.dtype.str, array.shape) for array in arrays]])
     return b"".join([header.encode(), b"\n", *(array.tobytes() for array in arrays)])
 

@@ -4,8 +4,9 @@ import hashlib
 from dataclasses import dataclass
 
 from mcsim.base.lazy import cached_property
+from mcsim.dgps.setting import Output
 from mcsim.evaluation.condition import Condition
-from mcsim.measures.base import Measure
+from mcsim.measures.base import Measure, Tallied
 
 
 def _digest(*parts: object) -> str:
@@ -28,39 +29,41 @@ class Task(Condition):
         return any(part.runs_python for part in parts if part)
 
     @cached_property
-    def simulated(self) -> tuple[Measure, ...]:
-        """The measures that need replications."""
-        return tuple(measure for measure in self.measures if not measure.closed_form)
+    def simulated(self) -> tuple[Tallied, ...]:
+        """These are the measures that need replications."""
+        return tuple(measure for measure in self.measures if isinstance(measure, Tallied))
 
     def position(self, measure: Measure) -> int:
-        """Among the simulated ones."""
+        """Return the position of a measure among the simulated ones."""
         return next(i for i, one in enumerate(self.simulated) if one is measure)
 
     @cached_property
     def footprint(self) -> int:
-        """About how many numbers one replication holds, apart from its paths."""
-        weights = (self.estimator.weight_count(self.size) or 0) if self.estimator else 0
-        rules = weights * (self.fits if self.wants_weights else min(self.fits, 256))
+        """One replication holds about this many numbers, apart from its paths."""
+        fits_held = self.fits if Output.WEIGHTS in self.wanted else min(self.fits, 256)
+        parameters = len(self.offers.parameters) * self.fits if Output.PARAMETERS in self.wanted else 0
         terms = max((len(measure.terms(self)) for measure in self.simulated), default=0)
-        working = self.method.footprint(self) if self.method else 0
-        return working + self.leads * (self.origins * (6 + 2 * len(self.tails)) + rules + terms)
+        by_lead = self.origins * (6 + 2 * len(self.tails)) + (self.offers.weight_count or 0) * fits_held + terms
+        return self.workload.numbers + parameters + self.leads * by_lead
 
     @cached_property
     def fits_key(self) -> str:
-        """Equal for tasks whose forecasts and failures are equal, whatever they are called."""
+        """It is equal for tasks whose forecasts and failures are equal, whatever they are called."""
         fallible = [measure for measure in self.simulated if measure.runs_python]
-        parts = [part.key for part in (self.dgp, self.evaluation, self.method, *fallible) if part]
+        parts = [part.key for part in (self.dgp, self.method, *fallible) if part]
         context = self.method.context(self) if self.method else None
-        return _digest(parts, context, self.seed, self.series, self.size, self.length, self.horizons, self.target)
+        batch = self.workload.windows_at_once if self.fits > 1 else 1  # It decides the last bits of a fit.
+        design = (self.seed, self.series, self.size, self.length, self.horizons, self.target, self.evaluation_key)
+        return _digest(parts, context, batch, design)
 
     @cached_property
     def measure_keys(self) -> list[str]:
-        """With `fits_key`, each identifies one simulated measure's tally."""
+        """Together with `fits_key`, each of these identifies one simulated measure's tally."""
         return [_digest(measure.key, measure.context(self)) for measure in self.simulated]
 
     @cached_property
     def group_keys(self) -> list[str | None]:
-        """The same for each one's tally by group, if it has one."""
+        """These identify each measure's tally by group, where it has one."""
         grouped = [self.dgp.is_random and (one.needs_null or one.label in self.by_group) for one in self.simulated]
         return [f"{key}/groups" if has else None for key, has in zip(self.measure_keys, grouped, strict=True)]
 

@@ -1,5 +1,6 @@
 """Closed forms, which need no replications. Their MCSE is 0."""
 
+from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import ClassVar
 
@@ -8,9 +9,9 @@ from pydantic import Field
 
 from mcsim.base import limits
 from mcsim.base.fields import Probability, Whole
-from mcsim.estimators.linear import net_sums
+from mcsim.estimators.linear import Summation
 from mcsim.estimators.population import MOST_DIFFERENCES, innovation_form, stationary_form
-from mcsim.estimators.smoothing import Smoothing
+from mcsim.estimators.theory import SmoothingTheory, at_lead
 from mcsim.evaluation.condition import Condition
 from mcsim.measures.base import Measure, Row
 from mcsim.measures.limit_filters import (
@@ -22,15 +23,16 @@ from mcsim.measures.limit_filters import (
     best_orders,
     projections,
     why_no_filter,
+    why_no_theory,
 )
 from mcsim.theory import wold
 from mcsim.theory.filters import smoothing_msfe
 
 
 def least_msfe(condition: Condition) -> np.ndarray:
-    """V(h) by lead."""
+    """Return V(h) at each lead."""
     moments, differences = innovation_form(condition)
-    return wold.minimum_msfe(moments, condition.leads, net_sums(differences, condition.target))
+    return wold.minimum_msfe(moments, condition.leads, Summation.of(condition, differences).times)
 
 
 def why_no_infinite_past(condition: Condition) -> str | None:
@@ -38,7 +40,7 @@ def why_no_infinite_past(condition: Condition) -> str | None:
 
 
 def excess_bounds(condition: Condition) -> list[tuple[float, int]]:
-    """At each horizon, the least of F(k) = limit MSFE − V(h) + V(h) k / N over orders k ≥ 1, and that k."""
+    """Return, at each horizon, the least F(k) = limit MSFE − V(h) + V(h) k / N over orders k ≥ 1, and that k."""
     choices, least = [one for one in projections(condition) if one.order], least_msfe(condition)
     rows = condition.size - ar_of(condition).difference - choices[-1].order - np.arange(condition.leads)
     bounds = np.array([one.limit_msfe - least + least * one.order / rows for one in choices])
@@ -53,8 +55,8 @@ def why_no_excess_bounds(condition: Condition) -> str | None:
 
 
 def _why_no_smoothing_limit(condition: Condition) -> str | None:
-    if not (isinstance(condition.estimator, Smoothing) and condition.estimator.beta is None):
-        return "it needs simple smoothing, without `last` or empirical intervals"
+    if cause := why_no_theory(condition, SmoothingTheory, "simple smoothing"):
+        return cause
     if condition.target != "level":
         return "smoothing's limit is known only for the level"
     if not condition.dgp.theory.has_typical_origin:
@@ -64,25 +66,24 @@ def _why_no_smoothing_limit(condition: Condition) -> str | None:
     return "smoothing's limit is not known under long memory" if moments.long_memory else None
 
 
-class Theory(Measure):
-    closed_form = True
+class ByHorizon(Measure):
     why_null: ClassVar[str | None] = None
 
+    @abstractmethod
     def values(self, condition: Condition) -> Iterable[float]:
-        """One for each horizon."""
-        raise NotImplementedError
+        """Return one value for each horizon."""
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         pairs = zip(condition.horizons, self.values(condition), strict=True)
         return [Row(horizon, None, None, float(value), 0.0, 0, self.why_null) for horizon, value in pairs]
 
 
-class Autocovariance(Theory):
+class Autocovariance(Measure):
     """The process's autocovariances, with the lag in `at`; of its differences, if those are the target."""
 
     lags: Whole = Field(default=10, ge=0, le=limits.PROCESS_LAGS, description="The highest lag.")
 
-    of_process = True
+    subject = "process"
 
     def obstacle(self, condition: Condition) -> str | None:
         difference = int(condition.target == "difference")
@@ -95,10 +96,10 @@ class Autocovariance(Theory):
         return [Row(None, None, float(lag), value, 0.0, 0) for lag, value in enumerate(gamma)]
 
 
-class MinimumMsfe(Theory):
+class MinimumMsfe(ByHorizon):
     """V(h): the MSFE of the best linear forecast from the process's infinite past."""
 
-    of_process = True
+    subject = "process"
     why_null = wold.TOO_SLOW
 
     def obstacle(self, condition: Condition) -> str | None:
@@ -108,33 +109,31 @@ class MinimumMsfe(Theory):
         return least_msfe(condition)[np.array(condition.horizons) - 1]
 
 
-class LimitMsfe(OfFilters, Theory):
+class LimitMsfe(OfFilters, ByHorizon):
     """The MSFE as T grows, of an `ar` or of simple smoothing with a given α."""
 
     why_null = NOT_FOUND
 
     def obstacle(self, condition: Condition) -> str | None:
-        if not isinstance(condition.estimator, Smoothing):
+        if not isinstance(smoothing := condition.offers.theory, SmoothingTheory):
             return super().obstacle(condition)
-        alpha = condition.estimator.alpha
-        if isinstance(alpha, str) or min(alpha) == 0:
+        if not smoothing.alphas or min(smoothing.alphas) == 0:
             return "smoothing needs a given alpha above 0"
         return _why_no_smoothing_limit(condition)
 
     def values(self, condition: Condition) -> Iterable[float]:
-        if isinstance(smoothing := condition.estimator, Smoothing) and (moments := condition.moments(0)):
-            return [
-                smoothing_msfe(moments, smoothing.bounds(condition.horizons, h)[0, 0], h) for h in condition.horizons
-            ]
+        if isinstance(smoothing := condition.offers.theory, SmoothingTheory) and (moments := condition.moments(0)):
+            alphas = [at_lead(smoothing.alphas or [], condition.horizons, h) for h in condition.horizons]
+            return [smoothing_msfe(moments, alpha, h) for alpha, h in zip(alphas, condition.horizons, strict=True)]
         return [one.limit_msfe[h - 1] for h, one in self.filters(condition)]
 
 
-class AsymptoticMsfe(OfCost, Theory):
+class AsymptoticMsfe(OfCost):
     """The limit MSFE plus the O(1/T) cost of estimation on an independent sample: of the variance and the bias."""
 
     def notices(self, condition: Condition, beside: Sequence[Measure]) -> list[str]:
         is_simulated_beside = any(measure.type == "msfe" for measure in beside)
-        if not is_simulated_beside or condition.evaluation.sample == "independent":
+        if not is_simulated_beside or condition.is_independent:
             return []
         ar = ar_of(condition)
         limit = ar.projection(condition, ar.orders[-1])
@@ -153,29 +152,29 @@ class AsymptoticMsfe(OfCost, Theory):
         return [Row(horizon, None, None, value, 0.0, 0, why) for horizon, (value, why) in pairs]
 
 
-class BestOrder(Theory):
+class BestOrder(ByHorizon):
     """The fixed order, within the estimator's range, at which least squares has its least asymptotic MSFE."""
 
     def obstacle(self, condition: Condition) -> str | None:
-        return OfFilters(type=self.type, order="best").obstacle(condition)
+        return SmallestRoot(type=self.type, order="best").obstacle(condition)
 
     def values(self, condition: Condition) -> Iterable[float]:
         return best_orders(condition)
 
 
-class OptimalCoefficients(OfFilters, Theory):
-    """The pseudo-true h-step rule of an `ar`, on the series that it is fitted to."""
+class OptimalCoefficients(OfFilters):
+    """The pseudo-true h-step forecast coefficients of an `ar`, on the series that it is fitted to."""
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         return [
             Row(h, str(position or "intercept"), None, value, 0.0, 0, NOT_FOUND)
             for h, one in self.filters(condition)
-            for position, value in enumerate(one.rule[h - 1].tolist())
+            for position, value in enumerate(one.coefficients[h - 1].tolist())
             if position or one.intercept
         ]
 
 
-class SmallestRoot(OfFilters, Theory):
+class SmallestRoot(OfFilters, ByHorizon):
     """The least modulus of a root of the pseudo-true h-step filter. Below 1, no stationary model has it."""
 
     why_null = "the filter has no weights, or they were not found"
@@ -184,7 +183,7 @@ class SmallestRoot(OfFilters, Theory):
         return [one.smallest_root(h) for h, one in self.filters(condition)]
 
 
-class ExcessBound(Theory):
+class ExcessBound(ByHorizon):
     """Bhansali's (1996) lower bound on MSFE − V(h) for the method: the least of limit MSFE − V(h) + V(h) k / N."""
 
     why_null = wold.TOO_SLOW
@@ -203,7 +202,7 @@ class ExcessBoundOrder(ExcessBound):
         return [np.nan if np.isnan(bound) else order for bound, order in excess_bounds(condition)]
 
 
-class BestAlpha(Theory):
+class BestAlpha(ByHorizon):
     """The α, in steps of 0.001, at which simple smoothing has its least limit MSFE."""
 
     min: Probability = Field(default=0.001, description="The lowest α to consider.")

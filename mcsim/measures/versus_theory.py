@@ -8,26 +8,29 @@ from pydantic import Field
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase
 from mcsim.dgps.base import Known
-from mcsim.estimators.ar import Ar
-from mcsim.estimators.linear import integrate_rules, target_rules
-from mcsim.estimators.population import StationaryFilter, stationary_form, true_rules
+from mcsim.estimators.linear import integrate_coefficients, target_coefficients
+from mcsim.estimators.population import StationaryFilter, stationary_form, true_coefficients
+from mcsim.estimators.theory import ArTheory
 from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.outcome import Outcome
 from mcsim.measures import theory
 from mcsim.measures.accuracy import Msfe, OriginVariance
-from mcsim.measures.base import Average, Label, Moments, Row
+from mcsim.measures.averages import Average, Moments
+from mcsim.measures.base import Label, Row
 from mcsim.measures.estimates import Coefficients, ResidualVariance
-from mcsim.measures.limit_filters import OfCost, OfFilters, ar_of
+from mcsim.measures.limit_filters import OfCost, OfFilters, ar_of, why_no_theory
 from mcsim.theory import wold
 
 
 def _why_no_control(condition: Condition) -> str | None:
-    """Why the estimator does not tend to its `control`, the same model with least squares' population values."""
-    ar = condition.estimator
-    if not isinstance(ar, Ar) or ar.selection or ar.fit == "iv" or ar.trend:
-        return "it needs an ar of fixed order, not fitted by iv, and without a trend, `last` or empirical intervals"
+    """Say why the estimator does not tend to its `control`, the same model with population values."""
+    if cause := why_no_theory(condition, ArTheory, "an ar estimator"):
+        return cause
+    ar = ar_of(condition)
+    if ar.selects or ar.fit == "iv" or ar.trend:
+        return "it needs an ar of fixed order, not fitted by iv, and without a trend"
     try:
-        ar.control().check(condition)
+        ar.control.check(condition)
     except Invalid as error:
         return str(error)
     form = stationary_form(condition, ar.difference)
@@ -43,11 +46,11 @@ def _why_no_control(condition: Condition) -> str | None:
 
 
 class CoefficientBias(Coefficients):
-    """The mean of the h-step rule's terms, less the true ones."""
+    """The mean of the h-step forecast coefficients, less the true ones."""
 
     against: AnyCase[Literal["process", "population"]] = Field(
         default="process",
-        description="The process's best rule on its infinite past, or the fitted order's pseudo-true rule.",
+        description="The process's best forecast from its infinite past, or the fitted order's pseudo-true one.",
     )
 
     def obstacle(self, condition: Condition) -> str | None:
@@ -57,10 +60,12 @@ class CoefficientBias(Coefficients):
     def estimate(self, moments: Moments, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
         if self.against == "population":
             ar = ar_of(condition)
-            rules = integrate_rules(ar.population_values(condition, condition.leads)[0], ar.difference)
+            coefficients = integrate_coefficients(
+                ar.population_values(condition, condition.leads)[0], [1] * ar.difference
+            )
         else:
-            rules = true_rules(condition)
-        truth = target_rules(rules, condition.target)[np.array(condition.horizons) - 1]
+            coefficients = true_coefficients(condition)
+        truth = target_coefficients(coefficients, condition.target)[np.array(condition.horizons) - 1]
         return moments.a - truth[:, self.positions(condition)].ravel(), moments.mcse()
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
@@ -72,7 +77,7 @@ class CoefficientBias(Coefficients):
 class MsfeDecomposition(Average):
     """The MSFE in three terms that sum to it: future `shocks`, `misspecification` and `estimation`.
 
-    `shocks` is the oracle's MSFE; with `misspecification` it is that of the pseudo-true rule.
+    `shocks` is the oracle's MSFE; with `misspecification` it is that of the pseudo-true coefficients.
     """
 
     def obstacle(self, condition: Condition) -> str | None:
@@ -85,7 +90,7 @@ class MsfeDecomposition(Average):
 
     def scores(self, outcome: Outcome) -> np.ndarray:
         ar = ar_of(outcome.condition)
-        total, known = (outcome.average(one.exact.squared) for one in (outcome, outcome.of(ar.control())))
+        total, known = (outcome.average(one.exact.squared) for one in (outcome, outcome.of(ar.control)))
         shocks = np.broadcast_to(outcome.average(np.asarray(outcome.future.variance)), total.shape)
         return np.stack([shocks, known - shocks, total - known], axis=1)
 

@@ -1,43 +1,48 @@
 """What every part made of a user's function has in common."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
+from mcsim.base.errors import Invalid
 from mcsim.base.fields import Model
-from mcsim.base.incidents import Incidents
+from mcsim.base.incidents import NO_INCIDENTS, Incidents
 from mcsim.base.lazy import cached_property
+from mcsim.dgps.paths import Paths
 from mcsim.dgps.setting import Setting
 from mcsim.kernels.streams import Streams
 from mcsim.plugins.calls import Calls, Reader
 
-GUESSED_SECONDS = 1e-3  # per call; only the parts' shares matter, as the first call is timed alone
-TRIALS = 5  # samples on which a function may fail before it has shown what it returns
+GUESSED_SECONDS = 1e-3  # This guess at one call only sets the parts' shares, since the first call is timed alone.
+TRIALS = 5  # A function may fail on this many samples before it has shown what it returns.
+
+Results = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
-class Offers:
-    """The names of what a trial call returned; or why none succeeded."""
+class Trial:
+    """The names of what a trial call returned, or the reason why no call succeeded."""
 
     names: tuple[str, ...] = ()
     failure: str | None = None
-
-    def terms(self, key: str) -> list[str]:
-        return [name.removeprefix(f"{key}/") for name in self.names if name.startswith(f"{key}/")]
 
 
 class Plugin(Model):
     type: str
     function: Any  # a loader.Function
     written: dict[str, Any]  # the function's own settings, as the spec has them
-    offers: Any = None  # its `Offers`, once a measure has needed them
+    trial: Any = None  # It is a `Trial`, once a measure has needed to know what the function returns.
 
     @property
     def runs_python(self) -> bool:
         return True
+
+    @property
+    def _estimators(self) -> list[Any]:
+        return getattr(self, "of", [])
 
     @cached_property
     def _checked(self) -> Any:
@@ -45,9 +50,11 @@ class Plugin(Model):
 
     @cached_property
     def _passed(self) -> set[str]:
-        """The arguments that mcsim fills in."""
+        """These are the arguments that mcsim fills in."""
         function, fields = self.function, self.function.settings.model_fields
         free = {name for name in fields if function.may_be_passed(name) and name not in self.written}
+        if function.kind == "measures" and free & {"lower", "upper"}:
+            free |= fields.keys() & {"levels"}
         return free | {name for name in function.parameters if name not in fields}
 
     def takes(self, *arguments: str) -> bool:
@@ -61,14 +68,16 @@ class Plugin(Model):
         return {"type": self.type} | self._checked.model_dump(mode="json", exclude=self._passed)
 
     def _common_settings(self, **options: Any) -> dict[str, Any]:
-        return self.model_dump(mode="json", exclude={"function", "written", "offers"}, **options)
+        return self.model_dump(mode="json", exclude={"function", "written", "trial", "of"}, **options)
 
     def shown_settings(self) -> dict[str, Any]:
-        return self._common_settings(exclude_none=True) | self._own_settings()
+        members = {"of": self.names_of("of")} if self._estimators else {}  # type: ignore[attr-defined]
+        return self._common_settings(exclude_none=True) | members | self._own_settings()
 
     def identity(self) -> Any:
         common = {key: value for key, value in self._common_settings().items() if key not in self.label_keys}
-        return [self._own_settings(), common, self.function.modules.code.digest]
+        members = [member.identity() for member in self._estimators]
+        return [self._own_settings(), common, members, self.function.modules.code.digest]
 
     def __getstate__(self) -> dict[Any, Any]:
         fields = {name: getattr(self, name) for name in type(self).model_fields}
@@ -76,34 +85,59 @@ class Plugin(Model):
 
     def description(self) -> str:
         settings = ", ".join(f"{name} = {value}" for name, value in self.settings.items())
-        return f"{self.function.name}({settings}): {self.function.summary}"
+        members = "; ".join(member.description() for member in self._estimators)
+        return f"{self.function.name}({settings}): {self.function.summary}" + (
+            f" It is of: {members}" if members else ""
+        )
 
     @cached_property
     def stream(self) -> str:
-        """Named after the function and its settings, so that it shares its numbers with no other part."""
+        """Its random stream is named after the function and its settings, and so is shared with no other part."""
         return hashlib.sha256(repr(self._own_settings()).encode()).hexdigest()
 
     def call(
         self, streams: Streams, stream: str, arrays: dict[str, Any], constants: dict[str, Any], read: Reader
-    ) -> tuple[dict[str, np.ndarray], Incidents]:
-        """With those of the arguments that the function takes. Results that no call gave are missing."""
+    ) -> tuple[Results, Incidents]:
+        """Call the function with those arguments that it takes. A result that no call gave is missing."""
         arrays, constants = ({k: v for k, v in given.items() if self.takes(k)} for given in (arrays, constants))
         return Calls(self.function, streams, stream, arrays, constants | self.settings, read).make()
 
-    def with_offers(self, setting: Setting, call: Callable[[Streams, np.ndarray], tuple[dict, Incidents]]) -> Self:
-        """Itself, knowing what `call` returns for a sample."""
-        if self.offers and not self.offers.failure:
+    def check_members(self, *arguments: str) -> None:
+        """Raise `Invalid` unless the spec has `of` exactly when the function takes one of these arguments."""
+        name, listed = self.function.name, " or ".join(f"`{argument}`" for argument in arguments)
+        if self.takes(*arguments) and not self._estimators:
+            raise Invalid(f"{name} takes {listed}, so it needs the names of estimators, as in `of: [a, b]`")
+        if self._estimators and not self.takes(*arguments):
+            raise Invalid(f"has no effect, because {name} does not take {listed}", "of")
+
+    def with_trial(self, setting: Setting, call: Callable[[Streams, Paths], tuple[Results, Incidents]]) -> Self:
+        """Make the call on trial paths, and return a copy that records its outputs."""
+        if self.trial and not self.trial.failure:
             return self
         for replication in range(TRIALS if setting.dgp.is_random else 1):
             streams = Streams(0, replication, 1)
             with np.errstate(all="ignore"):
-                sample = setting.dgp.draw(streams, setting.size, setting.length).system[:, : setting.size]
-                results, incidents = call(streams, sample)
+                results, incidents = call(streams, setting.dgp.draw(streams, setting.size, setting.length))
             if results:
-                return self.changed(offers=Offers(tuple(results)))
-        return self.changed(offers=Offers(failure=incidents.tracebacks[0].strip().splitlines()[-1]))
+                return self.changed(trial=Trial(tuple(results)))
+        return self.changed(trial=Trial(failure=incidents.tracebacks[0].strip().splitlines()[-1]))
+
+    def returns(self, key: str) -> bool:
+        return bool(self.trial) and key in self.trial.names
+
+    def terms_of(self, key: str) -> list[str]:
+        """Return the names of the orders or of the parameters that it gives."""
+        names = self.trial.names if self.trial else ()
+        return [name.removeprefix(f"{key}/") for name in names if name.startswith(f"{key}/")]
 
     def returns_no(self, keys: str) -> str:
-        if self.offers and self.offers.failure:
-            return f"{self.function.name} failed when it was tried ({self.offers.failure})"
+        if self.trial and self.trial.failure:
+            return f"{self.function.name} failed when it was tried ({self.trial.failure})"
         return f"{self.function.name} returns no {keys}"
+
+    def unforeseen(self, names: Set[str]) -> Incidents:
+        """Warn of results that the trial did not show, since no measure was set up for them."""
+        if self.trial is None or names <= set(self.trial.names):
+            return NO_INCIDENTS
+        notice = f"{self.function.name} returns some keys only at times, and those are left out; return them always"
+        return Incidents(notices=frozenset([notice]))

@@ -1,26 +1,38 @@
 """A user's function as an estimator."""
 
 from collections.abc import Mapping
-from functools import partial
-from typing import Any, Self
+from dataclasses import replace
+from functools import partial, reduce
+from operator import or_
+from typing import Any, ClassVar, Self
 
 import numpy as np
+from pydantic import Field
 
+from mcsim import kernels
 from mcsim.base import limits
 from mcsim.base.errors import Invalid, suggest
 from mcsim.base.incidents import NO_INCIDENTS, Incidents
-from mcsim.dgps.setting import Setting
-from mcsim.estimators.base import Estimator, Sample
-from mcsim.estimators.forecast import ORDERS, PARAMETERS, Forecast, Intervals, joined
+from mcsim.dgps.method import Named, Workload
+from mcsim.dgps.paths import Paths
+from mcsim.dgps.setting import Output, Setting
+from mcsim.estimators.backtest import check_holdout, past_errors, without_intervals
+from mcsim.estimators.base import Estimator
+from mcsim.estimators.composite import Composite
+from mcsim.estimators.forecast import Forecast, Intervals, joined
+from mcsim.estimators.linear import Summation
+from mcsim.estimators.offers import Offers
+from mcsim.estimators.sample import GivenPaths, Sample
 from mcsim.kernels.streams import Streams
-from mcsim.plugins.base import GUESSED_SECONDS, Offers, Plugin
+from mcsim.plugins.base import GUESSED_SECONDS, Plugin, Results
 from mcsim.plugins.calls import shaped
 
 KEYS = ("forecast", "sd", "lower", "upper", "order", "parameters")
+OF_ONE_SERIES = ("series", "history", "forecasts", "past_errors")
 
 
-def _by_term(key: str, value: Any, leads: int, lanes: tuple[int, ...]) -> dict[str, np.ndarray]:
-    """An order or the parameters, each term as (lead, …). A list of parameters is numbered from 1."""
+def _by_term(key: str, value: Any, leads: int, lanes: tuple[int, ...]) -> Results:
+    """Return an order or the parameters, with each term as (lead, …). A list of parameters is numbered from 1."""
     if not isinstance(value, Mapping):
         is_list = key == "parameters" and np.ndim(value) > len(lanes)
         value = dict(enumerate(value, 1)) if is_list else {"" if key == "order" else 1: value}
@@ -29,104 +41,162 @@ def _by_term(key: str, value: Any, leads: int, lanes: tuple[int, ...]) -> dict[s
         numbers = np.asarray(given, float)
         if numbers.ndim > len(lanes):
             numbers = shaped(numbers, (leads, *lanes), f"`{key}` must be a number or")
-        if key == "order" and not np.isin(numbers, np.arange(limits.ORDER + 1)).all():
+        if key == "order" and not ((numbers == np.round(numbers)) & (numbers >= 0) & (numbers <= limits.ORDER)).all():
             raise ValueError(f"`order` must be a whole number from 0 to {limits.ORDER}")
         terms[f"{key}/{term}"] = np.broadcast_to(numbers, (leads, *lanes))
     return terms
 
 
-class PluginEstimator(Plugin, Estimator):
-    def cost(self, size: int, leads: int) -> float:
-        return GUESSED_SECONDS
+class PluginEstimator(Plugin, Composite):
+    of: list[Named[Estimator]] = Field(default=[], description="The estimators whose forecasts or errors it takes.")
+
+    references: ClassVar[dict[str, str]] = {"of": "estimators"}
+
+    @property
+    def needs_holdout(self) -> bool:
+        return self.takes("past_errors")
 
     def check(self, setting: Setting) -> None:
-        if setting.from_other_values and not self.takes("history", "system_history"):
-            raise Invalid(
-                f"this evaluation forecasts from other values than were fitted, so {self.function.name} "
-                "needs a `history` argument"
-            )
-        if self.takes("levels") and max(setting.tails, default=0) >= 0.5:
-            raise Invalid(f"{self.function.name} gives two-sided limits, so a one-sided level must be above 0.5")
-
-    def _read(self, leads: int, levels: int, result: Any, lanes: tuple[int, ...]) -> dict[str, np.ndarray]:
         name = self.function.name
-        if not isinstance(result, Mapping):
-            return {"forecast": shaped(result, (leads, *lanes), f"{name} must return")}
+        self.check_members("forecasts", "past_errors")
+        if self.function.system and self.takes(*OF_ONE_SERIES):
+            raise Invalid(f"{name} has `system=True`, so it takes `system` and `system_history`, and not one series")
+        if self.takes("past_errors") and not self.holdout:
+            raise Invalid(f"{name} takes `past_errors`, which needs a `holdout`: how many past origins it gets")
+        if setting.from_other_values and self.takes("series", "system") and not self.takes("history", "system_history"):
+            cause = (
+                f"this evaluation forecasts from other values than were fitted, so {name} needs a `history` argument"
+            )
+            refit = "; or refit at each origin, with `window: expanding` or `rolling` under `evaluation`"
+            raise Invalid(cause + ("" if setting.is_independent else refit))
+        if self.takes("levels") and max(setting.tails, default=0) >= 0.5:
+            raise Invalid(f"{name} gives two-sided limits, so a one-sided level must be above 0.5")
+        super().check(without_intervals(setting))
+        for member in self.of if self.needs_holdout else []:
+            check_holdout(member, setting, self.holdout or 0, 1, "an error")
+
+    def workload(self, setting: Setting) -> Workload:
+        members, holdout = super().workload(without_intervals(setting)), self.holdout or 0
+        numbers = members.numbers + 2 * len(self.of) * (holdout + setting.origins) * setting.leads
+        numbers += setting.count * setting.length if self.takes("system", "system_history") else 0
+        if self.function.system:  # Every series' results at every origin are kept.
+            numbers += setting.count * setting.origins * setting.leads * (2 + 2 * len(setting.tails))
+        seconds = GUESSED_SECONDS / (setting.count if self.function.system else 1)
+        return Workload(seconds + members.seconds * (1 + holdout), numbers, serves_all_series=self.function.system)
+
+    def offers(self, setting: Setting) -> Offers:
+        gives_none = "`sd`, nor `lower` and `upper`"
+        missing = {Output.INTERVALS: gives_none, Output.SD: "`sd`", Output.ORDERS: "`order`"}
+        reasons = {output: self.returns_no(keys) for output, keys in missing.items()}
+        offers = replace(
+            super().offers(without_intervals(setting)),
+            intervals="normal" if self.returns("sd") else "other" if self.returns("lower") else None,
+            orders={term or None: range(limits.ORDER + 1) for term in self.terms_of("order")},
+            parameters=tuple(self.terms_of("parameters")),
+            weight_count=None,
+            reasons=reasons | {Output.PARAMETERS: self.returns_no("`parameters`")},
+        )
+        if Summation.of(setting).changes_nothing:
+            return offers
+        reason = "a plug-in's intervals are for the series that it is given, and not for its changes or sums"
+        return offers.without(Output.INTERVALS, f"{reason}; `interval: empirical` suits any")
+
+    def context(self, setting: Setting) -> object:
+        return self.trial, setting.tails if self.takes("levels") else None, super().context(without_intervals(setting))
+
+    def after_trial(self, setting: Setting) -> Self:
+        tried = super().after_trial(setting)
+
+        def call(streams: Streams, paths: Paths) -> tuple[Results, Incidents]:
+            size = setting.size
+            times: dict[str, Any] = {"start": 0, "stop": size, "origins": range(size, size + 1)}
+            sample = Sample(setting=setting, streams=streams, paths=GivenPaths(paths, paths), **times)
+            return tried._call(sample, size, tried._of_members(sample)[0])
+
+        return tried.with_trial(setting, call)
+
+    def _read(self, shape: tuple[int, ...], levels: int, result: Any, lanes: tuple[int, ...]) -> Results:
+        """Check one result. `shape` is (horizon), or (series, horizon) for a system."""
+        name = self.function.name
+        if isinstance(result, np.ndarray) or not isinstance(result, Mapping):
+            return {"forecast": shaped(result, shape + lanes, f"{name} must return")}
         for key in result.keys() - KEYS:
             raise ValueError(f"{name} returns the unknown key '{key}'{suggest(key, KEYS)}")
-        found = {"forecast": shaped(result.get("forecast"), (leads, *lanes), "`forecast` must be")}
+        found = {"forecast": shaped(result.get("forecast"), shape + lanes, "`forecast` must be")}
         if "lower" in result or "upper" in result:
             if not self.takes("levels"):
                 raise ValueError(f"to return limits, {name} must take `levels`, without a default")
-            found |= {key: shaped(result.get(key), (levels, leads, *lanes), f"`{key}` must be") for key in KEYS[2:4]}
+            found |= {key: shaped(result.get(key), (levels, *shape, *lanes), f"`{key}` must be") for key in KEYS[2:4]}
             if np.any(found["lower"] > found["upper"]):
                 raise ValueError("`lower` is above `upper`")
         elif "sd" in result:
-            found["sd"] = shaped(result["sd"], (leads, *lanes), "`sd` must be")
+            found["sd"] = shaped(result["sd"], shape + lanes, "`sd` must be")
             if np.any(found["sd"] < 0):
                 raise ValueError("`sd` is negative")
         for key in ("order", "parameters"):
             if key in result:
-                found |= _by_term(key, result[key], leads, lanes)
+                found |= _by_term(key, result[key], shape[-1], lanes)
         return found
 
-    def _call(
-        self, setting: Setting, streams: Streams, fitted: np.ndarray, history: np.ndarray
-    ) -> tuple[dict[str, np.ndarray], Incidents]:
-        """`fitted` and `history` hold every series."""
-        levels = np.round(1 - 2 * np.array(setting.tails or [0.025]), 12)
-        arrays = {"series": fitted[setting.series], "history": history[setting.series]}
-        arrays |= {"system": fitted.swapaxes(0, 1), "system_history": history.swapaxes(0, 1)}
-        constants = {"horizon": setting.leads, "levels": levels}
-        stream = f"{self.stream}/{history.shape[1]}" + (f"/{setting.series}" if setting.series else "")
-        return self.call(streams, stream, arrays, constants, partial(self._read, setting.leads, len(levels)))
+    def _of_members(self, sample: Sample) -> tuple[Results, np.ndarray | None, Incidents]:
+        """Return the arguments that come from `of`, with the members' failure codes and incidents."""
+        if not self.of:
+            return {}, None, NO_INCIDENTS
+        sample = replace(sample, setting=without_intervals(sample.setting), weight_count=None)
+        parts = [member.forecast_of(sample) for member in self.of]
+        arrays, incidents = {"forecasts": np.array([part.levels for part in parts])}, [part.incidents for part in parts]
+        if self.needs_holdout:
+            errors, of_past = zip(*(past_errors(member, sample, self.holdout) for member in self.of), strict=True)
+            arrays["past_errors"] = np.array(errors)
+            incidents += [replace(one, tracebacks={}) for one in of_past]  # A past fit that raised leaves NaN.
+        codes = []
+        for part in parts:
+            unexplained = np.where(np.isnan(part.levels), kernels.SINGULAR, 0)
+            codes.append(unexplained if part.status is None else np.where(part.status > 0, part.status, unexplained))
+        return arrays, reduce(np.maximum, codes), reduce(or_, incidents)
 
-    def tried(self, setting: Setting) -> Self:
-        return self.with_offers(setting, lambda streams, sample: self._call(setting, streams, sample, sample))
-
-    def context(self, setting: Setting) -> object:
-        return self.offers, setting.tails if self.takes("levels") else None
-
-    def _forecast_at(self, sample: Sample, origin: int) -> Forecast:
-        setting, offers = sample.setting, self.offers or Offers()
+    def _call(self, sample: Sample, origin: int, of_members: Results) -> tuple[Results, Incidents]:
+        setting, is_system = sample.setting, self.function.system
         fitted = sample.paths.fitted.system[:, sample.start : sample.stop]
         history = sample.paths.scored.system[:, sample.start : origin]
-        results, incidents = self._call(setting, sample.streams, fitted, history)
+        arrays = {"series": fitted[setting.series], "history": history[setting.series], **of_members}
+        arrays |= {"system": fitted.swapaxes(0, 1), "system_history": history.swapaxes(0, 1)}
+        if of_members:
+            arrays["forecasts"] = of_members["forecasts"][:, origin - sample.origins.start]
+        levels = np.round(1 - 2 * np.array(setting.tails or [0.025]), 12)
+        shape = (setting.count, setting.leads) if is_system else (setting.leads,)
+        stream = f"{self.stream}/{history.shape[1]}" + (
+            f"/{setting.series}" if setting.series and not is_system else ""
+        )
+        constants = {"horizon": setting.leads, "levels": levels}
+        return self.call(sample.streams, stream, arrays, constants, partial(self._read, shape, len(levels)))
+
+    def _forecast_at(self, sample: Sample, origin: int, of_members: Results) -> Forecast:
+        setting, call = sample.setting, partial(self._call, sample, origin, of_members)
+        results, incidents = sample.shared(self.key, ("call", origin), call) if self.function.system else call()
 
         def result(name: str, *shape: int) -> np.ndarray:
-            return results.get(name, np.full((*shape, sample.leads, sample.width), np.nan))
+            if name not in results:
+                return np.full((*shape, sample.leads, sample.width), np.nan)
+            has_series = self.function.system and name in KEYS
+            return results[name][..., setting.series, :, :] if has_series else results[name]
 
-        levels, intervals, estimates = result("forecast"), None, {}
-        if setting.tails and "sd" in offers.names:
-            intervals = Intervals.normal(result("sd") ** 2, setting.tails)
-        elif setting.tails and "lower" in offers.names:
+        levels, variances, limits, estimates = result("forecast"), None, None, {}
+        if setting.wants_variances and self.returns("sd"):
+            variances = result("sd")[None] ** 2
+        elif setting.tails and self.returns("lower"):
             sides = [result(side, len(setting.tails)) - levels for side in ("lower", "upper")]
-            intervals = Intervals(*(side.swapaxes(0, 1)[None] for side in sides))
-        for name, key in ((ORDERS, "order"), (PARAMETERS, "parameters")):
-            if terms := offers.terms(key):
-                estimates[name] = np.stack([result(f"{key}/{term}") for term in terms], axis=1)[None]
-        return Forecast(levels[None], None, intervals, estimates, None, incidents | self._unforeseen(set(results)))
-
-    def _unforeseen(self, names: set[str]) -> Incidents:
-        if self.offers is None or names <= {"forecast", *self.offers.names}:
-            return NO_INCIDENTS
-        notice = f"{self.function.name} returns some keys only at times, and those are left out; return them always"
-        return Incidents(notices=frozenset([notice]))
+            limits = Intervals(*(side.swapaxes(0, 1)[None] for side in sides))
+        for output, key in ((Output.ORDERS, "order"), (Output.PARAMETERS, "parameters")):
+            if terms := self.terms_of(key):
+                estimates[output] = np.stack([result(f"{key}/{term}") for term in terms], axis=1)[None]
+        incidents |= self.unforeseen(results.keys() - {"forecast"})
+        return Forecast(levels[None], variances=variances, limits=limits, estimates=estimates, incidents=incidents)
 
     def predict(self, sample: Sample) -> Forecast:
-        return joined([self._forecast_at(sample, origin) for origin in sample.origins])
-
-    def lacking(self, what: str) -> str:
-        return self.returns_no({"intervals": "`sd`, nor `lower` and `upper`"}.get(what, f"`{what}`"))
-
-    def why_no_intervals(self, setting: Setting) -> str | None:
-        if not (self.offers and {"sd", "lower"} & set(self.offers.names)):
-            return self.lacking("intervals")
-        return None if setting.target == "level" else "a plug-in's intervals are for the level, and not for its change"
-
-    @property
-    def order_ranges(self) -> dict[str | None, range]:
-        return {term or None: range(limits.ORDER + 1) for term in (self.offers or Offers()).terms("order")}
-
-    def parameter_names(self, setting: Setting) -> list[str]:
-        return (self.offers or Offers()).terms("parameters")
+        of_members, status, incidents = self._of_members(sample)
+        forecast = joined([self._forecast_at(sample, origin, of_members) for origin in sample.origins])
+        if status is None:
+            return forecast
+        # It fails with its members, and what it raised on their NaN forecasts is not its own fault.
+        return replace(forecast, status=status, incidents=incidents | forecast.incidents.except_in(status.any((0, 1))))

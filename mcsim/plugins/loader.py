@@ -24,7 +24,7 @@ _OUR_KEYS = {"dgps": ["attributes"], "estimators": ["attributes", "baseline", "t
 
 
 def _annotation(parameter: inspect.Parameter) -> Any:
-    """As lenient as a built-in key: one value for a list, and an option in any letter case."""
+    """Return a type that is as lenient as a built-in key: it takes one value for a list, and any letter case."""
     given = parameter.annotation
     if given is parameter.empty:
         return {bool: bool, int: int | float, float: float, str: str}.get(type(parameter.default), Any)
@@ -43,13 +43,19 @@ class Function:
 
     def __init__(self, call: Callable[..., Any], mark: Mark, modules: Modules) -> None:
         self.call, self.name, self.modules = call, call.__name__, modules
-        self.kind, self.block = mark
-        self.plain = getattr(call, "py_func", call)  # beneath numba's wrapper
+        self.kind, self.block, self.system = mark
+        self.plain = getattr(call, "py_func", call)  # This is the Python function beneath numba's wrapper.
         self.parameters = inspect.signature(self.plain, eval_str=True).parameters
         self.summary = (inspect.getdoc(self.plain) or "A plug-in.").partition("\n")[0]
         self.settings = self._settings_model()
         # What its calls have shown so far, in this process.
-        self.uses_global_generators = self.reseeds_them = False
+        self.has_been_called = self.uses_global_generators = self.reseeds_them = False
+
+    @property
+    def references(self) -> dict[str, str]:
+        """The key `of` names estimators, unless the function has a parameter of that name."""
+        names_estimators = self.kind in ("estimators", "statistics") and "of" not in self.parameters
+        return {"of": "estimators"} if names_estimators else {}
 
     def may_be_passed(self, name: str) -> bool:
         return name in PASSED_IF_FREE[self.kind] and self.parameters[name].default is inspect.Parameter.empty
@@ -93,7 +99,7 @@ def _marked(code: Code, modules: Modules) -> list[tuple[Callable[..., Any], Mark
 
 @cache
 def load(code: Code) -> dict[str, Function]:
-    """The marked functions, by name."""
+    """Run the code, and return its marked functions by name."""
     modules = Modules(code)
     try:
         with ONE_AT_A_TIME:

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 MARK = "_mcsim_plugin"
 
 
-# What mcsim passes, by kind. An argument of the second group is passed only if it has no default and the spec does
-# not set it, so a function may have a parameter of its own by that name.
+# These are the arguments that mcsim passes to each kind. An argument of the second group is passed only if it has no
+# default and the spec does not set it. Every new argument goes there, so that no existing plug-in changes.
 ALWAYS_PASSED = {
     "dgps": ("length", "sample_size", "shocks", "rng"),
     "estimators": ("series", "horizon", "history", "rng"),
@@ -20,60 +20,79 @@ ALWAYS_PASSED = {
 }
 PASSED_IF_FREE = {
     "dgps": (),
-    "estimators": ("levels", "system", "system_history"),
-    "statistics": (),
-    "measures": ("horizons", "baseline_error", "errors", "forecasts", "actuals", "baseline_errors"),
+    "estimators": ("levels", "system", "system_history", "forecasts", "past_errors"),
+    "statistics": ("horizons", "levels", "errors", "forecasts", "actuals"),
+    "measures": (
+        *("horizons", "baseline_error", "sd", "lower", "upper", "levels"),
+        *("errors", "forecasts", "actuals", "baseline_errors"),
+    ),
 }
 
 
 class Mark(NamedTuple):
     kind: str
     block: bool
+    system: bool = False
 
 
-def _marker(kind: str, function: Callable[..., Any] | None, block: bool) -> Any:
-    def mark(function: Callable[..., Any]) -> Callable[..., Any]:
-        setattr(function, MARK, Mark(kind, block))
+def _marker(function: Callable[..., Any] | None, mark: Mark) -> Any:
+    def marked(function: Callable[..., Any]) -> Callable[..., Any]:
+        setattr(function, MARK, mark)
         return function
 
-    return mark(function) if function else mark
+    return marked(function) if function else marked
 
 
 def dgp(function: Callable[..., Any] | None = None, *, block: bool = False) -> Any:
-    """A process. It may take `length`, `sample_size`, `shocks` and `rng`, and returns `length` values.
+    """Mark a function as a process.
 
-    With `block=True` every array, in and out, has a last axis of replications.
+    The function may take `length`, `sample_size`, `shocks` and `rng`. It returns `length` values, or an array
+    (time, series) if the spec gives it `series`.
+
+    Put `@numba.njit` beneath this decorator to have the function called from a compiled loop. With `block=True`,
+    every array that it takes or returns has a last axis of replications.
     """
-    return _marker("dgps", function, block)
+    return _marker(function, Mark("dgps", block))
 
 
-def estimator(function: Callable[..., Any] | None = None, *, block: bool = False) -> Any:
-    """A method. It may take `series`, `horizon`, `history`, `system`, `system_history`, `levels` and `rng`.
+def estimator(function: Callable[..., Any] | None = None, *, block: bool = False, system: bool = False) -> Any:
+    """Mark a function as a forecasting method.
 
-    It returns forecasts 1 … `horizon`; or a mapping with those as `forecast`, and any of `sd`, `lower` and `upper`,
-    `order` and `parameters`.
+    The function may take `series`, `horizon`, `history`, `system`, `system_history`, `levels` and `rng`. With `of` in
+    the spec it may take `forecasts` (member, horizon), and with a `holdout` too `past_errors` (member, past origin,
+    horizon). It returns the forecasts for 1 … `horizon`. It may also return a mapping that has those as `forecast`,
+    and any of `sd`, `lower` and `upper`, `order` and `parameters`.
 
-    With `block=True` every array, in and out, has a last axis of replications.
+    With `system=True` it is called once for all the series, and returns forecasts as (series, horizon).
+
+    Put `@numba.njit` beneath this decorator to have the function called from a compiled loop. With `block=True`,
+    every array that it takes or returns has a last axis of replications.
     """
-    return _marker("estimators", function, block)
+    return _marker(function, Mark("estimators", block, system))
 
 
 def statistic(function: Callable[..., Any] | None = None, *, block: bool = False) -> Any:
-    """A number from the sample. It may take `series`, `system` and `rng`.
+    """Mark a function as a statistic, such as a test or an estimate.
 
-    It returns the number; or a mapping with that as `value`, and any of `standard_error`, `truth` and `p_value`.
+    The function may take `series`, `system`, `horizons`, `levels` and `rng`. With `of` in the spec it may take `errors`
+    and `forecasts` (member, origin, horizon), and `actuals` (origin, horizon). It returns a number, or one for each
+    horizon if it takes `horizons`. It may also return a mapping that has that as `value`, and any of
+    `standard_error`, `truth`, `p_value`, and `lower` and `upper`.
 
-    With `block=True` every array, in and out, has a last axis of replications.
+    Put `@numba.njit` beneath this decorator to have the function called from a compiled loop. With `block=True`,
+    every array that it takes or returns has a last axis of replications.
     """
-    return _marker("statistics", function, block)
+    return _marker(function, Mark("statistics", block))
 
 
 def measure(function: Callable[..., Any] | None = None, *, block: bool = False) -> Any:
-    """A loss. It returns a score per horizon.
+    """Mark a function as a loss, which returns a score for each horizon.
 
-    It may take `error`, `forecast`, `actual`, `baseline_error`, `series`, `horizons` and `rng`. With `errors`,
-    `forecasts`, `actuals` or `baseline_errors` it gets all origins at once.
+    The function may take `error`, `forecast`, `actual`, `baseline_error`, `sd`, `series`, `horizons` and `rng`. If it
+    takes `lower` and `upper` (level, horizon), it may return a score for each level and horizon. With `errors`,
+    `forecasts`, `actuals` or `baseline_errors` it gets all the origins at once.
 
-    With `block=True` every array, in and out, has a last axis of replications.
+    Put `@numba.njit` beneath this decorator to have the function called from a compiled loop. With `block=True`,
+    every array that it takes or returns has a last axis of replications.
     """
-    return _marker("measures", function, block)
+    return _marker(function, Mark("measures", block))

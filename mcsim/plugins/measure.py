@@ -3,66 +3,128 @@
 from dataclasses import replace
 from functools import reduce
 from operator import or_
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
 from mcsim.base.errors import Invalid
+from mcsim.base.fields import Ascending, Probability
 from mcsim.base.incidents import Incidents
+from mcsim.base.lazy import cached_property
+from mcsim.dgps.setting import Output
 from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.outcome import Outcome
-from mcsim.measures.base import Average, Columns, as_columns
+from mcsim.kernels.streams import Streams
+from mcsim.measures.averages import Average
+from mcsim.measures.base import NO_LABEL, Columns, Label, Needs, as_columns
 from mcsim.measures.paired import NO_BASELINE
-from mcsim.plugins.base import Plugin
+from mcsim.plugins.base import Plugin, Results
 from mcsim.plugins.calls import shaped
 
 ONE_ORIGIN = ("error", "forecast", "actual", "baseline_error")
 ALL_ORIGINS = ("errors", "forecasts", "actuals", "baseline_errors")
+OF_THE_INTERVAL = ("sd", "lower", "upper")
 
 
 class PluginMeasure(Plugin, Average):
+    levels: Ascending[Probability] = Field(
+        default=[0.95], max_length=100, description="The levels of the intervals whose `lower` and `upper` it takes."
+    )
+
+    @model_validator(mode="after")
+    def _arguments_go_together(self) -> Self:
+        name = self.function.name
+        if self.takes(*ONE_ORIGIN, *OF_THE_INTERVAL) and self.takes(*ALL_ORIGINS):
+            raise Invalid(f"{name} takes one origin's values, such as `error`, or all, but not both")
+        if "levels" in self.model_fields_set and not self.takes("lower", "upper", "levels"):
+            raise Invalid(f"is for a measure that takes `lower` and `upper`, and {name} does not", "levels")
+        return self
+
     @property
-    def paired(self) -> bool:
-        return self.takes("baseline_error", "baseline_errors")
+    def needs(self) -> Needs:
+        has_limits = self.takes("lower", "upper")
+        return Needs(
+            outputs=(Output.INTERVALS,) * has_limits + (Output.SD,) * self.takes("sd"),
+            tails=tuple((1 - level) / 2 for level in self.levels) * has_limits,
+            baseline=self.takes("baseline_error", "baseline_errors"),
+        )
 
     def obstacle(self, condition: Condition) -> str | None:
-        return NO_BASELINE if self.paired and not condition.baseline else None
+        return NO_BASELINE if self.needs.baseline and not condition.baseline else None
 
-    def check(self, condition: Condition) -> None:
-        if self.takes(*ONE_ORIGIN) and self.takes(*ALL_ORIGINS):
-            raise Invalid(f"{self.function.name} takes one origin's values, such as `error`, or all, but not both")
+    @cached_property
+    def _is_by_level(self) -> bool:
+        """A function of several intervals may score each of them, or all together. A call on made-up values tells."""
+        if not self.takes("lower", "upper") or len(self.levels) == 1:
+            return self.takes("lower", "upper")
+        streams, horizons = Streams(0, 0, 1), 2
+        ones = np.ones((horizons, streams.width))
+        reach = np.array(self.levels)[:, None, None] * ones
+        arrays = {"error": ones / 4, "forecast": 2 * ones, "actual": 2.25 * ones, "baseline_error": ones, "sd": ones}
+        arrays |= {"lower": 2 - reach, "upper": 2 + reach, "series": 1 + streams.uniform("series", 100)}
+        constants = {"horizons": np.arange(1, horizons + 1), "levels": np.array(self.levels)}
+        with np.errstate(all="ignore"):
+            results, _ = self.call(streams, "trial", arrays, constants, self._reader((horizons,)))
+        return not results
 
-    def _call(self, outcome: Outcome, shift: int, arrays: dict[str, np.ndarray]) -> tuple[np.ndarray, Incidents]:
-        """With the series up to the origin that is `shift` after the first."""
+    def terms(self, condition: Condition) -> list[Label]:
+        return [(None, level) for level in self.levels] if self._is_by_level else NO_LABEL
+
+    def _reader(self, shape: tuple[int, ...]) -> Any:
+        what = f"{self.function.name} must return"
+        return lambda result, lanes: {"scores": shaped(result, shape + lanes, what)}
+
+    def _call(self, outcome: Outcome, shift: int, arrays: Results) -> tuple[np.ndarray, Incidents]:
+        """Return scores (horizon, term, replication), at the origin that is `shift` steps after the first."""
         condition, streams = outcome.condition, outcome.draws.streams
-        count, origin = len(condition.horizons), condition.size + shift
-
-        def read(result: Any, lanes: tuple[int, ...]) -> dict[str, np.ndarray]:
-            return {"scores": shaped(result, (count, *lanes), f"{self.function.name} must return")}
-
+        origin, shape = condition.size + shift, (len(self.terms(condition)), len(condition.horizons))
         if self.takes("series"):
-            start = shift if condition.evaluation.window == "rolling" else 0
-            values = outcome.scored.system[condition.series, start:origin]
+            values = outcome.scored.system[condition.series, shift if condition.window == "rolling" else 0 : origin]
             arrays = arrays | {"series": values + outcome.scored.offset(condition.series)}
-        constants = {"horizons": np.array(condition.horizons)}
+        constants = {"horizons": np.array(condition.horizons), "levels": np.array(self.levels)}
+        read = self._reader(shape if self._is_by_level else shape[1:])
         results, incidents = self.call(streams, f"{self.stream}/{origin}", arrays, constants, read)
-        return results.get("scores", np.full((count, streams.width), np.nan)), incidents
+        scores = results["scores"].reshape(*shape, -1) if results else np.full((*shape, streams.width), np.nan)
+        return scores.swapaxes(0, 1), incidents
 
-    def scored(self, outcome: Outcome) -> tuple[Columns, Incidents]:
-        others = [outcome.baseline] if self.paired else []
+    def _of_the_interval(self, outcome: Outcome) -> Results:
+        """Return `sd` as (origin, horizon, replication), and the limits as (origin, level, horizon, replication)."""
+        arrays = {"sd": np.broadcast_to(outcome.sds, outcome.forecasts.shape)} if self.takes("sd") else {}
+        if positions := [outcome.condition.tails.index(tail) for tail in self.needs.tails]:
+            centre = (outcome.forecasts + outcome.offset)[:, None]
+            for name, side in (("lower", outcome.intervals.lower), ("upper", outcome.intervals.upper)):
+                arrays[name] = centre + side[:, :, positions].swapaxes(1, 2)
+        return arrays
+
+    def unscorable(self, outcome: Outcome) -> np.ndarray | None:
+        """A comparison with a missing limit is false, and not NaN, so the function's score cannot be trusted there."""
+        if not (arrays := self._of_the_interval(outcome)):
+            return None
+        by_level = [own[:, None] if name == "sd" else own for name, own in arrays.items()]
+        total = reduce(np.add, by_level).swapaxes(1, 2)
+        return np.isnan(total if self._is_by_level else total.sum(axis=2, keepdims=True))
+
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        return self._scores(outcome)[0]
+
+    def _scores(self, outcome: Outcome) -> tuple[np.ndarray, Incidents]:
+        others = [outcome.baseline] if self.needs.baseline else []
         parts = [outcome.realized.mean, outcome.forecasts + outcome.offset, outcome.actuals + outcome.offset]
         parts += [other.realized.mean for other in others]
         if self.takes(*ALL_ORIGINS):
             arrays = {name: outcome.masked(part, *others) for name, part in zip(ALL_ORIGINS, parts, strict=False)}
-            scores, incidents = self._call(outcome, 0, arrays)
-        else:
-            by_origin = [dict(zip(ONE_ORIGIN, own, strict=False)) for own in zip(*parts, strict=True)]
-            each, all_incidents = zip(*(self._call(outcome, *pair) for pair in enumerate(by_origin)), strict=True)
-            scores, incidents = outcome.average(np.array(each), *others), reduce(or_, all_incidents)
+            return self._call(outcome, 0, arrays)
+        arrays = dict(zip(ONE_ORIGIN, parts, strict=False)) | self._of_the_interval(outcome)
+        calls = [self._call(outcome, i, {name: own[i] for name, own in arrays.items()}) for i in range(len(parts[0]))]
+        losses, incidents = np.array([own for own, _ in calls]), reduce(or_, (own for _, own in calls))
+        return self.over_origins(outcome, losses, self.unscorable(outcome), *others), incidents
 
+    def scored(self, outcome: Outcome) -> tuple[Columns, Incidents]:
+        scores, incidents = self._scores(outcome)
         # Its own failures are those at horizons that the estimators did not lose already.
-        left_out = outcome.left_out(*others)
-        lost = np.zeros(scores.shape, bool) if left_out is None else left_out.all(axis=0)
-        failed = np.flatnonzero((~np.isfinite(scores) & ~lost)[:, : outcome.draws.streams.count].any(axis=0))
+        left_out = outcome.left_out(*([outcome.baseline] if self.needs.baseline else []))
+        lost = np.zeros(scores.shape, bool) if left_out is None else np.expand_dims(left_out.all(axis=0), 1)
+        failed = np.flatnonzero((~np.isfinite(scores) & ~lost)[..., : outcome.draws.streams.count].any(axis=(0, 1)))
         tracebacks = {column: incidents.tracebacks.get(column, "") for column in failed.tolist()}
         return [as_columns(outcome, np.where(lost, np.nan, scores))], replace(incidents, tracebacks=tracebacks)

@@ -8,6 +8,7 @@ from mcsim.base.problems import validate
 from mcsim.plugins.base import Plugin
 from mcsim.plugins.estimator import PluginEstimator
 from mcsim.plugins.loader import Function
+from mcsim.plugins.marks import ALWAYS_PASSED, PASSED_IF_FREE
 from mcsim.plugins.measure import PluginMeasure
 from mcsim.plugins.process import PluginDgp
 from mcsim.plugins.statistic import PluginStatistic
@@ -22,17 +23,29 @@ PARTS: dict[str, type[Plugin]] = {
 
 def common_keys(section: str) -> list[str]:
     """Return the keys that mcsim gives to every plug-in of a section, such as `last` for an estimator."""
-    return [key for key in PARTS[section].model_fields if key not in ("function", "written", "offers")]
+    return [key for key in PARTS[section].model_fields if key not in ("function", "written", "trial")]
 
 
-def build(function: Function, entry: dict[str, Any], message: Callable[[Keys, str], str]) -> Plugin:
+def _own_keys(function: Function, entry: dict[str, Any]) -> set[str]:
+    """Return the function's keys. A measure of intervals shares `levels` with mcsim, which computes the intervals."""
+    keys = set(function.settings.model_fields)
+    takes_limits = any(name in keys - entry.keys() and function.may_be_passed(name) for name in ("lower", "upper"))
+    return keys - {"levels"} if takes_limits else keys
+
+
+def build(function: Function, entry: dict[str, Any], message: Callable[[Keys, str], str], context: Any) -> Plugin:
     """A key that the function has is the function's, so that no new key of ours can take it away."""
-    part = PARTS[function.kind]
-    theirs = function.settings.model_fields
-    ours = common_keys(function.kind)
+    kind, theirs, ours = function.kind, _own_keys(function, entry), common_keys(function.kind)
     for key in entry.keys() - {*theirs, *ours}:
-        raise InputError(message((key,), f"unknown key '{key}'{suggest(key, [*theirs, *ours])}"))
+        raise InputError(message((key,), f"unknown key '{key}'{suggest(key, [*sorted(theirs), *ours])}"))
+    for name, field in function.settings.model_fields.items():
+        if field.is_required() and name not in entry:
+            offered = ", ".join([*ALWAYS_PASSED[kind], *PASSED_IF_FREE[kind]])
+            cause = f"the key '{name}' is required, because {function.name} takes it and has no default for it"
+            raise InputError(message((), f"{cause}. The arguments that mcsim itself can pass to it are {offered}"))
     written = {key: value for key, value in entry.items() if key in theirs}
     validate(function.settings, written, message)
     common = {key: value for key, value in entry.items() if key not in theirs}
-    return validate(part, common | {"function": function, "written": written}, message)
+    if "levels" in function.settings.model_fields.keys() - theirs and not function.may_be_passed("levels"):
+        common.setdefault("levels", function.parameters["levels"].default)
+    return validate(PARTS[kind], common | {"function": function, "written": written}, message, context)

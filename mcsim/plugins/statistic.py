@@ -1,75 +1,114 @@
 """A user's function as a statistic."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar, Self
 
 import numpy as np
+from pydantic import Field
 
 from mcsim.base.errors import Invalid, suggest
 from mcsim.base.incidents import Incidents
+from mcsim.dgps.method import Method, Named, Workload
+from mcsim.dgps.paths import Paths
 from mcsim.dgps.setting import Setting
-from mcsim.plugins.base import GUESSED_SECONDS, Offers, Plugin
+from mcsim.evaluation.block import outcomes
+from mcsim.evaluation.condition import Condition
+from mcsim.kernels.streams import Streams
+from mcsim.plugins.base import GUESSED_SECONDS, Plugin, Results
 from mcsim.plugins.calls import shaped
-from mcsim.statistics.base import Data, Statistic, Values
+from mcsim.statistics.base import Statistic, StatisticOffers
+from mcsim.statistics.values import Data, Values
 
-KEYS = ("value", "standard_error", "truth", "p_value")
+LIMITS = ("lower", "upper")
+KEYS = ("value", "standard_error", "truth", "p_value", *LIMITS)
 
 
 class PluginStatistic(Plugin, Statistic):
-    def cost(self, setting: Setting) -> float:
-        return GUESSED_SECONDS
+    of: list[Named[Method]] = Field(default=[], description="The estimators whose errors or forecasts it takes.")
 
-    @property
-    def is_joint(self) -> bool:
-        return self.takes("system") and not self.takes("series")
+    references: ClassVar[dict[str, str]] = {"of": "estimators"}
 
-    def _read(self, result: Any, lanes: tuple[int, ...]) -> dict[str, np.ndarray]:
+    def check(self, setting: Setting) -> None:
+        self.check_members("errors", "forecasts", "actuals")
+        if self.side and self.critical_value is None and self.returns("p_value"):
+            cause = f"is settled by the `p_value` of {self.function.name}, unless there is a `critical_value`"
+            raise Invalid(cause, "side")
+
+    def workload(self, setting: Setting) -> Workload:
+        of_members = 6 * len(self.of) * setting.origins * setting.leads
+        return Workload(GUESSED_SECONDS, 2 * setting.size * setting.count + of_members)
+
+    def offers(self, setting: Setting) -> StatisticOffers:
+        return StatisticOffers(
+            by_horizon=self.takes("horizons"),
+            has_horizon_zero=self.takes("horizons") and not self.of,
+            is_joint=self.takes("system") and not self.takes("series") and not self.of,
+            has_p_value=self.returns("p_value"),
+            has_limits=self.returns("lower"),
+            why_no_truth=None if self.returns("truth") else self.returns_no("`truth`"),
+            why_no_standard_error=(
+                None if self.returns("standard_error") else self.returns_no("`standard_error`, nor `lower` and `upper`")
+            ),
+        )
+
+    def context(self, setting: Setting) -> object:
+        return self.trial, setting.confidence_levels if self.takes("levels") else None, super().context(setting)
+
+    def after_trial(self, setting: Setting) -> Self:
+        tried = super().after_trial(setting)
+        tried.check_members("errors", "forecasts", "actuals")
+
+        def call(streams: Streams, paths: Paths) -> tuple[Results, Incidents]:
+            if not self.of:
+                return tried._call(Data(setting, streams, paths.system[:, : setting.size]))
+            assert isinstance(setting, Condition), "only a study's own statistics name estimators"
+            (outcome,) = outcomes([replace(setting, statistic=tried)], streams)
+            return tried._call(outcome.data)
+
+        return tried.with_trial(setting, call)
+
+    def _read(self, shape: tuple[int, ...], levels: int, result: Any, lanes: tuple[int, ...]) -> Results:
+        """Check one result. `shape` is () or (horizon)."""
+        name = self.function.name
         if not isinstance(result, Mapping):
-            return {"value": shaped(result, lanes, f"{self.function.name} must return")}
+            return {"value": shaped(result, shape + lanes, f"{name} must return")}
         for key in result.keys() - KEYS:
-            raise ValueError(f"{self.function.name} returns the unknown key '{key}'{suggest(key, KEYS)}")
+            raise ValueError(f"{name} returns the unknown key '{key}'{suggest(key, KEYS)}")
         given: dict[str, Any] = {"value": None, **result}
-        if lanes and "truth" in given and np.ndim(given["truth"]) == 0:
-            given["truth"] = np.full(lanes, given["truth"])
-        found = {key: shaped(value, lanes, f"`{key}` must be") for key, value in given.items()}
-        if np.any(found.get("standard_error", 0) < 0):
+        if "truth" in given and np.shape(given["truth"]) in ((), lanes):  # One true value may serve every horizon.
+            given["truth"] = np.broadcast_to(given["truth"], shape + lanes)
+        found = {key: shaped(one, shape + lanes, f"`{key}` must be") for key, one in given.items() if key not in LIMITS}
+        if given.keys() & LIMITS:
+            if not self.takes("levels"):
+                raise ValueError(f"to return limits, {name} must take `levels`, without a default")
+            found |= {key: shaped(given.get(key), (levels, *shape, *lanes), f"`{key}` must be") for key in LIMITS}
+            if np.any(found["lower"] > found["upper"]):
+                raise ValueError("`lower` is above `upper`")
+        if "standard_error" in found and np.any(found["standard_error"] < 0):
             raise ValueError("`standard_error` is negative")
-        if np.any(np.abs(found.get("p_value", 0) - 0.5) > 0.5):
+        if "p_value" in found and np.any(np.abs(found["p_value"] - 0.5) > 0.5):
             raise ValueError("`p_value` is not between 0 and 1")
         return found
 
-    def _call(self, data: Data) -> tuple[dict[str, np.ndarray], Incidents]:
-        arrays = {"series": data.own[0], "system": data.system.swapaxes(0, 1)}
-        stream = f"{self.stream}/{data.system.shape[1]}/{data.setting.series}"
-        return self.call(data.streams, stream, arrays, {}, self._read)
-
-    def tried(self, setting: Setting) -> Self:
-        return self.with_offers(setting, lambda streams, sample: self._call(Data(setting, streams, sample)))
-
-    def context(self, setting: Setting) -> object:
-        return self.offers
-
-    def _returns(self, key: str) -> bool:
-        return key in (self.offers or Offers()).names
-
-    def check(self, setting: Setting) -> None:
-        if self.side and self.critical_value is None and self._returns("p_value"):
-            raise Invalid(
-                f"is settled by the `p_value` of {self.function.name}, unless there is a `critical_value`", "side"
-            )
+    def _call(self, data: Data) -> tuple[Results, Incidents]:
+        setting, arrays = data.setting, {"series": data.series, "system": data.system.swapaxes(0, 1)}
+        if data.actuals is not None:
+            arrays |= {"errors": np.array(data.errors), "forecasts": np.array(data.forecasts), "actuals": data.actuals}
+        levels = np.array(setting.confidence_levels or [0.95])
+        shape = (len(setting.horizons),) if self.takes("horizons") else ()
+        constants = {"horizons": np.array(setting.horizons), "levels": levels}
+        stream = f"{self.stream}/{data.system.shape[1]}/{setting.series}"
+        return self.call(data.streams, stream, arrays, constants, partial(self._read, shape, len(levels)))
 
     def compute(self, data: Data) -> Values:
         results, incidents = self._call(data)
-        missing = np.full(data.streams.width, np.nan)
-        found = {key: results.get(key, missing)[None] for key in KEYS if key == "value" or self._returns(key)}
-        return Values(**found, rows=0, incidents=incidents)
-
-    @property
-    def has_own_test(self) -> bool:
-        return self._returns("p_value")
-
-    def why_no_truth(self, setting: Setting) -> str | None:
-        return None if self._returns("truth") else self.returns_no("`truth`")
-
-    def why_no_standard_error(self) -> str | None:
-        return None if self._returns("standard_error") else self.returns_no("`standard_error`")
+        shape = (len(data.setting.horizons) if self.takes("horizons") else 1, data.streams.width)
+        found: dict[str, Any] = {}
+        for key in (key for key in KEYS if key == "value" or self.returns(key)):
+            own = (max(len(data.setting.confidence_levels), 1), *shape) if key in LIMITS else shape
+            found[key] = results[key].reshape(own) if key in results else np.full(own, np.nan)
+        if self.of and data.setting.dgp.is_random:  # What it raised on a failed estimator's NaN is not its own fault.
+            incidents = incidents.except_in(np.isnan(data.errors).any(axis=(0, 1, 2)))
+        return Values(**found, incidents=incidents | self.unforeseen(results.keys() - {"value"}))

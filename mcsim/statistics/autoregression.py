@@ -1,7 +1,7 @@
 """Vector autoregressions by least squares: zₜ = c + b t + Σ Aₗ zₜ₋ₗ + uₜ, with t = 1 at the first value."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from mcsim.statistics.least_squares import (
     TREND,
     Columns,
     Factor,
+    Select,
+    by_order,
     factor,
     factors,
-    gathered,
     lags_of,
     least,
     triangle_of,
@@ -23,6 +24,8 @@ from mcsim.statistics.least_squares import (
 
 @dataclass(frozen=True)
 class Recursion:
+    """The equations of an autoregression, with its own coefficients in each replication."""
+
     coefficients: np.ndarray  # (c, b, then each lag's series; equation; replication)
 
     @property
@@ -33,12 +36,16 @@ class Recursion:
     def order(self) -> int:
         return (len(self.coefficients) - 2) // self.count
 
+    def up_to(self, order: int) -> "Recursion":
+        """Return the model without its lags beyond this order."""
+        return Recursion(self.coefficients[: 2 + self.count * order])
+
     def run(self, start: np.ndarray, shocks: np.ndarray, done: int) -> np.ndarray:
-        """The `order` values of `start`, the last at t = `done`, and those that the shocks then bring."""
+        """Return `start`, which ends at t = `done`, and what the shocks then bring. All are (series, time, …)."""
         return kernels.recursions.run(self.coefficients, np.ascontiguousarray(start), shocks, done)
 
     def residuals(self, z: np.ndarray) -> np.ndarray:
-        """(series, row, replication)."""
+        """Return the residuals of z (series, time, replication), from the time after its first `order` values."""
         count, order, length = self.count, self.order, z.shape[1]
         constant, trend = self.coefficients[:2, :, None]
         left = z[:, order:] - constant - trend * np.c_[order + 1 : length + 1]
@@ -48,7 +55,7 @@ class Recursion:
         return left
 
     def responses(self, impact: np.ndarray, steps: int) -> np.ndarray:
-        """(series, step, replication): the effect of one shock (series, replication), from its own time on."""
+        """Return the effect (series, step, replication) of one shock (series, replication), from its own time on."""
         count, width = impact.shape
         shocks = np.zeros((count, steps, width))
         shocks[:, 0] = impact
@@ -56,19 +63,64 @@ class Recursion:
         return lags_alone.run(np.zeros((count, self.order, width)), shocks, 0)[:, self.order :]
 
 
-class SystemFit(NamedTuple):
-    """Of one lead. Beyond lead 1 the lags count from the origin, and t is the time of the target."""
+class ArFit(NamedTuple):
+    """A fitted autoregression of one series or several, with one model for each lead that was fitted.
 
-    coefficients: np.ndarray  # as a `Recursion` has them
-    root: np.ndarray  # (row, series, replication): root′ root is the residuals' sum of products
-    orders: np.ndarray  # by replication, as are the next two
-    rows: np.ndarray
-    parameters: np.ndarray  # in one equation
+    Beyond lead 1 the lags count from the origin, and t is the time of the target.
+    """
+
+    coefficients: np.ndarray  # (lead, the intercept and then each lag's series, equation, replication)
+    orders: np.ndarray  # (lead, replication)
+    variances: np.ndarray  # (lead, equation, replication) holds the mean squared residuals.
+    status: np.ndarray | None = None  # (lead, replication) holds failure codes.
+
+    # Only the general least-squares kernel gives these.
+    slopes: np.ndarray | None = None  # (lead, equation, replication) holds the coefficients of the time trend.
+    roots: np.ndarray | None = None  # (lead, row, equation, replication): root′ root is the residuals' sum of products.
+    rows: np.ndarray | None = None  # (lead, replication)
+    regressors: np.ndarray | None = None  # (lead, replication) counts those of one equation.
+
+    @classmethod
+    def of_regression(cls, model: np.ndarray, root: np.ndarray, order: int, rows: int, regressors: int) -> "ArFit":
+        """Return the fit at one lead, from the coefficients of its `Recursion`."""
+        by_replication = np.ones((1, model.shape[-1]))
+        return cls(
+            coefficients=np.delete(model, 1, axis=0)[None],
+            orders=order * by_replication,
+            variances=np.einsum("jkr,jkr->kr", root, root)[None] / rows,
+            status=0 * by_replication,
+            slopes=model[1][None],
+            roots=root[None],
+            rows=rows * by_replication,
+            regressors=regressors * by_replication,
+        )
+
+    @property
+    def failures(self) -> np.ndarray | None:
+        """This is the status as a `Forecast` holds it, or None if no fit failed."""
+        return self.status[None] if self.status is not None and self.status.any() else None
+
+    def recursion(self, position: int = 0) -> Recursion:
+        """Return the model of the lead at this position, which by default is the one-step model."""
+        own = self.coefficients[position]
+        slope = np.zeros_like(own[:1]) if self.slopes is None else self.slopes[position, None]
+        return Recursion(np.concatenate([own[:1], slope, own[1:]]))
+
+    def parameters(self, equation: int, terms: int, predictors: int) -> np.ndarray:
+        """Return one equation's deterministic terms and the lags of its predictors, as (lead, term, replication)."""
+        own, count = self.coefficients[:, :, equation], self.coefficients.shape[2]
+        slope = [] if terms < 2 or self.slopes is None else [self.slopes[:, equation, None]]
+        lags = own[:, 1:][:, np.arange(own.shape[1] - 1) % count < predictors]
+        return np.concatenate([own[:, : min(terms, 1)], *slope, lags], axis=1)
+
+
+def _each_lead(fits: list[ArFit]) -> ArFit:
+    return fits[0] if len(fits) == 1 else ArFit(*(np.concatenate(parts) for parts in zip(*fits, strict=True)))
 
 
 @dataclass(frozen=True)
 class VarFitter:
-    """Regresses all the series of a system on the lags of its first `predictors`."""
+    """A fitter that regresses all the series of a system on the lags of its first `predictors`."""
 
     terms: Columns  # the deterministic ones
     predictors: int
@@ -77,22 +129,21 @@ class VarFitter:
         lagged = lags_of(range(self.predictors), range(lead, lead + order))
         return *self.terms, *lagged, *lags_of(range(count), range(1))
 
-    def solved(self, fitted: Factor, count: int, order: int, highest: int) -> SystemFit:
+    def solved(self, fitted: Factor, count: int, order: int, highest: int) -> ArFit:
         size, width = len(self.terms) + self.predictors * order, fitted.upper.shape[-1]
         positions = [(CONSTANT, TREND).index(term) for term in self.terms]
         positions += [2 + lag * count + j for lag in range(order) for j in range(self.predictors)]
         coefficients = np.zeros((2 + count * highest, count, width))
         coefficients[positions] = fitted.coefficients(size, -count)
-        sizes = (np.full(width, float(number)) for number in (order, fitted.rows, size))
-        return SystemFit(coefficients, fitted.upper[size:, -count:], *sizes)
+        return ArFit.of_regression(coefficients, fitted.upper[size:, -count:], order, fitted.rows, size)
 
-    def fixed(self, z: np.ndarray, order: int, leads: int) -> list[SystemFit]:
+    def fixed(self, z: np.ndarray, order: int, leads: int) -> ArFit:
         regressions = [self.columns(len(z), order, lead) for lead in range(1, leads + 1)]
         firsts = [order + lead for lead in range(leads)]
-        return [self.solved(fitted, len(z), order, order) for fitted in factors(z, regressions, firsts)]
+        return _each_lead([self.solved(fitted, len(z), order, order) for fitted in factors(z, regressions, firsts)])
 
-    def _chosen(self, z: np.ndarray, selection: Selection, lead: int) -> np.ndarray:
-        """By ln det of the residuals' covariance, on the rows that the highest order leaves."""
+    def _selected(self, z: np.ndarray, selection: Selection, lead: int) -> ArFit:
+        """Select by ln det of the residuals' covariance, on the rows that the highest order leaves."""
         count, scores = len(z), []
         fitted = factor(z, self.columns(count, selection.max, lead), selection.max + lead - 1)
         for order in selection.orders:
@@ -100,28 +151,22 @@ class VarFitter:
             diagonal = np.diagonal(triangle_of(fitted.upper[size:, -count:]).upper).T
             penalty = log_penalty(selection.criterion, size, fitted.rows, selection.penalty, count)
             scores.append(2 * np.log(np.ascontiguousarray(diagonal)).sum(axis=0) + penalty)
-        return selection.min + least(np.array(scores))
+        fit = self.at_orders(z, selection.min + least(np.array(scores)), selection.max, lead, selection.refit)
+        # If one series is flat or follows from the others, the determinant is 0 and says nothing about the rest.
+        is_undefined = (np.diagonal(fitted.upper)[:, -count:] == 0).any(axis=1) & (count > 1 and len(scores) > 1)
+        return fit._replace(status=kernels.COLLINEAR_SERIES * is_undefined[None])
 
-    def at_orders(
-        self, z: np.ndarray, orders: np.ndarray, highest: int, lead: int = 1, all_rows: bool = True
-    ) -> SystemFit:
-        """Each replication at its own order, by gathering those that share one."""
-        count, _, width = z.shape
-        coefficients, root = np.empty((2 + count * highest, count, width)), np.empty((count, count, width))
-        whole = SystemFit(coefficients, root, *np.empty((3, width)))
-        for order in np.unique(orders).tolist():
-            columns = np.flatnonzero(orders == order)
-            regression, first = self.columns(count, order, lead), (order if all_rows else highest) + lead - 1
-            if len(columns) == width:
-                return self.solved(factor(z, regression, first), count, order, highest)
-            fitted = factor(gathered(z, columns), regression, first)
-            for target, part in zip(whole, self.solved(fitted, count, order, highest), strict=True):
-                target[..., columns] = part[..., : len(columns)]
-        return whole
+    def at_orders(self, z: np.ndarray, orders: np.ndarray, highest: int, lead: int = 1, all_rows: bool = True) -> ArFit:
+        """Fit each replication at its own order, on all the rows that it allows or on those that `highest` does."""
 
-    def fit(self, z: np.ndarray, order: int | Selection, leads: int = 1) -> list[SystemFit]:
-        """For each lead."""
+        def at_order(order: int, select: Select) -> Any:
+            first = (order if all_rows else highest) + lead - 1
+            return self.solved(factor(select(z), self.columns(len(z), order, lead), first), len(z), order, highest)
+
+        return ArFit(*by_order(orders, at_order))
+
+    def fit(self, z: np.ndarray, order: int | Selection, leads: int = 1) -> ArFit:
+        """Fit z (series, time, replication) at the leads 1 … `leads`."""
         if isinstance(order, int):
             return self.fixed(z, order, leads)
-        chosen = {lead: self._chosen(z, order, lead) for lead in range(1, leads + 1)}
-        return [self.at_orders(z, orders, order.max, lead, order.refit) for lead, orders in chosen.items()]
+        return _each_lead([self._selected(z, order, lead) for lead in range(1, leads + 1)])

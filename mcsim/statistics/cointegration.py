@@ -1,5 +1,6 @@
 """Tests for cointegration."""
 
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -7,12 +8,15 @@ from pydantic import Field
 
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Many, Name, Order
+from mcsim.dgps.method import Workload
 from mcsim.dgps.setting import Setting
 from mcsim.statistics import critical_values
-from mcsim.statistics.base import Data, Tabulated, Values
+from mcsim.statistics.base import StatisticOffers, Test
 from mcsim.statistics.error_correction import ErrorCorrection, values_needed
 from mcsim.statistics.least_squares import DETERMINISTIC, factor, lags_of, residuals
+from mcsim.statistics.null_distributions import Tabulated
 from mcsim.statistics.unit_root import DickeyFuller
+from mcsim.statistics.values import Data, Values
 
 SERIES: Any = Field(default=[], description="Those to test; all by default.")
 
@@ -25,18 +29,17 @@ class EngleGranger(DickeyFuller):
         default="constant", description="In the regression of levels; `trend` has a constant too."
     )
 
-    @property
-    def is_joint(self) -> bool:
-        return True
+    def offers(self, setting: Setting) -> StatisticOffers:
+        return StatisticOffers(is_joint=True)
 
     def check(self, setting: Setting) -> None:
-        count = len(setting.positions(self.series, "series"))
+        count = len(setting.system_positions(self.series, "series"))
         if count < 2:
             raise Invalid("engle_granger needs at least two series")
         self.require_rows(setting, len(DETERMINISTIC[self.deterministic]) + count - 1)
 
-    def footprint(self, setting: Setting) -> int:
-        return super().footprint(setting) + setting.count * (setting.size + setting.count)
+    def workload(self, setting: Setting) -> Workload:
+        return Workload.holding(super().workload(setting).numbers + setting.count * (setting.size + setting.count))
 
     def compute(self, data: Data) -> Values:
         first, *others = data.setting.positions(self.series)
@@ -45,14 +48,16 @@ class EngleGranger(DickeyFuller):
         left = np.where(fitted.upper[-1, -1] > 0, residuals(data.system, columns, fitted), np.nan)[None]
         return Values(self.regressed(left, (), self.chosen_lags(left, ())).value, rows=left.shape[1] - 1)
 
-    def from_table(self, setting: Setting, rows: np.ndarray | int) -> dict[float, np.ndarray | float]:
-        return critical_values.response_surface("adf", self.deterministic, len(setting.positions(self.series)), rows)
+    def null_distribution(self, setting: Setting) -> Tabulated:
+        count = len(setting.positions(self.series))
+        by_level = partial(critical_values.response_surface, "adf", self.deterministic, count)
+        return Tabulated(self.type, "lower", by_level)
 
     def description(self) -> str:
         return f"the Engle–Granger statistic, deterministic terms: {self.deterministic}, lags: {self.lags}"
 
 
-class Johansen(Tabulated):
+class Johansen(Test):
     """Johansen's (1991) test that Π has the given rank in Δxₜ = c + Π xₜ₋₁ + Σ Γⱼ Δxₜ₋ⱼ + eₜ: −n Σ ln(1 − λᵢ)."""
 
     series: Many[Name] = SERIES
@@ -66,30 +71,29 @@ class Johansen(Tabulated):
         default="trace", description="Sum over all the eigenvalues after the first `rank`, or take only the next."
     )
 
-    usual_side = "upper"
-
-    @property
-    def is_joint(self) -> bool:
-        return True
+    def offers(self, setting: Setting) -> StatisticOffers:
+        return StatisticOffers(is_joint=True)
 
     def check(self, setting: Setting) -> None:
-        count = len(setting.positions(self.series, "series"))
+        count = len(setting.system_positions(self.series, "series"))
         if self.rank >= count:
             raise Invalid(f"must be below the number of series, {count}", "rank")
         what = f"johansen with {self.lags} lags of {count} series"
         setting.require_size(values_needed(count, self.lags, self.deterministic), what, "lags")
 
-    def footprint(self, setting: Setting) -> int:
-        return setting.count * setting.size + 2 * (setting.count * (self.lags + 2) + 1) ** 2
+    def workload(self, setting: Setting) -> Workload:
+        count = len(setting.positions(self.series))
+        return Workload.holding(count * setting.size + 2 * (count * (self.lags + 2) + 1) ** 2)
 
     def compute(self, data: Data) -> Values:
         model = ErrorCorrection.of(data.system[data.setting.positions(self.series)], self.lags, self.deterministic)
         tested = model.canonical()[0][self.rank :][: 1 if self.form == "max" else None]
         return Values(-model.fitted.rows * np.log1p(-tested).sum(axis=0, keepdims=True))
 
-    def from_table(self, setting: Setting, rows: np.ndarray | int) -> dict[float, np.ndarray | float]:
+    def null_distribution(self, setting: Setting) -> Tabulated:
         common_trends = len(setting.positions(self.series)) - self.rank
-        return critical_values.response_surface(f"johansen_{self.form}", self.deterministic, common_trends, rows)
+        by_level = partial(critical_values.response_surface, f"johansen_{self.form}", self.deterministic, common_trends)
+        return Tabulated(self.type, "upper", by_level)
 
     def description(self) -> str:
         settings = f"deterministic terms: {self.deterministic}, lags: {self.lags}"

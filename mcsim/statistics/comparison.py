@@ -1,5 +1,6 @@
 """Tests of equal forecast accuracy."""
 
+from abc import abstractmethod
 from typing import ClassVar, Literal, Self
 
 import numpy as np
@@ -9,19 +10,23 @@ from mcsim.base import limits
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Name, Whole
 from mcsim.base.incidents import Incidents
-from mcsim.dgps.method import Method, Named
+from mcsim.dgps.method import Method, Named, Workload
 from mcsim.dgps.setting import Setting
-from mcsim.statistics.base import Data, Statistic, Values, student_quantile
+from mcsim.statistics.base import StatisticOffers, Test
 from mcsim.statistics.least_squares import bartlett, long_run_sum
+from mcsim.statistics.null_distributions import Normal, Student
+from mcsim.statistics.rounding import OF_THE_ERRORS, rounding_error
+from mcsim.statistics.values import Data, Values
 
 _NOT_POSITIVE = (
     "Some variance estimates were not positive. As Diebold and Mariano prescribe, those tests reject; their infinite "
-    "statistics count as failures in a mean, sd or quantile (`window: bartlett` has none)"
+    "statistics count as failures in a mean, sd or quantile "
+    "(`window: bartlett` and `negative_variance: absolute` have none)"
 )
 _EQUAL = "In some replications the two losses were equal at every origin. Their statistic is taken as 0"
 
 
-class EqualAccuracy(Statistic):
+class EqualAccuracy(Test):
     """d̄ / √(ω̂² / n), for n differences d between two losses, with long-run variance ω̂²."""
 
     lags: Whole | None = Field(default=None, ge=0, le=limits.HORIZON, description="Of the window; h − 1 if absent.")
@@ -31,17 +36,23 @@ class EqualAccuracy(Statistic):
     correction: AnyCase[Literal["none", "hln"]] = Field(
         default="none", description="Harvey, Leybourne and Newbold's (1997), with h = lags + 1 and Student's t."
     )
+    negative_variance: AnyCase[Literal["reject", "absolute"]] = Field(
+        default="reject", description="If the variance estimate is negative: reject, or use its absolute value."
+    )
 
     references: ClassVar[dict[str, str]] = {"of": "estimators"}
-    may_be_infinite = True
+    usual_side: ClassVar[str] = "both"
 
+    @abstractmethod
     def differences(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        """From the two series of errors."""
-        raise NotImplementedError
+        """Return the differences in loss, from two arrays of errors."""
 
-    @property
-    def by_horizon(self) -> bool:
-        return bool(self.named_parts)
+    def offers(self, setting: Setting) -> StatisticOffers:
+        compares_estimators = bool(self.named_parts)
+        return StatisticOffers(by_horizon=compares_estimators, is_joint=not compares_estimators, may_be_infinite=True)
+
+    def null_distribution(self, setting: Setting) -> Normal | Student:
+        return Student(1, self.usual_side) if self.correction == "hln" else Normal(self.usual_side)
 
     def _lags(self, horizon: int) -> int:
         return horizon - 1 if self.lags is None else self.lags
@@ -54,42 +65,48 @@ class EqualAccuracy(Statistic):
         if self.named_parts[0].key == self.named_parts[1].key:
             raise Invalid("names one method twice, whose errors cannot differ", "of")
 
-    def footprint(self, setting: Setting) -> int:
-        return 16 * setting.origins * setting.leads + 4 * setting.size
+    def workload(self, setting: Setting) -> Workload:
+        return Workload.holding(16 * setting.origins * setting.leads + 4 * setting.size)
 
     def _statistic(self, differences: np.ndarray, lags: int) -> tuple[np.ndarray, np.ndarray]:
-        """With the count of the differences, among which a real series may have gaps."""
+        """Return the statistic, and the number of differences (time, replication) that are not NaN."""
         is_known = ~np.isnan(differences)
         n = is_known.sum(axis=0)
         mean = np.where(is_known, differences, 0).sum(axis=0) / n
         weights = bartlett(lags) if self.window == "bartlett" else np.ones(lags)
         variance = long_run_sum(np.where(is_known, differences - mean, 0), weights) / n
-        value = mean / np.sqrt(np.maximum(variance, 0) / n)
+        variance = np.abs(variance) if self.negative_variance == "absolute" else np.maximum(variance, 0)
+        value = mean / np.sqrt(variance / n)
         if self.correction == "hln":
             value *= np.sqrt((n - lags - 1) * (n - lags)) / n
         return np.where(n >= lags + 2, value, np.nan), n
 
-    def of_errors(self, first: np.ndarray, second: np.ndarray, horizons: tuple[int, ...], count: int) -> Values:
-        """The errors are (time, horizon, replication)."""
-        differences = self.differences(first, second)
-        differences[np.abs(first - second) <= 1e-9 * (np.abs(first) + np.abs(second))] = 0  # equal but for rounding
+    def of_errors(self, first: np.ndarray, second: np.ndarray, horizons: tuple[int, ...], data: Data) -> Values:
+        """Test two arrays of errors, each (time, horizon, replication)."""
+        differences, gaps, sizes = (
+            self.differences(first, second),
+            np.abs(first - second),
+            np.abs(first) + np.abs(second),
+        )
+        differences[gaps <= OF_THE_ERRORS * sizes] = 0
+        if self.named_parts:  # Forecasts that differ only by rounding at every origin are the same forecasts.
+            are_the_same = ~(gaps > rounding_error(sizes, data.series)).any(axis=0)
+            differences *= ~are_the_same
         found = [self._statistic(differences[:, i], self._lags(horizon)) for i, horizon in enumerate(horizons)]
         value, rows = map(np.array, zip(*found, strict=True))
         is_tie = (rows > 0) & ~(np.abs(differences) > 0).any(axis=0)
         occurred = {_NOT_POSITIVE: np.isinf(value), _EQUAL: is_tie}
-        notices = frozenset(notice for notice, where in occurred.items() if where[:, :count].any())
+        notices = frozenset(notice for notice, where in occurred.items() if where[:, : data.streams.count].any())
         return Values(np.where(is_tie, 0, value), rows=rows, incidents=Incidents(notices=notices))
 
     def compute(self, data: Data) -> Values:
         first, second = data.errors
-        return self.of_errors(first, second, data.setting.horizons, data.streams.count)
-
-    def quantile(self, tail: float, rows: np.ndarray | int) -> np.ndarray | float:
-        return student_quantile(tail, rows - 1) if self.correction == "hln" else super().quantile(tail, rows)
+        return self.of_errors(first, second, data.setting.horizons, data)
 
     def _options(self) -> str:
         lags = "h − 1" if self.lags is None else self.lags
-        return f"{self.window} window, lags: {lags}, correction: {self.correction}"
+        absolute = ", absolute value of the variance" if self.negative_variance == "absolute" else ""
+        return f"{self.window} window, lags: {lags}, correction: {self.correction}{absolute}"
 
 
 class DieboldMariano(EqualAccuracy):
@@ -105,10 +122,6 @@ class DieboldMariano(EqualAccuracy):
             raise Invalid("needs either two estimators in `of`, or two series in `series`")
         return self
 
-    @property
-    def is_joint(self) -> bool:
-        return bool(self.series)
-
     def check(self, setting: Setting) -> None:
         if not self.series:
             return super().check(setting)
@@ -122,7 +135,7 @@ class DieboldMariano(EqualAccuracy):
         if not self.series:
             return super().compute(data)
         first, second = (data.system[i, :, None] for i in data.setting.positions(self.series))
-        return self.of_errors(first, second, (1,), data.streams.count)
+        return self.of_errors(first, second, (1,), data)
 
     def description(self) -> str:
         sides = " against ".join(self.series or self.names_of("of"))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcsim import kernels
-from mcsim.statistics.autoregression import SystemFit
+from mcsim.statistics.autoregression import ArFit
 from mcsim.statistics.least_squares import CONSTANT, Factor, factor, lags_of, triangle_of
 
 
@@ -58,7 +58,7 @@ class ErrorCorrection:
         beta = np.concatenate(parts)
         return _orthonormal(np.einsum("ijr,jkr->ikr", self.fitted.upper[self.levels, self.levels], beta))
 
-    def in_levels(self, directions: np.ndarray) -> SystemFit:
+    def in_levels(self, directions: np.ndarray) -> ArFit:
         """The autoregression in levels whose Π lies in these directions."""
         count, _, width = self.z.shape
         upper, levels = self.fitted.upper, self.levels
@@ -75,8 +75,8 @@ class ErrorCorrection:
         coefficients[2 + count :] -= short_run
 
         root = np.concatenate([upper[levels, -count:] - kept[levels], upper[levels.stop :, -count:]])
-        sizes = (self.lags + 1, self.fitted.rows, levels.start + directions.shape[1])
-        return SystemFit(coefficients, root, *(np.full(width, float(size)) for size in sizes))
+        regressors = levels.start + directions.shape[1]
+        return ArFit.of_regression(coefficients, root, self.lags + 1, self.fitted.rows, regressors)
 
 
 def values_needed(count: int, lags: int, deterministic: str) -> int:

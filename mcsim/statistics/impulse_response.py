@@ -1,6 +1,6 @@
 """Estimated impulse responses."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import Literal, Self
 
 import numpy as np
@@ -8,25 +8,43 @@ from pydantic import Field, model_validator
 
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Lag, Name, Order
-from mcsim.dgps.setting import Setting
-from mcsim.statistics.autoregression import Recursion, VarFitter
-from mcsim.statistics.base import Data, Values
+from mcsim.dgps.method import Workload
+from mcsim.dgps.setting import Output, Setting
+from mcsim.statistics.autoregression import VarFitter
+from mcsim.statistics.base import StatisticOffers
 from mcsim.statistics.least_squares import (
     DETERMINISTIC,
     Column,
     Columns,
+    Factor,
+    bartlett,
     factor,
     factors,
     lags_of,
+    long_run_sum,
+    residuals,
     robust_standard_error,
+    slope_scores,
 )
+from mcsim.statistics.null_distributions import Normal
 from mcsim.statistics.regression import WithStandardError
+from mcsim.statistics.values import Data, Values
+
+_NO_TRUTH = (
+    "true responses are known for an invertible arima, var or vecm, without breaks or outliers, "
+    "whose shocks have a covariance of full rank"
+)
+
+
+def _power_of_two(sizes: np.ndarray) -> np.ndarray:
+    """Return a scale near each size. Dividing by it is exact, and keeps the square of a tiny number from being 0."""
+    return np.ldexp(1.0, np.frexp(sizes)[1])
 
 
 class ImpulseResponse(WithStandardError):
     """The effect on `response`, h steps later, of a shock that moves no series listed before `shock` at once.
 
-    Its test is of no response.
+    It accepts horizon 0, the impact. Its test is of no response.
     """
 
     response: Name | None = Field(default=None, description="The series that responds; each scored one if absent.")
@@ -47,7 +65,9 @@ class ImpulseResponse(WithStandardError):
         default="unit", description="The shock moves its own series by 1, or by its standard deviation."
     )
     se: AnyCase[Literal["ols", "white", "newey_west"]] = Field(
-        default="white", description="For a local projection. A VAR's is by the delta method, for constant variances."
+        default="white",
+        description="For a local projection. A VAR's is by the delta method. "
+        "That and `ols` assume constant variances, and with `impact: sd` normal shocks.",
     )
     se_lags: Order | None = Field(default=None, description="For `newey_west`; h if absent.")
 
@@ -57,19 +77,20 @@ class ImpulseResponse(WithStandardError):
             raise Invalid("is only for `method: local_projection`", "se")
         return self
 
-    @property
-    def by_horizon(self) -> bool:
-        return True
+    def offers(self, setting: Setting) -> StatisticOffers:
+        return StatisticOffers(
+            by_horizon=True,
+            has_horizon_zero=True,
+            is_joint=self.response is not None,
+            why_no_truth=_NO_TRUTH if self._truth(setting) is None else None,
+            why_no_standard_error=None,
+        )
 
-    @property
-    def is_joint(self) -> bool:
-        return self.response is not None
-
-    def tested(self, values: Values) -> np.ndarray:
-        return super().tested(replace(values, truth=0.0))
+    def null_distribution(self, setting: Setting) -> Normal:
+        return Normal()
 
     def _pair(self, setting: Setting) -> tuple[int, int]:
-        """The positions of the response and the shock."""
+        """Return the positions of the response and the shock."""
         response = setting.positions([self.response], "response")[0] if self.response else setting.series
         return response, setting.positions([self.shock], "shock")[0] if self.shock else 0
 
@@ -86,6 +107,7 @@ class ImpulseResponse(WithStandardError):
         return len(DETERMINISTIC[self.deterministic]) + setting.count * (self.order + self.lag_augment + 1)
 
     def check(self, setting: Setting) -> None:
+        setting.system_positions([])
         columns = self._projection(setting, setting.leads)
         if self.method == "var":
             needed, what = self._var_size(setting) + self.order + self.lag_augment, f"order {self.order}"
@@ -93,62 +115,93 @@ class ImpulseResponse(WithStandardError):
             needed, what = len(columns) + max(one.lag for one in columns), f"a projection at horizon {setting.leads}"
         setting.require_size(needed, what, "order")
 
-    def footprint(self, setting: Setting) -> int:
-        paths = setting.size * (setting.count + 4) + setting.count * (setting.count + 2) * (setting.leads + self.order)
-        return paths + 4 * self._var_size(setting) ** 2
+    def workload(self, setting: Setting) -> Workload:
+        with_errors = Output.STANDARD_ERROR in setting.wanted
+        shocks = setting.count if with_errors and self.method == "var" else 1
+        paths = setting.size * (setting.count + 4) + setting.count * (2 * shocks + 2) * (setting.leads + self.order)
+        numbers = paths + (5 if with_errors else 3) * self._var_size(setting) ** 2
+        return Workload.holding(numbers, len(setting.horizons) if with_errors or self.method != "var" else 4)
 
-    def cost(self, setting: Setting) -> float:
-        return super().cost(setting) * len(setting.horizons)
+    def _fit_var(self, data: Data) -> tuple[VarFitter, Columns, Factor]:
+        count = len(data.system)
+        fitter = VarFitter(DETERMINISTIC[self.deterministic], count)
+        columns = fitter.columns(count, self.order + self.lag_augment, 1)
+        return fitter, columns, factor(data.system, columns)
 
-    def _by_projections(self, data: Data) -> tuple[list[np.ndarray], list[np.ndarray]]:
-        horizons, estimates, errors = data.setting.horizons, [], []
+    def _shock_sd(self, data: Data, var: Factor) -> np.ndarray:
+        """Return the shock's standard deviation, which comes from the VAR for either method."""
+        size = len(var.upper) - len(data.system)
+        position = size + self._pair(data.setting)[1]
+        return var.upper[position, position] / np.sqrt(var.rows - size)
+
+    def _times_sd(self, value: np.ndarray, error: np.ndarray, sd: np.ndarray, rows: int) -> tuple[np.ndarray, ...]:
+        """Scale a unit response by the shock's sd. For normal shocks the sd has the variance sd² / (2 rows)."""
+        scale = _power_of_two(np.maximum(np.abs(value), error))
+        return sd * value, sd * (scale * np.sqrt((error / scale) ** 2 + (value / scale) ** 2 / (2 * rows)))
+
+    def _by_projections(self, data: Data, with_errors: bool) -> Iterator[tuple[np.ndarray, ...]]:
+        """Yield the response and its standard error at each horizon."""
+        (response, shock), horizons = self._pair(data.setting), data.setting.horizons
+        is_robust = with_errors and self.se != "ols"
+        if self.impact == "sd":
+            _, var_columns, var = self._fit_var(data)
+            sd = self._shock_sd(data, var)
+            squares = residuals(data.system, var_columns, var, shock - len(data.system)) ** 2
+            sd_parts = sd * (squares / squares.mean(axis=0) - 1) / (2 * var.rows)  # each time's part in the sd's error
         regressions = [self._projection(data.setting, horizon) for horizon in horizons]
         for horizon, columns, fitted in zip(horizons, regressions, factors(data.system, regressions), strict=True):
             slope, error = fitted.last_slope()
-            if self.se != "ols":
-                lags = 0 if self.se == "white" else horizon if self.se_lags is None else self.se_lags
-                error = robust_standard_error(data.system, columns, fitted, lags)
-            estimates.append(slope)
-            errors.append(error)
-        return estimates, errors
+            lags = 0 if self.se == "white" else horizon if self.se_lags is None else self.se_lags
+            is_assumed = horizon == 0 and response <= shock  # The identification fixes this response at 1 or 0.
+            if is_assumed:
+                slope, error = 0 * slope + (response == shock), 0 * error
+            if self.impact == "unit":
+                is_estimated = is_robust and not is_assumed
+                yield slope, robust_standard_error(data.system, columns, fitted, lags) if is_estimated else error
+            elif is_robust:
+                # The errors of the slope and of the sd are added at the time of each shock, since they are related.
+                parts = np.zeros_like(data.series)
+                parts[-var.rows :] = slope * sd_parts
+                scores = slope_scores(data.system, columns, fitted) * (not is_assumed)
+                parts[: len(parts) - horizon][-fitted.rows :] += sd * scores / fitted.upper[-2, -2] ** 2
+                yield sd * slope, np.sqrt(long_run_sum(parts, bartlett(lags)))
+            else:
+                yield self._times_sd(slope, error, sd, var.rows)
 
-    def _by_var(self, data: Data) -> tuple[list[np.ndarray], list[np.ndarray]]:
-        """With Lütkepohl's (1990) standard errors."""
+    def _by_var(self, data: Data, with_errors: bool) -> Iterator[tuple[np.ndarray, ...]]:
+        """Yield the response at each horizon, and its standard error by Lütkepohl's (1990) formula."""
         (response, shock), (count, _, width) = self._pair(data.setting), data.system.shape
         lags, steps = self.order + self.lag_augment, data.setting.leads + 1
-        fitter = VarFitter(DETERMINISTIC[self.deterministic], count)
-        fitted = factor(data.system, fitter.columns(count, lags, 1))
+        fitter, _, fitted = self._fit_var(data)
         fit, size = fitter.solved(fitted, count, lags, lags), len(fitted.upper) - count
-        model = Recursion(fit.coefficients[: 2 + count * self.order])
-        root = fit.root / np.sqrt(fitted.rows - size)  # row j is the impact of shock j
-        effects = np.array([model.responses(impact, steps) for impact in root])  # (shock, series, step, …)
-        unit, to_response = effects[shock] / root[shock, shock], effects[:, response]
-        inverse = fitted.inverse(size)[len(fitter.terms) :][: count * self.order]
-
-        estimates, errors = [], []
+        model = fit.recursion().up_to(self.order)
+        root = fitted.upper[size:, -count:] / np.sqrt(fitted.rows - size)  # Row j is the impact of shock j.
+        unit = model.responses(root[shock], steps) / root[shock, shock]  # (series, step, replication)
+        if with_errors:
+            to_response = np.array([model.responses(impact, steps)[response] for impact in root])  # (shock, step, …)
+            inverse = fitted.inverse(size)[len(fitter.terms) :][: count * self.order]
         for h in data.setting.horizons:
-            gradient = np.zeros((count, self.order, count, width))  # by shock, lag and lagged series
-            for lag in range(1, min(self.order, h) + 1):
-                gradient[:, lag - 1] = np.einsum("smr,jmr->sjr", to_response[:, : h - lag + 1], unit[:, h - lag :: -1])
-            along = np.einsum("scr,cdr->sdr", gradient.reshape(count, -1, width), inverse)
-            of_impact = np.square(to_response[shock + 1 :, h]).sum(axis=0) / (fitted.rows * root[shock, shock] ** 2)
-            estimates.append(unit[response, h])
-            errors.append(np.sqrt(np.einsum("sdr,sdr->r", along, along) + of_impact))
-        return estimates, errors
-
-    def _shock_sd(self, data: Data) -> tuple[np.ndarray, int]:
-        """From the VAR, whatever the method; and its rows."""
-        count, shock = len(data.system), self._pair(data.setting)[1]
-        columns = VarFitter(DETERMINISTIC[self.deterministic], count).columns(count, self.order + self.lag_augment, 1)
-        fitted, size = factor(data.system, columns), len(columns) - count
-        return fitted.upper[size + shock, size + shock] / np.sqrt(fitted.rows - size), fitted.rows
+            error = np.zeros(width)
+            if with_errors:
+                gradient = np.zeros((count, self.order, count, width))  # by shock, lag and lagged series
+                for lag in range(1, min(self.order, h) + 1):
+                    earlier, later = to_response[:, : h - lag + 1], unit[:, h - lag :: -1]
+                    gradient[:, lag - 1] = np.einsum("smr,jmr->sjr", earlier, later)
+                along = np.einsum("scr,cdr->sdr", gradient.reshape(count, -1, width), inverse)
+                scale = _power_of_two(np.abs(along).max(axis=(0, 1)))
+                along, later_shocks = along / scale, to_response[shock + 1 :, h] / scale
+                of_impact = np.square(later_shocks).sum(axis=0) / (fitted.rows * root[shock, shock] ** 2)
+                error = scale * np.sqrt(np.einsum("sdr,sdr->r", along, along) + of_impact)
+            if self.impact == "sd":
+                yield self._times_sd(unit[response, h], error, self._shock_sd(data, fitted), fitted.rows)
+            else:
+                yield unit[response, h], error
 
     def compute(self, data: Data) -> Values:
-        value, error = map(np.array, self._by_var(data) if self.method == "var" else self._by_projections(data))
-        if self.impact == "sd":
-            sd, rows = self._shock_sd(data)
-            value, error = sd * value, sd * np.sqrt(error**2 + value**2 / (2 * rows))
-        return Values(value, error, self._truth(data.setting))
+        with_errors = Output.STANDARD_ERROR in data.setting.wanted
+        estimate = self._by_var if self.method == "var" else self._by_projections
+        value, error = map(np.array, zip(*estimate(data, with_errors), strict=True))
+        return Values(value, error if with_errors else None, self._truth(data.setting), under_null=0.0)
 
     def _truth(self, setting: Setting) -> np.ndarray | None:
         responses, (response, shock) = setting.dgp.theory.impulse_responses(setting.leads + 1), self._pair(setting)
@@ -156,17 +209,6 @@ class ImpulseResponse(WithStandardError):
             return None
         scale = responses[shock, shock, 0] if self.impact == "unit" else 1
         return responses[shock, response, list(setting.horizons), None] / scale
-
-    def why_no_truth(self, setting: Setting) -> str | None:
-        if self._truth(setting) is None:
-            return (
-                "true responses are known for an invertible arima, var or vecm, without breaks or outliers, "
-                "whose shocks have a covariance of full rank"
-            )
-        return None
-
-    def why_no_standard_error(self) -> None:
-        return None
 
     def description(self) -> str:
         pair = f"{self.response or 'the series'} to a {self.impact} shock in {self.shock or 'the first series'}"

@@ -1,13 +1,15 @@
 """Regressions among lags and differences of a system's series, on every replication of a block at once."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from mcsim import kernels
+from mcsim.base.formula import without_rounding_error
 from mcsim.kernels.streams import padded
 
 FACTOR_NUMBERS = 2_000  # of one replication, in one call of the kernel
@@ -129,17 +131,50 @@ def bartlett(lags: int) -> np.ndarray:
     return 1 - np.arange(1, lags + 1) / (lags + 1)
 
 
+def newey_west_lags(rows: int) -> int:
+    """Return Newey and West's (1994) bandwidth, ⌊4 (rows/100)^(2/9)⌋."""
+    return math.floor(without_rounding_error(4 * (rows / 100) ** (2 / 9)))
+
+
+def slope_scores(system: np.ndarray, columns: Columns, fitted: Factor) -> np.ndarray:
+    """Return each row's residual times the last regressor's own residual, as (row, replication).
+
+    Divided by `fitted.upper[-2, -2]` squared, they are the rows' parts in the error of the last coefficient.
+    """
+    return residuals(system, columns, fitted) * residuals(system, columns, fitted, -2)
+
+
 def robust_standard_error(system: np.ndarray, columns: Columns, fitted: Factor, lags: int) -> np.ndarray:
-    """Of the last regressor's coefficient: White's (1980), or with lags Newey and West's (1987)."""
-    scores = residuals(system, columns, fitted) * residuals(system, columns, fitted, -2)
-    return np.sqrt(long_run_sum(scores, bartlett(lags))) / fitted.upper[-2, -2] ** 2
+    """Return the last coefficient's standard error: White's (1980), or with lags Newey and West's (1987)."""
+    return np.sqrt(long_run_sum(slope_scores(system, columns, fitted), bartlett(lags))) / fitted.upper[-2, -2] ** 2
 
 
 def gathered(block: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """Some replications as a block of their own, filled up by repeating them."""
+    """Return some replications as a block of their own, which is filled up by repeating them."""
     return block.take(columns[np.arange(padded(len(columns))) % len(columns)], axis=-1)
 
 
+Select = Callable[[np.ndarray], np.ndarray]  # It takes the replications of one group out of a block.
+
+
+def by_order(orders: np.ndarray, compute: Callable[[int, Select], Sequence[np.ndarray]]) -> Sequence[np.ndarray]:
+    """Treat each replication at its own order, by calling `compute(order, select)` once for each distinct order.
+
+    Every call returns arrays (…, replication) of the same leading shapes. The result has all the replications.
+    """
+    distinct = np.unique(orders).astype(int).tolist()
+    if len(distinct) == 1:
+        return compute(distinct[0], lambda block: block)
+    whole: list[np.ndarray] = []
+    for order in distinct:
+        columns = np.flatnonzero(orders == order)
+        parts = compute(order, partial(gathered, columns=columns))
+        whole = whole or [np.empty((*part.shape[:-1], len(orders))) for part in parts]
+        for target, part in zip(whole, parts, strict=True):
+            target[..., columns] = part[..., : len(columns)]
+    return whole
+
+
 def least(scores: np.ndarray, axis: int = 0) -> np.ndarray:
-    """The position of the least score, among those that could be computed."""
+    """Return the position of the least score, among those that could be computed."""
     return np.where(np.isnan(scores), np.inf, scores).argmin(axis=axis)

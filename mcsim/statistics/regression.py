@@ -7,9 +7,20 @@ from pydantic import Field, model_validator
 
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Many, Name, Number, Order
+from mcsim.dgps.method import Workload
 from mcsim.dgps.setting import Setting
-from mcsim.statistics.base import Data, Statistic, Values, student_quantile
-from mcsim.statistics.least_squares import CONSTANT, Column, Columns, factor, residuals, robust_standard_error
+from mcsim.statistics.base import Statistic, StatisticOffers
+from mcsim.statistics.least_squares import (
+    CONSTANT,
+    Column,
+    Columns,
+    factor,
+    newey_west_lags,
+    residuals,
+    robust_standard_error,
+)
+from mcsim.statistics.null_distributions import Normal, Student
+from mcsim.statistics.values import Data, Values
 
 
 class WithStandardError(Statistic):
@@ -27,7 +38,7 @@ class WithStandardError(Statistic):
     def window(self, rows: int) -> int:
         if self.se != "newey_west":
             return 0
-        return int(4 * (rows / 100) ** (2 / 9)) if self.se_lags is None else self.se_lags
+        return newey_west_lags(rows) if self.se_lags is None else self.se_lags
 
 
 class Regression(WithStandardError):
@@ -47,19 +58,15 @@ class Regression(WithStandardError):
             raise Invalid("holds `y` itself, which needs a `lag`", "x")
         return self
 
-    @property
-    def is_joint(self) -> bool:
-        return True
-
     def _columns(self, setting: Setting) -> Columns:
-        (y,), x = setting.positions([self.y], "y"), setting.positions(self.x, "x")
+        (y,), x = setting.positions([self.y], "y"), setting.system_positions(self.x, "x")
         return CONSTANT, *(Column(one, self.lag) for one in reversed(x)), Column(y)
 
     def check(self, setting: Setting) -> None:
         setting.require_size(len(self._columns(setting)) + self.lag, "this regression")
 
-    def footprint(self, setting: Setting) -> int:
-        return setting.size * (setting.count + 4) + (len(self.x) + 2) ** 2
+    def workload(self, setting: Setting) -> Workload:
+        return Workload.holding(setting.size * (setting.count + 4) + (len(self.x) + 2) ** 2)
 
     def compute(self, data: Data) -> Values:
         columns = self._columns(data.setting)
@@ -77,17 +84,17 @@ class Regression(WithStandardError):
         return Values(slope[None], error[None], self.truth, rows=fitted.rows)
 
     @property
-    def has_own_test(self) -> bool:
-        return self.report in ("t", "slope")
+    def _t_ratio(self) -> Normal | Student:
+        return Student(estimated=len(self.x) + 1) if self.se == "ols" else Normal()
 
-    def quantile(self, tail: float, rows: np.ndarray | int) -> np.ndarray | float:
-        return student_quantile(tail, rows - len(self.x) - 1) if self.se == "ols" else super().quantile(tail, rows)
+    def null_distribution(self, setting: Setting) -> Normal | Student | None:
+        return self._t_ratio if self.report in ("t", "slope") else None
 
-    def why_no_truth(self, setting: Setting) -> str | None:
-        return None if self.report == "slope" else "a regression has a true value only with `report: slope`"
-
-    def why_no_standard_error(self) -> None:
-        return None
+    def offers(self, setting: Setting) -> StatisticOffers:
+        unless_slope = None if self.report == "slope" else "a regression estimates a slope only with `report: slope`"
+        return StatisticOffers(
+            is_joint=True, t_ratio=self._t_ratio, why_no_truth=unless_slope, why_no_standard_error=unless_slope
+        )
 
     def description(self) -> str:
         lag = f" {self.lag} earlier" if self.lag else ""

@@ -1,5 +1,6 @@
 """Tests for a unit root, and for its absence."""
 
+from functools import partial
 from typing import Literal, Self
 
 import numpy as np
@@ -7,22 +8,26 @@ from pydantic import Field, model_validator
 
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Order
+from mcsim.dgps.method import Workload
 from mcsim.dgps.setting import Setting
 from mcsim.statistics import critical_values
-from mcsim.statistics.base import Data, Tabulated, Values
+from mcsim.statistics.base import Test
 from mcsim.statistics.criteria import OrderOrSelection, Selection, penalty_factors
 from mcsim.statistics.least_squares import (
     DETERMINISTIC,
     Column,
     Columns,
+    Select,
     bartlett,
+    by_order,
     factor,
-    gathered,
     lags_of,
     least,
     long_run_sum,
     residuals,
 )
+from mcsim.statistics.null_distributions import Rows, Tabulated
+from mcsim.statistics.values import Data, Values
 
 LEVEL, CHANGE = Column(0, lag=1), Column(0, differences=1)
 LOCAL_TO_UNITY = {"constant": -7.0, "trend": -13.5}  # Elliott, Rothenberg and Stock (1996)
@@ -49,14 +54,12 @@ def _gls_detrended(x: np.ndarray, deterministic: str) -> np.ndarray:
     return np.where(is_rounding, 0, left)
 
 
-class DickeyFuller(Tabulated):
+class DickeyFuller(Test):
     """What tests on the regression Δxₜ = deterministic terms + (ρ − 1) xₜ₋₁ + Σ γⱼ Δxₜ₋ⱼ share."""
 
     lags: OrderOrSelection = Field(
         default=0, description="How many lagged differences, or how to select them. T values give T − 1 − lags rows."
     )
-
-    usual_side = "lower"
 
     @model_validator(mode="after")
     def _selects_by_least_squares(self) -> Self:
@@ -72,8 +75,8 @@ class DickeyFuller(Tabulated):
         spare = self.lags.spare_rows if isinstance(self.lags, Selection) else 1
         setting.require_size(2 * self.most_lags + terms + 2 + spare, f"{self.type} with {self.most_lags} lags", "lags")
 
-    def footprint(self, setting: Setting) -> int:
-        return 4 * setting.size + (self.most_lags + 4) ** 2
+    def workload(self, setting: Setting) -> Workload:
+        return Workload.holding(4 * setting.size + (self.most_lags + 4) ** 2)
 
     def chosen_lags(self, x: np.ndarray, terms: Columns) -> np.ndarray | int:
         if not isinstance(selection := self.lags, Selection):
@@ -99,11 +102,12 @@ class DickeyFuller(Tabulated):
         if isinstance(lags, int):
             value, count = self._with_lags(x, terms, lags, form)
             return Values(value[None], rows=count)
-        value, rows = np.empty((2, len(lags)))
-        for own in np.unique(lags).tolist():
-            columns = np.flatnonzero(lags == own)
-            found, rows[columns] = self._with_lags(gathered(x, columns), terms, own, form)
-            value[columns] = found[: len(columns)]
+
+        def with_own_lags(own: int, select: Select) -> tuple[np.ndarray, np.ndarray]:
+            value, count = self._with_lags(select(x), terms, own, form)
+            return value, np.full(len(value), count)
+
+        value, rows = by_order(lags, with_own_lags)
         return Values(value[None], rows=rows)
 
 
@@ -130,16 +134,19 @@ class Adf(DickeyFuller):
         self.require_rows(setting, len(DETERMINISTIC[self.deterministic]))
 
     def compute(self, data: Data) -> Values:
+        x = data.series[None]
         if self.detrend == "ols":
             terms = DETERMINISTIC[self.deterministic]
-            return self.regressed(data.own, terms, self.chosen_lags(data.own, terms), self.form)
+            return self.regressed(x, terms, self.chosen_lags(x, terms), self.form)
         lags: np.ndarray | int = self.most_lags
         if isinstance(self.lags, Selection):  # on least-squares residuals, as Perron and Qu (2007) advise
-            lags = self.chosen_lags(detrended(data.own, self.deterministic), ())
-        return self.regressed(_gls_detrended(data.own, self.deterministic), (), lags, self.form)
+            lags = self.chosen_lags(detrended(x, self.deterministic), ())
+        return self.regressed(_gls_detrended(x, self.deterministic), (), lags, self.form)
 
-    def from_table(self, setting: Setting, rows: np.ndarray | int) -> dict[float, np.ndarray | float]:
-        fewest_values = setting.size - self.most_lags
+    def null_distribution(self, setting: Setting) -> Tabulated:
+        return Tabulated(self.type, "lower", partial(self._critical_values, setting.size - self.most_lags))
+
+    def _critical_values(self, fewest_values: int, rows: Rows) -> dict[float, np.ndarray | float]:
         if self.form == "t" and self.detrend == "ols":
             return critical_values.response_surface("adf", self.deterministic, 1, rows)
         if self.form == "t":
@@ -154,7 +161,7 @@ class Adf(DickeyFuller):
         return f"the {name} {self.form} statistic, deterministic terms: {self.deterministic}, lags: {self.lags}"
 
 
-class Kpss(Tabulated):
+class Kpss(Test):
     """The test of stationarity of Kwiatkowski, Phillips, Schmidt and Shin (1992): Σ Sₜ² / (T² ω̂²).
 
     Sₜ sums the residuals from the deterministic terms, and ω̂² is their long-run variance.
@@ -165,8 +172,6 @@ class Kpss(Tabulated):
     )
     lags: Order | None = Field(default=None, description="Of the Bartlett window; ⌊4 (T/100)^¼⌋ if absent.")
 
-    usual_side = "upper"
-
     def check(self, setting: Setting) -> None:
         needed = max((self.lags or 0) + 1, len(DETERMINISTIC[self.deterministic]) + 2)
         setting.require_size(needed, f"kpss with {self._lags(setting.size)} lags", "lags")
@@ -176,14 +181,14 @@ class Kpss(Tabulated):
 
     def compute(self, data: Data) -> Values:
         columns = (*DETERMINISTIC[self.deterministic], Column(0))
-        fitted = factor(data.own, columns)
-        left = residuals(data.own, columns, fitted)
+        fitted = factor(data.series[None], columns)
+        left = residuals(data.series[None], columns, fitted)
         sums = np.cumsum(left, axis=0)
         value = np.einsum("tr,tr->r", sums, sums) / (len(left) * long_run_sum(left, bartlett(self._lags(len(left)))))
         return Values(np.where(fitted.upper[-1, -1] > 0, value, np.nan)[None])
 
-    def from_table(self, setting: Setting, rows: np.ndarray | int) -> dict[float, np.ndarray | float]:
-        return critical_values.response_surface("kpss", self.deterministic, 1, rows)
+    def null_distribution(self, setting: Setting) -> Tabulated:
+        return Tabulated(self.type, "upper", partial(critical_values.response_surface, "kpss", self.deterministic, 1))
 
     def description(self) -> str:
         lags = "⌊4 (T/100)^¼⌋" if self.lags is None else self.lags

@@ -20,8 +20,8 @@ from mcsim.base.fields import (
     plain_or_mapping,
     shorthand,
 )
-from mcsim.evaluation.condition import Evaluation
 from mcsim.results.outputs import Derived, Figure, Label, Pooled, Published, Surface, Table, Where
+from mcsim.study.evaluation import Evaluation
 
 PASSED = "passed from Python: "  # stands for a function or data in the manifest
 

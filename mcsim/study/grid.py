@@ -9,8 +9,10 @@ from mcsim.base import limits
 from mcsim.base.errors import Concerns, InputError, Invalid
 from mcsim.dgps.base import Dgp
 from mcsim.dgps.method import Method
+from mcsim.dgps.setting import Output
 from mcsim.estimators.base import Estimator
-from mcsim.measures.base import Measure, OfErrors
+from mcsim.measures.averages import OfErrors
+from mcsim.measures.base import Measure
 from mcsim.measures.distributions import Kept
 from mcsim.measures.paired import NO_BASELINE, OWN_BASELINE
 from mcsim.measures.task import Task
@@ -32,11 +34,13 @@ class Grid:
         self.omissions = Concerns()  # of measures that do not apply somewhere, and of short series
         self._measures = self._first_look_at_measures()
         variants = [measure for own in self._measures.values() for measure in own]
-        self._has_future = bool(self.experiment.estimators) or any(measure.of_process for measure in variants)
+        self._has_future = bool(self.experiment.estimators) or any(measure.subject == "process" for measure in variants)
         self.processes = Processes(parts, self.omissions, self._has_future)
-        self._tails = tuple(sorted({tail for measure in variants for tail in measure.tails}))
-        self._wants_weights = any(measure.of_weights for measure in variants)
-        self._wants_fits = self.experiment.keep_replications or any(measure.of_fit for measure in variants)
+        needs = [measure.needs for measure in variants]
+        self._tails = tuple(sorted({tail for own in needs for tail in own.tails}))
+        self._confidence_levels = tuple(sorted({level for own in needs for level in own.confidence_levels}))
+        self._wanted = frozenset(output for own in needs for output in own.outputs)
+        self._wanted |= {Output.ORDERS} if self.experiment.keep_replications else set()
         combined = combined_measures(self.experiment.derived, self.experiment.pooled, self.experiment.surfaces)
         self._by_group = frozenset(name + twin for name in combined for twin in ("", REALIZED))
         self._obstacles: dict[Address, dict[str, None]] = {}
@@ -60,7 +64,7 @@ class Grid:
         return measures
 
     def cells(self) -> list[Cell]:
-        check_grid(self.parts, any(measure.paired for own in self._measures.values() for measure in own))
+        check_grid(self.parts, any(measure.needs.baseline for own in self._measures.values() for measure in own))
         if baseline := self.experiment.baseline:
             try:
                 self.parts.address_of("estimators", baseline)
@@ -78,7 +82,7 @@ class Grid:
             raise self.source.error(("exclude",), "leaves nothing to run")
         for address in sorted(self._measures.keys() - self._applied):
             measure = self._measures[address][0]
-            section = "statistics" if measure.of_statistic else "estimators"
+            section = "statistics" if measure.subject == "statistic" else "estimators"
             causes = "; ".join(self._obstacles.get(address, [f"it needs `{section}`"]))
             raise self.source.error(address, f"{measure.type} applies to nothing here: {causes}")
         addresses = {measure.label: address for address, own in self._measures.items() for measure in own}
@@ -121,8 +125,8 @@ class Grid:
             task = None
             with self.places.noting_faults(address, further):
                 method = self.parts.build(address, further.levels)
-                is_joint = isinstance(method, Statistic) and method.is_joint and bool(bare.dgp.series_names)
-                if is_joint == is_whole_system:
+                is_joint = isinstance(method, Statistic) and method.offers(bare).is_joint
+                if (is_joint and bool(bare.dgp.series_names)) == is_whole_system:
                     task = self._of_method(bare, address, further)
             if task:
                 yield from self._with_measures(task, further)
@@ -136,23 +140,25 @@ class Grid:
             horizons=tuple(experiment.horizons),
             target=evaluation.target,
             origins=origins,
-            from_other_values=evaluation.sample == "independent" or (origins > 1 and evaluation.window == "fixed"),
+            window=evaluation.window,
+            is_independent=evaluation.sample == "independent",
+            scoring=evaluation.scoring,
+            wanted=self._wanted,
+            confidence_levels=self._confidence_levels,
             tails=self._tails,
             has_future=self._has_future,
             seed=experiment.seed,
-            evaluation=evaluation,
             quantiles=tuple(experiment.quantiles),
-            wants_weights=self._wants_weights,
             by_group=self._by_group,
         )
 
     def _method(self, address: Address, place: Place, task: Task) -> Any:
         """A plug-in is tried out where a measure, or a test, needs to know what it returns."""
         built = self.parts.build(address, place.levels)
-        has_a_test = any(isinstance(part, Statistic) and not part.named_parts for part in (built, *built.members))
-        if not (self._wants_fits or has_a_test):
+        has_a_statistic = any(isinstance(part, Statistic) for part in (built, *built.members))
+        if not (has_a_statistic or self._wanted - {Output.WEIGHTS, Output.RESIDUAL_VARIANCE}):
             return built
-        self._tried[id(built)] = self._tried.get(id(built), built).tried(task)
+        self._tried[id(built)] = self._tried.get(id(built), built).after_trial(task)
         return self._tried[id(built)]
 
     def _of_method(self, bare: Task, address: Address, place: Place) -> Task:
@@ -184,7 +190,7 @@ class Grid:
         for address, variants in self._measures.items():
             if variants and not variants[0].is_for(task):
                 continue
-            is_paired = bool(baseline) and any(measure.paired for measure in variants)
+            is_paired = bool(baseline) and any(measure.needs.baseline for measure in variants)
             factors = self.parts.uses[address] | (self.parts.uses["estimators", baseline] if is_paired else set())
             for further in self.places.crossed(place, factors):
                 key = tuple(sorted(further.levels.items()))
@@ -221,7 +227,7 @@ class Grid:
 
     def _if_it_applies(self, address: Address, task: Task, place: Place) -> list[Measure]:
         measure = self.parts.build(address, place.levels)
-        if cause := measure.obstacle(task):
+        if cause := measure.why_left_out(task):
             self._obstacles.setdefault(address, {})[cause] = None
             if cause not in (OWN_BASELINE, NO_BASELINE):
                 where = " on ".join(name for column, name in reversed(place.names.items()) if column != "series")

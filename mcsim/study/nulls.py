@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from mcsim.base.errors import InputError
-from mcsim.measures.statistics import SizeAdjustedPower
+from mcsim.measures.power import SizeAdjustedPower
 from mcsim.results.rows import label_of, wanted
 from mcsim.study.cell import Cell
 

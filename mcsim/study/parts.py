@@ -113,19 +113,19 @@ class Parts:
         kind, model = self._kind(section, typed)
         is_plugin = not isinstance(model, type)
         entry = filled(written, self.factors, levels, takes_text=is_plugin) | {"type": kind}
-        if is_plugin:
-            from mcsim.plugins.parts import build
-
-            return build(model, entry, message)
         names = dict(self._named_parts(section, entry))
         for key, addresses in names.items():
             named = [self.build(other, levels) for other in addresses]
-            takes_list = get_origin(model.model_fields[key].annotation) is list
+            takes_list = is_plugin or get_origin(model.model_fields[key].annotation) is list
             entry[key] = named if takes_list or len(named) != 1 else named[0]
         context = {
             "folder": self.source.folder,
             "names": {key: [name for _, name in own] for key, own in names.items()},
         }
+        if is_plugin:
+            from mcsim.plugins.parts import build
+
+            return build(model, entry, message, context)
         return validate(model, entry, message, context)
 
     def build(self, address: Address, levels: Levels) -> Any:

@@ -17,7 +17,8 @@ from mcsim.data.reading import Reading
 from mcsim.dgps.breaks import time_of
 from mcsim.results.printed import Printed, read_printed
 from mcsim.results.rows import dimensions
-from mcsim.statistics import TESTS
+from mcsim.statistics import STATISTICS
+from mcsim.statistics.base import Test
 from mcsim.study.cell import Cell
 from mcsim.study.experiment import Experiment, without_data
 from mcsim.study.extending import extended
@@ -95,7 +96,7 @@ class Study:
         concerns = Concerns()
         for cell in self.cells:
             task = cell.task
-            for concern, particulars in task.estimator.notices(task) if task.estimator else []:
+            for concern, particulars in task.offers.notices:
                 concerns.note(concern, f"{cell}: {particulars}")
             for measure in task.measures:
                 for concern in measure.notices(task, task.measures):
@@ -151,7 +152,8 @@ def _with_default_measures(experiment: Experiment) -> Experiment:
     if "measures" in experiment.model_fields_set or not experiment.statistics:
         return experiment
     names = ["statistic_mean"]
-    if any(str(entry.get("type")).lower() in TESTS for entry in experiment.statistics.values()):
+    kinds = [STATISTICS.get(str(entry.get("type")).lower(), object) for entry in experiment.statistics.values()]
+    if any(issubclass(kind, Test) for kind in kinds):
         names.append("rejection_rate")
     of_estimators = experiment.measures if experiment.estimators else []
     return experiment.changed(measures=[*of_estimators, *({"type": name} for name in names)])

@@ -74,8 +74,8 @@ class Filter:
         return weights
 
     @property
-    def rule(self) -> np.ndarray:
-        """(lead, 1 + lag), the intercept first."""
+    def coefficients(self) -> np.ndarray:
+        """These are the forecast coefficients (lead, 1 + lags), with the intercept first."""
         intercept = self.process.mean * self.intercept * (1 - self.weights.sum(axis=1))
         return np.column_stack([intercept, self.weights])
 

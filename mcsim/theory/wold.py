@@ -45,13 +45,13 @@ def minimum_msfe(moments: ProcessMoments, leads: int, sums: int) -> np.ndarray:
     return np.where(np.abs(half - whole) <= SETTLED * whole, whole, np.nan)
 
 
-def best_rules(moments: ProcessMoments, leads: int) -> np.ndarray:
+def best_coefficients(moments: ProcessMoments, leads: int) -> np.ndarray:
     """(lead, intercept and weights). NaN if they have not settled, and so is an intercept if their sum has not."""
     ar, _ = autoregression(moments, INFINITE_PAST)
     weights = [ar]
     for _ in range(leads - 1):
         weights.append(weights[-1][0] * ar + np.r_[weights[-1][1:], 0])
-    rules = np.column_stack([moments.mean * (1 - np.sum(weights, axis=1)), weights])
+    coefficients = np.column_stack([moments.mean * (1 - np.sum(weights, axis=1)), weights])
     if moments.mean and np.abs(ar[INFINITE_PAST // 2 :]).sum() > 1e-6:
-        rules[:, 0] = np.nan
-    return rules if np.isfinite(minimum_msfe(moments, 1, 0)[0]) else rules * np.nan
+        coefficients[:, 0] = np.nan
+    return coefficients if np.isfinite(minimum_msfe(moments, 1, 0)[0]) else coefficients * np.nan

@@ -9,8 +9,8 @@ from statsmodels.tsa.stattools import adfuller
 
 import mcsim
 from mcsim import kernels
+from mcsim.dgps.setting import Output
 from mcsim.estimators import bootstrap
-from mcsim.estimators.forecast import PARAMETERS
 from mcsim.kernels.streams import padded
 from tests.support import assert_within_error, draw, estimator, fit, refused, rows, run, sample_of, values
 
@@ -40,7 +40,7 @@ def continued(start, beta, shocks, terms=1):
 def made(x=X, leads=3, tails=(), target="level", **settings):
     sample = sample_of(x[None], leads, tails=tails, target=target)
     with np.errstate(all="ignore"):
-        return sample.forecast(estimator(**settings))
+        return estimator(**settings).forecast_of(sample)
 
 
 def test_a_trend_gives_statsmodels_forecasts():
@@ -112,7 +112,7 @@ def resampled(name, column, residuals, parameters, draws, steps):
     numbers, key = np.tile(np.arange(float(rows)), (8, 1, 1)), sample_of(X[None]).streams.key(f"bootstrap/{name}")
     each = padded(draws)
     nothing = np.zeros((2, 1, each)), np.zeros((1, 0, each))
-    drawn = kernels.recursions.run_resampled(*nothing, numbers, (key, 0, each, column * each), steps, 0)
+    drawn = kernels.recursions.run_resampled(*nothing, numbers, (key, np.arange(8), each, column * each), steps, 0)
     return ((residuals - residuals.mean()) * np.sqrt(rows / (rows - parameters)))[drawn[0].T[:draws].astype(int)]
 
 
@@ -152,7 +152,7 @@ def test_bootstrap_intervals_are_those_of_a_loop_over_draws(correction, differen
         futures = np.array([continued(x, correct(s, b), e) for s, b, e in zip(rebuilt, betas, shocks, strict=True)])
         if difference:
             futures = levels[-1, column] + futures.cumsum(axis=1)
-        for limits, chances in ((ours.intervals.lower, [0.05, 0.13]), (ours.intervals.upper, [0.95, 0.87])):
+        for limits, chances in ((ours.limits.lower, [0.05, 0.13]), (ours.limits.upper, [0.95, 0.87])):
             found = ours.levels[0, :, None, column] + limits[0, ..., column]
             np.testing.assert_allclose(found, np.quantile(futures, chances, 0, method="weibull").T, rtol=1e-8)
 
@@ -161,7 +161,7 @@ def test_the_bootstrap_does_not_depend_on_how_many_draws_fit_in_memory(monkeypat
     settings = {"tails": (0.1,), "order": 2, "interval": "bootstrap", "bias_correction": "bootstrap", "draws": 99}
     whole = made(**settings)
     monkeypatch.setattr(bootstrap, "BATCH_NUMBERS", 5_000)
-    assert np.array_equal(made(**settings).intervals.upper, whole.intervals.upper, equal_nan=True)
+    assert np.array_equal(made(**settings).limits.upper, whole.limits.upper, equal_nan=True)
 
 
 def past_errors(x, forecast, origins, leads=3):
@@ -180,7 +180,7 @@ def test_empirical_intervals_are_quantiles_of_past_errors(holdout, target):
     errors = past_errors(x, forecast, range(30 if holdout else 2, 60))
     if target == "difference":
         errors = [errors[0], errors[1] - errors[0][:-1], errors[2] - errors[1][:-1]]
-    found = [ours.intervals.lower[0, :, 0, 3], ours.intervals.upper[0, :, 0, 3]]
+    found = [ours.limits.lower[0, :, 0, 3], ours.limits.upper[0, :, 0, 3]]
     np.testing.assert_allclose(np.transpose(found), [np.quantile(one, [0.1, 0.9], method="weibull") for one in errors])
 
 
@@ -198,7 +198,7 @@ def test_combination_weights(weights):
         by_kind = {"inverse_mse": 1 / np.diag(products), "least_squares": np.linalg.solve(products, np.ones(3))}
         expected = np.array(by_kind[weights] if isinstance(weights, str) else weights)
         expected = expected / expected.sum()
-        np.testing.assert_allclose(ours.estimates[PARAMETERS][0, :, :, 2].take(h, 0, mode="clip"), expected)
+        np.testing.assert_allclose(ours.estimates[Output.PARAMETERS][0, :, :, 2].take(h, 0, mode="clip"), expected)
         assert ours.levels[0, h, 2] == pytest.approx(expected @ [twin(60)[h] for twin in twins])
 
 
@@ -208,7 +208,7 @@ def test_weights_are_shown_by_name_and_a_combined_rule_scores_as_its_forecasts_d
     evaluation = {"sample": "independent", "target": "difference"}
     study = {"estimators": {"ar": AR1, "naive": "naive", "mix": mix}, "evaluation": evaluation, "replications": 20_000}
     results = run(**study, measures=measures)
-    assert [row["term"] for row in rows(results, "parameters", horizon=1)] == ["ar", "naive"]
+    assert [row["term"] for row in rows(results, "parameters", horizon=1, estimator="mix")] == ["ar", "naive"]
     assert_within_error(results, "realized", values(results, "msfe"), values(results, "msfe", "mcse"))
 
 
@@ -219,7 +219,7 @@ def test_a_pretest_chooses_as_the_test_does():
     rejected = np.array([(one := adfuller(column, 0, autolag=None))[0] < one[4]["10%"] for column in x.T])
     assert 4 < rejected.sum() < 28
     both = made(x, tails=(0.1,), order=1), made(x, tails=(0.1,), order=0, difference=1)
-    for part in (lambda one: one.levels[..., :32], lambda one: one.intervals.upper[..., :32]):
+    for part in (lambda one: one.levels[..., :32], lambda one: one.intervals((0.1,)).upper[..., :32]):
         assert np.array_equal(part(ours), np.where(rejected, *map(part, both)))
 
 

@@ -9,7 +9,7 @@ from statsmodels.tsa.api import VAR
 from statsmodels.tsa.vector_ar.vecm import VECM
 
 import mcsim
-from mcsim.estimators.forecast import ORDERS, PARAMETERS
+from mcsim.dgps.setting import Output
 from tests.support import assert_within_error, estimator, macro, named, observed, refused, rows, run, sample_of, values
 
 MACRO = macro()
@@ -22,7 +22,7 @@ def forecasts(table, leads=4, type="var", **settings):
     """One for each series."""
     sample = sample_of(table.T[:, :, None], leads, named(table.shape[1]), tails=(0.05,))
     samples = [replace(sample, setting=replace(sample.setting, series=k)) for k in range(table.shape[1])]
-    return [one.forecast(estimator(type, **settings)) for one in samples]
+    return [estimator(type, **settings).forecast_of(one) for one in samples]
 
 
 def levels(made):
@@ -30,14 +30,16 @@ def levels(made):
 
 
 def reaches(made):
-    return np.array([one.intervals.upper[0, :, 0, 0] for one in made]).T
+    return np.array([one.intervals((0.05,)).upper[0, :, 0, 0] for one in made]).T
 
 
 @pytest.mark.parametrize("table", [MACRO, GROWTH], ids=["levels", "growth"])
 @pytest.mark.parametrize("theirs, ours", [("n", {"intercept": False}), ("c", {}), ("ct", {"trend": True})])
 def test_coefficients_forecasts_and_intervals_are_statsmodels(table, theirs, ours):
     fitted, made = VAR(table).fit(3, trend=theirs), forecasts(table, order=3, divisor="freedom", **ours)
-    np.testing.assert_allclose(np.array([one.estimates[PARAMETERS][0, 0, :, 0] for one in made]).T, fitted.params, 1e-6)
+    np.testing.assert_allclose(
+        np.array([one.estimates[Output.PARAMETERS][0, 0, :, 0] for one in made]).T, fitted.params, 1e-6
+    )
     point, _, upper = fitted.forecast_interval(table[-3:], 4, alpha=0.1)
     np.testing.assert_allclose(levels(made), point, rtol=1e-8)
     np.testing.assert_allclose(reaches(made), upper - point, rtol=1e-7)
@@ -47,7 +49,7 @@ def test_coefficients_forecasts_and_intervals_are_statsmodels(table, theirs, our
 @pytest.mark.parametrize("table", [MACRO, GROWTH, MACRO[:90], GROWTH[100:, 1:]], ids=range(4))
 def test_selected_orders_are_statsmodels(criterion, theirs, table):
     fitted, made = VAR(table).fit(8, ic=theirs), forecasts(table, order={"criterion": criterion, "max": 8})
-    assert made[0].estimates[ORDERS][0, 0, 0, 0] == fitted.k_ar
+    assert made[0].estimates[Output.ORDERS][0, 0, 0, 0] == fitted.k_ar
     np.testing.assert_allclose(levels(made), fitted.forecast(table[-8:], 4), rtol=1e-8)
 
 
@@ -80,7 +82,7 @@ def test_engle_and_grangers_two_steps():
 def test_a_direct_forecast_from_other_series_is_a_predictive_regression():
     made = forecasts(GROWTH, 3, order=1, forecast="direct", using="c")
     fitted = sm.OLS(GROWTH[3:, 0], sm.add_constant(GROWTH[:-3, 2])).fit()
-    np.testing.assert_allclose(made[0].estimates[PARAMETERS][0, 2, :, 0], fitted.params)
+    np.testing.assert_allclose(made[0].estimates[Output.PARAMETERS][0, 2, :, 0], fitted.params)
     assert levels(made)[2, 0] == pytest.approx(fitted.params @ [1, GROWTH[-1, 2]])
 
 

@@ -20,14 +20,14 @@ def both_ways(series, size, window, leads=1, tails=(), **settings):
     """The forecasts from every origin after `size`: all at once, and one at a time."""
     estimator = ESTIMATORS["ar"](type="ar", **settings)
     whole = sample_of(series[None], leads, tails=tails)
-    whole = replace(whole, setting=replace(whole.setting, size=size), weight_count=1)
-    origins = range(size, min(len(series) + 1, size + estimator.windows_at_once(whole.setting, window)))
+    whole = replace(whole, setting=replace(whole.setting, size=size, window=window), weight_count=1)
+    origins = range(size, min(len(series) + 1, size + estimator.workload(whole.setting).windows_at_once))
     rolls = window == "rolling"
     assert len(origins) > 1
     with np.errstate(all="ignore"):
-        together = replace(whole, stop=size, origins=origins, window=window).forecast(estimator)
+        together = estimator.forecast_of(replace(whole, stop=size, origins=origins, window=window))
         samples = [replace(whole, start=(t - size) * rolls, stop=t, origins=range(t, t + 1)) for t in origins]
-        alone = [sample.forecast(estimator) for sample in samples]
+        alone = [estimator.forecast_of(sample) for sample in samples]
     return together, joined(alone)
 
 
@@ -43,7 +43,7 @@ def test_every_estimate_is_the_same(window, fit, order, form, intercept, leads):
     settings = {"fit": fit, "order": order, "forecast": form[0], "difference": form[1], "intercept": intercept}
     together, alone = both_ways(draw(70, 20, ar=[0.5, 0.3], mean=1), 30, window, leads, (0.1,), **settings)
     np.testing.assert_allclose(together.levels, alone.levels, atol=1e-9)
-    np.testing.assert_allclose(together.intervals.upper, alone.intervals.upper, atol=1e-9)
+    np.testing.assert_allclose(together.variances, alone.variances, atol=1e-9)
     for name, estimates in alone.estimates.items():
         np.testing.assert_allclose(together.estimates[name], estimates, atol=1e-9)
 
@@ -77,5 +77,5 @@ def test_a_study_of_many_runs_of_windows_is_that_of_single_ones(window, monkeypa
     study = {"estimators": estimators, "evaluation": {"origins": 53, "window": window}, "replications": 50}
     study["measures"] = ["msfe", "coefficients", "coverage", "order_mean"]
     together = run(**study)
-    monkeypatch.setattr(ESTIMATORS["ar"], "windows_at_once", lambda *arguments: 1)
+    monkeypatch.setattr(ESTIMATORS["ar"], "_windows_at_once", lambda *arguments: 1)
     np.testing.assert_allclose(values(together), values(run(**study)), atol=1e-10)

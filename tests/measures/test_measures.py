@@ -179,9 +179,9 @@ def test_densities_are_the_known_normals():
         measures=[{"type": "predictive_density", "points": 7, **grid}, {"type": "error_histogram", "bins": 6, **grid}],
         replications=20_000,
     )
-    law = stats.norm(0.8, np.sqrt(1.05))
-    assert_within_error(results, "predictive_density", law.pdf(np.arange(-3, 4)))
-    assert_within_error(results, "error_histogram", np.diff(law.cdf(np.arange(-3, 4))))
+    moments = stats.norm(0.8, np.sqrt(1.05))
+    assert_within_error(results, "predictive_density", moments.pdf(np.arange(-3, 4)))
+    assert_within_error(results, "error_histogram", np.diff(moments.cdf(np.arange(-3, 4))))
 
 
 def test_coefficient_quantiles_and_histograms_of_the_sample_mean():
@@ -189,9 +189,9 @@ def test_coefficient_quantiles_and_histograms_of_the_sample_mean():
     results = run(
         dgps=NOISE, estimators={"mean": "mean"}, sample_sizes=25, horizons=1, measures=measures, replications=30_000
     )
-    law = stats.norm(0, 0.2)
-    assert_within_error(results, "coefficient_quantiles", law.ppf([0.05, 0.25, 0.5, 0.75, 0.95]), term="intercept")
-    assert_within_error(results, "coefficient_histogram", np.diff(law.cdf([0, 0.25, 0.5])) / 0.25)
+    moments = stats.norm(0, 0.2)
+    assert_within_error(results, "coefficient_quantiles", moments.ppf([0.05, 0.25, 0.5, 0.75, 0.95]), term="intercept")
+    assert_within_error(results, "coefficient_histogram", np.diff(moments.cdf([0, 0.25, 0.5])) / 0.25)
 
 
 @pytest.mark.parametrize(

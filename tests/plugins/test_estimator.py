@@ -61,7 +61,7 @@ def test_its_intervals_orders_and_parameters_are_measured_like_a_built_ins(evalu
             np.testing.assert_allclose(values(results, label, estimator=name), values(results, label, estimator="ar"))
         slope = values(results, "coefficients", term="1", horizon=1)
         np.testing.assert_allclose(values(results, "parameters", estimator=name), [*slope, *slope])
-    assert {row["term"] for row in rows(results, "parameters")} == {"slope", "1"}
+    assert {row["term"] for row in rows(results, "parameters")} == {"slope", "1", "intercept", "x_1"}
 
 
 def test_a_block_lists_the_orders_that_it_chose():

@@ -24,7 +24,10 @@ SYSTEM = MACRO.T[:, :, None]
 
 def critical(type, level, rows, count=1, **settings):
     setting = Setting(dgp=named(count), size=200, horizons=(1,))
-    return STATISTICS[type](type=type, **settings).published(level, setting, rows)
+    null = STATISTICS[type](type=type, **settings).null_distribution(setting)
+    if null.usual_side == "both":
+        return null.critical_value(level / 2, "upper", rows)
+    return null.critical_value(level, null.usual_side, rows)
 
 
 @pytest.mark.parametrize("deterministic", THEIRS)

@@ -34,11 +34,11 @@ def test_a_t_ratio_has_students_distribution():
     histogram = {"type": "statistic_histogram", "min": 0, "max": 2, "bins": 1}
     rejection = {"type": "rejection_rate", "levels": [0.01, 0.2]}
     measures = ["statistic_mean", "statistic_sd", "statistic_quantiles", histogram, rejection]
-    results, law = run(**T_TEST | {"factors": {"beta": 0}}, sample_sizes=12, measures=measures), stats.t(9)
+    results, moments = run(**T_TEST | {"factors": {"beta": 0}}, sample_sizes=12, measures=measures), stats.t(9)
     assert_within_error(results, "statistic_mean", 0)
-    assert_within_error(results, "statistic_sd", law.std())
-    assert_within_error(results, "statistic_quantiles", law.ppf([0.05, 0.25, 0.5, 0.75, 0.95]))
-    assert_within_error(results, "statistic_histogram", (law.cdf(2) - 0.5) / 2)
+    assert_within_error(results, "statistic_sd", moments.std())
+    assert_within_error(results, "statistic_quantiles", moments.ppf([0.05, 0.25, 0.5, 0.75, 0.95]))
+    assert_within_error(results, "statistic_histogram", (moments.cdf(2) - 0.5) / 2)
     assert_within_error(results, "rejection_rate", [0.01, 0.2])
 
 
@@ -195,7 +195,7 @@ DM = {"estimators": {"a": "naive", "b": "mean"}, "statistics": {"s": {"type": "d
             {"measures": {"type": "size_adjusted_power", "under": {"dgp": "walk"}}, "replications": {"precision": 0.1}},
             "cannot watch size-adjusted power",
         ),
-        ({"measures": "statistic_bias"}, "adf estimates no true value"),
+        ({"measures": "statistic_bias"}, "the statistic estimates no true value"),
         ({"statistics": {}, "measures": "rejection_rate"}, "it needs `statistics`"),
         ({"factors": {"statistic": [1]}}, "is a result column in this study"),
     ],

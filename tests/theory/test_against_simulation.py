@@ -126,7 +126,7 @@ def test_the_best_order_and_the_best_alpha_are_best_in_simulation():
         replications=4_000,
     )
     assert values(results, "best_order", estimator="selected") == values(results, "msfe", estimator="fixed").argmin()
-    assert_within_error(results, "parameters", values(results, "best_alpha"), 2 / 1_000)
+    assert_within_error(results, "parameters", values(results, "best_alpha"), 2 / 1_000, estimator="smoothing")
 
 
 def test_direct_qml_tends_to_the_best_stationary_filter():
@@ -189,8 +189,8 @@ def test_a_true_intercept_that_does_not_exist_is_null():
 def test_a_measure_that_does_not_apply_says_why_once():
     broken = {"type": "arima", "breaks": {"at": 0.5, "mean": 1}}
     assert "with breaks" in refused(dgps={"a": broken}, measures="coefficient_bias")
-    estimators = {"ar": FITS["ols iterated 1"], "naive": "naive"}
+    estimators = {"ar": FITS["ols iterated 1"], "smoothing": "smoothing"}
     (warning,) = run(estimators=estimators, sample_sizes=[30, 40], measures=["msfe", "coverage"]).warnings
-    assert warning == "coverage is left out, because the estimator gives no intervals:\n  naive on ar1"
+    assert warning == "coverage is left out, because the estimator gives no intervals:\n  smoothing on ar1"
     walk, fit = {"a": {"type": "arima", "d": 1}}, {"e": FITS["yule_walker iterated 2"]}
     assert "under a unit root" in refused(dgps=walk, estimators=fit, measures="msfe_decomposition")

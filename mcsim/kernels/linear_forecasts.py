@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from mcsim.kernels.algebra import load
 from mcsim.kernels.jit import kernel
 from mcsim.kernels.lanes import Array, lanes, prefetch, splat, vector
 
@@ -65,27 +64,4 @@ def error_variance(rules: Array, gamma: Array, covariances: Array, variances: Ar
                     inner += gamma[i - j] * weights[j]
                 total += weights[i] * (2.0 * inner + gamma[0] * weights[i])
             out[h, g] = total
-    return result
-
-
-@kernel
-def mean_squared_residuals(rules: Array, block: Array, of_changes: bool) -> Array:
-    """Each rule's mean squared error at every origin inside a block, as a forecast of the level or of its change."""
-    leads, size, width = rules.shape
-    n = len(block)
-    result = np.empty((leads, width))
-    rule, z, out, x = lanes(rules), lanes(block), lanes(result), vector(n)
-    first = max(size - 1, 1)
-    for g in range(z.shape[1]):
-        load(z, g, x, False)
-        for h in range(leads):
-            total = splat(0.0)
-            for origin in range(first, n - h):
-                error = x[origin + h] - rule[h, 0, g]
-                if of_changes:
-                    error -= x[origin + h - 1]
-                for j in range(1, size):
-                    error -= rule[h, j, g] * x[origin - j]
-                total += error * error
-            out[h, g] = total / (n - h - first)
     return result

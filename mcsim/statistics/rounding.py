@@ -1,0 +1,12 @@
+"""Tell a real difference between two forecast errors from one that rounding has made."""
+
+import numpy as np
+
+OF_THE_ERRORS = 1e-9  # A fit loses some digits, in proportion to its errors.
+OF_THE_LEVEL = 3e-14  # A forecast loses its last digits, in proportion to the series itself.
+
+
+def rounding_error(errors: np.ndarray, series: np.ndarray) -> np.ndarray:
+    """Return how far rounding alone can move errors (…, replication) of forecasts of a series (time, replication)."""
+    level = np.abs(series[-1])
+    return OF_THE_ERRORS * np.abs(errors) + OF_THE_LEVEL * level
