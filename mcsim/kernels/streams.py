@@ -14,7 +14,7 @@ def stream_key(seed: int, name: str) -> np.ndarray:
 
 
 def padded(count: int) -> int:
-    """The width of a block: an odd number of lane groups, so that its rows do not collide in the cache."""
+    """Return a block's width. It is an odd number of lane groups, so that its rows do not collide in the cache."""
     return (-(-count // kernels.WIDTH) | 1) * kernels.WIDTH
 
 
@@ -32,7 +32,7 @@ class Streams:
         return padded(self.count)
 
     def within(self, name: str) -> "Streams":
-        """Streams independent of these."""
+        """Return streams that are independent of these."""
         return replace(self, prefix=f"{self.prefix}{name}/")
 
     def key(self, name: str) -> np.ndarray:
@@ -45,6 +45,12 @@ class Streams:
         return kernels.random.uniforms(self.key(name), self.first, self.width, length)
 
     def generator(self, name: str, column: int) -> "np.random.Generator":
-        """A NumPy generator for one replication, for code that wants the whole of NumPy's interface."""
+        """Return a NumPy generator for one replication, for code that wants NumPy's whole interface."""
         entropy = [*map(int, self.key(name)), self.first + column]
         return np.random.Generator(np.random.SFC64(entropy))
+
+    def generator_states(self, name: str) -> np.ndarray:
+        """Return the states (replication, 4) in which `generator` starts, without making the generators."""
+        halves = [(word & 0xFFFFFFFF, word >> 32) for word in self.key(name).tolist()]
+        words = [half for low, high in halves for half in ((low, high) if high else (low,))]
+        return kernels.seeding.generator_states(np.array(words, np.uint64), self.first, self.count)

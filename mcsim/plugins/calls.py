@@ -1,8 +1,10 @@
-"""Call a user's function on a block of replications, so that only the guilty ones fail."""
+"""Call a user's function on a block of replications, so that an exception fails only its own replication."""
 
 import sys
+import time
 import traceback
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from contextlib import redirect_stdout
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
@@ -17,16 +19,22 @@ from mcsim.kernels.streams import Streams
 from mcsim.plugins.loader import ONE_AT_A_TIME, Function
 from mcsim.plugins.randomness import BlockGenerator, GlobalGenerators, borrowed
 
-_MAY_PASS = (ImportError, MemoryError, OSError)  # on another day, or another machine
+FEWEST_FOR_A_LOOP = 8  # With fewer replications, as on a real series, compiling a loop would not pay.
+_MAY_PASS = (ImportError, MemoryError, OSError)  # These may not happen on another day, or on another machine.
 _RESEEDS = "seeds a global generator itself, so every replication repeats its draws and the MCSEs are too small"
+_UNCHANGEABLE = (int, float, str, bool, type(None))
 
-# Checks what a function returned. Its second argument ends every shape: (), or (replications,) for a block.
+# A reader checks what a function returned. Its second argument ends every shape: (), or (replications,) for a block.
 Reader = Callable[[Any, tuple[int, ...]], dict[str, np.ndarray]]
+
+python_seconds: dict[str, float] = defaultdict(float)  # This process has spent so long in each plain function.
 
 
 def shaped(value: Any, shape: tuple[int, ...], what: str) -> np.ndarray:
-    """As floats. Leading axes of length 1 may be left out."""
+    """Return the value as an array of floats, or raise `ValueError`. Leading axes of length 1 may be left out."""
     array = np.asarray(value, float)
+    if array.shape == shape and value is not None:
+        return array
     missing = len(shape) - array.ndim
     if value is None or missing < 0 or (1,) * missing + array.shape != shape:
         raise ValueError(f"{what} an array of shape {shape}, not {'None' if value is None else f'shape {array.shape}'}")
@@ -42,7 +50,7 @@ def _traceback(error: BaseException) -> str:
 
 @dataclass
 class Calls:
-    """`arrays` have a last axis of replications, and `constants` are the same for all."""
+    """The calls of one function on one block. `arrays` are (…, replication), and `constants` are the same for all."""
 
     function: Function
     streams: Streams
@@ -50,54 +58,96 @@ class Calls:
     arrays: dict[str, np.ndarray]
     constants: dict[str, Any]
     read: Reader
-    results: dict[str, np.ndarray] = field(default_factory=dict)  # NaN where a call raised
+    results: dict[str, np.ndarray] = field(default_factory=dict)  # They hold NaN where a call raised.
     errors: dict[int, BaseException] = field(default_factory=dict)
 
-    def _call(self, columns: int | slice, streams: Streams) -> BaseException | None:
-        # Copies, so that a function that changes its input cannot spoil another's.
-        given = {name: array[..., columns].copy() for name, array in self.arrays.items()} | deepcopy(self.constants)
-        if "rng" in self.function.parameters:
-            is_block = self.function.block
-            given["rng"] = BlockGenerator(streams, self.stream) if is_block else streams.generator(self.stream, 0)
-        lanes = (streams.count,) if self.function.block else ()
+    def __post_init__(self) -> None:
+        self._changeable = [name for name, value in self.constants.items() if not isinstance(value, _UNCHANGEABLE)]
+        self._takes_rng = "rng" in self.function.parameters
+        self._returned: Any = None  # This is what the latest call returned, before it was read.
+
+    def _store(self, found: dict[str, np.ndarray], columns: int | slice | np.ndarray, lanes: int) -> None:
+        for name, values in found.items():
+            if name not in self.results:
+                self.results[name] = np.full((*values.shape[: values.ndim - lanes], self.streams.width), np.nan)
+            self.results[name][..., columns] = values
+
+    def _call(self, columns: int | slice) -> BaseException | None:
+        """Call the function for one replication, or for a slice of them if it takes blocks."""
+        given = self.constants.copy()  # It gets copies, so that changing its input cannot spoil another call's.
+        for name in self._changeable:
+            given[name] = given[name].copy() if isinstance(given[name], np.ndarray) else deepcopy(given[name])
+        for name, array in self.arrays.items():
+            given[name] = array[..., columns].copy()
+        lanes: tuple[int, ...] = ()
+        if isinstance(columns, slice):
+            lanes = (columns.stop - columns.start,)
+            if self._takes_rng:
+                own = replace(self.streams, first=self.streams.first + columns.start, count=lanes[0])
+                given["rng"] = BlockGenerator(own, self.stream)
+        elif self._takes_rng:
+            given["rng"] = self.streams.generator(self.stream, columns)
         try:
-            returned = self.read(self.function.call(**given), lanes)
+            self._returned = self.function.call(**given)
+            self._store(self.read(self._returned, lanes), columns, len(lanes))
         except (Exception, SystemExit) as error:
             if is_an_interrupt(error):
                 raise KeyboardInterrupt from None
             return error
         finally:
             stop_if_interrupted()
-        for name, values in returned.items():
-            if name not in self.results:
-                self.results[name] = np.full((*values.shape[: values.ndim - len(lanes)], self.streams.width), np.nan)
-            self.results[name][..., columns] = values
         return None
 
-    def _one(self, column: int) -> None:
-        alone = replace(self.streams, first=self.streams.first + column, count=1)
-        if error := self._call(slice(column, column + 1) if self.function.block else column, alone):
-            self.errors[column] = error
+    def _one_by_one(self, columns: Iterable[int]) -> None:
+        for column in columns:
+            if error := self._call(slice(column, column + 1) if self.function.block else column):
+                self.errors[column] = error
+
+    def _in_a_compiled_loop(self) -> Iterable[int]:
+        """Make as many calls as the loop can, and return the columns that are left."""
+        from mcsim.plugins.compiled import run_loop
+
+        count = self.streams.count
+        for first in range(count):  # The first call that succeeds shows what the function returns.
+            self._one_by_one([first])
+            if first not in self.errors:
+                break
+        if not (rest := range(first + 1, count)):
+            return rest
+        states = self.streams.generator_states(self.stream) if self._takes_rng else None
+        found = run_loop(self.function.compiled, rest, self.arrays, self.constants, states, self._returned)
+        stop_if_interrupted()
+        if not found:
+            return rest
+        returned, usual = found
+        columns = slice(rest.start, count) if len(usual) == len(rest) else usual
+        try:
+            self._store(self.read(returned, (len(usual),)), columns, 1)
+        except ValueError:  # Some result is not allowed, such as a negative sd. Single calls show whose it is.
+            return rest
+        return [] if len(usual) == len(rest) else np.setdiff1d(rest, usual).tolist()
 
     def _all(self) -> None:
-        if self.function.block and not self._call(slice(self.streams.count), self.streams):
+        count = self.streams.count
+        if self.function.block and not self._call(slice(0, count)):
             return
-        for column in range(self.streams.count):
-            self._one(column)
+        has_a_loop = self.function.compiled and not self.function.block and count >= FEWEST_FOR_A_LOOP
+        self._one_by_one(self._in_a_compiled_loop() if has_a_loop else range(count))
 
     def _learn_about(self, generators: GlobalGenerators) -> None:
-        """Make the calls, and see whether they moved a global generator; if so, whether they seed one."""
+        """Make the calls, and see whether they drew from a global generator. If so, see whether they seed one."""
         key = self.streams.key("trial")
         generators.seed(key, 0)
         untouched = generators.next_draws()
         generators.seed(key, 0)
         self._all()
+        self.function.has_been_called = True
         if generators.next_draws() == untouched:
             return
         ends = []
         for trial in (1, 2):
             generators.seed(key, trial)
-            self._one(0)
+            self._one_by_one([0])
             ends.append(generators.next_draws())
         self.function.uses_global_generators = True
         self.function.reseeds_them = bool(np.equal(ends[0], ends[1]).any())
@@ -108,20 +158,20 @@ class Calls:
         key = self.streams.key(f"{self.stream}/global")
         for column in range(self.streams.count):
             generators.seed(key, self.streams.first + column)
-            self._one(column)
+            self._one_by_one([column])
 
     def make(self) -> tuple[dict[str, np.ndarray], Incidents]:
         function = self.function
-        with (
-            ONE_AT_A_TIME,
-            function.modules.importable(),
-            redirect_stdout(sys.stderr),  # stdout is for tables
-            borrowed(function) as generators,
-        ):
-            if not function.uses_global_generators:  # most never do, and seeding them would double a quick call
-                self._learn_about(generators)
+        with ONE_AT_A_TIME, function.modules.importable(), redirect_stdout(sys.stderr):  # stdout is for tables.
+            began = time.perf_counter()
+            if not function.uses_global_generators:  # Most never do, and seeding them would slow a quick call down.
+                with borrowed(function) as generators:
+                    self._learn_about(generators)
             if function.uses_global_generators:
-                self._each_with_its_own_seed(generators)
+                with borrowed(function) as generators:
+                    self._each_with_its_own_seed(generators)
+            if not (function.compiled or function.block):
+                python_seconds[function.name] += time.perf_counter() - began
         tracebacks = {column: _traceback(error) for column, error in self.errors.items()}
         notices = frozenset([f"{function.name} {_RESEEDS}"] if function.reseeds_them else [])
         may_pass = any(isinstance(error, _MAY_PASS) for error in self.errors.values())

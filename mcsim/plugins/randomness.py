@@ -30,7 +30,7 @@ class BlockGenerator:
 
 
 class GlobalGenerators:
-    """NumPy's, Python's and numba's own, and any that the function's modules or closure hold."""
+    """The generators of NumPy, Python and numba, and any that the function's modules or closure hold."""
 
     def __init__(self, function: Function) -> None:
         spaces = [getattr(function.plain, "__globals__", {}), *map(vars, function.modules.imported.values())]
@@ -53,14 +53,33 @@ class GlobalGenerators:
                 generator.seed([*words, i])
 
     def next_draws(self) -> list[float]:
-        """One from each, which tells where they stand."""
+        """Return one draw from each generator, which tells where they stand."""
         own = [np.random.random(), random.random(), *kernels.global_random.draw()]
         return own + [generator.random() for generator in self._held]
 
 
+class NumbasGenerators(GlobalGenerators):
+    """Only those that compiled code draws from. Watching the others would take longer than a block's calls."""
+
+    def __init__(self) -> None:
+        pass
+
+    def seed(self, key: np.ndarray, replication: int) -> None:
+        kernels.global_random.seed((int(key[0]) + replication) % 2**32)
+
+    def next_draws(self) -> list[float]:
+        return list(kernels.global_random.draw())
+
+
 @contextmanager
 def borrowed(function: Function) -> Iterator[GlobalGenerators]:
-    """Afterwards the user's own draws go on as if nothing had happened."""
+    """Lend the global generators to a function. Afterwards the user's own draws go on as if nothing had happened."""
+    if function.compiled and function.has_been_called and not function.uses_global_generators:
+        try:
+            yield NumbasGenerators()
+        finally:
+            kernels.global_random.seed(int.from_bytes(os.urandom(4)))
+        return
     of_numpy, of_python = np.random.get_state(legacy=False), random.getstate()
     try:
         yield GlobalGenerators(function)
