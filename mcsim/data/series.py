@@ -128,10 +128,3 @@ def read_object(data: Any, request: Request) -> Found:
     if is_array(data) and request.time is None:  # a column that happens to rise steadily is still a series
         request = replace(request, time="none")
     return _read([object_grid(data)], request, "data")
-
-
-def read_series(path: Path, column: str | None, time: str | None, decimal: str | None) -> Reading:
-    """One series of a file."""
-    columns = () if column is None else (column,)
-    readings, _ = read_file(path, Request(columns, time, decimal))
-    return readings[0]

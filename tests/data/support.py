@@ -6,9 +6,15 @@ import pytest
 
 import mcsim
 from mcsim.data.request import Request
-from mcsim.data.series import read_file, read_series
+from mcsim.data.series import read_file
 
 PLAIN = "year,gdp\n2001,1.5\n2002,-2.25\n2003,1234.5\n2004,4\n"
+
+
+def read_series(path, column=None, time=None, decimal=None):
+    columns = () if column is None else (column,)
+    readings, _ = read_file(Path(path), Request(columns, time, decimal))
+    return readings[0]
 
 
 def read(text, encoding="utf-8", column="gdp", time=None, decimal=None):

@@ -5,8 +5,7 @@ from pathlib import Path
 import pytest
 
 import mcsim
-from mcsim.data.series import read_series
-from tests.data.support import dated, read, refusal
+from tests.data.support import dated, read, read_series, refusal
 
 
 @pytest.mark.parametrize(

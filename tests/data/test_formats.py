@@ -14,8 +14,8 @@ import pytest
 
 import mcsim
 from mcsim.data.request import Request
-from mcsim.data.series import read_file, read_object, read_series
-from tests.data.support import PLAIN, read
+from mcsim.data.series import read_file, read_object
+from tests.data.support import PLAIN, read, read_series
 
 
 def test_parquet_with_dates_and_nulls():
