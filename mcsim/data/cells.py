@@ -9,13 +9,13 @@ from mcsim.data.numbers import PATTERNS
 BATCH = 200_000  # cells worked on at a time, which bounds the memory
 
 
-def flags(booleans: pa.Array) -> np.ndarray:
+def to_mask(booleans: pa.Array) -> np.ndarray:
     return booleans.to_numpy(zero_copy_only=False)
 
 
 def matches(cells: pa.Array, pattern: str) -> np.ndarray:
     """Which cells match from start to end."""
-    return flags(pc.match_substring_regex(cells, f"^(?:{pattern})$"))
+    return to_mask(pc.match_substring_regex(cells, f"^(?:{pattern})$"))
 
 
 def _replaced(cells: pa.Array, characters: str, replacement: str) -> pa.Array:

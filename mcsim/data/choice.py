@@ -40,7 +40,7 @@ def _all_tables(grids: list[Grid], request: Request) -> list[Table]:
     return tables
 
 
-def _called(name: str, tables: list[Table]) -> list[Table]:
+def _tables_named(name: str, tables: list[Table]) -> list[Table]:
     """Those in the sheet of this name; else the one of this number; else those of this frequency."""
     if found := [table for table in tables if heading(table.grid.sheet or "") == heading(name)]:
         return found
@@ -52,15 +52,15 @@ def _called(name: str, tables: list[Table]) -> list[Table]:
 def choose_table(grids: list[Grid], request: Request, source: str) -> tuple[Table, list[str]]:
     """The table, and notices about the choice."""
     tables = _all_tables(grids, request)
-    candidates = _called(request.table, tables) if request.table else tables
+    candidates = _tables_named(request.table, tables) if request.table else tables
     if not candidates:
         raise InputError(f"{source}: has no table '{request.table}'; choose from {_listed(tables)}")
 
-    def merit(table: Table) -> tuple[bool, ...]:
+    def score(table: Table) -> tuple[bool, ...]:
         has_columns = all(table.header.find(name, table.width) for name in request.names)
         return has_columns, table.times is not None, len(table.rows) > 1
 
-    chosen = max(candidates, key=merit)  # the first of the best
+    chosen = max(candidates, key=score)  # the first of the best
     if len(candidates) == 1:
         return chosen, []
     if chosen.is_stacked and any(other is not chosen and other.header is chosen.header for other in candidates):
@@ -97,7 +97,7 @@ def value_columns(table: Table, request: Request) -> list[int]:
     raise InputError(f"{header.place}: say which `column` holds the series ({names})")
 
 
-def _years_fall(cells: list[str]) -> bool:
+def _years_decrease(cells: list[str]) -> bool:
     """Whether every cell holds a year, in whatever notation, and they run backwards."""
     years = [int(found[1] or found[2]) for cell in cells if (found := _YEAR.search(cell))]
     is_steady = all(0 <= earlier - later <= 1 for earlier, later in pairwise(years))
@@ -110,6 +110,6 @@ def refuse_hidden_dates(table: Table, columns: list[int]) -> None:
     rows = table.rows[grid.has_text[table.rows]]
     others = np.setdiff1d(np.arange(table.width), columns + table.time_columns)
     for column in others.tolist():
-        if _YEAR.search(grid.cell(rows[0], column)) and _years_fall(grid.column(rows, column).to_pylist()):
+        if _YEAR.search(grid.cell(rows[0], column)) and _years_decrease(grid.column(rows, column).to_pylist()):
             cause = "looks like dates that run backwards; sort the rows, or name the column in `time`"
             raise InputError(f"{grid.place(rows[0])}: '{table.header.label(column)}' {cause}")

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
-from mcsim.data.cells import flags
+from mcsim.data.cells import to_mask
 from mcsim.data.grid import Grid, from_rows, joined
 from mcsim.data.numbers import has_digit, is_number
 from mcsim.data.request import Request
@@ -24,8 +24,8 @@ _QUOTED_THEN_SPACE = re.compile(r'"[^"]*" +[^ ,]')
 _BATCH_BYTES = 2_000_000
 
 
-def _most(flags: list[bool]) -> bool:
-    return 2 * sum(flags) > len(flags)
+def _most(answers: list[bool]) -> bool:
+    return 2 * sum(answers) > len(answers)
 
 
 def _starts_with_row_names(lines: list[str], separator: str) -> bool:
@@ -68,7 +68,7 @@ def _separator_among_numbers(lines: list[str], request: Request, path: Path) -> 
     raise InputError(f'{place}: {cause}; set `column: 2` or `decimal: ","`')
 
 
-def _is_spaced_figures(line: str) -> bool:
+def _is_spaced_numbers(line: str) -> bool:
     """Whether spaces part it into dates and numbers, with any commas inside the numbers."""
     fields = line.split()
     return len(fields) > 1 and all(is_number(field) if "," in field else has_digit(field) for field in fields)
@@ -76,9 +76,9 @@ def _is_spaced_figures(line: str) -> bool:
 
 def _commas_are_in_numbers(lines: list[str]) -> bool:
     """For lines such as `1990 2,5`, under a header without a comma."""
-    if not _most([_is_spaced_figures(line) for line in lines if has_digit(line)]):
+    if not _most([_is_spaced_numbers(line) for line in lines if has_digit(line)]):
         return False
-    first = next(i for i, line in enumerate(lines) if _is_spaced_figures(line))
+    first = next(i for i, line in enumerate(lines) if _is_spaced_numbers(line))
     return first > 0 and "," not in lines[first - 1]
 
 
@@ -101,7 +101,7 @@ def _separator(text: bytes, request: Request, path: Path) -> str:
 
 def _unquoted(cells: pa.Array, quotes: int) -> pa.Array | None:
     """None unless every one of the quotes opens or closes a cell."""
-    is_quoted = flags(pc.starts_with(cells, '"')) & flags(pc.ends_with(cells, '"'))
+    is_quoted = to_mask(pc.starts_with(cells, '"')) & to_mask(pc.ends_with(cells, '"'))
     is_quoted &= pc.binary_length(cells).to_numpy() > 1
     if 2 * is_quoted.sum() != quotes:
         return None

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.base.lazy import cached_property
-from mcsim.data.cells import BATCH, distinct, flags, to_numbers
+from mcsim.data.cells import BATCH, distinct, to_mask, to_numbers
 from mcsim.data.numbers import marks_missing
 
 
@@ -57,8 +57,8 @@ class Grid:
     def column(self, rows: np.ndarray, column: int) -> pa.Array:
         return self.cells.take(self.locate(rows, column))
 
-    def count_by_row(self, flags: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(flags[:-1], self.starts, dtype=np.int32)
+    def count_by_row(self, mask: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(mask[:-1], self.starts, dtype=np.int32)
 
     def numbers(self, decimal: str) -> np.ndarray:
         """Every cell's value under this decimal mark, or NaN."""
@@ -77,13 +77,13 @@ class Grid:
 
     @cached_property
     def is_with_comma(self) -> np.ndarray:
-        return flags(pc.match_substring(self.cells, ","))
+        return to_mask(pc.match_substring(self.cells, ","))
 
     @cached_property
     def is_number(self) -> np.ndarray:
         """Under either decimal mark."""
         found = ~np.isnan(self.numbers("."))
-        needs_comma = ~found & (self.is_with_comma | flags(pc.match_substring(self.cells, ".")))
+        needs_comma = ~found & (self.is_with_comma | to_mask(pc.match_substring(self.cells, ".")))
         if 4 * needs_comma.sum() > len(found):  # a file with decimal commas, whose values will be wanted anyway
             return found | ~np.isnan(self.numbers(","))
         found[needs_comma] = ~np.isnan(to_numbers(self.cells.filter(needs_comma), ","))

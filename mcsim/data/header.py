@@ -18,7 +18,7 @@ TIME_NAME = re.compile(
     r"(.*[ _])?(date|datetime|time|timestamp|year|yr|period|datum|jahr|jaar|année|annee|año|ano|anno|fecha)"
     r"|t|ds|month|quarter|week|day"
 )
-_FIGURES = re.compile(r"[\W\d]*\d[\W\d]*")  # digits without letters, as in a date or an odd number
+_DIGITS_WITHOUT_LETTERS = re.compile(r"[\W\d]*\d[\W\d]*")  # digits without letters, as in a date or an odd number
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def _header(grid: Grid, row: int | None, other_rows: list[int], body: np.ndarray
     return Header(row, names, [grid.row(other) for other in other_rows], grid.place(row))
 
 
-def _told_apart(grid: Grid, header: Header, other_rows: list[int]) -> Header:
+def _with_distinct_names(grid: Grid, header: Header, other_rows: list[int]) -> Header:
     """Names that repeat, as Close does for each ticker, are completed by a second row."""
     filled = [name for name in header.names if name]
     if header.row is None or len(set(filled)) == len(filled):
@@ -122,17 +122,17 @@ def header_above(grid: Grid, above: np.ndarray, body: np.ndarray, time: int, nam
             return cells
         return [cell for column, cell in enumerate(cells[:width]) if cell and column != time]
 
-    def merit(row: int) -> tuple[int, ...]:
+    def score(row: int) -> tuple[int, ...]:
         names = names_in(row)
-        words = [name for name in names if not _FIGURES.fullmatch(name)]
+        words = [name for name in names if not _DIGITS_WITHOUT_LETTERS.fullmatch(name)]
         is_near = row > last_blank
         names_time = is_time_name(grid.cell(row, time))
         return row == named_row, len(names), len(words), is_near, len(set(names)), names_time, grid.widths[row], -row
 
     rows = [row for row in filled if names_in(row)]  # the others are titles
-    best = max(rows, key=merit, default=None)
+    best = max(rows, key=score, default=None)
     others = [row for row in rows if row != best]
-    return _told_apart(grid, _header(grid, best, others, body), others)
+    return _with_distinct_names(grid, _header(grid, best, others, body), others)
 
 
 def _counts_columns(cells: list[str], start: int) -> bool:
@@ -146,7 +146,7 @@ def _named_row(grid: Grid, filled: list[int], first_data: int, name: str) -> int
     if name.isdecimal() and 0 < int(name) <= grid.widths[first_data]:  # a position, unless a header clearly has it
         cells = grid.row(first_data)
         has_header = any(all(grid.cell(row, i) for i in range(1, len(cells))) for row in filled if row < first_data)
-        has_words = not all(_FIGURES.fullmatch(cell) for cell in cells if cell)
+        has_words = not all(_DIGITS_WITHOUT_LETTERS.fullmatch(cell) for cell in cells if cell)
         is_header = has_words or _counts_columns(cells, 0) or (len(cells) > 1 and _counts_columns(cells, 1))
         rows = [row for row in rows if row == first_data and is_header and not has_header]
     if not rows:
@@ -169,7 +169,7 @@ def first_header(grid: Grid, request: Request) -> Header:
         raise InputError(f"{grid.place(filled[0])}: no column of numbers was found")
     starts_pair = numeric & np.append(numeric[1:], True)
     start = int(np.argmax(starts_pair if starts_pair.any() else numeric))
-    while start > 0 and any(_FIGURES.fullmatch(cell) for cell in grid.row(filled[start - 1])):
+    while start > 0 and any(_DIGITS_WITHOUT_LETTERS.fullmatch(cell) for cell in grid.row(filled[start - 1])):
         start -= 1
 
     row = None

@@ -36,7 +36,7 @@ def has_digit(text: str) -> bool:
     return re.search(r"\d", text) is not None
 
 
-def is_figure(text: str) -> bool:
+def looks_numeric(text: str) -> bool:
     """Whether it was probably meant as a number, as `(1.5)` or `3 est.` were, and is not a note."""
     letters = re.findall(r"[^\W\d]", text)
     is_infinite = text.lstrip("+-").lower() in ("inf", "infinity")

@@ -1,7 +1,7 @@
 """Read the series of a file or a Python object: one, a system, or a panel.
 
 The steps, and their modules: cells (`formats`, `frames`), the column of dates (`time_column`), its runs (`tables`),
-the table and columns asked for (`choice`), their numbers (`values`), and each series' span (`cutting`).
+the table and columns asked for (`choice`), their numbers (`values`), and each series' span (`extraction`).
 """
 
 from collections import Counter
@@ -14,8 +14,8 @@ import numpy as np
 from mcsim.base.errors import InputError, Invalid, suggest
 from mcsim.data.cells import distinct
 from mcsim.data.choice import choose_table, refuse_hidden_dates, value_columns
-from mcsim.data.cutting import Cutter
 from mcsim.data.dates import Kind
+from mcsim.data.extraction import Extractor
 from mcsim.data.formats import file_grids
 from mcsim.data.frames import is_array, object_grid
 from mcsim.data.grid import Grid
@@ -78,8 +78,8 @@ def _doubts_about_time(table: Table) -> list[str]:
     return [f"{table.header.place}: '{name}' was taken for the time; if it is a series, set `time: none`"]
 
 
-def _panel(cutter: Cutter, columns: list[int]) -> list[Reading]:
-    table, request = cutter.table, cutter.request
+def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
+    table, request = extractor.table, extractor.request
     if request.by:
         shared = read_column(table, columns[0], request)
         members = [(name, columns[0], positions) for name, positions in _rows_by_id(table, request).items()]
@@ -87,19 +87,19 @@ def _panel(cutter: Cutter, columns: list[int]) -> list[Reading]:
         every_row = np.arange(len(table.rows))
         members = [(name, index, every_row) for name, index in _names(table, columns).items()]
         if request.each == "all" and request.time is None:
-            cutter.notices += _doubts_about_time(table)
+            extractor.notices += _doubts_about_time(table)
 
     readings, errors = [], []
     for name, index, positions in members:
-        notices_before = len(cutter.notices)
+        notices_before = len(extractor.notices)
         try:
             column = shared if request.by else read_column(table, index, request)
-            readings += cutter.cut({name: column}, positions)
+            readings += extractor.extract({name: column}, positions)
         except (InputError, Invalid) as error:
             if isinstance(error, InputError) and isinstance(request.each, tuple):  # it was asked for by name
                 raise InputError(f"{error} (in '{name}')") from None
             errors.append(error)
-            cutter.notices[notices_before:] = [f"'{name}' is left out: {error}"]
+            extractor.notices[notices_before:] = [f"'{name}' is left out: {error}"]
     if not readings:
         raise errors[0]
     return readings
@@ -109,15 +109,15 @@ def _read(grids: list[Grid], request: Request, source: str) -> Found:
     table, notices = choose_table(grids, request, source)
     _refuse_long_rows(table)
     columns = value_columns(table, request)
-    cutter = Cutter(table, request)
+    extractor = Extractor(table, request)
     if request.is_panel:
-        readings = _panel(cutter, columns)
+        readings = _panel(extractor, columns)
     else:
         named = {name: read_column(table, index, request) for name, index in _names(table, columns).items()}
-        readings = cutter.cut(named, np.arange(len(table.rows), dtype=np.int32))
-    if request.time is None and request.by is None and not cutter.runs_backwards:
+        readings = extractor.extract(named, np.arange(len(table.rows), dtype=np.int32))
+    if request.time is None and request.by is None and not extractor.runs_backwards:
         refuse_hidden_dates(table, columns)
-    return readings, list(dict.fromkeys(notices + table.notices + cutter.notices))
+    return readings, list(dict.fromkeys(notices + table.notices + extractor.notices))
 
 
 def read_file(path: Path, request: Request) -> Found:

@@ -11,7 +11,7 @@ from mcsim.base.lazy import cached_property
 from mcsim.data.dates import Kind, Times, read_times
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE, Header, first_header, header_above
-from mcsim.data.numbers import has_digit, is_figure, is_number, marks_missing
+from mcsim.data.numbers import has_digit, is_number, looks_numeric, marks_missing
 from mcsim.data.request import Request
 from mcsim.data.sheets import heading
 from mcsim.data.time_column import TimeColumns, find_time, sample_rows, time_cells, times_of
@@ -64,7 +64,7 @@ def _is_header(grid: Grid, row: int, data_row: int, time: int) -> bool:
     return False
 
 
-def _dates_go_on(times: Times, earlier: int, last: int, following: int) -> bool:
+def _dates_continue(times: Times, earlier: int, last: int, following: int) -> bool:
     if times.kinds[last] != times.kinds[following]:
         return False
     for way in (times.month_first, times.day_first):
@@ -83,8 +83,8 @@ def _runs(grid: Grid, times: Times, time: int, has_value: np.ndarray, named_row:
     for row, i in zip(words.tolist(), np.searchsorted(dated, words).tolist(), strict=True):
         if i in cuts:
             continue
-        goes_on = _dates_go_on(times, dated[max(i - 2, 0)], dated[i - 1], dated[i])
-        if not goes_on or _is_header(grid, row, dated[i], time):
+        continues = _dates_continue(times, dated[max(i - 2, 0)], dated[i - 1], dated[i])
+        if not continues or _is_header(grid, row, dated[i], time):
             cuts.add(i)
     return [dated[start:stop] for start, stop in pairwise(sorted(cuts))]
 
@@ -93,29 +93,29 @@ def _shape(text: str) -> str:
     return re.sub(r"\d", "9", re.sub(r"[^\W\d]+", "a", text))
 
 
-def _with_spoilt_dates(times: Times, rows: np.ndarray, is_undated_value: np.ndarray) -> np.ndarray:
+def _with_malformed_dates(times: Times, rows: np.ndarray, is_undated_value: np.ndarray) -> np.ndarray:
     """Add the values without a date inside the run, and any beside it whose date has the same shape, as 2021-13.
 
     They will be refused, where they would otherwise be passed over.
     """
-    spoilt = (np.flatnonzero(is_undated_value[rows[0] : rows[-1]]) + rows[0]).tolist()
+    malformed = (np.flatnonzero(is_undated_value[rows[0] : rows[-1]]) + rows[0]).tolist()
     for end, beside in ((rows[0], rows[0] - 1), (rows[-1], rows[-1] + 1)):
         is_value = 0 <= beside < len(is_undated_value) and is_undated_value[beside]
         if is_value and _shape(times.text(beside)) == _shape(times.text(end)):
-            spoilt.append(beside)
+            malformed.append(beside)
     below = np.flatnonzero(is_undated_value[rows[-1] + 1 : rows[-1] + 3]) + rows[-1] + 1
     if [times.text(row) for row in below] == ["", ""]:  # too many for a total: the dates have stopped short
-        spoilt.append(below[0])
-    return np.union1d(rows, spoilt) if spoilt else rows
+        malformed.append(below[0])
+    return np.union1d(rows, malformed) if malformed else rows
 
 
-def _near_misses(grid: Grid, times: Times, rows: np.ndarray, has_value: np.ndarray, header: Header) -> list[str]:
-    """A row next to the run, with a value and a spoilt or absent date, may have been meant as part of it."""
+def _undated_neighbours(grid: Grid, times: Times, rows: np.ndarray, has_value: np.ndarray, header: Header) -> list[str]:
+    """A row next to the run, with a value and a malformed or absent date, may have been meant as part of it."""
     notices = []
     for row in (rows[0] - 1, rows[-1] + 1):
         if 0 <= row < len(grid) and row != header.row and has_value[row] and times.kinds[row] == Kind.NONE:
             text = times.text(row)
-            if is_figure(text) or not text:
+            if looks_numeric(text) or not text:
                 notices.append(f"{grid.place(row)}: '{text}' is not a date, so the row is not part of the series")
     return notices
 
@@ -138,8 +138,8 @@ def _dated_tables(grid: Grid, columns: TimeColumns, named_row: int | None) -> li
         header = header_above(grid, np.arange(top, run[0]), run, columns.first, named_row)
         is_stacked = sum(len(group) > 1 for group in groups) > 1
         for rows in groups:
-            rows = _with_spoilt_dates(times, rows, is_undated_value)
-            notices = _near_misses(grid, times, rows, has_value, header)
+            rows = _with_malformed_dates(times, rows, is_undated_value)
+            notices = _undated_neighbours(grid, times, rows, has_value, header)
             tables.append(Table(grid, header, rows, times, columns.all, is_stacked, notices))
         top = run[-1] + 1
     return tables
@@ -150,9 +150,9 @@ def _is_observation(grid: Grid, row: int, labels: int | None, starts_with_number
     if labels is not None and grid.cell(row, labels) and not has_digit(grid.cell(row, labels)):
         return False
     first = grid.cell(row, 0)
-    if _TOTAL.match(first) or (starts_with_number and not is_figure(first) and not marks_missing(first)):
+    if _TOTAL.match(first) or (starts_with_number and not looks_numeric(first) and not marks_missing(first)):
         return False
-    return any(is_figure(cell) or marks_missing(cell) for cell in grid.row(row) if cell)
+    return any(looks_numeric(cell) or marks_missing(cell) for cell in grid.row(row) if cell)
 
 
 def _undated_table(grid: Grid, header: Header, labels: int | None) -> Table:

@@ -25,7 +25,7 @@ _PART_NAMES = {
     "minute": ("minute",),
     "clock": ("time",),
 }
-_JOINTS = {"month": "-", "quarter": "Q", "day": "-", "hour": " ", "minute": ":", "clock": " "}
+_PART_SEPARATORS = {"month": "-", "quarter": "Q", "day": "-", "hour": " ", "minute": ":", "clock": " "}
 
 
 class TimeColumns(NamedTuple):
@@ -183,7 +183,7 @@ def time_cells(grid: Grid, rows: np.ndarray, columns: TimeColumns) -> pa.Array:
             part = pc.replace_substring_regex(part, r"(?i)^(quarter|qtr|q|m) ?(\d)", r"\2")
         if unit == "minute":
             part = pc.utf8_lpad(part, 2, "0")
-        cells = pc.binary_join_element_wise(cells, part, _JOINTS[unit])
+        cells = pc.binary_join_element_wise(cells, part, _PART_SEPARATORS[unit])
     if columns.parts and columns.parts[-1][0] == "hour":
         return pc.if_else(pc.match_substring(cells, ":"), cells, pc.binary_join_element_wise(cells, "00", ":"))
     return cells

@@ -67,7 +67,7 @@ def _of_dates(seconds: np.ndarray) -> Timeline:
     return _timeline(seconds, bool(np.all(steps % (7 * DAY) == 0)), _BY_SECONDS)
 
 
-def _ways(times: Times, rows: np.ndarray) -> list[np.ndarray]:
+def _interpretations(times: Times, rows: np.ndarray) -> list[np.ndarray]:
     ways = [times.month_first[rows]]
     if not np.array_equal(ways[0], times.day_first[rows]):
         ways.append(times.day_first[rows])
@@ -80,7 +80,7 @@ def timelines(times: Times, rows: np.ndarray) -> list[Timeline]:
     """Each way to read these rows' dates, the likeliest first: one in order, and then one in whole months."""
     if times.kinds[rows[0]] == Kind.NUMBER:
         return [_of_numbers(times.month_first[rows])]
-    found = [_of_dates(way) for way in _ways(times, rows)]
+    found = [_of_dates(way) for way in _interpretations(times, rows)]
     in_order = [line for line in found if np.all(line.steps > 0)]
     return sorted(in_order, key=lambda line: not line.is_regular) or found[:1]
 
@@ -110,6 +110,6 @@ def checked_timeline(times: Times, rows: np.ndarray) -> Timeline:
     return line
 
 
-def keeps_weekends(times: Times, rows: np.ndarray) -> bool:
+def has_five_day_week(times: Times, rows: np.ndarray) -> bool:
     """Whether daily values fall on only five days of the week, as those of a market do."""
-    return any(len(np.unique(seconds // DAY % 7)) <= 5 for seconds in _ways(times, rows))
+    return any(len(np.unique(seconds // DAY % 7)) <= 5 for seconds in _interpretations(times, rows))

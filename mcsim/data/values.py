@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
-from mcsim.data.cells import flags
-from mcsim.data.numbers import is_figure, is_number, number
+from mcsim.data.cells import to_mask
+from mcsim.data.numbers import is_number, looks_numeric, number
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
 
@@ -49,7 +49,7 @@ def read_column(table: Table, index: int, request: Request) -> Column:
     is_missing = grid.are_missing(cells)
     if request.missing:
         codes = pa.array([code.lower() for code in request.missing])
-        is_missing |= flags(pc.is_in(pc.utf8_lower(grid.cells.take(cells)), codes))
+        is_missing |= to_mask(pc.is_in(pc.utf8_lower(grid.cells.take(cells)), codes))
     if request.decimal:
         values = grid.numbers(request.decimal)[cells]
     else:
@@ -60,7 +60,7 @@ def read_column(table: Table, index: int, request: Request) -> Column:
     return Column(index, values, is_missing)
 
 
-def fault(table: Table, column: Column, position: int) -> InputError:
+def no_value_error(table: Table, column: Column, position: int) -> InputError:
     """Why a row has no value."""
     row = table.rows[position]
     text, place = table.grid.cell(row, column.index), table.grid.place(row)
@@ -78,18 +78,18 @@ def fault(table: Table, column: Column, position: int) -> InputError:
 def span(table: Table, column: Column, positions: np.ndarray) -> tuple[int, int]:
     """Where among these rows the values start and stop. Junk beyond them is an error, and is not dropped."""
     has_value = ~np.isnan(column.values[positions])
-    is_junk = ~has_value & ~column.is_missing[positions]
+    is_unreadable = ~has_value & ~column.is_missing[positions]
     may_hold_notes = table.times is None and not table.grid.is_frame  # without dates, words are units or notes
-    for position in positions[is_junk]:
-        if not may_hold_notes or is_figure(table.grid.cell(table.rows[position], column.index)):
-            raise fault(table, column, position)
+    for position in positions[is_unreadable]:
+        if not may_hold_notes or looks_numeric(table.grid.cell(table.rows[position], column.index)):
+            raise no_value_error(table, column, position)
     if not has_value.any():
         place = table.grid.place(table.rows[positions[0]])
         raise InputError(f"{place}: the column '{table.header.label(column.index)}' holds no numbers")
     return int(has_value.argmax()), len(positions) - int(has_value[::-1].argmax())
 
 
-def likely_code(values: np.ndarray) -> int | None:
+def likely_missing_code(values: np.ndarray) -> int | None:
     """The index of a value such as −99.99 that lies far from all the others."""
     for index in (values.argmin(), values.argmax()):
         if _NINES.fullmatch(f"{values[index]:.12g}"):

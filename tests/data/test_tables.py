@@ -41,7 +41,7 @@ def test_codes_and_notes_are_skipped_without_checked_dates_too():
     assert read("x,gdp\n1.5,3\n2.5,8\n0.5,2\nRevised in 2019, 2020\n") == [3, 8, 2]
 
 
-def test_a_value_with_a_spoilt_date_is_never_lost_in_silence():
+def test_a_value_with_a_malformed_date_is_never_lost_in_silence():
     assert "data.csv:3: 'soon' cannot be read" in refusal(dated("1990-01", "soon", "1990-03", "1990-04"))
     assert "data.csv:4: '1990-13' cannot be read" in refusal(dated("1990-11", "1990-12", "1990-13"))
     assert "data.csv:4: '' cannot be read" in refusal(dated("1990", "1991", "", ""))

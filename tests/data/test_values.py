@@ -72,7 +72,7 @@ def test_what_is_not_a_holiday():
     assert "leaves a gap" in refusal("day,p\n" + long_break)
 
 
-def test_a_likely_code_is_pointed_out_and_a_declared_one_is_missing():
+def test_a_likely_missing_code_is_pointed_out_and_a_declared_one_is_missing():
     text = "year,y\n2001,-99.99\n2002,14.5\n2003,15.5\n2004,14\n"
     assert (
         "data.csv:2: -99.99 was read as a value; if it marks a missing value, set `missing: -99.99`" in found(text)[1]

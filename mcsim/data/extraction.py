@@ -9,12 +9,12 @@ from mcsim.data.cells import distinct
 from mcsim.data.reading import Reading, as_ranges, ranges_in_words
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
-from mcsim.data.timeline import BadDate, Timeline, checked_timeline, keeps_weekends
-from mcsim.data.values import Column, fault, likely_code, span
+from mcsim.data.timeline import BadDate, Timeline, checked_timeline, has_five_day_week
+from mcsim.data.values import Column, likely_missing_code, no_value_error, span
 
 
 @dataclass
-class Cutter:
+class Extractor:
     """Rows are given by their positions in the table."""
 
     table: Table
@@ -23,7 +23,7 @@ class Cutter:
     runs_backwards: bool = False
     _last_checked: tuple[np.ndarray, Timeline] | None = None  # most series of a wide file share their dates
 
-    def cut(self, columns: dict[str, Column], positions: np.ndarray) -> list[Reading]:
+    def extract(self, columns: dict[str, Column], positions: np.ndarray) -> list[Reading]:
         """The named columns over their common span."""
         kept = self._common_span(list(columns.values()), positions)
         timeline = self._timeline(kept)
@@ -80,13 +80,13 @@ class Cutter:
             return positions
         kept = positions[~is_lacking]
         is_daily = timeline is not None and timeline.frequency == "daily" and len(kept) > 0
-        has_holidays = is_daily and table.times is not None and keeps_weekends(table.times, table.rows[kept])
+        has_holidays = is_daily and table.times is not None and has_five_day_week(table.times, table.rows[kept])
         for column in columns:
             is_gap = np.isnan(column.values[positions])
             if has_holidays:
                 is_gap &= ~column.is_missing[positions]
             if is_gap.any():
-                raise fault(table, column, positions[is_gap.argmax()])
+                raise no_value_error(table, column, positions[is_gap.argmax()])
         self._timeline(kept)  # too many days in a row are a gap after all
         holidays = ranges_in_words(as_ranges(table.grid.lines[table.rows[positions[is_lacking]]]))
         self.notices.append(f"{table.grid.source}: days without a value were skipped as holidays: {holidays}")
@@ -107,7 +107,7 @@ class Cutter:
     ) -> Reading:
         grid, times = self.table.grid, self.table.times
         values = column.values[positions]
-        if (i := likely_code(values)) is not None:
+        if (i := likely_missing_code(values)) is not None:
             advice = f"if it marks a missing value, set `missing: {values[i]:.12g}`"
             self.notices.append(f"{self._place(positions[i])}: {values[i]:.12g} was read as a value; {advice}")
         first, last = self.table.rows[positions[0]], self.table.rows[positions[-1]]
