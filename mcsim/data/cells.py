@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mcsim.data.numbers import PATTERNS
+from mcsim.data.numbers import ANY_MARK, MARK_REPLACEMENTS, PATTERNS
 
 BATCH = 200_000  # cells worked on at a time, which bounds the memory
 
@@ -18,6 +18,11 @@ def matches(cells: pa.Array, pattern: str) -> np.ndarray:
     return to_mask(pc.match_substring_regex(cells, f"^(?:{pattern})$"))
 
 
+def contains(cells: pa.Array, pattern: str) -> np.ndarray:
+    """Return which cells hold the pattern anywhere."""
+    return to_mask(pc.match_substring_regex(cells, pattern))
+
+
 def _replaced(cells: pa.Array, characters: str, replacement: str) -> pa.Array:
     text = cells.buffers()[2].to_pybytes()
     for character in characters:
@@ -26,8 +31,8 @@ def _replaced(cells: pa.Array, characters: str, replacement: str) -> pa.Array:
     return cells
 
 
-def to_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
-    """`numbers.number` of every cell, with NaN for None."""
+def to_plain_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
+    """Return the value of every cell that is a number without marks, and NaN for the other cells."""
     values = np.full(len(cells), np.nan)
     thousands = "," if decimal == "." else "."
     for start in range(0, len(cells), BATCH):
@@ -39,6 +44,19 @@ def to_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
             plain = _replaced(digits, ",", ".")
             values[start : start + BATCH][found] = plain.cast(pa.float64()).to_numpy()
     values[np.isinf(values)] = np.nan
+    return values
+
+
+def to_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
+    """Return the value of every cell that is a number, with or without marks, and NaN for the other cells."""
+    values = to_plain_numbers(cells, decimal)
+    is_marked = np.isnan(values)
+    is_marked[is_marked] = contains(cells.filter(is_marked), ANY_MARK)
+    if is_marked.any():
+        marked = _replaced(cells.filter(is_marked), "−–‐‑", "-")
+        for pattern, replacement in MARK_REPLACEMENTS:
+            marked = pc.replace_substring_regex(marked, pattern, replacement, max_replacements=1)
+        values[is_marked] = to_plain_numbers(marked, decimal)
     return values
 
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from dateutil import parser
 
-from mcsim.data.cells import BATCH, distinct, matches, to_numbers
+from mcsim.data.cells import BATCH, distinct, matches, to_plain_numbers
 
 COMPACT = r"([12]\d{3})(0[1-9]|1[0-2])([0-3]\d)?"
 _MONTH_DOT_YEAR = r"(0[1-9]|1[0-2])\.([12]\d{3})"
@@ -133,9 +133,9 @@ def _years_with_parts(cells: list[str]) -> np.ndarray | float:
 
 def _as_numbers(cells: pa.Array) -> np.ndarray:
     """The cells that count time as a number. What 202101 or 2021:1 means depends on the whole column."""
-    numbers = to_numbers(cells, ".")
+    numbers = to_plain_numbers(cells, ".")
     if pc.any(pc.match_substring(cells, ",")).as_py():
-        with_commas = to_numbers(cells, ",")
+        with_commas = to_plain_numbers(cells, ",")
         if np.isnan(with_commas).sum() < np.isnan(numbers).sum():
             numbers = with_commas
     is_long = ~np.isnan(numbers) & (pc.binary_length(cells).to_numpy() > 4)

@@ -10,7 +10,7 @@ from mcsim.data.reading import Reading, as_ranges, ranges_in_words
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
 from mcsim.data.timeline import BadDate, Timeline, checked_timeline, has_five_day_week
-from mcsim.data.values import Column, likely_missing_code, no_value_error, span
+from mcsim.data.values import Column, first_other_unit, likely_missing_code, no_value_error, span
 
 
 @dataclass
@@ -110,6 +110,10 @@ class Extractor:
         if (i := likely_missing_code(values)) is not None:
             advice = f"if it marks a missing value, set `missing: {values[i]:.12g}`"
             self.notices.append(f"{self._place(positions[i])}: {values[i]:.12g} was read as a value; {advice}")
+        cells = grid.column(self.table.rows[positions], column.index)
+        if (i := first_other_unit(cells)) is not None:
+            cause = f"'{cells[i]}' seems to have another unit than '{cells[0]}'; both were read without their signs"
+            self.notices.append(f"{self._place(positions[i])}: {cause}")
         first, last = self.table.rows[positions[0]], self.table.rows[positions[-1]]
         return Reading(
             name=name,

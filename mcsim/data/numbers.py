@@ -12,10 +12,23 @@ def _pattern(decimal: str, thousands: str) -> str:
 
 
 PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}  # by decimal mark
-_MISSING = re.compile(r"|\W{1,3}|#?n\W?[ad]\W?|nan|null|none", re.IGNORECASE)
+
+_CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺])"
+_FLAG = r" [bcdefnprsuz]{1,3}"  # Eurostat writes "96.9 p" for a provisional value
+UNIT = rf"{_CURRENCY}|%"
+ANY_MARK = rf"{UNIT}|^\(|{_FLAG}$"
+# These replacements take the marks off a number, in this order. Python and Arrow must both understand them.
+MARK_REPLACEMENTS = [
+    (rf"{_FLAG}$", ""),
+    (rf"^([-+(]?){_CURRENCY} *", r"\1"),
+    (r"[ " + "\u202f" + rf"]?(?:{UNIT})(\)?)$", r"\1"),
+    (r"^\((.*)\)$", r"-\1"),  # accountants write a negative number in brackets
+]
+_MISSING = re.compile(rf"|\W{{1,3}}|:{_FLAG}|#?n\W?[ad]\W?|nan|null|none", re.IGNORECASE)
 
 
 def number(text: str, decimal: str) -> float | None:
+    """Return the value of a number that carries no mark, or None if the text is anything else."""
     text = plain_minus(text)
     if not re.fullmatch(PATTERNS[decimal], text, re.ASCII):
         return None
@@ -23,8 +36,18 @@ def number(text: str, decimal: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def without_marks(text: str) -> str:
+    """Remove a currency sign, a percent sign and a flag, and turn accounting brackets into a minus sign."""
+    text = plain_minus(text)
+    for pattern, replacement in MARK_REPLACEMENTS:
+        text = re.sub(pattern, replacement, text)
+    return text
+
+
 def is_number(text: str) -> bool:
-    return any(number(text, decimal) is not None for decimal in ".,")
+    """Return whether the text is a number under either decimal mark, with or without marks."""
+    plain = without_marks(text)
+    return any(number(plain, decimal) is not None for decimal in ".,")
 
 
 def marks_missing(text: str) -> bool:

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
 from mcsim.data.cells import to_mask
-from mcsim.data.numbers import is_number, looks_numeric, number
+from mcsim.data.numbers import UNIT, is_number, looks_numeric, number
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
 
@@ -97,3 +97,17 @@ def likely_missing_code(values: np.ndarray) -> int | None:
             if len(others) > 1 and np.abs(others - values[index]).min() > np.ptp(others) / 2:
                 return int(index)
     return None
+
+
+def first_other_unit(cells: pa.Array) -> int | None:
+    """Return the index of the first cell whose unit differs from that of the cells before it, as € does from $.
+
+    Tables often print a currency sign in their first row only, so a number without one is no change of unit.
+    """
+    units = pc.struct_field(pc.extract_regex(cells, f"(?P<unit>{UNIT})"), "unit")
+    if units.null_count == len(units):
+        return None
+    first_unit = units.drop_null()[0].as_py()
+    units = units.fill_null("" if first_unit == "%" else first_unit)
+    differs = to_mask(pc.not_equal(units, units[0]))
+    return int(differs.argmax()) if differs.any() else None

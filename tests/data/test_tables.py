@@ -7,8 +7,8 @@ from tests.data.support import dated, found, read, refusal
 
 
 def test_an_odd_first_number_is_not_taken_for_the_header():
-    with pytest.raises(mcsim.InputError, match=r"data\.csv:2: '\(1\.5\)' is not a number"):
-        read("date,x\n2020-01-13,(1.5)\n2020-01-14,2\n2020-01-15,3\n", column=None)
+    with pytest.raises(mcsim.InputError, match=r"data\.csv:2: '\[1\.5\]' is not a number"):
+        read("date,x\n2020-01-13,[1.5]\n2020-01-14,2\n2020-01-15,3\n", column=None)
     with pytest.raises(mcsim.InputError, match="no header"):
         read("1,5\n2,5\n3,5\n", column=None)
 

@@ -7,7 +7,7 @@ import pytest
 
 import mcsim
 from mcsim.data.cells import to_numbers
-from mcsim.data.numbers import number
+from mcsim.data.numbers import number, without_marks
 from tests.data.support import PLAIN, dated, found, read, refusal
 
 
@@ -51,7 +51,8 @@ WEEK = "day,p\n2024-07-02,1\n2024-07-03,2\n2024-07-04,{}\n2024-07-05,3\n2024-07-
 @pytest.mark.parametrize("decimal", ".,")
 def test_numbers_in_bulk_are_those_read_one_by_one(decimal):
     cells = ["1", "+1.", "−.5", "1,234", "1.234,5", "1 234", "1’234.5", "1\u202f234", "1e-3", "1e999", "1 2", "inf", ""]
-    expected = np.array([number(cell, decimal) for cell in cells], float)
+    cells += ["−$1.5", "(1,5 €)", "2 %", "7 ep", "(-1)", "$", "5 kg"]
+    expected = np.array([number(without_marks(cell), decimal) for cell in cells], float)
     np.testing.assert_array_equal(to_numbers(pa.array(cells), decimal), expected)
 
 
@@ -85,3 +86,39 @@ def test_a_likely_missing_code_is_pointed_out_and_a_declared_one_is_missing():
 
 def test_infinity_at_the_end_is_not_a_note():
     assert "data.csv:4: 'inf' is not a number" in refusal("y\n1\n2\ninf\n")
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [
+        ("$1,204.5", 1204.5),
+        ("-$4.5", -4.5),
+        ("US$ -4.5", -4.5),
+        ("4,5 €", 4.5),
+        ("3.34%", 3.34),
+        ("−3,34 %", -3.34),
+        ("(0.25)", -0.25),
+        ("(£1,200.50)", -1200.5),
+        ("$ (7)", -7),
+        ("(2.5%)", -2.5),
+        ("96.5 p", 96.5),
+        ("96.5 bep", 96.5),
+    ],
+)
+def test_a_number_may_carry_a_mark(cell, value):
+    assert found(f'year,y\n2001,"{cell}"\n2002,"{cell}"\n') == ({"y": [value, value]}, "")
+
+
+@pytest.mark.parametrize("cell", ["(-1)", "5 m", "1.2K", "(3", "5%%"])
+def test_other_text_around_a_number_is_refused(cell):
+    assert f"data.csv:3: '{cell}' is not a number" in refusal(f"year,y\n2001,1\n2002,{cell}\n")
+
+
+def test_a_flagged_colon_is_a_missing_value():
+    assert found("year,y\n2001,: c\n2002,4 e\n2003,5\n")[0] == {"y": [4, 5]}
+
+
+def test_a_change_of_unit_is_pointed_out():
+    assert "data.csv:3: '0.04' seems to have another unit than '3%'" in found("year,y\n2001,3%\n2002,0.04\n")[1]
+    assert "data.csv:4: '€5'" in found("year,y\n2001,$3\n2002,4\n2003,€5\n")[1]
+    assert found("year,y\n2001,$3\n2002,4\n")[1] == ""
