@@ -14,6 +14,7 @@ import pyarrow as pa
 from mcsim.base import limits
 from mcsim.base.errors import InputError
 from mcsim.base.text import read_bytes
+from mcsim.data.archives import unpacked
 from mcsim.data.delimited import FILES_KEPT, text_grid
 from mcsim.data.frames import Columns, check_size, frame_grid, pandas_columns
 from mcsim.data.grid import Grid, from_rows
@@ -88,8 +89,8 @@ _FORMATS = {
 
 
 @lru_cache(FILES_KEPT)
-def _binary_grids(content: bytes, path: Path) -> list[Grid]:
-    kind, read = _FORMATS[path.suffix.lower()]
+def _binary_grids(content: bytes, path: Path, suffix: str) -> list[Grid]:
+    kind, read = _FORMATS[suffix]
     try:
         with warnings.catch_warnings(action="ignore"):  # they concern styles and labels, and not the values
             return read(content, path)
@@ -101,9 +102,9 @@ def _binary_grids(content: bytes, path: Path) -> list[Grid]:
 
 def file_grids(path: Path, request: Request) -> list[Grid]:
     """One for each sheet."""
-    content = read_bytes(path, limits.DATA_BYTES)
-    if path.suffix.lower() in _FORMATS:
-        return _binary_grids(content, path)
+    content, suffix = unpacked(read_bytes(path, limits.DATA_BYTES), path)
+    if suffix in _FORMATS:
+        return _binary_grids(content, path, suffix)
     if content.startswith((b"\xd0\xcf\x11\xe0", b"PK\x03\x04")):
         raise InputError(f"{path}: is an archive, or a kind of workbook that cannot be read; save it as .xlsx or CSV")
     return [text_grid(content, path, request)]
