@@ -64,3 +64,8 @@ def distinct(cells: pa.Array) -> tuple[pa.Array, np.ndarray]:
     """The different cells in order of appearance, and which of them each cell is."""
     encoded = cells.dictionary_encode()
     return encoded.dictionary, encoded.indices.to_numpy()
+
+
+def filled_down(cells: pa.Array, is_source: np.ndarray) -> pa.Array:
+    """Replace each cell by the last source cell at or before it, or by a blank if there is none."""
+    return pc.fill_null_forward(pc.if_else(is_source, cells, None)).fill_null("")

@@ -2,9 +2,8 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, time
-from enum import IntEnum
 
 import numpy as np
 import pyarrow as pa
@@ -12,52 +11,46 @@ import pyarrow.compute as pc
 from dateutil import parser
 
 from mcsim.data.cells import BATCH, distinct, matches, to_plain_numbers
+from mcsim.data.periods import DAY, NUMBERED_PART, Kind, read_years_with_parts, with_years_filled
 
 COMPACT = r"([12]\d{3})(0[1-9]|1[0-2])([0-3]\d)?"
 _MONTH_DOT_YEAR = r"(0[1-9]|1[0-2])\.([12]\d{3})"
-_YEAR_AND_PART = r"[12]\d{3}[-:/]\d\d?"  # 2021:2, or the fiscal 2015/16
-_PART = r"(?P<unit>quarter|qtr|[qmh])\W?(?P<part>\d\d?)"
 _PERIODS = [
-    re.compile(rf"(?P<year>\d{{4}})\W{{0,3}}{_PART}", re.IGNORECASE),
-    re.compile(rf"{_PART}\W{{0,3}}(?P<year>\d{{4}})", re.IGNORECASE),
-    re.compile(r"(?P<part>\d)(?:st|nd|rd|th)? ?(?P<unit>quarter|qtr|q)\W{0,3}(?P<year>\d{4})", re.IGNORECASE),
+    re.compile(rf"(?P<year>\d{{4}})\W{{0,3}}{NUMBERED_PART}", re.IGNORECASE),
+    re.compile(rf"{NUMBERED_PART}\W{{0,3}}(?P<year>\d{{4}})", re.IGNORECASE),
+    re.compile(r"(?P<part>\d)(?:st|nd|rd|th)? ?(?P<unit>quarter|qtr|q|t)\W{0,3}(?P<year>\d{4})", re.IGNORECASE),
 ]
+# The first letter of a period's unit gives its kind and its length in months.
+_UNITS = {"h": (Kind.HALF, 6), "s": (Kind.HALF, 6), "q": (Kind.QUARTER, 3), "t": (Kind.QUARTER, 3), "m": (Kind.DATE, 1)}
 _MONTH_YEAR = re.compile(r"([A-Za-z]{3})\W(\d\d)")  # as spreadsheets show months: Jan-99
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-./](\d\d?)[-./](\d{4})")
-_CLOCK = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?(?:Z| ?[-+]\d\d:?\d\d)?"
+_OFFSET = r"([-+])(\d\d):?(\d\d)?"
+_CLOCK = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?(?:Z| ?[-+]\d\d(?::?\d\d)?)?"
 _COULD_BE_DATE = re.compile(r"\d\D+\d|\d.*[A-Za-z]{3}|[A-Za-z]{3}.*\d")  # dateutil takes a ticker like 3M for a time
 _EPOCH = datetime(1970, 1, 1)
 
 
-class Kind(IntEnum):
-    """How a time is written. One series keeps to one kind."""
-
-    NONE = 0
-    NUMBER = 1  # a year, a fraction of one, or a count
-    HALF = 2
-    QUARTER = 3
-    DATE = 4  # a month, a day or a moment
-
-
-_UNITS = {"h": (Kind.HALF, 6), "q": (Kind.QUARTER, 3), "m": (Kind.DATE, 1)}  # with their months
-
-
 @dataclass(frozen=True)
 class Times:
-    """A time is the number itself for `Kind.NUMBER`, and otherwise seconds since 1970."""
+    """Each array has an entry for every cell of a column.
+
+    A time is the number itself for `Kind.NUMBER`, and otherwise the seconds since 1970 on the local clock.
+    It is given twice, because 01/02/2020 may have its month or its day first.
+    """
 
     cells: pa.Array
     kinds: np.ndarray
     month_first: np.ndarray
     day_first: np.ndarray
+    offsets: np.ndarray  # the seconds by which the local clock is ahead of UTC, or 0 if that is not known
 
     def text(self, row: int) -> str:
         return self.cells[int(row)].as_py()
 
 
 def _parse(text: str) -> tuple[Kind, datetime, datetime]:
-    """The kind, and the date if read month first and day first. Raises ValueError if it is none."""
-    if numeric := _DAY_AND_MONTH.fullmatch(text):  # common, and slow in dateutil
+    """Return the kind, and the date when read month first and day first. Raise ValueError if the text is no date."""
+    if numeric := _DAY_AND_MONTH.fullmatch(text):  # this form is common, and dateutil is slow
         first, second, year = map(int, numeric.groups())
         if max(first, second) > 12:
             date = datetime(year, min(first, second), max(first, second))
@@ -90,74 +83,86 @@ def _parse_freely(text: str, day_first: bool) -> datetime:
 
 
 def _clock_seconds(text: str) -> float:
+    """Return the seconds since midnight, or NaN if the text is no time of day."""
     if not text:
         return 0.0
     if text in ("24:00", "24:00:00"):  # the end of a day's last hour
-        return 86_400.0
+        return DAY
     try:
         clock = time.fromisoformat(text)
     except ValueError:
         try:
-            clock = parser.parse(text, ignoretz=True).time()
+            clock = parser.parse(f"2000-01-01 {text}", ignoretz=True).time()
         except (ValueError, OverflowError):
             return np.nan
     return 3600 * clock.hour + 60 * clock.minute + clock.second + clock.microsecond / 1e6
 
 
-def _split_off_clocks(cells: pa.Array) -> tuple[pa.Array, np.ndarray]:
-    """Days, and seconds into them. A million moments hold few different days, and few different clock times."""
-    if not pc.any(pc.match_substring(cells, ":")).as_py():
-        return cells, np.zeros(len(cells))
+def _offset_seconds(clock: str) -> int:
+    if offset := re.search(rf"{_OFFSET}$", clock):
+        sign, hours, minutes = offset.groups("0")
+        return int(f"{sign}1") * (3600 * int(hours) + 60 * int(minutes))
+    return 0
+
+
+def with_clocks(times: Times, clocks: pa.Array) -> Times:
+    """Add a time of day, such as 09:30 or 02:00+01:00, to each date."""
+    different, which = distinct(clocks)
+    seconds = np.array([_clock_seconds(clock) for clock in different.to_pylist()])[which]
+    offsets = np.array([_offset_seconds(clock) for clock in different.to_pylist()], np.int32)[which]
+    kinds = times.kinds.copy()
+    kinds[np.isnan(seconds)] = Kind.NONE
+    return Times(times.cells, kinds, times.month_first + seconds, times.day_first + seconds, times.offsets + offsets)
+
+
+def _days_and_clocks(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
+    """Split each cell in two. A million moments hold few different days and clock times, so this saves parsing."""
     days, clocks = [], []
     for start in range(0, len(cells), BATCH):
         batch = cells[start : start + BATCH]
         parts = pc.extract_regex(batch, rf"^(?P<day>[^ T]+)[ T](?P<clock>{_CLOCK})$")
         days.append(pc.coalesce(pc.struct_field(parts, "day"), batch))
         clocks.append(pc.struct_field(parts, "clock").fill_null(""))
-    different, which = distinct(pa.concat_arrays(clocks))
-    seconds = np.array([_clock_seconds(clock) for clock in different.to_pylist()])
-    return pa.concat_arrays(days), seconds[which]
-
-
-def _years_with_parts(cells: list[str]) -> np.ndarray | float:
-    """2021:2 and 2015/16 as years. NaN if they are months written as 2021/02, which are dates."""
-    years = np.array([int(cell[:4]) for cell in cells])
-    parts = np.array([int(cell[5:]) for cell in cells])
-    has_colon = np.array([":" in cell for cell in cells])
-    if not has_colon.all():
-        is_fiscal = np.all(parts == (years + 1) % 100)
-        return years if is_fiscal else np.nan
-    parts_a_year = next(count for count in (2, 4, 12, 100) if parts.max() <= count)
-    return years + (parts - 1) / parts_a_year
+    return pa.concat_arrays(days), pa.concat_arrays(clocks)
 
 
 def _as_numbers(cells: pa.Array) -> np.ndarray:
-    """The cells that count time as a number. What 202101 or 2021:1 means depends on the whole column."""
+    """Return the cells as numbers under the decimal mark that fits more of them."""
     numbers = to_plain_numbers(cells, ".")
     if pc.any(pc.match_substring(cells, ",")).as_py():
         with_commas = to_plain_numbers(cells, ",")
         if np.isnan(with_commas).sum() < np.isnan(numbers).sum():
-            numbers = with_commas
-    is_long = ~np.isnan(numbers) & (pc.binary_length(cells).to_numpy() > 4)
-    if matches(cells.filter(is_long), f"{COMPACT}|{_MONTH_DOT_YEAR}").all():
-        numbers[is_long] = np.nan
-    has_part = matches(cells, _YEAR_AND_PART)
-    if has_part.any():
-        numbers[has_part] = _years_with_parts(cells.filter(has_part).to_pylist())
+            return with_commas
     return numbers
 
 
-def read_times(cells: pa.Array) -> Times:
-    days, clock = _split_off_clocks(cells)
-    different, which = distinct(days)
+def _read_days(cells: pa.Array) -> Times:
+    """Read cells that hold no time of day."""
+    different, which = distinct(cells)
     month_first = _as_numbers(different)
-    day_first = month_first.copy()
+    is_long_number = ~np.isnan(month_first) & (pc.binary_length(different).to_numpy() > 4)
+    periods = read_years_with_parts(different)
+    is_compact_date = matches(different.filter(is_long_number), f"{COMPACT}|{_MONTH_DOT_YEAR}")
+    if periods or is_compact_date.sum() >= 0.75 * len(is_compact_date):  # then a long number is a date, or a mistake
+        month_first[is_long_number] = np.nan
     kinds = np.where(np.isnan(month_first), Kind.NONE, Kind.NUMBER).astype(np.int8)
+    if periods:
+        kind, times = periods
+        is_period = ~np.isnan(times)
+        kinds[is_period], month_first[is_period] = kind, times[is_period]
+
+    day_first = month_first.copy()
     for i in np.flatnonzero(kinds == Kind.NONE).tolist():
         with suppress(ValueError, ArithmeticError):
-            kinds[i], one_way, other_way = _parse(different[i].as_py())
-            month_first[i] = (one_way - _EPOCH).total_seconds()
-            day_first[i] = (other_way - _EPOCH).total_seconds()
-    kinds = kinds[which]
-    kinds[np.isnan(clock)] = Kind.NONE
-    return Times(cells, kinds, month_first[which] + clock, day_first[which] + clock)
+            kinds[i], month_first_date, day_first_date = _parse(different[i].as_py())
+            month_first[i] = (month_first_date - _EPOCH).total_seconds()
+            day_first[i] = (day_first_date - _EPOCH).total_seconds()
+    return Times(cells, kinds[which], month_first[which], day_first[which], np.zeros(len(cells), np.int32))
+
+
+def read_times(cells: pa.Array) -> Times:
+    """Read text cells as times. A cell that is no time gets `Kind.NONE`."""
+    if not pc.any(pc.match_substring_regex(cells, r"[ T]\d\d?:\d\d")).as_py():
+        return _read_days(with_years_filled(cells))
+    days, clocks = _days_and_clocks(cells)
+    return replace(with_clocks(_read_days(with_years_filled(days)), clocks), cells=cells)

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mcsim.base.errors import InputError, Invalid
-from mcsim.data.cells import distinct
-from mcsim.data.reading import Reading, as_ranges, ranges_in_words
+from mcsim.data.date_check import allowed_gaps, checked_timeline
+from mcsim.data.reading import Gaps, Reading, as_ranges, ranges_in_words
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
-from mcsim.data.timeline import BadDate, Timeline, checked_timeline, has_five_day_week
+from mcsim.data.timeline import Timeline, has_five_day_week
 from mcsim.data.values import Column, first_other_unit, likely_missing_code, no_value_error, span
 
 
@@ -27,6 +27,7 @@ class Extractor:
         """The named columns over their common span."""
         kept = self._common_span(list(columns.values()), positions)
         timeline = self._timeline(kept)
+        gaps = allowed_gaps(self.table, self.table.rows[kept], timeline) if timeline else None
         kept = self._without_holidays(list(columns.values()), kept, timeline)
 
         skipped = self.table.outside
@@ -38,7 +39,8 @@ class Extractor:
             name = self.table.header.label(self.table.time_columns[0])
             source = self.table.grid.source
             self.notices.append(f"{source}: '{name}' runs backwards, so the series is read from the last row up")
-        return [self._reading(name, column, kept, timeline, skipped) for name, column in columns.items()]
+        frequency = timeline.frequency if timeline else None
+        return [self._reading(name, column, kept, frequency, skipped, gaps) for name, column in columns.items()]
 
     def _place(self, position: int) -> str:
         return self.table.grid.place(self.table.rows[position])
@@ -62,13 +64,7 @@ class Extractor:
             return None
         if self._last_checked and np.array_equal(self._last_checked[0], positions):
             return self._last_checked[1]
-        try:
-            timeline = checked_timeline(table.times, table.rows[positions])
-        except BadDate as bad:
-            cause = bad.cause
-            if bad.is_disorder and not self.request.by and (name := _id_column(table)):
-                cause = f"comes again, as the column '{name}' seems to name several series; set `by: {name}`"
-            raise InputError(f"{table.grid.place(bad.row)}: '{table.times.text(bad.row)}' {cause}") from None
+        timeline = checked_timeline(table, table.rows[positions], self.request)
         self._last_checked = positions, timeline
         return timeline
 
@@ -103,7 +99,13 @@ class Extractor:
         return np.log(values) if transform == "log" else np.sqrt(values)
 
     def _reading(
-        self, name: str, column: Column, positions: np.ndarray, timeline: Timeline | None, skipped: np.ndarray
+        self,
+        name: str,
+        column: Column,
+        positions: np.ndarray,
+        frequency: str | None,
+        skipped: np.ndarray,
+        gaps: Gaps | None,
     ) -> Reading:
         grid, times = self.table.grid, self.table.times
         values = column.values[positions]
@@ -118,25 +120,11 @@ class Extractor:
         return Reading(
             name=name,
             values=self._transformed(values, positions),
-            frequency=timeline.frequency if timeline else None,
+            frequency=frequency,
             first_date=times.text(first) if times else None,
             last_date=times.text(last) if times else None,
             first_value=grid.cell(first, column.index),
             last_value=grid.cell(last, column.index),
             skipped=as_ranges(grid.lines[skipped]),
+            gaps=gaps,
         )
-
-
-def _id_column(table: Table) -> str | None:
-    """The name of a column whose few different cells tell apart the rows that share a date."""
-    assert table.times is not None
-    dates, date_of_row = distinct(table.times.cells.take(table.rows))
-    if len(dates) == len(table.rows):
-        return None
-    for column in range(min(table.width, 20)):
-        ids, id_of_row = distinct(table.grid.column(table.rows, column))
-        if column not in table.time_columns and 2 * len(ids) <= len(table.rows):
-            pairs = id_of_row.astype(np.int64) * len(dates) + date_of_row
-            if np.diff(np.sort(pairs)).all():
-                return table.header.name(column) or str(column + 1)
-    return None

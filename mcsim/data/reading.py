@@ -28,6 +28,25 @@ def ranges_in_words(ranges: Ranges) -> str:
     return words
 
 
+@dataclass(frozen=True)
+class Gaps:
+    """A daily or hourly series may skip some periods, and this record counts them."""
+
+    count: int
+    absent: int  # the periods in all the gaps
+    periods: int  # from the first date to the last, whether present or absent
+    longest: int  # the periods in the longest gap
+    longest_between: tuple[str, str]
+    longest_place: str
+
+    def describe(self, frequency: str | None) -> str:
+        unit = {"daily": "days", "hourly": "hours"}.get(frequency or "", "periods")
+        gaps = "1 gap" if self.count == 1 else f"{self.count:,} gaps"
+        before, after = self.longest_between
+        longest = f"the longest gap has {self.longest:,}, between {before} and {after}"
+        return f"{self.absent:,} of {self.periods:,} {unit} absent in {gaps} ({longest})"
+
+
 @dataclass(frozen=True, eq=False)
 class Reading:
     name: str
@@ -38,6 +57,7 @@ class Reading:
     first_value: str
     last_value: str
     skipped: Ranges  # the rows, other than the header and blank ones, that gave no value
+    gaps: Gaps | None = None
 
     def describe(self) -> str:
         noun = "value" if len(self.values) == 1 else "values"
@@ -47,4 +67,5 @@ class Reading:
         else:
             ends = f"from {self.first_date} ({self.first_value}) to {self.last_date} ({self.last_value})"
         skipped = ranges_in_words(self.skipped) if self.skipped else "no rows"
-        return f"{self.name}: {length}, {ends}; {skipped} skipped"
+        gaps = f"; {self.gaps.describe(self.frequency)}" if self.gaps else ""
+        return f"{self.name}: {length}, {ends}; {skipped} skipped{gaps}"

@@ -14,12 +14,12 @@ import numpy as np
 from mcsim.base.errors import InputError, Invalid, suggest
 from mcsim.data.cells import distinct
 from mcsim.data.choice import choose_table, refuse_hidden_dates, value_columns
-from mcsim.data.dates import Kind
 from mcsim.data.extraction import Extractor
 from mcsim.data.formats import file_grids
 from mcsim.data.frames import is_array, object_grid
 from mcsim.data.grid import Grid
 from mcsim.data.header import is_time_name
+from mcsim.data.periods import Kind
 from mcsim.data.reading import Reading
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
@@ -105,6 +105,19 @@ def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
     return readings
 
 
+def _gap_notices(readings: list[Reading]) -> list[str]:
+    """Give one warning, about the series that lacks the most periods. Each series' description has its own count."""
+    with_gaps = [(reading, reading.gaps) for reading in readings if reading.gaps]
+    if not with_gaps:
+        return []
+    reading, gaps = max(with_gaps, key=lambda pair: pair[1].absent)
+    notice = f"{gaps.longest_place}: '{reading.name}' has {gaps.describe(reading.frequency)}"
+    notice += "; the values on both sides of a gap are treated as neighbours"
+    if len(with_gaps) > 1:
+        notice += f", and {len(with_gaps):,} series have gaps"
+    return [notice]
+
+
 def _read(grids: list[Grid], request: Request, source: str) -> Found:
     table, notices = choose_table(grids, request, source)
     _refuse_long_rows(table)
@@ -117,7 +130,7 @@ def _read(grids: list[Grid], request: Request, source: str) -> Found:
         readings = extractor.extract(named, np.arange(len(table.rows), dtype=np.int32))
     if request.time is None and request.by is None and not extractor.runs_backwards:
         refuse_hidden_dates(table, columns)
-    return readings, list(dict.fromkeys(notices + table.notices + extractor.notices))
+    return readings, list(dict.fromkeys(notices + table.notices + extractor.notices + _gap_notices(readings)))
 
 
 def read_file(path: Path, request: Request) -> Found:

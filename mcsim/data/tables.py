@@ -8,14 +8,15 @@ import numpy as np
 
 from mcsim.base.errors import InputError
 from mcsim.base.lazy import cached_property
-from mcsim.data.dates import Kind, Times, read_times
+from mcsim.data.dates import Times
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE, Header, first_header, header_above
 from mcsim.data.numbers import has_digit, is_number, looks_numeric, marks_missing
+from mcsim.data.periods import YEAR, Kind
 from mcsim.data.request import Request
 from mcsim.data.sheets import heading
-from mcsim.data.time_column import TimeColumns, find_time, sample_rows, time_cells, times_of
-from mcsim.data.timeline import ADVICE, timelines
+from mcsim.data.time_column import TimeColumns, find_time, rows_of_one_series, sample_rows, times_of
+from mcsim.data.timeline import timelines
 
 _TOTAL = re.compile(r"(grand )?(total|sum|mean|average)\b", re.IGNORECASE)
 
@@ -180,18 +181,28 @@ def _undated_table(grid: Grid, header: Header, labels: int | None) -> Table:
     return Table(grid, header, rows[~is_blank], notices=notices)
 
 
+def unreadable_date_error(grid: Grid, row: int, times: Times, rows: np.ndarray) -> InputError:
+    """Suggest `time: none` only if the dates of the series' rows are all different, and their years never fall."""
+    labels = times.cells.take(rows).to_pylist()
+    years = [year[0] for label in labels if (year := re.search(YEAR, label))]
+    advice = "write it as 2021-03-31, 2021-03, 2021Q1 or 2021"
+    if len(set(labels)) == len(labels) and years == sorted(years):
+        advice += ", or set `time: none` if the rows run from oldest to newest with none absent"
+    return InputError(f"{grid.place(row)}: '{times.text(row)}' cannot be read as a date; {advice}")
+
+
 def find_tables(grid: Grid, request: Request) -> list[Table]:
     header = first_header(grid, request)
     columns = find_time(grid, header, request)
     if columns is None:
         return [_undated_table(grid, header, None)]
     sample = sample_rows(grid, header)
-    cells = time_cells(grid, sample, columns)
     if request.ignores_time:
         with_digits = sum(map(has_digit, grid.column(sample, columns.first).to_pylist()))
         return [_undated_table(grid, header, columns.first if 2 * with_digits >= len(sample) else None)]
-    if not read_times(cells).kinds.any():
-        raise InputError(f"{grid.place(sample[0])}: '{cells[0]}' cannot be read as a date; {ADVICE}")
+    times = times_of(grid, columns)
+    if not times.kinds[sample].any():
+        raise unreadable_date_error(grid, sample[0], times, rows_of_one_series(grid, header, request))
     holds_name = bool(request.names) and heading(request.names[0]) in map(heading, header.names)
     if tables := _dated_tables(grid, columns, header.row if holds_name else None):
         return tables

@@ -1,31 +1,34 @@
 """Find the column that holds a table's dates, and any that complete them."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mcsim.data.cells import matches
-from mcsim.data.dates import COMPACT, Kind, Times, read_times
+from mcsim.data.cells import distinct, filled_down, matches
+from mcsim.data.dates import COMPACT, Times, read_times, with_clocks
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE, Header, is_time_name
 from mcsim.data.numbers import has_digit, is_number
+from mcsim.data.periods import PART_OF_YEAR, YEAR, Kind
 from mcsim.data.request import Request
 from mcsim.data.sheets import heading
 from mcsim.data.timeline import timelines
 
-_YEAR = r"(1[5-9]|2[01])\d\d"
 _PART_NAMES = {
     "month": ("month", "mon", "mo", "monat", "mois", "mes"),
     "quarter": ("quarter", "qtr", "quartal", "trimestre"),
+    "period": ("period",),
     "day": ("day",),
     "hour": ("hour", "hr"),
     "minute": ("minute",),
     "clock": ("time",),
 }
-_PART_SEPARATORS = {"month": "-", "quarter": "Q", "day": "-", "hour": " ", "minute": ":", "clock": " "}
+# What joins each part to the date before it. A code names its own unit, as Q1, M01 and Jan do.
+_DATE_SEPARATORS = {"code": " ", "month": "-", "quarter": "Q", "period": ":", "day": "-"}
 
 
 class TimeColumns(NamedTuple):
@@ -43,13 +46,30 @@ def sample_rows(grid: Grid, header: Header) -> np.ndarray:
     return np.flatnonzero(grid.has_number[start:])[:SAMPLE] + start
 
 
+def rows_of_one_series(grid: Grid, header: Header, request: Request) -> np.ndarray:
+    """Return the rows under the header that hold a number. In a long file, return only those of one typical id."""
+    start = 0 if header.row is None else header.row + 1
+    rows = np.flatnonzero(grid.has_number[start:]) + start
+    if request.by and len(rows) > 0 and (ids := header.find(request.by, int(grid.widths[rows].max()))):
+        _, id_of_row = distinct(grid.column(rows, ids[0]))
+        own_rows = rows[id_of_row == np.bincount(id_of_row).argmax()]
+        if len(own_rows) > 1:
+            return own_rows
+    return rows
+
+
+def column_times(grid: Grid, rows: np.ndarray, column: int) -> Times:
+    """Read these rows of one column as times."""
+    return read_times(grid.column(rows, column))
+
+
 def _holds_dates(grid: Grid, rows: np.ndarray, column: int) -> bool:
     """Whether it holds dates in words or with separators. Rows of codes may outnumber those of a first column."""
     located = grid.locate(rows, column)
-    texts = rows[~grid.is_number[located] & ~grid.are_missing(located)]
-    if len(texts) == 0:
+    is_text = ~grid.is_number[located] & ~grid.are_missing(located)
+    if not is_text.any():
         return False
-    dates = int(np.count_nonzero(read_times(grid.column(texts, column)).kinds))
+    dates = int(np.count_nonzero(column_times(grid, rows, column).kinds[is_text]))
     return 2 * dates > len(rows) or (column == 0 and dates >= 2)
 
 
@@ -66,18 +86,20 @@ def _counts_time(grid: Grid, rows: np.ndarray, column: int) -> bool:
     times = read_times(cells)
     if len(set(times.kinds)) > 1 or times.kinds[0] == Kind.NONE:
         return False
-    steps = timelines(times, np.arange(len(rows)))[0].steps
+    line = timelines(times, np.arange(len(rows)))[0]
+    steps = line.steps
     if steps.min() <= 0:
         return False
     is_even = np.all(np.abs(steps / steps[0] - 1) < 0.15)
     in_range = np.all((times.month_first >= 1000) & (times.month_first < 2200))
-    are_years = in_range and (is_even or matches(cells, r"\d+").all())
-    return bool((is_even and column == 0) or are_years or matches(cells, COMPACT).all())
+    are_years = in_range and (is_even or line.is_regular)
+    are_periods = times.kinds[0] != Kind.NUMBER and (np.median(steps) == steps.min() or matches(cells, COMPACT).all())
+    return bool((is_even and column == 0) or are_years or are_periods)
 
 
 def _unnamed_parts(grid: Grid, rows: np.ndarray) -> tuple[tuple[str, int], ...]:
     """Without a header: years that repeat, and then as many small whole numbers as tell the rows apart."""
-    if not matches(grid.column(rows, 0), _YEAR).all():
+    if not matches(grid.column(rows, 0), YEAR).all():
         return ()
     parts: list[tuple[str, int]] = []
     dates = grid.column(rows, 0).to_pylist()
@@ -94,24 +116,37 @@ def _unnamed_parts(grid: Grid, rows: np.ndarray) -> tuple[tuple[str, int], ...]:
     return tuple(parts)
 
 
+def _code_column(grid: Grid, rows: np.ndarray, taken: set[int]) -> int | None:
+    """Return a column of codes such as Q1, M01 or Jan, whatever its name is."""
+    for column in range(min(grid.widths[rows].max(), 20)):
+        cells = grid.column(rows, column)
+        codes = cells.filter(matches(cells, PART_OF_YEAR))
+        if column not in taken and 2 * len(codes) > len(rows) and len(codes.unique()) > 1:
+            return column
+    return None
+
+
 def _named_parts(
     grid: Grid, rows: np.ndarray, header: Header, first: int, taken: set[int]
 ) -> tuple[tuple[str, int], ...]:
     """A year is completed by a quarter or a month, a month by a day, and a day by the time."""
     firsts = grid.column(rows, first).to_pylist()
-    if len(set(firsts)) == len(firsts):  # it needs nothing more, and a column called hour may be a series
+    # A date that never repeats needs nothing more, and a column called hour may then be a series.
+    if len(set(firsts) - {""}) == len(firsts):
         return ()
     columns = {}
     for column, name in enumerate(map(heading, header.names)):
         for unit, names in _PART_NAMES.items():
             if name in names and column != first and column not in taken:
                 columns[unit] = column
-    units = []
-    if 2 * matches(grid.column(rows, first), r"\d{4}").sum() > len(rows):
+    units: list[str] = []
+    if 2 * matches(grid.column(rows, first), r"\d{4}").sum() > sum(map(bool, firsts)):
         if "month" in columns:
             units = ["month", "day"] if "day" in columns else ["month"]
-        elif "quarter" in columns:
-            units = ["quarter"]
+        elif (code := _code_column(grid, rows, taken)) is not None:
+            return (("code", code),)
+        else:
+            units = [unit for unit in columns if unit in ("quarter", "period")][:1]
     if "day" in units or heading(header.name(first)) == "date":
         if "clock" in columns:
             units.append("clock")
@@ -132,6 +167,7 @@ def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int]) -> int
         return None
     named = [i for i in others if is_time_name(header.name(i))]
     named.sort(key=lambda i: heading(header.name(i)) in ("month", "quarter", "week", "day"))
+    named.sort(key=lambda i: not column_times(grid, rows, i).kinds.any())
     typical += [""] * width
     texts = [i for i in others if i < 5 or (has_digit(typical[i]) and not is_number(typical[i]))]
     dated = [i for i in texts if _holds_dates(grid, rows, i)]
@@ -139,7 +175,7 @@ def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int]) -> int
         return found[0]
     if 0 in others and header.row is None and _unnamed_parts(grid, rows):
         return 0
-    years = [i for i in others if re.fullmatch(rf"[12]\d{{3}}([.,]\d+)?|{COMPACT}", typical[i])]
+    years = [i for i in others if re.fullmatch(rf"[12]\d{{3}}([.,]?\d\d?|[.,]\d+)?|{COMPACT}", typical[i])]
     for i in [*years, *others[:1]]:  # years before row counters
         if _counts_time(grid, rows, i):
             return i
@@ -150,15 +186,10 @@ def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int]) -> int
 
 
 def find_time(grid: Grid, header: Header, request: Request) -> TimeColumns | None:
-    rows = sample_rows(grid, header)
+    rows = rows_of_one_series(grid, header, request)[:SAMPLE]
     if len(rows) == 0:
         return None
     width = int(grid.widths[rows].max())
-    if request.by and (ids := header.find(request.by, width)):  # dates run in order only within one series
-        cells = np.array(grid.column(rows, ids[0]).to_pylist())
-        own_rows = rows[cells == cells[len(cells) // 2]]
-        if len(own_rows) > 1:
-            rows = own_rows
     named = [*request.value_names, request.by]
     taken = {column for name in named if name for column in header.find(name, width)}
     if request.time and not request.ignores_time:
@@ -174,25 +205,39 @@ def find_time(grid: Grid, header: Header, request: Request) -> TimeColumns | Non
     return TimeColumns(first, _named_parts(grid, rows, header, first, taken))
 
 
-def time_cells(grid: Grid, rows: np.ndarray, columns: TimeColumns) -> pa.Array:
-    """The dates as one text each, such as 2021-3-1 9:00."""
-    cells = grid.column(rows, columns.first)
-    for unit, column in columns.parts:
-        part = grid.column(rows, column)
+def _joined_dates(years: pa.Array, parts: dict[str, pa.Array]) -> pa.Array:
+    """Join the parts of each date into one text, such as 2021-3-1. A year stands for the blank cells beneath it."""
+    dates = filled_down(years, ~matches(years, ""))
+    has_parts = np.zeros(len(years), bool)
+    for unit, part in parts.items():
         if unit in ("month", "quarter"):
             part = pc.replace_substring_regex(part, r"(?i)^(quarter|qtr|q|m) ?(\d)", r"\2")
-        if unit == "minute":
-            part = pc.utf8_lpad(part, 2, "0")
-        cells = pc.binary_join_element_wise(cells, part, _PART_SEPARATORS[unit])
-    if columns.parts and columns.parts[-1][0] == "hour":
-        return pc.if_else(pc.match_substring(cells, ":"), cells, pc.binary_join_element_wise(cells, "00", ":"))
-    return cells
+        if unit in _DATE_SEPARATORS:
+            dates = pc.binary_join_element_wise(dates, part, _DATE_SEPARATORS[unit])
+            has_parts |= ~matches(part, "")
+    return pc.if_else(has_parts, dates, years)
+
+
+def _joined_clocks(parts: dict[str, pa.Array]) -> pa.Array | None:
+    """Return the time of day of each row, such as 9:00, or None if no column holds it."""
+    if "hour" not in parts:
+        return parts.get("clock")
+    hours = parts["hour"]
+    minutes = pc.utf8_lpad(parts["minute"], 2, "0") if "minute" in parts else "00"
+    return pc.if_else(pc.match_substring(hours, ":"), hours, pc.binary_join_element_wise(hours, minutes, ":"))
 
 
 def times_of(grid: Grid, columns: TimeColumns) -> Times:
     """The date of every row of the grid."""
     if columns not in grid.times:
-        times = read_times(time_cells(grid, np.arange(len(grid), dtype=np.int32), columns))
+        rows = np.arange(len(grid), dtype=np.int32)
+        parts = {unit: grid.column(rows, column) for unit, column in columns.parts}
+        if parts.keys() & _DATE_SEPARATORS:
+            times = read_times(_joined_dates(grid.column(rows, columns.first), parts))
+        else:
+            times = column_times(grid, rows, columns.first)
+        if (clocks := _joined_clocks(parts)) is not None:
+            times = replace(with_clocks(times, clocks), cells=pc.binary_join_element_wise(times.cells, clocks, " "))
         times.kinds[~grid.has_text] = Kind.NONE
         if grid.is_frame:
             times.kinds[0] = Kind.NONE

@@ -1,31 +1,42 @@
-"""Which way a run of dates goes, how often, and whether it skips a period."""
+"""Check a run of dates against the calendar: its direction, its frequency, and the periods that it skips.
+
+Every notation, and every typed date, comes here as `Times`, so all of them pass the same check.
+"""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mcsim.data.dates import Kind, Times
+from mcsim.data.cells import matches
+from mcsim.data.dates import Times
+from mcsim.data.periods import DAY, Kind
 
-DAY = 86_400
-ADVICE = "if the rows do run from oldest to newest with none missing, set `time: none`"
+HOUR = 3600
 _BY_MONTHS = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
-_BY_SECONDS = {60: "minutely", 1800: "half-hourly", 3600: "hourly", DAY: "daily", 7 * DAY: "weekly"}
-
-
-class BadDate(Exception):
-    """Raised with the row and the cause, for the caller to place in the file."""
-
-    def __init__(self, row: int, cause: str, is_disorder: bool = False) -> None:
-        self.row, self.cause, self.is_disorder = row, cause, is_disorder
+_BY_SECONDS = {60: "minutely", 1800: "half-hourly", HOUR: "hourly", DAY: "daily", 7 * DAY: "weekly"}
+_WORKING_WEEKS = ["Mon Tue Wed Thu Fri", "Sun Mon Tue Wed Thu"]
 
 
 @dataclass(frozen=True)
 class Timeline:
-    steps: np.ndarray  # from each row to the next, positive if in order
+    """A timeline is one way to read a run of dates. `steps` and `absent` have an entry for each pair of neighbours."""
+
+    times: np.ndarray  # in months or in seconds
+    steps: np.ndarray  # positive where the pair is in order
+    absent: np.ndarray  # the number of periods that are skipped
     runs_backwards: bool
-    is_regular: bool  # whether equal steps can be expected: not of days, which skip weekends
+    is_regular: bool  # whether no period may be skipped; days and hours may be, because markets and meters pause
     frequency: str | None
+
+    @property
+    def is_in_order(self) -> bool:
+        return bool(np.all(self.steps > 0))
+
+    @property
+    def flaws(self) -> tuple[int, bool, int]:
+        """Of two ways to read the same dates, the one with the smaller value is the likelier."""
+        return int(np.sum(self.steps <= 0)), not self.is_regular, int(self.absent.sum())
 
 
 def _months(seconds: np.ndarray) -> np.ndarray:
@@ -41,75 +52,87 @@ def _across_centuries(seconds: np.ndarray) -> np.ndarray:
     return seconds + (new_start - old_start).astype(np.int64)
 
 
-def _timeline(times: np.ndarray, is_regular: bool, names: dict[int, str]) -> Timeline:
+def _absent(steps: np.ndarray, period: float) -> np.ndarray:
+    return np.where(steps > 1.5 * period, np.round(steps / period) - 1, 0)
+
+
+def _timeline(times: np.ndarray, is_regular: bool, frequencies: dict[int, str]) -> Timeline:
     runs_backwards = bool(times[-1] < times[0])
     steps = -np.diff(times) if runs_backwards else np.diff(times)
-    frequency = None
-    if len(steps) > 0:
-        usual_step = np.sort(np.abs(steps))[(len(steps) - 1) // 2]
-        frequency = names.get(round(usual_step))
-    return Timeline(steps, runs_backwards, is_regular, frequency)
+    lengths = np.sort(np.abs(steps[steps != 0]))
+    if len(lengths) == 0:
+        return Timeline(times, steps, np.zeros(len(steps)), runs_backwards, is_regular, None)
+    usual_step = lengths[(len(lengths) - 1) // 2]
+    absent = _absent(steps, lengths[0] if is_regular else usual_step)
+    return Timeline(times, steps, absent, runs_backwards, is_regular, frequencies.get(round(usual_step)))
 
 
-def _of_numbers(numbers: np.ndarray) -> Timeline:
-    if np.abs(numbers).max() >= 10_000:
+def _timeline_of_numbers(numbers: np.ndarray) -> Timeline:
+    if np.abs(numbers).max() >= 10_000:  # the unit is not known: a spreadsheet's days, or a computer's seconds
         return _timeline(numbers, False, {})
-    months = 12 * numbers  # years, or R's fractions of them
-    is_regular = bool(np.all(np.abs(months - np.round(months)) < 0.05))
+    months = 12 * numbers  # the numbers are years, fractions of years as R writes them, or counts
+    steps = np.abs(np.diff(months[np.diff(months, prepend=np.nan) != 0]))
+    is_regular = bool(np.all((np.abs(steps - np.round(steps)) < 0.1) & (steps > 0.5)))
     are_years = numbers.min() >= 1000 and numbers.max() < 2200
     return _timeline(months, is_regular, _BY_MONTHS if are_years else {})
 
 
-def _of_dates(seconds: np.ndarray) -> Timeline:
-    months, steps = _months(seconds), np.diff(seconds)
-    if np.all((np.diff(months) != 0) | (steps == 0)):
-        return _timeline(months, True, _BY_MONTHS)
-    return _timeline(seconds, bool(np.all(steps % (7 * DAY) == 0)), _BY_SECONDS)
-
-
-def _interpretations(times: Times, rows: np.ndarray) -> list[np.ndarray]:
-    ways = [times.month_first[rows]]
-    if not np.array_equal(ways[0], times.day_first[rows]):
-        ways.append(times.day_first[rows])
-    if not re.search(r"\d{4}", times.text(rows[0])):
-        return [_across_centuries(way) for way in ways]
-    return ways
-
-
-def timelines(times: Times, rows: np.ndarray) -> list[Timeline]:
-    """Each way to read these rows' dates, the likeliest first: one in order, and then one in whole months."""
-    if times.kinds[rows[0]] == Kind.NUMBER:
-        return [_of_numbers(times.month_first[rows])]
-    found = [_of_dates(way) for way in _interpretations(times, rows)]
-    in_order = [line for line in found if np.all(line.steps > 0)]
-    return sorted(in_order, key=lambda line: not line.is_regular) or found[:1]
-
-
-def checked_timeline(times: Times, rows: np.ndarray) -> Timeline:
-    """Raises `BadDate` unless the rows hold dates in order, with no gap."""
-    is_unreadable = times.kinds[rows] == Kind.NONE
-    if is_unreadable.any():
-        raise BadDate(rows[is_unreadable.argmax()], f"cannot be read as a date; {ADVICE}")
-    line, *others = timelines(times, rows)
-    if any(other.runs_backwards != line.runs_backwards for other in others):
-        raise BadDate(rows[0], "starts dates that run either way, as day/month or month/day; write year-month-day")
-    if len(line.steps) == 0:
-        return line
-    if line.steps.min() <= 0:
-        step = np.argmax(line.steps <= 0)
-        cause = "repeats the date before it" if line.steps[step] == 0 else "is out of order"
-        raise BadDate(rows[step + 1], f"{cause}; {ADVICE}", is_disorder=True)
-    if line.is_regular:
-        longest = 1.5 * line.steps.min()
-    elif times.kinds[rows[0]] == Kind.NUMBER:  # in unknown units
-        return line
-    else:  # far longer than a holiday
-        longest = max(10 * np.median(line.steps), 14 * DAY)
-    if line.steps.max() > longest:
-        raise BadDate(rows[np.argmax(line.steps > longest) + 1], f"leaves a gap after the row before it; {ADVICE}")
+def _without_weekends(line: Timeline) -> Timeline:
+    """A weekend is no gap in a daily series that never has a value at a weekend."""
+    days = np.round((line.times - line.times[0] % DAY) / DAY).astype("datetime64[D]")
+    for week in _WORKING_WEEKS:
+        if np.is_busday(days, week).all():
+            return replace(line, absent=_absent(np.abs(np.busday_count(days[:-1], days[1:], week)), 1))
     return line
 
 
+def _timeline_of_dates(seconds: np.ndarray, offsets: np.ndarray) -> Timeline:
+    months, steps = _months(seconds), np.diff(seconds)
+    if np.all((np.diff(months) != 0) | (steps == 0)):
+        return _timeline(months, True, _BY_MONTHS)
+    # Days follow the local clock, and hours follow UTC. Offsets that differ by more than a change of the clocks are
+    # no time zones: 08:00-09:00 is a span of time.
+    if np.median(np.abs(steps)) <= 2 * HOUR and np.ptp(offsets) <= 2 * HOUR:
+        seconds = seconds - (offsets - offsets[0])
+    line = _timeline(seconds, bool(np.all(steps % (7 * DAY) == 0)), _BY_SECONDS)
+    return _without_weekends(line) if line.frequency == "daily" else line
+
+
+def _interpretations(times: Times, rows: np.ndarray) -> list[np.ndarray]:
+    """Return the times of these rows, once for each order of day and month that the cells allow."""
+    month_first, day_first = times.month_first[rows], times.day_first[rows]
+    found = [month_first]
+    if not np.array_equal(month_first, day_first):
+        cells = times.cells.take(rows)
+        shows_day_first = matches(cells, r"(1[3-9]|[23]\d)[-./]\d\d?[-./]\d{4}.*").any()
+        shows_month_first = matches(cells, r"\d\d?[-./](1[3-9]|[23]\d)[-./]\d{4}.*").any()
+        if shows_day_first == shows_month_first:
+            found = [month_first, day_first]
+        elif shows_day_first:
+            found = [day_first]
+    if not re.search(r"\d{4}", times.text(rows[0])):
+        return [_across_centuries(seconds) for seconds in found]
+    return found
+
+
+def timelines(times: Times, rows: np.ndarray) -> list[Timeline]:
+    """Return each way to read the dates of these rows, with the likeliest first."""
+    if times.kinds[rows[0]] == Kind.NUMBER:
+        return [_timeline_of_numbers(times.month_first[rows])]
+    found = [_timeline_of_dates(seconds, times.offsets[rows]) for seconds in _interpretations(times, rows)]
+    return sorted(found, key=lambda line: line.flaws)
+
+
+def forbidden_gap(line: Timeline, kind: Kind) -> int | None:
+    """Return the first step that skips more than a series may skip."""
+    is_forbidden = line.absent > 0
+    if not is_forbidden.any() or (kind == Kind.NUMBER and not line.is_regular):
+        return None
+    if not line.is_regular:  # such a gap is far longer than a holiday
+        is_forbidden &= line.steps > max(10 * np.median(line.steps), 14 * DAY)
+    return int(is_forbidden.argmax()) if is_forbidden.any() else None
+
+
 def has_five_day_week(times: Times, rows: np.ndarray) -> bool:
-    """Whether daily values fall on only five days of the week, as those of a market do."""
+    """Return whether daily values fall on only five days of the week, as those of a market do."""
     return any(len(np.unique(seconds // DAY % 7)) <= 5 for seconds in _interpretations(times, rows))

@@ -31,7 +31,7 @@ from tests.data.support import PLAIN, dated, found, read, refusal
         (dated("2020-01-01", "2020-01-02", "2020-01-03", "2021-06-01"), "data.csv:5: '2021-06-01' leaves a gap"),
         ("Jahr;gdp\n2001;995\n2002;1.003\n", "may be 1.003 or 1003"),
         ("t,Stichtag,gdp\n1,2020,3\n2,2019,2\n", "'Stichtag' looks like dates that run backwards"),
-        ("qtr,gdp\n20212,3\n20211,2\n20204,1\n", "'qtr' looks like dates that run backwards"),
+        ("qtr,gdp\n202102001,3\n202101001,2\n202004009,1\n", "'qtr' looks like dates that run backwards"),
         ("", "is empty"),
     ],
 )
