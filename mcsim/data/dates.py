@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from dateutil import parser
 
 from mcsim.data.cells import BATCH, distinct, matches, to_plain_numbers
+from mcsim.data.grid import Grid
 from mcsim.data.periods import DAY, NUMBERED_PART, Kind, read_years_with_parts, with_years_filled
 
 COMPACT = r"([12]\d{3})(0[1-9]|1[0-2])([0-3]\d)?"
@@ -166,3 +167,22 @@ def read_times(cells: pa.Array) -> Times:
         return _read_days(with_years_filled(cells))
     days, clocks = _days_and_clocks(cells)
     return replace(with_clocks(_read_days(with_years_filled(days)), clocks), cells=cells)
+
+
+def read_cells(grid: Grid, located: np.ndarray) -> Times:
+    """Read these cells of a grid as times. A cell that its source stores as a date is taken as it is."""
+    cells = grid.cells.take(located)
+    if grid.typed_dates is None:
+        return read_times(cells)
+    typed = grid.typed_dates.among(located)
+    is_typed = np.zeros(len(cells), bool)
+    is_typed[typed.cells] = True
+    times = read_times(pc.if_else(is_typed, "", cells))
+    times.kinds[is_typed] = Kind.DATE
+    times.month_first[is_typed] = times.day_first[is_typed] = typed.seconds
+    times.offsets[is_typed] = typed.offsets
+    return replace(times, cells=pc.if_else(is_typed, cells, times.cells))
+
+
+def column_times(grid: Grid, rows: np.ndarray, column: int) -> Times:
+    return read_cells(grid, grid.locate(rows, column))

@@ -3,12 +3,14 @@
 import datetime
 import importlib
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from mcsim.base import limits
@@ -16,9 +18,11 @@ from mcsim.base.errors import InputError
 from mcsim.base.text import read_bytes
 from mcsim.data.archives import unpacked
 from mcsim.data.delimited import FILES_KEPT, text_grid
-from mcsim.data.frames import Columns, check_size, frame_grid, pandas_columns
-from mcsim.data.grid import Grid, from_rows
+from mcsim.data.frames import FrameColumn, check_size, frame_grid, pandas_columns
+from mcsim.data.grid import Grid, TypedDates, from_rows
 from mcsim.data.request import Request
+
+_PERIOD_LENGTHS = {"Y": "Y", "A": "Y", "Q": "3M", "M": "M", "D": "D", "H": "h", "h": "h"}  # from pandas to NumPy
 
 
 def _optional(library: str, extra: str, path: Path) -> Any:
@@ -29,22 +33,33 @@ def _optional(library: str, extra: str, path: Path) -> Any:
         raise InputError(f"{path}: reading it needs {library}; {advice}") from None
 
 
+def _period_column(name: str, field: pa.Field, column: pa.Array) -> FrameColumn:
+    """pandas stores periods as counts from 1970. Those of an unusual length stay counts."""
+    counts = getattr(column, "storage", column)
+    description = str(getattr(field.type, "freq", field.metadata))
+    unit = re.search(r'(?:^|"freq": ?")([YAQMDHh])(?:-DEC)?(?:$|")', description)
+    if unit is None or counts.null_count:
+        return FrameColumn("period", counts)
+    starts = counts.to_numpy().astype(f"datetime64[{_PERIOD_LENGTHS[unit[1]]}]").astype("datetime64[s]")
+    return FrameColumn(name, starts)
+
+
 def _parquet(content: bytes, path: Path) -> list[Grid]:
     import pyarrow.parquet as pq
 
     file = pq.ParquetFile(pa.BufferReader(content))
     check_size(file.metadata.num_rows * file.metadata.num_columns, str(path))
     table = file.read(use_threads=False)  # Arrow's threads can abort Python's exit
-    columns: Columns = []
+    columns = []
     for index in (table.schema.pandas_metadata or {}).get("index_columns", []):
         if isinstance(index, dict) and index["name"]:  # pandas stores a regular index as its ends alone
-            columns.append((str(index["name"]), range(index["start"], index["stop"], index["step"])))
+            columns.append(FrameColumn(str(index["name"]), range(index["start"], index["stop"], index["step"])))
     for field, chunks in zip(table.schema, table.columns, strict=True):
         column = chunks.combine_chunks()
-        if "pandas.period" in str(field.type) + str(field.metadata):  # a count of periods
-            columns.append(("period", getattr(column, "storage", column)))
+        if "pandas.period" in str(field.type) + str(field.metadata):
+            columns.append(_period_column(field.name, field, column))
         elif not (pa.types.is_integer(field.type) and field.name.startswith("__index")):
-            columns.append((field.name, column))
+            columns.append(FrameColumn(field.name, column))
     return [frame_grid(columns, str(path))]
 
 
@@ -56,21 +71,33 @@ def _excel_text(value: Any) -> str:
     return str(value).replace("\u00a0", " ")
 
 
+def _sheet_grid(sheet: Any, path: Path, cells_before: int) -> Grid:
+    dates: list[tuple[int, int, datetime.date]] = []  # the row and the column count from 0
+
+    def rows() -> Iterator[tuple[int, list[str]]]:
+        cells = cells_before
+        sheet.reset_dimensions()  # some programs record a wrong size
+        for row, values in enumerate(sheet.iter_rows(values_only=True)):
+            cells += len(values) + 1
+            check_size(cells, str(path))
+            dates.extend((row, i, value) for i, value in enumerate(values) if isinstance(value, datetime.date))
+            yield row + 1, [_excel_text(value) for value in values]
+
+    grid = from_rows(f"{path}, sheet '{sheet.title}'", rows(), sheet=sheet.title)
+    if dates:
+        date_rows, date_columns, moments = zip(*dates, strict=True)
+        seconds = np.array(moments, "datetime64[ms]").astype(np.int64) / 1000
+        grid.typed_dates = TypedDates(grid.starts[list(date_rows)] + date_columns, seconds, np.zeros(len(dates), int))
+    return grid
+
+
 def _excel(content: bytes, path: Path) -> list[Grid]:
     openpyxl = _optional("openpyxl", "excel", path)
     workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    cells = 0
-
-    def rows_of(sheet: Any) -> Iterator[tuple[int, list[str]]]:
-        nonlocal cells
-        sheet.reset_dimensions()  # some programs record a wrong size
-        for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
-            cells += len(row) + 1
-            check_size(cells, str(path))
-            yield line, [_excel_text(value) for value in row]
-
-    sheets = sorted(workbook.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
-    return [from_rows(f"{path}, sheet '{sheet.title}'", rows_of(sheet), sheet=sheet.title) for sheet in sheets]
+    grids: list[Grid] = []
+    for sheet in sorted(workbook.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
+        grids.append(_sheet_grid(sheet, path, cells_before=sum(len(grid.cells) + len(grid) for grid in grids)))
+    return grids
 
 
 def _stata(content: bytes, path: Path) -> list[Grid]:

@@ -1,6 +1,9 @@
-"""Typed columns, from Arrow, pandas, Polars or NumPy. They become text, so that one set of rules reads everything."""
+"""Bring typed columns from Arrow, pandas, Polars or NumPy into a grid.
 
-from typing import Any
+Numbers become text with all their digits, so that one set of rules reads every source. Dates keep their type.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -8,10 +11,16 @@ import pyarrow.compute as pc
 
 from mcsim.base import limits
 from mcsim.base.errors import InputError
-from mcsim.data.grid import Grid, joined
+from mcsim.data.grid import Grid, TypedDates, joined
 
 MOST_CELLS = limits.DATA_BYTES // 5
-Columns = list[tuple[str, Any]]  # each a name, and anything that Arrow can make an array of
+_TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+
+
+class FrameColumn(NamedTuple):
+    name: str
+    values: Any  # anything from which Arrow can make an array
+    starts: Any = None  # the first moment of each period, if the values are periods such as 1990Q4
 
 
 def check_size(cells: int, source: str) -> None:
@@ -19,38 +28,79 @@ def check_size(cells: int, source: str) -> None:
         raise InputError(f"{source}: has more than the limit of {MOST_CELLS:,} cells")
 
 
-def _as_text(values: Any) -> pa.Array:
-    """Arrow writes a float with the digits that give it back exactly."""
+def _as_array(values: Any) -> pa.Array:
     try:
-        column = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
-        if isinstance(column, pa.ChunkedArray):
-            column = column.combine_chunks()
-        if pa.types.is_floating(column.type):
-            column = column.cast(pa.float64())
-        if pa.types.is_timestamp(column.type):
-            local = pc.local_timestamp(column).cast(pa.string())
-            column = pc.replace_substring_regex(local, r"( 00:00:00)?(\.0+)?$", "", max_replacements=1)
-        return column.cast(pa.string()).fill_null("")
-    except (pa.ArrowException, TypeError, ValueError, OverflowError):  # mixed or nested values
-        return pa.array(["" if value is None else str(value) for value in values], pa.string())
+        array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
+    except (pa.ArrowException, TypeError, ValueError, OverflowError):  # the values are of mixed types
+        return _spelled_out(values)
+    if isinstance(array, pa.ChunkedArray):
+        array = array.combine_chunks()
+    if pa.types.is_date(array.type):
+        return array.cast(pa.timestamp("ms"))
+    return array
 
 
-def frame_grid(columns: Columns, source: str) -> Grid:
-    lengths = {len(values) for _, values in columns}
+def _spelled_out(values: Any) -> pa.Array:
+    return pa.array(["" if value is None else str(value) for value in values], pa.string())
+
+
+def _as_text(array: pa.Array) -> pa.Array:
+    """Return the cells as text. Arrow writes a float with the digits that give it back exactly."""
+    try:
+        if pa.types.is_floating(array.type):
+            array = array.cast(pa.float64())
+        if pa.types.is_timestamp(array.type):
+            local = pc.local_timestamp(array).cast(pa.string())
+            array = pc.replace_substring_regex(local, r"( 00:00:00)?(\.0+)?$", "", max_replacements=1)
+        return array.cast(pa.string()).fill_null("")
+    except pa.ArrowException:  # the values are nested
+        return _spelled_out(array.to_pylist())
+
+
+def _typed_dates(arrays: list[pa.Array]) -> TypedDates | None:
+    """Collect the timestamps of all the columns, with their places in a grid that has one row of header."""
+    cells, seconds, offsets = [], [], []
+    for column, array in enumerate(arrays):
+        if pa.types.is_timestamp(array.type):
+            rows = np.flatnonzero(array.is_valid().to_numpy(zero_copy_only=False)) + 1
+            moments = array.drop_null()
+            local = pc.local_timestamp(moments).cast(pa.int64()).to_numpy()
+            ticks = _TICKS_A_SECOND[array.type.unit]
+            cells.append(rows * len(arrays) + column)
+            seconds.append(local // ticks + local % ticks / ticks)
+            offsets.append((local - moments.cast(pa.int64()).to_numpy()) // ticks)
+    if not cells:
+        return None
+    order = np.argsort(np.concatenate(cells))
+    return TypedDates(*(np.concatenate(parts)[order] for parts in (cells, seconds, offsets)))
+
+
+def frame_grid(columns: list[FrameColumn], source: str) -> Grid:
+    lengths = {len(column.values) for column in columns}
     if len(lengths) > 1:
         raise InputError(f"{source}: its columns differ in length")
     if not any(lengths):
         raise InputError(f"{source}: has no rows of data")
     height, width = lengths.pop() + 1, len(columns)
     check_size(height * width, source)
-    by_column = pa.concat_arrays([part for name, values in columns for part in (pa.array([name]), _as_text(values))])
+    texts, typed = [], []
+    for column in columns:
+        array = _as_array(column.values)
+        texts += [pa.array([column.name]), _as_text(array)]
+        typed.append(array if column.starts is None else _as_array(column.starts))
     row_order = np.arange(height * width, dtype=np.int32).reshape(width, height).T.ravel()
-    cells = joined([pc.utf8_trim_whitespace(by_column.take(row_order))])
-    return Grid(source, cells, np.full(height, width, np.int32), np.arange(height, dtype=np.int32), is_frame=True)
+    return Grid(
+        source=source,
+        cells=joined([pc.utf8_trim_whitespace(pa.concat_arrays(texts).take(row_order))]),
+        widths=np.full(height, width, np.int32),
+        lines=np.arange(height, dtype=np.int32),
+        is_frame=True,
+        typed_dates=_typed_dates(typed),
+    )
 
 
-def pandas_columns(frame: Any) -> Columns:
-    """The index comes first, unless it only numbers the rows."""
+def pandas_columns(frame: Any) -> list[FrameColumn]:
+    """Return the index and then the columns. An index that only numbers the rows is left out."""
     named = []
     for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)
@@ -60,11 +110,12 @@ def pandas_columns(frame: Any) -> Columns:
     named += frame.items()
     columns = []
     for name, values in named:
-        if str(values.dtype).startswith("period"):
-            is_weekly = str(values.dtype).startswith("period[W")  # which pandas writes as two dates
-            values = values.array.to_timestamp() if is_weekly else values.astype(str)
         words = name if isinstance(name, tuple) else [name]
-        columns.append((" ".join(map(str, words)), values))
+        label = " ".join(map(str, words))
+        if str(values.dtype).startswith("period"):
+            columns.append(FrameColumn(label, values.astype(str), starts=values.array.to_timestamp().to_numpy()))
+        else:
+            columns.append(FrameColumn(label, values))
     return columns
 
 
@@ -72,19 +123,19 @@ def is_array(data: Any) -> bool:
     return isinstance(data, np.ndarray | list | tuple | range)
 
 
-def _array_columns(data: Any) -> Columns:
+def _array_columns(data: Any) -> list[FrameColumn]:
     array = data if isinstance(data, np.ndarray) else np.array(data, object)
     if array.dtype.names:
-        return [(name, array[name]) for name in array.dtype.names]
+        return [FrameColumn(name, array[name]) for name in array.dtype.names]
     if array.ndim not in (1, 2):
         raise InputError(f"data: has {array.ndim} dimensions; give one series, or a column for each")
     if array.ndim == 1:
-        return [("", array)]
-    return [("", column) for column in array.T]
+        return [FrameColumn("", array)]
+    return [FrameColumn("", column) for column in array.T]
 
 
 def object_grid(data: Any) -> Grid:
-    """Objects are known by their classes' names, so that neither pandas nor Polars need be imported."""
+    """Recognise an object by the names of its classes, so that neither pandas nor Polars has to be imported."""
     libraries = {kind.__module__.partition(".")[0] for kind in type(data).__mro__}
     if libraries & {"pandas", "polars"} and hasattr(data, "to_frame"):
         data = data.to_frame()
@@ -93,7 +144,7 @@ def object_grid(data: Any) -> Grid:
     elif "pandas" in libraries and hasattr(data, "columns"):
         columns = pandas_columns(data)
     elif "polars" in libraries and hasattr(data, "get_columns"):
-        columns = [(column.name, column.to_arrow()) for column in data.get_columns()]
+        columns = [FrameColumn(column.name, column.to_arrow()) for column in data.get_columns()]
     else:
         wanted = "an array, a list, or a pandas or Polars Series or DataFrame"
         raise InputError(f"data: should be {wanted}, not {type(data).__name__}; a path belongs in `file`")

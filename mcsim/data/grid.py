@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +11,20 @@ import pyarrow.compute as pc
 from mcsim.base.lazy import cached_property
 from mcsim.data.cells import BATCH, distinct, to_mask, to_numbers
 from mcsim.data.numbers import marks_missing
+
+
+class TypedDates(NamedTuple):
+    """These are the cells that their source stores as dates. The text of such a cell is only shown in messages."""
+
+    cells: np.ndarray  # the ascending positions in `Grid.cells`
+    seconds: np.ndarray  # since 1970, on the local clock
+    offsets: np.ndarray  # the seconds by which the local clock is ahead of UTC
+
+    def among(self, located: np.ndarray) -> "TypedDates":
+        """Return the dates among these cells, with their positions in `located`."""
+        nearest = np.searchsorted(self.cells, located).clip(max=len(self.cells) - 1)
+        is_date = self.cells[nearest] == located if len(self.cells) else np.zeros(len(located), bool)
+        return TypedDates(np.flatnonzero(is_date), self.seconds[nearest[is_date]], self.offsets[nearest[is_date]])
 
 
 @dataclass(eq=False)
@@ -25,6 +39,7 @@ class Grid:
     is_quoted: bool = False
     is_frame: bool = False  # whether row 0 is known to be the header, and all the others data
     sheet: str | None = None
+    typed_dates: TypedDates | None = None
     _numbers: dict[str, np.ndarray] = field(default_factory=dict)
     times: dict[Any, Any] = field(default_factory=dict)  # columns already read as dates
 

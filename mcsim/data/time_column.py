@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.data.cells import distinct, filled_down, matches
-from mcsim.data.dates import COMPACT, Times, read_times, with_clocks
+from mcsim.data.dates import COMPACT, Times, column_times, read_times, with_clocks
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE, Header, is_time_name
 from mcsim.data.numbers import has_digit, is_number
@@ -58,14 +58,11 @@ def rows_of_one_series(grid: Grid, header: Header, request: Request) -> np.ndarr
     return rows
 
 
-def column_times(grid: Grid, rows: np.ndarray, column: int) -> Times:
-    """Read these rows of one column as times."""
-    return read_times(grid.column(rows, column))
-
-
 def _holds_dates(grid: Grid, rows: np.ndarray, column: int) -> bool:
     """Whether it holds dates in words or with separators. Rows of codes may outnumber those of a first column."""
     located = grid.locate(rows, column)
+    if grid.typed_dates is not None and 2 * len(grid.typed_dates.among(located).cells) > len(rows):
+        return True
     is_text = ~grid.is_number[located] & ~grid.are_missing(located)
     if not is_text.any():
         return False
@@ -83,7 +80,7 @@ def _counts_time(grid: Grid, rows: np.ndarray, column: int) -> bool:
     if len(words):
         rows = rows[rows < rows[1] + words[0]]
     cells = grid.column(rows, column)
-    times = read_times(cells)
+    times = column_times(grid, rows, column)
     if len(set(times.kinds)) > 1 or times.kinds[0] == Kind.NONE:
         return False
     line = timelines(times, np.arange(len(rows)))[0]

@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import mcsim
+from mcsim.data import dates
 from mcsim.data.request import Request
 from mcsim.data.series import read_file, read_object
 from tests.data.support import PLAIN, read, read_series
@@ -135,3 +136,44 @@ def test_every_column_of_an_array_is_a_series():
 def test_objects_that_are_no_series(data, cause):
     with pytest.raises(mcsim.InputError, match=cause):
         read_object(data, Request())
+
+
+@pytest.mark.parametrize("source", ["pandas", "polars", "parquet"])
+@pytest.mark.parametrize(
+    ("start", "step", "frequency"),
+    [
+        ("2022-10-29", "h", "hourly"),
+        ("2022-03-26", "h", "hourly"),
+        ("2022-10-20", "D", "daily"),
+        ("2022", "MS", "monthly"),
+    ],
+)
+def test_typed_dates_keep_their_time_zone(source, start, step, frequency):
+    frame = pd.DataFrame({"at": pd.date_range(start, periods=60, freq=step, tz="Europe/Paris"), "y": np.arange(60.0)})
+    frame.set_index("at").to_parquet("a.parquet")
+    if source == "parquet":
+        (reading,), notices = read_file(Path("a.parquet"), Request())
+    else:
+        (reading,), notices = read_object(frame if source == "pandas" else pl.from_pandas(frame), Request())
+    assert (reading.values.tolist(), reading.frequency, notices) == (list(range(60)), frequency, [])
+
+
+def test_typed_dates_are_never_parsed(monkeypatch):
+    parsed = []
+    parse = dates._parse
+    monkeypatch.setattr(dates, "_parse", lambda text: parsed.append(text) or parse(text))
+    frame = pd.DataFrame({"at": pd.date_range("1987", periods=3, freq="QS"), "y": [5.0, 7, 6]})
+    frame.to_stata("a.dta", write_index=False)
+    frame.to_excel("a.xlsx", index=False)
+    periods = frame.set_index("at").to_period("Q")
+    periods.to_parquet("a.parquet")
+    readings = [*map(read_series, ["a.dta", "a.xlsx", "a.parquet"]), *read_object(periods, Request())[0]]
+    assert [reading.frequency for reading in readings] == ["quarterly"] * 4
+    assert not [text for text in parsed if "1987" in text]
+
+
+def test_a_typed_day_is_completed_by_a_column_of_hours():
+    days = [datetime.datetime(2020, 1, day) for day in (1, 1, 2)]
+    rows = zip(days, [datetime.time(hour) for hour in (22, 23, 0)], [5, 7, 6], strict=True)
+    reading = read_series(workbook(Data=[["date", "time", "y"], *rows]))
+    assert (reading.values.tolist(), reading.frequency) == ([5, 7, 6], "hourly")
