@@ -8,6 +8,7 @@ import numpy as np
 from mcsim.base.errors import InputError
 from mcsim.data.grid import Grid
 from mcsim.data.header import is_time_name
+from mcsim.data.ids import id_columns
 from mcsim.data.request import Request
 from mcsim.data.sheets import heading
 from mcsim.data.tables import Table, find_tables
@@ -77,9 +78,7 @@ def value_columns(table: Table, request: Request) -> list[int]:
         if len(set(columns)) < len(columns):
             raise InputError(f"{header.place}: a column is asked for twice, in {', '.join(request.value_names)}")
         return columns
-    reserved = set(table.time_columns)
-    if request.by:
-        reserved.add(header.position(request.by, table.width))
+    reserved = {*table.time_columns, *id_columns(table, request)}
     if header.has_row_names:
         reserved.add(0)
     others = [i for i in range(table.width) if i not in reserved]

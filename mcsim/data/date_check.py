@@ -3,13 +3,13 @@
 A message suggests a key only if that key cannot join two series, reverse one, or hide a gap that is known.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mcsim.base.errors import InputError
-from mcsim.data.cells import distinct
 from mcsim.data.periods import DAY, Kind
 from mcsim.data.reading import Gaps
-from mcsim.data.request import Request
 from mcsim.data.tables import Table, unreadable_date_error
 from mcsim.data.timeline import HOUR, Timeline, forbidden_gap, timelines
 
@@ -17,21 +17,6 @@ from mcsim.data.timeline import HOUR, Timeline, forbidden_gap, timelines
 def _error(table: Table, row: int, cause: str) -> InputError:
     assert table.times is not None
     return InputError(f"{table.grid.place(row)}: '{table.times.text(row)}' {cause}")
-
-
-def _id_column(table: Table) -> str | None:
-    """The name of a column whose few different cells tell apart the rows that share a date."""
-    assert table.times is not None
-    dates, date_of_row = distinct(table.times.cells.take(table.rows))
-    if len(dates) == len(table.rows):
-        return None
-    for column in range(min(table.width, 20)):
-        ids, id_of_row = distinct(table.grid.column(table.rows, column))
-        if column not in table.time_columns and 2 * len(ids) <= len(table.rows):
-            pairs = id_of_row.astype(np.int64) * len(dates) + date_of_row
-            if np.diff(np.sort(pairs)).all():
-                return table.header.name(column) or str(column + 1)
-    return None
 
 
 def _clocks_go_back(line: Timeline) -> bool:
@@ -43,7 +28,9 @@ def _clocks_go_back(line: Timeline) -> bool:
     return bool(line.steps.min() > -HOUR and is_at_night and np.all(np.diff(repeats) > 300 * DAY))
 
 
-def _disorder_error(table: Table, rows: np.ndarray, line: Timeline, request: Request) -> InputError:
+def _disorder_error(
+    table: Table, rows: np.ndarray, line: Timeline, advice_on_ids: Callable[[], str | None]
+) -> InputError:
     assert table.times is not None
     is_repeat = np.ones(len(rows), bool)
     is_repeat[np.unique(line.times, return_index=True)[1]] = False
@@ -55,8 +42,8 @@ def _disorder_error(table: Table, rows: np.ndarray, line: Timeline, request: Req
     if table.times.kinds[rows[0]] == Kind.DATE and _clocks_go_back(line):
         advice = "if that is the reason, set `time: none`, which takes the rows as they stand"
         return _error(table, first_repeat, f"repeats an hour, as happens when the clocks go back; {advice}")
-    if not request.by and (name := _id_column(table)):
-        return _error(table, first_repeat, f"comes again, as '{name}' seems to name several series; set `by: {name}`")
+    if other_ids := advice_on_ids():
+        return _error(table, first_repeat, f"comes again, and {other_ids}")
     repeats = "1 date repeats" if is_repeat.sum() == 1 else f"{is_repeat.sum():,} dates repeat"
     if np.all(is_repeat[1:][line.steps <= 0]):
         return _error(table, first_repeat, f"repeats an earlier date ({repeats} in all); keep one row for each date")
@@ -65,8 +52,11 @@ def _disorder_error(table: Table, rows: np.ndarray, line: Timeline, request: Req
     return _error(table, first_fault, f"is out of order, and {repeats}, {example}; {advice}")
 
 
-def checked_timeline(table: Table, rows: np.ndarray, request: Request) -> Timeline:
-    """Return the timeline of these rows of a dated table, or raise an error that names the first fault."""
+def checked_timeline(table: Table, rows: np.ndarray, advice_on_ids: Callable[[], str | None]) -> Timeline:
+    """Return the timeline of these rows of a dated table, or raise an error that names the first fault.
+
+    `advice_on_ids` searches the whole table, so it is called only if dates repeat.
+    """
     times = table.times
     assert times is not None
     is_unreadable = times.kinds[rows] == Kind.NONE
@@ -74,7 +64,7 @@ def checked_timeline(table: Table, rows: np.ndarray, request: Request) -> Timeli
         raise unreadable_date_error(table.grid, rows[is_unreadable.argmax()], times, rows)
     line, *others = timelines(times, rows)
     if not line.is_in_order:
-        raise _disorder_error(table, rows, line, request)
+        raise _disorder_error(table, rows, line, advice_on_ids)
     if any(other.is_in_order and other.runs_backwards != line.runs_backwards for other in others):
         raise _error(
             table, rows[0], "starts dates that run either way, as day/month or month/day; write year-month-day"

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mcsim.base.errors import InputError, Invalid
+from mcsim.base.lazy import cached_property
 from mcsim.data.date_check import allowed_gaps, checked_timeline
+from mcsim.data.ids import advice_on_ids
 from mcsim.data.reading import Gaps, Reading, as_ranges, ranges_in_words
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
-from mcsim.data.timeline import Timeline, has_five_day_week
+from mcsim.data.timeline import Timeline, date_order, has_five_day_week, timelines
 from mcsim.data.values import Column, first_other_unit, likely_missing_code, no_value_error, span
 
 
@@ -19,12 +21,15 @@ class Extractor:
 
     table: Table
     request: Request
+    value_columns: list[int]
     notices: list[str] = field(default_factory=list)
     runs_backwards: bool = False
     _last_checked: tuple[np.ndarray, Timeline] | None = None  # most series of a wide file share their dates
 
     def extract(self, columns: dict[str, Column], positions: np.ndarray) -> list[Reading]:
         """The named columns over their common span."""
+        if self.request.by:
+            positions = self._sorted_by_date(positions)
         kept = self._common_span(list(columns.values()), positions)
         timeline = self._timeline(kept)
         gaps = allowed_gaps(self.table, self.table.rows[kept], timeline) if timeline else None
@@ -45,6 +50,23 @@ class Extractor:
     def _place(self, position: int) -> str:
         return self.table.grid.place(self.table.rows[position])
 
+    @cached_property
+    def _advice_on_ids(self) -> str | None:
+        # `each: all` takes a column of numeric ids for a series, so it must not protect its columns from the search.
+        takes_every_column = self.request.each == "all" and len(self.value_columns) > 1
+        return advice_on_ids(self.table, self.request, [] if takes_every_column else self.value_columns)
+
+    def _sorted_by_date(self, positions: np.ndarray) -> np.ndarray:
+        """Sort the rows of one series of a long table. If they cannot be sorted, the check of the dates says why."""
+        times, rows = self.table.times, self.table.rows[positions]
+        if times is None or not times.kinds[rows].all() or timelines(times, rows)[0].is_in_order:
+            return positions
+        order = date_order(times, rows)
+        if order is None:
+            return positions
+        self.notices.append(f"{self.table.grid.source}: the rows are not in order, so each series was sorted by date")
+        return positions[order]
+
     def _common_span(self, columns: list[Column], positions: np.ndarray) -> np.ndarray:
         spans = {span(self.table, column, positions) for column in columns}
         start, stop = max(start for start, _ in spans), min(stop for _, stop in spans)
@@ -64,7 +86,7 @@ class Extractor:
             return None
         if self._last_checked and np.array_equal(self._last_checked[0], positions):
             return self._last_checked[1]
-        timeline = checked_timeline(table, table.rows[positions], self.request)
+        timeline = checked_timeline(table, table.rows[positions], lambda: self._advice_on_ids)
         self._last_checked = positions, timeline
         return timeline
 

@@ -47,10 +47,14 @@ class Header:
             columns = in_row | columns
         return columns
 
+    def named(self, name: str) -> list[int]:
+        """Return the columns that have this name."""
+        return self._columns.get(heading(name), [])
+
     def find(self, name: str, width: int) -> list[int]:
         """The columns of this name, or else the one at this position."""
-        if heading(name) in self._columns:
-            return self._columns[heading(name)]
+        if named := self.named(name):
+            return named
         if name.isdecimal() and 1 <= int(name) <= width:
             return [int(name) - 1]
         return []

@@ -62,7 +62,7 @@ def read_years_with_parts(cells: pa.Array) -> tuple[Kind, np.ndarray] | None:
 
     The result holds the kind and the time of each cell. The time is NaN for a cell that does not fit the notation.
     """
-    found = pc.extract_regex(cells, r"^(?P<year>[12]\d{3})(?P<separator>[-:/.,]?)(?P<part>\d\d?)$")
+    found = pc.extract_regex(cells, rf"^(?P<year>{YEAR})(?P<separator>[-:/.,]?)(?P<part>\d\d?)$")
     has_part = found.is_valid().to_numpy(zero_copy_only=False)
     if not has_part.any():
         return None

@@ -9,9 +9,10 @@ RANGES_SHOWN = 5
 
 
 def as_ranges(lines: np.ndarray) -> Ranges:
-    """Ascending line numbers, as runs."""
+    """Group line numbers into runs."""
     if len(lines) == 0:
         return ()
+    lines = np.sort(lines)
     breaks = np.flatnonzero(np.diff(lines) > 1)
     firsts = [int(lines[0]), *lines[breaks + 1].tolist()]
     lasts = [*lines[breaks].tolist(), int(lines[-1])]

@@ -12,14 +12,14 @@ class Request:
     time: str | None = None
     decimal: str | None = None
     each: Literal["all"] | tuple[str, ...] | None = None
-    by: str | None = None
+    by: tuple[str, ...] = ()
     missing: tuple[str, ...] = ()
     table: str | None = None
     transform: str = "none"
 
     @property
     def is_panel(self) -> bool:
-        return self.each is not None or self.by is not None
+        return self.each is not None or bool(self.by)
 
     @property
     def ignores_time(self) -> bool:
@@ -28,16 +28,14 @@ class Request:
     @property
     def value_names(self) -> tuple[str, ...]:
         """The columns of values that are named."""
-        if self.by is None and isinstance(self.each, tuple):
+        if not self.by and isinstance(self.each, tuple):
             return self.each
         return self.columns
 
     @property
     def names(self) -> list[str]:
         """Every column that is named, for whatever purpose."""
-        names = list(self.value_names)
-        if self.by:
-            names.append(self.by)
+        names = [*self.value_names, *self.by]
         if self.time and not self.ignores_time:
             names.append(self.time)
         return names

@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from mcsim.base.errors import InputError, Invalid, suggest
-from mcsim.data.cells import distinct
+from mcsim.base.errors import InputError, Invalid
 from mcsim.data.choice import choose_table, refuse_hidden_dates, value_columns
 from mcsim.data.extraction import Extractor
 from mcsim.data.formats import file_grids
 from mcsim.data.frames import is_array, object_grid
 from mcsim.data.grid import Grid
 from mcsim.data.header import is_time_name
+from mcsim.data.ids import rows_by_id
 from mcsim.data.periods import Kind
 from mcsim.data.reading import Reading
 from mcsim.data.request import Request
@@ -50,24 +50,6 @@ def _names(table: Table, columns: list[int]) -> dict[str, int]:
     return names
 
 
-def _rows_by_id(table: Table, request: Request) -> dict[str, np.ndarray]:
-    """The positions in a long table of each series that was asked for."""
-    assert request.by is not None
-    cells = table.grid.column(table.rows, table.header.position(request.by, table.width))
-    ids, id_of_row = distinct(cells)
-    order = np.argsort(id_of_row, kind="stable")
-    ends = np.cumsum(np.bincount(id_of_row))
-    groups = dict(zip(ids.to_pylist(), np.split(order, ends[:-1]), strict=True))
-    if "" in groups:
-        raise InputError(f"{table.grid.place(table.rows[groups[''][0]])}: the column '{request.by}' is empty here")
-    if not isinstance(request.each, tuple):
-        return groups
-    for name in request.each:
-        if name not in groups:
-            raise InputError(f"{table.header.place}: the column '{request.by}' has no '{name}'{suggest(name, groups)}")
-    return {name: groups[name] for name in request.each}
-
-
 def _doubts_about_time(table: Table) -> list[str]:
     """A series that rises steadily looks like a count of time, and must not vanish from a panel unannounced."""
     if table.times is None or table.times.kinds[table.rows[0]] != Kind.NUMBER:
@@ -82,7 +64,7 @@ def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
     table, request = extractor.table, extractor.request
     if request.by:
         shared = read_column(table, columns[0], request)
-        members = [(name, columns[0], positions) for name, positions in _rows_by_id(table, request).items()]
+        members = [(name, columns[0], positions) for name, positions in rows_by_id(table, request).items()]
     else:
         every_row = np.arange(len(table.rows))
         members = [(name, index, every_row) for name, index in _names(table, columns).items()]
@@ -122,13 +104,13 @@ def _read(grids: list[Grid], request: Request, source: str) -> Found:
     table, notices = choose_table(grids, request, source)
     _refuse_long_rows(table)
     columns = value_columns(table, request)
-    extractor = Extractor(table, request)
+    extractor = Extractor(table, request, columns)
     if request.is_panel:
         readings = _panel(extractor, columns)
     else:
         named = {name: read_column(table, index, request) for name, index in _names(table, columns).items()}
         readings = extractor.extract(named, np.arange(len(table.rows), dtype=np.int32))
-    if request.time is None and request.by is None and not extractor.runs_backwards:
+    if request.time is None and not request.by and not extractor.runs_backwards:
         refuse_hidden_dates(table, columns)
     return readings, list(dict.fromkeys(notices + table.notices + extractor.notices + _gap_notices(readings)))
 

@@ -16,7 +16,7 @@ from mcsim.data.periods import YEAR, Kind
 from mcsim.data.request import Request
 from mcsim.data.sheets import heading
 from mcsim.data.time_column import TimeColumns, find_time, rows_of_one_series, sample_rows, times_of
-from mcsim.data.timeline import timelines
+from mcsim.data.timeline import sorted_frequency, timelines
 
 _TOTAL = re.compile(r"(grand )?(total|sum|mean|average)\b", re.IGNORECASE)
 
@@ -40,7 +40,8 @@ class Table:
         if self.times is None:
             return None
         dated = self.rows[self.times.kinds[self.rows] != Kind.NONE]
-        return timelines(self.times, dated[:SAMPLE])[0].frequency
+        line = timelines(self.times, dated[:SAMPLE])[0]
+        return line.frequency if line.is_in_order else sorted_frequency(self.times, dated)
 
     @cached_property
     def outside(self) -> np.ndarray:

@@ -16,12 +16,12 @@ from mcsim.data.numbers import has_digit, is_number
 from mcsim.data.periods import PART_OF_YEAR, YEAR, Kind
 from mcsim.data.request import Request
 from mcsim.data.sheets import heading
-from mcsim.data.timeline import timelines
+from mcsim.data.timeline import sorted_frequency, timelines
 
 _PART_NAMES = {
     "month": ("month", "mon", "mo", "monat", "mois", "mes"),
     "quarter": ("quarter", "qtr", "quartal", "trimestre"),
-    "period": ("period",),
+    "period": ("period", "week"),
     "day": ("day",),
     "hour": ("hour", "hr"),
     "minute": ("minute",),
@@ -47,14 +47,15 @@ def sample_rows(grid: Grid, header: Header) -> np.ndarray:
 
 
 def rows_of_one_series(grid: Grid, header: Header, request: Request) -> np.ndarray:
-    """Return the rows under the header that hold a number. In a long file, return only those of one typical id."""
+    """Return the rows under the header that hold a number. In a long file, return only those of the commonest id."""
     start = 0 if header.row is None else header.row + 1
     rows = np.flatnonzero(grid.has_number[start:]) + start
-    if request.by and len(rows) > 0 and (ids := header.find(request.by, int(grid.widths[rows].max()))):
-        _, id_of_row = distinct(grid.column(rows, ids[0]))
-        own_rows = rows[id_of_row == np.bincount(id_of_row).argmax()]
-        if len(own_rows) > 1:
-            return own_rows
+    width = int(grid.widths[rows].max(initial=0))
+    for column in (column for name in request.by for column in header.find(name, width)):
+        _, id_of_row = distinct(grid.column(rows, column))
+        counts = np.bincount(id_of_row)
+        if counts.max(initial=0) > 1:
+            rows = rows[id_of_row == counts.argmax()]
     return rows
 
 
@@ -70,9 +71,9 @@ def _holds_dates(grid: Grid, rows: np.ndarray, column: int) -> bool:
     return 2 * dates > len(rows) or (column == 0 and dates >= 2)
 
 
-def _counts_time(grid: Grid, rows: np.ndarray, column: int) -> bool:
+def _counts_time(grid: Grid, rows: np.ndarray, column: int, is_long: bool) -> bool:
     """Whether unnamed numbers are years or dates in order, or a first column in equal steps."""
-    rows = rows[grid.is_number[grid.locate(rows, column)]][:50]
+    rows = rows[grid.is_number[grid.locate(rows, column)]]
     if len(rows) < 2:
         return False
     # Look no further than a title, a header or a note.
@@ -81,9 +82,11 @@ def _counts_time(grid: Grid, rows: np.ndarray, column: int) -> bool:
         rows = rows[rows < rows[1] + words[0]]
     cells = grid.column(rows, column)
     times = column_times(grid, rows, column)
-    if len(set(times.kinds)) > 1 or times.kinds[0] == Kind.NONE:
+    if len(set(times.kinds[:50])) > 1 or times.kinds[0] == Kind.NONE:
         return False
-    line = timelines(times, np.arange(len(rows)))[0]
+    if is_long and sorted_frequency(times, np.arange(len(rows))):  # the rows of a long file may have any order
+        return True
+    line = timelines(times, np.arange(min(len(rows), 50)))[0]
     steps = line.steps
     if steps.min() <= 0:
         return False
@@ -155,7 +158,7 @@ def _named_parts(
     return tuple((unit, columns[unit]) for unit in units)
 
 
-def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int]) -> int | None:
+def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int], is_long: bool) -> int | None:
     """A column named like a time; else one of dates; else one of numbers that count time."""
     typical = grid.row(rows[len(rows) // 2])
     width = max(len(typical), grid.widths[rows[0]])
@@ -174,7 +177,7 @@ def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int]) -> int
         return 0
     years = [i for i in others if re.fullmatch(rf"[12]\d{{3}}([.,]?\d\d?|[.,]\d+)?|{COMPACT}", typical[i])]
     for i in [*years, *others[:1]]:  # years before row counters
-        if _counts_time(grid, rows, i):
+        if _counts_time(grid, rows, i, is_long):
             return i
     for i in others[:1]:  # labels with digits may be dates that cannot be read
         if has_digit(typical[i]) and not is_number(typical[i]) and not header.has_row_names:
@@ -187,12 +190,12 @@ def find_time(grid: Grid, header: Header, request: Request) -> TimeColumns | Non
     if len(rows) == 0:
         return None
     width = int(grid.widths[rows].max())
-    named = [*request.value_names, request.by]
-    taken = {column for name in named if name for column in header.find(name, width)}
+    named = [*request.value_names, *request.by]
+    taken = {column for name in named for column in header.find(name, width)}
     if request.time and not request.ignores_time:
         above = [grid.row(row) for row in range(max(rows[0] - SAMPLE, 0), rows[0])]
         first = Header(header.row, header.names, above, header.place).position(request.time, width)
-    elif (guessed := _guess(grid, rows, header, taken)) is not None:
+    elif (guessed := _guess(grid, rows, header, taken, is_long=bool(request.by))) is not None:
         first = guessed
     else:
         return None

@@ -123,6 +123,24 @@ def timelines(times: Times, rows: np.ndarray) -> list[Timeline]:
     return sorted(found, key=lambda line: line.flaws)
 
 
+def date_order(times: Times, rows: np.ndarray) -> np.ndarray | None:
+    """Return the order that sorts these rows by date, or None if a date repeats or two orders are equally likely."""
+    is_number = times.kinds[rows[0]] == Kind.NUMBER
+    orders = [np.argsort(one) for one in ([times.month_first[rows]] if is_number else _interpretations(times, rows))]
+    lines = [timelines(times, rows[order])[0] for order in orders]
+    best = min(range(len(lines)), key=lambda i: lines[i].flaws)
+    is_doubtful = lines[0].flaws == lines[-1].flaws and not np.array_equal(orders[0], orders[-1])
+    return orders[best] if lines[best].is_in_order and not is_doubtful else None
+
+
+def sorted_frequency(times: Times, rows: np.ndarray) -> str | None:
+    """Return the frequency of the different dates among these rows, which may have any order."""
+    rows = rows[times.kinds[rows] != Kind.NONE]
+    rows = rows[np.unique(times.month_first[rows], return_index=True)[1]]
+    order = date_order(times, rows) if len(rows) > 0 else None
+    return None if order is None else timelines(times, rows[order])[0].frequency
+
+
 def forbidden_gap(line: Timeline, kind: Kind) -> int | None:
     """Return the first step that skips more than a series may skip."""
     is_forbidden = line.absent > 0

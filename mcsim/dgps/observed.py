@@ -56,7 +56,10 @@ def _all_or_names(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
 class Observed(Dgp):
     """Real series, from a file or from Python: fit on the first T values, and score on those that follow."""
 
-    file: Name | None = Field(default=None, description="A CSV, Parquet, Excel or Stata file, relative to the spec.")
+    file: Name | None = Field(
+        default=None,
+        description="A CSV, Parquet, Excel or Stata file, relative to the spec. It may be packed as .gz or .zip.",
+    )
     data: Any = Field(
         default=None,
         exclude=True,
@@ -70,7 +73,9 @@ class Observed(Dgp):
     each: Annotated[Literal["all"] | Names | None, WrapValidator(_all_or_names)] = Field(
         default=None, description="The columns, or with `by` the ids, of a panel: series that are treated one by one."
     )
-    by: Name | None = Field(default=None, description="The column of ids in a long file, which makes it a panel.")
+    by: Annotated[Name | Names | None, WrapValidator(_name_or_names)] = Field(
+        default=None, description="The column of ids, or a list of such columns. It makes the file a panel."
+    )
     table: Name | None = Field(
         default=None, description="Where a file holds several tables: a sheet's name, a frequency, or a number from 1."
     )
@@ -105,7 +110,7 @@ class Observed(Dgp):
             time=self.time,
             decimal=self.decimal,
             each=tuple(self.each) if isinstance(self.each, list) else self.each,
-            by=self.by,
+            by=(self.by,) if isinstance(self.by, str) else tuple(self.by or ()),
             missing=tuple(self.missing),
             table=self.table,
             transform=self.transform,

@@ -29,6 +29,8 @@ def dated(*dates):
 def found(text, *columns, **keys):
     """The values by name, and the notices as one text."""
     Path("data.csv").write_text(text, "utf-8")
+    if isinstance(keys.get("by"), str):
+        keys["by"] = (keys["by"],)
     readings, notices = read_file(Path("data.csv"), Request(columns, **keys))
     return {reading.name: reading.values.tolist() for reading in readings}, "\n".join(notices)
 

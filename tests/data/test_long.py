@@ -1,0 +1,77 @@
+"""Long files hold one value a row, in any order and under one or several ids."""
+
+import random
+
+import pandas as pd
+import pytest
+
+from tests.data.support import found, refusal
+
+
+def long_file(header, dates, ids, shuffled=True):
+    """Return the text of a file in which series k has the values 100 k + 0.5, 100 k + 1.5, and so on."""
+    rows = [f"{name},{date},{100 * k + i}.5\n" for k, name in enumerate(ids) for i, date in enumerate(dates)]
+    if shuffled:
+        random.Random(0).shuffle(rows)
+    return f"{header}\n{''.join(rows)}"
+
+
+def expected(names, length):
+    return {name: [100 * k + i + 0.5 for i in range(length)] for k, name in enumerate(names)}
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        range(1990, 2010),
+        [f"{year}{quarter}" for year in range(1990, 1995) for quarter in "1234"],
+        pd.date_range("1998-03", periods=30, freq="MS").strftime("%b-%y"),
+        pd.date_range("2021-01-01", periods=365).strftime("%d/%m/%Y"),
+        pd.date_range("2021-01-01", periods=365).strftime("%m/%d/%Y"),
+        pd.date_range("2021-03-01", periods=72, freq="h").strftime("%d.%m.%Y %H:%M"),
+    ],
+)
+@pytest.mark.parametrize("name", ["date", "FY"])
+def test_each_series_is_sorted_by_its_dates(dates, name):
+    series, notices = found(long_file(f"id,{name},y", dates, "ABC"), "y", by="id")
+    assert series == expected("ABC", len(dates))
+    assert notices == "data.csv: the rows are not in order, so each series was sorted by date"
+
+
+def test_sorting_hides_no_gap_and_no_repeat():
+    assert "'2004' leaves a gap after '2002'" in refusal(
+        long_file("id,year,y", [2001, 2002, 2004, 2005], "AB"), by="id"
+    )
+    assert "1 date repeats" in refusal(long_file("id,year,y", [2001, 2002, 2002, 2003], "AB"), by="id")
+
+
+TWO_IDS = long_file('area,"kind, short",year,y', range(2001, 2007), ["N,price", "N,rent", "S,price"])
+
+
+def test_several_columns_make_one_id():
+    by = ("area", "kind, short")
+    assert found(TWO_IDS, by=by)[0] == expected(["N/price", "N/rent", "S/price"], 6)
+    assert list(found(TWO_IDS, by=by, each=("N/rent",))[0]) == ["N/rent"]
+
+
+def test_repeated_dates_name_the_columns_that_tell_them_apart():
+    advice = 'set `by: [area, "kind, short"]`'
+    assert advice in refusal(TWO_IDS)
+    series, notices = found(TWO_IDS, by="area")
+    assert list(series) == ["S"] and advice in notices and "time: none" not in notices
+    assert "set `by: firm`" in refusal(long_file("firm,year,y", range(2001, 2007), [101, 205]), "y")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,y\n2001,1\n2001,2\n2002,1\n2002,2\n2003,1\n2003,2\n",
+        "year,y,other\n2001,5,1\n2002,6,1\n2002,7,2\n2003,8,2\n2004,9,1\n",
+        "year,y,status\n2001,5,final\n2002,6,final\n2002,7,draft\n2003,8,draft\n",
+        "year,P,y\n" + "".join(f"{year},{month},5.5\n" for year in (2001, 2002) for month in range(1, 13)),
+        "when,id,y\njanvier 01,a,1\nfévrier 01,a,2\njanvier 01,b,3\nfévrier 01,b,4\n",
+    ],
+)
+def test_no_key_is_suggested_that_would_give_a_wrong_series(text):
+    message = refusal(text, "y")
+    assert "`by:" not in message and "`time:" not in message
