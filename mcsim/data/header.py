@@ -37,15 +37,21 @@ class Header:
 
     @cached_property
     def _columns(self) -> dict[str, list[int]]:
-        """The columns that each heading stands over, in the first row that has it."""
+        """Map each heading to the columns over which it stands in any row of the header."""
         columns: dict[str, list[int]] = {}
         for names in [self.names, *self.other_rows]:
-            in_row: dict[str, list[int]] = {}
+            # A shorter row is a title or a note. It may give a new name, but casts no doubt on a known one.
+            known = set(columns) if sum(map(bool, names)) < sum(map(bool, self.names)) - 1 else set()
             for column, name in enumerate(names):
-                if names is self.names or not is_number(name):  # a code such as 2 is not a name
-                    in_row.setdefault(heading(name), []).append(column)
-            columns = in_row | columns
-        return columns
+                is_code = names is not self.names and is_number(name)
+                if not is_code and heading(name) not in known:
+                    columns.setdefault(heading(name), []).append(column)
+        return {name: sorted(set(found)) for name, found in columns.items()}
+
+    def _full_name(self, column: int) -> str:
+        name = self.name(column)
+        others = [row[column] for row in self.other_rows[:3] if column < len(row) and row[column] not in name]
+        return ", ".join(filter(None, [name, *others]))
 
     def named(self, name: str) -> list[int]:
         """Return the columns that have this name."""
@@ -62,7 +68,7 @@ class Header:
     def position(self, name: str, width: int) -> int:
         found = self.find(name, width)
         if len(found) > 1:
-            positions = " or ".join(str(column + 1) for column in found[:5])
+            positions = " or ".join(f"{column + 1} ({self._full_name(column)})" for column in found[:5])
             raise InputError(f"{self.place}: two columns are called '{name}'; choose by position, {positions}")
         if found:
             return found[0]
@@ -158,7 +164,13 @@ def _named_row(grid: Grid, filled: list[int], first_data: int, name: str) -> int
     if is_number(name):  # in later rows it is a value
         return rows[0]
     end = next((row for row in filled if row > rows[0] and row >= first_data and grid.has_number[row]), len(grid))
-    return max((row for row in rows if row <= end), key=lambda row: (sum(map(bool, grid.row(row))), row))
+    width = grid.widths[filled[-1] if end == len(grid) else end]
+
+    def score(row: int) -> tuple[bool, int, int]:
+        names = sum(map(bool, grid.row(row)))
+        return names <= width, names, row  # a comment that spaces have split has more cells than the data
+
+    return max((row for row in rows if row <= end), key=score)
 
 
 def first_header(grid: Grid, request: Request) -> Header:

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from mcsim.base.errors import InputError, Invalid
-from mcsim.data.choice import choose_table, refuse_hidden_dates, value_columns
+from mcsim.data.cells import matches
+from mcsim.data.choice import choose_table
+from mcsim.data.columns import check_unused_dates, value_columns
 from mcsim.data.extraction import Extractor
 from mcsim.data.formats import file_grids
 from mcsim.data.frames import is_array, object_grid
 from mcsim.data.grid import Grid
-from mcsim.data.header import is_time_name
 from mcsim.data.ids import rows_by_id
-from mcsim.data.periods import Kind
 from mcsim.data.reading import Reading
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
@@ -50,16 +50,6 @@ def _names(table: Table, columns: list[int]) -> dict[str, int]:
     return names
 
 
-def _doubts_about_time(table: Table) -> list[str]:
-    """A series that rises steadily looks like a count of time, and must not vanish from a panel unannounced."""
-    if table.times is None or table.times.kinds[table.rows[0]] != Kind.NUMBER:
-        return []
-    name = table.header.name(table.time_columns[0])
-    if not name or is_time_name(name):
-        return []
-    return [f"{table.header.place}: '{name}' was taken for the time; if it is a series, set `time: none`"]
-
-
 def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
     table, request = extractor.table, extractor.request
     if request.by:
@@ -68,8 +58,6 @@ def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
     else:
         every_row = np.arange(len(table.rows))
         members = [(name, index, every_row) for name, index in _names(table, columns).items()]
-        if request.each == "all" and request.time is None:
-            extractor.notices += _doubts_about_time(table)
 
     readings, errors = [], []
     for name, index, positions in members:
@@ -85,6 +73,27 @@ def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
     if not readings:
         raise errors[0]
     return readings
+
+
+def _possible_header(table: Table, columns: list[int], request: Request) -> list[str]:
+    """Without dates, a name such as the ticker 7203 cannot be told from a value, unless it is unlike the values."""
+    grid, top = table.grid, table.rows[0]
+    if table.times is not None or grid.is_frame:
+        return []
+    for column in columns:
+        text = grid.cell(top, column)
+        if not text.isdecimal():
+            continue
+        first, *rest = read_column(table, column, request).values
+        others = np.array(rest)[~np.isnan(rest)]
+        if np.isnan(first) or len(others) < 2:
+            continue
+        has_header = table.header.row is not None
+        is_only_whole = not has_header and not matches(grid.column(table.rows[1:], column), r"-?\d+").any()
+        if is_only_whole or np.abs(others - first).min() > (5 if has_header else 1) * np.ptp(others):
+            cause = f"{text} was read as a value, but is unlike the others"
+            return [f"{grid.place(top)}: {cause}; if it is the column's name, put a letter before it"]
+    return []
 
 
 def _gap_notices(readings: list[Reading]) -> list[str]:
@@ -103,15 +112,17 @@ def _gap_notices(readings: list[Reading]) -> list[str]:
 def _read(grids: list[Grid], request: Request, source: str) -> Found:
     table, notices = choose_table(grids, request, source)
     _refuse_long_rows(table)
-    columns = value_columns(table, request)
+    columns, column_notices = value_columns(table, request)
+    notices += column_notices
     extractor = Extractor(table, request, columns)
     if request.is_panel:
         readings = _panel(extractor, columns)
     else:
         named = {name: read_column(table, index, request) for name, index in _names(table, columns).items()}
         readings = extractor.extract(named, np.arange(len(table.rows), dtype=np.int32))
-    if request.time is None and not request.by and not extractor.runs_backwards:
-        refuse_hidden_dates(table, columns)
+    if request.time is None and not extractor.runs_backwards:
+        notices += check_unused_dates(table, columns, request)
+    notices += _possible_header(table, columns, request)
     return readings, list(dict.fromkeys(notices + table.notices + extractor.notices + _gap_notices(readings)))
 
 

@@ -26,7 +26,8 @@ def test_a_holiday_in_one_series_of_a_system_is_skipped_in_all():
 def test_a_panel_keeps_each_span_and_leaves_out_what_is_broken():
     series, notices = found(WIDE, each="all")
     assert series == {"a": [1, 2, 3], "b": [4, 5, 6]}
-    first, second = notices.splitlines()
+    texts, first, second = notices.splitlines()
+    assert texts == "data.csv:1: `each: all` leaves out 'flag' (no numbers)"
     assert first.startswith("'c' is left out: data.csv:3: the value is missing")
     assert second.startswith("'d' is left out: data.csv:3: 'x' is not a number")
 

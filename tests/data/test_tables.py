@@ -53,7 +53,7 @@ def test_a_column_answers_to_any_of_its_header_rows():
     text = "Price,Close,Close,Open\nTicker,7203.T,3M,3M\nDate,,,\n2021-03-01,1,2,3\n2021-03-02,4,5,6\n"
     assert read(text, column="7203.T") == [1, 4]
     assert list(found(text, each="all")[0]) == ["Close 7203.T", "Close 3M", "Open 3M"]
-    assert "two columns are called 'Close'; choose by position, 2 or 3" in refusal(text, "Close")
+    assert "two columns are called 'Close'; choose by position, 2 (Close 7203.T) or 3" in refusal(text, "Close")
 
 
 def test_a_name_wins_over_a_position():

@@ -1,0 +1,122 @@
+"""Decide which columns of a table hold the series. No column of values is chosen or passed over in silence."""
+
+import re
+from itertools import pairwise
+
+import numpy as np
+
+from mcsim.base.errors import InputError
+from mcsim.data.cells import matches
+from mcsim.data.dates import column_times
+from mcsim.data.header import SAMPLE, is_time_name
+from mcsim.data.ids import id_columns
+from mcsim.data.periods import YEAR, Kind
+from mcsim.data.request import Request
+from mcsim.data.tables import Table
+from mcsim.data.timeline import sorted_frequency
+
+_YEAR_AT_AN_END = re.compile(rf"^\D*({YEAR})|(?<!\d)({YEAR})$")
+_AMOUNT = r"(\pL{1,3} )?[^\pL\d]*\d[\d.,' ]*\D{0,4}"  # such as USD 12.5 or 1.2K, but not an id such as A12
+
+
+def _holds_unreadable_amounts(table: Table, column: int) -> bool:
+    """Return whether a column without numbers seems to hold values in a notation that cannot be read."""
+    rows = table.rows[:SAMPLE]
+    cells = table.grid.column(rows, column)
+    is_amount = matches(cells, _AMOUNT) & (column_times(table.grid, rows, column).kinds == Kind.NONE)
+    return 2 * len(cells.filter(is_amount).unique()) > max(len(rows), 2)
+
+
+def _reason_to_pass_over(table: Table, column: int) -> str | None:
+    """Say why a column of numbers is probably no series, or return None if it may be one."""
+    header = table.header
+    is_unnamed_first = column == 0 and header.name(1) and not header.name(0)
+    if not (is_unnamed_first or is_time_name(header.name(column))):
+        return None
+    rows = table.rows[table.grid.is_number[table.grid.locate(table.rows, column)]]
+    if not matches(table.grid.column(rows, column), rf"\d+([.,]0+)?|{YEAR}[.,]\d+").all():
+        return None
+    return "row numbers" if is_unnamed_first else "a part of the date"
+
+
+def _listed(table: Table, reasons: dict[int, str]) -> str:
+    return ", ".join(f"'{table.header.label(column)}' ({reason})" for column, reason in sorted(reasons.items()))
+
+
+def _doubts_about_time(table: Table, request: Request) -> list[str]:
+    """A series that rises steadily looks like a count of time, and must not vanish unannounced."""
+    times, rows = table.times, table.rows
+    if times is None or request.time or times.kinds[rows[0]] != Kind.NUMBER:
+        return []
+    name = table.header.name(table.time_columns[0])
+    counts_rows = np.array_equal(times.month_first[rows], times.month_first[rows[0]] + np.arange(len(rows)))
+    if not name or is_time_name(name) or (request.each != "all" and (counts_rows or table.frequency)):
+        return []
+    return [f"{table.header.place}: '{name}' was taken for the time; if it is a series, set `time: none`"]
+
+
+def value_columns(table: Table, request: Request) -> tuple[list[int], list[str]]:
+    """Return the columns that hold the series, and notices about the columns that were passed over."""
+    grid, header = table.grid, table.header
+    if request.value_names:
+        columns = [header.position(name, table.width) for name in request.value_names]
+        if len(set(columns)) < len(columns):
+            raise InputError(f"{header.place}: a column is asked for twice, in {', '.join(request.value_names)}")
+        return columns, []
+
+    reserved = {*table.time_columns, *id_columns(table, request)}
+    if header.has_row_names:
+        reserved.add(0)
+    others = [i for i in range(table.width) if i not in reserved]
+    numeric = [i for i in others if grid.is_number[grid.locate(table.rows, i)].any()]
+    if not numeric:
+        raise InputError(f"{header.place}: no column of numbers was found")
+    if header.row is None and table.times is None and table.width > 1 and not request.is_panel:
+        raise InputError(f"{header.place}: has several columns and no header; give `column` as a position")
+    passed_over = {i: reason for i in numeric if (reason := _reason_to_pass_over(table, i))}
+    columns = [i for i in numeric if i not in passed_over]
+    if not columns:
+        columns, passed_over = numeric, {}
+    texts = sorted(set(others) - set(numeric))
+
+    notices = [] if request.by else _doubts_about_time(table, request)
+    if request.each == "all" and not request.by:
+        visible = [i for i in texts if header.name(i) or grid.is_filled[grid.locate(table.rows, i)].any()]
+        if left_out := passed_over | dict.fromkeys(visible, "no numbers"):
+            notices.append(f"{header.place}: `each: all` leaves out {_listed(table, left_out)}")
+        return columns, notices
+
+    columns = sorted(columns + [i for i in texts if _holds_unreadable_amounts(table, i)])
+    if len(columns) > 1:
+        names = ", ".join(header.name(i) or str(i + 1) for i in columns[:40])
+        raise InputError(f"{header.place}: say which `column` holds the series ({names})")
+    if named := {i: reason for i, reason in passed_over.items() if header.name(i)}:
+        choice = f"'{header.label(columns[0])}' was read, and not {_listed(table, named)}"
+        notices.append(f"{header.place}: {choice}; name the series in `column`")
+    return columns, notices
+
+
+def _years_decrease(cells: list[str]) -> bool:
+    """Return whether every cell holds a year, in whatever notation, and the years run backwards."""
+    years = [int(found[1] or found[2]) for cell in cells if (found := _YEAR_AT_AN_END.search(cell))]
+    is_steady = all(0 <= earlier - later <= 1 for earlier, later in pairwise(years))
+    return len(years) == len(cells) and is_steady and years[-1] < years[0]
+
+
+def check_unused_dates(table: Table, columns: list[int], request: Request) -> list[str]:
+    """Look for a column that was not taken for the dates, and says that the rows are not in order.
+
+    Years that run backwards are an error. Other disorder gives a notice, because the column may be no dates at all.
+    """
+    grid = table.grid
+    rows = table.rows[grid.has_text[table.rows]]
+    notices = []
+    for column in np.setdiff1d(np.arange(table.width), columns + table.time_columns).tolist():
+        if not _YEAR_AT_AN_END.search(grid.cell(rows[len(rows) // 2], column)):
+            continue
+        looks = f"{grid.place(rows[0])}: '{table.header.label(column)}' looks like dates"
+        if not request.by and _years_decrease(grid.column(rows, column).to_pylist()):
+            raise InputError(f"{looks} that run backwards; sort the rows, or name the column in `time`")
+        if table.times is None and sorted_frequency(column_times(grid, rows, column), np.arange(len(rows))):
+            notices.append(f"{looks}, but the rows were read as they stand; to check them, name the column in `time`")
+    return notices

@@ -1,0 +1,62 @@
+"""No column is chosen, and none is passed over, in silence."""
+
+import pytest
+
+from tests.data.support import found, refusal
+
+
+def prices(form):
+    return "day,Price,Volume\n" + "".join(f"2021-03-0{i},{form.format(i + 0.5)},{7 * i}\n" for i in range(1, 5))
+
+
+@pytest.mark.parametrize("form", ["${}", "{}%", "USD {}", "{}K", "{} kr."])
+def test_several_columns_of_values_are_listed_even_if_one_cannot_be_read(form):
+    assert "say which `column` holds the series (Price, Volume)" in refusal(prices(form))
+
+
+@pytest.mark.parametrize("form", ["A{:.0f}", "3M", "2020-0{:.0f}", "final"])
+def test_ids_and_other_dates_are_no_values(form):
+    assert found(prices(form)) == ({"Volume": [7, 14, 21, 28]}, "")
+
+
+def test_a_name_like_a_time_does_not_hide_a_column():
+    assert "(travel time, y)" in refusal("year,travel time,y\n2001,1.5,5\n2002,2.5,6\n")
+    assert "'y' was read, and not 'lead time'" in found("year,lead time,y\n2001,3,5\n2002,2,6\n")[1]
+    assert "'people' was taken for the time" in found("people,y\n50.1,5\n50.6,7\n51.1,6\n")[1]
+    assert found("obs,y\n1,5\n2,7\n3,6\n")[1] == ""
+
+
+def test_a_panel_names_every_column_that_it_leaves_out():
+    series, notices = found(",date,month,y,price,empty,\n0,2001-01,1,5,USD 2,,\n1,2001-02,2,6,USD 3,,\n", each="all")
+    assert list(series) == ["y"]
+    assert notices == (
+        "data.csv:1: `each: all` leaves out 'column 1' (row numbers), 'month' (a part of the date), "
+        "'price' (no numbers), 'empty' (no numbers)"
+    )
+
+
+def test_a_name_that_fits_two_columns_in_different_rows_is_refused():
+    text = ",Wage,Real\nyear,W,Wage\n2001,1,5\n2002,2,6\n"
+    assert "two columns are called 'Wage'; choose by position, 2 (W, Wage) or 3 (Wage, Real)" in refusal(text, "Wage")
+    assert found(text, "2")[0] == {"W": [1, 2]}
+    assert found("Series,Wage\n\nyear,a,b,Wage\n2001,0,1,5\n2002,0,2,6\n", "Wage")[0] == {"Wage": [5, 6]}
+
+
+def test_a_comment_that_holds_a_name_is_not_the_header():
+    text = "u is the rate of unemployment\nw is the wage\nu w\n5.5 1.5\n4.5 3.5\n6.5 2.5\n"
+    assert found(text, "u", "w") == ({"u": [5.5, 4.5, 6.5], "w": [1.5, 3.5, 2.5]}, "")
+
+
+@pytest.mark.parametrize("text", ["6758\n20\n25\n22\n", "21\n20.5\n25.5\n22.5\n", "Sony\n6758\n20\n25\n22\n"])
+def test_a_bare_number_at_the_top_may_be_a_name(text):
+    assert "was read as a value, but is unlike the others" in found(text)[1]
+
+
+def test_a_first_value_like_the_others_is_no_name():
+    assert found("21\n20\n25\n22\n")[1] == found("y\n0\n0.5\n-0.25\n")[1] == ""
+
+
+def test_years_out_of_order_under_an_unknown_name_are_pointed_out():
+    assert (
+        "'FY' looks like dates, but the rows were read as they stand" in found("FY,y\n2002,1\n2001,2\n2003,3\n", "y")[1]
+    )
