@@ -2,9 +2,10 @@
 
 from mcsim.base.errors import InputError
 from mcsim.data.grid import Grid
+from mcsim.data.layout import tables_in
 from mcsim.data.request import Request
 from mcsim.data.sheets import heading
-from mcsim.data.tables import Table, find_tables
+from mcsim.data.tables import Table
 
 
 def _listed(tables: list[Table]) -> str:
@@ -12,7 +13,7 @@ def _listed(tables: list[Table]) -> str:
     for number, table in enumerate(tables[:10], 1):
         sheet = None if table.grid.sheet is None else f"sheet '{table.grid.sheet}'"
         first, last = table.grid.lines[table.rows[[0, -1]]]
-        details = ", ".join(filter(None, [sheet, table.frequency, f"rows {first}–{last}"]))
+        details = ", ".join(filter(None, [sheet, table.frequency, f"{table.grid.row_word}s {first}–{last}"]))
         entries.append(f"{number} ({details})")
     return ", ".join(entries)
 
@@ -22,7 +23,7 @@ def _all_tables(grids: list[Grid], request: Request) -> list[Table]:
     tables, errors = [], []
     for grid in grids:
         try:
-            tables += find_tables(grid, request)
+            tables += tables_in(grid, request)
         except InputError as error:
             if request.table and heading(grid.sheet or "") == heading(request.table):
                 raise

@@ -89,7 +89,10 @@ def value_columns(table: Table, request: Request) -> tuple[list[int], list[str]]
     columns = sorted(columns + [i for i in texts if _holds_unreadable_amounts(table, i)])
     if len(columns) > 1:
         names = ", ".join(header.name(i) or str(i + 1) for i in columns[:40])
-        raise InputError(f"{header.place}: say which `column` holds the series ({names})")
+        question = "say which `column` holds the series"
+        if header.names_rows:
+            question = "each row is a series; set `each: all`, or name one in `column`"
+        raise InputError(f"{header.place}: {question} ({names})")
     if named := {i: reason for i, reason in passed_over.items() if header.name(i)}:
         choice = f"'{header.label(columns[0])}' was read, and not {_listed(table, named)}"
         notices.append(f"{header.place}: {choice}; name the series in `column`")

@@ -32,11 +32,12 @@ def _disorder_error(
     table: Table, rows: np.ndarray, line: Timeline, advice_on_ids: Callable[[], str | None]
 ) -> InputError:
     assert table.times is not None
+    word = table.grid.row_word
     is_repeat = np.ones(len(rows), bool)
     is_repeat[np.unique(line.times, return_index=True)[1]] = False
     first_fault = rows[np.argmax(line.steps <= 0) + 1]
     if not is_repeat.any():
-        return _error(table, first_fault, "is out of order; sort the rows by date, or correct this date")
+        return _error(table, first_fault, f"is out of order; sort the {word}s by date, or correct this date")
 
     first_repeat = rows[is_repeat.argmax()]
     if table.times.kinds[rows[0]] == Kind.DATE and _clocks_go_back(line):
@@ -46,9 +47,9 @@ def _disorder_error(
         return _error(table, first_repeat, f"comes again, and {other_ids}")
     repeats = "1 date repeats" if is_repeat.sum() == 1 else f"{is_repeat.sum():,} dates repeat"
     if np.all(is_repeat[1:][line.steps <= 0]):
-        return _error(table, first_repeat, f"repeats an earlier date ({repeats} in all); keep one row for each date")
+        return _error(table, first_repeat, f"repeats an earlier date ({repeats} in all); keep one {word} for each date")
     example = f"such as '{table.times.text(first_repeat)}' at {table.grid.place(first_repeat)}"
-    advice = "sort the rows by date, and keep one row for each date"
+    advice = f"sort the {word}s by date, and keep one {word} for each date"
     return _error(table, first_fault, f"is out of order, and {repeats}, {example}; {advice}")
 
 
@@ -72,7 +73,7 @@ def checked_timeline(table: Table, rows: np.ndarray, advice_on_ids: Callable[[],
     if (step := forbidden_gap(line, times.kinds[rows[0]])) is not None:
         count = int(line.absent[step])
         absent = "1 period is absent" if count == 1 else f"{count:,} periods are absent"
-        advice = "add the absent rows, or keep only the rows on one side of the gap"
+        advice = "add what is absent, or keep only one side of the gap"
         raise _error(table, rows[step + 1], f"leaves a gap after '{times.text(rows[step])}' ({absent}); {advice}")
     return line
 

@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 from dateutil import parser
 
 from mcsim.data.cells import BATCH, distinct, matches, to_plain_numbers
-from mcsim.data.grid import Grid
+from mcsim.data.grid import Grid, joined
+from mcsim.data.numbers import is_number
 from mcsim.data.periods import DAY, NUMBERED_PART, Kind, read_years_with_parts, with_years_filled
 
 COMPACT = r"([12]\d{3})(0[1-9]|1[0-2])([0-3]\d)?"
@@ -48,6 +49,12 @@ class Times:
     def text(self, row: int) -> str:
         return self.cells[int(row)].as_py()
 
+    def at(self, indices: np.ndarray) -> "Times":
+        """Return the times at these indices, with a blank for each index that is out of range."""
+        indices = np.where((indices >= 0) & (indices < len(self.cells)), indices, len(self.cells))
+        arrays = (self.kinds, self.month_first, self.day_first, self.offsets)
+        return Times(joined([self.cells]).take(indices), *(np.append(array, 0)[indices] for array in arrays))
+
 
 def _parse(text: str) -> tuple[Kind, datetime, datetime]:
     """Return the kind, and the date when read month first and day first. Raise ValueError if the text is no date."""
@@ -68,7 +75,7 @@ def _parse(text: str) -> tuple[Kind, datetime, datetime]:
         date = datetime(int(month_year[2]), int(month_year[1]), 1)
     elif compact := re.fullmatch(COMPACT, text):
         date = datetime(int(compact[1]), int(compact[2]), int(compact[3] or 1))
-    elif len(text) > 60 or not _COULD_BE_DATE.search(text):
+    elif len(text) > 60 or not _COULD_BE_DATE.search(text) or is_number(text):  # dateutil takes 3.5 p for a time
         raise ValueError(text)
     elif re.match(r"\d{4}", text):
         date = _parse_freely(text, day_first=False)

@@ -41,14 +41,13 @@ class Extractor:
         if timeline and timeline.runs_backwards:
             kept = kept[::-1]
             self.runs_backwards = True
-            name = self.table.header.label(self.table.time_columns[0])
-            source = self.table.grid.source
-            self.notices.append(f"{source}: '{name}' runs backwards, so the series is read from the last row up")
+            grid = self.table.grid
+            self.notices.append(f"{grid.source}: the dates run backwards, so the last {grid.row_word} is read first")
         frequency = timeline.frequency if timeline else None
         return [self._reading(name, column, kept, frequency, skipped, gaps) for name, column in columns.items()]
 
-    def _place(self, position: int) -> str:
-        return self.table.grid.place(self.table.rows[position])
+    def _place(self, position: int, column: Column) -> str:
+        return self.table.grid.place(self.table.rows[position], column.index)
 
     @cached_property
     def _advice_on_ids(self) -> str | None:
@@ -71,13 +70,17 @@ class Extractor:
         spans = {span(self.table, column, positions) for column in columns}
         start, stop = max(start for start, _ in spans), min(stop for _, stop in spans)
         if start >= stop:
-            raise InputError(f"{self._place(positions[start])}: one column starts here, after another has ended")
+            raise InputError(
+                f"{self._place(positions[start], columns[0])}: one column starts here, after another has ended"
+            )
         kept = positions[start:stop]
-        extent = f"from here to row {self.table.grid.lines[self.table.rows[kept[-1]]]}"
+        extent = f"from here to {self.table.grid.row_word} {self.table.grid.lines[self.table.rows[kept[-1]]]}"
         if len(spans) > 1:
-            self.notices.append(f"{self._place(kept[0])}: the series are cut to their common span, {extent}")
+            self.notices.append(
+                f"{self._place(kept[0], columns[0])}: the series are cut to their common span, {extent}"
+            )
         elif len(kept) < len(positions) and not self.request.is_panel:
-            self.notices.append(f"{self._place(kept[0])}: the series has values only {extent}")
+            self.notices.append(f"{self._place(kept[0], columns[0])}: the series has values only {extent}")
         return kept
 
     def _timeline(self, positions: np.ndarray) -> Timeline | None:
@@ -106,18 +109,19 @@ class Extractor:
             if is_gap.any():
                 raise no_value_error(table, column, positions[is_gap.argmax()])
         self._timeline(kept)  # too many days in a row are a gap after all
-        holidays = ranges_in_words(as_ranges(table.grid.lines[table.rows[positions[is_lacking]]]))
+        holidays = ranges_in_words(as_ranges(table.grid.lines[table.rows[positions[is_lacking]]]), table.grid.row_word)
         self.notices.append(f"{table.grid.source}: days without a value were skipped as holidays: {holidays}")
         return kept
 
-    def _transformed(self, values: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    def _transformed(self, column: Column, positions: np.ndarray) -> np.ndarray:
+        values = column.values[positions]
         transform = self.request.transform
         if transform == "none":
             return values
         is_outside = values <= 0 if transform == "log" else values < 0
         if is_outside.any():
             i = is_outside.argmax()
-            raise Invalid(f"{self._place(positions[i])}: {values[i]:g} has no {transform}", "transform")
+            raise Invalid(f"{self._place(positions[i], column)}: {values[i]:g} has no {transform}", "transform")
         return np.log(values) if transform == "log" else np.sqrt(values)
 
     def _reading(
@@ -133,15 +137,15 @@ class Extractor:
         values = column.values[positions]
         if (i := likely_missing_code(values)) is not None:
             advice = f"if it marks a missing value, set `missing: {values[i]:.12g}`"
-            self.notices.append(f"{self._place(positions[i])}: {values[i]:.12g} was read as a value; {advice}")
+            self.notices.append(f"{self._place(positions[i], column)}: {values[i]:.12g} was read as a value; {advice}")
         cells = grid.column(self.table.rows[positions], column.index)
         if (i := first_other_unit(cells)) is not None:
             cause = f"'{cells[i]}' seems to have another unit than '{cells[0]}'; both were read without their signs"
-            self.notices.append(f"{self._place(positions[i])}: {cause}")
+            self.notices.append(f"{self._place(positions[i], column)}: {cause}")
         first, last = self.table.rows[positions[0]], self.table.rows[positions[-1]]
         return Reading(
             name=name,
-            values=self._transformed(values, positions),
+            values=self._transformed(column, positions),
             frequency=frequency,
             first_date=times.text(first) if times else None,
             last_date=times.text(last) if times else None,
@@ -149,4 +153,5 @@ class Extractor:
             last_value=grid.cell(last, column.index),
             skipped=as_ranges(grid.lines[skipped]),
             gaps=gaps,
+            row_word=grid.row_word,
         )

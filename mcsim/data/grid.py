@@ -40,18 +40,29 @@ class Grid:
     is_frame: bool = False  # whether row 0 is known to be the header, and all the others data
     sheet: str | None = None
     typed_dates: TypedDates | None = None
+    # Only a transposed grid has these. Its `lines` then number the columns of the file.
+    lines_of_columns: np.ndarray | None = None
     _numbers: dict[str, np.ndarray] = field(default_factory=dict)
     times: dict[Any, Any] = field(default_factory=dict)  # columns already read as dates
 
     def __len__(self) -> int:
         return len(self.widths)
 
-    def place(self, row: int) -> str:
+    @property
+    def row_word(self) -> str:
+        """Return what a row of this grid is in the user's file."""
+        return "row" if self.lines_of_columns is None else "column"
+
+    def _line_place(self, line: int) -> str:
         if self.separator:
-            return f"{self.source}:{self.lines[row]}"
-        if self.lines[row] == 0:
-            return self.source
-        return f"{self.source}, row {self.lines[row]}"
+            return f"{self.source}:{line}"
+        return f"{self.source}, row {line}" if line else self.source
+
+    def place(self, row: int, column: int = 0) -> str:
+        """Say where a cell is in the user's file."""
+        if self.lines_of_columns is None:
+            return self._line_place(self.lines[row])
+        return f"{self._line_place(self.lines_of_columns[column])}, column {self.lines[row]}"
 
     @cached_property
     def starts(self) -> np.ndarray:
@@ -65,7 +76,7 @@ class Grid:
             return ""
         return self.cells[int(self.starts[row]) + column].as_py()
 
-    def locate(self, rows: np.ndarray, column: int) -> np.ndarray:
+    def locate(self, rows: np.ndarray, column: int | np.ndarray) -> np.ndarray:
         """Where a column's cells are, in `cells` and in every array that has an entry a cell."""
         return np.where(column < self.widths[rows], self.starts[rows] + column, len(self.cells) - 1)
 

@@ -28,6 +28,7 @@ class Header:
     other_rows: list[list[str]]  # a column also answers to these: its ticker, code or description
     place: str
     has_row_names: bool = False  # whether the first column is R's, which the header leaves out
+    names_rows: bool = False  # whether the table was transposed, so that these names are the ids of the file's rows
 
     def name(self, column: int) -> str:
         return self.names[column] if column < len(self.names) else ""
@@ -61,12 +62,18 @@ class Header:
         """The columns of this name, or else the one at this position."""
         if named := self.named(name):
             return named
-        if name.isdecimal() and 1 <= int(name) <= width:
+        if name.isdecimal() and 1 <= int(name) <= width and not self.names_rows:
             return [int(name) - 1]
         return []
 
     def position(self, name: str, width: int) -> int:
         found = self.find(name, width)
+        if self.names_rows and len(found) != 1:
+            cause = f"several series fit '{name}'" if found else f"has no series '{name}'"
+            choices = (
+                f"; choose from {', '.join(map(self.name, found[:40]))}" if found else suggest(name, self.names[1:])
+            )
+            raise InputError(f"{self.place}: {cause}{choices}")
         if len(found) > 1:
             positions = " or ".join(f"{column + 1} ({self._full_name(column)})" for column in found[:5])
             raise InputError(f"{self.place}: two columns are called '{name}'; choose by position, {positions}")

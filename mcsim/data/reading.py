@@ -19,11 +19,11 @@ def as_ranges(lines: np.ndarray) -> Ranges:
     return tuple(zip(firsts, lasts, strict=True))
 
 
-def ranges_in_words(ranges: Ranges) -> str:
+def ranges_in_words(ranges: Ranges, word: str) -> str:
     shown = [str(first) if first == last else f"{first}–{last}" for first, last in ranges[:RANGES_SHOWN]]
     rest = sum(last - first + 1 for first, last in ranges[RANGES_SHOWN:])
     is_one = len(ranges) == 1 and ranges[0][0] == ranges[0][1]
-    words = f"{'row' if is_one else 'rows'} {', '.join(shown)}"
+    words = f"{word}{'' if is_one else 's'} {', '.join(shown)}"
     if rest:
         return f"{words} and {rest:,} more"
     return words
@@ -59,6 +59,7 @@ class Reading:
     last_value: str
     skipped: Ranges  # the rows, other than the header and blank ones, that gave no value
     gaps: Gaps | None = None
+    row_word: str = "row"  # "column" if time runs across the file
 
     def describe(self) -> str:
         noun = "value" if len(self.values) == 1 else "values"
@@ -67,6 +68,6 @@ class Reading:
             ends = f"from {self.first_value} to {self.last_value}"
         else:
             ends = f"from {self.first_date} ({self.first_value}) to {self.last_date} ({self.last_value})"
-        skipped = ranges_in_words(self.skipped) if self.skipped else "no rows"
+        skipped = ranges_in_words(self.skipped, self.row_word) if self.skipped else f"no {self.row_word}s"
         gaps = f"; {self.gaps.describe(self.frequency)}" if self.gaps else ""
         return f"{self.name}: {length}, {ends}; {skipped} skipped{gaps}"

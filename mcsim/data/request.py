@@ -1,6 +1,6 @@
 """What the user asked to have read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 
@@ -15,6 +15,7 @@ class Request:
     by: tuple[str, ...] = ()
     missing: tuple[str, ...] = ()
     table: str | None = None
+    layout: Literal["rows", "columns"] | None = None
     transform: str = "none"
 
     @property
@@ -39,3 +40,9 @@ class Request:
         if self.time and not self.ignores_time:
             names.append(self.time)
         return names
+
+    def after_transposing(self) -> "Request":
+        """Return the same request for a table whose rows have become columns, and whose ids have become its header."""
+        if not self.by:
+            return self
+        return replace(self, by=(), columns=(), each=self.each or self.columns or "all")

@@ -111,6 +111,8 @@ def _gap_notices(readings: list[Reading]) -> list[str]:
 
 def _read(grids: list[Grid], request: Request, source: str) -> Found:
     table, notices = choose_table(grids, request, source)
+    if table.header.names_rows:
+        request = request.after_transposing()
     _refuse_long_rows(table)
     columns, column_notices = value_columns(table, request)
     notices += column_notices
@@ -120,7 +122,7 @@ def _read(grids: list[Grid], request: Request, source: str) -> Found:
     else:
         named = {name: read_column(table, index, request) for name, index in _names(table, columns).items()}
         readings = extractor.extract(named, np.arange(len(table.rows), dtype=np.int32))
-    if request.time is None and not extractor.runs_backwards:
+    if request.time is None and not extractor.runs_backwards and not table.header.names_rows:
         notices += check_unused_dates(table, columns, request)
     notices += _possible_header(table, columns, request)
     return readings, list(dict.fromkeys(notices + table.notices + extractor.notices + _gap_notices(readings)))

@@ -15,7 +15,7 @@ from mcsim.data.numbers import has_digit, is_number, looks_numeric, marks_missin
 from mcsim.data.periods import YEAR, Kind
 from mcsim.data.request import Request
 from mcsim.data.sheets import heading
-from mcsim.data.time_column import TimeColumns, find_time, rows_of_one_series, sample_rows, times_of
+from mcsim.data.time_column import find_time, rows_of_one_series, sample_rows, times_of
 from mcsim.data.timeline import sorted_frequency, timelines
 
 _TOTAL = re.compile(r"(grand )?(total|sum|mean|average)\b", re.IGNORECASE)
@@ -118,31 +118,33 @@ def _undated_neighbours(grid: Grid, times: Times, rows: np.ndarray, has_value: n
         if 0 <= row < len(grid) and row != header.row and has_value[row] and times.kinds[row] == Kind.NONE:
             text = times.text(row)
             if looks_numeric(text) or not text:
-                notices.append(f"{grid.place(row)}: '{text}' is not a date, so the row is not part of the series")
+                notices.append(
+                    f"{grid.place(row)}: '{text}' is not a date, so the {grid.row_word} is not part of the series"
+                )
     return notices
 
 
-def _dated_tables(grid: Grid, columns: TimeColumns, named_row: int | None) -> list[Table]:
-    times = times_of(grid, columns)
+def dated_tables(grid: Grid, times: Times, time_columns: list[int], named_row: int | None) -> list[Table]:
+    """Return a table for each run of dates, and for each frequency within a run."""
     is_value = grid.is_number.copy()
-    for column in columns.all:
+    for column in time_columns:
         is_value[grid.locate(np.arange(len(grid), dtype=np.int32), column)] = False
     has_value = grid.count_by_row(is_value) > 0
     is_undated_value = has_value & (times.kinds == Kind.NONE)
 
     tables = []
     top = 0
-    for run in _runs(grid, times, columns.first, has_value, named_row):
+    for run in _runs(grid, times, time_columns[0], has_value, named_row):
         kinds = [kind for kind in Kind if has_value[run[times.kinds[run] == kind]].any()]
         if not kinds:  # a date in a title or a note
             continue
         groups = sorted((run[times.kinds[run] == kind] for kind in kinds), key=lambda group: group[0])
-        header = header_above(grid, np.arange(top, run[0]), run, columns.first, named_row)
+        header = header_above(grid, np.arange(top, run[0]), run, time_columns[0], named_row)
         is_stacked = sum(len(group) > 1 for group in groups) > 1
         for rows in groups:
             rows = _with_malformed_dates(times, rows, is_undated_value)
             notices = _undated_neighbours(grid, times, rows, has_value, header)
-            tables.append(Table(grid, header, rows, times, columns.all, is_stacked, notices))
+            tables.append(Table(grid, header, rows, times, time_columns, is_stacked, notices))
         top = run[-1] + 1
     return tables
 
@@ -205,6 +207,6 @@ def find_tables(grid: Grid, request: Request) -> list[Table]:
     if not times.kinds[sample].any():
         raise unreadable_date_error(grid, sample[0], times, rows_of_one_series(grid, header, request))
     holds_name = bool(request.names) and heading(request.names[0]) in map(heading, header.names)
-    if tables := _dated_tables(grid, columns, header.row if holds_name else None):
+    if tables := dated_tables(grid, times, columns.all, header.row if holds_name else None):
         return tables
     raise InputError(f"{grid.place(sample[0])}: no column of numbers was found beside the dates")

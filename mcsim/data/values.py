@@ -39,7 +39,7 @@ def _under_one_mark(table: Table, cells: np.ndarray, index: int, is_missing: np.
     if differs.any() and np.array_equal(fits_point, fits_comma) and not table.points_are_plain:
         i = differs.argmax()
         cause = f"'{grid.cell(table.rows[i], index)}' may be {points[i]:g} or {commas[i]:g}"
-        raise InputError(f'{grid.place(table.rows[i])}: {cause}; set `decimal: "."` or `","`')
+        raise InputError(f'{grid.place(table.rows[i], index)}: {cause}; set `decimal: "."` or `","`')
     return points
 
 
@@ -63,7 +63,7 @@ def read_column(table: Table, index: int, request: Request) -> Column:
 def no_value_error(table: Table, column: Column, position: int) -> InputError:
     """Why a row has no value."""
     row = table.rows[position]
-    text, place = table.grid.cell(row, column.index), table.grid.place(row)
+    text, place = table.grid.cell(row, column.index), table.grid.place(row, column.index)
     if not text:
         cause = "the value is missing"
     elif not is_number(text):
@@ -84,8 +84,8 @@ def span(table: Table, column: Column, positions: np.ndarray) -> tuple[int, int]
         if not may_hold_notes or looks_numeric(table.grid.cell(table.rows[position], column.index)):
             raise no_value_error(table, column, position)
     if not has_value.any():
-        place = table.grid.place(table.rows[positions[0]])
-        raise InputError(f"{place}: the column '{table.header.label(column.index)}' holds no numbers")
+        place = table.grid.place(table.rows[positions[0]], column.index)
+        raise InputError(f"{place}: '{table.header.label(column.index)}' holds no numbers")
     return int(has_value.argmax()), len(positions) - int(has_value[::-1].argmax())
 
 

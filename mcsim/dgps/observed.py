@@ -76,6 +76,9 @@ class Observed(Dgp):
     by: Annotated[Name | Names | None, WrapValidator(_name_or_names)] = Field(
         default=None, description="The column of ids, or a list of such columns. It makes the file a panel."
     )
+    layout: AnyCase[Literal["rows", "columns"] | None] = Field(
+        default=None, description="Whether each series is a row or a column, where the file leaves doubt."
+    )
     table: Name | None = Field(
         default=None, description="Where a file holds several tables: a sheet's name, a frequency, or a number from 1."
     )
@@ -112,6 +115,7 @@ class Observed(Dgp):
             each=tuple(self.each) if isinstance(self.each, list) else self.each,
             by=(self.by,) if isinstance(self.by, str) else tuple(self.by or ()),
             missing=tuple(self.missing),
+            layout=self.layout,
             table=self.table,
             transform=self.transform,
         )
