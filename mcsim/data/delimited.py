@@ -70,7 +70,7 @@ def _separator_among_numbers(lines: list[str], request: Request, path: Path) -> 
 
 def _is_spaced_numbers(line: str) -> bool:
     """Whether spaces part it into dates and numbers, with any commas inside the numbers."""
-    fields = line.split()
+    fields = next(csv.reader([line], delimiter=" ", skipinitialspace=True), [])
     return len(fields) > 1 and all(is_number(field) if "," in field else has_digit(field) for field in fields)
 
 

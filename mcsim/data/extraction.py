@@ -10,9 +10,10 @@ from mcsim.data.date_check import allowed_gaps, checked_timeline
 from mcsim.data.ids import advice_on_ids
 from mcsim.data.reading import Gaps, Reading, as_ranges, ranges_in_words
 from mcsim.data.request import Request
+from mcsim.data.suspects import suspect_values
 from mcsim.data.tables import Table
 from mcsim.data.timeline import Timeline, date_order, has_five_day_week, timelines
-from mcsim.data.values import Column, first_other_unit, likely_missing_code, no_value_error, span
+from mcsim.data.values import Column, no_value_error, span
 
 
 @dataclass
@@ -134,14 +135,7 @@ class Extractor:
         gaps: Gaps | None,
     ) -> Reading:
         grid, times = self.table.grid, self.table.times
-        values = column.values[positions]
-        if (i := likely_missing_code(values)) is not None:
-            advice = f"if it marks a missing value, set `missing: {values[i]:.12g}`"
-            self.notices.append(f"{self._place(positions[i], column)}: {values[i]:.12g} was read as a value; {advice}")
-        cells = grid.column(self.table.rows[positions], column.index)
-        if (i := first_other_unit(cells)) is not None:
-            cause = f"'{cells[i]}' seems to have another unit than '{cells[0]}'; both were read without their signs"
-            self.notices.append(f"{self._place(positions[i], column)}: {cause}")
+        self.notices += suspect_values(self.table, column, positions, self.request)
         first, last = self.table.rows[positions[0]], self.table.rows[positions[-1]]
         return Reading(
             name=name,

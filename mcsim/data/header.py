@@ -9,7 +9,7 @@ import numpy as np
 from mcsim.base.errors import InputError, suggest
 from mcsim.base.lazy import cached_property
 from mcsim.data.grid import Grid
-from mcsim.data.numbers import is_number
+from mcsim.data.numbers import is_number, looks_numeric
 from mcsim.data.request import Request
 from mcsim.data.sheets import heading
 
@@ -146,7 +146,11 @@ def header_above(grid: Grid, above: np.ndarray, body: np.ndarray, time: int, nam
         names_time = is_time_name(grid.cell(row, time))
         return row == named_row, len(names), len(words), is_near, len(set(names)), names_time, grid.widths[row], -row
 
-    rows = [row for row in filled if names_in(row)]  # the others are titles
+    def is_data(row: int) -> bool:
+        """Return whether the row holds values, beside a date that is mistyped."""
+        return row != named_row and looks_numeric(grid.cell(row, time)) and is_number(grid.row(row)[-1])
+
+    rows = [row for row in filled if names_in(row) and not is_data(row)]  # a row without names is a title
     best = max(rows, key=score, default=None)
     others = [row for row in rows if row != best]
     return _with_distinct_names(grid, _header(grid, best, others, body), others)

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from mcsim.base.errors import InputError, Invalid
-from mcsim.data.cells import matches
 from mcsim.data.choice import choose_table
 from mcsim.data.columns import check_unused_dates, value_columns
 from mcsim.data.extraction import Extractor
@@ -75,27 +74,6 @@ def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
     return readings
 
 
-def _possible_header(table: Table, columns: list[int], request: Request) -> list[str]:
-    """Without dates, a name such as the ticker 7203 cannot be told from a value, unless it is unlike the values."""
-    grid, top = table.grid, table.rows[0]
-    if table.times is not None or grid.is_frame:
-        return []
-    for column in columns:
-        text = grid.cell(top, column)
-        if not text.isdecimal():
-            continue
-        first, *rest = read_column(table, column, request).values
-        others = np.array(rest)[~np.isnan(rest)]
-        if np.isnan(first) or len(others) < 2:
-            continue
-        has_header = table.header.row is not None
-        is_only_whole = not has_header and not matches(grid.column(table.rows[1:], column), r"-?\d+").any()
-        if is_only_whole or np.abs(others - first).min() > (5 if has_header else 1) * np.ptp(others):
-            cause = f"{text} was read as a value, but is unlike the others"
-            return [f"{grid.place(top)}: {cause}; if it is the column's name, put a letter before it"]
-    return []
-
-
 def _gap_notices(readings: list[Reading]) -> list[str]:
     """Give one warning, about the series that lacks the most periods. Each series' description has its own count."""
     with_gaps = [(reading, reading.gaps) for reading in readings if reading.gaps]
@@ -124,7 +102,6 @@ def _read(grids: list[Grid], request: Request, source: str) -> Found:
         readings = extractor.extract(named, np.arange(len(table.rows), dtype=np.int32))
     if request.time is None and not extractor.runs_backwards and not table.header.names_rows:
         notices += check_unused_dates(table, columns, request)
-    notices += _possible_header(table, columns, request)
     return readings, list(dict.fromkeys(notices + table.notices + extractor.notices + _gap_notices(readings)))
 
 

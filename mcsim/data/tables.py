@@ -117,7 +117,7 @@ def _undated_neighbours(grid: Grid, times: Times, rows: np.ndarray, has_value: n
     for row in (rows[0] - 1, rows[-1] + 1):
         if 0 <= row < len(grid) and row != header.row and has_value[row] and times.kinds[row] == Kind.NONE:
             text = times.text(row)
-            if looks_numeric(text) or not text:
+            if looks_numeric(text) or marks_missing(text):
                 notices.append(
                     f"{grid.place(row)}: '{text}' is not a date, so the {grid.row_word} is not part of the series"
                 )
@@ -184,13 +184,26 @@ def _undated_table(grid: Grid, header: Header, labels: int | None) -> Table:
     return Table(grid, header, rows[~is_blank], notices=notices)
 
 
-def unreadable_date_error(grid: Grid, row: int, times: Times, rows: np.ndarray) -> InputError:
-    """Suggest `time: none` only if the dates of the series' rows are all different, and their years never fall."""
+def _may_stand_unchecked(times: Times, rows: np.ndarray) -> bool:
+    """Return whether these dates seem to be in an unknown notation, and show no repeat and no fall.
+
+    A few unreadable dates are typing errors. They should be corrected, so that the rest is still checked.
+    """
+    readable = rows[times.kinds[rows] != Kind.NONE]
+    if len(rows) - len(readable) <= max(len(rows) / 4, 1):
+        return False
+    if len(readable) > 0 and timelines(times, readable)[0].runs_backwards:
+        return False
     labels = times.cells.take(rows).to_pylist()
     years = [year[0] for label in labels if (year := re.search(YEAR, label))]
+    return len(set(labels)) == len(labels) and years == sorted(years)
+
+
+def unreadable_date_error(grid: Grid, row: int, times: Times, rows: np.ndarray) -> InputError:
+    """Return the error for one row, among the rows of one series."""
     advice = "write it as 2021-03-31, 2021-03, 2021Q1 or 2021"
-    if len(set(labels)) == len(labels) and years == sorted(years):
-        advice += ", or set `time: none` if the rows run from oldest to newest with none absent"
+    if _may_stand_unchecked(times, rows):
+        advice += f", or set `time: none` if the {grid.row_word}s run from oldest to newest with none absent"
     return InputError(f"{grid.place(row)}: '{times.text(row)}' cannot be read as a date; {advice}")
 
 

@@ -1,6 +1,5 @@
 """Read one column of a table as numbers."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +8,9 @@ import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
 from mcsim.data.cells import to_mask
-from mcsim.data.numbers import UNIT, is_number, looks_numeric, number
+from mcsim.data.numbers import is_number, looks_numeric, number
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
-
-_NINES = re.compile(r"-?99+(\.9+)?")
 
 
 @dataclass(frozen=True)
@@ -23,6 +20,7 @@ class Column:
     index: int
     values: np.ndarray  # NaN where the cell is missing or is junk
     is_missing: np.ndarray
+    has_units: bool  # whether any cell holds a currency sign or a percent sign
 
 
 def _under_one_mark(table: Table, cells: np.ndarray, index: int, is_missing: np.ndarray) -> np.ndarray:
@@ -57,7 +55,7 @@ def read_column(table: Table, index: int, request: Request) -> Column:
     for code in request.missing:
         is_missing |= values == number(code, ".")  # so that -99 also stands for -99.00
     values[is_missing] = np.nan
-    return Column(index, values, is_missing)
+    return Column(index, values, is_missing, has_units=bool(grid.is_with_unit[cells].any()))
 
 
 def no_value_error(table: Table, column: Column, position: int) -> InputError:
@@ -87,27 +85,3 @@ def span(table: Table, column: Column, positions: np.ndarray) -> tuple[int, int]
         place = table.grid.place(table.rows[positions[0]], column.index)
         raise InputError(f"{place}: '{table.header.label(column.index)}' holds no numbers")
     return int(has_value.argmax()), len(positions) - int(has_value[::-1].argmax())
-
-
-def likely_missing_code(values: np.ndarray) -> int | None:
-    """The index of a value such as −99.99 that lies far from all the others."""
-    for index in (values.argmin(), values.argmax()):
-        if _NINES.fullmatch(f"{values[index]:.12g}"):
-            others = values[values != values[index]]
-            if len(others) > 1 and np.abs(others - values[index]).min() > np.ptp(others) / 2:
-                return int(index)
-    return None
-
-
-def first_other_unit(cells: pa.Array) -> int | None:
-    """Return the index of the first cell whose unit differs from that of the cells before it, as € does from $.
-
-    Tables often print a currency sign in their first row only, so a number without one is no change of unit.
-    """
-    units = pc.struct_field(pc.extract_regex(cells, f"(?P<unit>{UNIT})"), "unit")
-    if units.null_count == len(units):
-        return None
-    first_unit = units.drop_null()[0].as_py()
-    units = units.fill_null("" if first_unit == "%" else first_unit)
-    differs = to_mask(pc.not_equal(units, units[0]))
-    return int(differs.argmax()) if differs.any() else None

@@ -47,7 +47,15 @@ def test_a_comment_that_holds_a_name_is_not_the_header():
     assert found(text, "u", "w") == ({"u": [5.5, 4.5, 6.5], "w": [1.5, 3.5, 2.5]}, "")
 
 
-@pytest.mark.parametrize("text", ["6758\n20\n25\n22\n", "21\n20.5\n25.5\n22.5\n", "Sony\n6758\n20\n25\n22\n"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "6758\n20\n25\n22\n",
+        "21\n20.5\n25.5\n22.5\n",
+        "Sony\n6758\n20\n25\n22\n",
+        "Share prices\n21\n20.5\n25.5\n22.5\n",
+    ],
+)
 def test_a_bare_number_at_the_top_may_be_a_name(text):
     assert "was read as a value, but is unlike the others" in found(text)[1]
 

@@ -74,3 +74,9 @@ def test_stacked_frequencies_need_a_choice():
     assert "data.csv:2: the dates are of several frequencies; set `table`" in refusal(STACKED)
     for table, expected in [("annual", [1, 2]), ("Quarterly", [3, 4]), ("3", [5, 6])]:
         assert found(STACKED, table=table) == ({"A rate": expected}, "")
+
+
+def test_a_first_row_with_a_mistyped_date_is_not_the_header():
+    series, notices = found("u v\n199O-01 7 1\n1990-02 9 2\n1990-03 8 4\n", each="all")
+    assert "7" not in series and "data.csv:2: '199O-01' is not a date" in notices
+    assert "'n/a' is not a date" in found(dated("1990", "1991", "n/a"))[1]

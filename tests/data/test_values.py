@@ -122,3 +122,10 @@ def test_a_change_of_unit_is_pointed_out():
     assert "data.csv:3: '0.04' seems to have another unit than '3%'" in found("year,y\n2001,3%\n2002,0.04\n")[1]
     assert "data.csv:4: '€5'" in found("year,y\n2001,$3\n2002,4\n2003,€5\n")[1]
     assert found("year,y\n2001,$3\n2002,4\n")[1] == ""
+
+
+def test_points_that_may_separate_thousands_are_pointed_out():
+    text = "year,y\n2001,985\n2002,1.020\n2003,1.175\n"
+    assert "data.csv:3: '1.020' was read with a decimal point" in found(text)[1]
+    assert found(text, decimal=",") == ({"y": [985, 1020, 1175]}, "")
+    assert found(text, decimal=".")[1] == found(text.replace("985", "0.985"))[1] == ""

@@ -1,0 +1,89 @@
+"""Warn about values that could be read, but may not mean what they were read as."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mcsim.data.cells import contains, matches, to_mask
+from mcsim.data.numbers import UNIT
+from mcsim.data.request import Request
+from mcsim.data.tables import Table
+from mcsim.data.values import Column
+
+_NINES = re.compile(r"-?99+(\.9+)?")
+Suspect = tuple[int, str]  # the index of a value in its series, and what may be wrong with it
+
+
+def _distance_from_others(value: float, others: np.ndarray) -> float:
+    """Return the distance to the nearest other value, in units of the range of the others."""
+    distance, spread = float(np.abs(others - value).min()), float(np.ptp(others))
+    if spread == 0:
+        return np.inf if distance > 0 else 0.0
+    return distance / spread
+
+
+def _missing_code(values: np.ndarray) -> Suspect | None:
+    """Find a value such as −99.99 that lies far from all the others."""
+    for index in (values.argmin(), values.argmax()):
+        text = f"{values[index]:.12g}"
+        if _NINES.fullmatch(text):
+            others = values[values != values[index]]
+            if len(others) > 1 and _distance_from_others(values[index], others) > 0.5:
+                return int(index), f"{text} was read as a value; if it marks a missing value, set `missing: {text}`"
+    return None
+
+
+def _other_unit(cells: pa.Array) -> Suspect | None:
+    """Find a change of unit, as from $ to €. Tables often print a currency sign once, so its absence is no change."""
+    units = pc.struct_field(pc.extract_regex(cells, f"(?P<unit>{UNIT})"), "unit")
+    if units.null_count == len(units):
+        return None
+    first_unit = units.drop_null()[0].as_py()
+    units = units.fill_null("" if first_unit == "%" else first_unit)
+    differs = to_mask(pc.not_equal(units, units[0]))
+    if not differs.any():
+        return None
+    i = int(differs.argmax())
+    return i, f"'{cells[i]}' seems to have another unit than '{cells[0]}'; both were read without their signs"
+
+
+def _thousands_point(cells: pa.Array, values: np.ndarray) -> Suspect | None:
+    """Find a column such as 985 and 1.020, where only the small-looking numbers have a point."""
+    is_whole = values == np.round(values)
+    if is_whole.all() or np.abs(values[is_whole]).max(initial=0) <= np.abs(values[~is_whole]).max():
+        return None
+    has_point = contains(cells, r"\.")
+    if has_point.all() or not matches(cells, r"\D*(\d{1,3}|[1-9]\d{0,2}\.\d{3})\D*").all() or not has_point.any():
+        return None
+    i = int(has_point.argmax())
+    return i, f"""'{cells[i]}' was read with a decimal point; if the point separates thousands, set `decimal: ","`"""
+
+
+def _name_at_top(table: Table, cells: pa.Array, values: np.ndarray, header_name: str) -> Suspect | None:
+    """Find a name such as the ticker 7203 at the top. Without dates, only its unlikeness to the values shows it."""
+    if len(values) < 3 or not str(cells[0]).isdecimal():
+        return None
+    distance = _distance_from_others(values[0], values[1:])
+    if table.header.row is None or " " in header_name or "\t" in header_name:  # then the header may be a title
+        is_unlike = distance > 1 or not matches(cells[1:], r"-?\d+").any()
+    else:
+        is_unlike = distance > 5
+    if not is_unlike:
+        return None
+    return 0, f"{cells[0]} was read as a value, but is unlike the others; if it is a name, put a letter before it"
+
+
+def suspect_values(table: Table, column: Column, positions: np.ndarray, request: Request) -> list[str]:
+    """Return the notices about the series that has these positions in the table."""
+    grid, rows = table.grid, table.rows[positions]
+    cells, values = grid.column(rows, column.index), column.values[positions]
+    suspects = [_missing_code(values)]
+    if column.has_units:
+        suspects.append(_other_unit(cells))
+    if grid.separator and not request.decimal:
+        suspects.append(_thousands_point(cells, values))
+    if table.times is None and not grid.is_frame and positions[0] == 0:
+        suspects.append(_name_at_top(table, cells, values, table.header.name(column.index)))
+    return [f"{grid.place(rows[i], column.index)}: {cause}" for i, cause in filter(None, suspects)]
