@@ -20,6 +20,7 @@ from mcsim.data.request import Request
 from mcsim.data.tables import Table, dated_tables
 from mcsim.data.timeline import timelines
 
+_TITLE_ROWS_WITH_NUMBERS = 5  # more than these are data
 _LABEL_COLUMNS = 40  # the number of columns that are searched for ids
 
 
@@ -69,10 +70,13 @@ def _has_values_beneath(grid: Grid, dates: DateHeader) -> bool:
 
 
 def find_date_header(grid: Grid, is_expected: bool) -> DateHeader | None:
-    """Look for a run of dates, down to the first row that holds several numbers."""
-    for row in range(1 if grid.is_frame else min(len(grid), SAMPLE)):
+    """Look for a run of dates above the values, which start where a row holds several numbers."""
+    top = 1 if grid.is_frame else SAMPLE
+    for row in np.flatnonzero(grid.widths[:top] >= 3).tolist():
         located = _cells_of_row(grid, row, grid.widths[row])
-        if contains(grid.cells.take(located), r"\d").sum() == 0:
+        if grid.has_number[:row].sum() > _TITLE_ROWS_WITH_NUMBERS:
+            break
+        if not has_digit("".join(grid.row(row))):
             continue
         dates = _read_header(grid, row)
         if _is_run_of_dates(dates.times, is_expected) and _has_values_beneath(grid, dates):
