@@ -63,7 +63,8 @@ def _thousands_point(cells: pa.Array, values: np.ndarray) -> Suspect | None:
 
 def _name_at_top(table: Table, cells: pa.Array, values: np.ndarray, header_name: str) -> Suspect | None:
     """Find a name such as the ticker 7203 at the top. Without dates, only its unlikeness to the values shows it."""
-    if len(values) < 3 or not str(cells[0]).isdecimal():
+    names_every_column = len(table.header.names) == table.grid.widths[table.rows[0]] > 1
+    if len(values) < 3 or names_every_column or not str(cells[0]).isdecimal():
         return None
     distance = _distance_from_others(values[0], values[1:])
     if table.header.row is None or " " in header_name or "\t" in header_name:  # then the header may be a title

@@ -61,7 +61,9 @@ def test_a_bare_number_at_the_top_may_be_a_name(text):
 
 
 def test_a_first_value_like_the_others_is_no_name():
-    assert found("21\n20\n25\n22\n")[1] == found("y\n0\n0.5\n-0.25\n")[1] == ""
+    assert (
+        found("21\n20\n25\n22\n")[1] == found("y\n0\n0.5\n-0.25\n")[1] == found("u,v\n900,1\n2,5\n3,2\n", "u")[1] == ""
+    )
 
 
 def test_years_out_of_order_under_an_unknown_name_are_pointed_out():
