@@ -23,11 +23,15 @@ def contains(cells: pa.Array, pattern: str) -> np.ndarray:
     return to_mask(pc.match_substring_regex(cells, pattern))
 
 
-def _replaced(cells: pa.Array, characters: str, replacement: str) -> pa.Array:
+def characters_in(cells: pa.Array, characters: str) -> list[str]:
+    """Return those of the characters that the array's buffer holds. This is far quicker than a search of each cell."""
     text = cells.buffers()[2].to_pybytes()
-    for character in characters:
-        if character.encode() in text:  # far quicker than a search of each cell
-            cells = pc.replace_substring(cells, character, replacement)
+    return [character for character in characters if character.encode() in text]
+
+
+def _replaced(cells: pa.Array, characters: str, replacement: str) -> pa.Array:
+    for character in characters_in(cells, characters):
+        cells = pc.replace_substring(cells, character, replacement)
     return cells
 
 
@@ -50,7 +54,7 @@ def to_plain_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
 def to_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
     """Return the value of every cell that is a number, with or without marks, and NaN for the other cells."""
     values = to_plain_numbers(cells, decimal)
-    is_marked = np.isnan(values)
+    is_marked = np.isnan(values) & (pc.binary_length(cells).to_numpy() > 1)
     is_marked[is_marked] = contains(cells.filter(is_marked), ANY_MARK)
     if is_marked.any():
         marked = _replaced(cells.filter(is_marked), "−–‐‑", "-")

@@ -12,7 +12,7 @@ from dateutil import parser
 
 from mcsim.data.cells import BATCH, distinct, matches, to_plain_numbers
 from mcsim.data.grid import Grid, joined
-from mcsim.data.numbers import is_number
+from mcsim.data.numbers import ANY_MARK, is_number
 from mcsim.data.periods import DAY, NUMBERED_PART, Kind, read_years_with_parts, with_years_filled
 
 COMPACT = r"([12]\d{3})(0[1-9]|1[0-2])([0-3]\d)?"
@@ -75,7 +75,7 @@ def _parse(text: str) -> tuple[Kind, datetime, datetime]:
         date = datetime(int(month_year[2]), int(month_year[1]), 1)
     elif compact := re.fullmatch(COMPACT, text):
         date = datetime(int(compact[1]), int(compact[2]), int(compact[3] or 1))
-    elif len(text) > 60 or not _COULD_BE_DATE.search(text) or is_number(text):  # dateutil takes 3.5 p for a time
+    elif len(text) > 60 or not _COULD_BE_DATE.search(text) or (re.search(ANY_MARK, text) and is_number(text)):
         raise ValueError(text)
     elif re.match(r"\d{4}", text):
         date = _parse_freely(text, day_first=False)

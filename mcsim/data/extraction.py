@@ -59,7 +59,10 @@ class Extractor:
     def _sorted_by_date(self, positions: np.ndarray) -> np.ndarray:
         """Sort the rows of one series of a long table. If they cannot be sorted, the check of the dates says why."""
         times, rows = self.table.times, self.table.rows[positions]
-        if times is None or not times.kinds[rows].all() or timelines(times, rows)[0].is_in_order:
+        if times is None or not times.kinds[rows].all():
+            return positions
+        plainly_rises = np.all(np.diff(times.month_first[rows]) > 0) and np.all(np.diff(times.day_first[rows]) > 0)
+        if plainly_rises or timelines(times, rows)[0].is_in_order:  # the first test is much the quicker
             return positions
         order = date_order(times, rows)
         if order is None:

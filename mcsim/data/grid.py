@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.base.lazy import cached_property
-from mcsim.data.cells import BATCH, contains, distinct, to_mask, to_numbers
-from mcsim.data.numbers import UNIT, marks_missing
+from mcsim.data.cells import BATCH, distinct, to_mask, to_numbers
+from mcsim.data.numbers import marks_missing
 
 
 class TypedDates(NamedTuple):
@@ -104,10 +104,6 @@ class Grid:
     @cached_property
     def is_with_comma(self) -> np.ndarray:
         return to_mask(pc.match_substring(self.cells, ","))
-
-    @cached_property
-    def is_with_unit(self) -> np.ndarray:
-        return contains(self.cells, UNIT)
 
     @cached_property
     def is_number(self) -> np.ndarray:

@@ -13,7 +13,8 @@ def _pattern(decimal: str, thousands: str) -> str:
 
 PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}  # by decimal mark
 
-_CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺])"
+CURRENCY_SIGNS = "$€£¥₹₩₽₺"
+_CURRENCY = rf"(?:[A-Z]{{1,2}}\$|[{CURRENCY_SIGNS}])"
 _FLAG = r" [bcdefnprsuz]{1,3}"  # Eurostat writes "96.9 p" for a provisional value
 UNIT = rf"{_CURRENCY}|%"
 ANY_MARK = rf"{UNIT}|^\(|{_FLAG}$"

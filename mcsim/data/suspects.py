@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mcsim.data.cells import contains, matches, to_mask
-from mcsim.data.numbers import UNIT
+from mcsim.data.cells import characters_in, contains, matches, to_mask
+from mcsim.data.numbers import CURRENCY_SIGNS, UNIT
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
 from mcsim.data.values import Column
@@ -52,7 +52,7 @@ def _other_unit(cells: pa.Array) -> Suspect | None:
 def _thousands_point(cells: pa.Array, values: np.ndarray) -> Suspect | None:
     """Find a column such as 985 and 1.020, where only the small-looking numbers have a point."""
     is_whole = values == np.round(values)
-    if is_whole.all() or np.abs(values[is_whole]).max(initial=0) <= np.abs(values[~is_whole]).max():
+    if is_whole.all() or not np.abs(values[~is_whole]).max() < np.abs(values[is_whole]).max(initial=0) < 1000:
         return None
     has_point = contains(cells, r"\.")
     if has_point.all() or not matches(cells, r"\D*(\d{1,3}|[1-9]\d{0,2}\.\d{3})\D*").all() or not has_point.any():
@@ -81,7 +81,7 @@ def suspect_values(table: Table, column: Column, positions: np.ndarray, request:
     grid, rows = table.grid, table.rows[positions]
     cells, values = grid.column(rows, column.index), column.values[positions]
     suspects = [_missing_code(values)]
-    if column.has_units:
+    if characters_in(cells, CURRENCY_SIGNS + "%"):
         suspects.append(_other_unit(cells))
     if grid.separator and not request.decimal:
         suspects.append(_thousands_point(cells, values))

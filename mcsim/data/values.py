@@ -20,7 +20,6 @@ class Column:
     index: int
     values: np.ndarray  # NaN where the cell is missing or is junk
     is_missing: np.ndarray
-    has_units: bool  # whether any cell holds a currency sign or a percent sign
 
 
 def _under_one_mark(table: Table, cells: np.ndarray, index: int, is_missing: np.ndarray) -> np.ndarray:
@@ -55,7 +54,7 @@ def read_column(table: Table, index: int, request: Request) -> Column:
     for code in request.missing:
         is_missing |= values == number(code, ".")  # so that -99 also stands for -99.00
     values[is_missing] = np.nan
-    return Column(index, values, is_missing, has_units=bool(grid.is_with_unit[cells].any()))
+    return Column(index, values, is_missing)
 
 
 def no_value_error(table: Table, column: Column, position: int) -> InputError:
