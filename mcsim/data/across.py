@@ -189,6 +189,12 @@ def _undated_periods(header: Header, columns: np.ndarray) -> np.ndarray:
     return np.arange(columns[0], columns[-1] + 1)
 
 
+def _rises_in_whole_numbers(grid: Grid, row: int, columns: np.ndarray) -> bool:
+    """Return whether a row could count time in an unknown unit, as the day numbers of a spreadsheet do."""
+    values = grid.numbers(".")[grid.locate(np.array([row]), columns)]
+    return bool(np.all(np.diff(values) > 0) and np.all(values == np.round(values)))
+
+
 def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> list[Table]:
     """Return the transposed table, or one for each frequency if the header has several."""
     if dates:
@@ -230,6 +236,12 @@ def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> lis
         names_rows=True,
     )
     if dates is None or request.ignores_time:
-        return [Table(transposed, series_header, np.flatnonzero(np.isin(columns, periods)) + 1, time_columns=[0])]
+        table = Table(transposed, series_header, np.flatnonzero(np.isin(columns, periods)) + 1, time_columns=[0])
+        if header.row is None and _rises_in_whole_numbers(grid, rows[0], periods):
+            advice = "if it is the header, name its column of ids in `by`"
+            table.notices.append(
+                f"{grid.place(rows[0])}: this row was read as a series, but looks like times; {advice}"
+            )
+        return [table]
     tables = dated_tables(transposed, dates.times.at(np.append(-1, columns)), [0], named_row=0)
     return [replace(table, header=series_header) for table in tables]

@@ -116,3 +116,9 @@ def test_workbooks_frames_and_arrays():
         assert readings[0].frequency == "monthly"
     readings, _ = read_object(np.array([NORTH, SOUTH]), Request(each="all", layout="rows"))
     assert {reading.name: reading.values.tolist() for reading in readings} == {"row 1": NORTH, "row 2": SOUTH}
+
+
+def test_a_header_of_day_numbers_is_pointed_out():
+    text = "area,43831,43862,43891,43922\n" + ROWS
+    assert "data.csv:1: this row was read as a series" in found(text, each="all", layout="rows")[1]
+    assert found(text, by="area", layout="rows") == (BOTH, "")
