@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -68,18 +68,26 @@ def _separator_among_numbers(lines: list[str], request: Request, path: Path) -> 
     raise InputError(f'{place}: {cause}; set `column: 2` or `decimal: ","`')
 
 
-def _is_spaced_numbers(line: str) -> bool:
-    """Whether spaces part it into dates and numbers, with any commas inside the numbers."""
-    fields = next(csv.reader([line], delimiter=" ", skipinitialspace=True), [])
-    return len(fields) > 1 and all(is_number(field) if "," in field else has_digit(field) for field in fields)
+def _spaced_fields(line: str) -> list[str]:
+    return next(csv.reader([line], delimiter=" ", skipinitialspace=True), [])
+
+
+def _has_commas_only_in_numbers(line: str) -> bool:
+    fields = _spaced_fields(line)
+    return len(fields) > 1 and has_digit(fields[-1]) and all(is_number(field) for field in fields if "," in field)
 
 
 def _commas_are_in_numbers(lines: list[str]) -> bool:
-    """For lines such as `1990 2,5`, under a header without a comma."""
-    if not _most([_is_spaced_numbers(line) for line in lines if has_digit(line)]):
+    """Return whether spaces separate the cells of lines such as `1990 2,5`, under a header without a comma."""
+    if not _most([_has_commas_only_in_numbers(line) for line in lines if has_digit(line)]):
         return False
-    first = next(i for i, line in enumerate(lines) if _is_spaced_numbers(line))
-    return first > 0 and "," not in lines[first - 1]
+    for header, line in pairwise(lines):
+        if _has_commas_only_in_numbers(line):
+            fields = _spaced_fields(line)
+            # Words may be the start of one cell, as in `Jan 1990,5`, unless the header has a name for each of them.
+            if all(map(has_digit, fields)) or len(_spaced_fields(header)) == len(fields) > 2:
+                return "," not in header
+    return False
 
 
 def _separator(text: bytes, request: Request, path: Path) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mcsim.data.cells import characters_in, contains, matches, to_mask
+from mcsim.data.cells import characters_in, contains, matches, to_mask, to_numbers
 from mcsim.data.numbers import CURRENCY_SIGNS, UNIT
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
@@ -49,25 +49,28 @@ def _other_unit(cells: pa.Array) -> Suspect | None:
     return i, f"'{cells[i]}' seems to have another unit than '{cells[0]}'; both were read without their signs"
 
 
-def _thousands_point(cells: pa.Array, values: np.ndarray) -> Suspect | None:
-    """Find a column such as 985 and 1.020, where only the small-looking numbers have a point."""
-    is_whole = values == np.round(values)
-    if is_whole.all() or not np.abs(values[~is_whole]).max() < np.abs(values[is_whole]).max(initial=0) < 1000:
-        return None
+def _thousands_point(table: Table, cells: pa.Array) -> Suspect | None:
+    """Find numbers such as 1.020 in a file where nothing shows that the point is the decimal mark."""
     has_point = contains(cells, r"\.")
-    if has_point.all() or not matches(cells, r"\D*(\d{1,3}|[1-9]\d{0,2}\.\d{3})\D*").all() or not has_point.any():
+    if not has_point.any() or np.isnan(to_numbers(cells, ",")).any():
+        return None
+    if table.grid.separator == "," and has_point.all():  # commas between cells go with decimal points
         return None
     i = int(has_point.argmax())
-    return i, f"""'{cells[i]}' was read with a decimal point; if the point separates thousands, set `decimal: ","`"""
+    return (
+        i,
+        f"""'{cells[i]}' was read with a decimal point; set `decimal: ","` if it separates thousands, or else `"."`""",
+    )
 
 
 def _name_at_top(table: Table, cells: pa.Array, values: np.ndarray, header_name: str) -> Suspect | None:
     """Find a name such as the ticker 7203 at the top. Without dates, only its unlikeness to the values shows it."""
-    names_every_column = len(table.header.names) == table.grid.widths[table.rows[0]] > 1
+    is_header_adjacent = table.header.row == table.rows[0] - 1
+    names_every_column = is_header_adjacent and len(table.header.names) == table.grid.widths[table.rows[0]] > 1
     if len(values) < 3 or names_every_column or not str(cells[0]).isdecimal():
         return None
     distance = _distance_from_others(values[0], values[1:])
-    if table.header.row is None or " " in header_name or "\t" in header_name:  # then the header may be a title
+    if not is_header_adjacent or " " in header_name:  # then the header is absent, or may be a title
         is_unlike = distance > 1 or not matches(cells[1:], r"-?\d+").any()
     else:
         is_unlike = distance > 5
@@ -83,8 +86,8 @@ def suspect_values(table: Table, column: Column, positions: np.ndarray, request:
     suspects = [_missing_code(values)]
     if characters_in(cells, CURRENCY_SIGNS + "%"):
         suspects.append(_other_unit(cells))
-    if grid.separator and not request.decimal:
-        suspects.append(_thousands_point(cells, values))
+    if grid.separator and not request.decimal and table.points_are_plain and not table.shows_decimal_point:
+        suspects.append(_thousands_point(table, cells))
     if table.times is None and not grid.is_frame and positions[0] == 0:
         suspects.append(_name_at_top(table, cells, values, table.header.name(column.index)))
     return [f"{grid.place(rows[i], column.index)}: {cause}" for i, cause in filter(None, suspects)]

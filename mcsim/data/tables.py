@@ -8,6 +8,7 @@ import numpy as np
 
 from mcsim.base.errors import InputError
 from mcsim.base.lazy import cached_property
+from mcsim.data.cells import to_numbers
 from mcsim.data.dates import Times
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE, Header, first_header, header_above
@@ -56,6 +57,14 @@ class Table:
     def points_are_plain(self) -> bool:
         """Whether nothing suggests that the point in 1.234 might separate thousands."""
         return self.grid.separator != ";" and not self.grid.has_comma_in_number[self.rows].any()
+
+    @cached_property
+    def shows_decimal_point(self) -> bool:
+        """Return whether the first rows hold a number such as 0.5, whose point cannot separate thousands."""
+        columns = np.setdiff1d(np.arange(self.width), self.time_columns)
+        located = self.grid.locate(self.rows[:SAMPLE, None], columns).ravel()
+        located = located[~np.isnan(self.grid.numbers(".")[located])]
+        return bool(np.isnan(to_numbers(self.grid.cells.take(located), ",")).any())
 
 
 def _is_header(grid: Grid, row: int, data_row: int, time: int) -> bool:

@@ -140,7 +140,7 @@ def _named_parts(
             if name in names and column != first and column not in taken:
                 columns[unit] = column
     units: list[str] = []
-    if 2 * matches(grid.column(rows, first), r"\d{4}").sum() > sum(map(bool, firsts)):
+    if 2 * matches(grid.column(rows, first), r"\d{4}(\.0+)?").sum() > sum(map(bool, firsts)):
         if "month" in columns:
             units = ["month", "day"] if "day" in columns else ["month"]
         elif (code := _code_column(grid, rows, taken)) is not None:
@@ -207,6 +207,7 @@ def find_time(grid: Grid, header: Header, request: Request) -> TimeColumns | Non
 
 def _joined_dates(years: pa.Array, parts: dict[str, pa.Array]) -> pa.Array:
     """Join the parts of each date into one text, such as 2021-3-1. A year stands for the blank cells beneath it."""
+    years = pc.replace_substring_regex(years, r"^(\d{4})\.0+$", r"\1")  # pandas writes 2015.0 if there are blanks
     dates = filled_down(years, ~matches(years, ""))
     has_parts = np.zeros(len(years), bool)
     for unit, part in parts.items():

@@ -151,7 +151,7 @@ def test_the_hour_that_repeats_when_clocks_go_back():
     "text",
     [
         "Year,Quarter,y\n2001,Q3,5\n,Q4,7\n2002,Q1,6\n,Q2,8\n",
-        "Year,Month,y\n2001,11,5\n,12,7\n2002,1,6\n,2,8\n",
+        "Year,Month,y\n2001.0,11,5\n,12,7\n2002.0,1,6\n,2,8\n",
         ",,y\n2001,Nov,5\n,Dec,7\n2002,Jan,6\n,Feb,8\n",
         "Year,Quarter,y\n2001,,\n,3,5\n,4,7\n2002,,\n,1,6\n,2,8\n",
         "when,y\n2001 Q3,5\nQ4,7\n2002 Q1,6\nQ2,8\n",

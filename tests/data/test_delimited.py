@@ -71,6 +71,7 @@ def test_columns_aligned_with_spaces():
 
 def test_spaces_may_separate_numbers_with_decimal_commas():
     assert read("gdp\n1 0,5\n2 0,75\n3 1,5\n") == read("year gdp\n1990 0,5\n1991 0,75\n1992 1,5\n") == [0.5, 0.75, 1.5]
+    assert read("area year gdp\nAT 1990 5,5\nAT 1991 7,5\n", column=None) == [5.5, 7.5]
     assert read("when,gdp\nQ1 1990,5\nQ2 1990,7\n") == [5, 7]
 
 

@@ -127,5 +127,6 @@ def test_a_change_of_unit_is_pointed_out():
 def test_points_that_may_separate_thousands_are_pointed_out():
     text = "year,y\n2001,985\n2002,1.020\n2003,1.175\n"
     assert "data.csv:3: '1.020' was read with a decimal point" in found(text)[1]
+    assert "'1.985' was read with a decimal point" in found(text.replace("985", "1.985").replace(",", "\t"))[1]
     assert found(text, decimal=",") == ({"y": [985, 1020, 1175]}, "")
-    assert found(text, decimal=".")[1] == found(text.replace("985", "0.985"))[1] == ""
+    assert found(text, decimal=".")[1] == found(text.replace("985", "1.985"))[1] == ""
