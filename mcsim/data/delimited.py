@@ -84,8 +84,8 @@ def _commas_are_in_numbers(lines: list[str]) -> bool:
     for header, line in pairwise(lines):
         if _has_commas_only_in_numbers(line):
             fields = _spaced_fields(line)
-            # Words may be the start of one cell, as in `Jan 1990,5`, unless the header has a name for each of them.
-            if all(map(has_digit, fields)) or len(_spaced_fields(header)) == len(fields) > 2:
+            # Words may be the start of one cell, as in `Jan 1990,5`, unless the header has several names too.
+            if all(map(has_digit, fields)) or 2 < len(_spaced_fields(header)) <= len(fields):
                 return "," not in header
     return False
 

@@ -71,7 +71,7 @@ def _holds_dates(grid: Grid, rows: np.ndarray, column: int) -> bool:
     return 2 * dates > len(rows) or (column == 0 and dates >= 2)
 
 
-def _counts_time(grid: Grid, rows: np.ndarray, column: int, is_long: bool) -> bool:
+def _counts_time(grid: Grid, rows: np.ndarray, column: int, any_order: bool) -> bool:
     """Whether unnamed numbers are years or dates in order, or a first column in equal steps."""
     rows = rows[grid.is_number[grid.locate(rows, column)]]
     if len(rows) < 2:
@@ -84,7 +84,7 @@ def _counts_time(grid: Grid, rows: np.ndarray, column: int, is_long: bool) -> bo
     times = column_times(grid, rows, column)
     if len(set(times.kinds[:50])) > 1 or times.kinds[0] == Kind.NONE:
         return False
-    if is_long and sorted_frequency(times, np.arange(len(rows))):  # the rows of a long file may have any order
+    if any_order and sorted_frequency(times, np.arange(len(rows))):  # the rows of a long file may have any order
         return True
     line = timelines(times, np.arange(min(len(rows), 50)))[0]
     steps = line.steps
@@ -158,7 +158,7 @@ def _named_parts(
     return tuple((unit, columns[unit]) for unit in units)
 
 
-def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int], is_long: bool) -> int | None:
+def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int], any_order: bool) -> int | None:
     """A column named like a time; else one of dates; else one of numbers that count time."""
     typical = grid.row(rows[len(rows) // 2])
     width = max(len(typical), grid.widths[rows[0]])
@@ -177,7 +177,7 @@ def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int], is_lon
         return 0
     years = [i for i in others if re.fullmatch(rf"[12]\d{{3}}([.,]?\d\d?|[.,]\d+)?|{COMPACT}", typical[i])]
     for i in [*years, *others[:1]]:  # years before row counters
-        if _counts_time(grid, rows, i, is_long):
+        if _counts_time(grid, rows, i, any_order):
             return i
     for i in others[:1]:  # labels with digits may be dates that cannot be read
         if has_digit(typical[i]) and not is_number(typical[i]) and not header.has_row_names:
@@ -192,10 +192,13 @@ def find_time(grid: Grid, header: Header, request: Request) -> TimeColumns | Non
     width = int(grid.widths[rows].max())
     named = [*request.value_names, *request.by]
     taken = {column for name in named for column in header.find(name, width)}
+    # A file may be long even without `by`, if it has numbers beside the dates and the spec has not said how to read it.
+    has_several_numbers = sum(map(is_number, grid.row(rows[0]))) > 1
+    may_be_long = bool(request.by) or (has_several_numbers and not request.value_names and not request.each)
     if request.time and not request.ignores_time:
         above = [grid.row(row) for row in range(max(rows[0] - SAMPLE, 0), rows[0])]
         first = Header(header.row, header.names, above, header.place).position(request.time, width)
-    elif (guessed := _guess(grid, rows, header, taken, is_long=bool(request.by))) is not None:
+    elif (guessed := _guess(grid, rows, header, taken, any_order=may_be_long)) is not None:
         first = guessed
     else:
         return None
