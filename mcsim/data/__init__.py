@@ -1,1 +1,1 @@
-"""Data files as people and spreadsheets write them."""
+"""This package reads data files as people and spreadsheets write them."""

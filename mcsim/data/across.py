@@ -99,7 +99,7 @@ def _series_rows(grid: Grid, start: int) -> np.ndarray:
 
 
 def _with_corner(grid: Grid, dates: DateHeader, rows: np.ndarray) -> DateHeader:
-    """R and files separated by spaces leave out the header's first cell. Add it, so that the columns line up."""
+    """Add the header's first cell if it is absent, as it is from R's tables and from files separated by spaces."""
     times, width = dates.times, grid.widths[dates.last_row]
     if (
         times.kinds[0] == Kind.NONE
@@ -111,7 +111,7 @@ def _with_corner(grid: Grid, dates: DateHeader, rows: np.ndarray) -> DateHeader:
 
 
 def _refuse_cells_without_date(grid: Grid, rows: np.ndarray, width: int) -> None:
-    """A row that is longer than the header has probably been split at the wrong places."""
+    """Refuse a row that is longer than the header, because it has probably been split at the wrong places."""
     if grid.separator is None:
         return
     for row in rows[grid.widths[rows] > width]:
@@ -120,7 +120,7 @@ def _refuse_cells_without_date(grid: Grid, rows: np.ndarray, width: int) -> None
 
 
 def _refuse_second_header(grid: Grid, rows: np.ndarray, dates: DateHeader) -> None:
-    """The years of a second table would otherwise be read as the values of a series."""
+    """Refuse a second table, whose years would otherwise be read as the values of a series."""
     first_dated = np.flatnonzero(dates.times.kinds)[:2]
     has_years = np.all([contains(grid.column(rows, i), rf"\b{YEAR}(\b|[QM])") for i in first_dated], axis=0)
     for row in rows[has_years]:

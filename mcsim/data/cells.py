@@ -1,4 +1,4 @@
-"""Questions asked of millions of text cells at once."""
+"""Test and convert millions of text cells at once."""
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +14,7 @@ def to_mask(booleans: pa.Array) -> np.ndarray:
 
 
 def matches(cells: pa.Array, pattern: str) -> np.ndarray:
-    """Which cells match from start to end."""
+    """Return which cells match the pattern from start to end."""
     return to_mask(pc.match_substring_regex(cells, f"^(?:{pattern})$"))
 
 
@@ -65,7 +65,7 @@ def to_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
 
 
 def distinct(cells: pa.Array) -> tuple[pa.Array, np.ndarray]:
-    """The different cells in order of appearance, and which of them each cell is."""
+    """Return the different cells in order of appearance, and for each cell its index among them."""
     encoded = cells.dictionary_encode()
     return encoded.dictionary, encoded.indices.to_numpy()
 

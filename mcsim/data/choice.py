@@ -19,7 +19,10 @@ def _listed(tables: list[Table]) -> str:
 
 
 def _all_tables(grids: list[Grid], request: Request) -> list[Table]:
-    """A sheet that holds no table, such as one of notes, is an error only if it is asked for or all are such."""
+    """Return the tables of all the sheets.
+
+    A sheet without a table is an error only if the spec names it, or if no sheet has a table.
+    """
     tables, errors = [], []
     for grid in grids:
         try:
@@ -34,7 +37,7 @@ def _all_tables(grids: list[Grid], request: Request) -> list[Table]:
 
 
 def _tables_named(name: str, tables: list[Table]) -> list[Table]:
-    """Those in the sheet of this name; else the one of this number; else those of this frequency."""
+    """Return the tables in the sheet of this name, or else the one of this number, or else those of this frequency."""
     if found := [table for table in tables if heading(table.grid.sheet or "") == heading(name)]:
         return found
     if name.isdecimal() and 1 <= int(name) <= len(tables):
@@ -43,7 +46,7 @@ def _tables_named(name: str, tables: list[Table]) -> list[Table]:
 
 
 def choose_table(grids: list[Grid], request: Request, source: str) -> tuple[Table, list[str]]:
-    """The table, and notices about the choice."""
+    """Return the table to read, and notices about the choice."""
     tables = _all_tables(grids, request)
     candidates = _tables_named(request.table, tables) if request.table else tables
     if not candidates:

@@ -44,7 +44,7 @@ def _listed(table: Table, reasons: dict[int, str]) -> str:
 
 
 def _doubts_about_time(table: Table, request: Request) -> list[str]:
-    """A series that rises steadily looks like a count of time, and must not vanish unannounced."""
+    """Warn if the column taken for the time may be a series, since a steady rise looks like a count of time."""
     times, rows = table.times, table.rows
     if times is None or request.time or times.kinds[rows[0]] != Kind.NUMBER:
         return []

@@ -29,7 +29,7 @@ def _most(answers: list[bool]) -> bool:
 
 
 def _starts_with_row_names(lines: list[str], separator: str) -> bool:
-    """Whether the lines are numbered, as by R, allowing for a few rows left out."""
+    """Return whether the lines are numbered, as R numbers them. A few numbers may be absent."""
     firsts = [line.partition(separator)[0] for line in lines]
     if len(lines) < 3 or not all(separator in line for line in lines) or not all(map(str.isdecimal, firsts)):
         return False
@@ -38,7 +38,7 @@ def _starts_with_row_names(lines: list[str], separator: str) -> bool:
 
 
 def _separator_among_numbers(lines: list[str], request: Request, path: Path) -> str:
-    """For lines such as `1,234` or `1 234`, each of which may be one number or two."""
+    """Choose the separator for lines such as `1,234` or `1 234`, each of which may be one number or two."""
     first = next(i for i, line in enumerate(lines) if is_number(line))
     header = next((line for line in reversed(lines[:first]) if line), "")
     body = [line for line in lines if is_number(line)]
@@ -108,7 +108,7 @@ def _separator(text: bytes, request: Request, path: Path) -> str:
 
 
 def _unquoted(cells: pa.Array, quotes: int) -> pa.Array | None:
-    """None unless every one of the quotes opens or closes a cell."""
+    """Remove the quotes around cells. Return None if any quote stands elsewhere."""
     is_quoted = to_mask(pc.starts_with(cells, '"')) & to_mask(pc.ends_with(cells, '"'))
     is_quoted &= pc.binary_length(cells).to_numpy() > 1
     if 2 * is_quoted.sum() != quotes:
@@ -117,7 +117,7 @@ def _unquoted(cells: pa.Array, quotes: int) -> pa.Array | None:
 
 
 def _split_quickly(text: bytes, separator: str, source: str) -> Grid | None:
-    """None if quotes hide a separator or a line's end.
+    """Split the text with Arrow. Return None if quotes hide a separator or the end of a line.
 
     Arrow's CSV reader needs rows of one length, and starts a thread. Its string functions do neither.
     """

@@ -1,4 +1,4 @@
-"""Cut series out of a table: oldest value first, with no gap."""
+"""Extract series from a table, with the oldest value first and with no missing value inside."""
 
 from dataclasses import dataclass, field
 
@@ -18,7 +18,7 @@ from mcsim.data.values import Column, no_value_error, span
 
 @dataclass
 class Extractor:
-    """Rows are given by their positions in the table."""
+    """An extractor takes series from one table and collects the notices. A position is an index into `table.rows`."""
 
     table: Table
     request: Request
@@ -28,7 +28,7 @@ class Extractor:
     _last_checked: tuple[np.ndarray, Timeline] | None = None  # most series of a wide file share their dates
 
     def extract(self, columns: dict[str, Column], positions: np.ndarray) -> list[Reading]:
-        """The named columns over their common span."""
+        """Return these columns as series over their common span."""
         if self.request.by:
             positions = self._sorted_by_date(positions)
         kept = self._common_span(list(columns.values()), positions)
@@ -98,7 +98,7 @@ class Extractor:
         return timeline
 
     def _without_holidays(self, columns: list[Column], positions: np.ndarray, timeline: Timeline | None) -> np.ndarray:
-        """A missing value is a gap, except on a day of a series that has no weekends either."""
+        """Drop the days without a value from a series that has a five-day week. Refuse any other missing value."""
         table = self.table
         is_lacking = np.any([np.isnan(column.values[positions]) for column in columns], axis=0)
         if not is_lacking.any():

@@ -34,7 +34,7 @@ def _optional(library: str, extra: str, path: Path) -> Any:
 
 
 def _period_column(name: str, field: pa.Field, column: pa.Array) -> FrameColumn:
-    """pandas stores periods as counts from 1970. Those of an unusual length stay counts."""
+    """Turn pandas' periods, which Parquet stores as counts from 1970, into dates. Unusual periods stay counts."""
     counts = getattr(column, "storage", column)
     description = str(getattr(field.type, "freq", field.metadata))
     unit = re.search(r'(?:^|"freq": ?")([YAQMDHh])(?:-DEC)?(?:$|")', description)
@@ -128,7 +128,7 @@ def _binary_grids(content: bytes, path: Path, suffix: str) -> list[Grid]:
 
 
 def file_grids(path: Path, request: Request) -> list[Grid]:
-    """One for each sheet."""
+    """Return one grid for each sheet of a workbook, and a single grid for any other file."""
     content, suffix = unpacked(read_bytes(path, limits.DATA_BYTES), path)
     if suffix in _FORMATS:
         return _binary_grids(content, path, suffix)

@@ -1,4 +1,4 @@
-"""The cells of a file, a sheet or a data frame: the one form that every format is brought to."""
+"""A grid holds the cells of a file, a sheet or a data frame. Every format is brought to this one form."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -29,7 +29,10 @@ class TypedDates(NamedTuple):
 
 @dataclass(eq=False)
 class Grid:
-    """Rows of text, which may differ in length. Properties named `is_…` have an entry a cell, and `has_…` one a row."""
+    """A grid holds rows of text cells, and the rows may differ in length.
+
+    An array named `is_…` has an entry for each cell, and an array named `has_…` has an entry for each row.
+    """
 
     source: str  # how messages name it
     cells: pa.Array  # row after row, and then one blank that stands for the cells a short row lacks
@@ -77,7 +80,7 @@ class Grid:
         return self.cells[int(self.starts[row]) + column].as_py()
 
     def locate(self, rows: np.ndarray, column: int | np.ndarray) -> np.ndarray:
-        """Where a column's cells are, in `cells` and in every array that has an entry a cell."""
+        """Return the positions of a column's cells, in `cells` and in every array that has an entry for each cell."""
         return np.where(column < self.widths[rows], self.starts[rows] + column, len(self.cells) - 1)
 
     def column(self, rows: np.ndarray, column: int) -> pa.Array:
@@ -87,13 +90,13 @@ class Grid:
         return np.add.reduceat(mask[:-1], self.starts, dtype=np.int32)
 
     def numbers(self, decimal: str) -> np.ndarray:
-        """Every cell's value under this decimal mark, or NaN."""
+        """Return every cell's value under this decimal mark, with NaN where the cell is no number."""
         if decimal not in self._numbers:
             self._numbers[decimal] = to_numbers(self.cells, decimal)
         return self._numbers[decimal]
 
     def are_missing(self, located: np.ndarray) -> np.ndarray:
-        """Which of these cells are blank, or hold a mark such as `NA`."""
+        """Return which of these cells are blank, or hold a mark such as `NA`."""
         found = ~self.is_filled[located]
         is_text = ~found & ~self.is_number[located]
         if is_text.any():
@@ -107,7 +110,7 @@ class Grid:
 
     @cached_property
     def is_number(self) -> np.ndarray:
-        """Under either decimal mark."""
+        """A cell counts as a number if it is one under either decimal mark."""
         found = ~np.isnan(self.numbers("."))
         needs_comma = ~found & (self.is_with_comma | to_mask(pc.match_substring(self.cells, ".")))
         if 4 * needs_comma.sum() > len(found):  # a file with decimal commas, whose values will be wanted anyway
@@ -133,12 +136,12 @@ class Grid:
 
 
 def joined(batches: Iterable[pa.Array]) -> pa.Array:
-    """Batches of trimmed cells, as a `Grid` holds them."""
+    """Join batches of trimmed cells, and add the final blank cell that a `Grid` needs."""
     return pa.concat_arrays([*batches, pa.array([""])])
 
 
 def from_rows(source: str, rows: Iterable[tuple[int, list[str]]], **details: Any) -> Grid:
-    """From numbered rows, which are never all held as Python objects at once."""
+    """Build a grid from numbered rows, without holding them all as Python objects at once."""
     cells, widths, lines = [], [], []
     for batch_cells, batch_widths, batch_lines in _batches(rows):
         cells.append(pc.utf8_trim_whitespace(pa.array(batch_cells, pa.string())))

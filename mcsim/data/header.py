@@ -59,7 +59,7 @@ class Header:
         return self._columns.get(heading(name), [])
 
     def find(self, name: str, width: int) -> list[int]:
-        """The columns of this name, or else the one at this position."""
+        """Return the columns of this name, or else the column at this position."""
         if named := self.named(name):
             return named
         if name.isdecimal() and 1 <= int(name) <= width and not self.names_rows:
@@ -88,7 +88,7 @@ def is_time_name(name: str) -> bool:
 
 
 def _lacks_first_name(grid: Grid, names: list[str], body: np.ndarray) -> bool:
-    """R writes a name before each row, and no heading over those names."""
+    """Return whether each row starts with a name that has no heading, as in the files that R writes."""
     rows = [grid.row(row) for row in body[:10]]
     if not rows or any(len(row) != len(names) + 1 for row in rows) or not any(row[-1] for row in rows):
         return False
@@ -112,7 +112,7 @@ def _header(grid: Grid, row: int | None, other_rows: list[int], body: np.ndarray
 
 
 def _with_distinct_names(grid: Grid, header: Header, other_rows: list[int]) -> Header:
-    """Names that repeat, as Close does for each ticker, are completed by a second row."""
+    """Complete names that repeat, as Close does for each ticker, with a second row of the header."""
     filled = [name for name in header.names if name]
     if header.row is None or len(set(filled)) == len(filled):
         return header
@@ -125,7 +125,7 @@ def _with_distinct_names(grid: Grid, header: Header, other_rows: list[int]) -> H
 
 
 def header_above(grid: Grid, above: np.ndarray, body: np.ndarray, time: int, named_row: int | None) -> Header:
-    """Of the rows above a run of dates, the one that best names the other columns."""
+    """Choose, from the rows above a run of dates, the one that best names the other columns."""
     if grid.is_frame:
         return _header(grid, 0, [], body)
     width = grid.widths[body[:SAMPLE]].max()
@@ -162,7 +162,7 @@ def _counts_columns(cells: list[str], start: int) -> bool:
 
 
 def _named_row(grid: Grid, filled: list[int], first_data: int, name: str) -> int | None:
-    """The row that holds a column's name. A title above it may repeat the name."""
+    """Return the row that holds a column's name. A title above that row may repeat the name."""
     rows = [row for row in filled if heading(name) in map(heading, grid.row(row))]
     if name.isdecimal() and 0 < int(name) <= grid.widths[first_data]:  # a position, unless a header clearly has it
         cells = grid.row(first_data)
@@ -185,7 +185,10 @@ def _named_row(grid: Grid, filled: list[int], first_data: int, name: str) -> int
 
 
 def first_header(grid: Grid, request: Request) -> Header:
-    """Without the help of dates: the row with a name that was asked for, or else the last before the numbers."""
+    """Find the header without the help of dates.
+
+    It is the row that holds a name from the spec, or else the last row before the numbers.
+    """
     filled = np.flatnonzero(grid.has_text)
     if grid.is_frame:
         return _header(grid, 0, [], filled[1:])

@@ -1,4 +1,4 @@
-"""Numbers written with either decimal mark, and with or without thousands separators."""
+"""Read numbers that have either decimal mark, and may have thousands separators or marks such as $ and %."""
 
 import math
 import re
@@ -52,7 +52,7 @@ def is_number(text: str) -> bool:
 
 
 def marks_missing(text: str) -> bool:
-    """Blank, or a usual mark such as `NA` or `.`."""
+    """Return whether the text is blank, or is a usual mark for a missing value, such as `NA` or `.`."""
     return _MISSING.fullmatch(text) is not None
 
 
@@ -61,7 +61,7 @@ def has_digit(text: str) -> bool:
 
 
 def looks_numeric(text: str) -> bool:
-    """Whether it was probably meant as a number, as `(1.5)` or `3 est.` were, and is not a note."""
+    """Return whether the text was probably meant as a number, as `[1.5]` and `3 est.` were, and is not a note."""
     letters = re.findall(r"[^\W\d]", text)
     is_infinite = text.lstrip("+-").lower() in ("inf", "infinity")
     return is_infinite or (has_digit(text) and len(letters) < 6)

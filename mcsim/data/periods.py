@@ -52,7 +52,7 @@ def _parts_a_year(years: np.ndarray, parts: np.ndarray, separator: str, is_padde
 
 
 def _weeks_as_seconds(years: np.ndarray, weeks: np.ndarray) -> np.ndarray:
-    """Calendars disagree about which years have a week 53, so a year has one only if the column holds it."""
+    """Turn weeks into times. Calendars disagree about week 53, so a year has one only if the column holds it."""
     long_years = np.unique(years[weeks == 53])
     return 7 * DAY * (52 * (years - 1970) + weeks + np.searchsorted(long_years, years))
 

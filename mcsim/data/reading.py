@@ -1,4 +1,4 @@
-"""One series as it was read."""
+"""A reading is one series, with an account of how it was read."""
 
 from dataclasses import dataclass
 

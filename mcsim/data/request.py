@@ -1,4 +1,4 @@
-"""What the user asked to have read."""
+"""A request says what the user wants to have read."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -6,7 +6,7 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Request:
-    """The keys of `observed` that bear on reading."""
+    """A request holds the keys of `observed` that affect reading."""
 
     columns: tuple[str, ...] = ()
     time: str | None = None
@@ -28,14 +28,14 @@ class Request:
 
     @property
     def value_names(self) -> tuple[str, ...]:
-        """The columns of values that are named."""
+        """Return the names that the spec gives for columns of values."""
         if not self.by and isinstance(self.each, tuple):
             return self.each
         return self.columns
 
     @property
     def names(self) -> list[str]:
-        """Every column that is named, for whatever purpose."""
+        """Return every name of a column that the spec gives, for whatever purpose."""
         names = [*self.value_names, *self.by]
         if self.time and not self.ignores_time:
             names.append(self.time)

@@ -1,7 +1,13 @@
-"""Read the series of a file or a Python object: one, a system, or a panel.
+"""Read the series of a file or a Python object: one series, a system, or a panel.
 
-The steps, and their modules: cells (`formats`, `frames`), the column of dates (`time_column`), its runs (`tables`),
-the table and columns asked for (`choice`), their numbers (`values`), and each series' span (`extraction`).
+The reader takes these steps, each in the modules that are named.
+
+1. It brings the source to a grid of cells (`archives`, `formats`, `delimited`, `frames`).
+2. It decides which way time runs, and transposes a table of rows (`layout`, `across`).
+3. It finds the header and the dates, and from them the tables (`header`, `time_column`, `dates`, `periods`, `tables`).
+4. It chooses the table, the columns and the ids that the spec asks for (`choice`, `columns`, `ids`).
+5. It reads the values, checks the dates, and extracts each series (`values`, `timeline`, `date_check`, `extraction`).
+6. It warns about values that may have been misread (`suspects`).
 """
 
 from collections import Counter
@@ -40,7 +46,7 @@ def _refuse_long_rows(table: Table) -> None:
 
 
 def _names(table: Table, columns: list[int]) -> dict[str, int]:
-    """A different name for each column."""
+    """Give each column a different name."""
     labels = [table.header.label(column) for column in columns]
     counts = Counter(labels)
     names = {}

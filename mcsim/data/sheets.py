@@ -1,4 +1,4 @@
-"""Rows of text cells from a CSV file, whatever its encoding and separator."""
+"""Read rows of text cells from a CSV file, whatever its encoding and separator are."""
 
 import csv
 import io
@@ -22,7 +22,7 @@ class Row(NamedTuple):
 
 
 def heading(text: str) -> str:
-    """A column's name, without its case and stray spaces."""
+    """Return a column's name in lower case and without stray spaces."""
     return " ".join(text.split()).casefold()
 
 
@@ -35,7 +35,7 @@ def _is_plain_utf8(content: bytes) -> bool:
 
 
 def clean_text(content: bytes, path: Path) -> tuple[bytes, str | None]:
-    """The file as UTF-8 without invisible characters, and the separator if it declares one."""
+    """Return the file as UTF-8 without invisible characters, and the separator if the file declares one."""
     if _is_plain_utf8(content):  # `decode` would take seconds over a large file
         text = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n").rstrip(b"\x1a")
     else:
@@ -55,19 +55,19 @@ def csv_reader(text: bytes, separator: str) -> Any:
 
 
 def splits(text: bytes, separator: str) -> bool:
-    """Whether most rows have several cells under this separator."""
+    """Return whether most rows have several cells under this separator."""
     widths = Counter(len(cells) for cells in islice(csv_reader(text, separator), 500) if any(cells))
     usual = max(widths, key=lambda width: (widths[width], width), default=0)
     return usual > 1
 
 
 def usual_separator(text: bytes) -> str:
-    """The comma is the last choice, as it may be a decimal mark."""
+    """Return the separator that splits the rows. The comma is the last choice, as it may be a decimal mark."""
     return next((separator for separator in "\t;|" if splits(text, separator)), ",")
 
 
 def read_rows(path: Path) -> list[Row]:
-    """Every row of a small file, blank ones too, with its line number."""
+    """Return every row of a small file with its line number. Blank rows are included."""
     text, declared = clean_text(read_bytes(path, limits.DATA_BYTES), path)
     try:
         reader = csv_reader(text, declared or usual_separator(text))

@@ -46,7 +46,7 @@ class Table:
 
     @cached_property
     def outside(self) -> np.ndarray:
-        """The rows of the grid that hold something, and are neither data nor the header."""
+        """Return the rows of the grid that hold something, and are neither data nor the header."""
         is_outside = self.grid.has_text.copy()
         is_outside[self.rows] = False
         if self.header.row is not None:
@@ -55,7 +55,7 @@ class Table:
 
     @cached_property
     def points_are_plain(self) -> bool:
-        """Whether nothing suggests that the point in 1.234 might separate thousands."""
+        """Return whether the file lacks the semicolons and commas that suggest that 1.234 has a thousands separator."""
         return self.grid.separator != ";" and not self.grid.has_comma_in_number[self.rows].any()
 
     @cached_property
@@ -68,7 +68,7 @@ class Table:
 
 
 def _is_header(grid: Grid, row: int, data_row: int, time: int) -> bool:
-    """Whether it has a word where the data have a number."""
+    """Return whether the row has a word where the data have a number."""
     for column, (here, below) in enumerate(zip(grid.row(row), grid.row(data_row), strict=False)):
         if column != time and is_number(below) and not (is_number(here) or marks_missing(here)):
             return True
@@ -78,14 +78,14 @@ def _is_header(grid: Grid, row: int, data_row: int, time: int) -> bool:
 def _dates_continue(times: Times, earlier: int, last: int, following: int) -> bool:
     if times.kinds[last] != times.kinds[following]:
         return False
-    for way in (times.month_first, times.day_first):
-        if (way[last] - way[earlier]) * (way[following] - way[last]) >= 0:
+    for seconds in (times.month_first, times.day_first):
+        if (seconds[last] - seconds[earlier]) * (seconds[following] - seconds[last]) >= 0:
             return True
     return False
 
 
 def _runs(grid: Grid, times: Times, time: int, has_value: np.ndarray, named_row: int | None) -> list[np.ndarray]:
-    """The dated rows, cut at each new header, and at each line of words after which the dates start afresh."""
+    """Split the dated rows at each new header, and at each line of words after which the dates start again."""
     dated = np.flatnonzero(times.kinds).astype(np.int32)
     words = np.flatnonzero(grid.has_text & ~has_value & (times.kinds == Kind.NONE))
     cuts = {0, len(dated)}
@@ -121,7 +121,7 @@ def _with_malformed_dates(times: Times, rows: np.ndarray, is_undated_value: np.n
 
 
 def _undated_neighbours(grid: Grid, times: Times, rows: np.ndarray, has_value: np.ndarray, header: Header) -> list[str]:
-    """A row next to the run, with a value and a malformed or absent date, may have been meant as part of it."""
+    """Warn about a row next to the run that has a value but no valid date. It may be meant as part of the series."""
     notices = []
     for row in (rows[0] - 1, rows[-1] + 1):
         if 0 <= row < len(grid) and row != header.row and has_value[row] and times.kinds[row] == Kind.NONE:
@@ -159,7 +159,10 @@ def dated_tables(grid: Grid, times: Times, time_columns: list[int], named_row: i
 
 
 def _is_observation(grid: Grid, row: int, labels: int | None, starts_with_number: bool) -> bool:
-    """Not a row of units or codes, a total or a note. `labels` is a column of dates that go unchecked."""
+    """Return whether a row holds data, and not units, codes, a total or a note.
+
+    `labels` is the column of dates, if the spec says that they are not to be checked.
+    """
     if labels is not None and grid.cell(row, labels) and not has_digit(grid.cell(row, labels)):
         return False
     first = grid.cell(row, 0)

@@ -41,7 +41,7 @@ class TimeColumns(NamedTuple):
 
 
 def sample_rows(grid: Grid, header: Header) -> np.ndarray:
-    """The first rows under the header that hold a number."""
+    """Return the first rows under the header that hold a number."""
     start = 0 if header.row is None else header.row + 1
     return np.flatnonzero(grid.has_number[start:])[:SAMPLE] + start
 
@@ -60,7 +60,10 @@ def rows_of_one_series(grid: Grid, header: Header, request: Request) -> np.ndarr
 
 
 def _holds_dates(grid: Grid, rows: np.ndarray, column: int) -> bool:
-    """Whether it holds dates in words or with separators. Rows of codes may outnumber those of a first column."""
+    """Return whether a column holds typed dates, or dates that are written with words or separators.
+
+    In the first column two dates are enough, because rows of codes may outnumber the rows of data.
+    """
     located = grid.locate(rows, column)
     if grid.typed_dates is not None and 2 * len(grid.typed_dates.among(located).cells) > len(rows):
         return True
@@ -72,7 +75,7 @@ def _holds_dates(grid: Grid, rows: np.ndarray, column: int) -> bool:
 
 
 def _counts_time(grid: Grid, rows: np.ndarray, column: int, any_order: bool) -> bool:
-    """Whether unnamed numbers are years or dates in order, or a first column in equal steps."""
+    """Return whether a column of numbers holds years or dates in order, or is the first and has equal steps."""
     rows = rows[grid.is_number[grid.locate(rows, column)]]
     if len(rows) < 2:
         return False
@@ -98,7 +101,10 @@ def _counts_time(grid: Grid, rows: np.ndarray, column: int, any_order: bool) -> 
 
 
 def _unnamed_parts(grid: Grid, rows: np.ndarray) -> tuple[tuple[str, int], ...]:
-    """Without a header: years that repeat, and then as many small whole numbers as tell the rows apart."""
+    """Find the parts of a date in a table without a header.
+
+    They are a column of years that repeat, and then as many columns of small whole numbers as tell the rows apart.
+    """
     if not matches(grid.column(rows, 0), YEAR).all():
         return ()
     parts: list[tuple[str, int]] = []
@@ -129,7 +135,7 @@ def _code_column(grid: Grid, rows: np.ndarray, taken: set[int]) -> int | None:
 def _named_parts(
     grid: Grid, rows: np.ndarray, header: Header, first: int, taken: set[int]
 ) -> tuple[tuple[str, int], ...]:
-    """A year is completed by a quarter or a month, a month by a day, and a day by the time."""
+    """Find the columns that complete a date: a year by a quarter or month, a month by a day, a day by the time."""
     firsts = grid.column(rows, first).to_pylist()
     # A date that never repeats needs nothing more, and a column called hour may then be a series.
     if len(set(firsts) - {""}) == len(firsts):
@@ -159,7 +165,7 @@ def _named_parts(
 
 
 def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int], any_order: bool) -> int | None:
-    """A column named like a time; else one of dates; else one of numbers that count time."""
+    """Choose a column that is named like a time, or else one of dates, or else one of numbers that count time."""
     typical = grid.row(rows[len(rows) // 2])
     width = max(len(typical), grid.widths[rows[0]])
     others = [i for i in range(width) if i not in taken and grid.is_filled[grid.locate(rows, i)].any()]
@@ -232,7 +238,7 @@ def _joined_clocks(parts: dict[str, pa.Array]) -> pa.Array | None:
 
 
 def times_of(grid: Grid, columns: TimeColumns) -> Times:
-    """The date of every row of the grid."""
+    """Return the date of every row of the grid."""
     if columns not in grid.times:
         rows = np.arange(len(grid), dtype=np.int32)
         parts = {unit: grid.column(rows, column) for unit, column in columns.parts}

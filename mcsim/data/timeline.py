@@ -78,7 +78,7 @@ def _timeline_of_numbers(numbers: np.ndarray) -> Timeline:
 
 
 def _without_weekends(line: Timeline) -> Timeline:
-    """A weekend is no gap in a daily series that never has a value at a weekend."""
+    """Count no weekend as a gap, if a daily series never has a value at a weekend."""
     days = np.round((line.times - line.times[0] % DAY) / DAY).astype("datetime64[D]")
     for week in _WORKING_WEEKS:
         if np.is_busday(days, week).all():

@@ -15,15 +15,15 @@ from mcsim.data.tables import Table
 
 @dataclass(frozen=True)
 class Column:
-    """The arrays have an entry for each row of the table."""
+    """A column holds arrays that have an entry for each row of the table."""
 
     index: int
-    values: np.ndarray  # NaN where the cell is missing or is junk
+    values: np.ndarray  # NaN where the cell is missing or cannot be read
     is_missing: np.ndarray
 
 
 def _under_one_mark(table: Table, cells: np.ndarray, index: int, is_missing: np.ndarray) -> np.ndarray:
-    """The values under the decimal mark that fits the most cells. Where both fit and disagree, the user decides."""
+    """Return the values under the decimal mark that fits the most cells. If both fit and disagree, ask the user."""
     grid = table.grid
     points = grid.numbers(".")[cells]
     if table.points_are_plain and not np.any(np.isnan(points) & grid.is_number[cells]):
@@ -58,7 +58,7 @@ def read_column(table: Table, index: int, request: Request) -> Column:
 
 
 def no_value_error(table: Table, column: Column, position: int) -> InputError:
-    """Why a row has no value."""
+    """Return the error that says why a row has no value."""
     row = table.rows[position]
     text, place = table.grid.cell(row, column.index), table.grid.place(row, column.index)
     if not text:
@@ -73,7 +73,7 @@ def no_value_error(table: Table, column: Column, position: int) -> InputError:
 
 
 def span(table: Table, column: Column, positions: np.ndarray) -> tuple[int, int]:
-    """Where among these rows the values start and stop. Junk beyond them is an error, and is not dropped."""
+    """Return where among these rows the values start and stop. An unreadable value is an error, even at an end."""
     has_value = ~np.isnan(column.values[positions])
     is_unreadable = ~has_value & ~column.is_missing[positions]
     may_hold_notes = table.times is None and not table.grid.is_frame  # without dates, words are units or notes
