@@ -2,88 +2,23 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
-from mcsim.data.cells import contains, matches
-from mcsim.data.dates import Times, read_cells, read_times
+from mcsim.data.date_header import DateHeader, refuse_second_header, with_corner
+from mcsim.data.dates import Times
 from mcsim.data.frames import MOST_CELLS
 from mcsim.data.grid import Grid, joined
-from mcsim.data.header import SAMPLE, Header, first_header
+from mcsim.data.header import Header, first_header
 from mcsim.data.ids import by_key, joined_ids
 from mcsim.data.numbers import has_digit
-from mcsim.data.periods import PART_OF_YEAR, YEAR, Kind
+from mcsim.data.periods import Kind
 from mcsim.data.request import Request
 from mcsim.data.tables import Table, dated_tables
-from mcsim.data.timeline import timelines
 
-_TITLE_ROWS_WITH_NUMBERS = 5  # more than these are data
 _LABEL_COLUMNS = 40  # the number of columns that are searched for ids
-
-
-class DateHeader(NamedTuple):
-    row: int  # the first row of the header, which names the columns of ids
-    last_row: int  # the next row if that holds quarters or months, and otherwise the same
-    times: Times  # one for each column
-
-
-def _cells_of_row(grid: Grid, row: int, width: int) -> np.ndarray:
-    return grid.locate(np.array([row]), np.arange(width))
-
-
-def _read_header(grid: Grid, row: int) -> DateHeader:
-    """Read a row as times. Years may have their quarters or months in the row beneath."""
-    width = int(grid.widths[row : row + 2].max())
-    located = _cells_of_row(grid, row, width)
-    if row + 1 < len(grid):
-        parts = grid.cells.take(_cells_of_row(grid, row + 1, width))
-        if 2 * matches(parts, PART_OF_YEAR).sum() > width:
-            dates = pc.binary_join_element_wise(grid.cells.take(located), parts, " ")
-            return DateHeader(row, row + 1, read_times(pc.utf8_trim_whitespace(dates)))
-    return DateHeader(row, row, read_cells(grid, located))
-
-
-def _is_run_of_dates(times: Times, is_expected: bool) -> bool:
-    """Return whether a row of times is a header. `is_expected` means that the spec says `layout: rows`."""
-    kind = np.bincount(times.kinds, minlength=2)[1:].argmax() + 1
-    dated = np.flatnonzero(times.kinds == kind)
-    if len(dated) < (2 if is_expected else 3):
-        return False
-    cells = times.cells.take(dated)
-    if not matches(cells, r"[-+]?\d*[.,]?\d*").any() and kind != Kind.NUMBER:
-        return True
-    # Numbers may be values, so they must follow the calendar, or count the periods in equal steps.
-    line = timelines(times, dated)[0]
-    if not is_expected:
-        return line.is_in_order and line.frequency is not None
-    is_count = line.is_in_order and np.ptp(line.steps) == 0 and matches(cells, r"\d+").all()
-    return line.frequency is not None or bool(is_count)
-
-
-def _has_values_beneath(grid: Grid, dates: DateHeader) -> bool:
-    rows = np.arange(dates.last_row + 1, min(dates.last_row + SAMPLE, len(grid)))
-    located = grid.locate(rows[:, None], np.flatnonzero(dates.times.kinds)[:SAMPLE]).ravel()
-    return 2 * grid.is_number[located].sum() > np.sum(~grid.are_missing(located))
-
-
-def find_date_header(grid: Grid, is_expected: bool) -> DateHeader | None:
-    """Look for a run of dates above the values, which start where a row holds several numbers."""
-    top = 1 if grid.is_frame else SAMPLE
-    for row in np.flatnonzero(grid.widths[:top] >= 3).tolist():
-        located = _cells_of_row(grid, row, grid.widths[row])
-        if grid.has_number[:row].sum() > _TITLE_ROWS_WITH_NUMBERS:
-            break
-        if not has_digit("".join(grid.row(row))):
-            continue
-        dates = _read_header(grid, row)
-        if _is_run_of_dates(dates.times, is_expected) and _has_values_beneath(grid, dates):
-            return dates
-        if grid.is_number[located].sum() >= 3:
-            break
-    return None
 
 
 def _series_rows(grid: Grid, start: int) -> np.ndarray:
@@ -98,18 +33,6 @@ def _series_rows(grid: Grid, start: int) -> np.ndarray:
     return rows[((numbers > 0) | is_wide) & ~is_note]
 
 
-def _with_corner(grid: Grid, dates: DateHeader, rows: np.ndarray) -> DateHeader:
-    """Add the header's first cell if it is absent, as it is from R's tables and from files separated by spaces."""
-    times, width = dates.times, grid.widths[dates.last_row]
-    if (
-        times.kinds[0] == Kind.NONE
-        or np.median(grid.widths[rows]) != width + 1
-        or grid.is_number[grid.starts[rows]].all()
-    ):
-        return dates
-    return dates._replace(times=times.at(np.arange(-1, width)))
-
-
 def _refuse_cells_without_date(grid: Grid, rows: np.ndarray, width: int) -> None:
     """Refuse a row that is longer than the header, because it has probably been split at the wrong places."""
     if grid.separator is None:
@@ -117,19 +40,6 @@ def _refuse_cells_without_date(grid: Grid, rows: np.ndarray, width: int) -> None
     for row in rows[grid.widths[rows] > width]:
         if any(grid.row(row)[width:]):
             raise InputError(f"{grid.place(row)}: has more cells than the header; quote cells that hold the separator")
-
-
-def _refuse_second_header(grid: Grid, rows: np.ndarray, dates: DateHeader) -> None:
-    """Refuse a second table, whose years would otherwise be read as the values of a series."""
-    first_dated = np.flatnonzero(dates.times.kinds)[:2]
-    has_years = np.all([contains(grid.column(rows, i), rf"\b{YEAR}(\b|[QM])") for i in first_dated], axis=0)
-    for row in rows[has_years]:
-        times = read_cells(grid, _cells_of_row(grid, row, grid.widths[row]))
-        if _is_run_of_dates(times, is_expected=False) and grid.has_number[row + 1 :].any():
-            follows_series = grid.has_number[row - 1] and grid.cell(row, 0) != grid.cell(dates.row, 0)
-            if not follows_series:
-                cause = "starts a second table whose dates run across; give each table its own file or sheet"
-                raise InputError(f"{grid.place(row)}: {cause}")
 
 
 def _are_distinct(grid: Grid, rows: np.ndarray, columns: list[int]) -> bool:
@@ -195,53 +105,59 @@ def _rises_in_whole_numbers(grid: Grid, row: int, columns: np.ndarray) -> bool:
     return bool(np.all(np.diff(values) > 0) and np.all(values == np.round(values)))
 
 
+def _header_and_rows(grid: Grid, dates: DateHeader | None, request: Request) -> tuple[Header, np.ndarray, Times | None]:
+    """Return the header that names the columns of ids, the rows of the series, and the time of each column."""
+    if dates is None:
+        header = first_header(grid, Request(by=request.by))
+        return header, _series_rows(grid, 0 if header.row is None else header.row + 1), None
+    rows = _series_rows(grid, dates.last_row + 1)
+    times = with_corner(grid, dates, rows).times
+    refuse_second_header(grid, rows, dates)
+    # A date is no name for `by`, which may then give a position.
+    names = pc.if_else(times.kinds == Kind.NONE, times.cells, "").to_pylist()
+    return Header(dates.row, names, [], grid.place(dates.row)), rows, times
+
+
+def _refuse_keys_for_columns(request: Request, place: str) -> None:
+    if request.time and not request.ignores_time:
+        raise InputError(f"{place}: where each row is a series, the header holds the dates; remove `time`")
+    if request.each and request.columns:
+        raise InputError(f"{place}: where each row is a series, `each` chooses the rows; remove `column`")
+
+
 def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> list[Table]:
     """Return the transposed table, or one for each frequency if the header has several."""
-    if dates:
-        rows = _series_rows(grid, dates.last_row + 1)
-        dates = _with_corner(grid, dates, rows)
-        _refuse_second_header(grid, rows, dates)
-        # A date is no name for `by`, which may then give a position.
-        names = pc.if_else(dates.times.kinds == Kind.NONE, dates.times.cells, "").to_pylist()
-        header = Header(dates.row, names, [], grid.place(dates.row))
-    else:
-        header = first_header(grid, Request(by=request.by))
-        rows = _series_rows(grid, 0 if header.row is None else header.row + 1)
-    if request.time and not request.ignores_time:
-        raise InputError(f"{header.place}: where each row is a series, the header holds the dates; remove `time`")
+    header, rows, times = _header_and_rows(grid, dates, request)
+    _refuse_keys_for_columns(request, header.place)
     if header.row is not None:
         _refuse_cells_without_date(grid, rows, len(header.names))
 
     width = max(int(grid.widths[rows].max()), len(header.names))
-    named = [header.position(name, width) for name in request.by]
-    holds_numbers = np.array([grid.is_number[grid.locate(rows, column)].any() for column in range(width)])
-    holds_numbers[named] = False
-    if not holds_numbers.any():
+    ids = [header.position(name, width) for name in request.by]
+    numeric = np.setdiff1d([i for i in range(width) if grid.is_number[grid.locate(rows, i)].any()], ids)
+    if len(numeric) == 0:
         raise InputError(f"{header.place}: no column of numbers was found")
-    if dates:
-        dates = dates._replace(times=dates.times.at(np.arange(width)))
-        periods = np.flatnonzero(dates.times.kinds)
-    else:
-        periods = _undated_periods(header, np.flatnonzero(holds_numbers))
-    columns = np.setdiff1d(np.union1d(periods, np.flatnonzero(holds_numbers)), named)
-    labels = [i for i in range(width) if i < periods[0] or (i > periods[-1] and header.name(i) and i not in columns)]
-    labels = sorted(labels[:_LABEL_COLUMNS], key=lambda column: holds_numbers[column])
-
+    periods = _undated_periods(header, numeric) if times is None else np.flatnonzero(times.kinds)
+    # Numbers outside the periods are transposed too, so that the account of the reading lists them as skipped.
+    columns = np.setdiff1d(np.union1d(periods, numeric), ids)
     transposed = _transposed(grid, rows[0] if header.row is None else header.row, rows, columns)
+
+    labels_after = [i for i in range(periods[-1] + 1, width) if header.name(i) and i not in numeric]
+    labels = [*range(periods[0]), *labels_after][:_LABEL_COLUMNS]
+    labels.sort(key=lambda column: column in numeric)  # words make better names than numeric codes
     series_header = Header(
         row=0,
-        names=["", *_series_names(grid, header, rows, labels, named)],
-        other_rows=[[header.name(i), *grid.column(rows, i).to_pylist()] for i in named or labels],
+        names=["", *_series_names(grid, header, rows, labels, ids)],
+        other_rows=[[header.name(i), *grid.column(rows, i).to_pylist()] for i in ids or labels],
         place=header.place,
         names_rows=True,
     )
-    if dates is None or request.ignores_time:
-        table = Table(transposed, series_header, np.flatnonzero(np.isin(columns, periods)) + 1, time_columns=[0])
-        if header.row is None and _rises_in_whole_numbers(grid, rows[0], periods):
-            advice = "if it is the header, name its column of ids in `by`"
-            table.notices.append(
-                f"{grid.place(rows[0])}: this row was read as a series, but looks like times; {advice}"
-            )
-        return [table]
-    tables = dated_tables(transposed, dates.times.at(np.append(-1, columns)), [0], named_row=0)
-    return [replace(table, header=series_header) for table in tables]
+
+    if times is not None and not request.ignores_time:
+        tables = dated_tables(transposed, times.at(np.append(-1, columns)), [0], named_row=0)
+        return [replace(table, header=series_header) for table in tables]
+    table = Table(transposed, series_header, np.flatnonzero(np.isin(columns, periods)) + 1, time_columns=[0])
+    if header.row is None and _rises_in_whole_numbers(grid, rows[0], periods):
+        cause = "this row was read as a series, but looks like times"
+        table.notices.append(f"{grid.place(rows[0])}: {cause}; if it is the header, name its column of ids in `by`")
+    return [table]

@@ -74,9 +74,8 @@ class Extractor:
         spans = {span(self.table, column, positions) for column in columns}
         start, stop = max(start for start, _ in spans), min(stop for _, stop in spans)
         if start >= stop:
-            raise InputError(
-                f"{self._place(positions[start], columns[0])}: one column starts here, after another has ended"
-            )
+            place = self.table.grid.place(self.table.rows[positions[start]])
+            raise InputError(f"{place}: one series starts here, after another has ended")
         kept = positions[start:stop]
         extent = f"from here to {self.table.grid.row_word} {self.table.grid.lines[self.table.rows[kept[-1]]]}"
         if len(spans) > 1:

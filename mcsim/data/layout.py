@@ -5,8 +5,9 @@ from contextlib import suppress
 import numpy as np
 
 from mcsim.base.errors import InputError
-from mcsim.data.across import DateHeader, find_date_header, tables_across
+from mcsim.data.across import tables_across
 from mcsim.data.cells import contains
+from mcsim.data.date_header import DateHeader, find_date_header
 from mcsim.data.dates import column_times
 from mcsim.data.grid import Grid
 from mcsim.data.header import Header, first_header, is_time_name
@@ -54,7 +55,11 @@ def _rows_look_like_series(grid: Grid, header: Header, request: Request) -> bool
     start = grid.starts[rows[0]]
     numeric = np.flatnonzero(grid.is_number[start : start + grid.widths[rows[0]]]).tolist()
     are_numbered = header.row is None or 2 * sum(has_digit(header.name(i)) for i in numeric) > len(numeric)
-    return len(numeric) >= 3 and are_numbered and not _dates_run_down(grid, header, request)
+    if len(numeric) < 3 or not are_numbered or _dates_run_down(grid, header, request):
+        return False
+    # A long file that is sorted by date may not repeat an id within the sample.
+    all_ids = grid.column(np.flatnonzero(grid.has_number), id_column)
+    return 2 * len(all_ids.unique()) > len(all_ids)
 
 
 def _down_with_notice(grid: Grid, request: Request, header: Header) -> list[Table]:

@@ -3,7 +3,7 @@
 The reader takes these steps, each in the modules that are named.
 
 1. It brings the source to a grid of cells (`archives`, `formats`, `delimited`, `frames`).
-2. It decides which way time runs, and transposes a table of rows (`layout`, `across`).
+2. It decides which way time runs, and transposes a table of rows (`layout`, `date_header`, `across`).
 3. It finds the header and the dates, and from them the tables (`header`, `time_column`, `dates`, `periods`, `tables`).
 4. It chooses the table, the columns and the ids that the spec asks for (`choice`, `columns`, `ids`).
 5. It reads the values, checks the dates, and extracts each series (`values`, `timeline`, `date_check`, `extraction`).

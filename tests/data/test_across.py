@@ -122,3 +122,9 @@ def test_a_header_of_day_numbers_is_pointed_out():
     text = "area,43831,43862,43891,43922\n" + ROWS
     assert "data.csv:1: this row was read as a series" in found(text, each="all", layout="rows")[1]
     assert found(text, by="area", layout="rows") == (BOTH, "")
+
+
+def test_keys_that_have_no_meaning_for_rows_are_refused():
+    text = "area,2001,2002,2003,2004\n" + ROWS
+    assert "remove `time`" in refusal(text, each="all", time="area", layout="rows")
+    assert "remove `column`" in refusal(text, "value", by="area", each=("North",))

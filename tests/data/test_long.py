@@ -75,3 +75,9 @@ def test_repeated_dates_name_the_columns_that_tell_them_apart():
 def test_no_key_is_suggested_that_would_give_a_wrong_series(text):
     message = refusal(text, "y")
     assert "`by:" not in message and "`time:" not in message
+
+
+def test_a_long_file_with_many_ids_is_not_taken_for_rows_of_series():
+    rows = [f"f{firm},{year},{year - 2000}.5,2,3\n" for year in (2001, 2002, 2003) for firm in range(120)]
+    series, notices = found("id,year,x1,x2,x3\n" + "".join(rows), "x1", by="id")
+    assert (len(series), series["f7"], notices) == (120, [1.5, 2.5, 3.5], "")

@@ -1,0 +1,99 @@
+"""Recognise a header that is a run of dates."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow.compute as pc
+
+from mcsim.base.errors import InputError
+from mcsim.data.cells import contains, matches
+from mcsim.data.dates import Times, read_cells, read_times
+from mcsim.data.grid import Grid
+from mcsim.data.header import SAMPLE
+from mcsim.data.numbers import has_digit
+from mcsim.data.periods import PART_OF_YEAR, YEAR, Kind
+from mcsim.data.timeline import timelines
+
+_TITLE_ROWS_WITH_NUMBERS = 5  # more than these are data
+
+
+class DateHeader(NamedTuple):
+    row: int  # the first row of the header, which names the columns of ids
+    last_row: int  # the next row if that holds quarters or months, and otherwise the same
+    times: Times  # one for each column
+
+
+def _cells_of_row(grid: Grid, row: int, width: int) -> np.ndarray:
+    return grid.locate(np.array([row]), np.arange(width))
+
+
+def _read_header(grid: Grid, row: int) -> DateHeader:
+    """Read a row as times. Years may have their quarters or months in the row beneath."""
+    width = int(grid.widths[row : row + 2].max())
+    located = _cells_of_row(grid, row, width)
+    if row + 1 < len(grid):
+        parts = grid.cells.take(_cells_of_row(grid, row + 1, width))
+        if 2 * matches(parts, PART_OF_YEAR).sum() > width:
+            dates = pc.binary_join_element_wise(grid.cells.take(located), parts, " ")
+            return DateHeader(row, row + 1, read_times(pc.utf8_trim_whitespace(dates)))
+    return DateHeader(row, row, read_cells(grid, located))
+
+
+def _is_run_of_dates(times: Times, is_expected: bool) -> bool:
+    """Return whether a row of times is a header. `is_expected` means that the spec says `layout: rows`."""
+    kind = np.bincount(times.kinds, minlength=2)[1:].argmax() + 1
+    dated = np.flatnonzero(times.kinds == kind)
+    if len(dated) < (2 if is_expected else 3):
+        return False
+    cells = times.cells.take(dated)
+    if not matches(cells, r"[-+]?\d*[.,]?\d*").any() and kind != Kind.NUMBER:
+        return True
+    # Numbers may be values, so they must follow the calendar, or count the periods in equal steps.
+    line = timelines(times, dated)[0]
+    if not is_expected:
+        return line.is_in_order and line.frequency is not None
+    is_count = line.is_in_order and np.ptp(line.steps) == 0 and matches(cells, r"\d+").all()
+    return line.frequency is not None or bool(is_count)
+
+
+def _has_values_beneath(grid: Grid, dates: DateHeader) -> bool:
+    rows = np.arange(dates.last_row + 1, min(dates.last_row + SAMPLE, len(grid)))
+    located = grid.locate(rows[:, None], np.flatnonzero(dates.times.kinds)[:SAMPLE]).ravel()
+    return 2 * grid.is_number[located].sum() > np.sum(~grid.are_missing(located))
+
+
+def find_date_header(grid: Grid, is_expected: bool) -> DateHeader | None:
+    """Look for a run of dates above the values, which start where a row holds several numbers."""
+    top = 1 if grid.is_frame else SAMPLE
+    for row in np.flatnonzero(grid.widths[:top] >= 3).tolist():
+        located = _cells_of_row(grid, row, grid.widths[row])
+        if grid.has_number[:row].sum() > _TITLE_ROWS_WITH_NUMBERS:
+            break
+        if not has_digit("".join(grid.row(row))):
+            continue
+        dates = _read_header(grid, row)
+        if _is_run_of_dates(dates.times, is_expected) and _has_values_beneath(grid, dates):
+            return dates
+        if grid.is_number[located].sum() >= 3:
+            break
+    return None
+
+
+def with_corner(grid: Grid, dates: DateHeader, rows: np.ndarray) -> DateHeader:
+    """Add the header's first cell if it is absent, as it is from R's tables and from files separated by spaces."""
+    times, width = dates.times, grid.widths[dates.last_row]
+    rows_start_with_ids = np.median(grid.widths[rows]) == width + 1 and not grid.is_number[grid.starts[rows]].all()
+    if times.kinds[0] == Kind.NONE or not rows_start_with_ids:
+        return dates
+    return dates._replace(times=times.at(np.arange(-1, width)))
+
+
+def refuse_second_header(grid: Grid, rows: np.ndarray, dates: DateHeader) -> None:
+    """Refuse a second table, whose years would otherwise be read as the values of a series."""
+    first_dated = np.flatnonzero(dates.times.kinds)[:2]
+    has_years = np.all([contains(grid.column(rows, i), rf"\b{YEAR}(\b|[QM])") for i in first_dated], axis=0)
+    for row in rows[has_years]:
+        may_start_table = not grid.has_number[row - 1] or grid.cell(row, 0) == grid.cell(dates.row, 0)
+        if may_start_table and row < rows[-1] and _is_run_of_dates(_read_header(grid, row).times, is_expected=False):
+            cause = "starts a second table whose dates run across; give each table its own file or sheet"
+            raise InputError(f"{grid.place(row)}: {cause}")
