@@ -18,12 +18,12 @@ def _listed(tables: list[Table]) -> str:
     return ", ".join(entries)
 
 
-def _all_tables(grids: list[Grid], request: Request) -> list[Table]:
-    """Return the tables of all the sheets.
+def _all_tables(grids: list[Grid], request: Request) -> tuple[list[Table], list[str]]:
+    """Return the tables of all the sheets, and a notice for each sheet of numbers that cannot be read.
 
     A sheet without a table is an error only if the spec names it, or if no sheet has a table.
     """
-    tables, errors = [], []
+    tables, errors, notices = [], [], []
     for grid in grids:
         try:
             tables += tables_in(grid, request)
@@ -31,9 +31,11 @@ def _all_tables(grids: list[Grid], request: Request) -> list[Table]:
             if request.table and heading(grid.sheet or "") == heading(request.table):
                 raise
             errors.append((len(grid), error))
+            if not request.table and grid.is_number.sum() > 2:
+                notices.append(f"a sheet was not read: {error}")
     if not tables:
         raise max(errors, key=lambda pair: pair[0])[1]
-    return tables
+    return tables, notices
 
 
 def _tables_named(name: str, tables: list[Table]) -> list[Table]:
@@ -47,7 +49,7 @@ def _tables_named(name: str, tables: list[Table]) -> list[Table]:
 
 def choose_table(grids: list[Grid], request: Request, source: str) -> tuple[Table, list[str]]:
     """Return the table to read, and notices about the choice."""
-    tables = _all_tables(grids, request)
+    tables, notices = _all_tables(grids, request)
     candidates = _tables_named(request.table, tables) if request.table else tables
     if not candidates:
         raise InputError(f"{source}: has no table '{request.table}'; choose from {_listed(tables)}")
@@ -58,9 +60,10 @@ def choose_table(grids: list[Grid], request: Request, source: str) -> tuple[Tabl
 
     chosen = max(candidates, key=score)  # the first of the best
     if len(candidates) == 1:
-        return chosen, []
+        return chosen, notices
     if chosen.is_stacked and any(other is not chosen and other.header is chosen.header for other in candidates):
         cause = "the dates are of several frequencies; set `table` to a frequency or its number"
         raise InputError(f"{chosen.grid.place(chosen.rows[0])}: {cause}: {_listed(tables)}")
     number = tables.index(chosen) + 1
-    return chosen, [f"{source}: table {number} was read, and there is another; `table` chooses from {_listed(tables)}"]
+    notices.append(f"{source}: table {number} was read, and there is another; `table` chooses from {_listed(tables)}")
+    return chosen, notices

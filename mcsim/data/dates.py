@@ -148,6 +148,7 @@ def _read_days(cells: pa.Array) -> Times:
     """Read cells that hold no time of day."""
     different, which = distinct(cells)
     month_first = _as_numbers(different)
+    month_first[np.abs(month_first) > 1e20] = np.nan  # no clock counts so far, and the steps could overflow
     is_long_number = ~np.isnan(month_first) & (pc.binary_length(different).to_numpy() > 4)
     periods = read_years_with_parts(different)
     is_compact_date = matches(different.filter(is_long_number), f"{COMPACT}|{_MONTH_DOT_YEAR}")

@@ -164,3 +164,7 @@ def test_a_year_stands_for_the_quarters_or_months_beside_and_beneath_it(text):
     assert found(text) == ({"y": [5, 7, 6, 8]}, "")
     assert read_series("data.csv").frequency in ("monthly", "quarterly")
     assert "leaves a gap" in refusal(text.replace("2002", "2003"))
+
+
+def test_a_huge_number_is_no_time():
+    assert "data.csv:3: '1e308' cannot be read as a date" in refusal(dated(1, "1e308", 3))

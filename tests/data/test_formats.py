@@ -177,3 +177,9 @@ def test_a_typed_day_is_completed_by_a_column_of_hours():
     rows = zip(days, [datetime.time(hour) for hour in (22, 23, 0)], [5, 7, 6], strict=True)
     reading = read_series(workbook(Data=[["date", "time", "y"], *rows]))
     assert (reading.values.tolist(), reading.frequency) == ([5, 7, 6], "hourly")
+
+
+def test_a_sheet_of_numbers_is_not_passed_over_in_silence():
+    path = workbook(Data=[["V1", "V2", "V3", "V4"], ["a", 1, 5, 2], ["b", 7, 3, 9]], Other=[["y"], [7], [9]])
+    _, (notice,) = read_file(path, Request())
+    assert "a sheet was not read: a.xlsx, sheet 'Data', row 1" in notice and "`layout: rows`" in notice

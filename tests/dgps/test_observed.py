@@ -115,3 +115,10 @@ def test_keys_take_numbers_and_single_values():
 )
 def test_keys_that_do_not_fit_together(keys, cause):
     assert cause in refused(dgps={"a": {"type": "observed", **keys}})
+
+
+def test_a_panel_of_rows_with_two_ids_runs():
+    Path("a.csv").write_text("area,kind,V1,V2,V3,V4\nN,price,1,2,4,7\nN,rent,3,5,4,9\n")
+    panel = {"type": "observed", "file": "a.csv", "by": ["area", "kind"], "layout": "Rows"}
+    results = run(dgps={"a": panel}, sample_sizes=3, horizons=1, estimators={"n": "naive"})
+    assert [values(results, "bias", series=name).item() for name in ("N/price", "N/rent")] == [3, 5]
