@@ -99,10 +99,11 @@ def _undated_periods(header: Header, columns: np.ndarray) -> np.ndarray:
     return np.arange(columns[0], columns[-1] + 1)
 
 
-def _rises_in_whole_numbers(grid: Grid, row: int, columns: np.ndarray) -> bool:
-    """Return whether a row could count time in an unknown unit, as the day numbers of a spreadsheet do."""
+def _looks_like_times(grid: Grid, row: int, columns: np.ndarray) -> bool:
+    """Return whether a row rises as times do: in whole numbers, such as a spreadsheet's days, or in years."""
     values = grid.numbers(".")[grid.locate(np.array([row]), columns)]
-    return bool(np.all(np.diff(values) > 0) and np.all(values == np.round(values)))
+    are_years = 1500 <= np.median(values) < 2200
+    return bool(np.all(np.diff(values) > 0) and (are_years or np.all(values == np.round(values))))
 
 
 def _header_and_rows(grid: Grid, dates: DateHeader | None, request: Request) -> tuple[Header, np.ndarray, Times | None]:
@@ -157,7 +158,7 @@ def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> lis
         tables = dated_tables(transposed, times.at(np.append(-1, columns)), [0], named_row=0)
         return [replace(table, header=series_header) for table in tables]
     table = Table(transposed, series_header, np.flatnonzero(np.isin(columns, periods)) + 1, time_columns=[0])
-    if header.row is None and _rises_in_whole_numbers(grid, rows[0], periods):
+    if header.row is None and _looks_like_times(grid, rows[0], periods):
         cause = "this row was read as a series, but looks like times"
         table.notices.append(f"{grid.place(rows[0])}: {cause}; if it is the header, name its column of ids in `by`")
     return [table]

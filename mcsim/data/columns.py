@@ -106,6 +106,15 @@ def _years_decrease(cells: list[str]) -> bool:
     return len(years) == len(cells) and is_steady and years[-1] < years[0]
 
 
+def _mostly_dates(table: Table, rows: np.ndarray, column: int) -> bool:
+    """Return whether most cells of a column, when they are sorted, follow the calendar."""
+    times = column_times(table.grid, rows, column)
+    is_dated = matches(times.cells, rf"{YEAR}.*") & (times.kinds == np.bincount(times.kinds).argmax())
+    if not (times.kinds[is_dated] != Kind.NUMBER).any():
+        is_dated &= times.month_first < 2200
+    return is_dated.mean() > 0.7 and sorted_frequency(times, np.flatnonzero(is_dated)) is not None
+
+
 def check_unused_dates(table: Table, columns: list[int], request: Request) -> list[str]:
     """Look for a column that was not taken for the dates, and says that the rows are not in order.
 
@@ -114,12 +123,14 @@ def check_unused_dates(table: Table, columns: list[int], request: Request) -> li
     grid = table.grid
     rows = table.rows[grid.has_text[table.rows]]
     notices = []
-    for column in np.setdiff1d(np.arange(table.width), columns + table.time_columns).tolist():
-        if not _YEAR_AT_AN_END.search(grid.cell(rows[len(rows) // 2], column)):
+    # `each: all` takes every column for a series, even one of dates that were not recognised.
+    known = table.time_columns if request.each == "all" and table.times is None else table.time_columns + columns
+    for column in np.setdiff1d(np.arange(table.width), known).tolist():
+        if not any(_YEAR_AT_AN_END.search(grid.cell(row, column)) for row in rows[:2]):
             continue
         looks = f"{grid.place(rows[0])}: '{table.header.label(column)}' looks like dates"
-        if not request.by and _years_decrease(grid.column(rows, column).to_pylist()):
+        if not request.by and column not in columns and _years_decrease(grid.column(rows, column).to_pylist()):
             raise InputError(f"{looks} that run backwards; sort the rows, or name the column in `time`")
-        if table.times is None and sorted_frequency(column_times(grid, rows, column), np.arange(len(rows))):
+        if table.times is None and _mostly_dates(table, rows, column):
             notices.append(f"{looks}, but the rows were read as they stand; to check them, name the column in `time`")
     return notices

@@ -71,7 +71,8 @@ def read_years_with_parts(cells: pa.Array) -> tuple[Kind, np.ndarray] | None:
     separator = str(found.field("separator")[len(found) // 2])
     digits = found.field("part")
     is_decimal = separator in (".", ",")
-    is_padded = bool(matches(digits, r"0\d" if separator else r"\d\d").any())
+    has_two_digits = matches(digits, r"\d\d")
+    is_padded = bool(matches(digits, r"0\d").any() if separator else has_two_digits.mean() >= 0.5)
     if is_decimal and is_padded:  # a spreadsheet shortens October, 2019.10, to 2019.1
         digits = pc.utf8_rpad(digits, 2, "0")
     parts = digits.cast(pa.int64()).to_numpy()
@@ -83,6 +84,8 @@ def read_years_with_parts(cells: pa.Array) -> tuple[Kind, np.ndarray] | None:
 
     count = _parts_a_year(years, parts, separator, is_padded)
     fits = (parts >= 1) & (parts <= count)
+    if not separator:
+        fits &= has_two_digits == is_padded
     if separator in ("", ".", ","):  # these cells are also ordinary numbers, so nearly all numbers must fit
         numbers = matches(cells, r"\d{5,}|\d+[.,]\d+").sum()
         if fits.sum() < 0.75 * numbers or (is_decimal and len(set(parts)) == 1):

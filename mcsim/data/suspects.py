@@ -67,7 +67,7 @@ def _name_at_top(table: Table, cells: pa.Array, values: np.ndarray, header_name:
     """Find a name such as the ticker 7203 at the top. Without dates, only its unlikeness to the values shows it."""
     is_header_adjacent = table.header.row == table.rows[0] - 1
     names_every_column = is_header_adjacent and len(table.header.names) == table.grid.widths[table.rows[0]] > 1
-    if len(values) < 3 or names_every_column or not str(cells[0]).isdecimal():
+    if len(values) < 3 or names_every_column or not re.fullmatch(r"[1-9]\d*", str(cells[0])):
         return None
     distance = _distance_from_others(values[0], values[1:])
     if not is_header_adjacent or " " in header_name:  # then the header is absent, or may be a title

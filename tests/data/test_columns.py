@@ -62,7 +62,10 @@ def test_a_bare_number_at_the_top_may_be_a_name(text):
 
 def test_a_first_value_like_the_others_is_no_name():
     assert (
-        found("21\n20\n25\n22\n")[1] == found("y\n0\n0.5\n-0.25\n")[1] == found("u,v\n900,1\n2,5\n3,2\n", "u")[1] == ""
+        found("21\n20\n25\n22\n")[1]
+        == found("real y\n0\n0.5\n-0.25\n")[1]
+        == found("u,v\n900,1\n2,5\n3,2\n", "u")[1]
+        == ""
     )
 
 
@@ -70,3 +73,10 @@ def test_years_out_of_order_under_an_unknown_name_are_pointed_out():
     assert (
         "'FY' looks like dates, but the rows were read as they stand" in found("FY,y\n2002,1\n2001,2\n2003,3\n", "y")[1]
     )
+
+
+@pytest.mark.parametrize("dates", [[2004, 2003, 202, 2001, 2000], [19903, "19904 p", 19911, 19912, 19913]])
+@pytest.mark.parametrize(("columns", "each"), [(["y"], None), ([], "all")])
+def test_a_mistyped_date_does_not_hide_the_others(dates, columns, each):
+    text = "x,y\n" + "".join(f"{date},{i}.5\n" for i, date in enumerate(dates))
+    assert "'x' looks like dates" in found(text, *columns, each=each)[1]

@@ -111,6 +111,7 @@ def test_a_week_53_may_come_in_any_year():
 
 def test_a_thirteenth_month_is_no_date():
     assert "data.csv:4: '201913' cannot be read" in refusal(dated(201911, 201912, 201913, 202001, 202002))
+    assert "data.csv:4: '202049' cannot be read" in refusal(dated(20202, 20203, 202049, 20211, 20212))
 
 
 @pytest.mark.parametrize("form", ["%d.%m.%Y %H:%M", "%m/%d/%Y %H:%M", "%Y-%m-%dT%H:%M%z"])
