@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
-from mcsim.data.cells import flags
+from mcsim.data.cells import to_mask
 from mcsim.data.grid import Grid, from_rows, joined
 from mcsim.data.numbers import has_digit, is_number
 from mcsim.data.request import Request
@@ -24,12 +24,12 @@ _QUOTED_THEN_SPACE = re.compile(r'"[^"]*" +[^ ,]')
 _BATCH_BYTES = 2_000_000
 
 
-def _most(flags: list[bool]) -> bool:
-    return 2 * sum(flags) > len(flags)
+def _most(answers: list[bool]) -> bool:
+    return 2 * sum(answers) > len(answers)
 
 
 def _starts_with_row_names(lines: list[str], separator: str) -> bool:
-    """Whether the lines are numbered, as by R, allowing for a few rows left out."""
+    """Return whether the lines are numbered, as R numbers them. A few numbers may be absent."""
     firsts = [line.partition(separator)[0] for line in lines]
     if len(lines) < 3 or not all(separator in line for line in lines) or not all(map(str.isdecimal, firsts)):
         return False
@@ -38,7 +38,7 @@ def _starts_with_row_names(lines: list[str], separator: str) -> bool:
 
 
 def _separator_among_numbers(lines: list[str], request: Request, path: Path) -> str:
-    """For lines such as `1,234` or `1 234`, each of which may be one number or two."""
+    """Choose the separator for lines such as `1,234` or `1 234`, each of which may be one number or two."""
     first = next(i for i, line in enumerate(lines) if is_number(line))
     header = next((line for line in reversed(lines[:first]) if line), "")
     body = [line for line in lines if is_number(line)]
@@ -68,18 +68,26 @@ def _separator_among_numbers(lines: list[str], request: Request, path: Path) -> 
     raise InputError(f'{place}: {cause}; set `column: 2` or `decimal: ","`')
 
 
-def _is_spaced_figures(line: str) -> bool:
-    """Whether spaces part it into dates and numbers, with any commas inside the numbers."""
-    fields = line.split()
-    return len(fields) > 1 and all(is_number(field) if "," in field else has_digit(field) for field in fields)
+def _spaced_fields(line: str) -> list[str]:
+    return next(csv.reader([line], delimiter=" ", skipinitialspace=True), [])
+
+
+def _has_commas_only_in_numbers(line: str) -> bool:
+    fields = _spaced_fields(line)
+    return len(fields) > 1 and has_digit(fields[-1]) and all(is_number(field) for field in fields if "," in field)
 
 
 def _commas_are_in_numbers(lines: list[str]) -> bool:
-    """For lines such as `1990 2,5`, under a header without a comma."""
-    if not _most([_is_spaced_figures(line) for line in lines if has_digit(line)]):
+    """Return whether spaces separate the cells of lines such as `1990 2,5`, under a header without a comma."""
+    if not _most([_has_commas_only_in_numbers(line) for line in lines if has_digit(line)]):
         return False
-    first = next(i for i, line in enumerate(lines) if _is_spaced_figures(line))
-    return first > 0 and "," not in lines[first - 1]
+    for header, line in pairwise(lines):
+        if _has_commas_only_in_numbers(line):
+            fields = _spaced_fields(line)
+            # Words may be the start of one cell, as in `Jan 1990,5`, unless the header has several names too.
+            if all(map(has_digit, fields)) or 2 < len(_spaced_fields(header)) <= len(fields):
+                return "," not in header
+    return False
 
 
 def _separator(text: bytes, request: Request, path: Path) -> str:
@@ -100,8 +108,8 @@ def _separator(text: bytes, request: Request, path: Path) -> str:
 
 
 def _unquoted(cells: pa.Array, quotes: int) -> pa.Array | None:
-    """None unless every one of the quotes opens or closes a cell."""
-    is_quoted = flags(pc.starts_with(cells, '"')) & flags(pc.ends_with(cells, '"'))
+    """Remove the quotes around cells. Return None if any quote stands elsewhere."""
+    is_quoted = to_mask(pc.starts_with(cells, '"')) & to_mask(pc.ends_with(cells, '"'))
     is_quoted &= pc.binary_length(cells).to_numpy() > 1
     if 2 * is_quoted.sum() != quotes:
         return None
@@ -109,7 +117,7 @@ def _unquoted(cells: pa.Array, quotes: int) -> pa.Array | None:
 
 
 def _split_quickly(text: bytes, separator: str, source: str) -> Grid | None:
-    """None if quotes hide a separator or a line's end.
+    """Split the text with Arrow. Return None if quotes hide a separator or the end of a line.
 
     Arrow's CSV reader needs rows of one length, and starts a thread. Its string functions do neither.
     """

@@ -1,21 +1,38 @@
-"""The cells of a file, a sheet or a data frame: the one form that every format is brought to."""
+"""A grid holds the cells of a file, a sheet or a data frame. Every format is brought to this one form."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.base.lazy import cached_property
-from mcsim.data.cells import BATCH, distinct, flags, to_numbers
+from mcsim.data.cells import BATCH, distinct, to_mask, to_numbers
 from mcsim.data.numbers import marks_missing
+
+
+class TypedDates(NamedTuple):
+    """These are the cells that their source stores as dates. The text of such a cell is only shown in messages."""
+
+    cells: np.ndarray  # the ascending positions in `Grid.cells`
+    seconds: np.ndarray  # since 1970, on the local clock
+    offsets: np.ndarray  # the seconds by which the local clock is ahead of UTC
+
+    def among(self, located: np.ndarray) -> "TypedDates":
+        """Return the dates among these cells, with their positions in `located`."""
+        nearest = np.searchsorted(self.cells, located).clip(max=len(self.cells) - 1)
+        is_date = self.cells[nearest] == located if len(self.cells) else np.zeros(len(located), bool)
+        return TypedDates(np.flatnonzero(is_date), self.seconds[nearest[is_date]], self.offsets[nearest[is_date]])
 
 
 @dataclass(eq=False)
 class Grid:
-    """Rows of text, which may differ in length. Properties named `is_…` have an entry a cell, and `has_…` one a row."""
+    """A grid holds rows of text cells, and the rows may differ in length.
+
+    An array named `is_…` has an entry for each cell, and an array named `has_…` has an entry for each row.
+    """
 
     source: str  # how messages name it
     cells: pa.Array  # row after row, and then one blank that stands for the cells a short row lacks
@@ -25,18 +42,30 @@ class Grid:
     is_quoted: bool = False
     is_frame: bool = False  # whether row 0 is known to be the header, and all the others data
     sheet: str | None = None
+    typed_dates: TypedDates | None = None
+    # Only a transposed grid has these. Its `lines` then number the columns of the file.
+    lines_of_columns: np.ndarray | None = None
     _numbers: dict[str, np.ndarray] = field(default_factory=dict)
     times: dict[Any, Any] = field(default_factory=dict)  # columns already read as dates
 
     def __len__(self) -> int:
         return len(self.widths)
 
-    def place(self, row: int) -> str:
+    @property
+    def row_word(self) -> str:
+        """Return what a row of this grid is in the user's file."""
+        return "row" if self.lines_of_columns is None else "column"
+
+    def _line_place(self, line: int) -> str:
         if self.separator:
-            return f"{self.source}:{self.lines[row]}"
-        if self.lines[row] == 0:
-            return self.source
-        return f"{self.source}, row {self.lines[row]}"
+            return f"{self.source}:{line}"
+        return f"{self.source}, row {line}" if line else self.source
+
+    def place(self, row: int, column: int = 0) -> str:
+        """Say where a cell is in the user's file."""
+        if self.lines_of_columns is None:
+            return self._line_place(self.lines[row])
+        return f"{self._line_place(self.lines_of_columns[column])}, column {self.lines[row]}"
 
     @cached_property
     def starts(self) -> np.ndarray:
@@ -50,24 +79,24 @@ class Grid:
             return ""
         return self.cells[int(self.starts[row]) + column].as_py()
 
-    def locate(self, rows: np.ndarray, column: int) -> np.ndarray:
-        """Where a column's cells are, in `cells` and in every array that has an entry a cell."""
+    def locate(self, rows: np.ndarray, column: int | np.ndarray) -> np.ndarray:
+        """Return the positions of a column's cells, in `cells` and in every array that has an entry for each cell."""
         return np.where(column < self.widths[rows], self.starts[rows] + column, len(self.cells) - 1)
 
     def column(self, rows: np.ndarray, column: int) -> pa.Array:
         return self.cells.take(self.locate(rows, column))
 
-    def count_by_row(self, flags: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(flags[:-1], self.starts, dtype=np.int32)
+    def count_by_row(self, mask: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(mask[:-1], self.starts, dtype=np.int32)
 
     def numbers(self, decimal: str) -> np.ndarray:
-        """Every cell's value under this decimal mark, or NaN."""
+        """Return every cell's value under this decimal mark, with NaN where the cell is no number."""
         if decimal not in self._numbers:
             self._numbers[decimal] = to_numbers(self.cells, decimal)
         return self._numbers[decimal]
 
     def are_missing(self, located: np.ndarray) -> np.ndarray:
-        """Which of these cells are blank, or hold a mark such as `NA`."""
+        """Return which of these cells are blank, or hold a mark such as `NA`."""
         found = ~self.is_filled[located]
         is_text = ~found & ~self.is_number[located]
         if is_text.any():
@@ -77,13 +106,13 @@ class Grid:
 
     @cached_property
     def is_with_comma(self) -> np.ndarray:
-        return flags(pc.match_substring(self.cells, ","))
+        return to_mask(pc.match_substring(self.cells, ","))
 
     @cached_property
     def is_number(self) -> np.ndarray:
-        """Under either decimal mark."""
+        """A cell counts as a number if it is one under either decimal mark."""
         found = ~np.isnan(self.numbers("."))
-        needs_comma = ~found & (self.is_with_comma | flags(pc.match_substring(self.cells, ".")))
+        needs_comma = ~found & (self.is_with_comma | to_mask(pc.match_substring(self.cells, ".")))
         if 4 * needs_comma.sum() > len(found):  # a file with decimal commas, whose values will be wanted anyway
             return found | ~np.isnan(self.numbers(","))
         found[needs_comma] = ~np.isnan(to_numbers(self.cells.filter(needs_comma), ","))
@@ -107,12 +136,12 @@ class Grid:
 
 
 def joined(batches: Iterable[pa.Array]) -> pa.Array:
-    """Batches of trimmed cells, as a `Grid` holds them."""
+    """Join batches of trimmed cells, and add the final blank cell that a `Grid` needs."""
     return pa.concat_arrays([*batches, pa.array([""])])
 
 
 def from_rows(source: str, rows: Iterable[tuple[int, list[str]]], **details: Any) -> Grid:
-    """From numbered rows, which are never all held as Python objects at once."""
+    """Build a grid from numbered rows, without holding them all as Python objects at once."""
     cells, widths, lines = [], [], []
     for batch_cells, batch_widths, batch_lines in _batches(rows):
         cells.append(pc.utf8_trim_whitespace(pa.array(batch_cells, pa.string())))

@@ -9,7 +9,7 @@ import numpy as np
 from mcsim.base.errors import InputError, suggest
 from mcsim.base.lazy import cached_property
 from mcsim.data.grid import Grid
-from mcsim.data.numbers import is_number
+from mcsim.data.numbers import is_number, looks_numeric
 from mcsim.data.request import Request
 from mcsim.data.sheets import heading
 
@@ -18,7 +18,7 @@ TIME_NAME = re.compile(
     r"(.*[ _])?(date|datetime|time|timestamp|year|yr|period|datum|jahr|jaar|année|annee|año|ano|anno|fecha)"
     r"|t|ds|month|quarter|week|day"
 )
-_FIGURES = re.compile(r"[\W\d]*\d[\W\d]*")  # digits without letters, as in a date or an odd number
+_DIGITS_WITHOUT_LETTERS = re.compile(r"[\W\d]*\d[\W\d]*")  # digits without letters, as in a date or an odd number
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Header:
     other_rows: list[list[str]]  # a column also answers to these: its ticker, code or description
     place: str
     has_row_names: bool = False  # whether the first column is R's, which the header leaves out
+    names_rows: bool = False  # whether the table was transposed, so that these names are the ids of the file's rows
 
     def name(self, column: int) -> str:
         return self.names[column] if column < len(self.names) else ""
@@ -37,28 +38,44 @@ class Header:
 
     @cached_property
     def _columns(self) -> dict[str, list[int]]:
-        """The columns that each heading stands over, in the first row that has it."""
+        """Map each heading to the columns over which it stands in any row of the header."""
         columns: dict[str, list[int]] = {}
         for names in [self.names, *self.other_rows]:
-            in_row: dict[str, list[int]] = {}
+            # A shorter row is a title or a note. It may give a new name, but casts no doubt on a known one.
+            known = set(columns) if sum(map(bool, names)) < sum(map(bool, self.names)) - 1 else set()
             for column, name in enumerate(names):
-                if names is self.names or not is_number(name):  # a code such as 2 is not a name
-                    in_row.setdefault(heading(name), []).append(column)
-            columns = in_row | columns
-        return columns
+                is_code = names is not self.names and is_number(name)
+                if not is_code and heading(name) not in known:
+                    columns.setdefault(heading(name), []).append(column)
+        return {name: sorted(set(found)) for name, found in columns.items()}
+
+    def _full_name(self, column: int) -> str:
+        name = self.name(column)
+        others = [row[column] for row in self.other_rows[:3] if column < len(row) and row[column] not in name]
+        return ", ".join(filter(None, [name, *others]))
+
+    def named(self, name: str) -> list[int]:
+        """Return the columns that have this name."""
+        return self._columns.get(heading(name), [])
 
     def find(self, name: str, width: int) -> list[int]:
-        """The columns of this name, or else the one at this position."""
-        if heading(name) in self._columns:
-            return self._columns[heading(name)]
-        if name.isdecimal() and 1 <= int(name) <= width:
+        """Return the columns of this name, or else the column at this position."""
+        if named := self.named(name):
+            return named
+        if name.isdecimal() and 1 <= int(name) <= width and not self.names_rows:
             return [int(name) - 1]
         return []
 
     def position(self, name: str, width: int) -> int:
         found = self.find(name, width)
+        if self.names_rows and len(found) != 1:
+            cause = f"several series fit '{name}'" if found else f"has no series '{name}'"
+            choices = (
+                f"; choose from {', '.join(map(self.name, found[:40]))}" if found else suggest(name, self.names[1:])
+            )
+            raise InputError(f"{self.place}: {cause}{choices}")
         if len(found) > 1:
-            positions = " or ".join(str(column + 1) for column in found[:5])
+            positions = " or ".join(f"{column + 1} ({self._full_name(column)})" for column in found[:5])
             raise InputError(f"{self.place}: two columns are called '{name}'; choose by position, {positions}")
         if found:
             return found[0]
@@ -71,7 +88,7 @@ def is_time_name(name: str) -> bool:
 
 
 def _lacks_first_name(grid: Grid, names: list[str], body: np.ndarray) -> bool:
-    """R writes a name before each row, and no heading over those names."""
+    """Return whether each row starts with a name that has no heading, as in the files that R writes."""
     rows = [grid.row(row) for row in body[:10]]
     if not rows or any(len(row) != len(names) + 1 for row in rows) or not any(row[-1] for row in rows):
         return False
@@ -94,8 +111,8 @@ def _header(grid: Grid, row: int | None, other_rows: list[int], body: np.ndarray
     return Header(row, names, [grid.row(other) for other in other_rows], grid.place(row))
 
 
-def _told_apart(grid: Grid, header: Header, other_rows: list[int]) -> Header:
-    """Names that repeat, as Close does for each ticker, are completed by a second row."""
+def _with_distinct_names(grid: Grid, header: Header, other_rows: list[int]) -> Header:
+    """Complete names that repeat, as Close does for each ticker, with a second row of the header."""
     filled = [name for name in header.names if name]
     if header.row is None or len(set(filled)) == len(filled):
         return header
@@ -108,7 +125,7 @@ def _told_apart(grid: Grid, header: Header, other_rows: list[int]) -> Header:
 
 
 def header_above(grid: Grid, above: np.ndarray, body: np.ndarray, time: int, named_row: int | None) -> Header:
-    """Of the rows above a run of dates, the one that best names the other columns."""
+    """Choose, from the rows above a run of dates, the one that best names the other columns."""
     if grid.is_frame:
         return _header(grid, 0, [], body)
     width = grid.widths[body[:SAMPLE]].max()
@@ -122,17 +139,21 @@ def header_above(grid: Grid, above: np.ndarray, body: np.ndarray, time: int, nam
             return cells
         return [cell for column, cell in enumerate(cells[:width]) if cell and column != time]
 
-    def merit(row: int) -> tuple[int, ...]:
+    def score(row: int) -> tuple[int, ...]:
         names = names_in(row)
-        words = [name for name in names if not _FIGURES.fullmatch(name)]
+        words = [name for name in names if not _DIGITS_WITHOUT_LETTERS.fullmatch(name)]
         is_near = row > last_blank
         names_time = is_time_name(grid.cell(row, time))
         return row == named_row, len(names), len(words), is_near, len(set(names)), names_time, grid.widths[row], -row
 
-    rows = [row for row in filled if names_in(row)]  # the others are titles
-    best = max(rows, key=merit, default=None)
+    def is_data(row: int) -> bool:
+        """Return whether the row holds values, beside a date that is mistyped."""
+        return row != named_row and looks_numeric(grid.cell(row, time)) and is_number(grid.row(row)[-1])
+
+    rows = [row for row in filled if names_in(row) and not is_data(row)]  # a row without names is a title
+    best = max(rows, key=score, default=None)
     others = [row for row in rows if row != best]
-    return _told_apart(grid, _header(grid, best, others, body), others)
+    return _with_distinct_names(grid, _header(grid, best, others, body), others)
 
 
 def _counts_columns(cells: list[str], start: int) -> bool:
@@ -141,12 +162,12 @@ def _counts_columns(cells: list[str], start: int) -> bool:
 
 
 def _named_row(grid: Grid, filled: list[int], first_data: int, name: str) -> int | None:
-    """The row that holds a column's name. A title above it may repeat the name."""
+    """Return the row that holds a column's name. A title above that row may repeat the name."""
     rows = [row for row in filled if heading(name) in map(heading, grid.row(row))]
     if name.isdecimal() and 0 < int(name) <= grid.widths[first_data]:  # a position, unless a header clearly has it
         cells = grid.row(first_data)
         has_header = any(all(grid.cell(row, i) for i in range(1, len(cells))) for row in filled if row < first_data)
-        has_words = not all(_FIGURES.fullmatch(cell) for cell in cells if cell)
+        has_words = not all(_DIGITS_WITHOUT_LETTERS.fullmatch(cell) for cell in cells if cell)
         is_header = has_words or _counts_columns(cells, 0) or (len(cells) > 1 and _counts_columns(cells, 1))
         rows = [row for row in rows if row == first_data and is_header and not has_header]
     if not rows:
@@ -154,11 +175,20 @@ def _named_row(grid: Grid, filled: list[int], first_data: int, name: str) -> int
     if is_number(name):  # in later rows it is a value
         return rows[0]
     end = next((row for row in filled if row > rows[0] and row >= first_data and grid.has_number[row]), len(grid))
-    return max((row for row in rows if row <= end), key=lambda row: (sum(map(bool, grid.row(row))), row))
+    width = grid.widths[filled[-1] if end == len(grid) else end]
+
+    def score(row: int) -> tuple[bool, int, int]:
+        names = sum(map(bool, grid.row(row)))
+        return names <= width, names, row  # a comment that spaces have split has more cells than the data
+
+    return max((row for row in rows if row <= end), key=score)
 
 
 def first_header(grid: Grid, request: Request) -> Header:
-    """Without the help of dates: the row with a name that was asked for, or else the last before the numbers."""
+    """Find the header without the help of dates.
+
+    It is the row that holds a name from the spec, or else the last row before the numbers.
+    """
     filled = np.flatnonzero(grid.has_text)
     if grid.is_frame:
         return _header(grid, 0, [], filled[1:])
@@ -169,7 +199,7 @@ def first_header(grid: Grid, request: Request) -> Header:
         raise InputError(f"{grid.place(filled[0])}: no column of numbers was found")
     starts_pair = numeric & np.append(numeric[1:], True)
     start = int(np.argmax(starts_pair if starts_pair.any() else numeric))
-    while start > 0 and any(_FIGURES.fullmatch(cell) for cell in grid.row(filled[start - 1])):
+    while start > 0 and any(_DIGITS_WITHOUT_LETTERS.fullmatch(cell) for cell in grid.row(filled[start - 1])):
         start -= 1
 
     row = None

@@ -1,4 +1,4 @@
-"""Numbers written with either decimal mark, and with or without thousands separators."""
+"""Read numbers that have either decimal mark, and may have thousands separators or marks such as $ and %."""
 
 import math
 import re
@@ -12,10 +12,24 @@ def _pattern(decimal: str, thousands: str) -> str:
 
 
 PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}  # by decimal mark
-_MISSING = re.compile(r"|\W{1,3}|#?n\W?[ad]\W?|nan|null|none", re.IGNORECASE)
+
+CURRENCY_SIGNS = "$€£¥₹₩₽₺"
+_CURRENCY = rf"(?:[A-Z]{{1,2}}\$|[{CURRENCY_SIGNS}])"
+_FLAG = r" [bcdefnprsuz]{1,3}"  # Eurostat writes "96.9 p" for a provisional value
+UNIT = rf"{_CURRENCY}|%"
+ANY_MARK = rf"{UNIT}|^\(|{_FLAG}$"
+# These replacements take the marks off a number, in this order. Python and Arrow must both understand them.
+MARK_REPLACEMENTS = [
+    (rf"{_FLAG}$", ""),
+    (rf"^([-+(]?){_CURRENCY} *", r"\1"),
+    (r"[ " + "\u202f" + rf"]?(?:{UNIT})(\)?)$", r"\1"),
+    (r"^\((.*)\)$", r"-\1"),  # accountants write a negative number in brackets
+]
+_MISSING = re.compile(rf"|\W{{1,3}}|:{_FLAG}|#?n\W?[ad]\W?|nan|null|none", re.IGNORECASE)
 
 
 def number(text: str, decimal: str) -> float | None:
+    """Return the value of a number that carries no mark, or None if the text is anything else."""
     text = plain_minus(text)
     if not re.fullmatch(PATTERNS[decimal], text, re.ASCII):
         return None
@@ -23,12 +37,22 @@ def number(text: str, decimal: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def without_marks(text: str) -> str:
+    """Remove a currency sign, a percent sign and a flag, and turn accounting brackets into a minus sign."""
+    text = plain_minus(text)
+    for pattern, replacement in MARK_REPLACEMENTS:
+        text = re.sub(pattern, replacement, text)
+    return text
+
+
 def is_number(text: str) -> bool:
-    return any(number(text, decimal) is not None for decimal in ".,")
+    """Return whether the text is a number under either decimal mark, with or without marks."""
+    plain = without_marks(text)
+    return any(number(plain, decimal) is not None for decimal in ".,")
 
 
 def marks_missing(text: str) -> bool:
-    """Blank, or a usual mark such as `NA` or `.`."""
+    """Return whether the text is blank, or is a usual mark for a missing value, such as `NA` or `.`."""
     return _MISSING.fullmatch(text) is not None
 
 
@@ -36,8 +60,8 @@ def has_digit(text: str) -> bool:
     return re.search(r"\d", text) is not None
 
 
-def is_figure(text: str) -> bool:
-    """Whether it was probably meant as a number, as `(1.5)` or `3 est.` were, and is not a note."""
+def looks_numeric(text: str) -> bool:
+    """Return whether the text was probably meant as a number, as `[1.5]` and `3 est.` were, and is not a note."""
     letters = re.findall(r"[^\W\d]", text)
     is_infinite = text.lstrip("+-").lower() in ("inf", "infinity")
     return is_infinite or (has_digit(text) and len(letters) < 6)

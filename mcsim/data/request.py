@@ -1,25 +1,26 @@
-"""What the user asked to have read."""
+"""A request says what the user wants to have read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 
 @dataclass(frozen=True)
 class Request:
-    """The keys of `observed` that bear on reading."""
+    """A request holds the keys of `observed` that affect reading."""
 
     columns: tuple[str, ...] = ()
     time: str | None = None
     decimal: str | None = None
     each: Literal["all"] | tuple[str, ...] | None = None
-    by: str | None = None
+    by: tuple[str, ...] = ()
     missing: tuple[str, ...] = ()
     table: str | None = None
+    layout: Literal["rows", "columns"] | None = None
     transform: str = "none"
 
     @property
     def is_panel(self) -> bool:
-        return self.each is not None or self.by is not None
+        return self.each is not None or bool(self.by)
 
     @property
     def ignores_time(self) -> bool:
@@ -27,17 +28,21 @@ class Request:
 
     @property
     def value_names(self) -> tuple[str, ...]:
-        """The columns of values that are named."""
-        if self.by is None and isinstance(self.each, tuple):
+        """Return the names that the spec gives for columns of values."""
+        if not self.by and isinstance(self.each, tuple):
             return self.each
         return self.columns
 
     @property
     def names(self) -> list[str]:
-        """Every column that is named, for whatever purpose."""
-        names = list(self.value_names)
-        if self.by:
-            names.append(self.by)
+        """Return every name of a column that the spec gives, for whatever purpose."""
+        names = [*self.value_names, *self.by]
         if self.time and not self.ignores_time:
             names.append(self.time)
         return names
+
+    def after_transposing(self) -> "Request":
+        """Return the same request for a table whose rows have become columns, and whose ids have become its header."""
+        if not self.by:
+            return self
+        return replace(self, by=(), columns=(), each=self.each or self.columns or "all")

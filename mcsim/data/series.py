@@ -1,7 +1,13 @@
-"""Read the series of a file or a Python object: one, a system, or a panel.
+"""Read the series of a file or a Python object: one series, a system, or a panel.
 
-The steps, and their modules: cells (`formats`, `frames`), the column of dates (`time_column`), its runs (`tables`),
-the table and columns asked for (`choice`), their numbers (`values`), and each series' span (`cutting`).
+The reader takes these steps, each in the modules that are named.
+
+1. It brings the source to a grid of cells (`archives`, `formats`, `delimited`, `frames`).
+2. It decides which way time runs, and transposes a table of rows (`layout`, `date_header`, `across`).
+3. It finds the header and the dates, and from them the tables (`header`, `time_column`, `dates`, `periods`, `tables`).
+4. It chooses the table, the columns and the ids that the spec asks for (`choice`, `columns`, `ids`).
+5. It reads the values, checks the dates, and extracts each series (`values`, `timeline`, `date_check`, `extraction`).
+6. It warns about values that may have been misread (`suspects`).
 """
 
 from collections import Counter
@@ -11,15 +17,14 @@ from typing import Any
 
 import numpy as np
 
-from mcsim.base.errors import InputError, Invalid, suggest
-from mcsim.data.cells import distinct
-from mcsim.data.choice import choose_table, refuse_hidden_dates, value_columns
-from mcsim.data.cutting import Cutter
-from mcsim.data.dates import Kind
+from mcsim.base.errors import InputError, Invalid
+from mcsim.data.choice import choose_table
+from mcsim.data.columns import check_unused_dates, value_columns
+from mcsim.data.extraction import Extractor
 from mcsim.data.formats import file_grids
 from mcsim.data.frames import is_array, object_grid
 from mcsim.data.grid import Grid
-from mcsim.data.header import is_time_name
+from mcsim.data.ids import rows_by_id
 from mcsim.data.reading import Reading
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
@@ -41,7 +46,7 @@ def _refuse_long_rows(table: Table) -> None:
 
 
 def _names(table: Table, columns: list[int]) -> dict[str, int]:
-    """A different name for each column."""
+    """Give each column a different name."""
     labels = [table.header.label(column) for column in columns]
     counts = Counter(labels)
     names = {}
@@ -50,74 +55,60 @@ def _names(table: Table, columns: list[int]) -> dict[str, int]:
     return names
 
 
-def _rows_by_id(table: Table, request: Request) -> dict[str, np.ndarray]:
-    """The positions in a long table of each series that was asked for."""
-    assert request.by is not None
-    cells = table.grid.column(table.rows, table.header.position(request.by, table.width))
-    ids, id_of_row = distinct(cells)
-    order = np.argsort(id_of_row, kind="stable")
-    ends = np.cumsum(np.bincount(id_of_row))
-    groups = dict(zip(ids.to_pylist(), np.split(order, ends[:-1]), strict=True))
-    if "" in groups:
-        raise InputError(f"{table.grid.place(table.rows[groups[''][0]])}: the column '{request.by}' is empty here")
-    if not isinstance(request.each, tuple):
-        return groups
-    for name in request.each:
-        if name not in groups:
-            raise InputError(f"{table.header.place}: the column '{request.by}' has no '{name}'{suggest(name, groups)}")
-    return {name: groups[name] for name in request.each}
-
-
-def _doubts_about_time(table: Table) -> list[str]:
-    """A series that rises steadily looks like a count of time, and must not vanish from a panel unannounced."""
-    if table.times is None or table.times.kinds[table.rows[0]] != Kind.NUMBER:
-        return []
-    name = table.header.name(table.time_columns[0])
-    if not name or is_time_name(name):
-        return []
-    return [f"{table.header.place}: '{name}' was taken for the time; if it is a series, set `time: none`"]
-
-
-def _panel(cutter: Cutter, columns: list[int]) -> list[Reading]:
-    table, request = cutter.table, cutter.request
+def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
+    table, request = extractor.table, extractor.request
     if request.by:
         shared = read_column(table, columns[0], request)
-        members = [(name, columns[0], positions) for name, positions in _rows_by_id(table, request).items()]
+        members = [(name, columns[0], positions) for name, positions in rows_by_id(table, request).items()]
     else:
         every_row = np.arange(len(table.rows))
         members = [(name, index, every_row) for name, index in _names(table, columns).items()]
-        if request.each == "all" and request.time is None:
-            cutter.notices += _doubts_about_time(table)
 
     readings, errors = [], []
     for name, index, positions in members:
-        notices_before = len(cutter.notices)
+        notices_before = len(extractor.notices)
         try:
             column = shared if request.by else read_column(table, index, request)
-            readings += cutter.cut({name: column}, positions)
+            readings += extractor.extract({name: column}, positions)
         except (InputError, Invalid) as error:
             if isinstance(error, InputError) and isinstance(request.each, tuple):  # it was asked for by name
                 raise InputError(f"{error} (in '{name}')") from None
             errors.append(error)
-            cutter.notices[notices_before:] = [f"'{name}' is left out: {error}"]
+            extractor.notices[notices_before:] = [f"'{name}' is left out: {error}"]
     if not readings:
         raise errors[0]
     return readings
 
 
+def _gap_notices(readings: list[Reading]) -> list[str]:
+    """Give one warning, about the series that lacks the most periods. Each series' description has its own count."""
+    with_gaps = [(reading, reading.gaps) for reading in readings if reading.gaps]
+    if not with_gaps:
+        return []
+    reading, gaps = max(with_gaps, key=lambda pair: pair[1].absent)
+    notice = f"{gaps.longest_place}: '{reading.name}' has {gaps.describe(reading.frequency)}"
+    notice += "; the values on both sides of a gap are treated as neighbours"
+    if len(with_gaps) > 1:
+        notice += f", and {len(with_gaps):,} series have gaps"
+    return [notice]
+
+
 def _read(grids: list[Grid], request: Request, source: str) -> Found:
     table, notices = choose_table(grids, request, source)
+    if table.header.names_rows:
+        request = request.after_transposing()
     _refuse_long_rows(table)
-    columns = value_columns(table, request)
-    cutter = Cutter(table, request)
+    columns, column_notices = value_columns(table, request)
+    notices += column_notices
+    extractor = Extractor(table, request, columns)
     if request.is_panel:
-        readings = _panel(cutter, columns)
+        readings = _panel(extractor, columns)
     else:
         named = {name: read_column(table, index, request) for name, index in _names(table, columns).items()}
-        readings = cutter.cut(named, np.arange(len(table.rows), dtype=np.int32))
-    if request.time is None and request.by is None and not cutter.runs_backwards:
-        refuse_hidden_dates(table, columns)
-    return readings, list(dict.fromkeys(notices + table.notices + cutter.notices))
+        readings = extractor.extract(named, np.arange(len(table.rows), dtype=np.int32))
+    if request.time is None and not extractor.runs_backwards and not table.header.names_rows:
+        notices += check_unused_dates(table, columns, request)
+    return readings, list(dict.fromkeys(notices + table.notices + extractor.notices + _gap_notices(readings)))
 
 
 def read_file(path: Path, request: Request) -> Found:
@@ -128,10 +119,3 @@ def read_object(data: Any, request: Request) -> Found:
     if is_array(data) and request.time is None:  # a column that happens to rise steadily is still a series
         request = replace(request, time="none")
     return _read([object_grid(data)], request, "data")
-
-
-def read_series(path: Path, column: str | None, time: str | None, decimal: str | None) -> Reading:
-    """One series of a file."""
-    columns = () if column is None else (column,)
-    readings, _ = read_file(path, Request(columns, time, decimal))
-    return readings[0]

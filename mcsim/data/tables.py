@@ -8,14 +8,16 @@ import numpy as np
 
 from mcsim.base.errors import InputError
 from mcsim.base.lazy import cached_property
-from mcsim.data.dates import Kind, Times, read_times
+from mcsim.data.cells import to_numbers
+from mcsim.data.dates import Times
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE, Header, first_header, header_above
-from mcsim.data.numbers import has_digit, is_figure, is_number, marks_missing
+from mcsim.data.numbers import has_digit, is_number, looks_numeric, marks_missing
+from mcsim.data.periods import YEAR, Kind
 from mcsim.data.request import Request
 from mcsim.data.sheets import heading
-from mcsim.data.time_column import TimeColumns, find_time, sample_rows, time_cells, times_of
-from mcsim.data.timeline import ADVICE, timelines
+from mcsim.data.time_column import find_time, rows_of_one_series, sample_rows, times_of
+from mcsim.data.timeline import sorted_frequency, timelines
 
 _TOTAL = re.compile(r"(grand )?(total|sum|mean|average)\b", re.IGNORECASE)
 
@@ -39,11 +41,12 @@ class Table:
         if self.times is None:
             return None
         dated = self.rows[self.times.kinds[self.rows] != Kind.NONE]
-        return timelines(self.times, dated[:SAMPLE])[0].frequency
+        line = timelines(self.times, dated[:SAMPLE])[0]
+        return line.frequency if line.is_in_order else sorted_frequency(self.times, dated)
 
     @cached_property
     def outside(self) -> np.ndarray:
-        """The rows of the grid that hold something, and are neither data nor the header."""
+        """Return the rows of the grid that hold something, and are neither data nor the header."""
         is_outside = self.grid.has_text.copy()
         is_outside[self.rows] = False
         if self.header.row is not None:
@@ -52,29 +55,37 @@ class Table:
 
     @cached_property
     def points_are_plain(self) -> bool:
-        """Whether nothing suggests that the point in 1.234 might separate thousands."""
+        """Return whether the file lacks the semicolons and commas that suggest that 1.234 has a thousands separator."""
         return self.grid.separator != ";" and not self.grid.has_comma_in_number[self.rows].any()
+
+    @cached_property
+    def shows_decimal_point(self) -> bool:
+        """Return whether the first rows hold a number such as 0.5, whose point cannot separate thousands."""
+        columns = np.setdiff1d(np.arange(self.width), self.time_columns)
+        located = self.grid.locate(self.rows[:SAMPLE, None], columns).ravel()
+        located = located[~np.isnan(self.grid.numbers(".")[located])]
+        return bool(np.isnan(to_numbers(self.grid.cells.take(located), ",")).any())
 
 
 def _is_header(grid: Grid, row: int, data_row: int, time: int) -> bool:
-    """Whether it has a word where the data have a number."""
+    """Return whether the row has a word where the data have a number."""
     for column, (here, below) in enumerate(zip(grid.row(row), grid.row(data_row), strict=False)):
         if column != time and is_number(below) and not (is_number(here) or marks_missing(here)):
             return True
     return False
 
 
-def _dates_go_on(times: Times, earlier: int, last: int, following: int) -> bool:
+def _dates_continue(times: Times, earlier: int, last: int, following: int) -> bool:
     if times.kinds[last] != times.kinds[following]:
         return False
-    for way in (times.month_first, times.day_first):
-        if (way[last] - way[earlier]) * (way[following] - way[last]) >= 0:
+    for seconds in (times.month_first, times.day_first):
+        if (seconds[last] - seconds[earlier]) * (seconds[following] - seconds[last]) >= 0:
             return True
     return False
 
 
 def _runs(grid: Grid, times: Times, time: int, has_value: np.ndarray, named_row: int | None) -> list[np.ndarray]:
-    """The dated rows, cut at each new header, and at each line of words after which the dates start afresh."""
+    """Split the dated rows at each new header, and at each line of words after which the dates start again."""
     dated = np.flatnonzero(times.kinds).astype(np.int32)
     words = np.flatnonzero(grid.has_text & ~has_value & (times.kinds == Kind.NONE))
     cuts = {0, len(dated)}
@@ -83,8 +94,8 @@ def _runs(grid: Grid, times: Times, time: int, has_value: np.ndarray, named_row:
     for row, i in zip(words.tolist(), np.searchsorted(dated, words).tolist(), strict=True):
         if i in cuts:
             continue
-        goes_on = _dates_go_on(times, dated[max(i - 2, 0)], dated[i - 1], dated[i])
-        if not goes_on or _is_header(grid, row, dated[i], time):
+        continues = _dates_continue(times, dated[max(i - 2, 0)], dated[i - 1], dated[i])
+        if not continues or _is_header(grid, row, dated[i], time):
             cuts.add(i)
     return [dated[start:stop] for start, stop in pairwise(sorted(cuts))]
 
@@ -93,66 +104,71 @@ def _shape(text: str) -> str:
     return re.sub(r"\d", "9", re.sub(r"[^\W\d]+", "a", text))
 
 
-def _with_spoilt_dates(times: Times, rows: np.ndarray, is_undated_value: np.ndarray) -> np.ndarray:
+def _with_malformed_dates(times: Times, rows: np.ndarray, is_undated_value: np.ndarray) -> np.ndarray:
     """Add the values without a date inside the run, and any beside it whose date has the same shape, as 2021-13.
 
     They will be refused, where they would otherwise be passed over.
     """
-    spoilt = (np.flatnonzero(is_undated_value[rows[0] : rows[-1]]) + rows[0]).tolist()
+    malformed = (np.flatnonzero(is_undated_value[rows[0] : rows[-1]]) + rows[0]).tolist()
     for end, beside in ((rows[0], rows[0] - 1), (rows[-1], rows[-1] + 1)):
         is_value = 0 <= beside < len(is_undated_value) and is_undated_value[beside]
         if is_value and _shape(times.text(beside)) == _shape(times.text(end)):
-            spoilt.append(beside)
+            malformed.append(beside)
     below = np.flatnonzero(is_undated_value[rows[-1] + 1 : rows[-1] + 3]) + rows[-1] + 1
     if [times.text(row) for row in below] == ["", ""]:  # too many for a total: the dates have stopped short
-        spoilt.append(below[0])
-    return np.union1d(rows, spoilt) if spoilt else rows
+        malformed.append(below[0])
+    return np.union1d(rows, malformed) if malformed else rows
 
 
-def _near_misses(grid: Grid, times: Times, rows: np.ndarray, has_value: np.ndarray, header: Header) -> list[str]:
-    """A row next to the run, with a value and a spoilt or absent date, may have been meant as part of it."""
+def _undated_neighbours(grid: Grid, times: Times, rows: np.ndarray, has_value: np.ndarray, header: Header) -> list[str]:
+    """Warn about a row next to the run that has a value but no valid date. It may be meant as part of the series."""
     notices = []
     for row in (rows[0] - 1, rows[-1] + 1):
         if 0 <= row < len(grid) and row != header.row and has_value[row] and times.kinds[row] == Kind.NONE:
             text = times.text(row)
-            if is_figure(text) or not text:
-                notices.append(f"{grid.place(row)}: '{text}' is not a date, so the row is not part of the series")
+            if looks_numeric(text) or marks_missing(text):
+                notices.append(
+                    f"{grid.place(row)}: '{text}' is not a date, so the {grid.row_word} is not part of the series"
+                )
     return notices
 
 
-def _dated_tables(grid: Grid, columns: TimeColumns, named_row: int | None) -> list[Table]:
-    times = times_of(grid, columns)
+def dated_tables(grid: Grid, times: Times, time_columns: list[int], named_row: int | None) -> list[Table]:
+    """Return a table for each run of dates, and for each frequency within a run."""
     is_value = grid.is_number.copy()
-    for column in columns.all:
+    for column in time_columns:
         is_value[grid.locate(np.arange(len(grid), dtype=np.int32), column)] = False
     has_value = grid.count_by_row(is_value) > 0
     is_undated_value = has_value & (times.kinds == Kind.NONE)
 
     tables = []
     top = 0
-    for run in _runs(grid, times, columns.first, has_value, named_row):
+    for run in _runs(grid, times, time_columns[0], has_value, named_row):
         kinds = [kind for kind in Kind if has_value[run[times.kinds[run] == kind]].any()]
         if not kinds:  # a date in a title or a note
             continue
         groups = sorted((run[times.kinds[run] == kind] for kind in kinds), key=lambda group: group[0])
-        header = header_above(grid, np.arange(top, run[0]), run, columns.first, named_row)
+        header = header_above(grid, np.arange(top, run[0]), run, time_columns[0], named_row)
         is_stacked = sum(len(group) > 1 for group in groups) > 1
         for rows in groups:
-            rows = _with_spoilt_dates(times, rows, is_undated_value)
-            notices = _near_misses(grid, times, rows, has_value, header)
-            tables.append(Table(grid, header, rows, times, columns.all, is_stacked, notices))
+            rows = _with_malformed_dates(times, rows, is_undated_value)
+            notices = _undated_neighbours(grid, times, rows, has_value, header)
+            tables.append(Table(grid, header, rows, times, time_columns, is_stacked, notices))
         top = run[-1] + 1
     return tables
 
 
 def _is_observation(grid: Grid, row: int, labels: int | None, starts_with_number: bool) -> bool:
-    """Not a row of units or codes, a total or a note. `labels` is a column of dates that go unchecked."""
+    """Return whether a row holds data, and not units, codes, a total or a note.
+
+    `labels` is the column of dates, if the spec says that they are not to be checked.
+    """
     if labels is not None and grid.cell(row, labels) and not has_digit(grid.cell(row, labels)):
         return False
     first = grid.cell(row, 0)
-    if _TOTAL.match(first) or (starts_with_number and not is_figure(first) and not marks_missing(first)):
+    if _TOTAL.match(first) or (starts_with_number and not looks_numeric(first) and not marks_missing(first)):
         return False
-    return any(is_figure(cell) or marks_missing(cell) for cell in grid.row(row) if cell)
+    return any(looks_numeric(cell) or marks_missing(cell) for cell in grid.row(row) if cell)
 
 
 def _undated_table(grid: Grid, header: Header, labels: int | None) -> Table:
@@ -180,19 +196,42 @@ def _undated_table(grid: Grid, header: Header, labels: int | None) -> Table:
     return Table(grid, header, rows[~is_blank], notices=notices)
 
 
+def _may_stand_unchecked(times: Times, rows: np.ndarray) -> bool:
+    """Return whether these dates seem to be in an unknown notation, and show no repeat and no fall.
+
+    A few unreadable dates are typing errors. They should be corrected, so that the rest is still checked.
+    """
+    readable = rows[times.kinds[rows] != Kind.NONE]
+    if len(rows) - len(readable) <= max(len(rows) / 4, 1):
+        return False
+    if len(readable) > 0 and timelines(times, readable)[0].runs_backwards:
+        return False
+    labels = times.cells.take(rows).to_pylist()
+    years = [year[0] for label in labels if (year := re.search(YEAR, label))]
+    return len(set(labels)) == len(labels) and years == sorted(years)
+
+
+def unreadable_date_error(grid: Grid, row: int, times: Times, rows: np.ndarray) -> InputError:
+    """Return the error for one row, among the rows of one series."""
+    advice = "write it as 2021-03-31, 2021-03, 2021Q1 or 2021"
+    if _may_stand_unchecked(times, rows):
+        advice += f", or set `time: none` if the {grid.row_word}s run from oldest to newest with none absent"
+    return InputError(f"{grid.place(row)}: '{times.text(row)}' cannot be read as a date; {advice}")
+
+
 def find_tables(grid: Grid, request: Request) -> list[Table]:
     header = first_header(grid, request)
     columns = find_time(grid, header, request)
     if columns is None:
         return [_undated_table(grid, header, None)]
     sample = sample_rows(grid, header)
-    cells = time_cells(grid, sample, columns)
     if request.ignores_time:
         with_digits = sum(map(has_digit, grid.column(sample, columns.first).to_pylist()))
         return [_undated_table(grid, header, columns.first if 2 * with_digits >= len(sample) else None)]
-    if not read_times(cells).kinds.any():
-        raise InputError(f"{grid.place(sample[0])}: '{cells[0]}' cannot be read as a date; {ADVICE}")
+    times = times_of(grid, columns)
+    if not times.kinds[sample].any():
+        raise unreadable_date_error(grid, sample[0], times, rows_of_one_series(grid, header, request))
     holds_name = bool(request.names) and heading(request.names[0]) in map(heading, header.names)
-    if tables := _dated_tables(grid, columns, header.row if holds_name else None):
+    if tables := dated_tables(grid, times, columns.all, header.row if holds_name else None):
         return tables
     raise InputError(f"{grid.place(sample[0])}: no column of numbers was found beside the dates")

@@ -1,31 +1,34 @@
 """Find the column that holds a table's dates, and any that complete them."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mcsim.data.cells import matches
-from mcsim.data.dates import COMPACT, Kind, Times, read_times
+from mcsim.data.cells import distinct, filled_down, matches
+from mcsim.data.dates import COMPACT, Times, column_times, read_times, with_clocks
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE, Header, is_time_name
 from mcsim.data.numbers import has_digit, is_number
+from mcsim.data.periods import PART_OF_YEAR, YEAR, Kind
 from mcsim.data.request import Request
 from mcsim.data.sheets import heading
-from mcsim.data.timeline import timelines
+from mcsim.data.timeline import sorted_frequency, timelines
 
-_YEAR = r"(1[5-9]|2[01])\d\d"
 _PART_NAMES = {
     "month": ("month", "mon", "mo", "monat", "mois", "mes"),
     "quarter": ("quarter", "qtr", "quartal", "trimestre"),
+    "period": ("period", "week"),
     "day": ("day",),
     "hour": ("hour", "hr"),
     "minute": ("minute",),
     "clock": ("time",),
 }
-_JOINTS = {"month": "-", "quarter": "Q", "day": "-", "hour": " ", "minute": ":", "clock": " "}
+# What joins each part to the date before it. A code names its own unit, as Q1, M01 and Jan do.
+_DATE_SEPARATORS = {"code": " ", "month": "-", "quarter": "Q", "period": ":", "day": "-"}
 
 
 class TimeColumns(NamedTuple):
@@ -38,24 +41,42 @@ class TimeColumns(NamedTuple):
 
 
 def sample_rows(grid: Grid, header: Header) -> np.ndarray:
-    """The first rows under the header that hold a number."""
+    """Return the first rows under the header that hold a number."""
     start = 0 if header.row is None else header.row + 1
     return np.flatnonzero(grid.has_number[start:])[:SAMPLE] + start
 
 
+def rows_of_one_series(grid: Grid, header: Header, request: Request) -> np.ndarray:
+    """Return the rows under the header that hold a number. In a long file, return only those of the commonest id."""
+    start = 0 if header.row is None else header.row + 1
+    rows = np.flatnonzero(grid.has_number[start:]) + start
+    width = int(grid.widths[rows].max(initial=0))
+    for column in (column for name in request.by for column in header.find(name, width)):
+        _, id_of_row = distinct(grid.column(rows, column))
+        counts = np.bincount(id_of_row)
+        if counts.max(initial=0) > 1:
+            rows = rows[id_of_row == counts.argmax()]
+    return rows
+
+
 def _holds_dates(grid: Grid, rows: np.ndarray, column: int) -> bool:
-    """Whether it holds dates in words or with separators. Rows of codes may outnumber those of a first column."""
+    """Return whether a column holds typed dates, or dates that are written with words or separators.
+
+    In the first column two dates are enough, because rows of codes may outnumber the rows of data.
+    """
     located = grid.locate(rows, column)
-    texts = rows[~grid.is_number[located] & ~grid.are_missing(located)]
-    if len(texts) == 0:
+    if grid.typed_dates is not None and 2 * len(grid.typed_dates.among(located).cells) > len(rows):
+        return True
+    is_text = ~grid.is_number[located] & ~grid.are_missing(located)
+    if not is_text.any():
         return False
-    dates = int(np.count_nonzero(read_times(grid.column(texts, column)).kinds))
+    dates = int(np.count_nonzero(column_times(grid, rows, column).kinds[is_text]))
     return 2 * dates > len(rows) or (column == 0 and dates >= 2)
 
 
-def _counts_time(grid: Grid, rows: np.ndarray, column: int) -> bool:
-    """Whether unnamed numbers are years or dates in order, or a first column in equal steps."""
-    rows = rows[grid.is_number[grid.locate(rows, column)]][:50]
+def _counts_time(grid: Grid, rows: np.ndarray, column: int, any_order: bool) -> bool:
+    """Return whether a column of numbers holds years or dates in order, or is the first and has equal steps."""
+    rows = rows[grid.is_number[grid.locate(rows, column)]]
     if len(rows) < 2:
         return False
     # Look no further than a title, a header or a note.
@@ -63,21 +84,28 @@ def _counts_time(grid: Grid, rows: np.ndarray, column: int) -> bool:
     if len(words):
         rows = rows[rows < rows[1] + words[0]]
     cells = grid.column(rows, column)
-    times = read_times(cells)
-    if len(set(times.kinds)) > 1 or times.kinds[0] == Kind.NONE:
+    times = column_times(grid, rows, column)
+    if len(set(times.kinds[:50])) > 1 or times.kinds[0] == Kind.NONE:
         return False
-    steps = timelines(times, np.arange(len(rows)))[0].steps
+    if any_order and sorted_frequency(times, np.arange(len(rows))):  # the rows of a long file may have any order
+        return True
+    line = timelines(times, np.arange(min(len(rows), 50)))[0]
+    steps = line.steps
     if steps.min() <= 0:
         return False
     is_even = np.all(np.abs(steps / steps[0] - 1) < 0.15)
     in_range = np.all((times.month_first >= 1000) & (times.month_first < 2200))
-    are_years = in_range and (is_even or matches(cells, r"\d+").all())
-    return bool((is_even and column == 0) or are_years or matches(cells, COMPACT).all())
+    are_years = in_range and (is_even or line.is_regular)
+    are_periods = times.kinds[0] != Kind.NUMBER and (np.median(steps) == steps.min() or matches(cells, COMPACT).all())
+    return bool((is_even and column == 0) or are_years or are_periods)
 
 
 def _unnamed_parts(grid: Grid, rows: np.ndarray) -> tuple[tuple[str, int], ...]:
-    """Without a header: years that repeat, and then as many small whole numbers as tell the rows apart."""
-    if not matches(grid.column(rows, 0), _YEAR).all():
+    """Find the parts of a date in a table without a header.
+
+    They are a column of years that repeat, and then as many columns of small whole numbers as tell the rows apart.
+    """
+    if not matches(grid.column(rows, 0), YEAR).all():
         return ()
     parts: list[tuple[str, int]] = []
     dates = grid.column(rows, 0).to_pylist()
@@ -94,24 +122,37 @@ def _unnamed_parts(grid: Grid, rows: np.ndarray) -> tuple[tuple[str, int], ...]:
     return tuple(parts)
 
 
+def _code_column(grid: Grid, rows: np.ndarray, taken: set[int]) -> int | None:
+    """Return a column of codes such as Q1, M01 or Jan, whatever its name is."""
+    for column in range(min(grid.widths[rows].max(), 20)):
+        cells = grid.column(rows, column)
+        codes = cells.filter(matches(cells, PART_OF_YEAR))
+        if column not in taken and 2 * len(codes) > len(rows) and len(codes.unique()) > 1:
+            return column
+    return None
+
+
 def _named_parts(
     grid: Grid, rows: np.ndarray, header: Header, first: int, taken: set[int]
 ) -> tuple[tuple[str, int], ...]:
-    """A year is completed by a quarter or a month, a month by a day, and a day by the time."""
+    """Find the columns that complete a date: a year by a quarter or month, a month by a day, a day by the time."""
     firsts = grid.column(rows, first).to_pylist()
-    if len(set(firsts)) == len(firsts):  # it needs nothing more, and a column called hour may be a series
+    # A date that never repeats needs nothing more, and a column called hour may then be a series.
+    if len(set(firsts) - {""}) == len(firsts):
         return ()
     columns = {}
     for column, name in enumerate(map(heading, header.names)):
         for unit, names in _PART_NAMES.items():
             if name in names and column != first and column not in taken:
                 columns[unit] = column
-    units = []
-    if 2 * matches(grid.column(rows, first), r"\d{4}").sum() > len(rows):
+    units: list[str] = []
+    if 2 * matches(grid.column(rows, first), r"\d{4}(\.0+)?").sum() > sum(map(bool, firsts)):
         if "month" in columns:
             units = ["month", "day"] if "day" in columns else ["month"]
-        elif "quarter" in columns:
-            units = ["quarter"]
+        elif (code := _code_column(grid, rows, taken)) is not None:
+            return (("code", code),)
+        else:
+            units = [unit for unit in columns if unit in ("quarter", "period")][:1]
     if "day" in units or heading(header.name(first)) == "date":
         if "clock" in columns:
             units.append("clock")
@@ -123,8 +164,8 @@ def _named_parts(
     return tuple((unit, columns[unit]) for unit in units)
 
 
-def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int]) -> int | None:
-    """A column named like a time; else one of dates; else one of numbers that count time."""
+def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int], any_order: bool) -> int | None:
+    """Choose a column that is named like a time, or else one of dates, or else one of numbers that count time."""
     typical = grid.row(rows[len(rows) // 2])
     width = max(len(typical), grid.widths[rows[0]])
     others = [i for i in range(width) if i not in taken and grid.is_filled[grid.locate(rows, i)].any()]
@@ -132,6 +173,7 @@ def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int]) -> int
         return None
     named = [i for i in others if is_time_name(header.name(i))]
     named.sort(key=lambda i: heading(header.name(i)) in ("month", "quarter", "week", "day"))
+    named.sort(key=lambda i: not column_times(grid, rows, i).kinds.any())
     typical += [""] * width
     texts = [i for i in others if i < 5 or (has_digit(typical[i]) and not is_number(typical[i]))]
     dated = [i for i in texts if _holds_dates(grid, rows, i)]
@@ -139,9 +181,9 @@ def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int]) -> int
         return found[0]
     if 0 in others and header.row is None and _unnamed_parts(grid, rows):
         return 0
-    years = [i for i in others if re.fullmatch(rf"[12]\d{{3}}([.,]\d+)?|{COMPACT}", typical[i])]
+    years = [i for i in others if re.fullmatch(rf"[12]\d{{3}}([.,]?\d\d?|[.,]\d+)?|{COMPACT}", typical[i])]
     for i in [*years, *others[:1]]:  # years before row counters
-        if _counts_time(grid, rows, i):
+        if _counts_time(grid, rows, i, any_order):
             return i
     for i in others[:1]:  # labels with digits may be dates that cannot be read
         if has_digit(typical[i]) and not is_number(typical[i]) and not header.has_row_names:
@@ -150,21 +192,19 @@ def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int]) -> int
 
 
 def find_time(grid: Grid, header: Header, request: Request) -> TimeColumns | None:
-    rows = sample_rows(grid, header)
+    rows = rows_of_one_series(grid, header, request)[:SAMPLE]
     if len(rows) == 0:
         return None
     width = int(grid.widths[rows].max())
-    if request.by and (ids := header.find(request.by, width)):  # dates run in order only within one series
-        cells = np.array(grid.column(rows, ids[0]).to_pylist())
-        own_rows = rows[cells == cells[len(cells) // 2]]
-        if len(own_rows) > 1:
-            rows = own_rows
-    named = [*request.value_names, request.by]
-    taken = {column for name in named if name for column in header.find(name, width)}
+    named = [*request.value_names, *request.by]
+    taken = {column for name in named for column in header.find(name, width)}
+    # A file may be long even without `by`, if it has numbers beside the dates and the spec has not said how to read it.
+    has_several_numbers = sum(map(is_number, grid.row(rows[0]))) > 1
+    may_be_long = bool(request.by) or (has_several_numbers and not request.value_names and not request.each)
     if request.time and not request.ignores_time:
         above = [grid.row(row) for row in range(max(rows[0] - SAMPLE, 0), rows[0])]
         first = Header(header.row, header.names, above, header.place).position(request.time, width)
-    elif (guessed := _guess(grid, rows, header, taken)) is not None:
+    elif (guessed := _guess(grid, rows, header, taken, any_order=may_be_long)) is not None:
         first = guessed
     else:
         return None
@@ -174,25 +214,40 @@ def find_time(grid: Grid, header: Header, request: Request) -> TimeColumns | Non
     return TimeColumns(first, _named_parts(grid, rows, header, first, taken))
 
 
-def time_cells(grid: Grid, rows: np.ndarray, columns: TimeColumns) -> pa.Array:
-    """The dates as one text each, such as 2021-3-1 9:00."""
-    cells = grid.column(rows, columns.first)
-    for unit, column in columns.parts:
-        part = grid.column(rows, column)
+def _joined_dates(years: pa.Array, parts: dict[str, pa.Array]) -> pa.Array:
+    """Join the parts of each date into one text, such as 2021-3-1. A year stands for the blank cells beneath it."""
+    years = pc.replace_substring_regex(years, r"^(\d{4})\.0+$", r"\1")  # pandas writes 2015.0 if there are blanks
+    dates = filled_down(years, ~matches(years, ""))
+    has_parts = np.zeros(len(years), bool)
+    for unit, part in parts.items():
         if unit in ("month", "quarter"):
             part = pc.replace_substring_regex(part, r"(?i)^(quarter|qtr|q|m) ?(\d)", r"\2")
-        if unit == "minute":
-            part = pc.utf8_lpad(part, 2, "0")
-        cells = pc.binary_join_element_wise(cells, part, _JOINTS[unit])
-    if columns.parts and columns.parts[-1][0] == "hour":
-        return pc.if_else(pc.match_substring(cells, ":"), cells, pc.binary_join_element_wise(cells, "00", ":"))
-    return cells
+        if unit in _DATE_SEPARATORS:
+            dates = pc.binary_join_element_wise(dates, part, _DATE_SEPARATORS[unit])
+            has_parts |= ~matches(part, "")
+    return pc.if_else(has_parts, dates, years)
+
+
+def _joined_clocks(parts: dict[str, pa.Array]) -> pa.Array | None:
+    """Return the time of day of each row, such as 9:00, or None if no column holds it."""
+    if "hour" not in parts:
+        return parts.get("clock")
+    hours = parts["hour"]
+    minutes = pc.utf8_lpad(parts["minute"], 2, "0") if "minute" in parts else "00"
+    return pc.if_else(pc.match_substring(hours, ":"), hours, pc.binary_join_element_wise(hours, minutes, ":"))
 
 
 def times_of(grid: Grid, columns: TimeColumns) -> Times:
-    """The date of every row of the grid."""
+    """Return the date of every row of the grid."""
     if columns not in grid.times:
-        times = read_times(time_cells(grid, np.arange(len(grid), dtype=np.int32), columns))
+        rows = np.arange(len(grid), dtype=np.int32)
+        parts = {unit: grid.column(rows, column) for unit, column in columns.parts}
+        if parts.keys() & _DATE_SEPARATORS:
+            times = read_times(_joined_dates(grid.column(rows, columns.first), parts))
+        else:
+            times = column_times(grid, rows, columns.first)
+        if (clocks := _joined_clocks(parts)) is not None:
+            times = replace(with_clocks(times, clocks), cells=pc.binary_join_element_wise(times.cells, clocks, " "))
         times.kinds[~grid.has_text] = Kind.NONE
         if grid.is_frame:
             times.kinds[0] = Kind.NONE

@@ -1,6 +1,5 @@
 """Read one column of a table as numbers."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,25 +7,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
-from mcsim.data.cells import flags
-from mcsim.data.numbers import is_figure, is_number, number
+from mcsim.data.cells import to_mask
+from mcsim.data.numbers import is_number, looks_numeric, number
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
-
-_NINES = re.compile(r"-?99+(\.9+)?")
 
 
 @dataclass(frozen=True)
 class Column:
-    """The arrays have an entry for each row of the table."""
+    """A column holds arrays that have an entry for each row of the table."""
 
     index: int
-    values: np.ndarray  # NaN where the cell is missing or is junk
+    values: np.ndarray  # NaN where the cell is missing or cannot be read
     is_missing: np.ndarray
 
 
 def _under_one_mark(table: Table, cells: np.ndarray, index: int, is_missing: np.ndarray) -> np.ndarray:
-    """The values under the decimal mark that fits the most cells. Where both fit and disagree, the user decides."""
+    """Return the values under the decimal mark that fits the most cells. If both fit and disagree, ask the user."""
     grid = table.grid
     points = grid.numbers(".")[cells]
     if table.points_are_plain and not np.any(np.isnan(points) & grid.is_number[cells]):
@@ -39,7 +36,7 @@ def _under_one_mark(table: Table, cells: np.ndarray, index: int, is_missing: np.
     if differs.any() and np.array_equal(fits_point, fits_comma) and not table.points_are_plain:
         i = differs.argmax()
         cause = f"'{grid.cell(table.rows[i], index)}' may be {points[i]:g} or {commas[i]:g}"
-        raise InputError(f'{grid.place(table.rows[i])}: {cause}; set `decimal: "."` or `","`')
+        raise InputError(f'{grid.place(table.rows[i], index)}: {cause}; set `decimal: "."` or `","`')
     return points
 
 
@@ -49,7 +46,7 @@ def read_column(table: Table, index: int, request: Request) -> Column:
     is_missing = grid.are_missing(cells)
     if request.missing:
         codes = pa.array([code.lower() for code in request.missing])
-        is_missing |= flags(pc.is_in(pc.utf8_lower(grid.cells.take(cells)), codes))
+        is_missing |= to_mask(pc.is_in(pc.utf8_lower(grid.cells.take(cells)), codes))
     if request.decimal:
         values = grid.numbers(request.decimal)[cells]
     else:
@@ -60,10 +57,10 @@ def read_column(table: Table, index: int, request: Request) -> Column:
     return Column(index, values, is_missing)
 
 
-def fault(table: Table, column: Column, position: int) -> InputError:
-    """Why a row has no value."""
+def no_value_error(table: Table, column: Column, position: int) -> InputError:
+    """Return the error that says why a row has no value."""
     row = table.rows[position]
-    text, place = table.grid.cell(row, column.index), table.grid.place(row)
+    text, place = table.grid.cell(row, column.index), table.grid.place(row, column.index)
     if not text:
         cause = "the value is missing"
     elif not is_number(text):
@@ -76,24 +73,14 @@ def fault(table: Table, column: Column, position: int) -> InputError:
 
 
 def span(table: Table, column: Column, positions: np.ndarray) -> tuple[int, int]:
-    """Where among these rows the values start and stop. Junk beyond them is an error, and is not dropped."""
+    """Return where among these rows the values start and stop. An unreadable value is an error, even at an end."""
     has_value = ~np.isnan(column.values[positions])
-    is_junk = ~has_value & ~column.is_missing[positions]
+    is_unreadable = ~has_value & ~column.is_missing[positions]
     may_hold_notes = table.times is None and not table.grid.is_frame  # without dates, words are units or notes
-    for position in positions[is_junk]:
-        if not may_hold_notes or is_figure(table.grid.cell(table.rows[position], column.index)):
-            raise fault(table, column, position)
+    for position in positions[is_unreadable]:
+        if not may_hold_notes or looks_numeric(table.grid.cell(table.rows[position], column.index)):
+            raise no_value_error(table, column, position)
     if not has_value.any():
-        place = table.grid.place(table.rows[positions[0]])
-        raise InputError(f"{place}: the column '{table.header.label(column.index)}' holds no numbers")
+        place = table.grid.place(table.rows[positions[0]], column.index)
+        raise InputError(f"{place}: '{table.header.label(column.index)}' holds no numbers")
     return int(has_value.argmax()), len(positions) - int(has_value[::-1].argmax())
-
-
-def likely_code(values: np.ndarray) -> int | None:
-    """The index of a value such as −99.99 that lies far from all the others."""
-    for index in (values.argmin(), values.argmax()):
-        if _NINES.fullmatch(f"{values[index]:.12g}"):
-            others = values[values != values[index]]
-            if len(others) > 1 and np.abs(others - values[index]).min() > np.ptp(others) / 2:
-                return int(index)
-    return None

@@ -7,8 +7,8 @@ from tests.data.support import dated, found, read, refusal
 
 
 def test_an_odd_first_number_is_not_taken_for_the_header():
-    with pytest.raises(mcsim.InputError, match=r"data\.csv:2: '\(1\.5\)' is not a number"):
-        read("date,x\n2020-01-13,(1.5)\n2020-01-14,2\n2020-01-15,3\n", column=None)
+    with pytest.raises(mcsim.InputError, match=r"data\.csv:2: '\[1\.5\]' is not a number"):
+        read("date,x\n2020-01-13,[1.5]\n2020-01-14,2\n2020-01-15,3\n", column=None)
     with pytest.raises(mcsim.InputError, match="no header"):
         read("1,5\n2,5\n3,5\n", column=None)
 
@@ -41,7 +41,7 @@ def test_codes_and_notes_are_skipped_without_checked_dates_too():
     assert read("x,gdp\n1.5,3\n2.5,8\n0.5,2\nRevised in 2019, 2020\n") == [3, 8, 2]
 
 
-def test_a_value_with_a_spoilt_date_is_never_lost_in_silence():
+def test_a_value_with_a_malformed_date_is_never_lost_in_silence():
     assert "data.csv:3: 'soon' cannot be read" in refusal(dated("1990-01", "soon", "1990-03", "1990-04"))
     assert "data.csv:4: '1990-13' cannot be read" in refusal(dated("1990-11", "1990-12", "1990-13"))
     assert "data.csv:4: '' cannot be read" in refusal(dated("1990", "1991", "", ""))
@@ -53,7 +53,7 @@ def test_a_column_answers_to_any_of_its_header_rows():
     text = "Price,Close,Close,Open\nTicker,7203.T,3M,3M\nDate,,,\n2021-03-01,1,2,3\n2021-03-02,4,5,6\n"
     assert read(text, column="7203.T") == [1, 4]
     assert list(found(text, each="all")[0]) == ["Close 7203.T", "Close 3M", "Open 3M"]
-    assert "two columns are called 'Close'; choose by position, 2 or 3" in refusal(text, "Close")
+    assert "two columns are called 'Close'; choose by position, 2 (Close 7203.T) or 3" in refusal(text, "Close")
 
 
 def test_a_name_wins_over_a_position():
@@ -74,3 +74,9 @@ def test_stacked_frequencies_need_a_choice():
     assert "data.csv:2: the dates are of several frequencies; set `table`" in refusal(STACKED)
     for table, expected in [("annual", [1, 2]), ("Quarterly", [3, 4]), ("3", [5, 6])]:
         assert found(STACKED, table=table) == ({"A rate": expected}, "")
+
+
+def test_a_first_row_with_a_mistyped_date_is_not_the_header():
+    series, notices = found("u v\n199O-01 7 1\n1990-02 9 2\n1990-03 8 4\n", each="all")
+    assert "7" not in series and "data.csv:2: '199O-01' is not a date" in notices
+    assert "'n/a' is not a date" in found(dated("1990", "1991", "n/a"))[1]
