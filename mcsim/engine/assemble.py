@@ -1,4 +1,4 @@
-"""From a study's result rows to its results: derived measures, the comparison and the spec's tables."""
+"""Complete a study's results with its derived measures, its comparison with a paper, and its tables."""
 
 from pathlib import Path
 from typing import Any
@@ -10,17 +10,17 @@ from mcsim.base.text import file_name
 from mcsim.report.choose import wide_table
 from mcsim.report.results import Results
 from mcsim.results import schema
-from mcsim.results.compare import compare, printed_result
+from mcsim.results.compare import compare, printed_record
 from mcsim.results.derived import derive, pool, regress
 from mcsim.results.rows import SOURCE, Result, Rows, dimensions
 from mcsim.study.study import Study
 
 
-def _completed(study: Study, measured: list[Result], concerns: Concerns) -> Rows:
-    rows = Rows(measured, dimensions(list(study.factors)))
+def _completed(study: Study, measured: list[dict[str, Any]], concerns: Concerns) -> Rows:
+    columns = dimensions(list(study.factors))
+    rows = Rows([Result.from_record(record, columns) for record in measured], columns)
     for name, derived in study.experiment.derived.items():
-        nulls = dict.fromkeys(derived.without)
-        rows.extend([row | nulls for row in derive(rows, name, derived, concerns)])
+        rows.extend(derive(rows, name, derived, concerns))
     for name, pooled in study.experiment.pooled.items():
         rows.extend(pool(rows, name, pooled, study.experiment.quantiles, concerns))
     for name, surface in study.experiment.surfaces.items():
@@ -40,7 +40,7 @@ def _idle_labels(study: Study, rows: Rows) -> list[str]:
 
 
 def _files(folder: str, names: list[str], ending: str) -> dict[str, str]:
-    """A file for each name, distinct even where the file system ignores case."""
+    """Return a file name for each name. They are distinct even where the file system ignores case."""
     files: dict[str, str] = {}
     for name in names:
         stem = file_name(name)
@@ -53,22 +53,22 @@ def _files(folder: str, names: list[str], ending: str) -> dict[str, str]:
 def assemble(
     study: Study,
     manifest: dict[str, Any],
-    measured: list[Result],
-    realized: list[Result],
-    failures: list[Result],
+    measured: list[dict[str, Any]],
+    realized: list[dict[str, Any]],
+    failures: list[dict[str, Any]],
     folder: Path,
 ) -> Results:
     experiment, concerns = study.experiment, Concerns()
     rows = _completed(study, measured, concerns)
     manifest["warnings"] += concerns.texts() + _idle_labels(study, rows)
-    summary = pa.Table.from_pylist(rows.all, schema.summary_schema(study.factors))
+    summary = pa.Table.from_pylist([row.as_record() for row in rows.all], schema.summary_schema(study.factors))
     comparison = None
     if experiment.published:
         others, count = _completed(study, realized, Concerns()), experiment.published.replications
-        compared = [compare(figure, rows, others, count) for figure in study.printed]
+        compared = [compare(value, rows, others, count) for value in study.printed]
         comparison = pa.Table.from_pylist(compared, schema.COMPARISON)
         if any(table.published for table in experiment.tables.values()):
-            manifest["printed"] = [printed_result(figure, rows) for figure in study.printed]
+            manifest["printed"] = [printed_record(value, rows) for value in study.printed]
     manifest["tables"] = _files("tables", list(experiment.tables), ".parquet")
     manifest["figures"] = _files("figures", list(experiment.figures), "")
     columns = summary.schema.append(pa.field(SOURCE, schema.TEXT))

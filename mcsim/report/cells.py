@@ -1,12 +1,12 @@
 """Round a table's cells, so that a column has one number of decimals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import chain
 
 from mcsim.report.digits import EXACT_DIGITS, decimals_for, has_error, mcse_text, value_text
 from mcsim.report.tables import Wide
-from mcsim.results.rows import Result, text_of
+from mcsim.results.rows import Result
 
 _ORDERS = {"best_order", "excess_bound_order", "order_mean", "order_mode"}
 
@@ -18,14 +18,17 @@ class Rounded:
     bracket: str  # its MCSE or standard error, if it has one
 
 
+def _hundredfold(text: str) -> str:
+    return f"{Decimal(text).scaleb(2):f}" if text else ""
+
+
 def _in_percent(cell: Result) -> Result:
-    scaled = {key: 100 * cell[key] for key in ("value", "mcse") if cell[key] is not None}
-    for key in ("text", "mcse_text"):
-        if cell.get(key):
-            scaled[key] = f"{Decimal(cell[key]).scaleb(2):f}"
-    if cell.get("standard_error"):
-        scaled["standard_error"] = _in_percent(cell["standard_error"])
-    return cell | scaled
+    scaled = replace(cell, value=cell.value and 100 * cell.value, mcse=cell.mcse and 100 * cell.mcse)
+    if printed := cell.printed:
+        scaled.printed = replace(printed, value=_hundredfold(printed.value), error=_hundredfold(printed.error))
+    if cell.standard_error:
+        scaled.standard_error = _in_percent(cell.standard_error)
+    return scaled
 
 
 def _quantity(cell: Result) -> tuple:
@@ -33,14 +36,14 @@ def _quantity(cell: Result) -> tuple:
 
 
 def _is_count(cells: list[Result]) -> bool:
-    """Counts and orders stay whole; no one would write an order as 8.000."""
-    if any((cell["value"] or 0) % 1 for cell in cells):
+    """Say whether the cells are counts or orders. They stay whole, because no one writes an order as 8.000."""
+    if any((cell.value or 0) % 1 for cell in cells):
         return False
-    return cells[0]["measure"] in _ORDERS or any((cell["mcse"] or 0) >= 1 for cell in cells)
+    return cells[0]["measure"] in _ORDERS or any((cell.mcse or 0) >= 1 for cell in cells)
 
 
 def _column_decimals(columns: list[list[Result]], quantities: dict[tuple, list[Result]]) -> list[int]:
-    """A quantity needs the same decimals wherever it stands, and a column gets the most that any in it needs."""
+    """Return the decimals of each column. A quantity needs the same everywhere, and the largest need wins."""
     # A closed form among simulated numbers must not stretch them.
     is_simulated = any(has_error(cell) for cells in quantities.values() for cell in cells)
     exact_digits = 3 if is_simulated else EXACT_DIGITS
@@ -49,27 +52,26 @@ def _column_decimals(columns: list[list[Result]], quantities: dict[tuple, list[R
 
 
 def _value(cell: Result, decimals: int) -> str:
-    """A printed figure keeps the digits that it was printed with."""
-    if "text" in cell:
-        return cell["text"]
-    return "" if cell["value"] is None else value_text(cell["value"], decimals)
+    """Return the text of a value. A published value keeps the digits that it was printed with."""
+    if cell.printed:
+        return cell.printed.value
+    return "" if cell.value is None else value_text(cell.value, decimals)
 
 
-def _bracket(cell: Result, decimals: int) -> str:
-    if "standard_error" in cell:
-        return _value(cell["standard_error"], decimals) if cell["standard_error"] else ""
+def _bracket(cell: Result, decimals: int, brackets: str) -> str:
+    """Return the text of the MCSE or the standard error, or nothing where the cell has none."""
+    if brackets == "standard_error":
+        return _value(cell.standard_error, decimals) if cell.standard_error else ""
     if not has_error(cell):
         return ""
-    if "text" in cell:  # older folders do not hold the text of a printed error
-        return cell.get("mcse_text") or f"{Decimal(text_of(cell['mcse'])):f}"
-    return mcse_text(cell["mcse"], decimals)
+    return cell.printed.error if cell.printed else mcse_text(cell.mcse or 0, decimals)
 
 
 def rounded_cells(table: Wide) -> list[list[Rounded | None]]:
     lines = table.cells
     if table.settings.percent:
         lines = [[_in_percent(cell) if cell else None for cell in line] for line in lines]
-    ours = [[cell for cell in column if cell and "text" not in cell] for column in zip(*lines, strict=True)]
+    ours = [[cell for cell in column if cell and not cell.printed] for column in zip(*lines, strict=True)]
     quantities: dict[tuple, list[Result]] = {}
     for cell in chain(*ours):
         quantities.setdefault(_quantity(cell), []).append(cell)
@@ -82,6 +84,6 @@ def rounded_cells(table: Wide) -> list[list[Rounded | None]]:
             return None
         if _quantity(cell) in counts:
             places = 0
-        return Rounded(cell, _value(cell, places), _bracket(cell, places))
+        return Rounded(cell, _value(cell, places), _bracket(cell, places, table.settings.brackets))
 
     return [list(map(rounded, line, decimals)) for line in lines]

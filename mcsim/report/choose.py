@@ -1,5 +1,6 @@
 """Which tables to show: the spec's, one for each measure, or what `show` asks for."""
 
+from dataclasses import replace
 from typing import Any
 
 from mcsim.base.errors import InputError, suggest
@@ -33,8 +34,8 @@ def _selected(results: StoredResults, where: Where, published: bool) -> list[Res
     if not published:
         return rows.select(where)
     printed = Rows(printed_rows(results), rows.dimensions)
-    ours = [row | {SOURCE: "mcsim"} for row in rows.select(where)]
-    return ours + [row | {SOURCE: "published"} for row in printed.select(where)]
+    ours = [row.moved({SOURCE: "mcsim"}) for row in rows.select(where)]
+    return ours + [row.moved({SOURCE: "published"}) for row in printed.select(where)]
 
 
 def _with_standard_errors(found: list[Result], errors: list[Result], dimensions: list[str]) -> list[Result]:
@@ -42,7 +43,7 @@ def _with_standard_errors(found: list[Result], errors: list[Result], dimensions:
         return tuple(measure if name == "measure" else row[name] for name in dimensions)
 
     error_at = {place(row, row["measure"].removesuffix("_se")): row for row in errors}
-    return [row | {"standard_error": error_at.get(place(row, row["measure"]))} for row in found]
+    return [replace(row, standard_error=error_at.get(place(row, row["measure"]))) for row in found]
 
 
 def wide_table(results: StoredResults, name: str, table: Table) -> Wide:

@@ -1,4 +1,4 @@
-"""How many decimals numbers deserve, and their text."""
+"""Choose how many decimals numbers deserve, and write them as text."""
 
 import math
 from statistics import median_high, median_low
@@ -11,12 +11,12 @@ LARGEST_PLAIN = 1e9
 
 
 def has_error(cell: Result) -> bool:
-    """An MCSE that is only the arithmetic's rounding does not count."""
-    return cell["value"] is not None and (cell["mcse"] or 0) > 1e-12 * abs(cell["value"])
+    """Say whether a result has Monte Carlo error. An MCSE that comes only from rounding does not count."""
+    return cell.value is not None and (cell.mcse or 0) > 1e-12 * abs(cell.value)
 
 
 def _place(number: float) -> int:
-    """The decimal at which a number's first significant digit stands: 3 for 0.002, and −1 for 20."""
+    """Return the decimal at which a number's first significant digit stands: 3 for 0.002, and −1 for 20."""
     return -math.floor(math.log10(abs(number)))
 
 
@@ -25,18 +25,18 @@ def _mcse_place(mcse: float) -> int:
 
 
 def decimals_for(cells: list[Result], exact_digits: int = EXACT_DIGITS) -> int:
-    """One number of decimals for all the cells: enough to show their MCSEs, or else `exact_digits`."""
-    known = [cell for cell in cells if cell["value"] is not None]
-    noisy = [cell for cell in known if has_error(cell) and cell["mcse"] > 1e-7 * abs(cell["value"])]
-    sizes = [max(abs(cell["value"]), cell["mcse"] or 0) for cell in known]
+    """Return one number of decimals for all the cells. It shows their MCSEs, or else `exact_digits` digits."""
+    known = [(cell.value, cell.mcse or 0.0) for cell in cells if cell.value is not None]
+    noisy = [(value, mcse) for value, mcse in known if mcse > 1e-7 * abs(value)]
+    sizes = [max(abs(value), mcse) for value, mcse in known]
     if noisy:
         # One very precise cell must not stretch the rest, but a small value keeps three digits.
-        usual = _mcse_place(median_high(cell["mcse"] for cell in noisy))
+        usual = _mcse_place(median_high(mcse for _, mcse in noisy))
         wanted = max(usual, 0)
-        for cell in noisy:
-            if round(cell["mcse"], wanted) == 0:
-                three_digits = _place(cell["value"] or cell["mcse"]) + 2
-                not_zero = _place(1.99 * cell["mcse"])  # the fewest decimals at which its MCSE does not round to 0
+        for value, mcse in noisy:
+            if round(mcse, wanted) == 0:
+                three_digits = _place(value or mcse) + 2
+                not_zero = _place(1.99 * mcse)  # the fewest decimals at which its MCSE does not round to 0
                 wanted = max(wanted, min(not_zero, max(usual + 1, three_digits)))
     elif all(math.isclose(size, round(size)) for size in sizes):
         return 0
@@ -61,7 +61,7 @@ def one_digit(mcse: float) -> str:
 
 
 def mcse_text(mcse: float, decimals: int) -> str:
-    """To the decimals of its value. One too small for them must not pass for 0."""
+    """Write an MCSE to the decimals of its value. An MCSE that is too small for them must not look like 0."""
     if decimals > MOST_DECIMALS or mcse >= LARGEST_PLAIN:
         return one_digit(mcse)
     text = f"{mcse:.{decimals}f}"
@@ -69,10 +69,10 @@ def mcse_text(mcse: float, decimals: int) -> str:
 
 
 def with_mcse(cell: Result, decimals: int) -> str:
-    """Such as `1.068 (0.002)`."""
-    if cell["value"] is None:
+    """Write a value with its MCSE, such as `1.068 (0.002)`."""
+    if cell.value is None:
         return "n/a"
-    value = value_text(cell["value"], decimals)
+    value = value_text(cell.value, decimals)
     if has_error(cell):
-        return f"{value} ({mcse_text(cell['mcse'], decimals)})"
+        return f"{value} ({mcse_text(cell.mcse or 0, decimals)})"
     return value

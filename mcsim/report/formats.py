@@ -12,6 +12,7 @@ from mcsim.report.latex import as_latex
 from mcsim.report.sheet import DIGIT_SPACE, POINT_SPACE, Entry, sheet_of
 from mcsim.report.tables import Wide
 from mcsim.report.terminal import as_text, padded, width_of
+from mcsim.results.rows import text_of
 
 
 def escape_markdown(text: str) -> str:
@@ -64,8 +65,8 @@ def _csv_cells(cell: Rounded | None) -> list[str]:
     """The value, its bracket, and whether it is among the best."""
     if cell is None:
         return ["", "", ""]
-    bracket = one_digit(cell.result["mcse"]) if cell.bracket.startswith("<") else cell.bracket
-    return [cell.value, bracket, str(cell.result.get("best", "")).lower()]
+    bracket = one_digit(cell.result.mcse or 0) if cell.bracket.startswith("<") else cell.bracket
+    return [cell.value, bracket, text_of(cell.result.is_best)]
 
 
 def as_csv(table: Wide) -> str:

@@ -24,7 +24,7 @@ def _row_labels(table: Wide) -> list[str]:
 
 
 def _values(table: Wide) -> np.ndarray:
-    return np.array([[cell["value"] if cell else None for cell in line] for line in table.cells], float)
+    return np.array([[cell.value if cell else None for cell in line] for line in table.cells], float)
 
 
 def _draw_panel(axes: Any, table: Wide, scale: Normalize) -> Any:
@@ -59,7 +59,7 @@ def draw_heat_map(
     groups = grouped(found, figure.panels, figure.selection)
     places = list(groups)[:MOST_PANELS]
     tables = [lay_out(groups[place], others, "", layout, labels) for place in places]
-    known = [row["value"] for place in places for row in groups[place] if row["value"] is not None]
+    known = [row.value for place in places for row in groups[place] if row.value is not None]
     scale = Normalize(min(known, default=0), max(known, default=1))
     label_room = 0.07 * min(max(len(text) for table in tables for text in _row_labels(table)), 60)
     height = 0.8 + 0.19 * min(max(len(table.cells) for table in tables), MOST_TICKS)

@@ -34,7 +34,7 @@ def outline_points(values: list[float]) -> str:
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    helpers = (as_html, label_of, outline_points, text_of, with_mcse)
+    helpers = (as_html, label_of, outline_points, text_of, verdicts.our_result, with_mcse)
     environment.globals.update({helper.__name__: helper for helper in helpers}, frame=charts, most=MOST_ENTRIES)
     return environment
 
@@ -58,7 +58,7 @@ def _published(results: StoredResults) -> dict[str, Any]:
         "scores": verdicts.score_lines(comparison),
         "tolerance": verdicts.TOLERANCE,
         "reasons": verdicts.reason_lines(comparison),
-        "tables": [(name, rows, decimals_for(rows)) for name, rows in tables.items()],
+        "tables": [(name, rows, decimals_for(list(map(verdicts.our_result, rows)))) for name, rows in tables.items()],
     }
 
 

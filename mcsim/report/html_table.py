@@ -31,10 +31,10 @@ def _cell(entry: Entry) -> str:
 
 
 def _shaded_cell(entry: Entry, result: Result | None) -> str:
-    if result is None or result["value"] is None:
+    if result is None or result.value is None:
         return _cell(entry)
-    shade = f"background:rgb(0 114 178 / {70 * result['value'] ** 0.6:.0f}%)"
-    return f'<td colspan="2" style="{shade}" title="{escape(entry.number + entry.tail)}">{result["value"]:.2f}</td>'
+    shade = f"background:rgb(0 114 178 / {70 * result.value**0.6:.0f}%)"
+    return f'<td colspan="2" style="{shade}" title="{escape(entry.number + entry.tail)}">{result.value:.2f}</td>'
 
 
 def as_html(table: Wide, shares: bool = False) -> str:

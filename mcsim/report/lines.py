@@ -51,7 +51,7 @@ def _at_every_x(rows: list[Result], x: str) -> list[Result]:
     xs = dict.fromkeys(row[x] for row in rows if row[x] is not None)
     spread = []
     for row in rows:
-        spread += [row] if row[x] is not None else [row | {x: value} for value in xs]
+        spread += [row] if row[x] is not None else [row.moved({x: value}) for value in xs]
     return spread
 
 
@@ -63,7 +63,7 @@ def grouped(rows: list[Result], by: list[str], where: Where) -> dict[tuple, list
     """The rows at each value of the columns `by`, in order. One with a null there joins every group that it fits."""
     groups: dict[tuple, list[Result]] = {}
     for row in rows:
-        groups.setdefault(tuple(row[name] for name in by), []).append(row)
+        groups.setdefault(row.key(by), []).append(row)
     for general in [place for place in groups if None in place]:
         covered = [place for place in groups if _covers(general, place)]
         for place in covered:
@@ -82,21 +82,21 @@ def panels_of(
     """
     rows = _at_every_x(rows, x)
     split = [name for name in varying(rows, dimensions) if name != x and name not in by]
-    keys = sorted({tuple(row[name] for name in split) for row in rows}, key=ranking(rows, split, where))
+    keys = sorted({row.key(split) for row in rows}, key=ranking(rows, split, where))
     numbers = {key: i for i, key in enumerate(keys)}
     along = ranking(rows, [x], where)
 
     def line(key: tuple, at: dict[Any, Result]) -> Line:
         xs = sorted(at, key=lambda value: along((value,)))
-        ys = [math.nan if at[value]["value"] is None else at[value]["value"] for value in xs]
-        margins = [Z * (at[value]["mcse"] or 0) for value in xs]
+        ys = [math.nan if row.value is None else row.value for row in map(at.__getitem__, xs)]
+        margins = [Z * (at[value].mcse or 0) for value in xs]
         shown = [labels.text(value) if isinstance(value, str | bool) else value for value in xs]
         return Line(labels.of(split, key), numbers[key], shown, ys, margins)
 
     def panel(place: tuple, members: list[Result]) -> Panel:
         points: dict[tuple, dict[Any, Result]] = {}
         for row in members:
-            points.setdefault(tuple(row[name] for name in split), {})[row[x]] = row
+            points.setdefault(row.key(split), {})[row[x]] = row
         lines = [line(key, points[key]) for key in sorted(points, key=numbers.__getitem__)]
         return Panel(labels.of(by, place), lines)
 

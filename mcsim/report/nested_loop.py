@@ -23,7 +23,7 @@ class Loops:
     @classmethod
     def over(cls, found: list[Result], names: list[str], where: Where, labels: Labels) -> "Loops":
         groups = grouped(found, names, where)
-        rows = [row | {POSITION: i} for i, members in enumerate(groups.values()) for row in members]
+        rows = [row.moved({POSITION: i}) for i, members in enumerate(groups.values()) for row in members]
         levels, legends = [], []
         for i, name in enumerate(names):
             ordered = sorted({(place[i],) for place in groups}, key=ranking(found, [name], where))

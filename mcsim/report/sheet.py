@@ -94,14 +94,14 @@ class Sheet:
 
 
 def _differs(result: Result | None) -> bool:
-    return result is not None and result.get("verdict", "match") != "match"
+    return result is not None and result.printed is not None and not result.printed.matches
 
 
 def _shown_bracket(cell: Rounded, settings: Table) -> str:
     """`mcse: note` hides our MCSEs, but not standard errors of a regression."""
     if settings.mcse == "note" and settings.brackets == "mcse":
         return ""
-    if _differs(cell.result.get("standard_error")):
+    if _differs(cell.result.standard_error):
         return cell.bracket + DIFFERS
     return cell.bracket
 
@@ -113,9 +113,9 @@ def _entry(cell: Rounded | None, settings: Table) -> Entry:
     bracket = _shown_bracket(cell, settings)
     if bracket and settings.mcse != "beneath":
         tail += f" ({bracket})"
-    if cell.result["failures"]:
+    if cell.result.failures:
         tail += FAILED
-    return Entry(cell.value or NULL, tail, cell.result.get("best", False))
+    return Entry(cell.value or NULL, tail, bool(cell.result.is_best))
 
 
 def _entry_beneath(cell: Rounded | None, settings: Table) -> Entry:
@@ -155,8 +155,8 @@ def _rounded_up(number: float) -> str:
 def _mcse_note(noisy: list[Result], settings: Table) -> str:
     if settings.mcse != "note" and settings.brackets == "mcse":
         return "MCSE in brackets."
-    note = f"Our MCSE is at most {_rounded_up(max(cell['mcse'] for cell in noisy))}"
-    share = max(cell["mcse"] / abs(cell["value"]) if cell["value"] else math.inf for cell in noisy)
+    note = f"Our MCSE is at most {_rounded_up(max(cell.mcse or 0 for cell in noisy))}"
+    share = max((cell.mcse or 0) / abs(cell.value) if cell.value else math.inf for cell in noisy)
     if share < 0.05:
         note += f", and at most {_rounded_up(100 * share)}% of its value"
     return note + "."
@@ -170,17 +170,17 @@ def _notes(cells: list[Result], settings: Table) -> list[str]:
         notes.append("In percent.")
     if settings.brackets == "standard_error":
         notes.append("Regression standard errors in brackets.")
-    if noisy := [cell for cell in cells if has_error(cell) and "text" not in cell]:
+    if noisy := [cell for cell in cells if has_error(cell) and not cell.printed]:
         notes.append(_mcse_note(noisy, settings))
-    if most := max((cell["failures"] for cell in cells), default=0):
+    if most := max((cell.failures for cell in cells), default=0):
         notes.append(f"{FAILED} Without replications that failed, at most {most:,}.")
-    if settings.published and any(_differs(cell) or _differs(cell.get("standard_error")) for cell in cells):
+    if settings.published and any(_differs(cell) or _differs(cell.standard_error) for cell in cells):
         notes.append(f"{DIFFERS} A published figure that ours does not match.")
     return notes
 
 
 def _best_note(cells: list[Result], best: str | float | None) -> str:
-    if best is None or not any(cell.get("best") for cell in cells):
+    if best is None or not any(cell.is_best for cell in cells):
         return ""
     winner = best if isinstance(best, str) else f"nearest to {best:g}"
     return f"the {winner} of the methods, and any within {Z} combined MCSEs of it."
@@ -194,7 +194,7 @@ def sheet_of(table: Wide) -> Sheet:
     lines = []
     for values, cells in zip(table.row_values, rounded, strict=True):
         texts = ["–" if values[i] is None else labels.text(values[i]) for i in used]
-        printed = any("text" in cell.result for cell in cells if cell)
+        printed = any(cell.result.printed for cell in cells if cell)
         lines.append(Line(texts, [_entry(cell, settings) for cell in cells], printed))
         if settings.mcse == "beneath" and any(cell.bracket for cell in cells if cell):
             lines.append(Line(texts, [_entry_beneath(cell, settings) for cell in cells], printed))

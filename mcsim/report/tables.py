@@ -38,9 +38,10 @@ class Wide:
             arrays.append(pa.array([values[i] for values in self.row_values], schema.field(name).type))
         for j, values in enumerate(self.column_values):
             label = label_of(self.column_names, values) or "value"
-            column = [line[j] or {} for line in self.cells]
-            for part, name in (("value", label), ("mcse", f"{label} mcse")):
-                arrays.append(pa.array([cell.get(part) for cell in column], pa.float64()))
+            column = [line[j] or Result({}) for line in self.cells]
+            parts = {label: [cell.value for cell in column], f"{label} mcse": [cell.mcse for cell in column]}
+            for name, numbers in parts.items():
+                arrays.append(pa.array(numbers, pa.float64()))
                 while name in names:
                     name += "'"
                 names.append(name)
@@ -65,10 +66,12 @@ def lay_out(found: list[Result], dimensions: list[str], name: str, table: Table,
     across = _default_columns(found, table.rows) if table.columns is None else table.columns
     down = table.rows + [key for key in varying(found, dimensions) if key not in across + table.rows]
     if not down:
-        is_statistic = bool(found) and found[0]["estimator"] is None and isinstance(found[0].get("statistic"), str)
+        is_statistic = (
+            bool(found) and found[0]["estimator"] is None and isinstance(found[0].place.get("statistic"), str)
+        )
         down = [key for key in ("statistic" if is_statistic else "estimator", "dgp") if key not in across][:1]
     common = [key for key in dimensions if key not in across + down]
-    cells = {(tuple(row[key] for key in down), tuple(row[key] for key in across)): row for row in found}
+    cells = {(row.key(down), row.key(across)): row for row in found}
     row_values = sorted({place[0] for place in cells}, key=ranking(found, down, table.selection))
     column_values = sorted({place[1] for place in cells}, key=ranking(found, across, table.selection))
     return Wide(

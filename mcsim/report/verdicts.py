@@ -11,7 +11,7 @@ from mcsim.report.digits import decimals_for, with_mcse
 from mcsim.report.formats import escape_markdown, markdown_table
 from mcsim.report.terminal import aligned, wrapped
 from mcsim.results.compare import LOOSE_BEYOND, MATCH_WITHIN, Compared, Score, reasons, scores
-from mcsim.results.rows import text_of
+from mcsim.results.rows import Result, text_of
 from mcsim.results.stored import StoredResults, comparison_rows
 
 TOLERANCE = (
@@ -61,12 +61,17 @@ def reason_lines(comparison: list[Compared]) -> list[str]:
     return [f"{table} ({count}): {note}" for (table, note), count in reasons(comparison).items()]
 
 
+def our_result(row: Compared) -> Result:
+    return Result({}, row["value"], row["mcse"])
+
+
 def _figures(rows: list[Compared]) -> str:
     lines = [["table", "row", "column", "verdict", "published", "ours", "z"]]
     for row in rows:
         names = [printable(row[key]) for key in ("table", "row", "column", "verdict")]
         z = "" if row["z"] is None else f"{row['z']:.1f}"
-        lines.append([*names, text_of(row["published"]), with_mcse(row, decimals_for([row])), z])
+        ours = our_result(row)
+        lines.append([*names, text_of(row["published"]), with_mcse(ours, decimals_for([ours])), z])
     return aligned(lines, 4)
 
 

@@ -1,1 +1,1 @@
-"""What results are: their columns and folder, values derived from them, and comparisons with printed figures."""
+"""This package defines results: their columns, their folder, derived values, and comparisons with a paper."""

@@ -1,4 +1,4 @@
-"""Set printed figures beside ours."""
+"""Compare a paper's published values with ours."""
 
 import math
 from collections import Counter
@@ -11,67 +11,75 @@ from mcsim.results.printed import Printed
 from mcsim.results.rows import Result, Rows, varying
 
 MATCH_WITHIN = 3.5  # standard errors
-LOOSE_BEYOND = 0.2  # of the figure: a tolerance that wide would let a wrong model match too
+LOOSE_BEYOND = 0.2  # a share of the published value; so wide a tolerance would let a wrong model match too
 
 Compared = dict[str, Any]  # a row of the comparison
 
 
-def printed_result(figure: Printed, rows: Rows) -> Result:
-    """A printed figure, dressed as a result for tables to show beside ours."""
-    ours, decimals = _find(rows, figure), max(-round(math.log10(figure.unit)), 0)
-    numbers = {"value": figure.value, "mcse": None, "failures": 0, "text": f"{figure.value:.{decimals}f}"}
-    if figure.se is not None:
-        numbers |= {"mcse": float(figure.se), "mcse_text": f"{figure.se:f}"}
-    return {name: ours[name] for name in rows.dimensions} | numbers
+def printed_record(published: Printed, rows: Rows) -> dict[str, Any]:
+    """Return what the manifest holds of a published value, so that a table can show it beneath ours."""
+    decimals = max(-round(math.log10(published.unit)), 0)
+    numbers = {"value": published.value, "mcse": None, "failures": 0, "text": f"{published.value:.{decimals}f}"}
+    if published.se is not None:
+        numbers |= {"mcse": float(published.se), "mcse_text": f"{published.se:f}"}
+    return result_for(published, rows).place | numbers
 
 
-def _find(rows: Rows, figure: Printed) -> Result:
-    found = rows.closest(figure.where)
-    if len(found) != 1:
-        cause = f"add a value for {', '.join(varying(found, rows.dimensions))}" if found else "check its term and at"
-        raise InputError(f"{figure.place}: matches {len(found)} results and must match one; {cause}")
+def result_for(published: Printed, rows: Rows) -> Result:
+    """Return the one result that a published value is compared with, or raise an `InputError`."""
+    found = rows.closest(published.where)
+    if not found:
+        raise InputError(f"{published.place}: matches 0 results and must match one; check its term and at")
+    if len(found) > 1:
+        columns = varying(found, rows.dimensions)
+        example = f"`{columns[0]}` could be {found[0][columns[0]]}"
+        cause = f"give it a value in the column {' and in '.join(columns)} ({example})"
+        raise InputError(f"{published.place}: matches {len(found)} results and must match one; {cause}")
     return found[0]
 
 
-def _papers_mcse(figure: Printed, realized: Result, replications: int | None) -> float:
-    """As printed; or else what realized scoring gives with the paper's number of replications."""
-    if figure.se is not None:
-        return float(figure.se)
+def _papers_mcse(published: Printed, realized: Result, replications: int | None) -> float:
+    """Return the printed standard error, or else what realized scoring gives with the paper's replications."""
+    if published.se is not None:
+        return float(published.se)
     if not replications:
         return 0.0
-    return (realized["mcse"] or 0.0) * math.sqrt((realized["replications"] + realized["failures"]) / replications)
+    return (realized.mcse or 0.0) * math.sqrt((realized.replications + realized.failures) / replications)
 
 
-def _judge(figure: Printed, ours: Result, realized: Rows, replications: int | None) -> tuple[float | None, float, bool]:
-    """z, the tolerance, and whether the figure matches."""
-    gap = ours["value"] - figure.value
-    if ours["replications"] > 1:
-        theirs = _papers_mcse(figure, _find(realized, figure), replications)
-        error = math.hypot(ours["mcse"] or 0.0, theirs, figure.unit / math.sqrt(12))
+def _judge(
+    published: Printed, ours: Result, realized: Rows, replications: int | None
+) -> tuple[float | None, float | None, bool]:
+    """Return z, the tolerance, and whether the published value matches ours."""
+    if ours.value is None:
+        return None, None, False
+    gap = ours.value - published.value
+    if ours.replications > 1:
+        theirs = _papers_mcse(published, result_for(published, realized), replications)
+        error = math.hypot(ours.mcse or 0.0, theirs, published.unit / math.sqrt(12))
         return gap / error, MATCH_WITHIN * error, abs(gap / error) <= MATCH_WITHIN
-    # A closed form or a real series: one off in the last decimal may be rounding, but not in a whole number.
-    units_off = 1 if figure.unit < 1 else 0
-    return None, (units_off + 0.5) * figure.unit, abs(round(gap / figure.unit)) <= units_off
+    # This is a closed form or a real series. One off in the last decimal may be rounding, but not in a whole number.
+    units_off = 1 if published.unit < 1 else 0
+    return None, (units_off + 0.5) * published.unit, abs(round(gap / published.unit)) <= units_off
 
 
-def compare(figure: Printed, rows: Rows, realized: Rows, replications: int | None) -> Compared:
-    ours = _find(rows, figure)
-    z, tolerance, matches = None, None, False
-    if ours["value"] is not None:
-        z, tolerance, matches = _judge(figure, ours, realized, replications)
+def compare(published: Printed, rows: Rows, realized: Rows, replications: int | None) -> Compared:
+    """Return a row of `comparison.parquet`. `realized` holds the results that realized scoring gives."""
+    ours = result_for(published, rows)
+    z, tolerance, matches = _judge(published, ours, realized, replications)
     verdict = "match"
     if not matches:
-        verdict = "differs" if figure.note else "unexplained"
+        verdict = "differs" if published.note else "unexplained"
     return {
-        "table": figure.table,
-        "row": figure.row,
-        "column": figure.column,
-        "published": figure.value,
-        "value": ours["value"],
-        "mcse": ours["mcse"],
+        "table": published.table,
+        "row": published.row,
+        "column": published.column,
+        "published": published.value,
+        "value": ours.value,
+        "mcse": ours.mcse,
         "z": z,
         "verdict": verdict,
-        "note": figure.note or None,
+        "note": published.note or None,
         "tolerance": tolerance,
     }
 

@@ -1,4 +1,4 @@
-"""Results computed from other results: formulas, pools and response surfaces."""
+"""Compute results from other results: formulas, pools and response surfaces."""
 
 import math
 from collections.abc import Iterator
@@ -14,47 +14,59 @@ from mcsim.results.outputs import Derived, Pooled, Surface
 from mcsim.results.rows import Result, Rows, Where, finite_or_null, label_of, text_of
 
 
-def _mean(rows: list[Result], column: str) -> float:
-    return fmean(math.nan if row[column] is None else row[column] for row in rows) if rows else math.nan
+def _mean(numbers: list[float | None]) -> float:
+    """Return the mean, which is NaN if there are no numbers or one of them is null."""
+    return fmean(math.nan if number is None else number for number in numbers) if numbers else math.nan
+
+
+def _variables(row: Result) -> dict[str, Any]:
+    """Return what the names in a formula stand for at this row."""
+    return {**row.place, "value": row.value, **row.attributes}
 
 
 def _slope(formula: str, values: dict, name: str, mcse: float) -> float:
-    """The formula's derivative by one input, over a step that is small beside the input's MCSE."""
+    """Return the formula's derivative by one input, over a step that is small beside the input's MCSE."""
     step = max(1e-3 * mcse, 1e-9 * abs(values[name])) if mcse > 0 else 0.0
     above, below = (evaluate(formula, values | {name: values[name] + sign * step}) for sign in (1, -1))
     return (above - below) / (2 * step) if step else 0.0
 
 
-def _errors(slopes: list[float] | np.ndarray, rows: list[Result]) -> dict[str, Any]:
-    """The MCSE of a function of rows, and its deviations by group of replications.
+def _errors(slopes: list[float] | np.ndarray, rows: list[Result]) -> tuple[float | None, np.ndarray | None]:
+    """Return the MCSE of a function of rows that has these slopes, and its deviations by group of replications.
 
-    Rows share their random numbers, so several are combined group by group.
+    The rows share their random numbers, so the errors of several rows are added group by group.
     """
-    if any(row["mcse"] is None for row in rows):
-        return {"mcse": None, "deviations": None}
-    noisy = [(slope, row) for slope, row in zip(slopes, rows, strict=True) if row["mcse"]]
-    known = all(row.get("deviations") is not None for _, row in noisy)
-    deviations = sum(slope * row["deviations"] for slope, row in noisy) if known else None
+    if any(row.mcse is None for row in rows):
+        return None, None
+    noisy = [(slope, row) for slope, row in zip(slopes, rows, strict=True) if row.mcse]
+    if not noisy:
+        return 0.0, None
+    parts = [slope * row.deviations for slope, row in noisy if row.deviations is not None]
+    deviations = np.asarray(sum(parts)) if len(parts) == len(noisy) else None
     if len({id(row) for _, row in noisy}) == 1:
-        mcse = abs(sum(slope * row["mcse"] for slope, row in noisy))
+        mcse = abs(sum(slope * (row.mcse or 0.0) for slope, row in noisy))
     else:
         mcse = math.nan if deviations is None else float(np.linalg.norm(deviations))
-    return {"mcse": finite_or_null(mcse), "deviations": deviations}
+    return finite_or_null(mcse), deviations
 
 
-def _numbers(value: float, slopes: list[float] | np.ndarray, rows: list[Result]) -> dict[str, Any]:
-    if not math.isfinite(value):
-        return {"value": None, "mcse": None, "deviations": None} | _counts(rows)
-    return {"value": float(value)} | _errors(slopes, rows) | _counts(rows)
+def _without_error(place: dict[str, Any], value: float, inputs: list[Result]) -> Result:
+    """Return a result that was computed from `inputs`, and that has their counts and no MCSE."""
+    simulated = [row.replications for row in inputs if row.replications]
+    failures = max((row.failures for row in inputs), default=0)
+    return Result(place, finite_or_null(value), replications=min(simulated, default=0), failures=failures)
 
 
-def _counts(rows: list[Result]) -> dict[str, int]:
-    simulated = [row["replications"] for row in rows if row["replications"]]
-    return {"replications": min(simulated, default=0), "failures": max((row["failures"] for row in rows), default=0)}
+def _with_error(place: dict[str, Any], value: float, slopes: list[float] | np.ndarray, inputs: list[Result]) -> Result:
+    """Return a result that was computed from `inputs`, with its MCSE by the delta method."""
+    result = _without_error(place, value, inputs)
+    if result.value is not None:
+        result.mcse, result.deviations = _errors(slopes, inputs)
+    return result
 
 
 def _members(rows: Rows, where: Where) -> list[Result]:
-    """The rows to average, one for each combination of the values listed; none at all if one is missing."""
+    """Return the rows to average, one for each combination of the listed values. If one is missing, return none."""
     members = []
     for values in product(*where.values()):
         found = rows.closest({key: [value] for key, value in zip(where, values, strict=True)})
@@ -65,59 +77,70 @@ def _members(rows: Rows, where: Where) -> list[Result]:
 
 
 def derive(rows: Rows, name: str, derived: Derived, concerns: Concerns) -> list[Result]:
+    """Evaluate a formula at each row of its first input that `derived.where` keeps."""
     first = next(iter(derived.inputs.values()))
     results = []
     for anchor in rows.select({key: first[key] for key in ("measure", "term", "at") if key in first} | derived.where):
-        place = {key: [anchor[key]] for key in rows.dimensions}
-        inputs = {variable: _members(rows, place | where) for variable, where in derived.inputs.items()}
-        values = anchor | anchor["attributes"] | {variable: _mean(found, "value") for variable, found in inputs.items()}
+        here = {key: [anchor[key]] for key in rows.dimensions}
+        inputs = {variable: _members(rows, here | where) for variable, where in derived.inputs.items()}
+        means = {variable: _mean([row.value for row in found]) for variable, found in inputs.items()}
+        values = _variables(anchor) | means
         slopes, used = [], []
         for variable, found in inputs.items():
-            slope = _slope(derived.formula, values, variable, _mean(found, "mcse"))
+            slope = _slope(derived.formula, values, variable, _mean([row.mcse for row in found]))
             slopes += [slope / len(found) for _ in found]
             used += found
             if not found:
-                label = label_of(rows.dimensions, (anchor[key] for key in rows.dimensions))
-                concerns.note(
-                    f"{name} is null, because its input `{variable}` names a result that is missing there", label
-                )
-        results.append(anchor | {"measure": name} | _numbers(evaluate(derived.formula, values), slopes, used))
+                concern = f"{name} is null, because its input `{variable}` names a result that is missing there"
+                concerns.note(concern, label_of(rows.dimensions, anchor.key(rows.dimensions)))
+        place = anchor.place | {"measure": name} | dict.fromkeys(derived.without)
+        result = _with_error(place, evaluate(derived.formula, values), slopes, used)
+        result.attributes = anchor.attributes
+        results.append(result)
     return results
 
 
-def _pools(found: Rows, over: list[str]) -> Iterator[tuple[Result, list[Result]]]:
-    """Each pool's place and rows. A result that ignores a factor is in the pools at all its levels."""
+def _pools(found: Rows, over: list[str]) -> Iterator[tuple[dict[str, Any], list[Result]]]:
+    """Yield the place and the rows of each pool. A result that ignores a factor is in the pools at all its levels."""
     kept = [key for key in found.dimensions if key not in over]
 
     def at(values: tuple) -> list[Result]:
         return found.select({key: [value] for key, value in zip(kept, values, strict=True) if value is not None})
 
     places: dict[tuple, None] = {}
-    for values in dict.fromkeys(tuple(row[key] for key in kept) for row in found.all):
+    for values in dict.fromkeys(row.key(kept) for row in found.all):
         group = at(values)
         levels = [list(dict.fromkeys(row[key] for row in group if row[key] is not None)) or [None] for key in kept]
         places |= dict.fromkeys(product(*levels))
     for values in places:
         if group := at(values):
-            yield group[0] | dict(zip(kept, values, strict=True)) | dict.fromkeys(over), group
+            yield dict(zip(kept, values, strict=True)) | dict.fromkeys(over), group
 
 
 def pool(rows: Rows, name: str, pooled: Pooled, probabilities: list[float], concerns: Concerns) -> list[Result]:
-    """A quantile over series has no MCSE. Its probability is in `at`, so the result's own `at` joins its `term`."""
+    """Return the mean and the quantiles of each pool.
+
+    A quantile over series has no MCSE. Its probability is in `at`, so the pooled result's own `at` joins its `term`.
+    """
     found = Rows(rows.select(pooled.where | {"measure": [pooled.measure]}), rows.dimensions)
     for row in found.all:
-        if row["value"] is None:
-            label = label_of(rows.dimensions, (row[key] for key in rows.dimensions))
+        if row.value is None:
+            label = label_of(rows.dimensions, row.key(rows.dimensions))
             concerns.note(f"{name} leaves out results that are null", label)
     means, quantiles = [], []
     for place, group in _pools(found, pooled.over):
-        used = [row for row in group if row["value"] is not None]
-        means.append(place | {"measure": name} | _numbers(_mean(used, "value"), [1 / len(used) for _ in used], used))
+        used = [row for row in group if row.value is not None]
+        values = [row.value for row in used]
+        mean = _with_error(place | {"measure": name}, _mean(values), [1 / len(used) for _ in used], used)
+        mean.attributes = group[0].attributes
+        means.append(mean)
         term = " ".join(text_of(place[key]) for key in ("term", "at") if place[key] is not None) or None
         for probability in probabilities:
-            value = float(np.quantile([row["value"] for row in used], probability)) if used else None
-            own = {"measure": f"{name}_quantiles", "term": term, "at": probability, "value": value}
-            quantiles.append(place | own | {"mcse": None, "deviations": None} | _counts(used))
+            value = float(np.quantile(np.array(values), probability)) if used else math.nan
+            names = {"measure": f"{name}_quantiles", "term": term, "at": probability}
+            quantile = _without_error(place | names, value, used)
+            quantile.attributes = group[0].attributes
+            quantiles.append(quantile)
     return means + quantiles
 
 
@@ -130,24 +153,25 @@ def _independent_columns(design: np.ndarray) -> list[int]:
 
 
 def regress(rows: Rows, name: str, surface: Surface) -> list[Result]:
+    """Fit one response surface for each value of the columns `surface.by`."""
     groups: dict[tuple, list[Result]] = {}
     for row in rows.select(surface.where | {"measure": [surface.measure]}):
-        groups.setdefault(tuple(row[key] for key in surface.by), []).append(row)
+        groups.setdefault(row.key(surface.by), []).append(row)
     return [result for group in groups.values() for result in _regression(group, rows.dimensions, name, surface)]
 
 
 def _regression(rows: list[Result], dimensions: list[str], name: str, surface: Surface) -> list[Result]:
-    """Coefficients and `r_squared` under `name`, and the regression's standard errors under `name_se`.
+    """Return the coefficients and `r_squared` under `name`, and their standard errors under `name_se`.
 
     A collinear term gets nulls.
     """
     terms, used, data = ["constant", *surface.terms], [], []
     for row in rows:
-        values = row | row["attributes"]
+        values = _variables(row)
         line = [evaluate(text, values) for text in (surface.response, "1", *surface.terms.values())]
         if all(map(math.isfinite, line)) and evaluate(surface.include, values) > 0:
             used.append(row)
-            data.append([_slope(surface.response, values, "value", _mean([row], "mcse")), *line])
+            data.append([_slope(surface.response, values, "value", _mean([row.mcse])), *line])
     if not used:
         return []
     slopes, y, design = np.array(data)[:, 0], np.array(data)[:, 1], np.array(data)[:, 2:]
@@ -158,8 +182,7 @@ def _regression(rows: list[Result], dimensions: list[str], name: str, surface: S
     place = {key: used[0][key] if len({row[key] for row in used}) == 1 else None for key in dimensions}
 
     def result(measure: str, term: str, value: float, gradient: np.ndarray) -> Result:
-        names: Result = {"measure": measure, "term": term, "at": None, "attributes": {}}
-        return place | names | _numbers(value, gradient * slopes, used)
+        return _with_error(place | {"measure": measure, "term": term, "at": None}, value, gradient * slopes, used)
 
     coefficients, errors = [], []
     with np.errstate(all="ignore"):

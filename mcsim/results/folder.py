@@ -1,4 +1,4 @@
-"""A results folder: who may write it, and how one set of results replaces another whole.
+"""Lock a results folder for one run, and replace its results in one step.
 
 New results are written to `.mcsim/staging`, which is renamed to `.mcsim/ready` in one step, and then moved
 into place with the manifest last. Readers look in `ready` first, so they see the old results or the new.
@@ -89,7 +89,7 @@ class Folder:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """The system drops this lock when its process dies, so a killed run never blocks the next."""
+        """Hold the folder's lock. The system drops it when its process dies, so a killed run never blocks the next."""
         try:
             if self.path.exists() and not (self.path.is_dir() and (self.is_ours or not any(self.path.iterdir()))):
                 raise InputError(
@@ -126,7 +126,7 @@ class Folder:
 
     @contextmanager
     def publishing(self, manifest: dict[str, Any]) -> Iterator[Path]:
-        """Yield an empty folder; what is written there becomes the results. Completes `manifest` in place."""
+        """Yield an empty folder, whose files become the results. This also completes `manifest` in place."""
         staging = self._private / "staging"
         shutil.rmtree(staging, ignore_errors=True)
         staging.mkdir()

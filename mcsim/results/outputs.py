@@ -1,4 +1,4 @@
-"""The parts of a spec that shape results and need no simulation of their own."""
+"""These parts of a spec shape the results, and need no simulation of their own."""
 
 import math
 from typing import Annotated, Any, Literal, Self
@@ -45,7 +45,7 @@ class Table(View):
 
     rows: Many[Name] = Field(default=[], description="The result columns that label the rows.")
     columns: Many[Name] | None = Field(default=None, description="Those that go across; `horizon` by default.")
-    published: bool = Field(default=False, description="Add the printed figures, as rows marked `published`.")
+    published: bool = Field(default=False, description="Add the published values, as rows marked `published`.")
     digits: Whole | None = Field(default=None, ge=0, le=9, description="Decimals; by default as the MCSEs deserve.")
     percent: bool = Field(default=False, description="Show 100 times each number.")
     mcse: AnyCase[Literal["beside", "beneath", "note"]] = Field(
@@ -62,7 +62,7 @@ class Table(View):
 
     @property
     def axes(self) -> dict[str, list[str]]:
-        """The result columns that each key names."""
+        """Return the result columns that each key names."""
         return {"rows": self.rows, "columns": self.columns or []}
 
 
@@ -95,7 +95,7 @@ class Figure(View):
 
     @property
     def axes(self) -> dict[str, list[str]]:
-        """The result columns that each key names."""
+        """Return the result columns that each key names."""
         if self.style == "nested_loop":
             return {"loops": self.loops, "panels": self.panels}
         return {"x": [self.x], "y": self.y, "panels": self.panels}
@@ -157,7 +157,7 @@ def combined_measures(derived: dict[str, Derived], pooled: dict[str, Pooled], su
 
 
 class Published(Model):
-    """Printed figures, in a CSV file."""
+    """The values that a paper printed, in a CSV file."""
 
     file: Name = Field(description="Its path, relative to the spec.")
     replications: Replications | None = Field(default=None, description="The paper's count, which sets its MCSE.")

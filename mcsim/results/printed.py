@@ -1,7 +1,7 @@
-"""Read a paper's printed figures.
+"""Read the values that a paper printed.
 
 The file's columns are `table`, `row`, `column` and `published`; optionally `se` and `note`; and any result
-columns, which say what each figure is compared with.
+columns, which say what each value is compared with.
 """
 
 from dataclasses import dataclass
@@ -19,15 +19,17 @@ REQUIRED = ("table", "row", "column", "published", "measure")
 
 @dataclass(frozen=True)
 class Printed:
+    """One published value, as a row of the file gives it."""
+
     table: str
     row: str
     column: str
     value: float
-    unit: float  # of its last printed digit
+    unit: float  # the size of its last printed digit
     se: Decimal | None  # with its printed digits
     note: str
-    where: dict[str, list[Any]]
-    place: str
+    where: dict[str, list[Any]]  # selects the result that it is compared with
+    place: str  # the file and the line
 
 
 def _number(text: str, place: str) -> Decimal:
@@ -53,7 +55,7 @@ def read_printed(path: Path, dimensions: list[str], notes: dict[str, str]) -> li
     for name in REQUIRED:
         if name not in positions:
             raise InputError(f"{path}:{header.line}: the column '{name}' is required")
-    figures = []
+    values = []
     for row in rows[start + 1 :]:
         cells, place = {name: row.cell(i) for name, i in positions.items()}, f"{path}:{row.line}"
         if any(row.cells[len(header.cells) :]):
@@ -61,7 +63,7 @@ def read_printed(path: Path, dimensions: list[str], notes: dict[str, str]) -> li
         if not cells["measure"]:
             raise InputError(f"{place}: names no measure")
         value, note = _number(cells["published"], place), cells.get("note", "")
-        figures.append(
+        values.append(
             Printed(
                 table=cells["table"],
                 row=cells["row"],
@@ -74,4 +76,4 @@ def read_printed(path: Path, dimensions: list[str], notes: dict[str, str]) -> li
                 place=place,
             )
         )
-    return figures
+    return values

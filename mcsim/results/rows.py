@@ -1,22 +1,81 @@
-"""Select and label the rows of a summary."""
+"""The type of one result, and the ways to select, order and name results."""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
 
 from mcsim.base.text import scalar
 
-Result = dict[str, Any]
-Where = dict[str, list[Any]]
+Where = dict[str, list[Any]]  # the values to keep in each result column
 
+# This column tells published values from ours in a table that has both. Stored tables hold it under this name.
+SOURCE = "figure from"
 _SHORT = {"horizon": "h", "sample_size": "T"}
-SOURCE = "figure from"  # tells a paper's figures from ours, in a table that has both
 _NAMES = ("dgp", "estimator", "measure", "term", SOURCE)
 
 
+@dataclass(frozen=True)
+class AsPrinted:
+    """A published value and its standard error have the digits that the paper printed."""
+
+    value: str
+    error: str  # empty if the paper printed none
+    matches: bool  # whether our value matches it
+
+
+@dataclass(slots=True, eq=False)
+class Result:
+    """One number of a study, with its Monte Carlo standard error."""
+
+    place: dict[str, Any]  # the value of each result column that says what the number is, such as `dgp`
+    value: float | None = None
+    mcse: float | None = None
+    replications: int = 0
+    failures: int = 0
+    attributes: Mapping[str, Any] = field(default_factory=dict)  # those of its process and its method
+    deviations: np.ndarray | None = None  # (group,): what each group of replications adds to its error
+    # Only a table sets the remaining fields.
+    printed: AsPrinted | None = None  # None for our own results
+    standard_error: "Result | None" = None  # the regression standard error of a surface's coefficient
+    is_best: bool | None = None  # None where it is compared with no other method
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any], columns: list[str]) -> Self:
+        """Read a flat row, in which `columns` give the place."""
+        return cls(
+            place={column: record[column] for column in columns},
+            value=record["value"],
+            mcse=record["mcse"],
+            replications=record.get("replications", 0),
+            failures=record["failures"],
+            attributes=record.get("attributes", {}),
+            deviations=None if "deviations" in columns else record.get("deviations"),
+        )
+
+    def as_record(self) -> dict[str, Any]:
+        """Return the row that the summary holds for this result."""
+        counts = {"replications": self.replications, "failures": self.failures}
+        return self.place | {"value": self.value, "mcse": self.mcse} | counts
+
+    def __getitem__(self, column: str) -> Any:
+        """Read any column of the summary by its name."""
+        return self.place[column] if column in self.place else self.as_record()[column]
+
+    def key(self, columns: Iterable[str]) -> tuple[Any, ...]:
+        """Return its values in these result columns."""
+        return tuple([self.place[column] for column in columns])
+
+    def moved(self, changes: Mapping[str, Any]) -> Self:
+        """Return a copy that has other values in some result columns."""
+        return replace(self, place={**self.place, **changes})
+
+
 def dimensions(factors: list[str]) -> list[str]:
-    """The columns that say what a result is."""
+    """Return the result columns that say what a result is."""
     return ["dgp", *factors, "sample_size", "estimator", "horizon", "measure", "term", "at"]
 
 
@@ -31,7 +90,7 @@ def text_of(value: Any) -> str:
 
 
 def label_of(names: Iterable[str], values: Iterable[Any]) -> str:
-    """Such as `ima, theta=-0.5, T=50`."""
+    """Name a place as stored tables and warnings do, such as `ima, theta=-0.5, T=50`."""
     return ", ".join(
         value if name in _NAMES else f"{_SHORT.get(name, name)}={text_of(value)}"
         for name, value in zip(names, values, strict=True)
@@ -40,7 +99,7 @@ def label_of(names: Iterable[str], values: Iterable[Any]) -> str:
 
 
 def wanted(values: Iterable[Any]) -> set[Any]:
-    """Each value both as text and as what the text spells, since a selection cannot know a column's type."""
+    """Return each value as text and as what the text spells, because a selection cannot know a column's type."""
     found: set[Any] = set()
     for value in values:
         if isinstance(value, list | dict):
@@ -50,11 +109,12 @@ def wanted(values: Iterable[Any]) -> set[Any]:
 
 
 def varying(rows: list[Result], names: Iterable[str]) -> list[str]:
-    return [name for name in names if len({row[name] for row in rows}) > 1]
+    """Return those of the named columns in which the rows differ."""
+    return [name for name in names if len({row.place[name] for row in rows}) > 1]
 
 
 def ranking(rows: list[Result], names: list[str], where: Where) -> Callable[[tuple], tuple]:
-    """A sort key for tuples of values: numbers ascend, and names keep the selection's order, else the spec's."""
+    """Return a sort key for tuples of values. Numbers ascend. Names keep the order of `where`, or of the spec."""
     ranks = []
     for name in names:
         values = list(dict.fromkeys(row[name] for row in rows if row[name] is not None))
@@ -67,7 +127,10 @@ def ranking(rows: list[Result], names: list[str], where: Where) -> Callable[[tup
 
 
 class Rows:
-    """A null is taken to hold for every value: a result that does not use a factor applies at all its levels."""
+    """Results that can be searched by their places.
+
+    A null matches every value, because a result that does not use a factor applies at all its levels.
+    """
 
     def __init__(self, rows: list[Result], names: list[str]) -> None:
         self.all, self.dimensions = list(rows), names
@@ -81,7 +144,7 @@ class Rows:
         if name not in self._indexes:
             self._indexes[name] = defaultdict(set)
             for i, row in enumerate(self.all):
-                self._indexes[name][row[name]].add(i)
+                self._indexes[name][row.place[name]].add(i)
         return self._indexes[name]
 
     def select(self, where: Where) -> list[Result]:
@@ -94,7 +157,7 @@ class Rows:
         return list(self.all) if found is None else [self.all[i] for i in sorted(found)]
 
     def closest(self, where: Where) -> list[Result]:
-        """Of the selected rows, those that match by the fewest nulls."""
+        """Return those of the selected rows that need the fewest nulls to match."""
         rows = self.select(where)
         nulls = [sum(row[name] is None for name in where) for row in rows]
         fewest = min(nulls, default=0)

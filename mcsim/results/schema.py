@@ -1,4 +1,4 @@
-"""The columns of the Parquet files. Changing one means a new format version, and a migration in `load`."""
+"""These are the columns of the Parquet files. A change needs a new format version, and a migration in `load`."""
 
 from typing import Any
 

@@ -1,6 +1,7 @@
-"""A results folder in memory."""
+"""Read a results folder into memory, and look things up in it."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -13,11 +14,11 @@ from mcsim.base.lazy import cached_property
 from mcsim.results.compare import MATCH_WITHIN
 from mcsim.results.folder import Folder
 from mcsim.results.outputs import Table
-from mcsim.results.rows import Result, Rows, Where, text_of, wanted
+from mcsim.results.rows import AsPrinted, Result, Rows, Where, text_of, wanted
 
 
 def _with_tolerance(comparison: pa.Table) -> pa.Table:
-    """Format 1 has no `tolerance`. A simulated figure's follows from its z; a closed form's is lost, and null."""
+    """Add the `tolerance` that format 1 lacks. It follows from z for a simulated value, and is null otherwise."""
     tolerances: list[float | None] = []
     for row in comparison.to_pylist():
         if row["z"]:
@@ -43,7 +44,8 @@ class StoredResults:
     @cached_property
     def _rows(self) -> Rows:
         names = self.summary.column_names
-        return Rows(self.summary.to_pylist(), names[: names.index("value")])
+        columns = names[: names.index("value")]
+        return Rows([Result.from_record(record, columns) for record in self.summary.to_pylist()], columns)
 
     @classmethod
     def _read_files(cls, place: Folder, manifest: dict[str, Any]) -> Self:
@@ -85,7 +87,7 @@ def measure_names(results: StoredResults) -> list[str]:
 
 
 def spec_measures(results: StoredResults) -> dict[str, str]:
-    """The type of each measure that the spec lists, by its name in the results."""
+    """Return the type of each measure that the spec lists, by its name in the results."""
     parts = results.manifest.get("spec", {}).get("measures", [])
     return {part.get("name") or part["type"].lower(): part["type"].lower() for part in parts}
 
@@ -95,7 +97,7 @@ def spec_tables(results: StoredResults) -> dict[str, Table]:
 
 
 def method_columns(results: StoredResults) -> list[str]:
-    """The result columns that tell methods apart: their names, and the factors that no process uses."""
+    """Return the result columns that tell methods apart: their names, and the factors that no process uses."""
     design = results.manifest.get("design", {})
     methods = design.get("estimators", []) + design.get("statistics", [])
     of_methods = {name for entry in methods for name in entry["factors"]} - {"sample_size"}
@@ -109,14 +111,22 @@ def comparison_rows(results: StoredResults) -> list[dict[str, Any]]:
 
 
 def printed_rows(results: StoredResults) -> list[Result]:
-    """The printed figures as results, each with its verdict. They are stored only if a table shows them."""
+    """Return the published values as results. The manifest holds them only if a table shows them."""
     if results.comparison is None or "printed" not in results.manifest:
         return []
-    pairs = zip(results.manifest["printed"], results.comparison["verdict"].to_pylist(), strict=True)
-    return [figure | {"verdict": verdict} for figure, verdict in pairs]
+    rows = []
+    for record, verdict in zip(results.manifest["printed"], results.comparison["verdict"].to_pylist(), strict=True):
+        row = Result.from_record(record, rows_of(results).dimensions)
+        error = record.get("mcse_text", "")
+        if row.mcse and not error:  # older folders do not hold the text of a printed error
+            error = f"{Decimal(text_of(row.mcse)):f}"
+        row.printed = AsPrinted(value=record["text"], error=error, matches=verdict == "match")
+        rows.append(row)
+    return rows
 
 
 def check_values(results: StoredResults, where: Where) -> None:
+    """Raise an `InputError` if a column has none of the values that `where` asks for."""
     for column, values in where.items():
         present = dict.fromkeys(row[column] for row in rows_of(results).all if row[column] is not None)
         if not wanted(values) & present.keys():

@@ -1,6 +1,7 @@
 import pytest
 
 from mcsim.report.digits import decimals_for, with_mcse
+from mcsim.results.rows import Result
 
 
 @pytest.mark.parametrize(
@@ -20,5 +21,5 @@ from mcsim.report.digits import decimals_for, with_mcse
     ],
 )
 def test_a_column_has_the_decimals_that_its_mcses_deserve(numbers, shown):
-    cells = [{"value": value, "mcse": mcse} for value, mcse in numbers]
+    cells = [Result({}, value, mcse) for value, mcse in numbers]
     assert [with_mcse(cell, decimals_for(cells)) for cell in cells] == shown
