@@ -12,7 +12,9 @@ from mcsim.report.results import Results
 from mcsim.results import schema
 from mcsim.results.compare import compare, printed_record
 from mcsim.results.derived import derive, pool, regress
+from mcsim.results.outputs import ranked_measures
 from mcsim.results.rows import SOURCE, Result, Rows, dimensions
+from mcsim.results.stored import deviations_table
 from mcsim.study.study import Study
 
 
@@ -73,7 +75,8 @@ def assemble(
     manifest["figures"] = _files("figures", list(experiment.figures), "")
     columns = summary.schema.append(pa.field(SOURCE, schema.TEXT))
     failed = pa.Table.from_pylist(failures, schema.failures_schema(study.factors))
-    results = Results(folder, manifest, summary, failed, comparison)
+    deviations = deviations_table(rows.all, ranked_measures(experiment.tables, experiment.measures))
+    results = Results(folder, manifest, summary, failed, comparison, _deviations=deviations)
     for name, table in experiment.tables.items():
         results.tables[name] = wide_table(results, name, table).to_arrow(columns)
     return results

@@ -1,33 +1,59 @@
 """Find the best method in each condition, and those that Monte Carlo error cannot tell from it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
+from mcsim.report.digits import has_error
 from mcsim.results.rows import Result
 
 Z = 1.96
 
 
-def _loss(row: Result, best: str | float) -> float:
-    assert row.value is not None
+def _direction(row: Result, best: str | float) -> int:
+    """Return 1 if a larger value would be worse for this row, and −1 if it would be better."""
     if isinstance(best, str):
-        return row.value if best == "lowest" else -row.value
-    return abs(row.value - best)
+        return 1 if best == "lowest" else -1
+    return 1 if (row.value or 0) >= best else -1
 
 
-def with_best_marked(rows: list[Result], conditions: list[str], best: str | float) -> list[Result]:
-    """Return the rows with `is_best` set. Methods are compared where they agree in all the columns `conditions`."""
+def _loss(row: Result, best: str | float) -> float:
+    target = 0 if isinstance(best, str) else best
+    return _direction(row, best) * ((row.value or 0) - target)
+
+
+def can_be_paired(row: Result) -> bool:
+    """Say whether the covariance of this row's error with that of other rows is known."""
+    if not has_error(row):
+        return True
+    # A mode has an MCSE although no single group moves it, so its deviations are all 0 and tell nothing.
+    return row.deviations is not None and bool(np.isfinite(row.deviations).all() and row.deviations.any())
+
+
+def _mcse_of_gap(row: Result, winner: Result, best: str | float) -> float:
+    """Methods share their random numbers, so the error of a gap is found group by group where that is possible."""
+    if row.deviations is None or winner.deviations is None or not (can_be_paired(row) and can_be_paired(winner)):
+        return math.hypot(row.mcse or 0, winner.mcse or 0)
+    by_group = _direction(row, best) * row.deviations - _direction(winner, best) * winner.deviations
+    return float(np.linalg.norm(by_group))
+
+
+def with_best_marked(rows: list[Result], condition_of: Callable[[Result], tuple], best: str | float) -> list[Result]:
+    """Return the rows with `is_best` set. The methods that have the same `condition_of` are compared."""
     marked = [replace(row) for row in rows]
-    contests: dict[tuple, list[Result]] = {}
+    conditions: dict[tuple, list[Result]] = {}
     for row in marked:
-        if (row["estimator"] or row.place.get("statistic")) and row.value is not None and not row.printed:
-            contests.setdefault(row.key(conditions), []).append(row)
-    for rivals in contests.values():
-        if len(rivals) == 1:
+        is_of_a_method = row["estimator"] or row.place.get("statistic")
+        if is_of_a_method and row.value is not None and not row.printed:
+            conditions.setdefault(condition_of(row), []).append(row)
+    for methods in conditions.values():
+        if len(methods) == 1:
             continue
-        winner = min(rivals, key=lambda row: _loss(row, best))
-        for row in rivals:
+        winner = min(methods, key=lambda row: _loss(row, best))
+        rounding = 1e-12 * abs(winner.value or 0)
+        for row in methods:
             gap = _loss(row, best) - _loss(winner, best)
-            error = math.hypot(row.mcse or 0, winner.mcse or 0)
-            row.is_best = gap <= Z * error + 1e-12 * abs(winner.value or 0)
+            row.is_best = gap <= Z * _mcse_of_gap(row, winner, best) + rounding
     return marked

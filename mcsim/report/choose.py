@@ -46,6 +46,15 @@ def _with_standard_errors(found: list[Result], errors: list[Result], dimensions:
     return [replace(row, standard_error=error_at.get(place(row, row["measure"]))) for row in found]
 
 
+def _with_best(results: StoredResults, found: list[Result], dimensions: list[str], best: str | float) -> list[Result]:
+    # One factor can change one process, and change only the methods on another.
+    conditions = {}
+    for dgp in {row["dgp"] for row in found}:
+        methods = method_columns(results, dgp)
+        conditions[dgp] = [column for column in dimensions if column not in methods]
+    return with_best_marked(found, lambda row: row.key(conditions[row["dgp"]]), best)
+
+
 def wide_table(results: StoredResults, name: str, table: Table) -> Wide:
     if "measure" not in table.selection:
         table = table.changed(measure=list(spec_measures(results)))
@@ -59,8 +68,7 @@ def wide_table(results: StoredResults, name: str, table: Table) -> Wide:
         errors = _selected(results, table.selection | {"measure": names}, table.published)
         found = _with_standard_errors(found, errors, dimensions)
     if table.best is not None:
-        methods = method_columns(results)
-        found = with_best_marked(found, [key for key in dimensions if key not in methods], table.best)
+        found = _with_best(results, found, dimensions, table.best)
     return lay_out(found, dimensions, name, table, labels_of(results))
 
 

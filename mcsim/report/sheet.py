@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import ROUND_UP, Context
 from itertools import groupby
 
-from mcsim.report.best import Z
+from mcsim.report.best import Z, can_be_paired
 from mcsim.report.cells import Rounded, rounded_cells
 from mcsim.report.digits import has_error
 from mcsim.report.tables import Wide
@@ -183,7 +183,12 @@ def _best_note(cells: list[Result], best: str | float | None) -> str:
     if best is None or not any(cell.is_best for cell in cells):
         return ""
     winner = best if isinstance(best, str) else f"nearest to {best:g}"
-    return f"the {winner} of the methods, and any within {Z} combined MCSEs of it."
+    if all(can_be_paired(cell) for cell in cells if cell.is_best is not None):
+        return f"the {winner} of the methods, and any whose paired difference from it is within {Z} MCSEs."
+    return (
+        f"the {winner} of the methods, and any within {Z} combined MCSEs of it. These results hold no paired "
+        "differences, so the errors are taken as independent, which usually marks too many."
+    )
 
 
 def sheet_of(table: Wide) -> Sheet:

@@ -10,7 +10,7 @@ from mcsim.report.html import render_report
 from mcsim.report.results import Results, load
 from mcsim.results.folder import Folder, write_atomically
 from mcsim.results.outputs import Figure
-from mcsim.results.stored import method_columns, rows_of
+from mcsim.results.stored import method_columns, parquet_files, rows_of
 
 
 def write_report(results: Results, folder: Path) -> None:
@@ -31,11 +31,7 @@ def write_report(results: Results, folder: Path) -> None:
 
 
 def write_results(results: Results, folder: Path) -> None:
-    tables = {"summary.parquet": results.summary, "failures.parquet": results.failures}
-    tables |= {file: results.tables[name] for name, file in results.manifest["tables"].items()}
-    if results.comparison is not None:
-        tables["comparison.parquet"] = results.comparison
-    for name, table in tables.items():
+    for name, table in parquet_files(results).items():
         (folder / on_disk(name)).parent.mkdir(exist_ok=True)
         with (folder / on_disk(name)).open("wb") as file:
             pq.write_table(table, file)

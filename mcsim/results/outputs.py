@@ -1,6 +1,7 @@
 """These parts of a spec shape the results, and need no simulation of their own."""
 
 import math
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -146,9 +147,26 @@ class Surface(Model):
     )
 
 
-def combined_measures(derived: dict[str, Derived], pooled: dict[str, Pooled], surfaces: dict[str, Surface]) -> set[str]:
-    """The measures whose rows are combined with other rows, directly or through a derived measure."""
-    names = {one.measure for one in pooled.values()} | {one.measure for one in surfaces.values()}
+def ranked_measures(tables: dict[str, Table], measures: list[dict[str, Any]]) -> set[str]:
+    """Return the measures in which a table marks the best method. `measures` is that section of the spec."""
+    listed = [measure_name(entry) for entry in measures]
+    ranking = [table for table in tables.values() if table.best is not None]
+    return {str(name) for table in ranking for name in table.selection.get("measure", listed)}
+
+
+def measure_name(entry: dict[str, Any]) -> str:
+    """Return the name that an entry of the spec's `measures` has in the results."""
+    return str(entry.get("name") or str(entry.get("type")).strip().lower())
+
+
+def combined_measures(
+    derived: dict[str, Derived], pooled: dict[str, Pooled], surfaces: dict[str, Surface], ranked: Iterable[str] = ()
+) -> set[str]:
+    """Return the measures whose rows are combined with other rows, directly or through a derived measure.
+
+    The engine tallies these by group of replications, which gives the covariance of their rows.
+    """
+    names = {*ranked, *(one.measure for one in pooled.values()), *(one.measure for one in surfaces.values())}
     for name, one in reversed(derived.items()):
         averages = any(len(values) > 1 for where in one.inputs.values() for values in where.values())
         if name in names or averages or len(one.inputs) > 1:

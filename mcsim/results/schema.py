@@ -18,6 +18,9 @@ COMPARISON = pa.schema(
     }
 )
 
+# `row` is a position in the summary. Only a study with a table that marks the best method has this file.
+DEVIATIONS = pa.schema({"row": WHOLE, "deviations": pa.list_(NUMBER)})
+
 
 def _condition(factors: dict[str, list[Any]]) -> dict[str, pa.DataType]:
     columns = {name: _FACTOR_TYPES[type(values[0])] for name, values in factors.items()}

@@ -1,11 +1,14 @@
 """Read a results folder into memory, and look things up in it."""
 
+import json
+import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -13,8 +16,9 @@ from mcsim.base.errors import InputError, suggest
 from mcsim.base.lazy import cached_property
 from mcsim.results.compare import MATCH_WITHIN
 from mcsim.results.folder import Folder
-from mcsim.results.outputs import Table
+from mcsim.results.outputs import Table, measure_name
 from mcsim.results.rows import AsPrinted, Result, Rows, Where, text_of, wanted
+from mcsim.results.schema import DEVIATIONS
 
 
 def _with_tolerance(comparison: pa.Table) -> pa.Table:
@@ -36,6 +40,7 @@ class StoredResults:
     failures: pa.Table
     comparison: pa.Table | None = None
     tables: dict[str, pa.Table] = field(default_factory=dict)
+    _deviations: pa.Table | None = None  # see `deviations_table`
 
     @property
     def warnings(self) -> list[str]:
@@ -45,7 +50,10 @@ class StoredResults:
     def _rows(self) -> Rows:
         names = self.summary.column_names
         columns = names[: names.index("value")]
-        return Rows([Result.from_record(record, columns) for record in self.summary.to_pylist()], columns)
+        rows = [Result.from_record(record, columns) for record in self.summary.to_pylist()]
+        for record in [] if self._deviations is None else self._deviations.to_pylist():
+            rows[record["row"]].deviations = np.array(record["deviations"])
+        return Rows(rows, columns)
 
     @classmethod
     def _read_files(cls, place: Folder, manifest: dict[str, Any]) -> Self:
@@ -57,7 +65,9 @@ class StoredResults:
         if comparison is not None and manifest["format_version"] == 1:
             comparison = _with_tolerance(comparison)
         tables = {name: table(file) for name, file in manifest["tables"].items()}
-        return cls(place.path, manifest, table("summary.parquet"), table("failures.parquet"), comparison, tables)
+        deviations = table("deviations.parquet") if "deviations.parquet" in manifest["files"] else None
+        summary, failures = table("summary.parquet"), table("failures.parquet")
+        return cls(place.path, manifest, summary, failures, comparison, tables, deviations)
 
     @classmethod
     def read(cls, folder: str | PathLike[str]) -> Self:
@@ -78,6 +88,28 @@ class StoredResults:
                     return results
 
 
+def deviations_table(rows: list[Result], measures: set[str]) -> pa.Table | None:
+    """Return what `best` needs to pair the rows of these measures, or None if no row has deviations."""
+    records = [
+        {"row": i, "deviations": row.deviations.tolist()}
+        for i, row in enumerate(rows)
+        if row.deviations is not None and row["measure"] in measures
+    ]
+    return pa.Table.from_pylist(records, DEVIATIONS) if records else None
+
+
+def parquet_files(results: StoredResults) -> dict[str, pa.Table]:
+    """Return every table that the results hold, by the name of its file."""
+    files = {
+        "summary.parquet": results.summary,
+        "failures.parquet": results.failures,
+        "comparison.parquet": results.comparison,
+        "deviations.parquet": results._deviations,
+    }
+    files |= {file: results.tables[name] for name, file in results.manifest["tables"].items()}
+    return {file: table for file, table in files.items() if table is not None}
+
+
 def rows_of(results: StoredResults) -> Rows:
     return results._rows
 
@@ -89,21 +121,26 @@ def measure_names(results: StoredResults) -> list[str]:
 def spec_measures(results: StoredResults) -> dict[str, str]:
     """Return the type of each measure that the spec lists, by its name in the results."""
     parts = results.manifest.get("spec", {}).get("measures", [])
-    return {part.get("name") or part["type"].lower(): part["type"].lower() for part in parts}
+    return {measure_name(part): part["type"].lower() for part in parts}
 
 
 def spec_tables(results: StoredResults) -> dict[str, Table]:
     return {name: Table(**table) for name, table in results.manifest.get("spec", {}).get("tables", {}).items()}
 
 
-def method_columns(results: StoredResults) -> list[str]:
-    """Return the result columns that tell methods apart: their names, and the factors that no process uses."""
+def method_columns(results: StoredResults, dgp: str | None = None) -> list[str]:
+    """Return the result columns that tell methods apart on one process, or on all of them if `dgp` is None.
+
+    These are the methods' names, and those of their factors that do not change the process or the evaluation.
+    """
     design = results.manifest.get("design", {})
     methods = design.get("estimators", []) + design.get("statistics", [])
     of_methods = {name for entry in methods for name in entry["factors"]} - {"sample_size"}
-    of_dgps = {name for entry in design.get("dgps", []) for name in entry["factors"]}
+    of_dgps = {name for entry in design.get("dgps", []) if dgp in (None, entry["name"]) for name in entry["factors"]}
+    evaluation = json.dumps(results.manifest.get("spec", {}).get("evaluation"), ensure_ascii=False)
+    of_evaluation = set(re.findall(r"\$(\w+)", evaluation))
     names = ["estimator", "statistic"] if design.get("statistics") else ["estimator"]
-    return [*names, *sorted(of_methods - of_dgps)]
+    return [*names, *sorted(of_methods - of_dgps - of_evaluation)]
 
 
 def comparison_rows(results: StoredResults) -> list[dict[str, Any]]:
