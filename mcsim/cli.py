@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import mcsim
-from mcsim.base import startup
+from mcsim.base import console, startup
 from mcsim.base.errors import CARRY_ON, InputError, RunError, suggest
 from mcsim.base.text import printable
 
@@ -279,9 +279,7 @@ def schema() -> None:
 
 def main() -> None:
     """Exit 0 on success, 2 for bad input, and 1 for anything else."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    console.set_up_output()
     startup.start_quickly()
     try:
         app(prog_name="mcsim")

@@ -6,6 +6,7 @@
 import sys
 from pathlib import Path
 
+from mcsim.base.console import set_up_output
 from mcsim.base.text import printable
 from mcsim.report.digits import decimals_for, with_mcse
 from mcsim.report.formats import escape_markdown, markdown_table
@@ -107,4 +108,5 @@ def scorecard(root: Path) -> str:
 
 
 if __name__ == "__main__":
+    set_up_output()
     print(scorecard(Path(sys.argv[1])))

@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from mcsim.base import limits
+from mcsim.base.console import set_up_output
 from mcsim.study.catalogue import BUILT_IN
 from mcsim.study.schema import definition_name, strict_schema
 
@@ -142,4 +143,5 @@ def reference() -> str:
 
 
 if __name__ == "__main__":
+    set_up_output()
     print(reference())

@@ -30,3 +30,10 @@ def test_csv_repeats_labels_and_markdown_does_not():
     assert len({len(line[2]) for line in lines}) == 1
     markdown = results.show(**layout, format="markdown")
     assert markdown.count(r"=AR\|1") == 1 and f"**{lines[0][2]}**" in markdown and f"**{lines[2][2]}" not in markdown
+
+
+def test_redirected_output_is_utf_8_whatever_the_code_page():
+    results = run("out", estimators={"naïve": "naive", "θ": "mean"})
+    for format in ("csv", "latex"):
+        written = cli("show", "out", "--format", format, env={"PYTHONIOENCODING": "cp1252"}, encoding="utf-8").stdout
+        assert written == results.show(format=format) + "\n" and "naïve" in written
