@@ -239,22 +239,16 @@ def clean(
 
 
 @app.command("list")
-def list_all() -> None:
+def list_all(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[TYPE]", help="Describe only this type, with its keys.")
+    ] = None,
+) -> None:
     """Describe every DGP, estimator, statistic, measure and paper."""
-    import shutil
-    import textwrap
-
     from mcsim.papers import papers
-    from mcsim.study.catalogue import BUILT_IN
-    from mcsim.study.reference import SECTIONS, summary_of
+    from mcsim.study.listing import describe_all, describe_type
 
-    sections = {SECTIONS[key]: {name: summary_of(model) for name, model in BUILT_IN[key].items()} for key in BUILT_IN}
-    width = max(shutil.get_terminal_size((120, 24)).columns, 60)
-    for title, entries in (sections | {"Papers": papers()}).items():
-        print(title)
-        for name, text in entries.items():
-            print(textwrap.fill(text, width, initial_indent=f"  {name:<24}", subsequent_indent=" " * 26))
-        print()
+    print(describe_all(papers()) if name is None else describe_type(name, papers()))
 
 
 @app.command()

@@ -1,10 +1,12 @@
-"""What can go wrong, in words for the user."""
+"""Define the errors and warnings, and help to word them for the user."""
 
+import re
 from collections.abc import Iterable
-from difflib import get_close_matches
+from itertools import islice
 
 Keys = tuple[str | int, ...]  # the way to one value in a spec
 
+MOST_CHOICES = 64  # that a message lists
 CARRY_ON = "the finished chunks are kept, and the same command carries on from them"
 
 
@@ -28,16 +30,50 @@ class Invalid(ValueError):
         self.keys = keys
 
 
+def _edits(first: str, second: str) -> int:
+    """Count the letters to add, drop, change or swap with a neighbour, to turn one word into the other."""
+    table = [[i + j for j in range(len(second) + 1)] for i in range(len(first) + 1)]
+    for i, a in enumerate(first, start=1):
+        for j, b in enumerate(second, start=1):
+            table[i][j] = min(table[i - 1][j] + 1, table[i][j - 1] + 1, table[i - 1][j - 1] + (a != b))
+            if i > 1 and j > 1 and a == second[j - 2] and b == first[i - 2]:
+                table[i][j] = min(table[i][j], table[i - 2][j - 2] + 1)
+    return table[-1][-1]
+
+
+def _typing_slips(word: str, choice: str) -> int | None:
+    """Count the slips that would turn `choice` into `word`. Return None if `word` is probably another word."""
+    word, choice = word.lower(), choice.lower()
+    if re.findall(r"\d+", word) != re.findall(r"\d+", choice):  # ar1 and ar2 are different things
+        return None
+    if len(word) == 1 or len(word) == len(choice) == 2:  # so are p and q, or ar and ma
+        return 0 if word == choice else None
+    allowed = 1 if len(word) < 8 else 2
+    if abs(len(word) - len(choice)) > allowed:
+        return None
+    slips = _edits(word, choice)
+    return slips if slips <= allowed else None
+
+
+def intended(word: object, choices: Iterable[str]) -> str | None:
+    """Return the choice that `word` is a misspelling of, if exactly one choice is near enough."""
+    slips = {choice: _typing_slips(str(word)[:60], choice) for choice in islice(choices, 2_000)}
+    fewest = min((count for count in slips.values() if count is not None), default=-1)
+    nearest = [choice for choice, count in slips.items() if count == fewest]
+    return nearest[0] if len(nearest) == 1 else None
+
+
 def suggest(word: object, choices: Iterable[str]) -> str:
-    """The end of a message about an unknown word: its nearest neighbour, or else all the choices."""
+    """Return the end of a message about an unknown word: the choice that it misspells, or else all the choices."""
     choices = list(choices)
-    if close := get_close_matches(str(word)[:200].lower(), [c for c in choices[:2_000] if len(c) < 200], n=1):
-        return f"; did you mean '{close[0]}'?"
-    return f"; choose from {', '.join(choices[:40])}" if choices else ""
+    if meant := intended(word, choices):
+        return f"; did you mean '{meant}'?"
+    more = ", …" if len(choices) > MOST_CHOICES else ""
+    return f"; choose from {', '.join(choices[:MOST_CHOICES])}{more}" if choices else ""
 
 
 class Concerns:
-    """Warnings, each said once with the places that it applies to."""
+    """This collects warnings, so that each is given once with the places that it applies to."""
 
     MOST_NAMED = 5
 

@@ -6,7 +6,8 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from mcsim.base.errors import InputError, Invalid, Keys, suggest
+from mcsim.base.errors import InputError, Invalid, Keys
+from mcsim.base.vocabulary import KEY, VALUE, advise
 
 M = TypeVar("M", bound=BaseModel)
 MOST_SHOWN = 10
@@ -27,7 +28,7 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 
 def _known_keys(model: type[BaseModel], keys: Keys) -> list[str]:
-    """The keys allowed in the mapping that `keys` lead to."""
+    """Return the keys that are allowed in the mapping that `keys` lead to."""
     is_entry = False  # the next key is the user's own name for an entry, not a field
     for key in keys:
         if not is_entry and (field := model.model_fields.get(str(key))):
@@ -44,13 +45,13 @@ def _explain(model: type[BaseModel], error: Any) -> tuple[Keys, str]:
     if isinstance(raised, ValueError):
         return (*keys, *getattr(raised, "keys", ())), str(raised)
     if kind == "extra_forbidden":
-        return keys, f"unknown key '{keys[-1]}'{suggest(keys[-1], _known_keys(model, keys[:-1]))}"
+        return keys, f"unknown key '{keys[-1]}'{advise(KEY, keys[-1], _known_keys(model, keys[:-1]))}"
     if kind == "missing":
         return keys[:-1], f"the key '{keys[-1]}' is required"
     shown = "nothing" if given is None else repr(given)[:60]
     if kind == "literal_error":
         choices = error["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
-        return keys, f"unknown value {shown}{suggest(given, choices)}"
+        return keys, f"unknown value {shown}{advise(VALUE, given, choices)}"
     if kind in ("model_type", "dict_type"):
         return keys, f"should be a mapping of keys to values, not {shown}"
     if kind == "too_short":
@@ -61,13 +62,17 @@ def _explain(model: type[BaseModel], error: Any) -> tuple[Keys, str]:
     return keys, f"{error['msg'].removeprefix('Input ')} (it is {shown})"
 
 
+def _causes_first(failure: ValidationError) -> list[Any]:
+    """A misspelt key also shows as a missing one. The misspelling is the cause, so it comes first."""
+    return sorted(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+
+
 def validate(model: type[M], data: Any, message: Callable[[Keys, str], str], context: Any = None) -> M:
     """Validate, or raise an `InputError` with one line per problem."""
     try:
         return model.model_validate(data, context=context)
     except ValidationError as failure:
-        # A misspelt key also shows as a missing one; the misspelling is the cause, so it comes first.
-        errors = sorted(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        errors = _causes_first(failure)
         lines = dict.fromkeys(message(*_explain(model, error)) for error in errors[:MOST_SHOWN])
         raise InputError("\n".join(lines)) from None
 
@@ -77,5 +82,5 @@ def validate_inner(model: type[M], data: Any, *keys: str | int) -> M:
     try:
         return model.model_validate(data)
     except ValidationError as failure:
-        inner, cause = _explain(model, failure.errors()[0])
+        inner, cause = _explain(model, _causes_first(failure)[0])
         raise Invalid(cause, *keys, *inner) from None

@@ -1,4 +1,4 @@
-"""The reference for specs, written from the schema so that it cannot drift.
+"""Write the reference for specs from the schema, so that the two cannot disagree.
 
 `python -m mcsim.study.reference` prints docs/spec.md.
 """
@@ -13,6 +13,7 @@ import yaml
 
 from mcsim.base import limits
 from mcsim.base.console import set_up_output
+from mcsim.base.vocabulary import TERMS
 from mcsim.study.catalogue import BUILT_IN
 from mcsim.study.schema import definition_name, strict_schema
 
@@ -50,29 +51,34 @@ def summary_of(model: type) -> str:
     return " ".join((model.__doc__ or "").strip().partition("\n\n")[0].split())
 
 
-def _values(schema: dict[str, Any]) -> str:
+def allowed_values(schema: dict[str, Any], links: bool = True) -> str:
+    """Say in words which values a key takes. With `links`, nested settings are Markdown links."""
     if "$ref" in schema:
         name = schema["$ref"].rpartition("/")[2]
-        return f"[{name}](#{name.lower()})"
+        return f"[{name}](#{name.lower()})" if links else name
     if options := schema.get("anyOf") or schema.get("oneOf"):
-        return " or ".join(dict.fromkeys(_values(option) for option in options if option.get("type") != "null"))
+        texts = [allowed_values(option, links) for option in options if option.get("type") != "null"]
+        return " or ".join(dict.fromkeys(texts))
     if "enum" in schema or "const" in schema:
         return ", ".join(f"`{value}`" for value in schema.get("enum") or [schema["const"]])
     if schema.get("type") == "array":
-        return f"list of {_values(schema.get('items', {}))}"
+        return f"list of {allowed_values(schema.get('items', {}), links)}"
     if isinstance(inner := schema.get("additionalProperties"), dict) and "$ref" in inner:
-        return f"names of {_values(inner)}"
+        return f"names of {allowed_values(inner, links)}"
     return _WORDS.get(kind := schema.get("type", "values"), kind)
+
+
+def default_of(key: str, definition: dict[str, Any]) -> str:
+    """Return a key's default as YAML, or `required`, or nothing if the key is optional and has no default."""
+    if key in definition.get("required", []):
+        return "required"
+    default = definition["properties"][key].get("default")
+    return "" if default in (None, [], {}) else "`" + json.dumps(default).replace('"', "") + "`"
 
 
 def _row(key: str, definition: dict[str, Any]) -> str:
     schema = definition["properties"][key]
-    shown = ""
-    if key in definition.get("required", []):
-        shown = "required"
-    elif schema.get("default") not in (None, [], {}):
-        shown = "`" + json.dumps(schema["default"]).replace('"', "") + "`"
-    return f"| `{key}` | {_values(schema)} | {shown} | {schema['description']} |"
+    return f"| `{key}` | {allowed_values(schema)} | {default_of(key, definition)} | {schema['description']} |"
 
 
 def _rows(definition: dict[str, Any]) -> dict[str, str]:
@@ -88,7 +94,7 @@ def _text(definition: dict[str, Any]) -> str:
 
 
 def examples() -> dict[str, dict[str, str]]:
-    """By section and type."""
+    """Return a line of example YAML for each type, by section."""
     written = yaml.safe_load(Path(__file__).with_name("examples.yaml").read_text("utf-8"))
     return {section: {name: written[section].get(name, name) for name in types} for section, types in BUILT_IN.items()}
 
@@ -121,6 +127,15 @@ def _listed(keys: list[str]) -> str:
     return ", ".join(f"`{key}`" for key in keys)
 
 
+def _other_words() -> list[str]:
+    lines = ["| where | word | write | |", "| --- | --- | --- | --- |"]
+    for term in TERMS:
+        remark = term.remark if term.ours else "It is not built in, so it needs a plug-in."
+        lines.append(f"| {term.place} | {_listed(term.theirs.split())} | `{term.yaml}` | {remark} |")
+    introduction = "These words of R, statsmodels and statsforecast are not accepted, but their errors give this YAML."
+    return ["## Words from other packages", introduction, "\n".join(lines)]
+
+
 def reference() -> str:
     definitions = strict_schema()["$defs"]
     top = definitions.pop("Experiment")
@@ -138,6 +153,7 @@ def reference() -> str:
     parts.append("## Nested settings")
     for name, definition in definitions.items():
         parts += [f"### {name}", _text(definition), *_table(list(_rows(definition).values()))]
+    parts += _other_words()
     rows = [f"| {what} | {limit:,} |" for what, limit in _LIMITS.items()]
     return "\n\n".join([*parts, "## Limits", "\n".join(["| at most | |", "| --- | ---: |", *rows])])
 
