@@ -1,4 +1,4 @@
-"""Which tables to show: the spec's, one for each measure, or what `show` asks for."""
+"""Choose the tables to show: the spec's own, one for each measure, or those that `show` asks for."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,7 +6,8 @@ from typing import Any
 from mcsim.base.errors import InputError, suggest
 from mcsim.base.problems import validate
 from mcsim.report.best import with_best_marked
-from mcsim.report.labels import Labels
+from mcsim.report.labels import labels_of
+from mcsim.report.remarks import Transforms
 from mcsim.report.tables import Wide, lay_out
 from mcsim.results.outputs import Table
 from mcsim.results.rows import SOURCE, Result, Rows, Where
@@ -21,12 +22,8 @@ from mcsim.results.stored import (
     spec_tables,
 )
 
-GLANCE_ROWS = 60
-LOOKS = ("digits", "percent", "mcse", "best")  # the choices that change how a table looks, and not what it holds
-
-
-def labels_of(results: StoredResults) -> Labels:
-    return Labels(results.manifest.get("spec", {}).get("labels", {}))
+ROWS_PRINTED = 60
+APPEARANCE = ("digits", "percent", "mcse", "best")  # the choices that change how a table changes, and not what it holds
 
 
 def _selected(results: StoredResults, where: Where, published: bool) -> list[Result]:
@@ -69,37 +66,53 @@ def wide_table(results: StoredResults, name: str, table: Table) -> Wide:
         found = _with_standard_errors(found, errors, dimensions)
     if table.best is not None:
         found = _with_best(results, found, dimensions, table.best)
-    return lay_out(found, dimensions, name, table, labels_of(results))
+    wide = lay_out(found, dimensions, name, table, labels_of(results))
+    return replace(wide, study=results.manifest["name"], transforms=Transforms(results))
 
 
 def measure_tables(results: StoredResults) -> list[Wide]:
     return [wide_table(results, name, Table(measure=[name])) for name in measure_names(results)]
 
 
-def glance(results: StoredResults) -> list[Wide]:
-    """The spec's tables in full, or else the start of one for each measure."""
+def tables_to_print(results: StoredResults) -> list[Wide]:
+    """Return the spec's tables in full, or else the start of one table for each measure."""
     laid_out = [wide_table(results, name, table) for name, table in spec_tables(results).items()]
-    return laid_out or [wide.head(GLANCE_ROWS) for wide in measure_tables(results)]
+    return laid_out or [wide.head(ROWS_PRINTED) for wide in measure_tables(results)]
 
 
-def chosen_tables(results: StoredResults, name: str | None, choices: dict[str, Any], together: bool) -> list[Wide]:
-    """One of the spec's tables, or all, or one for each measure; `together` puts the measures in one."""
-    tables, known = spec_tables(results), rows_of(results).dimensions
-    if name is not None and name not in tables:
-        raise InputError(f"the spec has no table '{name}'{suggest(name, tables)}")
-    asked = validate(Table, choices, lambda keys, cause: f"{keys[0]}: {cause}")
-    axes = [*asked.rows, *(asked.columns or [])]
-    for column in (*axes, *asked.where):
+def check_columns(results: StoredResults, axes: list[str], where: Where) -> None:
+    """Raise an `InputError` unless the results have the columns and the values that a caller asks for."""
+    known = rows_of(results).dimensions
+    for column in (*axes, *where):
         if column not in known:
             raise InputError(f"no result column is called '{column}'{suggest(column, known)}")
     if len(set(axes)) < len(axes):
-        raise InputError("a result column is named twice in the rows and columns")
-    check_values(results, asked.where)
+        raise InputError(f"a result column is named twice in {', '.join(axes)}")
+    check_values(results, where)
+
+
+def chosen_measures(results: StoredResults, names: list[Any]) -> list[str]:
+    """Return the measures that a caller names, in any case."""
     available = measure_names(results)
-    measures = [m if m in available else m.lower() for m in map(str, asked.selection.get("measure", available))]
+    measures = [name if name in available else name.lower() for name in map(str, names)]
     for measure in measures:
         if measure not in available:
             raise InputError(f"the results have no measure '{measure}'{suggest(measure, available)}")
+    return measures
+
+
+def chosen_tables(results: StoredResults, name: str | None, choices: dict[str, Any], together: bool) -> list[Wide]:
+    """Return one of the spec's tables, or all, or one for each measure. `together` puts the measures in one."""
+    tables, available = spec_tables(results), measure_names(results)
+    if name is not None and name not in tables:
+        # A measure's default table has the measure's name.
+        if not {name, name.lower()} & set(available):
+            raise InputError(f"the results have no table '{name}'{suggest(name, [*tables, *available])}")
+        name, choices = None, {"measure": [name]} | choices
+    asked = validate(Table, choices, lambda keys, cause: f"{keys[0]}: {cause}")
+    axes = [*asked.rows, *(asked.columns or [])]
+    check_columns(results, axes, asked.where)
+    measures = chosen_measures(results, asked.selection.get("measure", available))
     if name is not None:
         changes = {key: getattr(asked, key) for key in choices} | {"where": tables[name].where | asked.where}
         if "rows" in choices or "columns" in choices:
@@ -107,9 +120,9 @@ def chosen_tables(results: StoredResults, name: str | None, choices: dict[str, A
         tables = {name: tables[name].changed(**changes)}
     elif together or "measure" in axes:
         tables = {", ".join(measures): asked.changed(measure=measures)} if measures else {}
-    elif choices.keys() - LOOKS or not tables:
+    elif choices.keys() - APPEARANCE or not tables:
         tables = {measure: asked.changed(measure=[measure]) for measure in measures}
     else:
-        looks = {key: getattr(asked, key) for key in choices}
-        tables = {title: table.changed(**looks) for title, table in tables.items()}
+        changes = {key: getattr(asked, key) for key in choices}
+        tables = {title: table.changed(**changes) for title, table in tables.items()}
     return [wide_table(results, title, table) for title, table in tables.items()]

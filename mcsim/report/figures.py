@@ -98,8 +98,8 @@ def draw(rows: Rows, name: str, figure: Figure, labels: Labels, methods: list[st
     """The figure as `svg`, `png` and, if it asks, `pdf`. `methods` are the columns that tell methods apart."""
     found, dimensions, where = rows.select(figure.selection), rows.dimensions, figure.selection
     inner = len({row[figure.panels[-1]] for row in found}) if len(figure.panels) > 1 else 0
-    x_label = labels.text(figure.x)
-    y_label = ", ".join(dict.fromkeys(labels.text(row["measure"]) for row in found))
+    x_label = labels.column(figure.x)
+    y_label = ", ".join(dict.fromkeys(labels.value("measure", row["measure"]) for row in found))
     with our_style():
         if figure.style == "heat_map" and found:
             frame, y_label, is_cut = draw_heat_map(found, dimensions, figure, labels, inner, measures=y_label)

@@ -62,7 +62,7 @@ def escape_csv(text: str) -> str:
 
 
 def _csv_cells(cell: Rounded | None) -> list[str]:
-    """The value, its bracket, and whether it is among the best."""
+    """Return the value, its bracket, and whether it is among the best."""
     if cell is None:
         return ["", "", ""]
     bracket = one_digit(cell.result.mcse or 0) if cell.bracket.startswith("<") else cell.bracket
@@ -70,21 +70,27 @@ def _csv_cells(cell: Rounded | None) -> list[str]:
 
 
 def as_csv(table: Wide) -> str:
-    """For programs to read: every row has all its labels, and every number a column of its own."""
+    """Write a table for programs to read. Every row has all its labels, and every number has a column of its own."""
     labels = table.labels
     endings = ["", " mcse" if table.settings.brackets == "mcse" else " se"]
     if table.settings.best is not None:
         endings.append(" best")
-    heads = [labels.text(name) for name in table.row_names]
+    heads = [labels.own(name) for name in table.row_names]
     for values in table.column_values:
-        label = labels.of(table.column_names, values) or "value"
+        label = labels.for_programs(table.column_names, values) or "value"
         heads += [label + ending for ending in endings]
+    # CSV has no notes, so a last column says which rows are on a transformed scale.
+    scales = [table.transforms.names(list(filter(None, line))) if table.transforms else [] for line in table.cells]
+    has_scales = any(scales)
+    if has_scales:
+        heads.append("data transform")
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(map(escape_csv, heads))
-    for values, cells in zip(table.row_values, rounded_cells(table), strict=True):
-        names = [escape_csv(labels.text(value)) if isinstance(value, str) else labels.text(value) for value in values]
-        writer.writerow(names + [part for cell in cells for part in _csv_cells(cell)[: len(endings)]])
+    for values, cells, scale in zip(table.row_values, rounded_cells(table), scales, strict=True):
+        names = [escape_csv(labels.own(value)) if isinstance(value, str) else labels.own(value) for value in values]
+        numbers = [part for cell in cells for part in _csv_cells(cell)[: len(endings)]]
+        writer.writerow(names + numbers + ([" ".join(scale)] if has_scales else []))
     return out.getvalue().rstrip("\n")
 
 

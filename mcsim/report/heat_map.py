@@ -20,7 +20,11 @@ MOST_WRITTEN = 150  # cells in a figure whose numbers are written in them
 
 
 def _row_labels(table: Wide) -> list[str]:
-    return [printable(", ".join(table.labels.text(value) or "–" for value in values)) for values in table.row_values]
+    texts = []
+    for values in table.row_values:
+        pairs = zip(table.row_names, values, strict=True)
+        texts.append(printable(", ".join(table.labels.value(name, value) or "–" for name, value in pairs)))
+    return texts
 
 
 def _values(table: Wide) -> np.ndarray:
@@ -29,7 +33,7 @@ def _values(table: Wide) -> np.ndarray:
 
 def _draw_panel(axes: Any, table: Wide, scale: Normalize) -> Any:
     image = axes.imshow(_values(table), norm=scale, cmap="viridis", aspect="auto", interpolation="none")
-    columns = [printable(table.labels.text(value)) for (value,) in table.column_values]
+    columns = [printable(table.labels.value(table.column_names[0], value)) for (value,) in table.column_values]
     fitting = max(36 // (max(map(len, columns)) + 1), 1)
     for axis, texts, most in ((axes.xaxis, columns, fitting), (axes.yaxis, _row_labels(table), MOST_TICKS)):
         step = math.ceil(len(texts) / most)
@@ -75,4 +79,4 @@ def draw_heat_map(
             _write_values(axes, _values(table), scale)
     bar = frame.canvas.add_axes((1 - 0.95 / frame.width, 0.3, 0.12 / frame.width, 0.45))
     frame.canvas.colorbar(image, cax=bar, label=printable(measures))
-    return frame, ", ".join(map(labels.text, tables[0].row_names)), len(groups) > len(places)
+    return frame, ", ".join(map(labels.column, tables[0].row_names)), len(groups) > len(places)

@@ -8,9 +8,10 @@ from typing import Any
 import jinja2
 
 from mcsim.report import charts, verdicts
-from mcsim.report.choose import labels_of, wide_table
+from mcsim.report.choose import wide_table
 from mcsim.report.digits import decimals_for, with_mcse
 from mcsim.report.html_table import as_html
+from mcsim.report.labels import labels_of
 from mcsim.report.overview import chart_sections
 from mcsim.report.paper import paper_drawings, paper_tables, specs_of
 from mcsim.report.tables import Wide

@@ -1,28 +1,41 @@
-"""A table as HTML. A report has tens of thousands of cells, which a template is slow over."""
+"""Write a table as HTML. A report has tens of thousands of cells, for which a template would be slow."""
 
 from html import escape
 
-from mcsim.report.sheet import DIFFERS, Entry, Sheet, sheet_of
+from mcsim.report.sheet import DIFFERS, IN_BRACKETS, Entry, Sheet, sheet_of
 from mcsim.report.tables import Wide
 from mcsim.results.rows import Result
 
+PHONE_LETTERS = 22  # the width of the labels that still leaves space for a value on a phone
 
-def _heads(sheet: Sheet) -> str:
+
+def _outer_labels(sheet: Sheet) -> int:
+    """Count the label columns that a phone shows above each group of lines, so that the values stay in sight."""
+    columns = zip(sheet.row_heads, *(line.labels for line in sheet.lines), strict=True)
+    widths = [max(map(len, column)) + 2 for column in columns]
+    count = 0
+    while count < len(widths) - 1 and sum(widths[count:]) > PHONE_LETTERS:
+        count += 1
+    return count
+
+
+def _heads(sheet: Sheet, kinds: list[str]) -> str:
+    """`kinds` holds the CSS classes of each label column."""
     *upper, lowest = sheet.spans()
     rows = []
     for level in upper:
-        cells = ["<th></th>" for _ in sheet.row_heads]
+        cells = [f'<th class="{kind}"></th>' for kind in kinds]
         for text, span in level:
             kind = ' class="span"' if text else ""
             cells.append(f'<th colspan="{2 * span}"{kind}>{escape(text)}</th>')
         rows.append(cells)
-    names = [f'<th class="name">{escape(head)}</th>' for head in sheet.row_heads]
+    names = [f'<th class="{kind}">{escape(head)}</th>' for kind, head in zip(kinds, sheet.row_heads, strict=True)]
     rows.append(names + [f'<th colspan="2">{escape(text)}</th>' for text, _ in lowest])
     return "".join(f"<tr>{''.join(cells)}</tr>" for cells in rows)
 
 
 def _cell(entry: Entry) -> str:
-    """Two cells, so that the numbers line up whatever follows them."""
+    """Write two cells, so that the numbers line up whatever follows them."""
     number = f"<b>{entry.number}</b>" if entry.best else entry.number
     tail = entry.tail.replace("<", "&lt;")
     if DIFFERS in tail:
@@ -40,19 +53,29 @@ def _shaded_cell(entry: Entry, result: Result | None) -> str:
 def as_html(table: Wide, shares: bool = False) -> str:
     """With `shares`, the cells are shares of fits, and are shaded."""
     sheet = sheet_of(table)
+    outer = _outer_labels(sheet)
+    kinds = ["name outer" if i < outer else "name" for i in range(len(sheet.row_heads))]
+    width = len(kinds) - outer + 2 * len(sheet.column_heads)
     rows = []
     for i, (line, repeats) in enumerate(zip(sheet.lines, sheet.repeats(), strict=True)):
+        if repeats < outer:
+            rows.append(
+                f'<tr class="group"><td colspan="{width}"><b>{escape(sheet.group_of(line, outer))}</b></td></tr>'
+            )
         # A repeated label is there but unseen, so that the filter finds its row and can show it.
-        cells = [f'<td class="name again">{escape(label)}</td>' for label in line.labels[:repeats]]
-        cells += [f'<td class="name">{escape(label)}</td>' for label in line.labels[repeats:]]
+        classes = [f"{kind} again" if j < repeats else kind for j, kind in enumerate(kinds)]
+        cells = [f'<td class="{kind}">{escape(label)}</td>' for kind, label in zip(classes, line.labels, strict=True)]
         cells += map(_shaded_cell, line.entries, table.cells[i]) if shares else map(_cell, line.entries)
-        kind = "" if repeats else "first"
+        row_kind = "" if repeats else "first"
         if line.printed:
-            kind = "printed"
-        rows.append(f'<tr class="{kind}">{"".join(cells)}</tr>\n')
-    note = "Shares of fits at each order; point at a cell for its MCSE." if shares else sheet.footnote()
+            row_kind = "printed"
+        rows.append(f'<tr class="{row_kind}">{"".join(cells)}</tr>\n')
+    note = sheet.footnote()
+    if shares:
+        note = note.replace(IN_BRACKETS, "Each cell is the share of fits at that order; point at it for its MCSE.")
+    heads = _heads(sheet, kinds)
     return (
         f'<p class="caption"><b>{escape(sheet.title)}</b> {escape(sheet.caption)}</p>\n'
-        f'<div class="scroll"><table><thead>{_heads(sheet)}</thead><tbody>\n{"".join(rows)}</tbody></table></div>\n'
+        f'<div class="scroll"><table><thead>{heads}</thead><tbody>\n{"".join(rows)}</tbody></table></div>\n'
         f'<p class="note">{escape(note)}</p>\n'
     )

@@ -1,4 +1,4 @@
-"""Tables as LaTeX that needs only booktabs, and fits the pages of the standard `article` class."""
+"""Write tables as LaTeX that needs only booktabs, and that fits the `article` class at 10, 11 and 12 points."""
 
 import math
 import re
@@ -9,7 +9,7 @@ from mcsim.base.text import printable
 from mcsim.report.sheet import DIGIT_SPACE, POINT_SPACE, Entry, Line, Sheet, sheet_of
 from mcsim.report.tables import Wide
 
-PAGE_WIDTH = 345  # points
+PAGE_WIDTH = 360  # points. This and the ems below are those of the 11-point page, which holds the fewest letters.
 LONGEST = 14  # ems of a label or head, beyond which it is wrapped
 MOST_WAITING = 12  # floats; LaTeX stops when too many wait for a page
 
@@ -19,12 +19,12 @@ class Size:
     command: str
     em: float  # points
     gap: float  # between columns
-    lines: int  # that a page holds
+    lines: int  # that the 12-point page holds
 
 
-NORMAL = Size("", 10, 12, 40)
-SMALL = Size(r"\footnotesize\setlength{\tabcolsep}{3pt}", 8.5, 6, 50)
-SMALLEST = Size(r"\scriptsize\setlength{\tabcolsep}{2pt}", 8, 4, 58)
+NORMAL = Size("", 10.95, 12, 36)
+SMALL = Size(r"\footnotesize\setlength{\tabcolsep}{3pt}", 9.25, 6, 43)
+SMALLEST = Size(r"\scriptsize\setlength{\tabcolsep}{2pt}", 8.5, 4, 52)
 
 
 def _greek(letter: str) -> str:
@@ -44,6 +44,7 @@ _LATEX = {
     **{"≈": r"$\approx$", "∞": r"$\infty$", "…": r"\dots{}", "’": "'"},
 }
 _ACCENTED = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßœšžčćłńřő"
+_NUMBERED = re.compile(r"Table ([A-Z]?[0-9]+(?:\.[0-9]+)*[a-z]?|[A-Za-z]|[IVX]+)[.:] +(.+)")
 _HAT = re.compile(r"(?:\$(\\[A-Za-z]+)\$|([A-Za-z]))U\+0302")
 _NUMBERS = str.maketrans({"-": "$-$", "<": "$<$", DIGIT_SPACE: r"\phantom{0}", POINT_SPACE: r"\phantom{.}", " ": "~"})
 
@@ -67,7 +68,7 @@ def escape_latex(text: str) -> str:
 
 
 def _ems(text: str) -> float:
-    """About the width of a text in Computer Modern, and seldom less."""
+    """Estimate the width of a text in Computer Modern. The estimate is seldom too low."""
     total = 0.0
     for c in printable(text.replace(DIGIT_SPACE, "0").replace(POINT_SPACE, ".")):
         if c in " .,:;!()[]fijlrst":
@@ -93,7 +94,7 @@ def _label(text: str, anchor: str) -> str:
 
 
 def _widths(sheet: Sheet, size: Size) -> list[float]:
-    """Of the label columns and then the others, in points."""
+    """Return the widths of the label columns and then of the others, in points."""
     ems = []
     for i, head in enumerate(sheet.row_heads):
         ems.append(min(max(map(_ems, {head, *(line.labels[i] for line in sheet.lines)})), LONGEST))
@@ -133,15 +134,30 @@ def _cells(entry: Entry, parts: int) -> list[str]:
     return [number, entry.tail.translate(_NUMBERS)][:parts]
 
 
-def _float(sheet: Sheet, size: Size, continued: bool) -> list[str]:
+def _reference(table: Wide) -> str:
+    """Return the key for `\\label`, such as `tab:study:accuracy`. It holds only characters that are safe there."""
+    key = ":".join(dict.fromkeys(filter(None, ["tab", table.study, table.name]))).replace(" ", "-")
+    return re.sub(r"[^A-Za-z0-9:._-]", lambda match: f"+{ord(match[0]):x}", key)
+
+
+def _opening(sheet: Sheet, reference: str, continued: bool) -> str:
+    """Open a float. A title such as `Table 4. Sizes` keeps its own number, and does not use up one of LaTeX's."""
+    numbered = _NUMBERED.fullmatch(sheet.heading)
+    start = r"\begin{table}[htbp]\centering"
+    if numbered:
+        start += rf"\renewcommand{{\thetable}}{{{numbered[1]}}}"
+    if numbered or continued:
+        start += r"\addtocounter{table}{-1}"
+    caption = escape_latex(numbered[2] if numbered else sheet.heading)
+    if continued:
+        return rf"{start}\caption{{{caption}, continued}}"
+    return rf"{start}\caption{{{caption}}}\label{{{reference}}}"
+
+
+def _float(sheet: Sheet, size: Size, opening: str) -> list[str]:
     parts = 2 if any(entry.tail for line in sheet.lines for entry in line.entries) else 1
     columns = "l" * len(sheet.row_heads) + ("r@{}l" if parts == 2 else "r") * len(sheet.column_heads)
-    caption = escape_latex(sheet.heading)
-    start = r"\begin{table}[htbp]\centering"
-    if continued:
-        start += r"\addtocounter{table}{-1}"
-        caption += ", continued"
-    lines = [rf"{start}\caption{{{caption}}}", rf"\smallskip{size.command}\begin{{tabular}}{{{columns or 'l'}}}"]
+    lines = [opening, rf"\smallskip{size.command}\begin{{tabular}}{{{columns or 'l'}}}"]
     lines += [r"\toprule", *_heads(sheet, parts), r"\midrule"]
     for labels, line in zip(sheet.labels_once(), sheet.lines, strict=True):
         cells = [_label(label, "t") for label in labels]
@@ -149,12 +165,12 @@ def _float(sheet: Sheet, size: Size, continued: bool) -> list[str]:
         lines.append(" & ".join(cells) + r" \\")
     lines += [r"\bottomrule", r"\end{tabular}"]
     if note := sheet.footnote():
-        lines.append(rf"\par\smallskip{{\footnotesize {escape_latex(note)}\par}}")
+        lines.append(rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize\raggedright {escape_latex(note)}}}")
     return [*lines, r"\end{table}"]
 
 
 def _height(texts: list[str]) -> int:
-    """In lines, once long texts are wrapped. Ragged lines are seldom full."""
+    """Return the height in lines, once long texts are wrapped. Ragged lines are seldom full."""
     longest = max(map(_ems, texts), default=0)
     return 1 if longest <= LONGEST else math.ceil(longest / (0.7 * LONGEST))
 
@@ -163,13 +179,13 @@ def _pages(sheet: Sheet, size: Size) -> list[Sheet]:
     """A float cannot break across pages, so a long table becomes several, parted where a label changes."""
     around = (len(sheet.heading) + len(sheet.footnote())) // 70 + 2
     around += sum(_height([text for text, _ in level]) for level in sheet.spans())
-    room = max(size.lines - around, 8)
+    available = max(size.lines - around, 8)
     repeats = sheet.repeats()
     pages: list[list[Line]] = []
     start = 0
     while start < len(sheet.lines):
         end, used = start, 0
-        while end < len(sheet.lines) and used < room:
+        while end < len(sheet.lines) and used < available:
             used += _height(sheet.lines[end].labels)
             end += 1
         if end < len(sheet.lines):
@@ -180,7 +196,7 @@ def _pages(sheet: Sheet, size: Size) -> list[Sheet]:
 
 
 def as_latex(table: Wide) -> str:
-    """In the largest type that fits the page's width; if none does, in several blocks of columns."""
+    """Use the largest type that fits the page's width. If none fits, write several blocks of columns."""
     sheet = sheet_of(table)
     size = next((size for size in (NORMAL, SMALL, SMALLEST) if sum(_widths(sheet, size)) <= PAGE_WIDTH), SMALL)
     widths, left = _widths(sheet, size), len(sheet.row_heads)
@@ -189,5 +205,5 @@ def as_latex(table: Wide) -> str:
     for count, page in enumerate(page for block in blocks for page in _pages(block, size)):
         if count and count % MOST_WAITING == 0:
             lines.append(r"\clearpage")
-        lines += _float(page, size, continued=count > 0)
+        lines += _float(page, size, _opening(page, _reference(table), continued=count > 0))
     return "\n".join(lines)

@@ -90,7 +90,7 @@ def panels_of(
         xs = sorted(at, key=lambda value: along((value,)))
         ys = [math.nan if row.value is None else row.value for row in map(at.__getitem__, xs)]
         margins = [Z * (at[value].mcse or 0) for value in xs]
-        shown = [labels.text(value) if isinstance(value, str | bool) else value for value in xs]
+        shown = [labels.value(x, value) if isinstance(value, str | bool) else value for value in xs]
         return Line(labels.of(split, key), numbers[key], shown, ys, margins)
 
     def panel(place: tuple, members: list[Result]) -> Panel:

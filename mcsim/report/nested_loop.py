@@ -28,8 +28,8 @@ class Loops:
         for i, name in enumerate(names):
             ordered = sorted({(place[i],) for place in groups}, key=ranking(found, [name], where))
             levels.append([value for (value,) in ordered])
-            texts = [labels.text(value) or "–" for value in levels[-1]]
-            legends.append(textwrap.shorten(printable(f"{labels.text(name)}: {', '.join(texts)}"), 120))
+            texts = [labels.value(name, value) or "–" for value in levels[-1]]
+            legends.append(textwrap.shorten(printable(f"{labels.column(name)}: {', '.join(texts)}"), 120))
         return cls(names, list(groups), levels, legends, rows)
 
 

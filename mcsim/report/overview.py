@@ -3,7 +3,7 @@
 from typing import Any
 
 from mcsim.report.charts import chart
-from mcsim.report.choose import labels_of
+from mcsim.report.labels import labels_of
 from mcsim.report.lines import panels_of
 from mcsim.results.rows import Result, varying
 from mcsim.results.stored import StoredResults, method_columns, rows_of
@@ -39,9 +39,9 @@ def _section(results: StoredResults, measure: str, kind: str | None, most: int) 
     for panel in panels:
         is_cut |= len(panel.lines) > MOST_LINES
         del panel.lines[MOST_LINES:]
-    x_label = "nominal level" if (kind, x) == ("coverage", "at") else labels.text(x)
+    x_label = "nominal level" if (kind, x) == ("coverage", "at") else labels.column(x)
     charts = [chart(panel, x_label, _guide(kind, x, found)) for panel in panels]
-    return {"name": labels.text(measure), "cut": is_cut, "charts": charts}
+    return {"name": labels.value("measure", measure), "cut": is_cut, "charts": charts}
 
 
 def chart_sections(results: StoredResults, kinds: dict[str, str | None]) -> list[dict[str, Any]]:

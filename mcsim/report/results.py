@@ -1,4 +1,4 @@
-"""The results of a run, as users hold them."""
+"""Define the results of a run, as users hold them."""
 
 from os import PathLike
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 
 from mcsim.base.errors import InputError, suggest
-from mcsim.report.choose import chosen_tables, glance
+from mcsim.report.choose import chosen_tables, tables_to_print
 from mcsim.report.formats import FORMATS
 from mcsim.results.stored import StoredResults
 
@@ -15,11 +15,11 @@ class Results(StoredResults):
     """A results folder in memory. `summary`, `failures`, `comparison` and each of `tables` are Arrow tables."""
 
     def to_arrow(self) -> pa.Table:
-        """The summary: one number a row."""
+        """Return the summary, which has one number in each row."""
         return self.summary
 
     def to_pandas(self) -> Any:
-        """The summary as a DataFrame. Needs pandas."""
+        """Return the summary as a DataFrame. This needs pandas."""
         return self.summary.to_pandas()
 
     def show(
@@ -36,23 +36,27 @@ class Results(StoredResults):
         mcse: str | None = None,
         best: str | float | None = None,
     ) -> str:
-        """Tables as `text`, `markdown`, `latex` or `csv`: the spec's, or one for each measure."""
+        """Return tables as `text`, `markdown`, `latex` or `csv`.
+
+        `table` names one of the spec's tables, or a measure. Without it you get all the spec's tables, or one for
+        each measure if the spec has none.
+        """
         if format.lower() not in FORMATS:
             raise InputError(f"unknown format '{format}'{suggest(format, FORMATS)}")
         given = {"measure": measure, "rows": rows, "columns": columns, "where": where}
         choices: dict[str, Any] = {key: value for key, value in given.items() if value}
-        looks = {"digits": digits, "percent": percent, "mcse": mcse, "best": best}
-        choices |= {key: value for key, value in looks.items() if value is not None}
+        appearance = {"digits": digits, "percent": percent, "mcse": mcse, "best": best}
+        choices |= {key: value for key, value in appearance.items() if value is not None}
         wides = chosen_tables(self, table, choices, together=format.lower() == "csv")
         return "\n\n".join(map(FORMATS[format.lower()], wides))
 
     def __repr__(self) -> str:
-        return "\n\n".join(map(FORMATS["text"], glance(self))) or f"<Results in {self.folder}>"
+        return "\n\n".join(map(FORMATS["text"], tables_to_print(self))) or f"<Results in {self.folder}>"
 
     def _repr_html_(self) -> str:
         from mcsim.report.html import render_tables
 
-        return render_tables(glance(self))
+        return render_tables(tables_to_print(self))
 
 
 def load(folder: str | PathLike[str]) -> Results:

@@ -1,4 +1,4 @@
-"""A table as a reader sees it, whatever the format: its heads, lines of text and notes."""
+"""Turn a table into the text that a reader sees in any format: its heads, its lines and its notes."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,13 +8,16 @@ from itertools import groupby
 from mcsim.report.best import Z, can_be_paired
 from mcsim.report.cells import Rounded, rounded_cells
 from mcsim.report.digits import has_error
+from mcsim.report.remarks import replications_remark, shared_settings
 from mcsim.report.tables import Wide
 from mcsim.results.outputs import Table
 from mcsim.results.rows import Result
 
 # Blanks as wide as a digit and as a point, which line decimals up in any font.
 DIGIT_SPACE, POINT_SPACE = "\u2007", "\u2008"
+IN_BRACKETS = "MCSE in brackets."
 NULL = "n/a"
+NOT_APPLICABLE = "–"
 FAILED, DIFFERS = "*", "!"
 
 
@@ -29,18 +32,20 @@ class Entry:
 class Line:
     labels: list[str]
     entries: list[Entry]
-    printed: bool  # whether its figures are a paper's
+    printed: bool  # whether its values are a paper's
+    group: str = ""  # the outer labels, where they stand on a line of their own
 
 
 @dataclass
 class Sheet:
     title: str
-    caption: str
+    caption: str  # follows a default title; a title that the user gave stands alone
     row_heads: list[str]
+    row_prefixes: list[str]  # such as `T=`, for a label that stands apart from its head
     column_heads: list[list[str]]  # for each column, from the top down
     lines: list[Line]
     notes: list[str]
-    best_note: str  # whom the mark of the best is on
+    best_note: str  # says which methods are marked as the best
 
     @property
     def heading(self) -> str:
@@ -53,7 +58,7 @@ class Sheet:
         return " ".join(notes)
 
     def spans(self) -> list[list[tuple[str, int]]]:
-        """Each level of heads, as texts and how many columns each spans. The last level spans nothing."""
+        """Return each level of heads, as texts and how many columns each spans. The last level spans nothing."""
         depth = max(map(len, self.column_heads), default=1)
         levels = []
         for level in range(1, depth):
@@ -62,27 +67,38 @@ class Sheet:
         return [*levels, [(heads[-1], 1) for heads in self.column_heads]]
 
     def repeats(self) -> list[int]:
-        """For each line, how many of its first labels the line above has already given."""
+        """Count, for each line, how many of its first labels the line above has already given."""
         counts, above = [], None
         for line in self.lines:
             count = 0
-            while above and count < len(above) and line.labels[count] == above[count]:
-                count += 1
+            if above and above.group == line.group:
+                while count < len(above.labels) and line.labels[count] == above.labels[count]:
+                    count += 1
             counts.append(count)
-            above = line.labels
+            above = line
         return counts
 
     def labels_once(self) -> list[list[str]]:
         pairs = zip(self.lines, self.repeats(), strict=True)
         return [["" if i < count else label for i, label in enumerate(line.labels)] for line, count in pairs]
 
-    def blocks(self, widths: list[float], room: float) -> list["Sheet"]:
-        """Itself cut into runs of columns that fit `room`, between spanning heads where it can be."""
+    def group_of(self, line: Line, count: int) -> str:
+        """Join the first `count` labels of a line, such as `T=50, direct`."""
+        pairs = zip(self.row_prefixes[:count], line.labels, strict=False)
+        return ", ".join(prefix + label for prefix, label in pairs if label != NOT_APPLICABLE) or NOT_APPLICABLE
+
+    def in_groups(self, count: int) -> "Sheet":
+        """Return a narrower sheet, whose first `count` labels head groups of lines and take no columns."""
+        lines = [replace(line, labels=line.labels[count:], group=self.group_of(line, count)) for line in self.lines]
+        return replace(self, row_heads=self.row_heads[count:], row_prefixes=self.row_prefixes[count:], lines=lines)
+
+    def blocks(self, widths: list[float], available: float) -> list["Sheet"]:
+        """Cut the sheet into runs of columns that fit the available width, between spanning heads if possible."""
         tops = [heads[0] for heads in self.column_heads]
         blocks, start = [], 0
         while start < len(widths):
             end = start + 1
-            while end < len(widths) and sum(widths[start : end + 1]) <= room:
+            while end < len(widths) and sum(widths[start : end + 1]) <= available:
                 end += 1
             if end < len(widths):
                 end = max((j for j in range(start + 1, end + 1) if tops[j] != tops[j - 1]), default=end)
@@ -126,7 +142,7 @@ def _entry_beneath(cell: Rounded | None, settings: Table) -> Entry:
 
 
 def _line_up(column: tuple[Entry, ...]) -> None:
-    """Pad numbers with fewer decimals, such as orders and printed figures, so that the points line up."""
+    """Pad numbers with fewer decimals, such as orders and published values, so that the points line up."""
     decimals = [len(entry.number.partition(".")[2]) for entry in column]
     most = max(decimals)
     for entry, own in zip(column, decimals, strict=True):
@@ -147,25 +163,44 @@ def _column_heads(table: Wide) -> list[list[str]]:
 
 
 def _rounded_up(number: float) -> str:
-    """To two significant digits, so that "at most" stays true."""
+    """Round up to two significant digits, so that "at most" stays true."""
     rounded = Context(prec=2, rounding=ROUND_UP).create_decimal(f"{number:.9g}")
     return f"{rounded:f}" if 1e-9 < number < 1e9 else f"{rounded:e}"
 
 
 def _mcse_note(noisy: list[Result], settings: Table) -> str:
     if settings.mcse != "note" and settings.brackets == "mcse":
-        return "MCSE in brackets."
-    note = f"Our MCSE is at most {_rounded_up(max(cell.mcse or 0 for cell in noisy))}"
+        return IN_BRACKETS
+    whose = "Our" if settings.published else "The"
+    note = f"{whose} MCSE is at most {_rounded_up(max(cell.mcse or 0 for cell in noisy))}"
     share = max((cell.mcse or 0) / abs(cell.value) if cell.value else math.inf for cell in noisy)
     if share < 0.05:
         note += f", and at most {_rounded_up(100 * share)}% of its value"
     return note + "."
 
 
-def _notes(cells: list[Result], settings: Table) -> list[str]:
-    notes = []
+def _caption(table: Wide, cells: list[Result]) -> str:
+    """Name the fixed settings after a default title, which may already be the name of the measure."""
+    if not cells:
+        return "no results match"
+    unsaid = [name for name in table.fixed_names if cells[0][name] != table.name]
+    return table.labels.of(unsaid, cells[0].key(unsaid))
+
+
+def _notes(table: Wide, cells: list[Result]) -> list[str]:
+    settings, notes = table.settings, []
+    if settings.title and not cells:
+        notes.append("No results match.")
+    if settings.title and (fixed := shared_settings(cells, table.fixed_names, table.labels)):
+        notes.append(f"{fixed}.")
+    if table.rows_left_out:
+        shown = len(table.cells)
+        notes.append(f"These are the first {shown:,} of {shown + table.rows_left_out:,} rows; `mcsim show` gives all.")
     if settings.note:
         notes.append(settings.note)
+    if table.transforms:
+        notes.append(table.transforms.remark(cells, table.labels))
+    notes.append(replications_remark(cells))
     if settings.percent:
         notes.append("In percent.")
     if settings.brackets == "standard_error":
@@ -175,8 +210,8 @@ def _notes(cells: list[Result], settings: Table) -> list[str]:
     if most := max((cell.failures for cell in cells), default=0):
         notes.append(f"{FAILED} Without replications that failed, at most {most:,}.")
     if settings.published and any(_differs(cell) or _differs(cell.standard_error) for cell in cells):
-        notes.append(f"{DIFFERS} A published figure that ours does not match.")
-    return notes
+        notes.append(f"{DIFFERS} A published value that ours does not match.")
+    return [note for note in notes if note]
 
 
 def _best_note(cells: list[Result], best: str | float | None) -> str:
@@ -198,7 +233,7 @@ def sheet_of(table: Wide) -> Sheet:
     used = [i for i in range(len(table.row_names)) if any(values[i] is not None for values in table.row_values)]
     lines = []
     for values, cells in zip(table.row_values, rounded, strict=True):
-        texts = ["–" if values[i] is None else labels.text(values[i]) for i in used]
+        texts = [labels.value(table.row_names[i], values[i]) or NOT_APPLICABLE for i in used]
         printed = any(cell.result.printed for cell in cells if cell)
         lines.append(Line(texts, [_entry(cell, settings) for cell in cells], printed))
         if settings.mcse == "beneath" and any(cell.bracket for cell in cells if cell):
@@ -208,10 +243,11 @@ def sheet_of(table: Wide) -> Sheet:
     results = [cell.result for cells in rounded for cell in cells if cell]
     return Sheet(
         title=table.title,
-        caption=table.caption,
-        row_heads=[labels.text(table.row_names[i]) for i in used],
+        caption="" if settings.title else _caption(table, results),
+        row_heads=[labels.column(table.row_names[i]) for i in used],
+        row_prefixes=[labels.prefix(table.row_names[i]) for i in used],
         column_heads=_column_heads(table),
         lines=lines,
-        notes=_notes(results, settings),
+        notes=_notes(table, results),
         best_note=_best_note(results, settings.best),
     )

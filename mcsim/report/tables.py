@@ -6,6 +6,7 @@ from typing import Any
 import pyarrow as pa
 
 from mcsim.report.labels import Labels
+from mcsim.report.remarks import Transforms
 from mcsim.results.outputs import Table
 from mcsim.results.rows import SOURCE, Result, label_of, ranking, varying
 
@@ -14,24 +15,32 @@ MOST_ACROSS = 20
 
 @dataclass
 class Wide:
-    title: str
-    caption: str  # what all its cells have in common
+    """A table of results, before any rounding."""
+
+    name: str
     row_names: list[str]
     row_values: list[tuple[Any, ...]]
     column_names: list[str]
     column_values: list[tuple[Any, ...]]
     cells: list[list[Result | None]]
+    fixed_names: list[str]  # the result columns in which all its cells agree
     settings: Table
     labels: Labels
+    study: str = ""  # the name of the study that it comes from
+    transforms: Transforms | None = None
+    rows_left_out: int = 0
+
+    @property
+    def title(self) -> str:
+        return self.settings.title or self.labels.value("measure", self.name)
 
     def head(self, count: int) -> "Wide":
-        if len(self.cells) <= count:
-            return self
-        caption = f"{self.caption} (the first {count:,} of {len(self.cells):,} rows; `mcsim show` gives all)"
-        return replace(self, caption=caption, row_values=self.row_values[:count], cells=self.cells[:count])
+        """Return a table of at most `count` rows."""
+        left_out = max(len(self.cells) - count, 0)
+        return replace(self, row_values=self.row_values[:count], cells=self.cells[:count], rows_left_out=left_out)
 
     def to_arrow(self, schema: pa.Schema) -> pa.Table:
-        """The row labels, then a value and an MCSE for each column. Display settings play no part."""
+        """Return the row labels, then a value and an MCSE for each column. Display settings play no part."""
         names = list(self.row_names)
         arrays = []
         for i, name in enumerate(names):
@@ -54,15 +63,8 @@ def _default_columns(rows: list[Result], taken: list[str]) -> list[str]:
     return [] if "horizon" in taken else ["horizon"]
 
 
-def _caption(found: list[Result], common: list[str], name: str, labels: Labels) -> str:
-    if not found:
-        return "no results match"
-    unsaid = [key for key in common if found[0][key] != name and key != SOURCE]
-    return labels.of(unsaid, [found[0][key] for key in unsaid])
-
-
 def lay_out(found: list[Result], dimensions: list[str], name: str, table: Table, labels: Labels) -> Wide:
-    """`found` are the results that the table selects."""
+    """Place the results `found`, which the table has selected, in rows and columns."""
     across = _default_columns(found, table.rows) if table.columns is None else table.columns
     down = table.rows + [key for key in varying(found, dimensions) if key not in across + table.rows]
     if not down:
@@ -70,18 +72,17 @@ def lay_out(found: list[Result], dimensions: list[str], name: str, table: Table,
             bool(found) and found[0]["estimator"] is None and isinstance(found[0].place.get("statistic"), str)
         )
         down = [key for key in ("statistic" if is_statistic else "estimator", "dgp") if key not in across][:1]
-    common = [key for key in dimensions if key not in across + down]
     cells = {(row.key(down), row.key(across)): row for row in found}
     row_values = sorted({place[0] for place in cells}, key=ranking(found, down, table.selection))
     column_values = sorted({place[1] for place in cells}, key=ranking(found, across, table.selection))
     return Wide(
-        title=table.title or labels.text(name),
-        caption=_caption(found, common, table.title or name, labels),
+        name=name,
         row_names=down,
         row_values=row_values,
         column_names=across,
         column_values=column_values,
         cells=[[cells.get((row, column)) for column in column_values] for row in row_values],
+        fixed_names=[key for key in dimensions if key not in (*across, *down, SOURCE)],
         settings=table,
-        labels=labels,
+        labels=labels.about(found),
     )

@@ -1,13 +1,13 @@
-"""Tables and prose for a terminal."""
+"""Write tables and prose for a terminal."""
 
 import textwrap
 import unicodedata
 
+from mcsim.base.console import line_width
 from mcsim.base.text import printable
 from mcsim.report.sheet import DIFFERS, DIGIT_SPACE, POINT_SPACE, Entry, Sheet, sheet_of
 from mcsim.report.tables import Wide
 
-WIDTH = 120
 GAP = "  "
 BEST = "†"
 _PLAIN_SPACES = str.maketrans({DIGIT_SPACE: " ", POINT_SPACE: " "})
@@ -20,7 +20,7 @@ def width_of(text: str) -> int:
 
 
 def padded(lines: list[list[str]], left: int) -> list[list[str]]:
-    """Every cell as wide as its column. The first `left` columns are flush left, and the rest flush right."""
+    """Make every cell as wide as its column. The first `left` columns are flush left, and the rest flush right."""
     widths = [max(map(width_of, column)) for column in zip(*lines, strict=True)]
 
     def pad(i: int, cell: str) -> str:
@@ -31,35 +31,47 @@ def padded(lines: list[list[str]], left: int) -> list[list[str]]:
 
 
 def aligned(lines: list[list[str]], left: int) -> str:
-    """Columns under a ruled header."""
+    """Write columns under a ruled header."""
     header, *body = padded(lines, left)
     rule = ["-" * width_of(cell) for cell in header]
     return "\n".join(GAP.join(line).rstrip() for line in [header, rule, *body])
 
 
+def aligned_in_blocks(lines: list[list[str]], left: int) -> str:
+    """Write columns as `aligned` does. Those that do not fit the terminal follow beneath, with the labels again."""
+    widths = [max(map(width_of, column)) + len(GAP) for column in zip(*lines, strict=True)]
+    available = line_width() + len(GAP) - sum(widths[:left])
+    runs: list[list[int]] = []
+    for i in range(left, len(widths)):
+        if not runs or sum(widths[j] for j in [*runs[-1], i]) > available:
+            runs.append([])
+        runs[-1].append(i)
+    return "\n\n".join(aligned([line[:left] + [line[i] for i in run] for line in lines], left) for run in runs)
+
+
 def wrapped(text: str, indent: str = "") -> str:
-    return textwrap.fill(printable(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+    return textwrap.fill(printable(text), line_width(), subsequent_indent=indent, break_on_hyphens=False)
 
 
 def _column(head: str, entries: list[Entry]) -> list[str]:
     tails = [BEST + entry.tail if entry.best else entry.tail for entry in entries]
     if any(tail.startswith((BEST, DIFFERS)) for tail in tails):  # a blank for no mark keeps the brackets in line
         tails = [" " + tail if tail.startswith(" ") else tail for tail in tails]
-    room = max(map(len, tails), default=0)
+    width = max(map(len, tails), default=0)
     numbers = [entry.number.translate(_PLAIN_SPACES) for entry in entries]
-    return [printable(head), *(number + tail.ljust(room) for number, tail in zip(numbers, tails, strict=True))]
+    return [printable(head), *(number + tail.ljust(width) for number, tail in zip(numbers, tails, strict=True))]
 
 
 def _grid(sheet: Sheet) -> list[list[str]]:
-    """The lowest heads and the body, with columns wide enough for the heads that span them."""
+    """Return the lowest heads and the body, with columns wide enough for the heads that span them."""
     columns = []
     for j, heads in enumerate(sheet.column_heads):
         columns.append(_column(heads[-1], [line.entries[j] for line in sheet.lines]))
     for level in sheet.spans()[:-1]:
         start = 0
         for text, span in level:
-            room = sum(max(map(width_of, column)) + len(GAP) for column in columns[start : start + span]) - len(GAP)
-            lacking = width_of(printable(text)) - room
+            width = sum(max(map(width_of, column)) + len(GAP) for column in columns[start : start + span]) - len(GAP)
+            lacking = width_of(printable(text)) - width
             if lacking > 0:
                 first = columns[start]
                 first[0] = " " * (max(map(width_of, first)) - width_of(first[0]) + lacking) + first[0]
@@ -85,14 +97,32 @@ def _block(sheet: Sheet) -> str:
             parts.append(_spanning(printable(text), sum(widths[start : start + span]) + len(GAP) * (span - 1)))
             start += span
         lines.append(GAP.join(parts).rstrip())
-    return "\n".join([*lines, aligned(grid, left)])
+    header, rule, *body = aligned(grid, left).split("\n")
+    lines += [header, rule]
+    group = ""
+    for line, text in zip(sheet.lines, body, strict=True):
+        if line.group != group:
+            group = line.group
+            lines.append(wrapped(f"{group}:"))
+        lines.append(text)
+    return "\n".join(lines)
+
+
+def _widths(sheet: Sheet) -> tuple[list[float], int]:
+    """Return the width of each column of values, and the width that the labels leave for them all."""
+    widths = [width_of(cell) + len(GAP) for cell in _grid(sheet)[0]]
+    left = len(sheet.row_heads)
+    return list(widths[left:]), line_width() + len(GAP) - sum(widths[:left])
 
 
 def as_text(table: Wide) -> str:
-    """Columns that do not fit the width follow beneath the others."""
-    sheet = sheet_of(table)
-    widths: list[float] = [width_of(cell) + len(GAP) for cell in _grid(sheet)[0]]
-    left = len(sheet.row_heads)
-    blocks = sheet.blocks(widths[left:], WIDTH + len(GAP) - sum(widths[:left]))
-    body = "\n\n".join(map(_block, blocks)).strip("\n")
+    """Write a table that fits the terminal. Columns that do not fit follow in blocks beneath the others."""
+    sheet = whole = sheet_of(table)
+    widths, available = _widths(sheet)
+    for count in range(1, len(whole.row_heads) + 1):
+        if max(widths, default=0) <= available:
+            break
+        sheet = whole.in_groups(count)  # the labels leave no space for a value, so the outer ones move out
+        widths, available = _widths(sheet)
+    body = "\n\n".join(map(_block, sheet.blocks(widths, available))).strip("\n") if sheet.lines else ""
     return "\n".join(filter(None, [wrapped(sheet.heading), body, wrapped(sheet.footnote(f"{BEST} marks"))]))

@@ -5,8 +5,8 @@ from pathlib import Path
 import pyarrow.parquet as pq
 
 from mcsim.base.text import on_disk
-from mcsim.report.choose import labels_of
 from mcsim.report.html import render_report
+from mcsim.report.labels import labels_of
 from mcsim.report.results import Results, load
 from mcsim.results.folder import Folder, write_atomically
 from mcsim.results.outputs import Figure

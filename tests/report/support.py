@@ -10,6 +10,17 @@ import pytest
 
 NAMES = ["<script>alert(1)</script>", "a&b_c", "_$x^2$", "[red]hot[/red]", "=1+1", "50% #|~\\ {θ} 你", "../up\x1b[2J"]
 
+UNIT_ROOTS = {
+    "factors": {"rho": [0.5, 1]},
+    "dgps": {"ar1": {"type": "arima", "ar": "$rho", "start": "zero"}},
+    "sample_sizes": [30, 200],
+    "estimators": {},
+    "statistics": {"adf": "adf", "gls": {"type": "adf", "detrend": "gls"}},
+    "measures": "rejection_rate",
+    "labels": {"adf": "ADF", "gls": "DF-GLS"},
+}
+SALES = {"type": "observed", "data": [10.0 + k * k % 7 + k for k in range(40)]}
+
 
 def needs(program):
     """Missing tools skip a test on a contributor's machine, and fail it in CI."""

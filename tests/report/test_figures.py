@@ -33,7 +33,7 @@ def test_large_grids_are_drawn_as_nested_loops_and_heat_maps():
     }
     process = {"factors": {"phi": [0.5, 0.9]}, "dgps": {"a": {"type": "arima", "ar": "$phi"}}}
     run("out", **process, measures="minimum_msfe", labels={"phi": "φ"}, figures=figures)
-    assert {"φ: 0.5, 0.9", "horizon: 1, 2", "4 conditions", "A $note$."} <= set(texts_of("out/figures/loops.svg"))
+    assert {"φ: 0.5, 0.9", "h: 1, 2", "4 conditions", "A $note$."} <= set(texts_of("out/figures/loops.svg"))
     assert "φ" in texts_of("out/figures/heat.svg")
     assert "1.00 1.25 1.00 1.81" in " ".join(texts_of("out/figures/heat.svg"))
     assert "only with `style: heat_map`" in refused(figures={"f": {"y": "horizon"}})

@@ -32,8 +32,8 @@ def test_every_measure_that_was_asked_for_is_charted():
     estimators = {"ar": {"type": "ar", "order": 1}, "other": {"type": "ar", "order": 2}}
     measures = ["msfe", "minimum_msfe", "coefficients", "error_quantiles"]
     run("out", estimators=estimators, measures=measures, derived=derived, labels={"twice": "<2 MSFE>"})
-    charted = set(re.findall(r'role="img" aria-label="([^ ]+)', Path("out/report.html").read_text()))
-    assert charted == {*measures, "&lt;2"}
+    charted = set(re.findall(r'role="img" aria-label="([^:"]+)', Path("out/report.html").read_text()))
+    assert charted == {"MSFE", "minimum MSFE", "coefficients", "error quantiles", "&lt;2 MSFE&gt;"}
 
 
 def test_the_report_plots_a_real_series_and_describes_statistics():

@@ -15,11 +15,11 @@ def test_labels_are_given_once_under_spanning_heads():
     results = run(**process, measures="minimum_msfe", labels=labels, tables={"t": table})
     assert results.show().splitlines() == [
         "t: least",
-        "            -- n=30 --  -- n=60 --",
-        "dgp    φ     h=1   h=2   h=1   h=2",
-        "-----  ---  ----  ----  ----  ----",
-        "AR(1)  0    1.00  1.00  1.00  1.00",
-        "       0.5  1.00  1.25  1.00  1.25",
+        "              -- n=30 --  -- n=60 --",
+        "process  φ     h=1   h=2   h=1   h=2",
+        "-------  ---  ----  ----  ----  ----",
+        "AR(1)    0    1.00  1.00  1.00  1.00",
+        "         0.5  1.00  1.25  1.00  1.25",
         "A note.",
     ]
     assert results.tables["t"].column_names[:3] == ["dgp", "phi", "T=30, h=1"]
@@ -38,7 +38,7 @@ def test_counts_stay_whole_beside_their_p_value():
     results = run(**TWO, horizons=1, measures="sign_test")
     shown = {line.split()[0]: line.split()[1] for line in results.show().splitlines()[3:-1]}
     assert shown["wins"] == f"{values(results, term='wins')[0]:.0f}"
-    assert float(shown["p_value"]) == pytest.approx(values(results, term="p_value")[0], rel=0.01)
+    assert float(shown["p-value"]) == pytest.approx(values(results, term="p_value")[0], rel=0.01)
 
 
 def test_the_mcse_goes_beside_beneath_or_in_a_note():
@@ -72,4 +72,17 @@ def test_a_surface_can_show_its_regression_errors():
     table = {"measure": "fit", "columns": "term", "brackets": "standard_error", "digits": 4}
     results = run(horizons="1..5", surfaces={"fit": surface}, tables={"t": table})
     (slope,), (error,) = values(results, "fit", term="h"), values(results, "fit_se", term="h")
-    assert f"{slope:.4f} ({error:.4f})" in results.show() and "Our MCSE is at most" in results.show()
+    assert f"{slope:.4f} ({error:.4f})" in results.show() and "The MCSE is at most" in results.show()
+
+
+@pytest.mark.parametrize("columns", [80, 50])
+def test_a_narrow_terminal_gets_blocks_and_every_number_whole(monkeypatch, columns):
+    labels = {"ar1": "a process with a rather long name", "ar": "an estimator with a name as long as that"}
+    results = run(**TWO, horizons="1..9", measures="msfe", labels=labels, tables={"t": {"rows": ["dgp", "estimator"]}})
+    numbers = re.compile(r"\d\.\d+ \(\d\.\d+\)")
+    expected = sorted(numbers.findall(results.show()))
+    monkeypatch.setenv("COLUMNS", str(columns))
+    shown = results.show()
+    assert max(map(len, shown.splitlines())) <= columns
+    assert sorted(numbers.findall(shown)) == expected and len(expected) == 18
+    assert all(label in " ".join(shown.split()) for label in labels.values())
