@@ -1,4 +1,4 @@
-"""The geometry of the report's small charts.
+"""Work out the geometry of the report's small charts.
 
 Every run writes a report, perhaps with hundreds of these; matplotlib would take longer than most simulations.
 """
@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mcsim.report.lines import COLOURS, Line, Panel
+from mcsim.report.lines import MOST_MARKERS, Guide, Line, Panel
 
 WIDTH, HEIGHT = 320, 190
 LEFT, RIGHT, TOP, BOTTOM = 52, 308, 8, 158
@@ -43,7 +43,7 @@ class Scale:
         return self.places([value])[0]
 
     def ticks(self) -> list[float]:
-        """About four round numbers."""
+        """Return about four round numbers."""
         rough = (self.high - self.low) / 5
         unit = 10 ** math.floor(math.log10(rough))
         step = next(unit * factor for factor in (1, 2, 5, 10, 20) if unit * factor >= rough)
@@ -51,7 +51,7 @@ class Scale:
 
 
 def _numbered(panel: Panel) -> tuple[list[Line], list[str]]:
-    """Lines over names stand at 0, 1, …; the names are returned too."""
+    """Return the lines with any names on x replaced by 0, 1, …, and return those names."""
     if not any(isinstance(x, str) for line in panel.lines for x in line.x):
         return panel.lines, []
     names = list(dict.fromkeys(x for line in panel.lines for x in line.x))
@@ -61,25 +61,27 @@ def _numbered(panel: Panel) -> tuple[list[Line], list[str]]:
 def _x_ticks(xs: list[float], names: list[str], across: Scale) -> list[tuple[str, str]]:
     if names:
         step = math.ceil(len(names) / MOST_TICKS)
-        room = max(LETTERS_ACROSS * step // len(names), 4)
-        texts = [name if len(name) <= room else name[: room - 1] + "…" for name in names]
+        letters = max(LETTERS_ACROSS * step // len(names), 4)
+        texts = [name if len(name) <= letters else name[: letters - 1] + "…" for name in names]
         return [(across(i), texts[i]) for i in range(0, len(names), step)]
     return [(across(x), f"{x:.6g}") for x in (xs if len(xs) <= MOST_TICKS else across.ticks())]
 
 
-def chart(panel: Panel, x_label: str, reference: float | str | None) -> dict[str, Any]:
-    """`reference` is the height of a guide line, or `diagonal`."""
+def heights_of(panel: Panel, guide: Guide) -> list[float]:
+    """Return all the heights that a chart of this panel must show."""
+    bands = [y for line in panel.lines for y in (*line.low, *line.high) if not math.isnan(y)]
+    return [*bands, *guide.heights, *guide.diagonal]
+
+
+def chart(panel: Panel, x_label: str, guide: Guide, heights: list[float]) -> dict[str, Any]:
+    """Return what the template needs to draw one panel, whose vertical axis spans `heights`."""
     lines, names = _numbered(panel)
     xs = sorted({x for line in lines for x in line.x})
     across = Scale(-0.5, len(names) - 0.5, LEFT, RIGHT) if names else Scale.over(xs, LEFT, RIGHT)
-    guide_x: list[float] = []
-    guide_y: list[float] = []
-    if isinstance(reference, str):
-        guide_x = guide_y = [xs[0], xs[-1]]
-    elif reference is not None:
-        guide_x, guide_y = [across.low, across.high], [reference, reference]
-    heights = [y for line in lines for y in (*line.low, *line.high) if not math.isnan(y)] + guide_y
     up = Scale.over(heights or [0], BOTTOM, TOP)
+    guides = [([across.low, across.high], [height, height]) for height in guide.heights]
+    if guide.diagonal:
+        guides.append((guide.diagonal, guide.diagonal))
 
     def points(x: list[float], y: list[float]) -> str:
         return " ".join(map(",".join, zip(across.places(x), up.places(y), strict=True)))
@@ -89,10 +91,9 @@ def chart(panel: Panel, x_label: str, reference: float | str | None) -> dict[str
         band = ""
         if max(part.margin) * abs(up.pixels_per_unit) > LINE_WIDTH / 2:  # else the line itself would hide it
             band = points(part.x + part.x[::-1], part.low + part.high[::-1])
-        has_dots = len(xs) <= 12 or len(part.x) == 1
-        # Strokes of no length, which round ends make into dots.
-        dots = "M" + path.replace(" ", "h0M") + "h0" if has_dots else ""
-        return {"path": path, "band": band, "dots": dots}
+        step = 1 if len(xs) <= MOST_MARKERS else math.ceil(len(xs) / 6)
+        markers = "".join(f"M{point}{part.marker.svg}" for point in path.split()[::step])
+        return {"path": path, "band": band, "markers": markers}
 
     def parts(line: Line) -> list[Line]:
         """Nothing lies between names, so their points are not joined."""
@@ -106,12 +107,13 @@ def chart(panel: Panel, x_label: str, reference: float | str | None) -> dict[str
         "x_label": x_label,
         "x_ticks": _x_ticks(xs, names, across),
         "y_ticks": [(up(y), f"{y:.6g}") for y in up.ticks()],
-        "guide": points(guide_x, guide_y),
+        "guides": [points(*ends) for ends in guides],
         "lines": [
             {
                 "label": line.label,
                 "colour": line.colour,
-                "dashed": line.number // len(COLOURS) % 3,
+                "dashes": " ".join(f"{LINE_WIDTH * length:g}" for length in line.dashes) or "none",
+                "marker": line.marker.svg,
                 "parts": [drawn(part) for part in parts(line)],
             }
             for line in lines

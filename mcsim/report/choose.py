@@ -1,4 +1,4 @@
-"""Choose the tables to show: the spec's own, one for each measure, or those that `show` asks for."""
+"""Choose what to show: the spec's own tables and figures, the default ones, or those that a caller asks for."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,10 +7,11 @@ from mcsim.base.errors import InputError, suggest
 from mcsim.base.problems import validate
 from mcsim.report.best import with_best_marked
 from mcsim.report.labels import labels_of
+from mcsim.report.overview import natural_x
 from mcsim.report.remarks import Transforms
 from mcsim.report.tables import Wide, lay_out
-from mcsim.results.outputs import Table
-from mcsim.results.rows import SOURCE, Result, Rows, Where
+from mcsim.results.outputs import Figure, Table
+from mcsim.results.rows import SOURCE, Result, Rows, Where, varying
 from mcsim.results.stored import (
     StoredResults,
     check_values,
@@ -126,3 +127,29 @@ def chosen_tables(results: StoredResults, name: str | None, choices: dict[str, A
         changes = {key: getattr(asked, key) for key in choices}
         tables = {title: table.changed(**changes) for title, table in tables.items()}
     return [wide_table(results, title, table) for title, table in tables.items()]
+
+
+def chosen_figure(results: StoredResults, name: str | None, keys: dict[str, Any]) -> Figure:
+    """Return one of the spec's figures with `keys` changed, or else a new figure of one measure."""
+    if specs := results.manifest.get("specs"):
+        raise InputError(f"{results.folder}: holds a whole paper; load one of its folders: {', '.join(specs)}")
+    figures, available = results.manifest["spec"]["figures"], measure_names(results)
+    if name is None or name in figures:
+        start = figures.get(name, {})
+    elif {name, name.lower()} & set(available):
+        start = {"measure": name}
+    else:
+        raise InputError(f"the results have no figure '{name}'{suggest(name, [*figures, *available])}")
+    asked = validate(Figure, start | keys, lambda keys, cause: f"{keys[0]}: {cause}")
+    if name not in figures or "measure" in keys:
+        asked = asked.changed(measure=chosen_measures(results, asked.selection.get("measure", available[:1])))
+    check_columns(results, [], asked.where)
+    rows = rows_of(results)
+    found = rows.select(asked.selection)
+    if "x" not in start | keys:
+        changing = [column for column in varying(found, rows.dimensions) if column not in (*asked.panels, *asked.y)]
+        asked = asked.changed(x=natural_x(found, changing, method_columns(results)))
+    check_columns(results, [column for names in asked.axes.values() for column in names], {})
+    if "x" in asked.axes and found and all(row[asked.x] is None for row in found):
+        raise InputError(f"x: these results have no {asked.x}{suggest('', varying(found, rows.dimensions))}")
+    return asked

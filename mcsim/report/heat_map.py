@@ -1,4 +1,4 @@
-"""Heat maps: a table drawn in colour, on one scale for all its panels."""
+"""A heat map is a table that is drawn in colour, on one scale for all its panels."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.colors import Normalize
 
 from mcsim.base.text import printable
-from mcsim.report.canvas import MOST_PANELS, Frame, panels_across
+from mcsim.report.canvas import MOST_PANELS, SMALL, Frame, panels_across, text_width, wrapped
 from mcsim.report.digits import value_text
 from mcsim.report.labels import Labels
 from mcsim.report.lines import grouped
@@ -17,6 +17,8 @@ from mcsim.results.rows import Result, varying
 
 MOST_TICKS = 30
 MOST_WRITTEN = 150  # cells in a figure whose numbers are written in them
+ROW_HEIGHT, BAR_WIDTH = 0.19, 1.0  # inches; the colour bar's width includes its labels
+LONGEST_LABEL = 45
 
 
 def _row_labels(table: Wide) -> list[str]:
@@ -24,39 +26,49 @@ def _row_labels(table: Wide) -> list[str]:
     for values in table.row_values:
         pairs = zip(table.row_names, values, strict=True)
         texts.append(printable(", ".join(table.labels.value(name, value) or "–" for name, value in pairs)))
-    return texts
+    return [text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…" for text in texts]
 
 
 def _values(table: Wide) -> np.ndarray:
     return np.array([[cell.value if cell else None for cell in line] for line in table.cells], float)
 
 
+def _set_ticks(axis: Any, texts: list[str], most: int) -> None:
+    step = math.ceil(len(texts) / most)
+    axis.set_ticks(range(0, len(texts), step), texts[::step])
+
+
 def _draw_panel(axes: Any, table: Wide, scale: Normalize) -> Any:
     image = axes.imshow(_values(table), norm=scale, cmap="viridis", aspect="auto", interpolation="none")
-    columns = [printable(table.labels.value(table.column_names[0], value)) for (value,) in table.column_values]
-    fitting = max(36 // (max(map(len, columns)) + 1), 1)
-    for axis, texts, most in ((axes.xaxis, columns, fitting), (axes.yaxis, _row_labels(table), MOST_TICKS)):
-        step = math.ceil(len(texts) / most)
-        axis.set_ticks(range(0, len(texts), step), texts[::step], fontsize=8)
-    axes.tick_params(length=0)
+    axes.tick_params(length=0, labelsize=SMALL)
+    _set_ticks(axes.yaxis, _row_labels(table), MOST_TICKS)
     axes.spines[:].set_visible(False)
     return image
 
 
-def _write_values(axes: Any, values: np.ndarray, scale: Any) -> None:
-    """To the digits that the colours can tell apart."""
+def _label_columns(axes: Any, table: Wide, width: float) -> None:
+    texts = [printable(table.labels.value(table.column_names[0], value)) for (value,) in table.column_values]
+    widest = max(text_width(text, SMALL) for text in texts)
+    _set_ticks(axes.xaxis, texts, max(int(width / (widest + 0.08)), 1))
+
+
+def _write_values(axes: Any, values: np.ndarray, scale: Any, width: float) -> None:
+    """Write each value in its cell, to the digits that the colours can tell apart, if the cells are wide enough."""
     spread = (scale.vmax - scale.vmin) or 1
     decimals = max(1 - math.floor(math.log10(spread)), 0)
+    widest = max(text_width(value_text(value, decimals), SMALL) for value in (scale.vmin, scale.vmax))
+    if len(values) > MOST_TICKS or values.shape[1] * (widest + 0.03) > width:
+        return
     for (i, j), value in np.ndenumerate(values):
         if not math.isnan(value):
             colour = "white" if scale(value) < 0.6 else "black"
-            axes.text(j, i, value_text(value, decimals), ha="center", va="center", fontsize=7, color=colour)
+            axes.text(j, i, value_text(value, decimals), ha="center", va="center", color=colour)
 
 
 def draw_heat_map(
     found: list[Result], dimensions: list[str], figure: Figure, labels: Labels, inner: int, measures: str
-) -> tuple[Frame, str, bool]:
-    """The frame, what its rows are, and whether panels were left out. `measures` labels the colour bar."""
+) -> tuple[Frame, list[str]]:
+    """Return the frame, and any sentences for the note. `measures` labels the colour bar."""
     others = [name for name in dimensions if name not in figure.panels]
     down = figure.y + [name for name in varying(found, others) if name not in (figure.x, *figure.y)]
     layout = Table(rows=down, columns=[figure.x], where=figure.selection)
@@ -65,18 +77,23 @@ def draw_heat_map(
     tables = [lay_out(groups[place], others, "", layout, labels) for place in places]
     known = [row.value for place in places for row in groups[place] if row.value is not None]
     scale = Normalize(min(known, default=0), max(known, default=1))
-    label_room = 0.07 * min(max(len(text) for table in tables for text in _row_labels(table)), 60)
-    height = 0.8 + 0.19 * min(max(len(table.cells) for table in tables), MOST_TICKS)
+
+    row_labels = {tuple(_row_labels(table)) for table in tables}
+    shares_y = len(row_labels) == 1
+    label_width = max(text_width(text, SMALL) for texts in row_labels for text in texts)
+    free = figure.width - BAR_WIDTH - label_width
+    if not shares_y:  # every panel needs space for labels of its own
+        free = (figure.width - BAR_WIDTH) / (1 + label_width / 1.3)
     titles = [labels.of(figure.panels, place) for place in places]
-    frame = Frame(
-        titles, panels_across(len(places), inner), (3.2 + label_room, height), 0.5 + label_room, 1.1, figure.note
-    )
-    frame.canvas.subplots_adjust(wspace=(label_room + 0.25) / 2.9)
-    has_room = len(found) <= MOST_WRITTEN and all(len(table.column_values) <= 8 for table in tables)
+    frame = Frame(titles, panels_across(len(places), inner, free), figure.width)
+    frame.panel_height = max(ROW_HEIGHT * min(max(len(table.cells) for table in tables), MOST_TICKS), 1.3)
+    images = [_draw_panel(axes, table, scale) for axes, table in zip(frame.panels, tables, strict=True)]
+    y_label = figure.y_label or ", ".join(map(labels.column, tables[0].row_names))
+    frame.fit_across(y_label, shares_y, right=BAR_WIDTH)
     for axes, table in zip(frame.panels, tables, strict=True):
-        image = _draw_panel(axes, table, scale)
-        if has_room and len(table.cells) <= MOST_TICKS:
-            _write_values(axes, _values(table), scale)
-    bar = frame.canvas.add_axes((1 - 0.95 / frame.width, 0.3, 0.12 / frame.width, 0.45))
-    frame.canvas.colorbar(image, cax=bar, label=printable(measures))
-    return frame, ", ".join(map(labels.column, tables[0].row_names)), len(groups) > len(places)
+        _label_columns(axes, table, frame.panel_width)
+        if len(found) <= MOST_WRITTEN:
+            _write_values(axes, _values(table), scale, frame.panel_width)
+    bar = frame.panels[frame.across - 1].inset_axes((1 + 0.12 / frame.panel_width, 0, 0.12 / frame.panel_width, 1))
+    frame.canvas.colorbar(images[0], cax=bar, label=wrapped(measures, frame.panel_height + 0.4, SMALL))
+    return frame, [f"These are the first {MOST_PANELS} panels."] if len(groups) > len(places) else []

@@ -1,4 +1,4 @@
-"""The self-contained HTML report. Templates escape everything they are given, and so does `as_html`."""
+"""Write the self-contained HTML report. Templates escape everything they are given, and so does `as_html`."""
 
 import base64
 from functools import cache
@@ -9,6 +9,7 @@ import jinja2
 
 from mcsim.report import charts, verdicts
 from mcsim.report.choose import wide_table
+from mcsim.report.design import design_sentences
 from mcsim.report.digits import decimals_for, with_mcse
 from mcsim.report.html_table import as_html
 from mcsim.report.labels import labels_of
@@ -26,7 +27,7 @@ MOST_ENTRIES = 500
 
 
 def outline_points(values: list[float]) -> str:
-    """A real series as a line across 300 × 80."""
+    """Return the points of a real series, as a line across a box of 300 × 80."""
     low, span, step = min(values), (max(values) - min(values)) or 1, 300 / max(len(values) - 1, 1)
     return " ".join(f"{i * step:.1f},{78 - 76 * (value - low) / span:.1f}" for i, value in enumerate(values))
 
@@ -72,8 +73,6 @@ def _of_a_study(results: StoredResults, drawings: dict[str, bytes]) -> dict[str,
     spec, kinds, names = results.manifest["spec"], spec_measures(results), measure_names(results)
     heat = [name for name in names if kinds.get(name) == "order_distribution"]
     asked = [name for name in names if name in kinds or name in spec["derived"]]
-    # A figure of all of a measure is its chart already.
-    drawn = [name for figure in spec["figures"].values() if not figure["where"] for name in figure["measure"]]
 
     def table(measure: str, **layout: Any) -> Wide:
         return _capped(wide_table(results, measure, Table(measure=[measure], **layout)))
@@ -82,8 +81,9 @@ def _of_a_study(results: StoredResults, drawings: dict[str, bytes]) -> dict[str,
         "tables": [_capped(wide_table(results, name, one)) for name, one in spec_tables(results).items()],
         "measures": [table(name) for name in names if name not in heat],
         "heat_maps": [table(name, columns=["at"]) for name in heat],
-        "sections": chart_sections(results, {name: kinds.get(name) for name in asked if name not in heat + drawn}),
+        "sections": chart_sections(results, [name for name in asked if name not in heat]),
         "figures": drawings,
+        "design": design_sentences(results),
         "failures": results.failures.slice(0, MOST_ENTRIES).to_pylist(),
         "failure_count": results.failures.num_rows,
         "condition_names": results.failures.column_names[:-4],

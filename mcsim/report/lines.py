@@ -3,14 +3,33 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import groupby, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from mcsim.report.labels import Labels
+from mcsim.report.meanings import AT_NOMINAL_LEVEL, BIASES, RATES, RATIOS
 from mcsim.results.rows import Result, Where, ranking, varying
 
 Z = 1.96
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+MOST_MARKERS = 12  # a line with more points does not get a marker on each
+
+
+class Marker(NamedTuple):
+    matplotlib: str
+    svg: str  # a path that starts from the point
+
+
+# The three lists have lengths without a common factor, so 210 lines differ before a style is used again.
+DASHES = [(), (4, 2), (1, 1.5), (6, 1.5, 1, 1.5), (8, 3)]  # lengths of ink and gap, in line widths
+MARKERS = [
+    Marker("o", "m-2 0a2 2 0 1 0 4 0a2 2 0 1 0-4 0"),
+    Marker("s", "m-2-2h4v4h-4z"),
+    Marker("^", "m0-2.5l2.5 4.5h-5z"),
+    Marker("D", "m0-2.7l2.7 2.7-2.7 2.7-2.7-2.7z"),
+    Marker("v", "m0 2.5l2.5-4.5h-5z"),
+    Marker("x", "m-2.5-2.5l5 5m0-5l-5 5"),
+]
 
 
 @dataclass
@@ -26,6 +45,14 @@ class Line:
         return COLOURS[self.number % len(COLOURS)]
 
     @property
+    def dashes(self) -> tuple[float, ...]:
+        return DASHES[self.number % len(DASHES)]
+
+    @property
+    def marker(self) -> Marker:
+        return MARKERS[self.number % len(MARKERS)]
+
+    @property
     def low(self) -> list[float]:
         return [y - margin for y, margin in zip(self.y, self.margin, strict=True)]
 
@@ -33,8 +60,13 @@ class Line:
     def high(self) -> list[float]:
         return [y + margin for y, margin in zip(self.y, self.margin, strict=True)]
 
+    def above_zero(self) -> "Line":
+        """Return the line for a logarithmic axis. It has gaps at values of 0 or less, and no band that reaches 0."""
+        ys = [y if y > 0 else math.nan for y in self.y]
+        return replace(self, y=ys, margin=[min(margin, 0.9 * y) for y, margin in zip(ys, self.margin, strict=True)])
+
     def stretches(self) -> list["Line"]:
-        """Its parts between gaps."""
+        """Return its parts between gaps."""
         runs = groupby(zip(self.x, self.y, self.margin, strict=True), key=lambda point: math.isnan(point[1]))
         parts = [list(zip(*points, strict=True)) for is_gap, points in runs if not is_gap]
         return [replace(self, x=list(x), y=list(y), margin=list(margin)) for x, y, margin in parts]
@@ -44,6 +76,36 @@ class Line:
 class Panel:
     title: str
     lines: list[Line]
+    rows: list[Result]
+
+    @property
+    def has_values(self) -> bool:
+        return any(row.value is not None for row in self.rows)
+
+
+@dataclass
+class Guide:
+    """A guide shows where the values of a panel would lie if nothing were wrong."""
+
+    heights: list[float]  # of level lines
+    diagonal: list[float]  # the ends of the line y = x, if the nominal level is on the x axis
+    is_nominal: bool
+
+
+def guide_of(rows: list[Result], x: str, kinds: dict[str, str]) -> Guide:
+    """Size and coverage get a line at the nominal level, ratios get one at 1, and biases get one at 0."""
+    levels = sorted({row["at"] for row in rows if kinds.get(row["measure"]) in AT_NOMINAL_LEVEL} - {None})
+    present = {kinds.get(row["measure"]) for row in rows}
+    heights = [height for height, measures in ((1.0, RATIOS), (0.0, BIASES)) if present & measures]
+    if x == "at":
+        return Guide(heights, levels[:1] + levels[-1:], is_nominal=bool(levels))
+    return Guide(heights + levels, [], is_nominal=bool(levels))
+
+
+def has_common_scale(rows: list[Result], kinds: dict[str, str]) -> bool:
+    """Say whether the rows are all rates or all ratios, which can be compared from one panel to the next."""
+    present = {kinds.get(row["measure"]) for row in rows}
+    return present <= RATES or present <= RATIOS
 
 
 def _at_every_x(rows: list[Result], x: str) -> list[Result]:
@@ -60,7 +122,7 @@ def _covers(general: tuple, place: tuple) -> bool:
 
 
 def grouped(rows: list[Result], by: list[str], where: Where) -> dict[tuple, list[Result]]:
-    """The rows at each value of the columns `by`, in order. One with a null there joins every group that it fits."""
+    """Group the rows by the columns `by`, in order. A row with a null there joins every group that it fits."""
     groups: dict[tuple, list[Result]] = {}
     for row in rows:
         groups.setdefault(row.key(by), []).append(row)
@@ -76,7 +138,7 @@ def grouped(rows: list[Result], by: list[str], where: Where) -> dict[tuple, list
 def panels_of(
     rows: list[Result], dimensions: list[str], x: str, by: list[str], where: Where, labels: Labels, most: int
 ) -> tuple[list[Panel], bool]:
-    """A panel for each value of the columns `by`, up to `most`, and whether there were more.
+    """Return a panel for each value of the columns `by`, up to `most`, and whether there were more.
 
     A null value is NaN, where its line has a gap.
     """
@@ -98,7 +160,7 @@ def panels_of(
         for row in members:
             points.setdefault(row.key(split), {})[row[x]] = row
         lines = [line(key, points[key]) for key in sorted(points, key=numbers.__getitem__)]
-        return Panel(labels.of(by, place), lines)
+        return Panel(labels.of(by, place), lines, members)
 
     groups = grouped(rows, by, where)
     return [panel(*group) for group in islice(groups.items(), most)], len(groups) > most

@@ -1,10 +1,13 @@
-"""The report's own charts: a set for every measure that the spec asks for."""
+"""Choose the report's own charts, which show whatever the spec's figures do not."""
 
 from typing import Any
 
-from mcsim.report.charts import chart
+from mcsim.base.text import shortened
+from mcsim.report.charts import chart, heights_of
 from mcsim.report.labels import labels_of
-from mcsim.report.lines import panels_of
+from mcsim.report.lines import Panel, grouped, guide_of, has_common_scale, panels_of
+from mcsim.report.remarks import Transforms
+from mcsim.results.outputs import Figure
 from mcsim.results.rows import Result, varying
 from mcsim.results.stored import StoredResults, method_columns, rows_of
 
@@ -14,36 +17,63 @@ FEWEST_EACH = 12
 MOST_LINES = 21
 
 
-def _x_column(found: list[Result], changing: list[str], methods: list[str]) -> str:
-    """The first of the usual axes that varies; else any number that does; else any name."""
+def natural_x(found: list[Result], changing: list[str], methods: list[str]) -> str:
+    """Choose the first of the usual axes that varies, or else any number that varies, or else any name."""
     numbers = [name for name in changing if not any(isinstance(row[name], str | bool) for row in found)]
     usual = [name for name in ("at", "horizon", "sample_size") if name in changing]
     of_methods = [name for name in changing if name in methods]
     return [*usual, *numbers, *of_methods, *changing, "dgp"][0]
 
 
-def _guide(kind: str | None, x: str, found: list[Result]) -> float | str | None:
-    """Where a measure would lie if nothing were amiss."""
-    if kind in ("coverage", "statistic_coverage"):
-        return "diagonal" if x == "at" else found[0]["at"]
-    return {"msfe_ratio": 1.0, "bias": 0.0, "statistic_bias": 0.0}.get(kind or "")
+def _drawn_rows(results: StoredResults) -> set[Result]:
+    """Return the results that the spec's figures show."""
+    figures = [Figure(**figure) for figure in results.manifest["spec"]["figures"].values()]
+    return {row for figure in figures for row in rows_of(results).select(figure.selection)}
 
 
-def _section(results: StoredResults, measure: str, kind: str | None, most: int) -> dict[str, Any]:
-    rows, labels, methods = rows_of(results), labels_of(results), method_columns(results)
+def _distinct(panels: list[Panel]) -> list[Panel]:
+    """Draw equal panels once, under all their titles. A closed form is often the same at every sample size."""
+    equal: dict[str, list[Panel]] = {}
+    for panel in panels:
+        equal.setdefault(repr(panel.lines), []).append(panel)
+    for first, *others in equal.values():
+        first.title = shortened("; ".join(panel.title for panel in (first, *others)), 240)
+    return [same[0] for same in equal.values()]
+
+
+def _section(results: StoredResults, measure: str, drawn: set[Result], most: int) -> dict[str, Any]:
+    rows, methods = rows_of(results), method_columns(results)
     found = rows.select({"measure": [measure]})
+    labels = labels_of(results).about(found)
     changing = varying(found, rows.dimensions)
-    x = _x_column(found, changing, methods)
+    x = natural_x(found, changing, methods)
     by = [name for name in changing if name != x and name not in methods]
-    panels, is_cut = panels_of(found, rows.dimensions, x, by, {}, labels, most)
+    new = [row for members in grouped(found, by, {}).values() if not drawn.issuperset(members) for row in members]
+    # A row with a null is in several groups, and is needed only once.
+    panels, is_cut = panels_of(list(dict.fromkeys(new)), rows.dimensions, x, by, {}, labels, most)
+    panels = _distinct(panels)
     for panel in panels:
         is_cut |= len(panel.lines) > MOST_LINES
         del panel.lines[MOST_LINES:]
-    x_label = "nominal level" if (kind, x) == ("coverage", "at") else labels.column(x)
-    charts = [chart(panel, x_label, _guide(kind, x, found)) for panel in panels]
-    return {"name": labels.value("measure", measure), "cut": is_cut, "charts": charts}
+    guides = [guide_of(panel.rows, x, labels.kinds) for panel in panels]
+    heights = list(map(heights_of, panels, guides))
+    if has_common_scale(found, labels.kinds):
+        every = [height for own in heights for height in own]
+        heights = [[min(every, default=0), max(every, default=0)] for _ in panels]
+    return {
+        "name": labels.value("measure", measure),
+        "cut": is_cut,
+        "has_bands": any(row.mcse for row in found),
+        "remark": Transforms(results).remark(new, labels),
+        "charts": [
+            chart(panel, labels.column(x), guide, span)
+            for panel, guide, span in zip(panels, guides, heights, strict=True)
+        ],
+    }
 
 
-def chart_sections(results: StoredResults, kinds: dict[str, str | None]) -> list[dict[str, Any]]:
-    """`kinds` gives the type of each measure to chart, which a derived one lacks."""
-    return [_section(results, name, kind, max(MOST_CHARTS // len(kinds), FEWEST_EACH)) for name, kind in kinds.items()]
+def chart_sections(results: StoredResults, measures: list[str]) -> list[dict[str, Any]]:
+    """Return the charts of each measure, leaving out those whose results a figure of the spec shows."""
+    drawn = _drawn_rows(results)
+    sections = [_section(results, name, drawn, max(MOST_CHARTS // len(measures), FEWEST_EACH)) for name in measures]
+    return [section for section in sections if section["charts"]]

@@ -1,14 +1,17 @@
 """Define the results of a run, as users hold them."""
 
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
 from mcsim.base.errors import InputError, suggest
-from mcsim.report.choose import chosen_tables, tables_to_print
+from mcsim.report.choose import chosen_figure, chosen_tables, tables_to_print
 from mcsim.report.formats import FORMATS
 from mcsim.results.stored import StoredResults
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Results(StoredResults):
@@ -49,6 +52,16 @@ class Results(StoredResults):
         choices |= {key: value for key, value in appearance.items() if value is not None}
         wides = chosen_tables(self, table, choices, together=format.lower() == "csv")
         return "\n\n".join(map(FORMATS[format.lower()], wides))
+
+    def plot(self, figure: str | None = None, **keys: Any) -> "Figure":
+        """Draw one figure, and return it as a matplotlib `Figure`.
+
+        `figure` names one of the spec's figures, or a measure. `keys` are those of a figure in a spec, such as
+        `measure`, `x`, `panels` and `where`, and they replace the named figure's own.
+        """
+        from mcsim.report.figures import draw  # matplotlib is slow to import
+
+        return draw(self, figure or "", chosen_figure(self, figure, keys))
 
     def __repr__(self) -> str:
         return "\n\n".join(map(FORMATS["text"], tables_to_print(self))) or f"<Results in {self.folder}>"

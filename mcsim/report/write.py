@@ -6,22 +6,24 @@ import pyarrow.parquet as pq
 
 from mcsim.base.text import on_disk
 from mcsim.report.html import render_report
-from mcsim.report.labels import labels_of
 from mcsim.report.results import Results, load
 from mcsim.results.folder import Folder, write_atomically
 from mcsim.results.outputs import Figure
-from mcsim.results.stored import method_columns, parquet_files, rows_of
+from mcsim.results.stored import parquet_files
 
 
 def write_report(results: Results, folder: Path) -> None:
-    """The spec's figures, and `report.html`."""
+    """Write the spec's figures, and `report.html`."""
     drawings = {}
     for name, stem in results.manifest["figures"].items():
         from mcsim.report.figures import draw  # matplotlib is slow to import
 
         (folder / on_disk(stem)).parent.mkdir(exist_ok=True)
         figure = Figure(**results.manifest["spec"]["figures"][name])
-        images = draw(rows_of(results), name, figure, labels_of(results), method_columns(results))
+        canvas = draw(results, name, figure)
+        images = {
+            ending: canvas.as_file(ending) for ending in (["png", "svg", "pdf"] if figure.pdf else ["png", "svg"])
+        }
         for ending, data in images.items():
             with write_atomically(folder / on_disk(f"{stem}.{ending}")) as file:
                 file.write(data)

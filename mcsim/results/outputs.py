@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from mcsim.base import formula
 from mcsim.base.errors import Invalid
-from mcsim.base.fields import AnyCase, Many, Model, Name, Replications, Whole
+from mcsim.base.fields import AnyCase, Many, Model, Name, Number, Replications, Whole
 
 Where = dict[Name, Many[Any]]  # result column -> the values to keep
 Formula = Annotated[Name, AfterValidator(formula.checked)]
@@ -16,6 +16,10 @@ Formula = Annotated[Name, AfterValidator(formula.checked)]
 
 def _as_parts(label: Any) -> Any:
     return label if isinstance(label, list) else [label]
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float) else value
 
 
 def _best(value: Any) -> Any:
@@ -26,12 +30,15 @@ def _best(value: Any) -> Any:
     raise ValueError(f"should be lowest, highest, or the number to be nearest to, not {str(value)[:60]!r}")
 
 
+Text = Annotated[str, BeforeValidator(_as_text)]  # unlike a Name, it may be empty
 Label = Annotated[list[Name], Field(min_length=1), BeforeValidator(_as_parts)]
 Best = Annotated[Literal["lowest", "highest"] | float | None, BeforeValidator(_best)]
 
 
 class View(Model):
-    title: Name | None = Field(default=None, description="A caption; the name by default.")
+    title: Name | None = Field(
+        default=None, description="The whole caption; by default the name and the fixed settings."
+    )
     measure: Many[Name] = Field(default=[], description="The measures to show; all under `measures` by default.")
     where: Where = Field(default={}, description="Keep the results with these values, as in `{horizon: 1..4}`.")
     note: Name | None = Field(default=None, description="Text to set beneath it.")
@@ -73,6 +80,9 @@ class Figure(View):
     Any result column that varies and is not named splits the lines, or goes down the heat map.
     """
 
+    title: Text | None = Field(
+        default=None, description='The text above it; by default the measure and the fixed settings. `""` gives none.'
+    )
     x: Name = Field(default="horizon", description="The result column on the horizontal axis.")
     panels: Many[Name] = Field(default=[], description="Result columns that get a panel per value.")
     style: AnyCase[Literal["line", "step", "nested_loop", "heat_map"]] = Field(
@@ -83,6 +93,14 @@ class Figure(View):
     )
     y: Many[Name] = Field(default=[], description="For `heat_map`: the result columns that go down.")
     log_x: bool = Field(default=False, description="A logarithmic horizontal axis.")
+    log_y: bool = Field(default=False, description="A logarithmic vertical axis.")
+    y_limits: list[Number | None] | None = Field(
+        default=None, description="The ends of the vertical axis, as in `[0, 1]`. A null end is chosen from the values."
+    )
+    share_y: bool | None = Field(
+        default=None, description="Give all panels the same vertical axis; by default only for rates and ratios."
+    )
+    width: Number = Field(default=6.5, ge=2, le=40, description="In inches. The text keeps its size.")
     x_label: Name | None = Field(default=None, description="The horizontal axis's label.")
     y_label: Name | None = Field(default=None, description="The vertical axis's label.")
     pdf: bool = Field(default=False, description="Write it as PDF too.")
@@ -92,6 +110,20 @@ class Figure(View):
         for key, style in (("loops", "nested_loop"), ("y", "heat_map")):
             if getattr(self, key) and self.style != style:
                 raise Invalid(f"applies only with `style: {style}`", key)
+        for key in ("log_y", "y_limits", "share_y"):
+            if getattr(self, key) and self.style == "heat_map":
+                raise Invalid("does not apply to a heat map, whose vertical axis holds names", key)
+        return self
+
+    @model_validator(mode="after")
+    def _limits_are_in_order(self) -> Self:
+        if self.y_limits is None:
+            return self
+        given = [limit for limit in self.y_limits if limit is not None]
+        if len(self.y_limits) != 2 or (len(given) == 2 and given[0] >= given[1]):
+            raise Invalid("should be the lower limit and then the upper one, as in [0, 1]", "y_limits")
+        if self.log_y and any(limit <= 0 for limit in given):
+            raise Invalid("should be above 0 on a logarithmic axis", "y_limits")
         return self
 
     @property

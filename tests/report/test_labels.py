@@ -25,7 +25,9 @@ def test_defaults_are_words_and_a_name_of_the_users_stays():
         {"type": "mae", "name": "my_mae"},
     ]
     derived = {"missed": {"formula": "1 - c", "inputs": {"c": {"measure": "coverage"}}}}
-    results = run(sample_sizes=[30, 40], estimators={"msfe": "mean"}, measures=measures, derived=derived)
+    results = run(
+        sample_sizes=[30, 40], estimators={"msfe": {"type": "ar", "order": 1}}, measures=measures, derived=derived
+    )
     assert results.show("msfe").splitlines()[0].startswith("MSFE: ar1")
     assert results.show("my_mae").splitlines()[0] == "my_mae: ar1, msfe"
     assert "90% level" in results.show("missed") and "25% quantile" in results.show("error_quantiles")
