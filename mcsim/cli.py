@@ -1,4 +1,4 @@
-"""The command line. Each command imports what it needs, so that `--help` and `validate` stay quick."""
+"""This is the command line. Each command imports what it needs, so that `--help` and `validate` stay quick."""
 
 import json
 import sys
@@ -32,7 +32,7 @@ def _tell(kind: str, message: str) -> None:
 
 
 def _number(text: str | None) -> Any:
-    """The number that an option spells, or else its text, for the spec's own checks to judge."""
+    """Return the number that an option spells, or else its text, for the spec's own checks to judge."""
     from mcsim.base.text import scalar
 
     if text is None or scalar(text) is None:
@@ -61,22 +61,23 @@ def _selection(options: list[str] | None, results: "Results") -> dict[str, list[
 
 
 def _specs_to_show(results: "Results", table: str | None) -> list["Results"]:
-    """The results themselves; or a paper's specs, and of those only the ones that have the table."""
+    """Return the results themselves, or a paper's specs. If some of those have the table, return only them."""
     parts = [mcsim.load(results.folder / name) for name in results.manifest.get("specs", [])]
     return [part for part in parts if table in part.tables] or parts or [results]
 
 
 def _print_comparison(results: "Results") -> None:
     from mcsim.report.verdicts import describe_comparison
+    from mcsim.results.stored import comparison_of
 
-    if results.comparison:
-        print(describe_comparison(results.comparison.to_pylist()) + "\n")
+    if comparison := comparison_of(results):
+        print(describe_comparison(comparison) + "\n")
 
 
 def _require_explained(*every: "Results") -> None:
     for results in every:
         if results.comparison and "unexplained" in results.comparison["verdict"].to_pylist():
-            raise RunError("some published figures do not match, and have no note that says why")
+            raise RunError("some published values do not match, and have no note that says why")
 
 
 def _require_a_success(results: "Results") -> None:
@@ -135,22 +136,24 @@ def run(
 
 @app.command()
 def reproduce(
-    paper: Annotated[str, typer.Argument(metavar="PAPER", help="One from `mcsim list`, or all.")],
+    paper: Annotated[str, typer.Argument(metavar="PAPER", help="One from `mcsim list`, or all, or a folder of specs.")],
     out: Out = None,
     workers: Workers = None,
     replications: Replications = None,
     seed: Seed = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Rerun a paper, and print its tables with its own figures beneath ours."""
+    """Rerun a paper, and print its tables with its own values beneath ours."""
     from mcsim import papers
     from mcsim.report.paper import describe_paper
 
     if paper.lower() == "all":
-        outs = {name: (out or Path("results")) / name for name in papers.papers()}
+        outs = {papers.shipped_paper(name): (out or Path("results")) / name for name in papers.papers()}
     else:
-        outs = {(name := papers.known_paper(paper)): out or Path("results") / name}
-    if not scheduler:
+        source = papers.find_paper(paper)
+        outs = {source: out or Path("results") / source.resolve().name}
+    is_shipped = all(source.parent == papers.EXPERIMENTS for source in outs)
+    if is_shipped and not scheduler:  # the plug-ins in a user's folder may need pandas
         startup.refuse_pandas()
     done = papers.reproduce(outs, workers, _number(replications), seed, scheduler)
     for results in done:
@@ -161,6 +164,7 @@ def reproduce(
 @app.command()
 def validate(spec: SpecFile) -> None:
     """Check a spec without simulating. This runs the code of any plug-ins it names."""
+    from mcsim.study.review import expected_warnings
     from mcsim.study.study import resolve
 
     study = resolve(spec)
@@ -169,7 +173,7 @@ def validate(spec: SpecFile) -> None:
         print(printable(line))
     if plugins := study.experiment.plugins:
         print(printable(f"This spec runs code, from {', '.join(plugins)}. Use it only if you trust that code."))
-    for text in study.notices + study.omissions:
+    for text in study.notices + study.omissions + expected_warnings(study):
         _tell("warning", text)
 
 
@@ -177,7 +181,7 @@ def validate(spec: SpecFile) -> None:
 def show(
     folder: ResultsFolder,
     format: Annotated[str, typer.Option(help="text, markdown, latex or csv.")] = "text",
-    table: Annotated[str | None, typer.Option(metavar="NAME", help="One of the spec's tables.")] = None,
+    table: Annotated[str | None, typer.Option(metavar="NAME", help="One of the spec's tables, or a measure.")] = None,
     measure: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="The measures to show.")] = None,
     rows: Annotated[
         list[str] | None, typer.Option(metavar="COLUMNS", help="What goes down, as in dgp,estimator.")
@@ -252,8 +256,21 @@ def list_all(
 
 
 @app.command()
-def new(path: Annotated[Path, typer.Argument(metavar="SPEC", help="The file to write.")] = Path("study.yaml")) -> None:
-    """Write a commented spec to start from."""
+def new(
+    path: Annotated[
+        Path | None, typer.Argument(metavar="[PATH]", help="The spec to write, or the folder for a paper's copy.")
+    ] = None,
+    paper: Annotated[str | None, typer.Option("--from", metavar="PAPER", help="Copy one from `mcsim list`.")] = None,
+) -> None:
+    """Write a commented spec to start from, or copy a paper's folder."""
+    if paper is not None:
+        from mcsim.papers import copy_paper
+
+        folder = path or Path(f"my-{paper.lower()}")
+        copy_paper(paper, folder)
+        print(printable(f"Copied {paper} to {folder}. Edit its specs, and then: mcsim reproduce {folder}"))
+        return
+    path = path or Path("study.yaml")
     path = path if path.suffix else Path(f"{path}.yaml")
     try:
         with path.open("xb") as file:

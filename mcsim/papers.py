@@ -1,12 +1,13 @@
-"""Papers: each is a folder of specs and printed figures, shipped with the package."""
+"""Find, copy and run papers. A paper is a folder of specs and published values, and several come with mcsim."""
 
+import shutil
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mcsim.base.errors import InputError, suggest
 from mcsim.base.limits import SPEC_BYTES
-from mcsim.base.text import decode, read_bytes
+from mcsim.base.text import decode, from_disk, read_bytes
 
 if TYPE_CHECKING:
     from mcsim.report.results import Results
@@ -19,22 +20,51 @@ EXPERIMENTS = _HERE / "experiments" if (_HERE / "experiments").is_dir() else _HE
 
 
 def papers() -> dict[str, str]:
-    """Each paper's name, and the heading of its README."""
+    """Return each shipped paper's name, and the heading of its README."""
     readmes = sorted(path for path in EXPERIMENTS.glob("*/README.md") if path.parent.name != "examples")
     return {path.parent.name: path.read_text("utf-8").partition("\n")[0].lstrip("# ") for path in readmes}
 
 
-def known_paper(name: str) -> str:
+def shipped_paper(name: str) -> Path:
     if name.lower() not in papers():
-        raise InputError(f"unknown paper '{name}'{suggest(name, [*papers(), 'all'])}")
-    return name.lower()
+        raise InputError(f"unknown paper '{name}'{suggest(name, papers())}")
+    return EXPERIMENTS / name.lower()
+
+
+def _spec_files(folder: Path) -> dict[str, Path]:
+    """Files that begin with a point are left out, because macOS and some editors write such copies."""
+    return {path.stem: path for path in sorted(folder.glob("[!.]*.yaml"))}
+
+
+def find_paper(name: str) -> Path:
+    """Return the folder of that name if it holds specs, and otherwise the shipped paper of that name."""
+    folder = Path(name)
+    if folder.is_dir() and _spec_files(folder):
+        return folder
+    if folder.exists() and name.lower() not in papers():
+        advice = "holds no .yaml spec" if folder.is_dir() else "is a file; `mcsim run` runs one spec"
+        raise InputError(f"{folder}: {advice}")
+    return shipped_paper(name)
+
+
+def copy_paper(name: str, target: Path) -> None:
+    source = shipped_paper(name)
+    try:
+        if target.exists() and (not target.is_dir() or any(target.iterdir())):
+            raise InputError(f"{target}: already exists, and is left alone; name a new folder")
+        target.mkdir(parents=True, exist_ok=True)
+        for path in source.iterdir():
+            if path.is_file():
+                shutil.copyfile(path, target / path.name)  # without the permissions, which may forbid editing
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written: {error.strerror}") from None
 
 
 def read_contents(path: Path, tables: dict[str, dict[str, "Table"]]) -> tuple[list[str], list[list[str]]]:
-    """The specs in the paper's order, and the spec and name of each table to print.
+    """Return the specs in the paper's order, and the spec and name of each table to print.
 
     A line is `spec: table`, or `spec` alone to place one that prints nothing. Specs that it omits come last.
-    Without the file, the tables that show printed figures are printed.
+    Without the file, the tables that show published values are printed.
     """
     if not path.exists():
         return list(tables), [[spec, name] for spec in tables for name, one in tables[spec].items() if one.published]
@@ -53,7 +83,16 @@ def read_contents(path: Path, tables: dict[str, dict[str, "Table"]]) -> tuple[li
     return list(dict.fromkeys([*order, *tables])), contents
 
 
-def _gather(paper: str, folder: "Folder", specs: list[str], contents: list[list[str]]) -> "Results":
+def _about(source: Path) -> dict[str, Any]:
+    """Return what a paper's manifest says of the paper itself."""
+    from mcsim.report.readme import Readme
+
+    name, path = from_disk(source.resolve().name), source / "README.md"
+    text = decode(read_bytes(path, SPEC_BYTES), path) if path.exists() else ""
+    return {"name": name, "title": Readme(text).title or name, "readme": text}
+
+
+def _gather(folder: "Folder", about: dict[str, Any]) -> "Results":
     """Publish the comparisons of a paper's specs, above their folders."""
     import pyarrow as pa
 
@@ -61,10 +100,14 @@ def _gather(paper: str, folder: "Folder", specs: list[str], contents: list[list[
     from mcsim.report.write import write_results
     from mcsim.results import schema
 
-    found = [load(folder.path / name).comparison for name in specs]
-    comparison = pa.concat_tables([schema.COMPARISON.empty_table(), *(one for one in found if one is not None)])
-    manifest: dict[str, Any] = {"name": paper, "title": papers()[paper], "specs": specs, "contents": contents}
-    manifest |= {"warnings": [], "tables": {}, "figures": {}}
+    parts = [load(folder.path / name) for name in about["specs"]]
+    tables = [part.comparison for part in parts if part.comparison is not None]
+    comparison = pa.concat_tables([schema.COMPARISON.empty_table(), *tables])
+    remarks: dict[str, list[Any]] = {}
+    for part in parts:
+        for key, entries in part.manifest.get("comparison", {}).items():
+            remarks.setdefault(key, []).extend(entries)
+    manifest = about | {"comparison": remarks, "warnings": [], "tables": {}, "figures": {}}
     nothing = schema.summary_schema({}).empty_table(), schema.failures_schema({}).empty_table()
     whole = Results(folder.path, manifest, *nothing, comparison)
     with folder.publishing(manifest) as staging:
@@ -73,9 +116,9 @@ def _gather(paper: str, folder: "Folder", specs: list[str], contents: list[list[
 
 
 def reproduce(
-    outs: dict[str, Path], workers: int | None, replications: int | None, seed: int | None, scheduler: str | None
+    outs: dict[Path, Path], workers: int | None, replications: int | None, seed: int | None, scheduler: str | None
 ) -> list["Results"]:
-    """Run each spec of these papers into a folder of its own, beneath its paper's.
+    """Run papers. `outs` gives each paper's results folder, in which each of its specs gets a folder.
 
     With the whole machine to use, specs run side by side; on given workers or a cluster, in turn.
     """
@@ -85,17 +128,18 @@ def reproduce(
     from mcsim.results.folder import Folder
     from mcsim.study.study import resolve
 
-    count, orders, plans = worker_count(workers), [], []
-    for paper, out in outs.items():
-        paths = {path.stem: path for path in sorted((EXPERIMENTS / paper).glob("*.yaml"))}
+    count, orders = worker_count(workers), []
+    plans: list[tuple[Folder, dict[str, Any]]] = []
+    for source, out in outs.items():
+        paths = _spec_files(source)
         studies = {name: resolve(path, replications, seed) for name, path in paths.items()}
         tables = {name: study.experiment.tables for name, study in studies.items()}
-        specs, contents = read_contents(EXPERIMENTS / paper / "contents.txt", tables)
+        specs, contents = read_contents(source / "contents.txt", tables)
         orders += [Order(studies[name], (paths[name], replications, seed), out / name) for name in specs]
-        plans.append((paper, Folder(out), specs, contents))
+        plans.append((Folder(out), _about(source) | {"specs": specs, "contents": contents}))
     with ExitStack() as held:
-        for paper, folder, _, _ in plans:
-            held.enter_context(folder.claimed(paper))
+        for folder, about in plans:
+            held.enter_context(folder.claimed(about["name"]))
         if workers is None and scheduler is None and min(count, len(orders)) > 1:
             run_side_by_side(orders, count)
         else:

@@ -1,4 +1,4 @@
-"""Every paper at its full size, against its printed figures and against a separate NumPy implementation."""
+"""Every paper at its full size, against its published values and against a separate NumPy implementation."""
 
 import re
 from collections import Counter
@@ -17,8 +17,9 @@ def reproduce(paper, tables, most_lines=200):
     """The verdicts by table, after checking what is printed, and that the scorecard in git is current."""
     done = cli("reproduce", paper)
     lines = done.stdout.splitlines()
-    assert "Against the published figures" in lines and "warning:" not in done.stderr
+    assert "Against the published values" in lines and "warning:" not in done.stderr
     assert max(map(width_of, lines)) <= 120 and len(lines) <= most_lines
+    assert lines[1].startswith("Source: ") and "leave out" not in done.stdout
     titles = [re.match(r"Table (\w)[.,] ", line) for line in lines]
     assert "".join(dict.fromkeys(title[1] for title in titles if title)) == tables
     assert scorecard(Path("results")).partition("\n## ")[2] in (ROOT / "results/README.md").read_text()
@@ -26,7 +27,7 @@ def reproduce(paper, tables, most_lines=200):
 
 
 def assert_cross_checked(results, measure, printed, their_count, **where):
-    """`printed` are the other implementation's figures as text, from `their_count` replications."""
+    """`printed` are the other implementation's values as text, from `their_count` replications."""
     ours = values(results, measure, "mcse", **where) * np.sqrt(values(results, measure, "replications", **where))
     rounding = np.array([10.0 ** -len(text.partition(".")[2]) for text in printed.split()]) / np.sqrt(12)
     assert_within_error(
@@ -52,7 +53,7 @@ def test_kool_merkies():
 
 
 def test_clements_hendry():
-    verdicts = reproduce("clements-hendry", "45678", most_lines=320)
+    verdicts = reproduce("clements-hendry", "45678", most_lines=340)
     assert verdicts["Table 4", "match"] + verdicts["Table 5", "match"] == 76
     assert (verdicts["Table 6", "match"], verdicts["Table 6", "differs"], verdicts["Table 7", "match"]) == (414, 2, 416)
     table8 = mcsim.load("results/clements-hendry/table8")

@@ -17,17 +17,17 @@ derived:
     inputs: {plug_in: {measure: limit_msfe}, direct: {measure: limit_msfe, estimator: direct_ar1}}
     where: {estimator: plug_in_ar1, sample_size: 1000}
     without: [estimator, sample_size]
-labels: {beta: β, plug_in: plug-in, direct_over_plug_in: "e(h, 1)", excess_bound: bound, excess_bound_order: order}
+labels: {ma1: MA(1), beta: β, plug_in: plug-in, direct_over_plug_in: "e(h, 1)", excess_bound: bound, excess_bound_order: order}
 tables:
   efficiency:
-    title: Section 7. The direct AR(1)'s MSFE over the plug-in's, for the MA(1)
+    title: The direct AR(1)'s MSFE over the plug-in's, for the MA(1) of section 7
     measure: direct_over_plug_in
     where: {horizon: 2}
     columns: beta
     published: true
     digits: 3
   orders:
-    title: Section 7. The orders that minimise the plug-in bound
+    title: The orders that minimise the plug-in bound (section 7)
     measure: excess_bound_order
     where: {estimator: plug_in}
     rows: beta

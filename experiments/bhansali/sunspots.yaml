@@ -18,10 +18,10 @@ derived:
     inputs: {mean: {measure: mape, horizon: 1..20}}
     where: {horizon: 20}
     without: horizon
-labels: {plug_in: plug-in, horizon: h, order_mean: order, actual: recorded, mape_over_horizons: MAPE}
+labels: {plug_in: plug-in, order_mean: order, actual: recorded, mape_over_horizons: MAPE}
 tables:
   orders:
-    title: Section 7. The orders chosen for the sunspots
+    title: The orders chosen for the sunspots (section 7)
     measure: order_mean
     published: true
     note: The plug-in method has one model for all horizons.
@@ -31,7 +31,7 @@ tables:
     rows: horizon
     columns: [measure, estimator]
   mape:
-    title: Section 7. The mean absolute percentage error (7.2) over 1964–1983
+    title: The mean absolute percentage error (7.2) over 1964–1983 (section 7)
     measure: mape_over_horizons
     columns: measure
     published: true
@@ -47,4 +47,5 @@ published:
   notes:
     mape: >-
       The cause is unknown. The paper took its series from a textbook and does not state its scale, centring
-      or highest order; the inferred settings give all 20 of its orders, but not this figure.
+      or highest order; the inferred settings give all 20 of its orders, but not this value.
+  unknown_cause: [mape]

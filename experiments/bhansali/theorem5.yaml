@@ -17,7 +17,7 @@ evaluation: {sample: independent}
 measures: efficiency
 derived:
   excess_over_bound: {formula: 1 / efficiency, inputs: {efficiency: {measure: efficiency}}}
-labels: {plug_in: plug-in, alpha: α, ma1: MA(1), arma11: "ARMA(1,1)", sample_size: T}
+labels: {plug_in: plug-in, alpha: α, ma1: MA(1), arma11: "ARMA(1,1)", excess_over_bound: excess over bound}
 tables:
   ratio:
     title: Each method's excess MSFE over its own lower bound

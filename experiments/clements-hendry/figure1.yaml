@@ -10,10 +10,10 @@ estimators:
   OLS squared: {type: ar, order: 1}
   DE: {type: ar, order: 1, forecast: direct}
 measures: coefficient_bias
-labels: {rho: ρ, sample_size: T}
+labels: {rho: ρ, ar1: AR(1)}
 tables:
   bias:
-    title: Figure 1, the bias in estimating rho squared
+    title: The bias in estimating ρ², as in Figure 1
     where: {term: 1, sample_size: [10, 25, 50, 100]}
     columns: sample_size
 figures:

@@ -13,10 +13,10 @@ estimators:
 measures:
   - msfe_decomposition
   - {type: coefficient_bias, against: population}
-labels: {root: ρ, theta: θ, horizon: h, msfe_decomposition: parts of the MSFE}
+labels: {root: ρ, theta: θ, arma11: "ARMA(1,1)"}
 tables:
   taxonomy:
-    title: Tables 1 (OLS) and 2 (DE). The sources of forecast error
+    title: The sources of forecast error, as in Tables 1 (OLS) and 2 (DE)
     measure: msfe_decomposition
     where: {horizon: 4}
     rows: [root, theta]
@@ -25,7 +25,7 @@ tables:
     digits: 3
     note: The paper's tables are algebra; the process and numbers are ours.
   decomposition:
-    title: Tables 1 (OLS) and 2 (DE), as three parts of the MSFE
+    title: The three parts of the MSFE at every horizon
     measure: msfe_decomposition
     rows: [root, theta, horizon, estimator]
     columns: term

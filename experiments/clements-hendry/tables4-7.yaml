@@ -71,16 +71,20 @@ surfaces:
     measure: msfe_ratio
     response: log(value)
     by: horizon
-    where: {horizon: [2, 4]}
+    where: &experiments   # the paper's own, so that a part that you add does not change its regressions
+      dgp: [Ii, Iii, Iiii, II, III, IV, V, VI, VII, VIIIi, VIIIii, VIIIiii, IXi, IXii]
+      sample_size: 100
+      horizon: [2, 4]
+      estimator: [const_hstep_est, noconst_hstep_est, ar2_const_hstep, ar2_noconst_hstep, ar1_const_hstep, ar1_noconst_hstep]
     include: constant == drift   # inferred: each DGP's model has a constant only if the DGP drifts
     terms:
       Dur: roots > differenced
       Dur×Dma: (roots > differenced) * (differenced * ma_in_differences + (1 - differenced) * ma_in_levels)
       Dma: differenced * ma_in_differences + (1 - differenced) * ma_in_levels
       Dcanc: cancels * (1 - differenced)
-  experiments_1_14: &first {<<: *surface, where: {horizon: [2, 4], estimator: [const_hstep_est, noconst_hstep_est]}}
-  experiments_15_28: &second {<<: *surface, where: {horizon: [2, 4], estimator: [ar2_const_hstep, ar2_noconst_hstep]}}
-  experiments_29_42: &third {<<: *surface, where: {horizon: [2, 4], estimator: [ar1_const_hstep, ar1_noconst_hstep]}}
+  experiments_1_14: &first {<<: *surface, where: {<<: *experiments, estimator: [const_hstep_est, noconst_hstep_est]}}
+  experiments_15_28: &second {<<: *surface, where: {<<: *experiments, estimator: [ar2_const_hstep, ar2_noconst_hstep]}}
+  experiments_29_42: &third {<<: *surface, where: {<<: *experiments, estimator: [ar1_const_hstep, ar1_noconst_hstep]}}
   # The other readings of each group.
   all_constant_1_14: {<<: *first, include: constant == 1}
   no_constant_1_14: {<<: *first, include: constant == 0}
@@ -91,10 +95,7 @@ surfaces:
 
 labels:
   dgp: DGP
-  horizon: h
-  msfe: MSFE
   constant: Constant
-  r_squared: R²
   experiments_all: All experiments
   experiments_1_14: Exp. 1–14
   experiments_15_28: Exp. 15–28
@@ -137,7 +138,6 @@ tables:
     title: Table 6. Predicting differences with a unit root imposed
     measure: msfe
     where:
-      dgp: &printed [Ii, Iii, Iiii, II, III, IV, V, VI, VII, VIIIi, VIIIii, VIIIiii, IXi]
       estimator: [true_difference, const_1step_control, const_1step_est, const_hstep_control, const_hstep_est,
                   noconst_1step_control, noconst_1step_est, noconst_hstep_control, noconst_hstep_est]
     rows: [dgp, horizon]
@@ -145,16 +145,16 @@ tables:
     published: true
     mcse: note
     digits: 2
+    note: The paper does not print the rows of DGP IXii.
   table7:
     <<: *table6
     title: Table 7. Predicting levels with an AR(2) and an AR(1)
     where:
-      dgp: *printed
       estimator: [true_level, ar2_const_1step, ar2_const_hstep, ar2_noconst_1step, ar2_noconst_hstep,
                   ar1_const_1step, ar1_const_hstep, ar1_noconst_1step, ar1_noconst_hstep]
   IXii: {title: "DGP IXii, whose rows the paper does not print", measure: msfe, where: {dgp: IXii}}
   other readings:
-    title: Tables 4 and 5 with a constant in every model, or in none
+    title: The surfaces of Tables 4 and 5, with a constant in every model or in none
     measure: [all_constant_1_14, no_constant_1_14, all_constant_15_28, no_constant_15_28,
               all_constant_29_42, no_constant_29_42]
     where: {term: *terms}
@@ -168,3 +168,6 @@ published:
     exact control: >-
       DGP IV's differences are a constant plus white noise, so this control is the true model and its MSFE
       is exactly 1. The paper prints 1.04 to 1.07.
+  not_compared:
+    Tables 1 and 2: They are algebra, and print no numbers.
+    Figures 1 to 3: Our copy has only their captions.

@@ -23,7 +23,6 @@ derived:
   smoothing_upper: {formula: *upper, inputs: *limit, where: {dgp: assumed_ar1}}
 labels:
   horizon: r
-  at: lag
   arma: ARMA(1,1)
   assumed_ar1: the AR(1) of (2.1.1)
   minimum_msfe: least MSE

@@ -25,6 +25,7 @@ derived:
   wins_in_50: {formula: 50 * share, inputs: {share: {measure: win_share}}}
 labels:
   horizon: r
+  arma: ARMA(1,1)
   smoothing: Smoothing
   box_jenkins: Box and Jenkins
   automatic: "Box and Jenkins, automatic"
@@ -45,7 +46,7 @@ tables:
     digits: 2
     mcse: note
     note: >-
-      The published figures are means of 50 squared errors, so all but the wildest match. Spectral 1's 1.01 at
+      The published values are means of 50 squared errors, so all but the wildest match. Spectral 1's 1.01 at
       r = 2 is one that does, although a mean so far under the least MSE has a probability of 0.0003.
   table b:
     title: Table b. Pitman's 95% limits for smoothing's error variance over Box and Jenkins's
@@ -93,3 +94,6 @@ published:
     pitman: >-
       It looks like a rare draw. In a separate simulation of 20,000 studies of 50 series, the upper limit was this
       high with probability 0.0013. The lower limit of the same interval matches.
+  unknown_cause: [pitman]
+  not_compared:
+    Table e: The scan has lost its counts.

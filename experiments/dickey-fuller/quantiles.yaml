@@ -13,7 +13,8 @@ measures: statistic_quantiles
 quantiles: [0.01, 0.05, 0.1]
 labels:
   sample_size: n
-  at: probability
+  walk: random walk
+  df: Dickey–Fuller
   deterministic: terms
 tables:
   coefficient: &table

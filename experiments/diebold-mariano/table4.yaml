@@ -19,13 +19,11 @@ measures: {type: rejection_rate, levels: 0.1}
 derived:
   size: {formula: 100 * rate, inputs: {rate: {measure: rejection_rate}}}
 labels:
-  sample_size: T
   s1: S₁
   rho: ρ
   theta: θ
   normal: Gaussian
   t6: Fat-tailed
-  at: level
 tables:
   table4:
     title: Table 4. Empirical size in percent, under quadratic loss
@@ -41,3 +39,6 @@ published:
   notes:
     dip: The printed sizes at T = 32 break the smooth fall from T = 16 to 64, which ours follow. The cause is unknown.
     rise: The printed fat-tailed sizes rise again at T = 256, and ours go on falling. The cause is unknown.
+  unknown_cause: [dip, rise]
+  not_compared:
+    the paper's other tables: We have only Table 4, and mcsim has only the test S₁ built in.

@@ -40,7 +40,6 @@ derived:
   g_simulated: {<<: *g, inputs: *simulated}
 
 labels:
-  sample_size: T
   horizon: k
   yule_walker: Y–W
   qml: QML
@@ -66,9 +65,9 @@ tables:
     published: true
     digits: 3
     mcse: note
-    note: The scan has lost the paper's figures, but for the three shown.
+    note: The scan has lost the paper's values, except for the three shown.
   simulation:
-    title: "Table 1, continued. Simulated variances"
+    title: "Table 1. The AR(1) process, continued: simulated variances"
     measure: [residual_variance, residual_variance_rmse, f_simulated, g_simulated]
     where: {estimator: direct}
     rows: [sample_size, measure, fit]
@@ -89,4 +88,9 @@ tables:
     where: {estimator: direct}
     rows: [sample_size, fit]
 
-published: {file: table1.csv, replications: 500}
+published:
+  file: table1.csv
+  replications: 500
+  not_compared:
+    most of Table 1: The scan has lost all but three of its values.
+    Tables 2 and 3: The scan has lost all their values.

@@ -10,5 +10,5 @@ published: null
 tables:
   theory:
     title: "Table 2. The MA(1) process: theory, and the orders that AIC chooses"
-    note: The scan has lost all the paper's figures, so these are ours alone. The largest MCSE is a mode's.
-  simulation: {title: "Table 2, continued. Simulated variances"}
+    note: The scan has lost all the paper's values, so these are ours alone. The largest MCSE is a mode's.
+  simulation: {title: "Table 2. The MA(1) process, continued: simulated variances"}

@@ -6,4 +6,4 @@ dgps:
 tables:
   theory:
     title: "Table 3. The ARMA(1,2) process: theory, and the orders that AIC chooses"
-  simulation: {title: "Table 3, continued. Simulated variances"}
+  simulation: {title: "Table 3. The ARMA(1,2) process, continued: simulated variances"}

@@ -8,7 +8,7 @@ horizons: [1, 2]
 estimators:
   direct: {type: ar, order: $order, forecast: direct, fit: yule_walker, intercept: false}
 measures: {type: asymptotic_msfe, formula: textbook}
-labels: {horizon: k, sample_size: T, order: p, asymptotic_msfe: g}
+labels: {horizon: k, order: p, asymptotic_msfe: g}
 tables:
   table4:
     title: Table 4. The direct filter's error variance in theory, for the ARMA(1,2) process
@@ -20,4 +20,7 @@ tables:
       The scan misreads or garbles six cells, which are blank here and count as no match. At (k, T, p) it reads
       "1.398" (1, 50, 3), "1,600" (1, 100, 6), "1.,i4)" (1, 100, 8), "3,09%" (2, 50, 11), "3.442" (2, 100, 2) and
       "2,189" (2, 100, 11).
-published: {file: table4.csv}
+published:
+  file: table4.csv
+  not_compared:
+    six cells of Table 4: The scan misreads or garbles them.

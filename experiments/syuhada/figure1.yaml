@@ -14,7 +14,7 @@ labels:
   given_last_and_estimate: given Y(n) and the estimate
 tables:
   kept:
-    title: "Figure 1. Of 10,000 runs, those whose estimate is within 0.01 of 1"
+    title: "The runs of Figure 1 whose estimate is within 0.01 of 1, out of 10,000"
     measure: kept
     rows: sample_size
     columns: term

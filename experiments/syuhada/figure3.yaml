@@ -7,11 +7,11 @@ measures:
 derived:
   two_sd: {formula: 2 * sqrt(variance), inputs: {variance: {measure: autocovariance}}}
 published: {file: section5.csv}
-labels: {autocovariance: variance, two_sd: two standard deviations, at: lag}
+labels: {autocovariance: variance, two_sd: two standard deviations}
 tables:
-  kept: {title: "Figure 3. Of 100,000 runs, those whose estimate is within 0.01 of 1"}
+  kept: {title: "The runs of Figure 3 whose estimate is within 0.01 of 1, out of 100,000"}
   moments:
-    title: "Section 5. The process's variance, and the value given for Y(n)"
+    title: "The process's variance, and the value given for Y(n) (section 5)"
     measure: [autocovariance, two_sd]
     where: {dgp: given_last, sample_size: 300}
     columns: measure

@@ -18,7 +18,6 @@ labels:
   dgp: "a₁, a₂"
   estimator: Model
   sample_size: n
-  at: level
   row1: "1, 0.25"
   row2: "0.1, −0.4"
   row3: "−0.3, −0.3"
@@ -40,5 +39,11 @@ published:
   file: table1.csv
   notes:
     slip: >-
-      The method that the paper states does not give its misspecified figures. All eight are what it gives with
+      The method that the paper states does not give its misspecified values. All eight are what it gives with
       one sign wrong in the residual variance, which is our inference.
+    with slip: >-
+      These are the paper's eight misspecified values again. They match only if its residual variance has one sign
+      wrong, which the paper does not say.
+  inferred_slip: [with slip]
+  not_compared:
+    Figures 1 to 3: They are plots, and print no numbers.

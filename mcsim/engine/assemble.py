@@ -1,44 +1,45 @@
 """Complete a study's results with its derived measures, its comparison with a paper, and its tables."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
-from mcsim.base.errors import Concerns, suggest
+from mcsim.base.errors import Concerns
 from mcsim.base.text import file_name
 from mcsim.report.choose import wide_table
 from mcsim.report.results import Results
 from mcsim.results import schema
 from mcsim.results.compare import compare, printed_record
-from mcsim.results.derived import derive, pool, regress
-from mcsim.results.outputs import ranked_measures
+from mcsim.results.derived import add_computed
+from mcsim.results.outputs import Published, ranked_measures
 from mcsim.results.rows import SOURCE, Result, Rows, dimensions
 from mcsim.results.stored import deviations_table
+from mcsim.study.review import Review
 from mcsim.study.study import Study
 
 
 def _completed(study: Study, measured: list[dict[str, Any]], concerns: Concerns) -> Rows:
     columns = dimensions(list(study.factors))
     rows = Rows([Result.from_record(record, columns) for record in measured], columns)
-    for name, derived in study.experiment.derived.items():
-        rows.extend(derive(rows, name, derived, concerns))
-    for name, pooled in study.experiment.pooled.items():
-        rows.extend(pool(rows, name, pooled, study.experiment.quantiles, concerns))
-    for name, surface in study.experiment.surfaces.items():
-        rows.extend(regress(rows, name, surface))
+    experiment = study.experiment
+    add_computed(rows, experiment.derived, experiment.pooled, experiment.surfaces, experiment.quantiles, concerns)
     return rows
 
 
-def _idle_labels(study: Study, rows: Rows) -> list[str]:
-    """A measure's terms are not known before it has run, so a misspelt label is a warning and not an error."""
-    experiment = study.experiment
-    if not experiment.labels:
-        return []
-    names = {row[column] for row in rows.all for column in rows.dimensions if isinstance(row[column], str)}
-    names |= {*rows.dimensions, *experiment.estimators, *experiment.tables, SOURCE, "mcsim", "published"}
-    idle = [name for name in experiment.labels if name not in names]
-    return [study.source.message(("labels", name), f"labels nothing{suggest(name, sorted(names))}") for name in idle]
+def _about_comparison(published: Published, review: Review) -> dict[str, Any]:
+    """Return what the manifest adds to the rows of the comparison; see `Comparison`."""
+    not_compared = [[table, reason] for table, reason in published.not_compared.items()]
+    compared_tables = {value.table for value in review.compared}
+    for table, count in Counter(value.table for value in review.left_out).items():
+        name = f"part of {table}" if table in compared_tables else table
+        not_compared.append([name, f"The spec has no result for {count:,} of its published values."])
+    return {
+        "unknown_cause": [published.notes[name] for name in published.unknown_cause],
+        "inferred_slip": [published.notes[name] for name in published.inferred_slip],
+        "not_compared": not_compared,
+    }
 
 
 def _files(folder: str, names: list[str], ending: str) -> dict[str, str]:
@@ -62,15 +63,17 @@ def assemble(
 ) -> Results:
     experiment, concerns = study.experiment, Concerns()
     rows = _completed(study, measured, concerns)
-    manifest["warnings"] += concerns.texts() + _idle_labels(study, rows)
+    review = Review(study, rows)
+    manifest["warnings"] += concerns.texts() + review.warnings()
     summary = pa.Table.from_pylist([row.as_record() for row in rows.all], schema.summary_schema(study.factors))
     comparison = None
     if experiment.published:
         others, count = _completed(study, realized, Concerns()), experiment.published.replications
-        compared = [compare(value, rows, others, count) for value in study.printed]
+        compared = [compare(value, rows, others, count) for value in review.compared]
         comparison = pa.Table.from_pylist(compared, schema.COMPARISON)
+        manifest["comparison"] = _about_comparison(experiment.published, review)
         if any(table.published for table in experiment.tables.values()):
-            manifest["printed"] = [printed_record(value, rows) for value in study.printed]
+            manifest["printed"] = [printed_record(value, rows) for value in review.compared]
     manifest["tables"] = _files("tables", list(experiment.tables), ".parquet")
     manifest["figures"] = _files("figures", list(experiment.figures), "")
     columns = summary.schema.append(pa.field(SOURCE, schema.TEXT))

@@ -5,6 +5,7 @@ from typing import Any
 
 from mcsim.base.errors import InputError, suggest
 from mcsim.base.problems import validate
+from mcsim.report.additions import tables_of_additions
 from mcsim.report.best import with_best_marked
 from mcsim.report.labels import labels_of
 from mcsim.report.overview import natural_x
@@ -75,9 +76,19 @@ def measure_tables(results: StoredResults) -> list[Wide]:
     return [wide_table(results, name, Table(measure=[name])) for name in measure_names(results)]
 
 
+def all_tables(results: StoredResults) -> dict[str, Table]:
+    """Return the spec's tables. Those of a paper are followed by tables of any parts that a user has added."""
+    own = spec_tables(results)
+    if not (own and results.manifest["spec"].get("published")):
+        return own
+    added = tables_of_additions(results, list(own.values()))
+    return own | {name: table for name, table in added.items() if name not in own}
+
+
 def tables_to_print(results: StoredResults) -> list[Wide]:
     """Return the spec's tables in full, or else the start of one table for each measure."""
-    laid_out = [wide_table(results, name, table) for name, table in spec_tables(results).items()]
+    tables = all_tables(results)
+    laid_out = [wide_table(results, name, table) for name, table in tables.items()]
     return laid_out or [wide.head(ROWS_PRINTED) for wide in measure_tables(results)]
 
 
@@ -104,7 +115,7 @@ def chosen_measures(results: StoredResults, names: list[Any]) -> list[str]:
 
 def chosen_tables(results: StoredResults, name: str | None, choices: dict[str, Any], together: bool) -> list[Wide]:
     """Return one of the spec's tables, or all, or one for each measure. `together` puts the measures in one."""
-    tables, available = spec_tables(results), measure_names(results)
+    tables, available = all_tables(results), measure_names(results)
     if name is not None and name not in tables:
         # A measure's default table has the measure's name.
         if not {name, name.lower()} & set(available):

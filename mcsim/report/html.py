@@ -8,18 +8,18 @@ from typing import Any
 import jinja2
 
 from mcsim.report import charts, verdicts
-from mcsim.report.choose import wide_table
+from mcsim.report.choose import all_tables, wide_table
 from mcsim.report.design import design_sentences
 from mcsim.report.digits import decimals_for, with_mcse
 from mcsim.report.html_table import as_html
 from mcsim.report.labels import labels_of
 from mcsim.report.overview import chart_sections
 from mcsim.report.paper import paper_drawings, paper_tables, specs_of
+from mcsim.report.readme import Readme
 from mcsim.report.tables import Wide
-from mcsim.results.compare import by_table
 from mcsim.results.outputs import Table
 from mcsim.results.rows import label_of, text_of
-from mcsim.results.stored import StoredResults, comparison_rows, measure_names, spec_measures, spec_tables
+from mcsim.results.stored import StoredResults, comparison_of, measure_names, spec_measures
 
 # A browser stays quick with this much of each kind; the Parquet files hold the rest.
 MOST_CELLS = 8_000
@@ -51,12 +51,12 @@ def _capped(table: Wide) -> Wide:
 
 
 def _published(results: StoredResults) -> dict[str, Any]:
-    comparison = comparison_rows(results)
+    comparison = comparison_of(results)
     if not comparison:
         return {}
-    tables = by_table(comparison)
+    tables = comparison.by_table()
     return {
-        "outcome": verdicts.outcome(comparison),
+        "headline": verdicts.headline(comparison),
         "scores": verdicts.score_lines(comparison),
         "tolerance": verdicts.TOLERANCE,
         "reasons": verdicts.reason_lines(comparison),
@@ -65,8 +65,14 @@ def _published(results: StoredResults) -> dict[str, Any]:
 
 
 def _of_a_paper(results: StoredResults) -> dict[str, Any]:
-    specs = specs_of(results)
-    return {"specs": specs, "tables": paper_tables(results, specs), "figures": paper_drawings(specs)}
+    specs, readme = specs_of(results), Readme(results.manifest.get("readme", ""))
+    return {
+        "source": readme.source,
+        "readme": readme.as_html(),
+        "specs": specs,
+        "tables": paper_tables(results, specs),
+        "figures": paper_drawings(specs),
+    }
 
 
 def _of_a_study(results: StoredResults, drawings: dict[str, bytes]) -> dict[str, Any]:
@@ -78,7 +84,7 @@ def _of_a_study(results: StoredResults, drawings: dict[str, bytes]) -> dict[str,
         return _capped(wide_table(results, measure, Table(measure=[measure], **layout)))
 
     return {
-        "tables": [_capped(wide_table(results, name, one)) for name, one in spec_tables(results).items()],
+        "tables": [_capped(wide_table(results, name, one)) for name, one in all_tables(results).items()],
         "measures": [table(name) for name in names if name not in heat],
         "heat_maps": [table(name, columns=["at"]) for name in heat],
         "sections": chart_sections(results, [name for name in asked if name not in heat]),

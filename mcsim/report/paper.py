@@ -1,34 +1,42 @@
-"""A whole paper's results: a folder of its own, above one for each of its specs."""
+"""Show a whole paper's results. They are in a folder that holds another folder for each of its specs."""
 
 from contextlib import suppress
 
 from mcsim.base.text import printable
+from mcsim.report.additions import tables_of_additions
 from mcsim.report.choose import wide_table
+from mcsim.report.readme import Readme
 from mcsim.report.tables import Wide
 from mcsim.report.terminal import as_text, wrapped
 from mcsim.report.verdicts import describe_comparison
 from mcsim.results.folder import Folder
-from mcsim.results.stored import StoredResults, comparison_rows, spec_tables
+from mcsim.results.outputs import Table
+from mcsim.results.stored import StoredResults, comparison_of, spec_tables
 
 Specs = dict[str, StoredResults]
 
 
 def specs_of(paper: StoredResults) -> Specs:
-    """Empty for results that are not a paper's."""
+    """Return the results of each spec. Results that are not a paper's have none."""
     return {name: StoredResults.read(paper.folder / name) for name in paper.manifest.get("specs", [])}
 
 
 def paper_tables(paper: StoredResults, specs: Specs) -> list[Wide]:
-    """Its own tables, in its own order. A spec may since have been run again without one."""
-    tables = []
+    """Return the paper's tables in its order, and then those of any added parts. A rerun spec may have lost one."""
+    tables: list[Wide] = []
+    shown: dict[str, list[Table]] = {}
     for spec, name in paper.manifest.get("contents", []):
         if table := spec_tables(specs[spec]).get(name):
             tables.append(wide_table(specs[spec], name, table))
+            shown.setdefault(spec, []).append(table)
+    for spec, own in shown.items():
+        added = tables_of_additions(specs[spec], own)
+        tables += [wide_table(specs[spec], name, table) for name, table in added.items()]
     return tables
 
 
 def paper_drawings(specs: Specs) -> dict[str, bytes]:
-    """The SVG files that its specs have drawn."""
+    """Return the SVG files that its specs have drawn."""
     drawings = {}
     for spec, results in specs.items():
         for name, stem in results.manifest["figures"].items():
@@ -38,10 +46,12 @@ def paper_drawings(specs: Specs) -> dict[str, bytes]:
 
 
 def describe_paper(paper: StoredResults) -> str:
-    """What `reproduce` prints. Differences are marked in the tables, so only unexplained ones are listed."""
+    """Return what `reproduce` prints. Differences are marked in the tables, so only unexplained ones are listed."""
     specs = specs_of(paper)
-    parts = [wrapped(paper.manifest["title"]), *map(as_text, paper_tables(paper, specs))]
-    if comparison := comparison_rows(paper):
+    source = Readme(paper.manifest.get("readme", "")).source
+    heading = "\n".join(map(wrapped, filter(None, [paper.manifest["title"], source and f"Source: {source}"])))
+    parts = [heading, *map(as_text, paper_tables(paper, specs))]
+    if comparison := comparison_of(paper):
         parts.append(describe_comparison(comparison, listed=("unexplained",)))
     ending = []
     if warned := [name for name, results in specs.items() if results.warnings]:

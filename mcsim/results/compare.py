@@ -1,17 +1,14 @@
 """Compare a paper's published values with ours."""
 
 import math
-from collections import Counter
-from dataclasses import dataclass
-from statistics import median
 from typing import Any
 
 from mcsim.base.errors import InputError
+from mcsim.base.text import shortened
 from mcsim.results.printed import Printed
-from mcsim.results.rows import Result, Rows, varying
+from mcsim.results.rows import Result, Rows, text_of, varying
 
 MATCH_WITHIN = 3.5  # standard errors
-LOOSE_BEYOND = 0.2  # a share of the published value; so wide a tolerance would let a wrong model match too
 
 Compared = dict[str, Any]  # a row of the comparison
 
@@ -32,8 +29,8 @@ def result_for(published: Printed, rows: Rows) -> Result:
         raise InputError(f"{published.place}: matches 0 results and must match one; check its term and at")
     if len(found) > 1:
         columns = varying(found, rows.dimensions)
-        example = f"`{columns[0]}` could be {found[0][columns[0]]}"
-        cause = f"give it a value in the column {' and in '.join(columns)} ({example})"
+        choices = ", ".join(dict.fromkeys(text_of(row[columns[0]]) for row in found))
+        cause = f"add a value for {', '.join(columns)}; the {columns[0]} is one of {shortened(choices, 200)}"
         raise InputError(f"{published.place}: matches {len(found)} results and must match one; {cause}")
     return found[0]
 
@@ -84,66 +81,16 @@ def compare(published: Printed, rows: Rows, realized: Rows, replications: int | 
     }
 
 
-def _must_be_equal(row: Compared) -> bool:
-    """A whole number that is not simulated, such as an order."""
-    return row["z"] is None and row["tolerance"] == 0.5
+def comparable(printed: list[Printed], rows: Rows, incomplete: set[str]) -> tuple[list[Printed], list[Printed]]:
+    """Split the published values into those that the study has a condition for, and the rest.
 
-
-def by_table(comparison: list[Compared]) -> dict[str, list[Compared]]:
-    """Each printed table's rows, with the tolerance as a `share` of the figure, and whether a match is `loose`.
-
-    A figure near 0 is measured against its table's median figure, since beside 0 any tolerance is large.
+    The measures `incomplete` are computed from fewer parts than their spec names, so they are not the paper's.
     """
-    tables: dict[str, list[Compared]] = {}
-    for row in comparison:
-        tables.setdefault(row["table"], []).append(dict(row))
-    for rows in tables.values():
-        usual = median(abs(row["published"]) for row in rows)
-        for row in rows:
-            size, tolerance = max(abs(row["published"]), usual), row["tolerance"]
-            row["share"] = tolerance / size if tolerance is not None and size else None
-            is_wide = not _must_be_equal(row) and (row["share"] or 0) > LOOSE_BEYOND
-            row["loose"] = row["verdict"] == "match" and is_wide
-    return tables
-
-
-@dataclass
-class Score:
-    """How one printed table fared."""
-
-    firm: int
-    loose: int
-    differs: int
-    unexplained: int
-    tolerance: float | None  # the median
-    share: float | None  # the median
-    is_exact: bool  # whether every figure had to be equal
-
-
-def _median_of(rows: list[Compared], key: str) -> float | None:
-    known = [row[key] for row in rows if row[key] is not None]
-    return median(known) if known else None
-
-
-def _score(rows: list[Compared]) -> Score:
-    verdicts = Counter(row["verdict"] for row in rows)
-    loose = sum(row["loose"] for row in rows)
-    inexact = [row for row in rows if not _must_be_equal(row)]
-    return Score(
-        firm=verdicts["match"] - loose,
-        loose=loose,
-        differs=verdicts["differs"],
-        unexplained=verdicts["unexplained"],
-        tolerance=_median_of(inexact, "tolerance"),
-        share=_median_of(inexact, "share"),
-        is_exact=not inexact,
-    )
-
-
-def scores(comparison: list[Compared]) -> dict[str, Score]:
-    return {name: _score(rows) for name, rows in by_table(comparison).items()}
-
-
-def reasons(comparison: list[Compared]) -> dict[tuple[str, str], int]:
-    """For each table and note, how many figures differ."""
-    return Counter((row["table"], row["note"]) for row in comparison if row["verdict"] == "differs")
+    kept, left_out = [], []
+    for published in printed:
+        condition = {column: values for column, values in published.where.items() if column not in ("term", "at")}
+        if published.where["measure"][0] not in incomplete and rows.select(condition):
+            kept.append(published)
+        else:
+            left_out.append(published)
+    return kept, left_out

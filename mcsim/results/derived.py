@@ -193,3 +193,20 @@ def _regression(rows: list[Result], dimensions: list[str], name: str, surface: S
             errors.append(result(f"{name}_se", term, error, error * residuals / rss))
         fit = result(name, "r_squared", 1 - rss / tss, 2 * (rss * centred / tss - residuals) / tss)
     return [*coefficients, fit, *errors]
+
+
+def add_computed(
+    rows: Rows,
+    derived: dict[str, Derived],
+    pooled: dict[str, Pooled],
+    surfaces: dict[str, Surface],
+    probabilities: list[float],
+    concerns: Concerns,
+) -> None:
+    """Extend the rows by those three sections of a spec, in that order. Each can use the results before it."""
+    for name, formula in derived.items():
+        rows.extend(derive(rows, name, formula, concerns))
+    for name, pooling in pooled.items():
+        rows.extend(pool(rows, name, pooling, probabilities, concerns))
+    for name, surface in surfaces.items():
+        rows.extend(regress(rows, name, surface))

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from mcsim.base import formula
-from mcsim.base.errors import Invalid
+from mcsim.base.errors import Invalid, suggest
 from mcsim.base.fields import AnyCase, Many, Model, Name, Number, Replications, Whole
 
 Where = dict[Name, Many[Any]]  # result column -> the values to keep
@@ -212,3 +212,20 @@ class Published(Model):
     file: Name = Field(description="Its path, relative to the spec.")
     replications: Replications | None = Field(default=None, description="The paper's count, which sets its MCSE.")
     notes: dict[Name, Name] = Field(default={}, description="Long notes, which the file's `note` column may name.")
+    unknown_cause: Many[Name] = Field(
+        default=[], description="Those of the `notes` that describe a difference, and do not know its cause."
+    )
+    inferred_slip: Many[Name] = Field(
+        default=[], description="Those of the `notes` that mark matches which need an inferred slip in the paper."
+    )
+    not_compared: dict[Name, Name] = Field(
+        default={}, description="The paper's tables and figures that the file lacks, each with the reason."
+    )
+
+    @model_validator(mode="after")
+    def _notes_exist(self) -> Self:
+        for key in ("unknown_cause", "inferred_slip"):
+            for name in getattr(self, key):
+                if name not in self.notes:
+                    raise Invalid(f"`notes` has no entry '{name}'{suggest(name, self.notes)}", key)
+        return self

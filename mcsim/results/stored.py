@@ -19,6 +19,7 @@ from mcsim.results.folder import Folder
 from mcsim.results.outputs import Table, measure_name
 from mcsim.results.rows import AsPrinted, Result, Rows, Where, text_of, wanted
 from mcsim.results.schema import DEVIATIONS
+from mcsim.results.scores import Comparison
 
 
 def _with_tolerance(comparison: pa.Table) -> pa.Table:
@@ -143,8 +144,10 @@ def method_columns(results: StoredResults, dgp: str | None = None) -> list[str]:
     return [*names, *sorted(of_methods - of_dgps - of_evaluation)]
 
 
-def comparison_rows(results: StoredResults) -> list[dict[str, Any]]:
-    return [] if results.comparison is None else results.comparison.to_pylist()
+def comparison_of(results: StoredResults) -> Comparison:
+    """Older folders lack the manifest's `comparison`, so every note in them counts as an explanation."""
+    rows = [] if results.comparison is None else results.comparison.to_pylist()
+    return Comparison(rows, **results.manifest.get("comparison", {}))
 
 
 def printed_rows(results: StoredResults) -> list[Result]:

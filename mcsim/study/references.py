@@ -1,21 +1,28 @@
-"""Check that tables, figures, formulas and printed figures refer to things that the study has."""
+"""Check that tables, figures, formulas and published values refer to things that the study has."""
 
 import math
 from collections.abc import Iterable
 from typing import Any
 
 from mcsim.base import formula, limits
-from mcsim.base.errors import InputError, Keys, suggest
+from mcsim.base.errors import Concerns, InputError, Keys, intended, suggest
+from mcsim.results.compare import comparable, result_for
 from mcsim.results.printed import Printed
 from mcsim.results.rows import dimensions, wanted
 from mcsim.study.cell import Cell
+from mcsim.study.expected import expected_rows
 from mcsim.study.experiment import Experiment, Precision
 from mcsim.study.source import Source
 
 
 class References:
+    """A name that the study lacks is an error if it is a measure's or a misspelling.
+
+    Any other may be that of a part which the user has dropped, so it is only noted for `warnings`.
+    """
+
     def __init__(self, experiment: Experiment, source: Source, cells: list[Cell], factors: dict[str, list]) -> None:
-        self.experiment, self.source = experiment, source
+        self.experiment, self.source, self.cells = experiment, source, cells
         self.dimensions = dimensions(list(factors))
         labels = {measure.label: measure for cell in cells for measure in cell.task.measures}
         self.simulated = [label for label, measure in labels.items() if not measure.closed_form and "\0" not in label]
@@ -31,22 +38,47 @@ class References:
         }
         parts = [part for cell in cells for part in (cell.task.dgp, cell.task.method) if part]
         self.numbers = {"sample_size", "horizon", "at", *factors, *(key for part in parts for key in part.attributes)}
+        self.incomplete: set[str] = set()  # the measures that are computed from a part that the study lacks
+        self._absent = Concerns()
+        self._deliberate = set(experiment.labels)  # names that are also written elsewhere, and so are not misspelt
 
-    def _fault(self, dimension: str, values: Iterable[Any] = ()) -> str | None:
-        if dimension not in self.dimensions:
-            return f"no result column is called '{dimension}'{suggest(dimension, self.dimensions)}"
-        for value in values if dimension in self.values else ():
-            if not wanted([value]) & {None, *self.values[dimension]}:
-                return f"the study has no {dimension} '{value}'{suggest(value, map(str, self.values[dimension]))}"
-        return None
+    def absence(self, column: str, value: Any) -> str | None:
+        """Say so if the study does not have this value in this result column."""
+        if column not in self.values or wanted([value]) & {None, *self.values[column]}:
+            return None
+        return f"the study has no {column} '{value}'{suggest(value, map(str, self.values[column]))}"
+
+    def warnings(self) -> list[str]:
+        return self._absent.texts()
 
     def _columns(self, keys: Keys, names: list[str]) -> None:
         self._where(keys, {name: [] for name in names})
 
-    def _where(self, keys: Keys, where: dict[str, list[Any]]) -> None:
-        for dimension, values in where.items():
-            if fault := self._fault(dimension, values):
-                raise self.source.error((*keys, dimension), fault)
+    def _is_misspelt(self, column: str, value: Any, beside: list[Any]) -> bool:
+        meant = intended(value, map(str, self.values[column]))
+        return meant is not None and meant not in beside and str(value) not in self._deliberate
+
+    def _where(self, keys: Keys, where: dict[str, list[Any]]) -> bool:
+        """Check a selection. Return whether the study has all that it names."""
+        is_complete = self.incomplete.isdisjoint(map(str, where.get("measure", [])))
+        for column, values in where.items():
+            if column not in self.dimensions:
+                cause = f"no result column is called '{column}'{suggest(column, self.dimensions)}"
+                raise self.source.error((*keys, column), cause)
+            for value in values:
+                if not (fault := self.absence(column, value)):
+                    continue
+                if column == "measure" or self._is_misspelt(column, value, values):
+                    raise self.source.error((*keys, column), fault)
+                concern = f"The study has no {column} '{value}', so these parts of the spec go without it"
+                self._absent.note(concern, self.source.message((*keys, column), "").removesuffix(": "))
+                is_complete = False
+        return is_complete
+
+    def _input(self, keys: Keys, where: dict[str, list[Any]], *measures: str) -> None:
+        """Check a selection from which `measures` are computed."""
+        if not self._where(keys, where):
+            self.incomplete.update(measures)
 
     def _formula(self, keys: Keys, text: str, inputs: Iterable[str]) -> None:
         known = sorted({*inputs, *self.numbers})
@@ -59,7 +91,19 @@ class References:
         self.values["measure"] += names
 
     def check(self, printed: list[Printed]) -> None:
+        """Raise an `InputError` at the first fault in the spec, or in its file of published values."""
+        self.check_spec(printed)
+        for published in printed:
+            if fault := self.absence("measure", published.where["measure"][0]):
+                raise InputError(f"{published.place}: {fault}")
+        if printed:
+            rows = expected_rows(self.experiment, self.cells, self.dimensions, Concerns())
+            for published in comparable(printed, rows, self.incomplete)[0]:
+                result_for(published, rows)
+
+    def check_spec(self, printed: list[Printed]) -> None:
         experiment = self.experiment
+        self._deliberate |= {value for published in printed for (value,) in published.where.values()}
         goal = experiment.replications
         if isinstance(goal, Precision) and goal.measure and goal.measure not in self.simulated:
             cause = f"no simulated measure is called '{goal.measure}'{suggest(goal.measure, self.simulated)}"
@@ -74,29 +118,27 @@ class References:
                 if math.prod(map(len, where.values())) > limits.SCORES:
                     cause = f"averages more than the limit of {limits.SCORES:,} results"
                     raise self.source.error(("derived", name, "inputs", variable), cause)
-                self._where(("derived", name, "inputs", variable), where)
+                self._input(("derived", name, "inputs", variable), where, name)
             self._where(("derived", name, "where"), derived.where)
             self._formula(("derived", name, "formula"), derived.formula, derived.inputs)
             self._new_measures(("derived", name), name)
         for name, pooled in experiment.pooled.items():
-            self._where(("pooled", name), {"measure": [pooled.measure]})
-            self._where(("pooled", name, "where"), pooled.where)
+            names = (name, f"{name}_quantiles")
+            self._input(("pooled", name), {"measure": [pooled.measure]}, *names)
+            self._input(("pooled", name, "where"), pooled.where, *names)
             self._columns(("pooled", name, "over"), pooled.over)
-            self._new_measures(("pooled", name), name, f"{name}_quantiles")
+            self._new_measures(("pooled", name), *names)
         for name, surface in experiment.surfaces.items():
-            self._where(("surfaces", name), {"measure": [surface.measure]})
-            self._where(("surfaces", name, "where"), surface.where)
+            names = (name, f"{name}_se")
+            self._input(("surfaces", name), {"measure": [surface.measure]}, *names)
+            self._input(("surfaces", name, "where"), surface.where, *names)
             self._columns(("surfaces", name, "by"), surface.by)
             self._formula(("surfaces", name, "include"), surface.include, [])
             self._formula(("surfaces", name, "response"), surface.response, ["value"])
             for term, text in surface.terms.items():
                 self._formula(("surfaces", name, "terms", term), text, [])
-            self._new_measures(("surfaces", name), name, f"{name}_se")
+            self._new_measures(("surfaces", name), *names)
         self._views()
-        for figure in printed:
-            for dimension, values in figure.where.items():
-                if fault := self._fault(dimension, values):
-                    raise InputError(f"{figure.place}: {fault}")
 
     def _views(self) -> None:
         for section in ("tables", "figures"):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mcsim
-from mcsim.results.compare import scores
+from mcsim.results.scores import Comparison, scores
 from tests.support import cli, refused, run, values, write_spec
 
 PRINTED = """table,row,column,published,se,measure,horizon,note
@@ -33,16 +33,44 @@ def test_the_comparison_follows_its_rules():
     for row in comparison:
         assert (abs(row["value"] - row["published"]) <= row["tolerance"]) == (row["verdict"] == "match")
     assert mcsim.load("out").summary.equals(run(**study | {"published": None}).summary)
-    Path("printed.csv").write_text(PRINTED.replace("msfe,1", "msfe,7"))
-    assert "printed.csv:2: the study has no horizon '7'" in refused(**study)
+    Path("printed.csv").write_text(PRINTED.replace("msfe,1", "mfse,1"))
+    assert "printed.csv:2: the study has no measure 'mfse'" in refused(**study)
 
 
-def test_a_match_is_loose_when_its_tolerance_is_large_beside_the_figure_and_its_table():
+def test_a_match_is_loose_when_its_tolerance_is_large_beside_the_value_and_its_table():
     def row(table, published, tolerance, z=0.0, verdict="match"):
-        return {"table": table, "published": published, "tolerance": tolerance, "z": z, "verdict": verdict}
+        return {"table": table, "published": published, "tolerance": tolerance, "z": z, "verdict": verdict, "note": "n"}
 
     mixed = [row("a", 2, 0.39), row("a", 2, 0.41), row("a", 0.001, 0.1), row("a", 9, 5, verdict="differs")]
-    found = scores([*mixed, row("orders", 1, 0.5, z=None), row("old", 1, None)])
-    assert [(score.firm, score.loose, score.differs) for score in found.values()] == [(2, 1, 1), (1, 0, 0), (1, 0, 0)]
+    found = scores(Comparison([*mixed, row("orders", 1, 0.5, z=None), row("old", 1, None)]))
+    counts = [score.counts for score in found.values()]
+    assert counts == [{"match": 2, "loose match": 1, "explained": 1}, {"match": 1}, {"match": 1}]
     assert [score.tolerance for score in found.values()] == [pytest.approx(0.4), None, None]
     assert [score.is_exact for score in found.values()] == [False, True, False]
+
+
+def test_the_headline_keeps_slips_and_unknown_causes_apart():
+    lines = ["1.25,", "1.25,slip", "9.25,slip", "9.25,why", "9.25,odd", "9.25,"]
+    Path("p.csv").write_text(
+        "\n".join(
+            ["table,row,column,measure,horizon,published,note"] + [f"T,,,minimum_msfe,2,{line}" for line in lines]
+        )
+    )
+    published = {
+        "file": "p.csv",
+        "notes": {"slip": "A sign.", "why": "A misprint.", "odd": "It is odd."},
+        "unknown_cause": "odd",
+        "inferred_slip": "slip",
+        "not_compared": {"Table 9": "It is lost."},
+    }
+    spec = write_spec(measures="minimum_msfe", published=published)
+    printed = " ".join(cli("run", spec, "--out", "out", expect=1).stdout.split())
+    for text in (printed, Path("out/report.html").read_text()):
+        assert (
+            "1 matches, 1 matches only with a slip that we infer, 1 differs for a reason that we give and 3 differ "
+            "for an unknown cause. We could not compare these: Table 9."
+        ) in text
+        assert "T, unknown cause (1): It is odd." in text and "Table 9: It is lost." in text
+    verdicts = mcsim.load("out").comparison["verdict"].to_pylist()
+    assert verdicts == ["match", "match", "differs", "differs", "differs", "unexplained"]
+    assert "did you mean 'odd'" in refused(published=published | {"unknown_cause": "od"})

@@ -1,0 +1,86 @@
+"""Count how the published values fared, keeping apart the kinds of match and the kinds of difference."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from statistics import median
+from typing import Any, Literal
+
+from mcsim.results.compare import Compared
+
+LOOSE_BEYOND = 0.2  # a share of the published value; so wide a tolerance would let a wrong model match too
+
+Outcome = Literal["match", "loose match", "match with slip", "explained", "unknown cause"]
+
+
+@dataclass
+class Comparison:
+    """These are the rows of `comparison.parquet`, with what the manifest says about them."""
+
+    rows: list[Compared]
+    unknown_cause: list[str] = field(default_factory=list)  # the notes that describe a difference without a cause
+    inferred_slip: list[str] = field(default_factory=list)  # the notes on matches that need a slip in the paper
+    not_compared: list[list[str]] = field(default_factory=list)  # each is a table's name and the reason
+
+    def __bool__(self) -> bool:
+        return bool(self.rows or self.not_compared)
+
+    def outcome(self, row: Compared, is_wide: bool) -> Outcome:
+        """Refine a row's stored verdict. `is_wide` says whether its tolerance is too wide to be evidence."""
+        if row["verdict"] == "match":
+            if row["note"] in self.inferred_slip:
+                return "match with slip"
+            return "loose match" if is_wide else "match"
+        # The note on a slip says why the value should match, so it cannot explain a difference.
+        is_explained = row["note"] and row["note"] not in (*self.unknown_cause, *self.inferred_slip)
+        return "explained" if is_explained else "unknown cause"
+
+    def by_table(self) -> dict[str, list[Compared]]:
+        """Return each table's rows, with their `outcome` and with the tolerance as a `share` of the published value.
+
+        A value near 0 is measured against its table's median value, because beside 0 any tolerance is large.
+        """
+        tables: dict[str, list[Compared]] = {}
+        for row in self.rows:
+            tables.setdefault(row["table"], []).append(dict(row))
+        for rows in tables.values():
+            usual = median(abs(row["published"]) for row in rows)
+            for row in rows:
+                size, tolerance = max(abs(row["published"]), usual), row["tolerance"]
+                row["share"] = tolerance / size if tolerance is not None and size else None
+                is_wide = not _must_be_equal(row) and (row["share"] or 0) > LOOSE_BEYOND
+                row["outcome"] = self.outcome(row, is_wide)
+        return tables
+
+
+def _must_be_equal(row: Compared) -> bool:
+    """Say whether the row is a whole number that is not simulated, such as an order."""
+    return row["z"] is None and row["tolerance"] == 0.5
+
+
+@dataclass
+class Score:
+    """A score says how one published table fared."""
+
+    counts: Counter[Outcome]
+    tolerance: float | None  # the median
+    share: float | None  # the median
+    is_exact: bool  # whether every value had to be equal
+
+
+def _median_of(rows: list[dict[str, Any]], key: str) -> float | None:
+    known = [row[key] for row in rows if row[key] is not None]
+    return median(known) if known else None
+
+
+def _score(rows: list[Compared]) -> Score:
+    inexact = [row for row in rows if not _must_be_equal(row)]
+    return Score(
+        counts=Counter(row["outcome"] for row in rows),
+        tolerance=_median_of(inexact, "tolerance"),
+        share=_median_of(inexact, "share"),
+        is_exact=not inexact,
+    )
+
+
+def scores(comparison: Comparison) -> dict[str, Score]:
+    return {name: _score(rows) for name, rows in comparison.by_table().items()}

@@ -1,0 +1,41 @@
+"""Work out which results a study will have, before anything is simulated."""
+
+from mcsim.base.errors import Concerns
+from mcsim.results.derived import add_computed
+from mcsim.results.rows import Result, Rows
+from mcsim.study.cell import REALIZED, Cell
+from mcsim.study.experiment import Experiment
+
+# The rows of these measures do not follow from their `terms` and the horizons. Each gets one row with nulls there,
+# which matches any selection.
+UNFORESEEN = {"autocovariance", "kept", "optimal_coefficients", "order_mode"}
+
+
+def are_all_foreseen(cells: list[Cell]) -> bool:
+    return not any(measure.type in UNFORESEEN for cell in cells for measure in cell.task.measures)
+
+
+def _rows_of_cell(cell: Cell, columns: list[str]) -> list[Result]:
+    task, rows = cell.task, []
+    attributes = task.dgp.attributes | (task.method.attributes if task.method else {})
+    condition = dict.fromkeys(columns) | cell.coordinates
+    for measure in task.measures:
+        if measure.label.endswith(REALIZED):
+            continue
+        parts: list[dict] = [{}]
+        if measure.type not in UNFORESEEN:
+            terms = measure.terms(task)
+            parts = [{"horizon": h, "term": term, "at": at} for h in task.reported_horizons for term, at in terms]
+        for part in parts:
+            rows.append(Result(condition | {"measure": measure.label} | part, 1.0, 0.0, attributes=attributes))
+    return rows
+
+
+def expected_rows(experiment: Experiment, cells: list[Cell], columns: list[str], concerns: Concerns) -> Rows:
+    """Return a result at every place where the run will have one. Only the places mean anything, not the values."""
+    rows = Rows([row for cell in cells for row in _rows_of_cell(cell, columns)], columns)
+    # A formula could be undefined at the stand-in values, and a null result would be left out of later steps.
+    derived = {name: one.changed(formula="1") for name, one in experiment.derived.items()}
+    surfaces = {name: one.changed(response="1") for name, one in experiment.surfaces.items()}
+    add_computed(rows, derived, experiment.pooled, surfaces, experiment.quantiles, concerns)
+    return rows

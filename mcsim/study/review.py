@@ -1,0 +1,102 @@
+"""Warn of tables, figures, derived measures and published values that will not have the results they ask for.
+
+These are warnings and not errors, because a user who drops a process from a paper still wants the rest of it.
+"""
+
+from mcsim.base.errors import Concerns, suggest
+from mcsim.results.compare import comparable
+from mcsim.results.outputs import Figure, Table
+from mcsim.results.printed import Printed
+from mcsim.results.rows import SOURCE, Rows, dimensions, text_of, varying, wanted
+from mcsim.study.expected import are_all_foreseen, expected_rows
+from mcsim.study.references import References
+from mcsim.study.study import Study
+
+
+class Review:
+    """This compares what a spec asks for with `rows`, which are the run's results or the expected ones."""
+
+    def __init__(self, study: Study, rows: Rows, knows_all_terms: bool = True) -> None:
+        self._study, self._rows, self._knows_all_terms = study, rows, knows_all_terms
+        self._references = References(study.experiment, study.source, study.cells, study.factors)
+        self._references.check_spec(study.printed)
+        self.compared, self.left_out = comparable(study.printed, rows, self._references.incomplete)
+
+    def warnings(self) -> list[str]:
+        return [
+            *self._references.warnings(),
+            *self._empty_measures(),
+            *self._views(),
+            *self._published(),
+            *self._labels(),
+        ]
+
+    def _empty_measures(self) -> list[str]:
+        experiment, texts = self._study.experiment, []
+        for section in ("derived", "pooled", "surfaces"):
+            for name in getattr(experiment, section):
+                if not self._rows.select({"measure": [name]}):
+                    texts.append(self._study.source.message((section, name), "has no results to be computed from"))
+        return texts
+
+    def _view_fault(self, view: Table | Figure) -> str | None:
+        for column in ("term", "at") if self._knows_all_terms else ():
+            if column in view.where:
+                measured = self._rows.select({"measure": view.measure} if view.measure else {})
+                present = dict.fromkeys(row[column] for row in measured if row[column] is not None)
+                for value in view.where[column]:
+                    if not wanted([value]) & present.keys():
+                        return f"its results have no {column} '{value}'{suggest(value, map(text_of, present))}"
+        found = self._rows.select(view.selection)
+        if not found:
+            return "no results match its `measure` and `where`, so it is empty"
+        for column in view.axes.get("x", []) if self._knows_all_terms else []:
+            if all(row[column] is None for row in found):
+                others = suggest("", varying(found, self._rows.dimensions))
+                return f"its results have no {column}, so it needs another `x`{others}"
+        return None
+
+    def _views(self) -> list[str]:
+        texts = []
+        for section in ("tables", "figures"):
+            for name, view in getattr(self._study.experiment, section).items():
+                if fault := self._view_fault(view):
+                    texts.append(self._study.source.message((section, name), fault))
+        return texts
+
+    def _why_left_out(self, published: Printed) -> str:
+        for column, (value,) in published.where.items():
+            if fault := self._references.absence(column, value):
+                return fault
+        (measure,) = published.where["measure"]
+        if measure in self._references.incomplete:
+            return f"{measure} is computed from a part that the study does not have"
+        return f"the study has no {measure} in that condition"
+
+    def _published(self) -> list[str]:
+        concerns = Concerns()
+        for published in self.left_out:
+            concerns.note(
+                f"These published values are not compared, because {self._why_left_out(published)}", published.place
+            )
+        return concerns.texts()
+
+    def _labels(self) -> list[str]:
+        experiment, rows = self._study.experiment, self._rows
+        if not (experiment.labels and self._knows_all_terms):
+            return []
+        names = {value for row in rows.all for value in row.place.values() if isinstance(value, str)}
+        names |= {*rows.dimensions, *experiment.estimators, *experiment.tables, SOURCE, "mcsim", "published"}
+        idle = [name for name in experiment.labels if name not in names]
+        message = self._study.source.message
+        return [message(("labels", name), f"labels nothing{suggest(name, sorted(names))}") for name in idle]
+
+
+def expected_warnings(study: Study) -> list[str]:
+    """Return the warnings about a study's outputs that can be known before it runs."""
+    experiment, concerns = study.experiment, Concerns()
+    outputs = ("derived", "pooled", "surfaces", "tables", "figures", "labels", "published")
+    if not any(getattr(experiment, key) for key in outputs):
+        return []
+    rows = expected_rows(experiment, study.cells, dimensions(list(study.factors)), concerns)
+    return concerns.texts() + Review(study, rows, are_all_foreseen(study.cells)).warnings()
