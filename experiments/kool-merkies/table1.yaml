@@ -40,6 +40,7 @@ derived:
   g_simulated: {<<: *g, inputs: *simulated}
 
 labels:
+  ar1: AR(1)
   horizon: k
   yule_walker: Y–W
   qml: QML

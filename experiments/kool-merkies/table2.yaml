@@ -7,6 +7,7 @@ estimators:
   iterated: {order: {max: 15}}
   direct: {order: {max: 15}}
 published: null
+labels: {ar1: null, ma1: MA(1)}
 tables:
   theory:
     title: "Table 2. The MA(1) process: theory, and the orders that AIC chooses"

@@ -8,7 +8,7 @@ horizons: [1, 2]
 estimators:
   direct: {type: ar, order: $order, forecast: direct, fit: yule_walker, intercept: false}
 measures: {type: asymptotic_msfe, formula: textbook}
-labels: {horizon: k, order: p, asymptotic_msfe: g}
+labels: {arma12: "ARMA(1,2)", horizon: k, order: p, asymptotic_msfe: g}
 tables:
   table4:
     title: Table 4. The direct filter's error variance in theory, for the ARMA(1,2) process

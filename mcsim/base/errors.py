@@ -49,7 +49,7 @@ def _typing_slips(word: str, choice: str) -> int | None:
     if len(word) == 1 or len(word) == len(choice) == 2:  # so are p and q, or ar and ma
         return 0 if word == choice else None
     allowed = 1 if len(word) < 8 else 2
-    if abs(len(word) - len(choice)) > allowed:
+    if abs(len(word) - len(choice)) > 1:  # two more letters often change the meaning, as in noconstant
         return None
     slips = _edits(word, choice)
     return slips if slips <= allowed else None

@@ -68,5 +68,12 @@ def shared_settings(rows: list[Result], columns: list[str], labels: Labels) -> s
     if not rows:
         return ""
     others = [column for column in columns if column != "measure"]
-    measure = labels.value("measure", rows[0]["measure"]) if "measure" in columns else ""
-    return ": ".join(filter(None, [measure, labels.of(others, rows[0].key(others))]))
+    settings = labels.of(others, rows[0].key(others))
+    if "measure" not in columns:
+        return settings
+    name = rows[0]["measure"]
+    measure = labels.value("measure", name)
+    is_our_word = name not in labels.given and labels.kinds.get(name) == name
+    if is_our_word and measure[:2].isalpha() and measure[:2].islower():  # but not sMAPE or p-value
+        measure = measure[0].upper() + measure[1:]
+    return f"{measure}: {settings}" if settings else measure

@@ -192,7 +192,7 @@ def _notes(table: Wide, cells: list[Result]) -> list[str]:
     if settings.title and not cells:
         notes.append("No results match.")
     if settings.title and (fixed := shared_settings(cells, table.fixed_names, table.labels)):
-        notes.append(f"{fixed}.")
+        notes.append(f"{fixed}." if "measure" in table.fixed_names else f"Settings: {fixed}.")
     if table.rows_left_out:
         shown = len(table.cells)
         notes.append(f"These are the first {shown:,} of {shown + table.rows_left_out:,} rows; `mcsim show` gives all.")

@@ -68,7 +68,8 @@ class References:
             for value in values:
                 if not (fault := self.absence(column, value)):
                     continue
-                if column == "measure" or self._is_misspelt(column, value, values):
+                # `kept` comes and goes with a process, and every other measure is listed by the user.
+                if (column == "measure" and value != "kept") or self._is_misspelt(column, value, values):
                     raise self.source.error((*keys, column), fault)
                 concern = f"The study has no {column} '{value}', so these parts of the spec go without it"
                 self._absent.note(concern, self.source.message((*keys, column), "").removesuffix(": "))

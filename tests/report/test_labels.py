@@ -12,7 +12,7 @@ def test_a_title_is_the_whole_caption_and_the_note_holds_the_fixed_settings():
     results = run(**UNIT_ROOTS, tables={"t": table})
     title, _, heads, *_, note = results.show().splitlines()
     assert title == "Power" and heads.split() == ["rho", "ADF", "DF-GLS", "ADF", "DF-GLS"]
-    assert note.startswith("rejection rate: ar1, 5% level. 500 replications.")
+    assert note.startswith("Rejection rate: ar1, 5% level. 500 replications.")
     assert results.tables["t"].column_names[1] == "T=30, statistic=adf"
     assert results.show("t", format="csv").startswith('rho,"T=30, statistic=ADF",')
 

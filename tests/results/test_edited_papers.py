@@ -70,6 +70,11 @@ def test_without_a_dropped_part_the_other_published_values_are_still_compared(pa
         assert any("has no result for" in reason for _, reason in results.manifest["comparison"]["not_compared"])
 
 
+def test_a_table_of_kept_runs_does_not_stop_a_spec_whose_selecting_process_is_dropped():
+    results = run_edited(EXPERIMENTS / "syuhada/figure1.yaml", {"dgps": {"given_last_and_estimate": None}})
+    assert "No results match." in results.show() and any("no measure 'kept'" in text for text in results.warnings)
+
+
 def test_a_regression_without_one_of_the_papers_processes_is_not_compared_with_the_papers():
     results = run_edited(EXPERIMENTS / "clements-hendry/tables4-7.yaml", {"dgps": {"IXii": None}})
     assert set(results.comparison["table"].to_pylist()) == {"Table 6", "Table 7"} and results.comparison.num_rows == 832
