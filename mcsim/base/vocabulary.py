@@ -10,7 +10,7 @@ TOP, KEY, VALUE = "top-level key", "key", "value"
 
 
 class Term(NamedTuple):
-    """One row of the table of words."""
+    """A term is one row of the table of words."""
 
     place: str  # `dgps`, `estimators`, `statistics`, `measures`, `TOP`, `KEY` or `VALUE`
     theirs: str  # the words of other packages, separated by spaces

@@ -1,1 +1,1 @@
-"""How results look: text, LaTeX, HTML and figures."""
+"""This package decides how results look, as text, LaTeX, HTML and figures."""

@@ -41,7 +41,7 @@ BIASES = {"bias", "statistic_bias", "coefficient_bias"}
 
 
 class AtColumn(NamedTuple):
-    """What the numbers in the column `at` are."""
+    """This says what the numbers in the column `at` are."""
 
     noun: str
     is_probability: bool = False

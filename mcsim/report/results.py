@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Results(StoredResults):
-    """A results folder in memory. `summary`, `failures`, `comparison` and each of `tables` are Arrow tables."""
+    """This is a results folder in memory. `summary`, `failures`, `comparison` and each of `tables` are Arrow tables."""
 
     def to_arrow(self) -> pa.Table:
         """Return the summary, which has one number in each row."""

@@ -15,7 +15,7 @@ MOST_ACROSS = 20
 
 @dataclass
 class Wide:
-    """A table of results, before any rounding."""
+    """A wide table holds results in rows and columns, before any rounding."""
 
     name: str
     row_names: list[str]

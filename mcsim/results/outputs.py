@@ -49,7 +49,7 @@ class View(Model):
 
 
 class Table(View):
-    """A wide table. Any result column that varies and is not named goes down the rows."""
+    """A table shows results in rows and columns. Any result column that varies and is not named goes down the rows."""
 
     rows: Many[Name] = Field(default=[], description="The result columns that label the rows.")
     columns: Many[Name] | None = Field(default=None, description="Those that go across; `horizon` by default.")
@@ -75,7 +75,7 @@ class Table(View):
 
 
 class Figure(View):
-    """Lines with bands of ± 1.96 MCSE, or a heat map.
+    """A figure shows lines with bands of ± 1.96 MCSE, or a heat map.
 
     Any result column that varies and is not named splits the lines, or goes down the heat map.
     """
@@ -135,7 +135,7 @@ class Figure(View):
 
 
 class Derived(Model):
-    """A new measure, with a row for each row of the first input's measure that `where` keeps."""
+    """This is a new measure. It has a row for each row of the first input's measure that `where` keeps."""
 
     formula: Formula = Field(description="Arithmetic on the inputs, result columns and attributes.")
     inputs: dict[Name, Where] = Field(
@@ -159,7 +159,7 @@ class Derived(Model):
 
 
 class Pooled(Model):
-    """A result's mean over the series, and under `NAME_quantiles` its quantiles, at the spec's `quantiles`."""
+    """This is a result's mean over the series. `NAME_quantiles` holds its quantiles, at the spec's `quantiles`."""
 
     measure: Name = Field(description="The result to pool.")
     over: Many[Name] = Field(default=["series"], min_length=1, description="The result columns to pool over.")
@@ -167,7 +167,7 @@ class Pooled(Model):
 
 
 class Surface(Model):
-    """A least-squares response surface, with a constant."""
+    """A response surface is fitted by least squares, with a constant."""
 
     measure: Name = Field(description="The result to explain.")
     where: Where = Field(default={}, description="The rows to use.")
@@ -207,7 +207,7 @@ def combined_measures(
 
 
 class Published(Model):
-    """The values that a paper printed, in a CSV file."""
+    """A CSV file holds the values that a paper printed."""
 
     file: Name = Field(description="Its path, relative to the spec.")
     replications: Replications | None = Field(default=None, description="The paper's count, which sets its MCSE.")

@@ -19,7 +19,7 @@ REQUIRED = ("table", "row", "column", "published", "measure")
 
 @dataclass(frozen=True)
 class Printed:
-    """One published value, as a row of the file gives it."""
+    """This is one published value, as a row of the file gives it."""
 
     table: str
     row: str

@@ -1,4 +1,4 @@
-"""The type of one result, and the ways to select, order and name results."""
+"""Define the type of one result, and the ways to select, order and name results."""
 
 import math
 from collections import defaultdict
@@ -29,7 +29,7 @@ class AsPrinted:
 
 @dataclass(slots=True, eq=False)
 class Result:
-    """One number of a study, with its Monte Carlo standard error."""
+    """A result is one number of a study, with its Monte Carlo standard error."""
 
     place: dict[str, Any]  # the value of each result column that says what the number is, such as `dgp`
     value: float | None = None
@@ -127,7 +127,7 @@ def ranking(rows: list[Result], names: list[str], where: Where) -> Callable[[tup
 
 
 class Rows:
-    """Results that can be searched by their places.
+    """This holds results, and finds them by their places.
 
     A null matches every value, because a result that does not use a factor applies at all its levels.
     """

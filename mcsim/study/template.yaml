@@ -1,4 +1,4 @@
-# Run this with `mcsim run` and this file's name. `mcsim list` shows every type and measure.
+# Run this with `mcsim run` and this file's name. `mcsim list` shows every type, and `mcsim list ar` its keys.
 seed: 1
 replications: 10000            # or {precision: 0.001}: go on until the MCSE is 0.1% of the MSFE
 
