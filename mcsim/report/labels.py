@@ -24,7 +24,7 @@ class Labels:
 
     def about(self, rows: list[Result]) -> "Labels":
         """Return the labels for one table or figure, whose measures decide what the column `at` means."""
-        measures = {row["measure"] for row in rows if row["at"] is not None}
+        measures = {row["measure"] for row in rows if row.place["at"] is not None}
         meanings = {self.at_columns.get(measure, OTHER) for measure in measures}
         return replace(self, at=meanings.pop() if len(meanings) == 1 else OTHER)
 

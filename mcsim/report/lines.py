@@ -110,10 +110,10 @@ def has_common_scale(rows: list[Result], kinds: dict[str, str]) -> bool:
 
 def _at_every_x(rows: list[Result], x: str) -> list[Result]:
     """A result that does not depend on x holds at all its values, and is a level line."""
-    xs = dict.fromkeys(row[x] for row in rows if row[x] is not None)
+    xs = [value for value in dict.fromkeys(row.place[x] for row in rows) if value is not None]
     spread = []
     for row in rows:
-        spread += [row] if row[x] is not None else [row.moved({x: value}) for value in xs]
+        spread += [row] if row.place[x] is not None else [row.moved({x: value}) for value in xs]
     return spread
 
 

@@ -67,7 +67,7 @@ class Result:
 
     def key(self, columns: Iterable[str]) -> tuple[Any, ...]:
         """Return its values in these result columns."""
-        return tuple([self.place[column] for column in columns])
+        return tuple(map(self.place.__getitem__, columns))
 
     def moved(self, changes: Mapping[str, Any]) -> Self:
         """Return a copy that has other values in some result columns."""
@@ -110,20 +110,20 @@ def wanted(values: Iterable[Any]) -> set[Any]:
 
 def varying(rows: list[Result], names: Iterable[str]) -> list[str]:
     """Return those of the named columns in which the rows differ."""
-    return [name for name in names if len({row.place[name] for row in rows}) > 1]
+    return [name for name in names if any(row.place[name] != rows[0].place[name] for row in rows)]
 
 
 def ranking(rows: list[Result], names: list[str], where: Where) -> Callable[[tuple], tuple]:
     """Return a sort key for tuples of values. Numbers ascend. Names keep the order of `where`, or of the spec."""
     ranks = []
     for name in names:
-        values = list(dict.fromkeys(row[name] for row in rows if row[name] is not None))
+        values = [value for value in dict.fromkeys([row.place[name] for row in rows]) if value is not None]
         if not any(isinstance(value, str | bool) for value in values):
             values.sort()
         elif asked := [text_of(value) for value in where.get(name, [])]:
             values.sort(key=lambda value: asked.index(text_of(value)) if text_of(value) in asked else len(asked))
         ranks.append({value: i for i, value in enumerate([None, *values])})
-    return lambda values: tuple(rank[value] for rank, value in zip(ranks, values, strict=True))
+    return lambda values: tuple(map(dict.__getitem__, ranks, values))
 
 
 class Rows:
