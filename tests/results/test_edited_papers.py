@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import mcsim
-from mcsim.papers import EXPERIMENTS, papers
+from mcsim.papers import EXPERIMENTS, copy_paper, papers
 from mcsim.report.choose import tables_to_print
 from mcsim.results.stored import rows_of
 from mcsim.study.study import resolve
@@ -73,6 +73,13 @@ def test_without_a_dropped_part_the_other_published_values_are_still_compared(pa
 def test_a_table_of_kept_runs_does_not_stop_a_spec_whose_selecting_process_is_dropped():
     results = run_edited(EXPERIMENTS / "syuhada/figure1.yaml", {"dgps": {"given_last_and_estimate": None}})
     assert "No results match." in results.show() and any("no measure 'kept'" in text for text in results.warnings)
+
+
+def test_a_spec_that_extends_another_survives_the_replacement_of_its_process():
+    copy_paper("kool-merkies", Path("copy"))
+    first = Path("copy/table1.yaml")
+    first.write_text(first.read_text("utf-8").replace("  ar1: {type", "  mine: {type"), "utf-8")
+    assert list(resolve("copy/table3.yaml").experiment.dgps) == ["mine", "arma12"]
 
 
 def test_a_regression_without_one_of_the_papers_processes_is_not_compared_with_the_papers():
