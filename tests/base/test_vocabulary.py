@@ -92,6 +92,7 @@ def test_no_word_in_the_table_is_one_of_our_own_types():
         ("ets", ["pretest"]),
         ("lags", ["last"]),
         ("q", ["p"]),
+        ("constant", ["noconstant"]),
         ("ar2", ["ar1"]),
         ("maze", ["mape", "mase"]),
     ],
