@@ -1,14 +1,18 @@
-"""Which tables to show: the spec's, one for each measure, or what `show` asks for."""
+"""Choose what to show: the spec's own tables and figures, the default ones, or those that a caller asks for."""
 
+from dataclasses import replace
 from typing import Any
 
 from mcsim.base.errors import InputError, suggest
 from mcsim.base.problems import validate
+from mcsim.report.additions import tables_of_additions
 from mcsim.report.best import with_best_marked
-from mcsim.report.labels import Labels
+from mcsim.report.labels import labels_of
+from mcsim.report.overview import natural_x
+from mcsim.report.remarks import Transforms
 from mcsim.report.tables import Wide, lay_out
-from mcsim.results.outputs import Table
-from mcsim.results.rows import SOURCE, Result, Rows, Where
+from mcsim.results.outputs import Figure, Table
+from mcsim.results.rows import SOURCE, Result, Rows, Where, varying
 from mcsim.results.stored import (
     StoredResults,
     check_values,
@@ -20,12 +24,8 @@ from mcsim.results.stored import (
     spec_tables,
 )
 
-GLANCE_ROWS = 60
-LOOKS = ("digits", "percent", "mcse", "best")  # the choices that change how a table looks, and not what it holds
-
-
-def labels_of(results: StoredResults) -> Labels:
-    return Labels(results.manifest.get("spec", {}).get("labels", {}))
+ROWS_PRINTED = 60
+APPEARANCE = ("digits", "percent", "mcse", "best")  # the choices that change how a table changes, and not what it holds
 
 
 def _selected(results: StoredResults, where: Where, published: bool) -> list[Result]:
@@ -33,8 +33,8 @@ def _selected(results: StoredResults, where: Where, published: bool) -> list[Res
     if not published:
         return rows.select(where)
     printed = Rows(printed_rows(results), rows.dimensions)
-    ours = [row | {SOURCE: "mcsim"} for row in rows.select(where)]
-    return ours + [row | {SOURCE: "published"} for row in printed.select(where)]
+    ours = [row.moved({SOURCE: "mcsim"}) for row in rows.select(where)]
+    return ours + [row.moved({SOURCE: "published"}) for row in printed.select(where)]
 
 
 def _with_standard_errors(found: list[Result], errors: list[Result], dimensions: list[str]) -> list[Result]:
@@ -42,7 +42,16 @@ def _with_standard_errors(found: list[Result], errors: list[Result], dimensions:
         return tuple(measure if name == "measure" else row[name] for name in dimensions)
 
     error_at = {place(row, row["measure"].removesuffix("_se")): row for row in errors}
-    return [row | {"standard_error": error_at.get(place(row, row["measure"]))} for row in found]
+    return [replace(row, standard_error=error_at.get(place(row, row["measure"]))) for row in found]
+
+
+def _with_best(results: StoredResults, found: list[Result], dimensions: list[str], best: str | float) -> list[Result]:
+    # One factor can change one process, and change only the methods on another.
+    conditions = {}
+    for dgp in {row["dgp"] for row in found}:
+        methods = method_columns(results, dgp)
+        conditions[dgp] = [column for column in dimensions if column not in methods]
+    return with_best_marked(found, lambda row: row.key(conditions[row["dgp"]]), best)
 
 
 def wide_table(results: StoredResults, name: str, table: Table) -> Wide:
@@ -58,39 +67,64 @@ def wide_table(results: StoredResults, name: str, table: Table) -> Wide:
         errors = _selected(results, table.selection | {"measure": names}, table.published)
         found = _with_standard_errors(found, errors, dimensions)
     if table.best is not None:
-        methods = method_columns(results)
-        found = with_best_marked(found, [key for key in dimensions if key not in methods], table.best)
-    return lay_out(found, dimensions, name, table, labels_of(results))
+        found = _with_best(results, found, dimensions, table.best)
+    wide = lay_out(found, dimensions, name, table, labels_of(results))
+    return replace(wide, study=results.manifest["name"], transforms=Transforms(results))
 
 
 def measure_tables(results: StoredResults) -> list[Wide]:
     return [wide_table(results, name, Table(measure=[name])) for name in measure_names(results)]
 
 
-def glance(results: StoredResults) -> list[Wide]:
-    """The spec's tables in full, or else the start of one for each measure."""
-    laid_out = [wide_table(results, name, table) for name, table in spec_tables(results).items()]
-    return laid_out or [wide.head(GLANCE_ROWS) for wide in measure_tables(results)]
+def all_tables(results: StoredResults) -> dict[str, Table]:
+    """Return the spec's tables. Those of a paper are followed by tables of any parts that a user has added."""
+    own = spec_tables(results)
+    if not (own and results.manifest["spec"].get("published")):
+        return own
+    added = tables_of_additions(results, list(own.values()))
+    return own | {name: table for name, table in added.items() if name not in own}
 
 
-def chosen_tables(results: StoredResults, name: str | None, choices: dict[str, Any], together: bool) -> list[Wide]:
-    """One of the spec's tables, or all, or one for each measure; `together` puts the measures in one."""
-    tables, known = spec_tables(results), rows_of(results).dimensions
-    if name is not None and name not in tables:
-        raise InputError(f"the spec has no table '{name}'{suggest(name, tables)}")
-    asked = validate(Table, choices, lambda keys, cause: f"{keys[0]}: {cause}")
-    axes = [*asked.rows, *(asked.columns or [])]
-    for column in (*axes, *asked.where):
+def tables_to_print(results: StoredResults) -> list[Wide]:
+    """Return the spec's tables in full, or else the start of one table for each measure."""
+    tables = all_tables(results)
+    laid_out = [wide_table(results, name, table) for name, table in tables.items()]
+    return laid_out or [wide.head(ROWS_PRINTED) for wide in measure_tables(results)]
+
+
+def check_columns(results: StoredResults, axes: list[str], where: Where) -> None:
+    """Raise an `InputError` unless the results have the columns and the values that a caller asks for."""
+    known = rows_of(results).dimensions
+    for column in (*axes, *where):
         if column not in known:
             raise InputError(f"no result column is called '{column}'{suggest(column, known)}")
     if len(set(axes)) < len(axes):
-        raise InputError("a result column is named twice in the rows and columns")
-    check_values(results, asked.where)
+        raise InputError(f"a result column is named twice in {', '.join(axes)}")
+    check_values(results, where)
+
+
+def chosen_measures(results: StoredResults, names: list[Any]) -> list[str]:
+    """Return the measures that a caller names, in any case."""
     available = measure_names(results)
-    measures = [m if m in available else m.lower() for m in map(str, asked.selection.get("measure", available))]
+    measures = [name if name in available else name.lower() for name in map(str, names)]
     for measure in measures:
         if measure not in available:
             raise InputError(f"the results have no measure '{measure}'{suggest(measure, available)}")
+    return measures
+
+
+def chosen_tables(results: StoredResults, name: str | None, choices: dict[str, Any], together: bool) -> list[Wide]:
+    """Return one of the spec's tables, or all, or one for each measure. `together` puts the measures in one."""
+    tables, available = all_tables(results), measure_names(results)
+    if name is not None and name not in tables:
+        # A measure's default table has the measure's name.
+        if not {name, name.lower()} & set(available):
+            raise InputError(f"the results have no table '{name}'{suggest(name, [*tables, *available])}")
+        name, choices = None, {"measure": [name]} | choices
+    asked = validate(Table, choices, lambda keys, cause: f"{keys[0]}: {cause}")
+    axes = [*asked.rows, *(asked.columns or [])]
+    check_columns(results, axes, asked.where)
+    measures = chosen_measures(results, asked.selection.get("measure", available))
     if name is not None:
         changes = {key: getattr(asked, key) for key in choices} | {"where": tables[name].where | asked.where}
         if "rows" in choices or "columns" in choices:
@@ -98,9 +132,35 @@ def chosen_tables(results: StoredResults, name: str | None, choices: dict[str, A
         tables = {name: tables[name].changed(**changes)}
     elif together or "measure" in axes:
         tables = {", ".join(measures): asked.changed(measure=measures)} if measures else {}
-    elif choices.keys() - LOOKS or not tables:
+    elif choices.keys() - APPEARANCE or not tables:
         tables = {measure: asked.changed(measure=[measure]) for measure in measures}
     else:
-        looks = {key: getattr(asked, key) for key in choices}
-        tables = {title: table.changed(**looks) for title, table in tables.items()}
+        changes = {key: getattr(asked, key) for key in choices}
+        tables = {title: table.changed(**changes) for title, table in tables.items()}
     return [wide_table(results, title, table) for title, table in tables.items()]
+
+
+def chosen_figure(results: StoredResults, name: str | None, keys: dict[str, Any]) -> Figure:
+    """Return one of the spec's figures with `keys` changed, or else a new figure of one measure."""
+    if specs := results.manifest.get("specs"):
+        raise InputError(f"{results.folder}: holds a whole paper; load one of its folders: {', '.join(specs)}")
+    figures, available = results.manifest["spec"]["figures"], measure_names(results)
+    if name is None or name in figures:
+        start = figures.get(name, {})
+    elif {name, name.lower()} & set(available):
+        start = {"measure": name}
+    else:
+        raise InputError(f"the results have no figure '{name}'{suggest(name, [*figures, *available])}")
+    asked = validate(Figure, start | keys, lambda keys, cause: f"{keys[0]}: {cause}")
+    if name not in figures or "measure" in keys:
+        asked = asked.changed(measure=chosen_measures(results, asked.selection.get("measure", available[:1])))
+    check_columns(results, [], asked.where)
+    rows = rows_of(results)
+    found = rows.select(asked.selection)
+    if "x" not in start | keys:
+        changing = [column for column in varying(found, rows.dimensions) if column not in (*asked.panels, *asked.y)]
+        asked = asked.changed(x=natural_x(found, changing, method_columns(results)))
+    check_columns(results, [column for names in asked.axes.values() for column in names], {})
+    if "x" in asked.axes and found and all(row[asked.x] is None for row in found):
+        raise InputError(f"x: these results have no {asked.x}{suggest('', varying(found, rows.dimensions))}")
+    return asked

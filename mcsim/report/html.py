@@ -1,4 +1,4 @@
-"""The self-contained HTML report. Templates escape everything they are given, and so does `as_html`."""
+"""Write the self-contained HTML report. Templates escape everything they are given, and so does `as_html`."""
 
 import base64
 from functools import cache
@@ -8,16 +8,18 @@ from typing import Any
 import jinja2
 
 from mcsim.report import charts, verdicts
-from mcsim.report.choose import labels_of, wide_table
+from mcsim.report.choose import all_tables, wide_table
+from mcsim.report.design import design_sentences
 from mcsim.report.digits import decimals_for, with_mcse
 from mcsim.report.html_table import as_html
+from mcsim.report.labels import labels_of
 from mcsim.report.overview import chart_sections
 from mcsim.report.paper import paper_drawings, paper_tables, specs_of
+from mcsim.report.readme import Readme
 from mcsim.report.tables import Wide
-from mcsim.results.compare import by_table
 from mcsim.results.outputs import Table
 from mcsim.results.rows import label_of, text_of
-from mcsim.results.stored import StoredResults, comparison_rows, measure_names, spec_measures, spec_tables
+from mcsim.results.stored import StoredResults, comparison_of, measure_names, spec_measures
 
 # A browser stays quick with this much of each kind; the Parquet files hold the rest.
 MOST_CELLS = 8_000
@@ -25,7 +27,7 @@ MOST_ENTRIES = 500
 
 
 def outline_points(values: list[float]) -> str:
-    """A real series as a line across 300 × 80."""
+    """Return the points of a real series, as a line across a box of 300 × 80."""
     low, span, step = min(values), (max(values) - min(values)) or 1, 300 / max(len(values) - 1, 1)
     return " ".join(f"{i * step:.1f},{78 - 76 * (value - low) / span:.1f}" for i, value in enumerate(values))
 
@@ -34,7 +36,7 @@ def outline_points(values: list[float]) -> str:
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    helpers = (as_html, label_of, outline_points, text_of, with_mcse)
+    helpers = (as_html, label_of, outline_points, text_of, verdicts.our_result, with_mcse)
     environment.globals.update({helper.__name__: helper for helper in helpers}, frame=charts, most=MOST_ENTRIES)
     return environment
 
@@ -49,40 +51,45 @@ def _capped(table: Wide) -> Wide:
 
 
 def _published(results: StoredResults) -> dict[str, Any]:
-    comparison = comparison_rows(results)
+    comparison = comparison_of(results)
     if not comparison:
         return {}
-    tables = by_table(comparison)
+    tables = comparison.by_table()
     return {
-        "outcome": verdicts.outcome(comparison),
+        "headline": verdicts.headline(comparison),
         "scores": verdicts.score_lines(comparison),
         "tolerance": verdicts.TOLERANCE,
         "reasons": verdicts.reason_lines(comparison),
-        "tables": [(name, rows, decimals_for(rows)) for name, rows in tables.items()],
+        "tables": [(name, rows, decimals_for(list(map(verdicts.our_result, rows)))) for name, rows in tables.items()],
     }
 
 
 def _of_a_paper(results: StoredResults) -> dict[str, Any]:
-    specs = specs_of(results)
-    return {"specs": specs, "tables": paper_tables(results, specs), "figures": paper_drawings(specs)}
+    specs, readme = specs_of(results), Readme(results.manifest.get("readme", ""))
+    return {
+        "source": readme.source,
+        "readme": readme.as_html(),
+        "specs": specs,
+        "tables": paper_tables(results, specs),
+        "figures": paper_drawings(specs),
+    }
 
 
 def _of_a_study(results: StoredResults, drawings: dict[str, bytes]) -> dict[str, Any]:
     spec, kinds, names = results.manifest["spec"], spec_measures(results), measure_names(results)
     heat = [name for name in names if kinds.get(name) == "order_distribution"]
     asked = [name for name in names if name in kinds or name in spec["derived"]]
-    # A figure of all of a measure is its chart already.
-    drawn = [name for figure in spec["figures"].values() if not figure["where"] for name in figure["measure"]]
 
     def table(measure: str, **layout: Any) -> Wide:
         return _capped(wide_table(results, measure, Table(measure=[measure], **layout)))
 
     return {
-        "tables": [_capped(wide_table(results, name, one)) for name, one in spec_tables(results).items()],
+        "tables": [_capped(wide_table(results, name, one)) for name, one in all_tables(results).items()],
         "measures": [table(name) for name in names if name not in heat],
         "heat_maps": [table(name, columns=["at"]) for name in heat],
-        "sections": chart_sections(results, {name: kinds.get(name) for name in asked if name not in heat + drawn}),
+        "sections": chart_sections(results, [name for name in asked if name not in heat]),
         "figures": drawings,
+        "design": design_sentences(results),
         "failures": results.failures.slice(0, MOST_ENTRIES).to_pylist(),
         "failure_count": results.failures.num_rows,
         "condition_names": results.failures.column_names[:-4],

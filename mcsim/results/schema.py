@@ -1,4 +1,4 @@
-"""The columns of the Parquet files. Changing one means a new format version, and a migration in `load`."""
+"""These are the columns of the Parquet files. A change needs a new format version, and a migration in `load`."""
 
 from typing import Any
 
@@ -17,6 +17,9 @@ COMPARISON = pa.schema(
         "tolerance": NUMBER,
     }
 )
+
+# `row` is a position in the summary. Only a study with a table that marks the best method has this file.
+DEVIATIONS = pa.schema({"row": WHOLE, "deviations": pa.list_(NUMBER)})
 
 
 def _condition(factors: dict[str, list[Any]]) -> dict[str, pa.DataType]:

@@ -1,10 +1,14 @@
-"""A results folder in memory."""
+"""Read a results folder into memory, and look things up in it."""
 
+import json
+import re
 from dataclasses import dataclass, field
+from decimal import Decimal
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -12,12 +16,14 @@ from mcsim.base.errors import InputError, suggest
 from mcsim.base.lazy import cached_property
 from mcsim.results.compare import MATCH_WITHIN
 from mcsim.results.folder import Folder
-from mcsim.results.outputs import Table
-from mcsim.results.rows import Result, Rows, Where, text_of, wanted
+from mcsim.results.outputs import Table, measure_name
+from mcsim.results.rows import AsPrinted, Result, Rows, Where, text_of, wanted
+from mcsim.results.schema import DEVIATIONS
+from mcsim.results.scores import Comparison
 
 
 def _with_tolerance(comparison: pa.Table) -> pa.Table:
-    """Format 1 has no `tolerance`. A simulated figure's follows from its z; a closed form's is lost, and null."""
+    """Add the `tolerance` that format 1 lacks. It follows from z for a simulated value, and is null otherwise."""
     tolerances: list[float | None] = []
     for row in comparison.to_pylist():
         if row["z"]:
@@ -35,6 +41,7 @@ class StoredResults:
     failures: pa.Table
     comparison: pa.Table | None = None
     tables: dict[str, pa.Table] = field(default_factory=dict)
+    _deviations: pa.Table | None = None  # see `deviations_table`
 
     @property
     def warnings(self) -> list[str]:
@@ -43,7 +50,11 @@ class StoredResults:
     @cached_property
     def _rows(self) -> Rows:
         names = self.summary.column_names
-        return Rows(self.summary.to_pylist(), names[: names.index("value")])
+        columns = names[: names.index("value")]
+        rows = [Result.from_record(record, columns) for record in self.summary.to_pylist()]
+        for record in [] if self._deviations is None else self._deviations.to_pylist():
+            rows[record["row"]].deviations = np.array(record["deviations"])
+        return Rows(rows, columns)
 
     @classmethod
     def _read_files(cls, place: Folder, manifest: dict[str, Any]) -> Self:
@@ -55,7 +66,9 @@ class StoredResults:
         if comparison is not None and manifest["format_version"] == 1:
             comparison = _with_tolerance(comparison)
         tables = {name: table(file) for name, file in manifest["tables"].items()}
-        return cls(place.path, manifest, table("summary.parquet"), table("failures.parquet"), comparison, tables)
+        deviations = table("deviations.parquet") if "deviations.parquet" in manifest["files"] else None
+        summary, failures = table("summary.parquet"), table("failures.parquet")
+        return cls(place.path, manifest, summary, failures, comparison, tables, deviations)
 
     @classmethod
     def read(cls, folder: str | PathLike[str]) -> Self:
@@ -76,6 +89,28 @@ class StoredResults:
                     return results
 
 
+def deviations_table(rows: list[Result], measures: set[str]) -> pa.Table | None:
+    """Return what `best` needs to pair the rows of these measures, or None if no row has deviations."""
+    records = [
+        {"row": i, "deviations": row.deviations.tolist()}
+        for i, row in enumerate(rows)
+        if row.deviations is not None and row["measure"] in measures
+    ]
+    return pa.Table.from_pylist(records, DEVIATIONS) if records else None
+
+
+def parquet_files(results: StoredResults) -> dict[str, pa.Table]:
+    """Return every table that the results hold, by the name of its file."""
+    files = {
+        "summary.parquet": results.summary,
+        "failures.parquet": results.failures,
+        "comparison.parquet": results.comparison,
+        "deviations.parquet": results._deviations,
+    }
+    files |= {file: results.tables[name] for name, file in results.manifest["tables"].items()}
+    return {file: table for file, table in files.items() if table is not None}
+
+
 def rows_of(results: StoredResults) -> Rows:
     return results._rows
 
@@ -85,38 +120,53 @@ def measure_names(results: StoredResults) -> list[str]:
 
 
 def spec_measures(results: StoredResults) -> dict[str, str]:
-    """The type of each measure that the spec lists, by its name in the results."""
+    """Return the type of each measure that the spec lists, by its name in the results."""
     parts = results.manifest.get("spec", {}).get("measures", [])
-    return {part.get("name") or part["type"].lower(): part["type"].lower() for part in parts}
+    return {measure_name(part): part["type"].lower() for part in parts}
 
 
 def spec_tables(results: StoredResults) -> dict[str, Table]:
     return {name: Table(**table) for name, table in results.manifest.get("spec", {}).get("tables", {}).items()}
 
 
-def method_columns(results: StoredResults) -> list[str]:
-    """The result columns that tell methods apart: their names, and the factors that no process uses."""
+def method_columns(results: StoredResults, dgp: str | None = None) -> list[str]:
+    """Return the result columns that tell methods apart on one process, or on all of them if `dgp` is None.
+
+    These are the methods' names, and those of their factors that do not change the process or the evaluation.
+    """
     design = results.manifest.get("design", {})
     methods = design.get("estimators", []) + design.get("statistics", [])
     of_methods = {name for entry in methods for name in entry["factors"]} - {"sample_size"}
-    of_dgps = {name for entry in design.get("dgps", []) for name in entry["factors"]}
+    of_dgps = {name for entry in design.get("dgps", []) if dgp in (None, entry["name"]) for name in entry["factors"]}
+    evaluation = json.dumps(results.manifest.get("spec", {}).get("evaluation"), ensure_ascii=False)
+    of_evaluation = set(re.findall(r"\$(\w+)", evaluation))
     names = ["estimator", "statistic"] if design.get("statistics") else ["estimator"]
-    return [*names, *sorted(of_methods - of_dgps)]
+    return [*names, *sorted(of_methods - of_dgps - of_evaluation)]
 
 
-def comparison_rows(results: StoredResults) -> list[dict[str, Any]]:
-    return [] if results.comparison is None else results.comparison.to_pylist()
+def comparison_of(results: StoredResults) -> Comparison:
+    """Older folders lack the manifest's `comparison`, so every note in them counts as an explanation."""
+    rows = [] if results.comparison is None else results.comparison.to_pylist()
+    return Comparison(rows, **results.manifest.get("comparison", {}))
 
 
 def printed_rows(results: StoredResults) -> list[Result]:
-    """The printed figures as results, each with its verdict. They are stored only if a table shows them."""
+    """Return the published values as results. The manifest holds them only if a table shows them."""
     if results.comparison is None or "printed" not in results.manifest:
         return []
-    pairs = zip(results.manifest["printed"], results.comparison["verdict"].to_pylist(), strict=True)
-    return [figure | {"verdict": verdict} for figure, verdict in pairs]
+    rows = []
+    for record, verdict in zip(results.manifest["printed"], results.comparison["verdict"].to_pylist(), strict=True):
+        row = Result.from_record(record, rows_of(results).dimensions)
+        error = record.get("mcse_text", "")
+        if row.mcse and not error:  # older folders do not hold the text of a printed error
+            error = f"{Decimal(text_of(row.mcse)):f}"
+        row.printed = AsPrinted(value=record["text"], error=error, matches=verdict == "match")
+        rows.append(row)
+    return rows
 
 
 def check_values(results: StoredResults, where: Where) -> None:
+    """Raise an `InputError` if a column has none of the values that `where` asks for."""
     for column, values in where.items():
         present = dict.fromkeys(row[column] for row in rows_of(results).all if row[column] is not None)
         if not wanted(values) & present.keys():
