@@ -79,9 +79,9 @@ class Sample:
 
     def by_fit(self, values: np.ndarray) -> np.ndarray:
         """Turn (…, fit × replication), where the fits lie side by side, into (fit, …, replication)."""
-        if values.shape[-1] <= self.width:
+        if (fits := values.shape[-1] // self.width) <= 1:
             return values[None]
-        return np.moveaxis(values.reshape(*values.shape[:-1], -1, self.width), -2, 0)
+        return np.moveaxis(values.reshape(*values.shape[:-1], fits, self.width), -2, 0)
 
     def linear_forecast(self, coefficients: np.ndarray) -> Forecast:
         """Apply forecast coefficients (lead, 1 + lags, fit × replication) to the history at each origin."""

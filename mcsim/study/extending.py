@@ -20,8 +20,8 @@ def _merged(base: dict[str, Any], own: dict[str, Any], keys: Keys, replaced: set
             merged[key] = _merged(base[key], value, (*keys, key), replaced)
             continue
         replaced.add((*keys, key))
-        if value is None and key in base:
-            del merged[key]
+        if value is None:
+            merged.pop(key, None)  # the other spec may have dropped it already
         else:
             merged[key] = value
     return merged

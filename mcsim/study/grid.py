@@ -16,7 +16,7 @@ from mcsim.measures.base import Measure
 from mcsim.measures.distributions import Kept
 from mcsim.measures.paired import NO_BASELINE, OWN_BASELINE
 from mcsim.measures.task import Task
-from mcsim.results.outputs import combined_measures
+from mcsim.results.outputs import combined_measures, ranked_measures
 from mcsim.statistics.base import Statistic
 from mcsim.study.cell import REALIZED, Cell
 from mcsim.study.factors import SIZE
@@ -41,7 +41,8 @@ class Grid:
         self._confidence_levels = tuple(sorted({level for own in needs for level in own.confidence_levels}))
         self._wanted = frozenset(output for own in needs for output in own.outputs)
         self._wanted |= {Output.ORDERS} if self.experiment.keep_replications else set()
-        combined = combined_measures(self.experiment.derived, self.experiment.pooled, self.experiment.surfaces)
+        ranked = ranked_measures(self.experiment.tables, self.experiment.measures)
+        combined = combined_measures(self.experiment.derived, self.experiment.pooled, self.experiment.surfaces, ranked)
         self._by_group = frozenset(name + twin for name in combined for twin in ("", REALIZED))
         self._obstacles: dict[Address, dict[str, None]] = {}
         self._applied: set[Address] = set()

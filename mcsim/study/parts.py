@@ -8,6 +8,7 @@ from typing import Any, get_origin
 from mcsim.base import limits
 from mcsim.base.errors import InputError, Invalid, Keys, suggest
 from mcsim.base.problems import validate
+from mcsim.base.vocabulary import advise
 from mcsim.estimators.wrappers import wrapped
 from mcsim.study.catalogue import BUILT_IN, catalogue
 from mcsim.study.experiment import Experiment
@@ -56,7 +57,7 @@ class Parts:
                     raise Invalid(f"unknown key '{key}'; did you mean 'type'?", key)
             raise Invalid(f"the key 'type' is required{suggest('', types)}")
         if (kind := str(entry["type"]).strip().lower()) not in types:
-            raise Invalid(f"unknown type '{entry['type']}'{suggest(kind, types)}", "type")
+            raise Invalid(f"unknown type '{entry['type']}'{advise(section, kind, types)}", "type")
         return kind, types[kind]
 
     def _named_parts(self, section: str, entry: dict[str, Any]) -> Iterator[tuple[str, list[Address]]]:

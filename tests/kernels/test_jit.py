@@ -77,11 +77,12 @@ READ_PARQUET = """
 import os, pathlib, sys
 import pandas, pyarrow.parquet
 import mcsim
-from mcsim.data.series import read_series
+from mcsim.data.request import Request
+from mcsim.data.series import read_file
 
 before = len(os.listdir("/proc/self/task"))
 mcsim.load(sys.argv[1])
-read_series(pathlib.Path("x.parquet"), "x", "none", None)
+read_file(pathlib.Path("x.parquet"), Request(("x",), time="none"))
 print(len(os.listdir("/proc/self/task")) - before)
 """
 

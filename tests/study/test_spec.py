@@ -100,7 +100,7 @@ MERGE_BOMB = "a0: &a0 {x: 1}\n" + "".join(
         ("horizons", "horizon", 8, "did you mean 'horizons'"),
         ("    ar:", "    burnin: 5\n    ar:", 6, "did you mean 'burn_in'"),
         ("type: arima", "typ: arima", 5, "did you mean 'type'"),
-        ("type: arima", "type: arma", 5, "did you mean 'arima'"),
+        ("type: arima", "type: arma", 5, "write `{type: arima, ar:"),
         ("order: 1, intercept: false}", "order: {criterion: aic, maxx: 3}}", 10, "did you mean 'max'"),
         ("direct", "drect", 11, "did you mean 'direct'"),
         ("[msfe]", "[msfe, bais]", 12, "did you mean 'bias'"),
