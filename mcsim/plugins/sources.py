@@ -29,10 +29,11 @@ class Code:
     text: str | None = None
     neighbours: tuple[tuple[str, File], ...] = ()  # the modules beside it that it imports, by name
     pickled: bytes | None = None
+    doubt: str | None = None  # It says why the digest is new in every run, if it is.
 
 
 def installed(name: str) -> tuple[metadata.EntryPoint, str]:
-    """The entry point, and a digest of its version and of its whole package's source."""
+    """Return the entry point, and a digest of its version and of its whole package's source."""
     points = metadata.entry_points(group=ENTRY_POINTS)
     if name not in points.names:
         raise Invalid(f"is neither a .py file nor an installed plug-in{suggest(name, points.names)}")
@@ -46,7 +47,7 @@ def installed(name: str) -> tuple[metadata.EntryPoint, str]:
 
 
 def _imported_names(text: str) -> set[str]:
-    """The top-level modules that the text imports, anywhere in it."""
+    """Return the top-level modules that the text imports, anywhere in it."""
     names = []
     with suppress(SyntaxError, ValueError):  # reported when it runs
         for node in ast.walk(ast.parse(text)):
@@ -65,7 +66,7 @@ def _read(path: Path) -> File:
 
 
 def _modules(folder: Path, name: str) -> dict[str, File]:
-    """The module of this name in the folder, or all of the package's."""
+    """Return the module of this name in the folder, or all the modules of the package of this name."""
     if not (folder / name / "__init__.py").is_file():
         return {name: _read(folder / f"{name}.py")} if (folder / f"{name}.py").is_file() else {}
     paths = sorted((folder / name).rglob("*.py"))

@@ -41,6 +41,12 @@ class Parts:
         for address in self.written:
             self._note_factors(address, ())
 
+    @property
+    def doubts(self) -> list[str]:
+        """These say why the results of some plug-in functions cannot be reused."""
+        functions = [kind for kinds in self.catalogue.values() for kind in kinds.values() if not isinstance(kind, type)]
+        return [doubt for function in functions if (doubt := function.modules.code.doubt)]
+
     def address_of(self, section: str, name: Any, *keys: str | int) -> Address:
         """Of the part that another names under `keys`."""
         if (section, str(name)) not in self.written:

@@ -83,7 +83,7 @@ class Study:
         idle = [self.source.message(("factors", name), f"nothing uses ${name}") for name in unused]
         processes = [part for ((section, _), _), part in self.parts.built.items() if section == "dgps"]
         read = dict.fromkeys(text for process in processes for text in process.notices)
-        return [*idle, *self._doubtful_dates(), *self._surprises(), *read, *self._concerns()]
+        return [*idle, *self._doubtful_dates(), *self._surprises(), *read, *self.parts.doubts, *self._concerns()]
 
     def _surprises(self) -> list[str]:
         first: dict[Keys, str] = {}

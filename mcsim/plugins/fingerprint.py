@@ -1,0 +1,176 @@
+"""A digest of a notebook function, and of all the code and values that it reaches.
+
+Stored results are reused only if the digest is the same. The walk follows what pickling would send to a worker, so
+it needs no list of the types that it understands. The pickle's own bytes would not do: they hold file names, line
+numbers and random identifiers, which change whenever a notebook restarts.
+
+What the walk cannot see is a doubt, and a function with a doubt is always computed again.
+"""
+
+import dis
+import hashlib
+import sys
+import sysconfig
+from collections.abc import Iterator
+from importlib.util import find_spec
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+_LIBRARIES = tuple(sysconfig.get_paths()[key] for key in ("stdlib", "platstdlib", "purelib", "platlib"))
+_ATOMS = (type(None), type(...), bool, int, float, complex, str, bytes, range)
+
+# Code that uses one of these names reaches things that no walk can find beforehand.
+_LOOKS_UP_NAMES = {"eval", "exec", "globals", "__import__", "import_module", "modules"}
+_READS_OUTSIDE = {"open", "load", "loadtxt", "genfromtxt", "fromfile", "environ", "getenv"}
+
+# These entries of a class or module say where it was written, or are caches that follow from the rest.
+_BOOKKEEPING = {
+    *("__builtins__", "__cached__", "__dict__", "__doc__", "__file__", "__firstlineno__", "__loader__", "__path__"),
+    *("__slotnames__", "__spec__", "__weakref__", "__warningregistry__", "_abc_impl"),
+}
+
+
+def _is_a_loose_file(file: str | None, name: str) -> bool:
+    if not file or not file.endswith(".py") or name.partition(".")[0] == "mcsim":
+        return False
+    return not (file.startswith(_LIBRARIES) or "site-packages" in file or "dist-packages" in file)
+
+
+def is_users_own(module_name: str | None) -> bool:
+    """Say whether a module is a notebook, a script or a loose file, and not an installed package."""
+    module = sys.modules.get(module_name or "")
+    if module is None or module_name == "__main__":
+        return True
+    return _is_a_loose_file(getattr(module, "__file__", None), module.__name__)
+
+
+def _is_installed(value: FunctionType | type) -> bool:
+    """Say whether an installed package holds this very function or class under its name."""
+    if is_users_own(value.__module__):
+        return False
+    found: Any = sys.modules[value.__module__]
+    for name in value.__qualname__.split("."):
+        found = getattr(found, name, None)
+    is_native = isinstance(value, type) and not value.__flags__ & (1 << 9)  # It was not made at run time.
+    return found is value or is_native
+
+
+def _codes(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _codes(constant)
+
+
+class Fingerprint:
+    def __init__(self) -> None:
+        self.hash = hashlib.sha256()
+        self.modules: set[str] = set()  # These are the user's own modules that were reached.
+        self.doubts: list[str] = []
+        self._seen: dict[int, tuple[int, Any]] = {}  # It keeps each object alive, so that no other gets its id.
+
+    def _note(self, *facts: object) -> None:
+        self.hash.update(repr(facts).encode())
+
+    def _note_installed(self, module_name: str, name: str = "") -> None:
+        package = sys.modules.get(module_name.partition(".")[0])
+        self._note(module_name, name, str(getattr(package, "__version__", "")))
+
+    def add(self, value: Any) -> None:
+        if type(value) in _ATOMS:
+            return self._note(hex(value) if type(value) is int else value)
+        if type(value) is not tuple:  # Whether equal tuples are one object is an accident of compiling.
+            if id(value) in self._seen:
+                return self._note("again", self._seen[id(value)][0])
+            self._seen[id(value)] = len(self._seen), value
+        if type(value) in (tuple, list, dict):
+            self._note(type(value).__name__, len(value))
+            for item in value.items() if isinstance(value, dict) else value:
+                self.add(item)
+        elif type(value) in (set, frozenset):
+            self._note("set", sorted(map(self._digest_apart, value)))
+        elif type(value) is np.ndarray and not value.dtype.hasobject:
+            self._note(value.dtype.descr, value.shape, hashlib.sha256(value.tobytes()).digest())
+        elif isinstance(value, ModuleType):
+            self._module(value)
+        elif isinstance(value, FunctionType | type) and _is_installed(value):
+            self._note_installed(value.__module__, value.__qualname__)
+        elif isinstance(value, FunctionType):
+            self._function(value)
+        elif isinstance(value, type):
+            self.modules.add(value.__module__)
+            self.add((value.__name__, type(value), value.__bases__, self._entries(value)))
+        elif hasattr(type(value), "nopython_signatures"):  # numba's own pickle has a random identifier.
+            self.add((value.py_func, value.targetoptions, value.locals, not value._can_compile and value.signatures))
+        else:
+            self._as_pickled(value)
+        return None
+
+    def _digest_apart(self, value: Any) -> bytes:
+        """Return the digest of a member of a set, whose members come in no fixed order."""
+        whole, seen = self.hash, dict(self._seen)
+        self.hash = hashlib.sha256()
+        self.add(value)
+        own, self.hash, self._seen = self.hash.digest(), whole, seen
+        return own
+
+    @staticmethod
+    def _entries(owner: type | ModuleType) -> dict[str, Any]:
+        return {name: entry for name, entry in vars(owner).items() if name not in _BOOKKEEPING}
+
+    def _module(self, module: ModuleType) -> None:
+        if is_users_own(module.__name__) or sys.modules[module.__name__] is not module:
+            self.modules.add(module.__name__)
+            self.add(self._entries(module))
+        else:
+            self._note_installed(module.__name__)
+
+    def _function(self, function: FunctionType) -> None:
+        names: list[str] = []
+        is_theirs = is_users_own(function.__globals__.get("__name__"))
+        for code in _codes(function.__code__):
+            arguments = (code.co_argcount, code.co_kwonlyargcount, code.co_varnames, code.co_freevars)
+            self._note(code.co_code, code.co_exceptiontable, code.co_names, arguments)
+            self.add(tuple(constant for constant in code.co_consts if not isinstance(constant, CodeType)))
+            names += code.co_names
+            if is_theirs:
+                self._look_for_doubts(code)
+        self.modules.add(function.__module__)
+        cells = [cell.cell_contents for cell in function.__closure__ or ()]
+        reached = {name: function.__globals__[name] for name in names if name in function.__globals__}
+        # A library's own globals belong to its version, and only what it has wrapped can be the user's.
+        self.add((function.__defaults__, function.__kwdefaults__, vars(function), cells, is_theirs and reached))
+
+    def _look_for_doubts(self, code: CodeType) -> None:
+        for name in code.co_names:
+            if name in _LOOKS_UP_NAMES:
+                self.doubts.append(f"{code.co_name} finds things by name as it runs, with `{name}`")
+            elif name in _READS_OUTSIDE or name.startswith("read_"):
+                self.doubts.append(f"{code.co_name} may read a file or the environment, with `{name}`")
+        for step in dis.get_instructions(code):
+            if step.opname == "IMPORT_NAME":
+                package = step.argval.partition(".")[0]
+                found = None if not package or package in sys.modules else find_spec(package)
+                if _is_a_loose_file(found.origin, package) if found else is_users_own(package):
+                    self.doubts.append(f"{code.co_name} imports {step.argval or 'a module'} as it runs")
+
+    def _as_pickled(self, value: Any) -> None:
+        """Walk the pieces from which a worker would rebuild the object."""
+        try:
+            reducer = cloudpickle.Pickler.dispatch_table.get(type(value))
+            pieces = reducer(value) if reducer else value.__reduce_ex__(4)
+        except Exception:
+            self.doubts.append(f"it uses a {type(value).__name__}, whose contents cannot be examined")
+            return
+        if not isinstance(pieces, str):
+            items = [list(piece or ()) for piece in pieces[3:5]]  # These two are iterators over its contents.
+            self.add((*pieces[:3], *items, *pieces[5:]))
+        elif hasattr(value, "__wrapped__"):
+            self.add(value.__wrapped__)
+        elif (home := getattr(value, "__module__", None) or type(value).__module__) and not is_users_own(home):
+            self._note_installed(home, pieces)
+        else:
+            self.doubts.append(f"it uses {pieces}, whose contents cannot be examined")
