@@ -20,7 +20,9 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 SpecFile = Annotated[Path, typer.Argument(metavar="SPEC", help="A YAML spec.")]
 ResultsFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The results folder; results/<name> by default.")]
-Workers = Annotated[int | None, typer.Option(metavar="N", help="How many cores to use; all by default.")]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="How many cores to use; by default all that the memory allows.")
+]
 Replications = Annotated[str | None, typer.Option(metavar="N", help="In place of the spec's number.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="In place of the spec's seed.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this trusted Dask cluster.")]
@@ -119,9 +121,8 @@ def run(
 
     if dry_run:
         from mcsim.engine.dry_run import describe_run
-        from mcsim.engine.workers import worker_count
 
-        print("\n".join(map(printable, describe_run(study, folder_of(study, out), worker_count(workers)))))
+        print("\n".join(map(printable, describe_run(study, folder_of(study, out), workers))))
         return
     if not (study.experiment.plugins or scheduler):
         startup.refuse_pandas()

@@ -118,31 +118,24 @@ def _gather(folder: "Folder", about: dict[str, Any]) -> "Results":
 def reproduce(
     outs: dict[Path, Path], workers: int | None, replications: int | None, seed: int | None, scheduler: str | None
 ) -> list["Results"]:
-    """Run papers. `outs` gives each paper's results folder, in which each of its specs gets a folder.
-
-    With the whole machine to use, specs run side by side; on given workers or a cluster, in turn.
-    """
-    from mcsim.engine.run import run_study
-    from mcsim.engine.side_by_side import Order, run_side_by_side
+    """Run papers. `outs` gives each paper's results folder, in which each of its specs gets a folder."""
+    from mcsim.engine.side_by_side import SpecToRun, run_specs
     from mcsim.engine.workers import worker_count
     from mcsim.results.folder import Folder
     from mcsim.study.study import resolve
 
-    count, orders = worker_count(workers), []
+    worker_count(workers)  # A bad number is refused before any folder is claimed.
+    to_run = []
     plans: list[tuple[Folder, dict[str, Any]]] = []
     for source, out in outs.items():
         paths = _spec_files(source)
         studies = {name: resolve(path, replications, seed) for name, path in paths.items()}
         tables = {name: study.experiment.tables for name, study in studies.items()}
         specs, contents = read_contents(source / "contents.txt", tables)
-        orders += [Order(studies[name], (paths[name], replications, seed), out / name) for name in specs]
+        to_run += [SpecToRun(studies[name], (paths[name], replications, seed), out / name) for name in specs]
         plans.append((Folder(out), _about(source) | {"specs": specs, "contents": contents}))
     with ExitStack() as held:
         for folder, about in plans:
             held.enter_context(folder.claimed(about["name"]))
-        if workers is None and scheduler is None and min(count, len(orders)) > 1:
-            run_side_by_side(orders, count)
-        else:
-            for order in orders:
-                run_study(order.study, order.out, count, scheduler, progress=True)
+        run_specs(to_run, workers, scheduler)
         return [_gather(*plan) for plan in plans]

@@ -22,3 +22,9 @@ class Incidents:
 
 
 NO_INCIDENTS = Incidents()
+
+python_seconds: dict[str, float] = {}  # Each plain Python plug-in has run this long since the last chunk ended.
+
+
+def take_python_seconds() -> dict[str, float]:
+    return {name: python_seconds.pop(name, 0.0) for name in list(python_seconds)}

@@ -4,7 +4,6 @@ import atexit
 import gc
 import os
 import sys
-import warnings
 from typing import Any
 
 
@@ -19,6 +18,10 @@ def refuse_pandas() -> None:
     sys.meta_path.insert(0, _WithoutPandas())
 
 
+def refuses_pandas() -> bool:
+    return any(isinstance(finder, _WithoutPandas) for finder in sys.meta_path)
+
+
 def start_quickly() -> None:
     # The cores go to replications, and BLAS would spend a moment starting threads of its own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -26,4 +29,3 @@ def start_quickly() -> None:
     # Start-up makes a great many objects and no garbage; searching them takes a third of a short run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    warnings.filterwarnings("ignore", module="joblib")  # about the chunks that an interrupt cancels

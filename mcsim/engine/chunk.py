@@ -1,6 +1,7 @@
 """A chunk: the unit of work that a worker computes and the store keeps."""
 
 import hashlib
+import math
 import time
 from dataclasses import dataclass, replace
 from functools import cache
@@ -9,11 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from mcsim import kernels
+from mcsim.base import incidents
 from mcsim.base.errors import RunError
 from mcsim.dgps.setting import Output
 from mcsim.engine.machine import machine
+from mcsim.engine.memory import numbers_per_replication
 from mcsim.engine.tree import Tree, node_size
-from mcsim.evaluation.block import outcomes, worth_keeping
+from mcsim.evaluation.block import outcomes
 from mcsim.evaluation.outcome import Outcome
 from mcsim.kernels.streams import Streams
 from mcsim.measures import sketch
@@ -28,7 +31,7 @@ _NUMERICAL_PACKAGES = ("kernels", "theory", "dgps", "statistics", "estimators", 
 
 @cache
 def numerical_version() -> str:
-    """A digest of all the code that makes a chunk's numbers. Unlike a counter, it cannot be forgotten."""
+    """Return a digest of all the code that makes a chunk's numbers. Unlike a counter, it cannot be forgotten."""
     root = Path(__file__).parent.parent
     patterns = [f"{package}/*.py" for package in _NUMERICAL_PACKAGES]
     patterns += ["statistics/*.csv", "engine/chunk.py", "engine/tree.py"]
@@ -51,6 +54,7 @@ class Chunk:
     start: int
     stop: int
     version: str
+    most_numbers: float = math.inf  # The memory of one worker has room for a block of this many numbers.
 
 
 @dataclass(frozen=True)
@@ -59,22 +63,22 @@ class Done:
     tallies: dict[str, Tally]  # by task key
     records: dict[str, bytes]  # every replication's forecasts, where they are kept
     seconds: float
-    notices: list[str]  # about the worker, and not the results
+    notices: list[str]  # They are about the worker, and not about the results.
+    python_seconds: dict[str, float]  # Each plain Python plug-in has taken this much of the time.
 
 
 def _record(outcome: Outcome) -> np.ndarray:
-    """(forecast, actual, order and status; origin; horizon; replication)."""
+    """Return the forecast, the actual value, the order and the status, as (4, origin, horizon, replication)."""
     orders = outcome.estimates(Output.ORDERS).sum(axis=2) if Output.ORDERS in outcome.made.estimates else np.nan
     status = 0 if outcome.status is None else outcome.status
     parts = outcome.forecasts + outcome.offset, outcome.actuals + outcome.offset, orders, status
     return np.array(np.broadcast_arrays(*parts), float)[..., : outcome.draws.streams.count]
 
 
-def _widest_block(tasks: list[Task]) -> float:
-    longest, held_at_once = tasks[-1], 1 + max(map(len, worth_keeping(tasks)))
-    numbers = longest.dgp.footprint(longest.length) + held_at_once * max(task.footprint for task in tasks)
-    room = BLOCK_NUMBERS / numbers
-    widest = min(max(room, min(8 * room, WIDE_ENOUGH)), sketch.EXACT)
+def _widest_block(chunk: Chunk) -> float:
+    numbers = numbers_per_replication(chunk.tasks)
+    in_the_cache = BLOCK_NUMBERS / numbers
+    widest = min(max(in_the_cache, min(8 * in_the_cache, WIDE_ENOUGH)), sketch.EXACT, chunk.most_numbers / numbers)
     if widest >= LEAF:
         return widest
     return 3 * kernels.WIDTH if widest >= 3 * kernels.WIDTH else kernels.WIDTH  # these need no padding
@@ -84,7 +88,7 @@ def compute(chunk: Chunk) -> Done:
     if chunk.version != numerical_version():
         raise RunError("a worker has another version of mcsim; install the same one everywhere")
     _keep_freed_memory()
-    began, tasks, widest = time.perf_counter(), chunk.tasks, _widest_block(chunk.tasks)
+    began, tasks, widest = time.perf_counter(), chunk.tasks, _widest_block(chunk)
     trees = [Tree(task) for task in tasks]
     records: dict[str, list[np.ndarray]] = {task.key: [] for task in tasks if task.keeps_records}
     start = chunk.start
@@ -98,4 +102,5 @@ def compute(chunk: Chunk) -> Done:
             start += streams.count
     tallies = {tree.task.key: replace(tree.only_node(), machines=[machine()]) for tree in trees}
     packed = {key: pack({}, [np.concatenate(parts, axis=-1)]) for key, parts in records.items()}
-    return Done(chunk.job, tallies, packed, time.perf_counter() - began, sorted(kernels.jit.notices))
+    seconds = time.perf_counter() - began
+    return Done(chunk.job, tallies, packed, seconds, sorted(kernels.jit.notices), incidents.take_python_seconds())

@@ -1,14 +1,15 @@
 """Compile a run's kernels side by side.
 
-numba compiles one kernel at a time in a process, and only when it is called, which a run does in single file: draw,
-fit, score. So the run is first rehearsed on a few replications, in scenes that do not need each other's kernels.
-If a kernel is missing, other processes join in. Each skips a scene that another is compiling, and all share the cache.
+numba compiles one kernel at a time in a process, and only when it is called. A run calls them one after another:
+draw, fit, score. So a few replications are first put through small trial tasks that do not need each other's kernels.
+If a kernel is missing, other processes join in. Each skips a task that another is compiling, and all share the cache.
 
-A rehearsal's numbers are thrown away, and what it misses is compiled by the run itself.
+The numbers of a trial run are thrown away, and the run itself compiles whatever the trials miss.
 """
 
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +19,7 @@ from mcsim.base.fields import Model
 from mcsim.base.interrupts import stop_if_interrupted
 from mcsim.dgps.base import Dgp
 from mcsim.dgps.paths import Paths
-from mcsim.engine.assistant import Assistant
+from mcsim.engine.pool import Pool, can_start_processes
 from mcsim.engine.schedule import guessed_seconds
 from mcsim.estimators.simple import Naive
 from mcsim.evaluation.block import outcomes
@@ -27,13 +28,13 @@ from mcsim.kernels.streams import Streams
 from mcsim.measures.tally import tally_of
 from mcsim.measures.task import Task
 
-MOST_ASSISTANTS = 3  # a run has few kernels that take longer to compile than a process takes to start
-LONGEST_SCENE = 0.1  # guessed seconds, which a run pays even if nothing needs compiling
-PATIENCE = 0.2  # seconds: long enough for another process to load a kernel
+MOST_PROCESSES = 3  # A run has few kernels that take longer to compile than a process takes to start.
+LONGEST_TRIAL = 0.1  # A run pays these guessed seconds even if nothing needs compiling.
+PATIENCE = 0.2  # These seconds are enough for another process to load a kernel.
 
 
 class _Noise(Dgp):
-    """Stands in for a process, and needs no kernel."""
+    """A stand-in for a process, which needs no kernel."""
 
     type: str = "noise"
     names: list[str]
@@ -50,7 +51,7 @@ class _Noise(Dgp):
 
 
 def _kind(settings: object) -> object:
-    """Settings without their numbers, which seldom decide what kernels a part calls."""
+    """Return settings without their numbers, which seldom decide what kernels a part calls."""
     if isinstance(settings, dict):
         return tuple((key, _kind(value)) for key, value in settings.items())
     if isinstance(settings, list):
@@ -58,8 +59,8 @@ def _kind(settings: object) -> object:
     return settings if isinstance(settings, str) else None
 
 
-def scenes_of(tasks: list[Task]) -> list[Task]:
-    """Each kind of method without its process; then each kind of process with its measures, without the method."""
+def trial_tasks(tasks: list[Task]) -> list[Task]:
+    """Return each kind of method without its process, and each kind of process and measures without the method."""
     kinds: dict[int, object] = {}  # by the identity of a part, since many tasks share it
 
     def kind(*parts: Model | None) -> tuple[object, ...]:
@@ -77,34 +78,37 @@ def scenes_of(tasks: list[Task]) -> list[Task]:
             if (key := (kind(task.dgp, *task.simulated), task.evaluation_key[1:])) not in processes:
                 processes[key] = replace(task, estimator=task.estimator and Naive(type="naive"), baseline=None)
     costs = {one: one.dgp.cost(one.length) + guessed_seconds(one) for one in (*methods.values(), *processes.values())}
-    return [scene for scene, seconds in costs.items() if seconds * kernels.WIDTH < LONGEST_SCENE]
+    return [trial for trial, seconds in costs.items() if seconds * kernels.WIDTH < LONGEST_TRIAL]
 
 
-def rehearse(scenes: list[Task]) -> None:
+def trial_run(trials: list[Task]) -> None:
     before = waiting.patience.set(PATIENCE)
     try:
-        for scene in scenes:
+        for trial in trials:
             # Besides a busy compiler, a stand-in may lack something that a part asks for.
             with suppress(Exception), np.errstate(all="ignore"):
-                (outcome,) = outcomes([scene], Streams(scene.seed, 0, kernels.WIDTH))
-                tally = tally_of(scene, outcome).summed(scene)
-                tally.then(tally, scene)
+                (outcome,) = outcomes([trial], Streams(trial.seed, 0, kernels.WIDTH))
+                tally = tally_of(trial, outcome).summed(trial)
+                tally.then(tally, trial)
             stop_if_interrupted()
     finally:
         waiting.patience.reset(before)
 
 
-def compile_side_by_side(tasks: list[Task], workers: int) -> None:
-    scenes = scenes_of(tasks) if workers > 1 else []
-    calls: list[Future[None]] = []
-    with ThreadPoolExecutor(MOST_ASSISTANTS) as threads, ExitStack() as hired:
+@contextmanager
+def compiling_side_by_side(tasks: list[Task], workers: int) -> Iterator[None]:
+    """Make the trial runs. The other processes go on compiling inside this context, and nobody waits for them."""
+    others = min(workers - 1, MOST_PROCESSES) if can_start_processes() else 0
+    trials = trial_tasks(tasks) if others else []
+    unasked = list(range(others))
+    with Pool(max(others, 1)) as pool:
 
-        def call_for_help() -> None:
-            for _ in range(0 if calls or not kernels.jit.CACHE else min(workers - 1, MOST_ASSISTANTS)):
-                with suppress(OSError):  # no more processes are allowed
-                    hired.callback((assistant := Assistant()).close)
-                    calls.append(threads.submit(assistant.call, rehearse, scenes))
+        def ask_for_help() -> None:
+            while unasked and kernels.jit.CACHE:
+                unasked.pop()
+                with suppress(OSError, BrokenExecutor):  # The system allows no more processes.
+                    pool.submit(trial_run, trials)
 
-        with waiting.on_compiling(call_for_help):
-            rehearse(scenes)
-        wait(calls)
+        with waiting.on_compiling(ask_for_help):
+            trial_run(trials)
+        yield

@@ -1,6 +1,8 @@
 """Run a study from spec to results folder."""
 
+import math
 import sys
+import threading
 import time
 import warnings
 from os import PathLike
@@ -10,17 +12,21 @@ from mcsim.base import interrupts
 from mcsim.base.errors import RunWarning
 from mcsim.base.text import file_name, on_disk, printable
 from mcsim.engine.assemble import assemble
-from mcsim.engine.compiling import compile_side_by_side
+from mcsim.engine.compiling import compiling_side_by_side
 from mcsim.engine.manifest import describe
-from mcsim.engine.progress import announcing_compiler, progress_of
+from mcsim.engine.memory import Budget
+from mcsim.engine.progress import announcing_compiler, progress_of, work_in_words
+from mcsim.engine.schedule import jobs_of
 from mcsim.engine.simulation import open_accounts, simulate
 from mcsim.engine.store import Store
 from mcsim.engine.summary import summarise
-from mcsim.engine.workers import hire, worker_count
+from mcsim.engine.workers import start_workers, worker_count
 from mcsim.report.results import Results
 from mcsim.report.write import write_results
 from mcsim.results.folder import Folder
 from mcsim.study.study import Spec, Study, resolve
+
+_DRAWING = threading.Lock()  # The caller may run studies on several threads, and matplotlib allows only one.
 
 
 def run(
@@ -69,17 +75,22 @@ def run_study(
     for line in study.what_was_read(10) if progress else []:
         print(printable(line), file=sys.stderr)
     accounts = open_accounts(conditions, experiment.replications)
+    budget = Budget([job.tasks for job in jobs_of(list(accounts.values()))], count, is_chosen=workers is not None)
+    count, runs_python = budget.workers, any(condition.runs_python for condition in conditions)
+    for line in budget.notices if progress and not scheduler else []:
+        print(line, file=sys.stderr)
     with (
         interrupts.watching(),
-        hire(count, scheduler, any(condition.runs_python for condition in conditions)) as hired,
+        start_workers(count, scheduler, runs_python, may_reuse=not study.parts.doubts) as started,
         folder.claimed(experiment.name),
         announcing_compiler(progress),
     ):
-        store = Store(folder.path)
-        if not scheduler:
-            compile_side_by_side([account.task for account in accounts.values()], count)
-        with progress_of(experiment.name, progress) as shown:
-            computed = simulate(accounts, experiment.replications, store, hired, shown)
+        store, block_numbers = Store(folder.path), math.inf if scheduler else budget.block_numbers
+        with (
+            compiling_side_by_side([account.task for account in accounts.values()], 1 if scheduler else count),
+            progress_of(experiment.name, progress) as shown,
+        ):
+            computed = simulate(accounts, experiment.replications, store, started, shown, block_numbers)
         simulated = time.perf_counter()
         tallies = {key: account.tree.total() for key, account in accounts.items()}
         summary = summarise(study, tallies)
@@ -94,15 +105,14 @@ def run_study(
         }
         results = assemble(study, manifest, summary.rows, summary.realized, summary.failures, folder.path)
         with folder.publishing(results.manifest) as staging:
-            write_results(results, staging)
+            with _DRAWING:
+                write_results(results, staging)
             if experiment.keep_replications:
                 from mcsim.engine.records import write_records
 
                 write_records(staging / "replications.parquet", study, accounts, store)
         store.finish()
     if progress:
-        work = f"{computed:,} replications computed, {reused:,} reused"
-        many = "1 condition" if len(conditions) == 1 else f"{len(conditions):,} conditions"
-        took = f"{many} in {time.perf_counter() - began:.1f} s ({work})"
-        print(printable(f"{experiment.name}: {took}; results in {folder.path}"), file=sys.stderr)
+        took = work_in_words(len(conditions), began, computed, reused, folder.path)
+        print(printable(f"{experiment.name}: {took}"), file=sys.stderr)
     return results

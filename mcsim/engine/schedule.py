@@ -26,7 +26,7 @@ KEPT_NUMBERS = 2_000_000  # of per-replication records in one chunk
 
 @dataclass(eq=False)
 class Account:
-    """Where one task stands."""
+    """The replications that one task has, and those that it still lacks."""
 
     task: Task
     target: int
@@ -78,11 +78,15 @@ class Job:
     accounts: list[Account]
     slowness: float | None = None  # measured time over guessed time
 
+    @property
+    def tasks(self) -> list[Task]:
+        return [account.task for account in self.accounts]
+
     def guess(self, tasks: list[Task]) -> float:
         return tasks[-1].dgp.cost(tasks[-1].length) + sum(map(guessed_seconds, tasks))
 
     def stretches(self) -> Iterator[tuple[int, int, list[Task]]]:
-        """Each stretch of replications, with the tasks that lack it."""
+        """Yield each stretch of replications, with the tasks that lack it."""
         edges = sorted({edge for account in self.accounts for gap in account.gaps for edge in gap})
         for start, stop in pairwise(edges):
             lacking = [a.task for a in self.accounts if any(low <= start < high for low, high in a.gaps)]
@@ -105,17 +109,18 @@ def jobs_of(accounts: list[Account]) -> list[Job]:
 
 
 class Schedule:
-    def __init__(self, accounts: list[Account]) -> None:
+    def __init__(self, accounts: list[Account], block_numbers: float = math.inf) -> None:
+        self.block_numbers = block_numbers
         self.jobs = jobs_of([account for account in accounts if account.gaps])
         self.began = time.perf_counter()
         self._python_slowness = math.inf  # of the last job with plug-ins; the very first call is timed alone
 
     def guess(self) -> float:
-        """The seconds that all that is left takes on one core."""
+        """Guess the seconds that the remaining work takes on one core."""
         return sum((stop - start) * job.guess(tasks) for job in self.jobs for start, stop, tasks in job.stretches())
 
     def _most(self, job: Job, guess: float, runs_python: bool) -> float:
-        """How many replications should take a chunk's time."""
+        """Return how many replications should take the time of one chunk."""
         seconds = min(max((time.perf_counter() - self.began) / 40, SHORTEST_CHUNK), LONGEST_CHUNK)
         slowness = job.slowness or (self._python_slowness if runs_python else 1.0)
         most = seconds / (guess * slowness)
@@ -131,7 +136,7 @@ class Schedule:
                 while start < stop:
                     most = min(self._most(job, guess, runs_python), KEPT_NUMBERS / recorded if recorded else math.inf)
                     size = node_size(start, stop, most)
-                    yield Chunk(index, tasks, start, start + size, numerical_version())
+                    yield Chunk(index, tasks, start, start + size, numerical_version(), self.block_numbers)
                     start += size
 
     def timed(self, index: int, tasks: list[Task], count: int, seconds: float) -> None:

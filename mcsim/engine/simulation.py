@@ -13,7 +13,7 @@ from mcsim.study.experiment import Precision
 
 
 def open_accounts(tasks: list[Task], replications: int | Precision) -> dict[str, Account]:
-    """One for each distinct simulated task, with the target of its first round."""
+    """Return one account for each distinct simulated task, with the target of its first round."""
     return {c.key: Account(c, _first_target(c, replications)) for c in tasks if c.simulated}
 
 
@@ -23,12 +23,14 @@ def _first_target(task: Task, replications: int | Precision) -> int:
     return precision.first_count(task, replications) if isinstance(replications, Precision) else replications
 
 
-def _round(accounts: dict[str, Account], store: Store, workers: Workers, progress: Progress) -> int:
+def _round(
+    accounts: dict[str, Account], store: Store, workers: Workers, progress: Progress, block_numbers: float
+) -> int:
     for account in accounts.values():
         account.catch_up(store)
     weights = {key: guessed_seconds(account.task) + 1e-7 for key, account in accounts.items()}
     progress.expect(sum(weights[key] * (b - a) for key, account in accounts.items() for a, b in account.gaps))
-    schedule, computed = Schedule(list(accounts.values())), 0
+    schedule, computed = Schedule(list(accounts.values()), block_numbers), 0
     for done in workers.map(schedule.chunks(), schedule.guess()) if schedule.jobs else ():
         stop_if_interrupted()
         progress.notices.update(done.notices)
@@ -38,18 +40,24 @@ def _round(accounts: dict[str, Account], store: Store, workers: Workers, progres
         count = stored.stop - stored.start
         schedule.timed(done.job, tasks, count, done.seconds)
         progress.advance(count * sum(weights[key] for key in done.tallies))
+        progress.note_python(done.python_seconds)
         computed += count * len(done.tallies)
     return computed
 
 
 def simulate(
-    accounts: dict[str, Account], replications: int | Precision, store: Store, workers: Workers, progress: Progress
+    accounts: dict[str, Account],
+    replications: int | Precision,
+    store: Store,
+    workers: Workers,
+    progress: Progress,
+    block_numbers: float,
 ) -> int:
-    """Fill the accounts' trees. Returns how many replications were computed, summed over tasks."""
+    """Fill the accounts' trees, and return how many replications were computed, summed over tasks."""
     store.begin(account.task for account in accounts.values())
     computed, pending = 0, accounts
     while pending:
-        computed += _round(pending, store, workers, progress)
+        computed += _round(pending, store, workers, progress, block_numbers)
         for account in pending.values():
             if isinstance(replications, Precision) and account.task.dgp.is_random:
                 with np.errstate(all="ignore"):

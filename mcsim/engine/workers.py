@@ -1,15 +1,12 @@
 """Run chunks: on threads, in processes for Python plug-ins and long runs, or on a Dask cluster."""
 
 import logging
-import os
 import pickle
 import sys
-import threading
-import time
 from asyncio import CancelledError
-from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import islice
 from numbers import Integral
@@ -21,6 +18,7 @@ from threadpoolctl import threadpool_limits
 from mcsim.base import limits
 from mcsim.base.errors import CARRY_ON, InputError, RunError
 from mcsim.engine.chunk import Chunk, Done, compute
+from mcsim.engine.pool import DIED, Pool, can_start_processes
 
 SECONDS_BETWEEN_LOOKS = 2
 # Threads take turns at the Python between kernels, which is a fifth of a quick fit. From this many seconds of work
@@ -30,14 +28,14 @@ LONG_RUN = 20
 
 class Workers(Protocol):
     def map(self, chunks: Iterator[Chunk], seconds: float) -> Iterator[Done]:
-        """Results as they finish. Chunks are drawn only a few ahead, so they can be sized by what has run.
+        """Yield results as they finish. Chunks are drawn only a few ahead, so they can be sized by what has run.
 
         `seconds` is a guess at the time that they all take on one core.
         """
 
 
 def worker_count(asked: int | None) -> int:
-    """By default the cores that CPU affinity and any container's quota allow."""
+    """Return the number asked for, or by default the cores that CPU affinity and any quota allow."""
     if asked is not None and not (isinstance(asked, Integral) and 1 <= asked <= limits.WORKERS):
         raise InputError(f"--workers: should be from 1 to {limits.WORKERS} (it is {asked!r})")
     return int(asked or 0) or joblib.cpu_count()
@@ -49,52 +47,46 @@ def _one_blas_thread() -> None:
 
 
 def _compute_elsewhere(pickled: bytes) -> Done:
-    """Unpickled here, and not by Dask's scheduler, so that only workers load plug-ins."""
+    """The chunk is unpickled here, and not by Dask's scheduler, so that only workers load plug-ins."""
     chunk = pickle.loads(pickled)
     _one_blas_thread()
     return compute(chunk)
 
 
-@cache
-def _end_with(parent: int) -> None:
-    """A run that is killed cannot stop its workers."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    if os.name == "posix":  # elsewhere a parent's number outlives it, and workers end by being idle
-        threading.Thread(target=watch, daemon=True).start()
-
-
-def _compute_for(parent: int, pickled: bytes) -> Done:
-    _end_with(parent)
-    return _compute_elsewhere(pickled)
-
-
 class Local:
-    def __init__(self, count: int, runs_python: bool) -> None:
+    """The cores of this machine. Without `may_reuse`, the run gets fresh processes, which have imported nothing."""
+
+    def __init__(self, count: int, runs_python: bool, may_reuse: bool) -> None:
         self.count, self.runs_python = count, runs_python
+        self.pool = Pool(count, is_reusable=may_reuse)
+
+    def _as_they_finish(self, submit: Callable[[Chunk], Future], chunks: Iterator[Chunk]) -> Iterator[Done]:
+        pending: set[Future] = set()
+        while pending := pending | set(map(submit, islice(chunks, 2 * self.count - len(pending)))):
+            # On Windows, Ctrl-C cannot break a wait that has no timeout.
+            finished, pending = wait(pending, SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED)
+            yield from (future.result() for future in finished)
 
     def map(self, chunks: Iterator[Chunk], seconds: float) -> Iterator[Done]:
-        if self.count > 1 and (self.runs_python or seconds > LONG_RUN):
-            config = joblib.parallel_config("loky", inner_max_num_threads=1, idle_worker_timeout=10)
-            calls = (joblib.delayed(_compute_for)(os.getpid(), pickle.dumps(chunk)) for chunk in chunks)
+        if self.count > 1 and (self.runs_python or seconds > LONG_RUN) and can_start_processes():
+            try:
+                yield from self._as_they_finish(
+                    lambda one: self.pool.submit(_compute_elsewhere, pickle.dumps(one)), chunks
+                )
+            except BrokenExecutor:
+                raise RunError(DIED) from None
+        elif self.count == 1 or self.runs_python:  # Only one plug-in can run at a time in a process.
+            yield from map(compute, chunks)
         else:
-            config = joblib.parallel_config("threading")
-            calls = (joblib.delayed(compute)(chunk) for chunk in chunks)
-        with config:
-            parallel = joblib.Parallel(self.count, return_as="generator_unordered", batch_size=1)
-        try:
-            with closing(parallel(calls)) as results:
-                yield from results
-        except BrokenExecutor:
-            raise RunError(f"a worker process died (out of memory, or a crash in a plug-in); {CARRY_ON}") from None
+            threads = ThreadPoolExecutor(self.count)
+            try:
+                yield from self._as_they_finish(lambda one: threads.submit(compute, one), chunks)
+            finally:
+                threads.shutdown(wait=False, cancel_futures=True)
 
 
 class Cluster:
-    """Chunks carry all they need and results come back by the network, so no file system is shared."""
+    """A Dask cluster. Chunks carry all they need and results come back by the network, so no file system is shared."""
 
     def __init__(self, client: Any) -> None:
         self.client = client
@@ -105,7 +97,7 @@ class Cluster:
         return sum(self.client.nthreads().values())
 
     def _as_they_finish(self, chunks: Iterator[Chunk]) -> Iterator[Done]:
-        from distributed import wait
+        import distributed
 
         pending: set[Any] = set()
         had_workers = True
@@ -119,7 +111,7 @@ class Cluster:
                 print(f"waiting: {self.client.scheduler.address} has no workers", file=sys.stderr, flush=True)
             had_workers = bool(threads)
             with suppress(TimeoutError):  # to look at the workers again
-                wait(pending, timeout=SECONDS_BETWEEN_LOOKS, return_when="FIRST_COMPLETED")
+                distributed.wait(pending, timeout=SECONDS_BETWEEN_LOOKS, return_when="FIRST_COMPLETED")
             for future in [future for future in pending if future.done()]:
                 pending.remove(future)
                 yield future.result()  # raises if it was cancelled, as when the scheduler is lost
@@ -133,10 +125,11 @@ class Cluster:
 
 
 @contextmanager
-def hire(count: int, scheduler: str | None, runs_python: bool) -> Iterator[Workers]:
+def start_workers(count: int, scheduler: str | None, runs_python: bool, may_reuse: bool = True) -> Iterator[Workers]:
     if scheduler is None:
-        with threadpool_limits(1):
-            yield Local(count, runs_python)
+        local = Local(count, runs_python, may_reuse)
+        with threadpool_limits(1), local.pool:
+            yield local
         return
     try:
         from distributed import Client

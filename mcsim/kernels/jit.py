@@ -137,7 +137,7 @@ def kernel(function: Function) -> Function:
             try:
                 held.enter_context(FileLock(lock, timeout=waiting.patience.get()))
             except OSError as error:  # a disk with no room for the lock has none for the index
-                if isinstance(error, Timeout):
+                if isinstance(error, Timeout) and waiting.patience.get() < waiting.LONGEST_WAIT:
                     raise
             return compile_or_load(signature)
 

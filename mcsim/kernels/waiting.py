@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 listeners: list[Callable[[], None]] = []
-patience = ContextVar("patience", default=-1.0)  # seconds to wait for another process's compiler; −1 is for ever
+LONGEST_WAIT = 120.0  # After these seconds a process stops waiting for another's compiler, and compiles by itself.
+patience = ContextVar("patience", default=LONGEST_WAIT)  # With less patience than that, it gives the kernel up.
 
 
 @contextmanager

@@ -3,7 +3,6 @@
 import sys
 import time
 import traceback
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import redirect_stdout
 from copy import deepcopy
@@ -13,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from mcsim.base.incidents import Incidents
+from mcsim.base.incidents import Incidents, python_seconds
 from mcsim.base.interrupts import is_an_interrupt, stop_if_interrupted
 from mcsim.kernels.streams import Streams
 from mcsim.plugins.loader import ONE_AT_A_TIME, Function
@@ -26,8 +25,6 @@ _UNCHANGEABLE = (int, float, str, bool, type(None))
 
 # A reader checks what a function returned. Its second argument ends every shape: (), or (replications,) for a block.
 Reader = Callable[[Any, tuple[int, ...]], dict[str, np.ndarray]]
-
-python_seconds: dict[str, float] = defaultdict(float)  # This process has spent so long in each plain function.
 
 
 def shaped(value: Any, shape: tuple[int, ...], what: str) -> np.ndarray:
@@ -163,15 +160,15 @@ class Calls:
     def make(self) -> tuple[dict[str, np.ndarray], Incidents]:
         function = self.function
         with ONE_AT_A_TIME, function.modules.importable(), redirect_stdout(sys.stderr):  # stdout is for tables.
-            began = time.perf_counter()
+            began, is_first = time.perf_counter(), not function.has_been_called  # A first call may import things.
             if not function.uses_global_generators:  # Most never do, and seeding them would slow a quick call down.
                 with borrowed(function) as generators:
                     self._learn_about(generators)
             if function.uses_global_generators:
                 with borrowed(function) as generators:
                     self._each_with_its_own_seed(generators)
-            if not (function.compiled or function.block):
-                python_seconds[function.name] += time.perf_counter() - began
+            if not (function.compiled or function.block or is_first):
+                python_seconds[function.name] = python_seconds.get(function.name, 0) + time.perf_counter() - began
         tracebacks = {column: _traceback(error) for column, error in self.errors.items()}
         notices = frozenset([f"{function.name} {_RESEEDS}"] if function.reseeds_them else [])
         may_pass = any(isinstance(error, _MAY_PASS) for error in self.errors.values())
