@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import AfterValidator, Field
@@ -24,7 +24,16 @@ def _all_different(names: list[str]) -> list[str]:
     return names
 
 
-SeriesNames = Annotated[Many[Name], Field(max_length=limits.SERIES), AfterValidator(_all_different)]
+def within_our_limit(by_series: Any) -> Any:
+    """Refuse a list that has an entry for more series than the built-in processes take."""
+    if isinstance(by_series, list) and len(by_series) > limits.SERIES:
+        cause = f"is for {len(by_series)} series, and a built-in process has at most {limits.SERIES}"
+        raise ValueError(f"{cause}; a plug-in process may have up to {limits.PLUGIN_SERIES:,}")
+    return by_series
+
+
+ManySeriesNames = Annotated[Many[Name], Field(max_length=limits.PLUGIN_SERIES), AfterValidator(_all_different)]
+SeriesNames = Annotated[ManySeriesNames, AfterValidator(within_our_limit)]
 
 
 class Known(IntEnum):

@@ -102,8 +102,10 @@ class Observed(Dgp):
         if (self.file is None) == (self.data is None):
             raise Invalid("needs either `file` or `data`, and not both")
         columns = [self.column] if isinstance(self.column, str) else self.column or []
-        if len(columns) > limits.SERIES:
-            raise Invalid(f"a system has a limit of {limits.SERIES} series; `each` takes them one by one", "column")
+        if len(columns) > limits.PLUGIN_SERIES:
+            raise Invalid(
+                f"a system has a limit of {limits.PLUGIN_SERIES} series; `each` takes them one by one", "column"
+            )
         if self.by and len(columns) > 1:
             raise Invalid("with `by`, name one column of values", "column")
         if self.each and columns and not self.by:

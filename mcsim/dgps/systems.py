@@ -4,17 +4,17 @@ from abc import abstractmethod
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from mcsim.base import limits
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Many, Number
 from mcsim.base.lazy import cached_property
-from mcsim.dgps.base import SeriesNames
+from mcsim.dgps.base import SeriesNames, within_our_limit
 from mcsim.dgps.state_space import Structural, System, Systems, numbered
 
-Row = Annotated[Many[Number], Field(max_length=limits.SERIES)]
-Matrix = Annotated[Many[Row], Field(min_length=1, max_length=limits.SERIES)]
+Row = Annotated[Many[Number], AfterValidator(within_our_limit)]
+Matrix = Annotated[Many[Row], Field(min_length=1), AfterValidator(within_our_limit)]
 Matrices = Annotated[Many[Matrix], Field(max_length=limits.SYSTEM_LAGS)]
 
 ROUNDING = 1e-12  # of a variance

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from mcsim.base.errors import Invalid
 from mcsim.base.incidents import Incidents
-from mcsim.dgps.base import SeriesNames
+from mcsim.dgps.base import ManySeriesNames
 from mcsim.dgps.options import WithOptions
 from mcsim.dgps.paths import Paths
 from mcsim.dgps.shocks import draw_shocks
@@ -19,7 +19,7 @@ _REPEATS = "returns the same series in every replication, so the MCSEs are 0; if
 
 
 class PluginDgp(Plugin, WithOptions):
-    series: SeriesNames = Field(default=[])
+    series: ManySeriesNames = Field(default=[], description="The names of its series, if it has several.")
 
     @property
     def series_names(self) -> list[str]:
