@@ -5,6 +5,7 @@ import json
 import math
 import re
 import sys
+from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Tag
@@ -14,8 +15,8 @@ from mcsim.base import formula, limits
 from mcsim.base.lazy import cached_property
 
 T = TypeVar("T")
-_WHOLE = r"\d(?:_?\d){0,40}"
-_RANGE = re.compile(rf"\s*(-?{_WHOLE})\s*\.\.\s*(-?{_WHOLE})(?:\s+by\s+({_WHOLE}))?\s*")
+_NUMERAL = r"\d(?:_?\d){0,40}(?:\.\d{1,20})?"
+_RANGE = re.compile(rf"\s*(-?{_NUMERAL})\s*\.\.\s*(-?{_NUMERAL})(?:\s+by\s+({_NUMERAL}))?\s*")
 
 
 class Model(BaseModel):
@@ -28,11 +29,11 @@ class Model(BaseModel):
 
     @property
     def runs_python(self) -> bool:
-        """Whether this part holds the interpreter's lock, and so needs processes and not threads."""
+        """It is true if the part calls a plug-in, and so needs processes and not threads."""
         return False
 
     def identity(self) -> Any:
-        """All that decides this part's numbers, as plain data."""
+        """Return all that decides this part's numbers, as plain data."""
         return self.model_dump(mode="json", exclude=set(self.label_keys))
 
     @cached_property
@@ -40,11 +41,11 @@ class Model(BaseModel):
         return json.dumps(self.identity(), sort_keys=True)
 
     def shown_settings(self) -> dict[str, Any]:
-        """With the defaults filled in."""
+        """Return the settings for the report, with the defaults filled in."""
         return self.model_dump(mode="json", exclude_none=True)
 
     def changed(self, **changes: Any) -> Self:
-        """A copy with other settings, unchecked, and without this one's cached values."""
+        """Return a copy with other settings. It is not checked, and it has none of this one's cached values."""
         copy = self.model_construct(**{name: getattr(self, name) for name in type(self).model_fields} | changes)
         for name, value in (self.__pydantic_private__ or {}).items():
             setattr(copy, name, value)
@@ -65,27 +66,40 @@ def registry(types: dict[str, type[T]]) -> dict[str, type[T]]:
     return types
 
 
+def _bounds(match: re.Match[str]) -> tuple[Fraction, Fraction, int]:
+    """Return a range's first value, its step and its length. Fractions keep 0.7 + 3 × 0.05 at exactly 0.85."""
+    first, last, step = (Fraction(part.replace("_", "")) for part in match.groups("1"))
+    return first, step, (last - first) // step + 1 if step and last >= first else 0
+
+
 def length_of(value: Any) -> int:
-    """How many values this one stands for, found without making them."""
+    """Return how many values this one stands for, without making them."""
     if isinstance(value, range):
         return max((value.stop - value.start) // value.step, 0)
     if isinstance(value, str) and (match := _RANGE.fullmatch(value)):
-        first, last, step = (int(part) for part in match.groups("1"))
-        return max(last - first, 0) // max(step, 1) + 1
+        return max(_bounds(match)[2], 1)
     return getattr(value, "size", 1)
 
 
+def _values_of_range(match: re.Match[str]) -> list[int | float]:
+    first, step, length = _bounds(match)
+    has_decimals = "." in "".join(match.groups(""))
+    if has_decimals and not match[3]:
+        raise ValueError(f"the range {match[0]} needs its step, as in 0.7..1 by 0.05")
+    if not length:
+        raise ValueError(f"the range {match[0]} is empty")
+    kind = float if has_decimals else int
+    return [kind(first + i * step) for i in range(min(length, limits.SPEC_VALUES + 1))]
+
+
 def as_list(value: Any) -> list[Any]:
-    """One value stands for a list of it, and `1..8` or `10..100 by 10` for the whole numbers it spans."""
+    """Return a list. One value stands for a list of it, and `1..8` or `0.7..1 by 0.05` for the numbers it spans."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     items: list[Any] = []
     for item in value if isinstance(value, list | tuple | range) else [value]:
         if isinstance(item, str) and (match := _RANGE.fullmatch(item)):
-            first, last, step = (int(part) for part in match.groups("1"))
-            if last < first or step == 0:
-                raise ValueError(f"the range {item} is empty")
-            items.extend(range(first, last + 1, step)[: limits.SPEC_VALUES + 1])
+            items.extend(_values_of_range(match))
         else:
             items.append(item)
         if len(items) > limits.SPEC_VALUES:
@@ -100,7 +114,7 @@ def _number(value: Any) -> Any:
 
 
 def _real(value: Any) -> Any:
-    """Also arithmetic on numbers alone, such as 1/3."""
+    """Accept a number, or arithmetic on numbers alone, such as 1/3."""
     if isinstance(value, str) and math.isfinite(result := formula.evaluate(value, {})):
         return result
     return _number(value)
@@ -142,7 +156,7 @@ Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_real)]
 Order = Annotated[int, Field(ge=0, le=limits.ORDER), BeforeValidator(_number)]
 Lag = Annotated[int, Field(ge=1, le=limits.ORDER), BeforeValidator(_number)]
 Differences = Annotated[int, Field(ge=0, le=2), BeforeValidator(_number)]
-Horizon = Annotated[int, Field(ge=1, le=limits.HORIZON), BeforeValidator(_number)]
+Horizon = Annotated[int, Field(ge=0, le=limits.HORIZON), BeforeValidator(_number)]
 SampleSize = Annotated[int, Field(ge=1, le=limits.SAMPLE_SIZE), BeforeValidator(_number)]
 Replications = Annotated[int, Field(ge=1, le=limits.REPLICATIONS), BeforeValidator(_number)]
 Coefficients = Annotated[list[Number], Field(max_length=limits.PROCESS_LAGS), BeforeValidator(as_list)]

@@ -15,7 +15,7 @@ _HINTS = {  # for text where a number belongs
     r"\d{1,3}(,\d{3})+": "write thousands as 10000 or 10_000",
     r".*,.*": "write a decimal point, and a list as [1, 2]",
     r"\d+ *(-|:|to) *\d+": "write a range as 1..4",
-    r"\$.*": "a factor can stand only inside dgps, estimators, statistics and measures",
+    r"\$.*": "a factor can stand only inside dgps, estimators, statistics, measures and evaluation",
     r"(?i)aicc?|bic|hq|fpe|shibata|cv": "to select an order, write {criterion: aic, max: 8}",
 }
 

@@ -24,7 +24,15 @@ def _completed(study: Study, measured: list[dict[str, Any]], concerns: Concerns)
     columns = dimensions(list(study.factors))
     rows = Rows([Result.from_record(record, columns) for record in measured], columns)
     experiment = study.experiment
-    add_computed(rows, experiment.derived, experiment.pooled, experiment.surfaces, experiment.quantiles, concerns)
+    add_computed(
+        rows,
+        experiment.derived,
+        experiment.pooled,
+        experiment.surfaces,
+        experiment.quantiles,
+        experiment.random_factors,
+        concerns,
+    )
     return rows
 
 

@@ -60,6 +60,7 @@ def describe(study: Study, folder: Path) -> dict[str, Any]:
         "spec_folder": spec_folder,
         "study_key": study.key,
         "design": {section: _design(study, section) for section in ("dgps", "estimators", "statistics")},
+        "random_factors": {name: study.parts.factors.values[name] for name in study.experiment.random_factors},
         "data": _data(study),
         "versions": {
             "mcsim": VERSION,

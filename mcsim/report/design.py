@@ -35,6 +35,9 @@ def _evaluation(evaluation: dict[str, Any], is_simulated: bool) -> list[str]:
         sentences.append(f"Forecasts are made from {evaluation['origins']} origins, and {window}.")
     if evaluation["sample"] == "independent":
         sentences.append("Each model is scored on a fresh draw of the process.")
+    for key in ("sample", "target", "scoring"):
+        if "$" in evaluation[key]:
+            sentences.append(f"The evaluation's `{key}` is the factor {evaluation[key]}.")
     if evaluation["target"] == "difference":
         sentences.append("The target is the change of the series, unless an estimator has a target of its own.")
     if is_simulated and evaluation["scoring"] == "realized":
@@ -59,5 +62,7 @@ def design_sentences(results: StoredResults) -> list[str]:
     if was_run and spec["estimators"]:
         sentences += _evaluation(spec["evaluation"], is_simulated)
     if series := spec["evaluation"].get("series"):
-        sentences.append(f"Only these series are scored: {', '.join(series)}.")
+        sentences.append(
+            f"Only these series are scored: {series if isinstance(series, str) else ', '.join(map(str, series))}."
+        )
     return sentences

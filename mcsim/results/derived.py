@@ -1,7 +1,7 @@
 """Compute results from other results: formulas, pools and response surfaces."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import product
 from statistics import fmean
 from typing import Any
@@ -117,8 +117,30 @@ def _pools(found: Rows, over: list[str]) -> Iterator[tuple[dict[str, Any], list[
             yield dict(zip(kept, values, strict=True)) | dict.fromkeys(over), group
 
 
-def pool(rows: Rows, name: str, pooled: Pooled, probabilities: list[float], concerns: Concerns) -> list[Result]:
-    """Return the mean and the quantiles of each pool.
+def _variance_between_levels(rows: list[Result], factor: str) -> float:
+    """Return what drawing the levels of a random factor adds to the variance of the rows' mean.
+
+    The levels' means differ partly by Monte Carlo error, which the MCSE over replications already holds. That part
+    is taken off, as in two-way clustering.
+    """
+    by_level: dict[Any, list[Result]] = {}
+    for row in rows:
+        by_level.setdefault(row[factor], []).append(row)
+    if len(by_level) == 1:
+        return 0.0 if None in by_level else math.nan  # The rows ignore the factor, or one level cannot tell.
+
+    def spread(of: Callable[[Result], Any]) -> float:
+        mean = sum(map(of, rows)) / len(rows)
+        parts = [sum(of(row) - mean for row in own) / len(rows) for own in by_level.values()]
+        return sum(float(np.sum(np.square(part))) for part in parts) * len(parts) / (len(parts) - 1)
+
+    return max(spread(lambda row: row.value) - spread(lambda row: 0 if row.deviations is None else row.deviations), 0)
+
+
+def pool(
+    rows: Rows, name: str, pooled: Pooled, probabilities: list[float], random: Collection[str], concerns: Concerns
+) -> list[Result]:
+    """Return the mean and the quantiles of each pool. `random` names the factors whose levels were drawn.
 
     A quantile over series has no MCSE. Its probability is in `at`, so the pooled result's own `at` joins its `term`.
     """
@@ -132,6 +154,9 @@ def pool(rows: Rows, name: str, pooled: Pooled, probabilities: list[float], conc
         used = [row for row in group if row.value is not None]
         values = [row.value for row in used]
         mean = _with_error(place | {"measure": name}, _mean(values), [1 / len(used) for _ in used], used)
+        if mean.mcse is not None and (drawn := [factor for factor in pooled.over if factor in random]):
+            between = sum(_variance_between_levels(used, factor) for factor in drawn)
+            mean.mcse, mean.deviations = finite_or_null(math.sqrt(mean.mcse**2 + between)), None
         mean.attributes = group[0].attributes
         means.append(mean)
         term = " ".join(text_of(place[key]) for key in ("term", "at") if place[key] is not None) or None
@@ -201,12 +226,13 @@ def add_computed(
     pooled: dict[str, Pooled],
     surfaces: dict[str, Surface],
     probabilities: list[float],
+    random: Collection[str],
     concerns: Concerns,
 ) -> None:
     """Extend the rows by those three sections of a spec, in that order. Each can use the results before it."""
     for name, formula in derived.items():
         rows.extend(derive(rows, name, formula, concerns))
     for name, pooling in pooled.items():
-        rows.extend(pool(rows, name, pooling, probabilities, concerns))
+        rows.extend(pool(rows, name, pooling, probabilities, random, concerns))
     for name, surface in surfaces.items():
         rows.extend(regress(rows, name, surface))

@@ -1,12 +1,15 @@
 """The `evaluation` section of a spec."""
 
 import re
+from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidationInfo, field_serializer, field_validator
 
 from mcsim.base import limits
 from mcsim.base.fields import AnyCase, Many, Model, Name
+
+FILLED = "its factors are filled in"  # This is the context of the second check.
 
 
 def _count_or_all(value: Any) -> Any:
@@ -18,7 +21,7 @@ def _count_or_all(value: Any) -> Any:
 
 
 class Evaluation(Model):
-    """What is forecast, and how it is scored."""
+    """What is forecast, and how it is scored. Any of these keys may be a factor or a formula."""
 
     sample: AnyCase[Literal["continuation", "independent"]] = Field(
         default="continuation", description="Forecast the series that was fitted, or a fresh draw of the process."
@@ -38,3 +41,13 @@ class Evaluation(Model):
         default="auto", description="`exact` integrates the future out; `auto` does so wherever that is valid."
     )
     series: Many[Name] = Field(default=[], description="Those of a system or panel to score; all by default.")
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _may_hold_factors(cls, value: Any, check: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        """A value with a `$` is checked later, at each level of its factors."""
+        return value if "$" in str(value) and info.context != FILLED else check(value)
+
+    @field_serializer("*")
+    def _as_it_is(self, value: Any) -> Any:
+        return value

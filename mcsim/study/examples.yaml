@@ -18,7 +18,7 @@ estimators:
   combination: "{type: combination, of: [ar, smoothing], weights: inverse_mse, holdout: 20}"
   pretest: "{type: pretest, statistic: adf, reject: ar, otherwise: naive}"
   oracle: oracle
-  naive: naive
+  naive: "{type: naive, period: 12, drift: true}"
   mean: "{type: mean, last: 12}"
 statistics:
   adf: "{type: adf, deterministic: trend, lags: 4}"
@@ -42,6 +42,7 @@ measures:
   rejection_rate: "{type: rejection_rate, levels: [0.01, 0.05]}"
   size_adjusted_power: "{type: size_adjusted_power, under: {c: 0}}"
   statistic_histogram: "{type: statistic_histogram, min: -5, max: 2}"
+  statistic_width: "{type: statistic_width, levels: 0.9}"
   statistic_coverage: "{type: statistic_coverage, levels: 0.9}"
   coefficient_bias: "{type: coefficient_bias, against: population}"
   autocovariance: "{type: autocovariance, lags: 4}"

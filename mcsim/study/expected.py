@@ -37,5 +37,5 @@ def expected_rows(experiment: Experiment, cells: list[Cell], columns: list[str],
     # A formula could be undefined at the stand-in values, and a null result would be left out of later steps.
     derived = {name: one.changed(formula="1") for name, one in experiment.derived.items()}
     surfaces = {name: one.changed(response="1") for name, one in experiment.surfaces.items()}
-    add_computed(rows, derived, experiment.pooled, surfaces, experiment.quantiles, concerns)
+    add_computed(rows, derived, experiment.pooled, surfaces, experiment.quantiles, experiment.random_factors, concerns)
     return rows

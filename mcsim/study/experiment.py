@@ -22,12 +22,13 @@ from mcsim.base.fields import (
 )
 from mcsim.results.outputs import Derived, Figure, Label, Pooled, Published, Surface, Table, Where
 from mcsim.study.evaluation import Evaluation
+from mcsim.study.random_factors import RandomFactor
 
 PASSED = "passed from Python: "  # stands for a function or data in the manifest
 
 
 def without_data(entry: dict[str, Any]) -> dict[str, Any]:
-    """Real data given in the spec are its input, like a file's contents: not counted, searched or stored with it."""
+    """Leave out real data that a spec holds. Like a file's contents, they are not counted, searched or stored."""
     holds_data = str(entry.get("type")).lower() == "observed" and entry.get("data") is not None
     return entry | {"data": PASSED + "data"} if holds_data else entry
 
@@ -74,12 +75,17 @@ class Experiment(Model):
     factors: dict[Name, Annotated[Many[Any], Field(min_length=1)]] = Field(
         default={}, description="Lists of values. `$name` stands for each in turn, alone or in a formula."
     )
+    random_factors: dict[Name, RandomFactor] = Field(
+        default={}, description="Factors whose levels are drawn at random. The manifest holds what was drawn."
+    )
     exclude: Many[Annotated[Where, Field(min_length=1)]] = Field(
         default=[], max_length=1_000, description="Combinations to leave out, as in `{theta: 0, sample_size: 10}`."
     )
     dgps: dict[Name, Part] = Field(min_length=1, description="The data-generating processes, by name.")
     sample_sizes: Ascending[SampleSize] = Field(description="T: a number, a list, or a range such as `10..100`.")
-    horizons: Ascending[Horizon] = Field(default=[1], description="h: a number, a list, or a range such as `1..8`.")
+    horizons: Ascending[Horizon] = Field(
+        default=[1], description="h: a number, a list, or a range such as `1..8`. Only some statistics have horizon 0."
+    )
     estimators: dict[Name, Part] = Field(default={}, description="The forecasting methods, by name.")
     statistics: dict[Name, Part] = Field(default={}, description="Tests and estimates from each replication, by name.")
     baseline: Name | None = Field(default=None, description="The estimator that paired measures compare with.")

@@ -4,6 +4,7 @@ import json
 import math
 from typing import Any
 
+from mcsim.study.experiment import Experiment
 from mcsim.study.source import Source
 
 # The other columns of the summary, the failures and the per-replication records.
@@ -18,7 +19,7 @@ Levels = dict[str, int]  # for some of the factors, the position of a value in i
 
 
 def column_values(values: list[Any]) -> list[Any]:
-    """A factor's values, as one type: truth values, whole numbers, numbers, or else text."""
+    """Return a factor's values as one type: truth values, whole numbers, numbers, or else text."""
     kinds = {type(value) for value in values}
     if kinds <= {int, float} and (float in kinds or max(map(abs, values)) >= 2**63):
         return [float(value) for value in values]
@@ -30,9 +31,17 @@ def column_values(values: list[Any]) -> list[Any]:
 
 
 class Factors:
-    def __init__(self, values: dict[str, list[Any]], sizes: list[int], source: Source) -> None:
-        self.columns = {name: column_values(levels) for name, levels in values.items()}
-        self.values = values | {SIZE: sizes}
+    """`values` holds what `$name` stands for at each level, and `columns` what the results show for it."""
+
+    def __init__(self, experiment: Experiment, source: Source) -> None:
+        self.columns = {name: column_values(levels) for name, levels in experiment.factors.items()}
+        self.values: dict[str, list[Any]] = dict(experiment.factors)
+        for name, random in experiment.random_factors.items():
+            if name in self.values or name in RESERVED:
+                raise source.error(("random_factors", name), f"'{name}' is already a factor or a result column")
+            self.values[name] = random.levels(experiment.seed, name)
+            self.columns[name] = list(range(1, random.count + 1))
+        self.values[SIZE] = experiment.sample_sizes
         for name, levels in self.columns.items():
             if name in RESERVED:
                 raise source.error(("factors", name), f"'{name}' is a result column; give the factor another name")
@@ -43,7 +52,7 @@ class Factors:
         return math.prod(len(self.values[name]) for name in names)
 
     def crossings(self, names: set[str], fixed: Levels | None = None) -> list[Levels]:
-        """Every way to extend `fixed` by levels of the named factors."""
+        """Return every way to extend `fixed` by levels of the named factors."""
         found = [fixed or {}]
         for name, values in self.values.items():
             if name in names and name not in found[0]:
@@ -51,11 +60,11 @@ class Factors:
         return found
 
     def named_by(self, reference: str) -> str | None:
-        """The factor in `theta` or `case.rho`, if there is one."""
+        """Return the factor in `theta` or `case.rho`, if there is one."""
         return next((name for name in (reference, reference.partition(".")[0]) if name in self.values), None)
 
     def value(self, reference: str, levels: Levels) -> Any:
-        """Raises `KeyError` if the level has no such entry."""
+        """Return what a reference stands for. Raise `KeyError` if the level has no such entry."""
         name = self.named_by(reference)
         assert name, "checked by the caller"
         value = self.values[name][levels[name]]

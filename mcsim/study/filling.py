@@ -14,26 +14,40 @@ _REFERENCE = re.compile(r"\$([^\W\d]\w*(?:\.[^\W\d]\w*)*)")
 # Under these keys a `$` that is not a factor's is part of a name.
 _TEXT_KEYS = {
     *("file", "column", "time", "each", "by", "series", "using"),
-    *("name", "baseline", "of"),
+    *("name", "baseline", "of", "over"),
 }
 
 
 class Text(str):
-    """Neither a factor nor a formula, whatever it looks like."""
+    """Text that is neither a factor nor a formula, whatever it looks like."""
 
 
 def with_text_kept(entry: dict[str, Any], function: Any, factors: Factors) -> dict[str, Any]:
-    """A plug-in's entry. Text stays text for a parameter that takes text, and where it names no factor."""
+    """Mark the text in a plug-in's entry: what a parameter for text is given, and what is no formula in factors."""
 
     def kept(value: Any, takes_text: bool) -> Any:
         if isinstance(value, list):
             return [kept(one, takes_text) for one in value]
+        if isinstance(value, dict):
+            return {key: kept(one, takes_text) for key, one in value.items()}
         if not isinstance(value, str) or _whole_reference(value, factors):
             return value
-        is_a_slip = function.kind != "measures" and value.startswith("$")  # and refused as one
-        return Text(value) if takes_text or not (is_a_slip or factors_in(value, factors)) else value
+        if value.startswith("$"):  # An unknown factor is refused as a slip, except where a measure always took it.
+            is_text = function.kind == "measures" and not factors_in(value, factors)
+        else:
+            is_text = not _is_a_formula(value, factors)
+        return Text(value) if takes_text or is_text else value
 
     return {key: kept(value, function.takes_text(key)) for key, value in entry.items()}
+
+
+def _is_a_formula(text: str, factors: Factors) -> bool:
+    """Say whether the text is arithmetic in factors that are numbers."""
+    try:
+        _calculated(text, factors, dict.fromkeys(factors.values, 0))
+    except ValueError:
+        return False
+    return bool(factors_in(text, factors))
 
 
 def leaves(value: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any]]:
@@ -45,7 +59,7 @@ def leaves(value: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any]]:
 
 
 def _whole_reference(text: str, factors: Factors) -> str | None:
-    """If the text is one reference and nothing else. Then it may stand for a value of any kind."""
+    """Return the reference if the text is that and nothing else. It may then stand for a value of any kind."""
     is_whole = text[1:] in factors.values or (_REFERENCE.fullmatch(text) and factors.named_by(text[1:]))
     return text[1:] if text.startswith("$") and is_whole else None
 
@@ -86,28 +100,25 @@ def _calculated(text: str, factors: Factors, levels: Levels) -> float:
     arithmetic = _REFERENCE.sub(variable, text)
     for name in formula.names(arithmetic) - values.keys():
         raise ValueError(f"unknown name '{name}'; a factor is written ${name}")
-    if not math.isfinite(result := formula.evaluate(arithmetic, values)):
-        raise ValueError(f"{text} has no finite value")
-    return result
+    return formula.evaluate(arithmetic, values)
 
 
-def filled(part: Any, factors: Factors, levels: Levels, takes_text: bool = False, keys: Keys = ()) -> Any:
-    """Raises `Invalid`. If the part `takes_text` of any kind, as a plug-in does, what is no formula stays text."""
+def filled(part: Any, factors: Factors, levels: Levels, keys: Keys = ()) -> Any:
+    """Return the part with its factors and formulas replaced by their values, or raise `Invalid`."""
     if isinstance(part, dict):
         own = without_data(part)
-        entries = {key: filled(value, factors, levels, takes_text, (*keys, key)) for key, value in own.items()}
+        entries = {key: filled(value, factors, levels, (*keys, key)) for key, value in own.items()}
         return entries if own is part else entries | {"data": part["data"]}
     if isinstance(part, list):
-        return [filled(value, factors, levels, takes_text, (*keys, i)) for i, value in enumerate(part)]
+        return [filled(value, factors, levels, (*keys, i)) for i, value in enumerate(part)]
     if not _references(keys, part, factors):
         return str(part) if isinstance(part, Text) else part
     try:
         if whole := _whole_reference(part, factors):
             return _value(whole, factors, levels)
-        result = _calculated(part, factors, levels)
+        if not math.isfinite(result := _calculated(part, factors, levels)):
+            raise ValueError(f"{part} has no finite value")
         is_minus_zero = result == 0 and math.copysign(1, result) < 0
         return result if is_minus_zero and "at" in keys else formula.without_rounding_error(result)
     except ValueError as error:
-        if takes_text and not part.startswith("$"):
-            return part
         raise Invalid(str(error), *keys) from None

@@ -19,6 +19,7 @@ from mcsim.measures.task import Task
 from mcsim.results.outputs import combined_measures, ranked_measures
 from mcsim.statistics.base import Statistic
 from mcsim.study.cell import REALIZED, Cell
+from mcsim.study.evaluation import Evaluation
 from mcsim.study.factors import SIZE
 from mcsim.study.nulls import with_nulls
 from mcsim.study.parts import Address, Parts
@@ -46,12 +47,13 @@ class Grid:
         self._by_group = frozenset(name + twin for name in combined for twin in ("", REALIZED))
         self._obstacles: dict[Address, dict[str, None]] = {}
         self._applied: set[Address] = set()
+        self._placed: set[Address] = set()  # These methods have a condition that `exclude` has not left out.
         self._tried: dict[int, Method] = {}
         self._twins: dict[int, Measure] = {}
         self._rows = 0
 
     def _first_look_at_measures(self) -> dict[Address, list[Measure]]:
-        """Each at every level of its factors, since what they need of the estimators is settled for the whole study."""
+        """Build each measure at every level of its factors. What measures need is settled for the whole study."""
         measures: dict[Address, list[Measure]] = {}
         for i in range(len(self.experiment.measures)):
             for place in self.places.crossed(Place(), self.parts.uses["measures", i]):
@@ -86,8 +88,23 @@ class Grid:
             section = "statistics" if measure.subject == "statistic" else "estimators"
             causes = "; ".join(self._obstacles.get(address, [f"it needs `{section}`"]))
             raise self.source.error(address, f"{measure.type} applies to nothing here: {causes}")
+        if 0 in self.experiment.horizons and not any(cell.task.statistic_offers.has_horizon_zero for cell in cells):
+            cause = "horizon 0 is only for a statistic that has a value there, such as an impulse response"
+            raise self.source.error(("horizons",), cause)
+        self._note_unused_methods(cells)
         addresses = {measure.label: address for address, own in self._measures.items() for measure in own}
         return with_nulls(cells, lambda label, cause: self.source.error((*addresses[label], "under"), cause))
+
+    def _note_unused_methods(self, cells: list[Cell]) -> None:
+        """Warn of a statistic or an estimator that has no results, and that no other part uses either."""
+        used = {(f"{column}s", name) for cell in cells for column, name in cell.names.items()} | self.parts.named
+        used |= {("estimators", entry.get("baseline")) for entry in self.experiment.estimators.values()}
+        advice = {"statistics": "`statistic_mean`, or `rejection_rate` for a test", "estimators": "`msfe`"}
+        for address in self.parts.written:
+            is_unused = address not in used and address != ("estimators", self.experiment.baseline)
+            if address[0] in advice and is_unused and address in self._placed:
+                concern = f"No listed measure applies to these {address[0]}, so they have no results"
+                self.omissions.note(f"{concern}; add {advice[address[0]]}", str(address[1]))
 
     def _try_the_untried(self) -> None:
         """A faulty process leaves the other parts unbuilt, and their own faults should show at once too."""
@@ -99,7 +116,7 @@ class Grid:
                         self.parts.build(address, place.levels)
 
     def _each(self, column: str, place: Place, also: set[str]) -> Iterator[tuple[Address, Place]]:
-        """Each part of a section, at each place that extends this one by its factors."""
+        """Yield each part of a section, at each place that extends this one by its factors."""
         for name in getattr(self.experiment, f"{column}s"):
             address = (f"{column}s", name)
             for further in self.places.crossed(place.named(**{column: name}), self.parts.uses[address] | also):
@@ -107,7 +124,7 @@ class Grid:
                     yield address, further
 
     def _all_cells(self) -> Iterator[Cell]:
-        for dgp_address, place in self._each("dgp", Place(), {SIZE}):
+        for dgp_address, place in self._each("dgp", Place(), {SIZE} | self.parts.evaluation_factors):
             series: list[tuple[Place, Task]] = []
             with self.places.noting_faults(dgp_address, place):
                 series = self.processes.scored(self.parts.build(dgp_address, place.levels), place, self._blank)
@@ -130,15 +147,16 @@ class Grid:
                 if (is_joint and bool(bare.dgp.series_names)) == is_whole_system:
                     task = self._of_method(bare, address, further)
             if task:
+                self._placed.add(address)
                 yield from self._with_measures(task, further)
 
-    def _blank(self, dgp: Dgp, series: int, size: int, origins: int) -> Task:
-        experiment, evaluation = self.experiment, self.experiment.evaluation
+    def _blank(self, dgp: Dgp, series: int, size: int, origins: int, evaluation: Evaluation) -> Task:
+        experiment = self.experiment
         return Task(
             dgp=dgp,
             series=series,
             size=size,
-            horizons=tuple(experiment.horizons),
+            horizons=tuple(filter(None, experiment.horizons)) or (0,),  # A statistic that has horizon 0 adds it.
             target=evaluation.target,
             origins=origins,
             window=evaluation.window,
@@ -169,6 +187,8 @@ class Grid:
         if len(targets) > 1:
             raise Invalid("these estimators have different targets, so their errors cannot be compared", "of")
         task = replace(bare, target=targets.pop())
+        if estimators and not task.leads:
+            raise Invalid("needs a horizon of at least 1 in `horizons`, since nothing is forecast at horizon 0")
         for estimator in estimators:
             estimator.check(task)
         if isinstance(method, Estimator):
@@ -176,6 +196,8 @@ class Grid:
                 self.parts.address_of("estimators", method.baseline, "baseline")
             task = replace(task, estimator=self._method(address, place, task))
         else:
+            if method.offers(task).has_horizon_zero:
+                task = replace(task, horizons=tuple(self.experiment.horizons))
             statistic = self._method(address, place, task)
             statistic.check(task)
             task = replace(task, statistic=statistic)
@@ -206,7 +228,7 @@ class Grid:
         return found
 
     def _baseline(self, name: str, place: Place, task: Task) -> Estimator | None:
-        """None where it is excluded, or at fault, which its own cell reports."""
+        """Return the baseline, or None where it is excluded or at fault. Its own cell reports a fault."""
         if self.places.is_excluded(place.named(estimator=name)):
             return None
         with suppress(InputError, Invalid):
@@ -234,6 +256,8 @@ class Grid:
                 where = " on ".join(name for column, name in reversed(place.names.items()) if column != "series")
                 self.omissions.note(f"{measure.label} is left out, because {cause}", where)
             return []
+        if measure.subject == "process" and not task.leads:
+            raise Invalid("needs a horizon of at least 1 in `horizons`")
         measure.check(task)
         rows = len(measure.terms(task)) * len(task.reported_horizons)
         if rows > limits.SCORES:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from itertools import product
 from typing import Any, get_origin
 
 from mcsim.base import limits
@@ -11,6 +12,7 @@ from mcsim.base.problems import validate
 from mcsim.base.vocabulary import advise
 from mcsim.estimators.wrappers import wrapped
 from mcsim.study.catalogue import BUILT_IN, catalogue
+from mcsim.study.evaluation import FILLED, Evaluation
 from mcsim.study.experiment import Experiment
 from mcsim.study.factors import SIZE, Factors, Levels
 from mcsim.study.filling import factors_in, filled, with_text_kept
@@ -25,21 +27,38 @@ class Parts:
     def __init__(self, experiment: Experiment, source: Source) -> None:
         self.experiment, self.source = experiment, source
         self.catalogue = catalogue(experiment.plugins, source)
-        self.factors = Factors(experiment.factors, experiment.sample_sizes, source)
+        self.factors = Factors(experiment, source)
         self.written: dict[Address, dict[str, Any]] = {}
         for section in BUILT_IN:
             entries = getattr(experiment, section)
             pairs = enumerate(entries) if isinstance(entries, list) else entries.items()
             self.written |= {(section, name): entry for name, entry in pairs}
         for address, entry in self.written.items():
+            if over := self._averaged_over(address):
+                self.written[address] = entry | {"over": over}  # It may be written with a `$`, and stays a name.
             function = self.catalogue[address[0]].get(str(entry.get("type")).strip().lower())
             if function is not None and not isinstance(function, type):
                 self.written[address] = with_text_kept(entry, function, self.factors)
         self.built: dict[tuple[Address, tuple], Any] = {}
         self.uses: dict[Address, set[str]] = {}  # the factors of each part
+        self.named: set[Address] = set()  # Other parts name these as their members.
         self._depth: dict[Address, int] = {}
         for address in self.written:
             self._note_factors(address, ())
+        self.evaluation_factors = factors_in(experiment.evaluation.model_dump(), self.factors)
+        self._evaluations: dict[tuple, Evaluation] = {}
+
+    def evaluation(self, levels: Levels) -> Evaluation:
+        """Return the spec's evaluation at these levels of the factors."""
+        own = {factor: levels[factor] for factor in sorted(self.evaluation_factors)}
+        if (key := tuple(own.values())) not in self._evaluations:
+            message = partial(self._message, ("evaluation",), own)
+            try:
+                entry = filled(self.experiment.evaluation.model_dump(), self.factors, own)
+            except Invalid as error:
+                raise InputError(message(error.keys, str(error))) from None
+            self._evaluations[key] = validate(Evaluation, entry, message, FILLED)
+        return self._evaluations[key]
 
     @property
     def doubts(self) -> list[str]:
@@ -48,14 +67,14 @@ class Parts:
         return [doubt for function in functions if (doubt := function.modules.code.doubt)]
 
     def address_of(self, section: str, name: Any, *keys: str | int) -> Address:
-        """Of the part that another names under `keys`."""
+        """Return the address of the part that another names under `keys`."""
         if (section, str(name)) not in self.written:
             known = getattr(self.experiment, section)
             raise Invalid(f"no {section.removesuffix('s')} is called '{name}'{suggest(name, known)}", *keys)
         return section, str(name)
 
     def _kind(self, section: str, entry: dict[str, Any]) -> tuple[str, Any]:
-        """The entry's type, and its class or function."""
+        """Return the entry's type, and its class or function."""
         types = self.catalogue[section]
         if "type" not in entry:
             for key in entry:
@@ -67,13 +86,32 @@ class Parts:
         return kind, types[kind]
 
     def _named_parts(self, section: str, entry: dict[str, Any]) -> Iterator[tuple[str, list[Address]]]:
-        """Each key that names other parts, with their addresses."""
+        """Yield each key that names other parts, with their addresses."""
         for key, own_section in getattr(self._kind(section, entry)[1], "references", {}).items():
             if own_section == "statistics" and (own_section, str(entry.get(key))) not in self.written:
                 continue  # it is written out in place
             if entry.get(key) is not None:
                 names = entry[key] if isinstance(entry[key], list) else [entry[key]]
                 yield key, [self.address_of(own_section, name, key) for name in names]
+
+    def _averaged_over(self, address: Address) -> str | None:
+        """Return the factor in a combination's `over`. Its members use that factor, and the combination does not."""
+        entry = self.written[address]
+        kind = self.catalogue[address[0]].get(str(entry.get("type")).strip().lower())
+        has_key = "over" in getattr(kind, "model_fields", {}) and entry.get("over") is not None
+        return str(entry["over"]).removeprefix("$") if has_key else None
+
+    def _members(self, address: Address, named: list[Address], levels: Levels) -> list[tuple[str, Any]]:
+        """Build the parts that another names, and return each with its name in the results."""
+        if (over := self._averaged_over(address)) is None:
+            return [(other[1], self.build(other, levels)) for other in named]
+        if over not in self.factors.columns:
+            raise Invalid(f"no factor is called '{over}'{suggest(over, self.factors.columns)}", "over")
+        if not any(over in self.uses[other] for other in named):
+            raise Invalid(f"none of the estimators in `of` uses ${over}", "over")
+        labels = enumerate(self.factors.columns[over])
+        pairs = product(named, labels)
+        return [(f"{one[1]} ({over} = {label})", self.build(one, levels | {over: i})) for one, (i, label) in pairs]
 
     def _note_factors(self, address: Address, within: tuple[Address, ...]) -> None:
         """A part uses all the factors that the parts it names do."""
@@ -95,14 +133,20 @@ class Parts:
             with suppress(Invalid):  # reported when it is built, together with other parts' faults
                 for _, addresses in self._named_parts(address[0], filled(naming, self.factors, levels)):
                     others.update(addresses)
+        self.named |= others
         for other in sorted(others):
             self._note_factors(other, (*within, address))
-            names, depth = names | self.uses[other], max(depth, self._depth[other] + 1)
+            names, depth = (
+                names | (self.uses[other] - {self._averaged_over(address)}),
+                max(depth, self._depth[other] + 1),
+            )
         self.uses[address], self._depth[address] = names, depth
 
-    def _message(self, address: Address, levels: Levels, keys: Keys, cause: str) -> str:
+    def _message(self, address: Any, levels: Levels, keys: Keys, cause: str) -> str:
         labels = self.factors.labels_and_size(levels)
-        shown = {name: value for name, value in labels.items() if name != SIZE or SIZE in self.uses[address]}
+        shown = {
+            name: value for name, value in labels.items() if name != SIZE or SIZE in self.uses.get(address, {SIZE})
+        }
         given = ", ".join(f"{name} = {value}" for name, value in shown.items())
         return self.source.message((*address, *keys), f"{cause} (with {given})" if given else cause)
 
@@ -119,16 +163,14 @@ class Parts:
         typed = {key: filled(one, self.factors, levels) if key == "type" else one for key, one in written.items()}
         kind, model = self._kind(section, typed)
         is_plugin = not isinstance(model, type)
-        entry = filled(written, self.factors, levels, takes_text=is_plugin) | {"type": kind}
-        names = dict(self._named_parts(section, entry))
-        for key, addresses in names.items():
-            named = [self.build(other, levels) for other in addresses]
+        entry = filled(written, self.factors, levels) | {"type": kind}
+        names = {}
+        for key, addresses in list(self._named_parts(section, entry)):
+            members = self._members(address, addresses, levels)
+            names[key], named = [name for name, _ in members], [part for _, part in members]
             takes_list = is_plugin or get_origin(model.model_fields[key].annotation) is list
             entry[key] = named if takes_list or len(named) != 1 else named[0]
-        context = {
-            "folder": self.source.folder,
-            "names": {key: [name for _, name in own] for key, own in names.items()},
-        }
+        context = {"folder": self.source.folder, "names": names}
         if is_plugin:
             from mcsim.plugins.parts import build
 
@@ -136,7 +178,7 @@ class Parts:
         return validate(model, entry, message, context)
 
     def build(self, address: Address, levels: Levels) -> Any:
-        """Levels of factors that the part does not use make no difference."""
+        """Return the part at these levels. Factors that it does not use make no difference."""
         own = {factor: level for factor, level in levels.items() if factor in self.uses[address]}
         if (key := (address, tuple(sorted(own.items())))) not in self.built:
             with self.blamed(address, own):

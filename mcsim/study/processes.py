@@ -6,61 +6,63 @@ from mcsim.base import limits
 from mcsim.base.errors import Concerns, Invalid, Keys, suggest
 from mcsim.dgps.base import Dgp
 from mcsim.measures.task import Task
+from mcsim.study.evaluation import Evaluation
 from mcsim.study.factors import SIZE
 from mcsim.study.parts import Parts
 from mcsim.study.places import Place
 
-Blank = Callable[[Dgp, int, int, int], Task]  # a task without estimator or measures: (process, series, size, origins)
+Blank = Callable[[Dgp, int, int, int, Evaluation], Task]  # It takes the process, series, T, origins and evaluation.
 
 
 class Processes:
     def __init__(self, parts: Parts, omissions: Concerns, has_future: bool) -> None:
-        self.parts, self.experiment, self.evaluation = parts, parts.experiment, parts.experiment.evaluation
+        self.parts, self.experiment = parts, parts.experiment
         self.omissions, self._has_future = omissions, has_future
         self._names: dict[str, None] = {}
 
-    def _origins(self, dgp: Dgp, size: int) -> int:
+    def _origins(self, dgp: Dgp, size: int, evaluation: Evaluation) -> int:
         if not self._has_future:
             return 1
-        if self.evaluation.origins != "all":
-            return self.evaluation.origins
+        if evaluation.origins != "all":
+            return evaluation.origins
         if dgp.is_random:
             raise Invalid("`origins: all` needs a real series, since a simulated one has no end")
-        shortest, longest = self.experiment.horizons[0], self.experiment.horizons[-1]
+        shortest, longest = min(filter(None, self.experiment.horizons), default=1), max(self.experiment.horizons[-1], 1)
         count = len(dgp.readings[0].values) - size - shortest + 1
         most = min(limits.ORIGINS, limits.SCORES // longest)
         if count > most:
             raise Invalid(f"has {count:,} origins, beyond the limit of {most:,}; raise T, or set `origins`")
         return max(count, 1)
 
-    def _check_length(self, task: Task) -> None:
-        needs_one_origin = self.evaluation.origins == "all"
+    def _check_length(self, task: Task, evaluation: Evaluation) -> None:
+        needs_one_origin = evaluation.origins == "all"
         task.dgp.check(task.size, task.length - (task.origins - 1 if needs_one_origin else 0))
 
-    def _check_evaluation(self, dgp: Dgp) -> None:
-        if self.evaluation.sample == "independent" and not dgp.is_random:
+    def _check_evaluation(self, dgp: Dgp, evaluation: Evaluation) -> None:
+        if evaluation.sample == "independent" and not dgp.is_random:
             raise Invalid("a real series has no independent sample; use `sample: continuation`")
-        if self.evaluation.sample == "independent" and dgp.traits.discards:
+        if evaluation.sample == "independent" and dgp.traits.discards:
             raise Invalid("would hold for the fitted sample and not for an independent one", "keep")
 
-    def _chosen(self, dgp: Dgp, place: Place) -> list[tuple[Place, Dgp, int]]:
+    def _chosen(self, dgp: Dgp, place: Place, evaluation: Evaluation) -> list[tuple[Place, Dgp, int]]:
         if not (series := dgp.each_series()):
             return [(place, dgp, 0)]
         self._names |= dict.fromkeys(series)
-        asked = self.evaluation.series
+        asked = evaluation.series
         if asked and not series.keys() & asked:
             raise Invalid(f"has none of the series in `evaluation.series`{suggest(asked[0], series)}")
         return [(place.named(series=name), *series[name]) for name in series if not asked or name in asked]
 
     def scored(self, dgp: Dgp, place: Place, blank: Blank) -> list[tuple[Place, Task]]:
-        """A series of a panel that is too short is reported and left out, unless all are."""
-        self._check_evaluation(dgp)
+        """Return a task without a method for each scored series. Short series of a panel are reported and left out."""
+        evaluation = self.parts.evaluation(place.levels)
+        self._check_evaluation(dgp, evaluation)
         size = self.parts.factors.value(SIZE, place.levels)
         scored, faults = [], []
-        for own_place, process, series in self._chosen(dgp, place):
-            task = blank(process, series, size, self._origins(process, size))
+        for own_place, process, series in self._chosen(dgp, place, evaluation):
+            task = blank(process, series, size, self._origins(process, size, evaluation), evaluation)
             try:
-                self._check_length(task)
+                self._check_length(task, evaluation)
                 scored.append((own_place, task))
             except Invalid as fault:
                 if not dgp.is_panel:
@@ -72,8 +74,11 @@ class Processes:
         return scored
 
     def check_names(self) -> None:
-        """Once every process is built."""
-        asked: list[tuple[Keys, object]] = [(("evaluation", "series"), name) for name in self.evaluation.series]
+        """Check the names of series in the spec. That is possible only once every process is built."""
+        evaluations = map(self.parts.evaluation, self.parts.factors.crossings(self.parts.evaluation_factors))
+        asked: list[tuple[Keys, object]] = [
+            (("evaluation", "series"), name) for one in evaluations for name in one.series
+        ]
         for i, rule in enumerate(self.experiment.exclude):
             if "series" not in self.experiment.factors:
                 asked += [(("exclude", i, "series"), name) for name in rule.get("series", [])]

@@ -12,7 +12,7 @@ from mcsim.study.experiment import Experiment
 _FACTOR = {"type": "string", "pattern": r"\$"}
 # YAML 1.1 editors read 1e5 as text, and 1/3 is a number too.
 _NUMERAL = {"type": "string", "pattern": r"^[-+−(]*[0-9_.]|^[a-z]+\("}
-_RANGE = {"type": "string", "pattern": r"^-?[0-9_]+ *\.\. *-?[0-9_]+( +by +[0-9_]+)?$"}
+_RANGE = {"type": "string", "pattern": r"^-?[0-9_.]+ *\.\. *-?[0-9_.]+( +by +[0-9_.]+)?$"}
 _NOTES = ("description", "default")
 
 

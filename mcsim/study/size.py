@@ -33,13 +33,13 @@ def check_size(spec: dict[str, Any], source: Source) -> None:
 
 
 def too_large(parts: Parts) -> InputError:
-    key = "factors" if parts.experiment.factors else "sample_sizes"
+    key = next((key for key in ("factors", "random_factors") if getattr(parts.experiment, key)), "sample_sizes")
     cause = f"{limits.CONDITIONS:,} conditions or {limits.RESULT_ROWS:,} result rows"
     return parts.source.error((key,), f"the grid is beyond the limit of {cause}; split the study")
 
 
 def check_grid(parts: Parts, is_paired: bool) -> None:
-    """By arithmetic alone, before `exclude` leaves anything out."""
+    """Refuse a grid that is too large. It is counted by arithmetic alone, before `exclude` leaves anything out."""
     experiment, uses = parts.experiment, parts.uses
     methods = []
     for name, entry in experiment.estimators.items():
@@ -49,10 +49,14 @@ def check_grid(parts: Parts, is_paired: bool) -> None:
     of_measures = {frozenset(factors) for (section, _), factors in uses.items() if section == "measures"}
     count = 0
     for dgp, factors in product(experiment.dgps, methods or [set()]):
-        count += max(parts.factors.count(uses["dgps", dgp] | factors | more | {SIZE}) for more in of_measures)
+        count += max(
+            parts.factors.count(uses["dgps", dgp] | factors | more | {SIZE} | parts.evaluation_factors)
+            for more in of_measures
+        )
         if count > limits.CONDITIONS or count * len(experiment.horizons) > limits.RESULT_ROWS:
             raise too_large(parts)
-    origins = experiment.evaluation.origins
-    if origins != "all" and origins * experiment.horizons[-1] > limits.SCORES:
-        cause = f"origins × the longest horizon is beyond the limit of {limits.SCORES:,}"
-        raise parts.source.error(("evaluation", "origins"), cause)
+    for levels in parts.factors.crossings(parts.evaluation_factors):
+        origins = parts.evaluation(levels).origins
+        if origins != "all" and origins * experiment.horizons[-1] > limits.SCORES:
+            cause = f"origins × the longest horizon is beyond the limit of {limits.SCORES:,}"
+            raise parts.source.error(("evaluation", "origins"), cause)

@@ -78,9 +78,9 @@ class Study:
 
     @property
     def notices(self) -> list[str]:
-        used = set().union(*self.parts.uses.values())
-        unused = [name for name in self.experiment.factors if name not in used]
-        idle = [self.source.message(("factors", name), f"nothing uses ${name}") for name in unused]
+        used = self.parts.evaluation_factors.union(*self.parts.uses.values())
+        factors = [(key, name) for key in ("factors", "random_factors") for name in getattr(self.experiment, key)]
+        idle = [self.source.message(keys, f"nothing uses ${keys[1]}") for keys in factors if keys[1] not in used]
         processes = [part for ((section, _), _), part in self.parts.built.items() if section == "dgps"]
         read = dict.fromkeys(text for process in processes for text in process.notices)
         return [*idle, *self._doubtful_dates(), *self._surprises(), *read, *self.parts.doubts, *self._concerns()]
@@ -159,10 +159,10 @@ def _with_default_measures(experiment: Experiment) -> Experiment:
     return experiment.changed(measures=[*of_estimators, *({"type": name} for name in names)])
 
 
-def resolve(
+def checked_experiment(
     spec: Spec, replications: int | None = None, seed: int | None = None, source: Source | None = None
-) -> Study:
-    """Read and check a spec, with the command line's overrides. Raises `InputError`; runs plug-in files."""
+) -> tuple[Experiment, Source]:
+    """Read a spec and check its top level, with the command line's overrides. Its parts are checked later."""
     data, own_source = _read(spec)
     source = source or own_source
     for keys, value in leaves(data):
@@ -175,7 +175,14 @@ def resolve(
 
     # A section whose entries are all commented out is null, and means that there are none.
     data = {key: value for key, value in data.items() if value is not None or key not in Experiment.model_fields}
-    experiment = _with_default_measures(validate(Experiment, data | overrides, message))
+    return _with_default_measures(validate(Experiment, data | overrides, message)), source
+
+
+def resolve(
+    spec: Spec, replications: int | None = None, seed: int | None = None, source: Source | None = None
+) -> Study:
+    """Read and check a whole spec, or raise `InputError`. This runs the files of its plug-ins."""
+    experiment, source = checked_experiment(spec, replications, seed, source)
     parts = Parts(experiment, source)
     grid = Grid(parts)
     cells = grid.cells()

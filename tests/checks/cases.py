@@ -43,6 +43,7 @@ STARTS = {
         "var": {"order": 2},
         "combination": {"of": ["ar", "mean"]},
         "mean": {},
+        "naive": {},
         "own": {},
         "own_block": {},
         "own_compiled": {},
