@@ -1,6 +1,28 @@
-"""A Monte Carlo engine for forecasting research.
+"""run(spec) runs a Monte Carlo study of forecasting methods, and returns its results.
 
-The names here are the whole public interface; the modules beneath may change.
+    import mcsim
+
+    spec = {
+        "dgps": {"ar1": {"type": "arima", "ar": [0.9]}},
+        "sample_sizes": [50, 200],
+        "estimators": {"ar": {"type": "ar", "order": 1}, "naive": "naive"},
+    }
+    results = mcsim.run(spec)    # A spec may also be the path of a YAML file.
+    print(results.show("msfe"))
+
+These names are the whole public interface, and the modules beneath may change:
+
+    run                     runs a study, and stores its results in a folder
+    load                    opens stored `Results`, which can show tables and plot figures
+    simulate                draws the paths of one process
+    forecast                fits one estimator on one series
+    dgp, estimator,
+    statistic, measure      mark a function of your own as a plug-in
+    Experiment              is a spec as a checked Python object
+    InputError, RunError,
+    RunWarning              tell of bad input, of a run that could not finish, and of numbers that need care
+
+The command `mcsim list` describes every type that a spec can name.
 """
 
 from importlib import import_module
@@ -10,6 +32,7 @@ from mcsim.base import VERSION
 from mcsim.base.errors import InputError, RunError, RunWarning
 
 if TYPE_CHECKING:
+    from mcsim.engine.direct import forecast, simulate
     from mcsim.engine.run import run
     from mcsim.plugins.marks import dgp, estimator, measure, statistic
     from mcsim.report.results import Results, load
@@ -24,15 +47,19 @@ __all__ = [
     "RunWarning",
     "dgp",
     "estimator",
+    "forecast",
     "load",
     "measure",
     "run",
+    "simulate",
     "statistic",
 ]
 
-# Imported on first use, which keeps `mcsim --help` quick.
+# Each name is imported on first use, which keeps `mcsim --help` quick.
 _HOMES = {
     "run": "engine.run",
+    "simulate": "engine.direct",
+    "forecast": "engine.direct",
     "load": "report.results",
     "Results": "report.results",
     "Experiment": "study.experiment",
