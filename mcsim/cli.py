@@ -169,7 +169,7 @@ def validate(spec: SpecFile) -> None:
     from mcsim.study.study import resolve
 
     study = resolve(spec)
-    print(printable(f"{spec}: valid; {len(study.cells):,} conditions"))
+    print(printable(f"{spec}: valid; {len(study.named_tasks):,} conditions"))
     for line in study.what_was_read(1_000):
         print(printable(line))
     if plugins := study.experiment.plugins:

@@ -81,8 +81,8 @@ def _estimate_all(jobs: list[Job], goal: int | Precision) -> tuple[float, float,
 
 
 def describe_run(study: Study, folder: Path, workers: int | None) -> list[str]:
-    experiment, cells, goal = study.experiment, study.cells, study.experiment.replications
-    accounts, store = (open_accounts([cell.task for cell in cells], goal), Store(folder))
+    experiment, named_tasks, goal = study.experiment, study.named_tasks, study.experiment.replications
+    accounts, store = (open_accounts([named.task for named in named_tasks], goal), Store(folder))
     for account in accounts.values():
         account.catch_up(store)
     store.close()
@@ -90,13 +90,14 @@ def describe_run(study: Study, folder: Path, workers: int | None) -> list[str]:
     budget = Budget([job.tasks for job in jobs], worker_count(workers), is_chosen=workers is not None)
     with interrupts.watching(), np.errstate(all="ignore"):
         seconds, size, timed = _estimate_all(jobs, goal)
-    rows = sum(len(m.terms(c.task)) * len(experiment.horizons) for c in cells for m in c.task.measures)
+    conditions = len(named_tasks)
+    rows = sum(len(m.terms(c.task)) * len(experiment.horizons) for c in named_tasks for m in c.task.measures)
     took = seconds / budget.workers
     count = f"to precision {goal.precision:g}, at most {goal.max:,}" if isinstance(goal, Precision) else f"{goal:,}"
     return [
-        f"{experiment.name}: {len(cells):,} conditions, {len(experiment.horizons)} horizons, replications {count}",
-        *(f"  {cell}" for cell in cells[:SHOWN_CONDITIONS]),
-        *([f"  and {len(cells) - SHOWN_CONDITIONS:,} more"] if len(cells) > SHOWN_CONDITIONS else []),
+        f"{experiment.name}: {conditions:,} conditions, {len(experiment.horizons)} horizons, replications {count}",
+        *(f"  {named}" for named in named_tasks[:SHOWN_CONDITIONS]),
+        *([f"  and {conditions - SHOWN_CONDITIONS:,} more"] if conditions > SHOWN_CONDITIONS else []),
         f"Estimated time: {f'{took:.1f} s' if took < 100 else timedelta(seconds=round(took))}"
         f" on {budget.workers} workers, without compiling and without what is already stored",
         *([] if timed or not jobs else ["That is only a rough guess, since even a short trial would take too long"]),

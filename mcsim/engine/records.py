@@ -20,8 +20,8 @@ _STATUS = pa.array([status_name(code) for code in range(BEYOND_THE_DATA + 1)])
 def write_records(path: Path, study: Study, accounts: dict[str, Account], store: Store) -> None:
     schema = records_schema(study.factors)
     with pq.ParquetWriter(path, schema) as writer:
-        for cell in study.cells:
-            account = accounts.get(cell.task.key)
+        for named in study.named_tasks:
+            account = accounts.get(named.task.key)
             for chunk in sorted(account.chunks) if account else ():
                 if (data := store.read(chunk, "records")) is None:
                     raise RunError(f"the chunk {chunk.file} was damaged during the run; run the same command again")
@@ -33,14 +33,14 @@ def write_records(path: Path, study: Study, accounts: dict[str, Account], store:
                     numbers = {"predicted": forecast, "actual": actual, "error": actual - forecast}
                 columns = {name: pa.array(x, mask=~np.isfinite(x)) for name, x in numbers.items()} | {
                     "replication": replication + chunk.start,
-                    "origin": origin + cell.task.size,
-                    "horizon": np.array(cell.task.horizons)[horizon],
+                    "origin": origin + named.task.size,
+                    "horizon": np.array(named.task.horizons)[horizon],
                     "fitted_order": pa.array(np.nan_to_num(order).astype(int), mask=np.isnan(order) | (status != 0)),
                     "status": _STATUS.take(status.astype(int)),
                 }
                 for field in schema:
                     if field.name not in columns:
                         columns[field.name] = pa.repeat(
-                            pa.scalar(cell.coordinates.get(field.name), field.type), len(order)
+                            pa.scalar(named.coordinates.get(field.name), field.type), len(order)
                         )
                 writer.write_table(pa.table(columns, schema))

@@ -19,9 +19,9 @@ from mcsim.report.results import Results
 from mcsim.report.terminal import aligned
 from mcsim.results.rows import wanted
 from mcsim.results.stored import check_values, rows_of
-from mcsim.study.cell import Cell
 from mcsim.study.experiment import PASSED
 from mcsim.study.filling import leaves
+from mcsim.study.named_task import NamedTask
 from mcsim.study.source import Source
 from mcsim.study.study import Study, resolve
 
@@ -106,7 +106,7 @@ def replay(results: Results, replication: int, where: dict[str, list[Any]]) -> I
     check_values(results, where)
     study = _study_of(results)
     made = max((row["replications"] + row["failures"] for row in rows_of(results).all), default=0)
-    if not any(cell.task.dgp.is_random for cell in study.cells):
+    if not any(named.task.dgp.is_random for named in study.named_tasks):
         made = min(made, 1)  # its failures count origins
     if not made:
         raise InputError(f"{results.folder}: holds only closed forms, which have no replications to replay")
@@ -114,21 +114,25 @@ def replay(results: Results, replication: int, where: dict[str, list[Any]]) -> I
         raise InputError(f"--replication: this run has replications 0 to {made - 1}, not {replication}")
     if results.manifest["versions"]["numerical"] != numerical_version():
         yield "These results come from another version of mcsim, whose numbers may differ from this replay's."
-    groups: dict[tuple, list[Cell]] = {}
-    for cell in study.cells:
-        if cell.task.simulated and all(cell.coordinates.get(k) in {None, *wanted(v)} for k, v in where.items()):
-            groups.setdefault((cell.dgp, cell.task.dgp.key, cell.task.size, cell.task.evaluation_key), []).append(cell)
-    for cells in groups.values():
-        tasks = [replace(cell.task, wanted=cell.task.wanted | SHOWN) for cell in cells]
-        yield printable(f"Replication {replication} of {cells[0].dgp}: {tasks[0].dgp.equation()}")
+    groups: dict[tuple, list[NamedTask]] = {}
+    for named in study.named_tasks:
+        if named.task.simulated and all(named.coordinates.get(k) in {None, *wanted(v)} for k, v in where.items()):
+            groups.setdefault((named.dgp, named.task.dgp.key, named.task.size, named.task.evaluation_key), []).append(
+                named
+            )
+    for named_tasks in groups.values():
+        tasks = [replace(named.task, wanted=named.task.wanted | SHOWN) for named in named_tasks]
+        yield printable(f"Replication {replication} of {named_tasks[0].dgp}: {tasks[0].dgp.equation()}")
         with np.errstate(all="ignore"):
-            for cell, outcome in zip(cells, outcomes(tasks, Streams(tasks[0].seed, replication, 1)), strict=True):
-                if cell is cells[0]:
+            for named, outcome in zip(
+                named_tasks, outcomes(tasks, Streams(tasks[0].seed, replication, 1)), strict=True
+            ):
+                if named is named_tasks[0]:
                     yield from _series(outcome)
-                if cell.task.statistic:
-                    yield "\n" + printable(str(cell))
+                if named.task.statistic:
+                    yield "\n" + printable(str(named))
                     yield from _statistic(outcome)
-                elif cell.estimator:
-                    yield "\n" + printable(str(cell))
-                    yield from _described(outcome, wanted(where.get("horizon", cell.task.horizons)))
+                elif named.estimator:
+                    yield "\n" + printable(str(named))
+                    yield from _described(outcome, wanted(where.get("horizon", named.task.horizons)))
         yield ""

@@ -71,7 +71,7 @@ def run_study(
     study: Study, out: str | PathLike[str] | None, workers: int | None, scheduler: str | None, progress: bool
 ) -> Results:
     began, count, folder = time.perf_counter(), worker_count(workers), Folder(folder_of(study, out))
-    experiment, conditions = study.experiment, [cell.task for cell in study.cells]
+    experiment, conditions = study.experiment, [named.task for named in study.named_tasks]
     for line in study.what_was_read(10) if progress else []:
         print(printable(line), file=sys.stderr)
     accounts = open_accounts(conditions, experiment.replications)

@@ -42,7 +42,7 @@ class SpecToRun(NamedTuple):
 
     def jobs(self) -> list[tuple[int, float, list[Task]]]:
         """Return each job's replications, its guessed seconds for one replication, and its tasks."""
-        accounts = open_accounts([cell.task for cell in self.study.cells], self.study.experiment.replications)
+        accounts = open_accounts([named.task for named in self.study.named_tasks], self.study.experiment.replications)
         return [(job.accounts[0].target, job.guess(job.tasks), job.tasks) for job in jobs_of(list(accounts.values()))]
 
 
@@ -52,7 +52,7 @@ def _with_workers(specs: list[SpecToRun], seconds: list[float], cores: int) -> l
     planned = []
     for i, (own, spec) in enumerate(guessed):
         share = own / sum(later for later, _ in guessed[i:])
-        runs_python = any(cell.task.runs_python for cell in spec.study.cells)
+        runs_python = any(named.task.runs_python for named in spec.study.named_tasks)
         planned.append((spec, 1 if runs_python else math.ceil(cores * share)))
     return planned
 
@@ -138,7 +138,7 @@ def run_specs(specs: list[SpecToRun], workers: int | None, scheduler: str | None
                 shared.work_with(run_here)
                 shared.wait()
 
-    conditions = sum(len(spec.study.cells) for spec in specs)
+    conditions = sum(len(spec.study.named_tasks) for spec in specs)
     computed, reused = (sum(work[key] for work in done) for key in ("computed", "reused"))
     folder = Path(os.path.commonpath([spec.out.parent for spec in specs]))
     many = "1 spec" if len(specs) == 1 else f"{len(specs)} specs"

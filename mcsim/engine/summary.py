@@ -13,8 +13,8 @@ from mcsim.measures.power import SizeAdjustedPower
 from mcsim.measures.tally import Tally
 from mcsim.measures.task import Task
 from mcsim.results.rows import finite_or_null
-from mcsim.study.cell import REALIZED, Cell
 from mcsim.study.experiment import Precision
+from mcsim.study.named_task import REALIZED, NamedTask
 from mcsim.study.study import Study
 
 NO_TALLY = np.empty(0)
@@ -31,16 +31,16 @@ def _groups(task: Task, label: str, tallies: dict[str, Tally]) -> np.ndarray:
     return each_group(tallies[task.key].arrays[str(key)])
 
 
-def _rows(cell: Cell, measure: Measure, tallies: dict[str, Tally], concerns: Concerns) -> list[dict[str, Any]]:
-    task, tally = cell.task, tallies.get(cell.task.key)
+def _rows(named: NamedTask, measure: Measure, tallies: dict[str, Tally], concerns: Concerns) -> list[dict[str, Any]]:
+    task, tally = named.task, tallies.get(named.task.key)
     if not isinstance(measure, Tallied) or tally is None:
         return [_numbers(row, 0) for row in measure.rows(NO_TALLY, task)]
     key, group_key = task.measure_keys[task.position(measure)], task.group_keys[task.position(measure)]
     if isinstance(measure, SizeAdjustedPower):
-        own, null = (_groups(one, measure.label, tallies) for one in (task, cell.nulls[measure.label]))
+        own, null = (_groups(one, measure.label, tallies) for one in (task, named.nulls[measure.label]))
         rows, deviations, notices = measure.against(own, null, task)
         for notice in notices:
-            concerns.note(notice, str(cell))
+            concerns.note(notice, str(named))
     else:
         rows = measure.rows(tally.arrays[key], task)
         if group_key:
@@ -64,14 +64,14 @@ class Summary:
     failures: list[dict[str, Any]] = field(default_factory=list)
     concerns: Concerns = field(default_factory=Concerns)
 
-    def add(self, cell: Cell, tallies: dict[str, Tally], study: Study) -> None:
-        task, tally = cell.task, tallies.get(cell.task.key)
+    def add(self, named: NamedTask, tallies: dict[str, Tally], study: Study) -> None:
+        task, tally = named.task, tallies.get(named.task.key)
         attributes = task.dgp.attributes | (task.method.attributes if task.method else {})
-        place = dict.fromkeys(study.factors) | cell.coordinates
+        place = dict.fromkeys(study.factors) | named.coordinates
         dominated, left_out = [], False
         for measure in task.measures:
             label = measure.label.removesuffix(REALIZED)
-            own_rows = _rows(cell, measure, tallies, self.concerns)
+            own_rows = _rows(named, measure, tallies, self.concerns)
             rows = [place | row | {"measure": label, "attributes": attributes} for row in own_rows]
             if label != measure.label:  # the twin of the measure just before it
                 self.realized[-len(rows) :] = rows
@@ -80,7 +80,7 @@ class Summary:
             self.realized += rows
             for row in rows:
                 if row["value"] is None and row["why"] and (row["replications"] or measure.closed_form):
-                    self.concerns.note(f"{label} is null, because {row['why']}", str(cell))
+                    self.concerns.note(f"{label} is null, because {row['why']}", str(named))
             left_out |= not measure.needs.baseline and any(row["failures"] for row in rows)
             if tally and isinstance(measure, Tallied) and tally.stop - tally.discarded > 1:
                 own = tally.arrays[task.measure_keys[task.position(measure)]]
@@ -88,44 +88,44 @@ class Summary:
                     dominated.append(label)
         if dominated:
             concern = "A few replications can dominate these means, so neither they nor their MCSEs can be trusted"
-            self.concerns.note(f"{concern} (quantiles can)", f"{cell}: {', '.join(dominated)}")
+            self.concerns.note(f"{concern} (quantiles can)", f"{named}: {', '.join(dominated)}")
         if tally:
-            self._add_failures(cell, place, tally)
+            self._add_failures(named, place, tally)
             if left_out and not tally.failures:
-                self.concerns.note("Some scores were not finite, and were counted as failures", str(cell))
-            self._add_cautions(cell, tally, study.experiment.replications)
+                self.concerns.note("Some scores were not finite, and were counted as failures", str(named))
+            self._add_cautions(named, tally, study.experiment.replications)
 
-    def _add_failures(self, cell: Cell, place: dict[str, Any], tally: Tally) -> None:
+    def _add_failures(self, named: NamedTask, place: dict[str, Any], tally: Tally) -> None:
         for reason, (count, examples) in sorted(tally.failures.items()):
             traceback = tally.traceback if reason == "exception" else None
             cause = f"{reason}, {traceback.strip().splitlines()[-1]}" if traceback else reason
-            if not cell.task.counts_origins:
+            if not named.task.counts_origins:
                 what, detail = "replications", f"{tally.stop:,} ({cause}), such as replication {examples[0]}"
             else:
                 origins = ", ".join(map(str, examples)) + (", …" if count > len(examples) else "")
-                what, detail = "origins", f"{cell.task.origins:,} ({cause}), at t = {origins}"
+                what, detail = "origins", f"{named.task.origins:,} ({cause}), at t = {origins}"
                 examples = [0]
             self.failures.append(place | {"reason": reason, "count": count, "replay": examples, "traceback": traceback})
             concern = f"Some {what} failed and were left out (see failures.parquet, and `mcsim replay`)"
-            self.concerns.note(concern, f"{cell}: {count:,} of {detail}")
+            self.concerns.note(concern, f"{named}: {count:,} of {detail}")
 
-    def _add_cautions(self, cell: Cell, tally: Tally, goal: int | Precision) -> None:
-        task = cell.task
+    def _add_cautions(self, named: NamedTask, tally: Tally, goal: int | Precision) -> None:
+        task = named.task
         if task.method is None and tally.discarded == tally.stop:
-            self.concerns.note("No replication was kept, so the results are null", f"{cell}: 0 of {tally.stop:,}")
+            self.concerns.note("No replication was kept, so the results are null", f"{named}: 0 of {tally.stop:,}")
         for notice in tally.notices:
-            self.concerns.note(notice, str(cell))
+            self.concerns.note(notice, str(named))
         if task.dgp.traits.rarest_event < 1 and (expected := tally.stop * task.dgp.traits.rarest_event) < 10:
             concern = "Outliers are too rare for this many replications, so the MCSEs are likely to be too small"
-            self.concerns.note(concern, f"{cell}: {expected:.2g} expected at the origin")
+            self.concerns.note(concern, f"{named}: {expected:.2g} expected at the origin")
         if isinstance(goal, Precision) and (error := relative_mcse(task, tally, goal)) > goal.precision:
             concern = "The precision was not reached within `max` replications"
-            self.concerns.note(concern, f"{cell}: the relative MCSE is {error:.2g}")
+            self.concerns.note(concern, f"{named}: the relative MCSE is {error:.2g}")
 
 
 def summarise(study: Study, tallies: dict[str, Tally]) -> Summary:
     summary = Summary()
     with np.errstate(all="ignore"):  # what is undefined becomes null
-        for cell in study.cells:
-            summary.add(cell, tallies, study)
+        for named in study.named_tasks:
+            summary.add(named, tallies, study)
     return summary

@@ -3,22 +3,22 @@
 from mcsim.base.errors import Concerns
 from mcsim.results.derived import add_computed
 from mcsim.results.rows import Result, Rows
-from mcsim.study.cell import REALIZED, Cell
 from mcsim.study.experiment import Experiment
+from mcsim.study.named_task import REALIZED, NamedTask
 
 # The rows of these measures do not follow from their `terms` and the horizons. Each gets one row with nulls there,
 # which matches any selection.
 UNFORESEEN = {"autocovariance", "kept", "optimal_coefficients", "order_mode"}
 
 
-def are_all_foreseen(cells: list[Cell]) -> bool:
-    return not any(measure.type in UNFORESEEN for cell in cells for measure in cell.task.measures)
+def are_all_foreseen(named_tasks: list[NamedTask]) -> bool:
+    return not any(measure.type in UNFORESEEN for named in named_tasks for measure in named.task.measures)
 
 
-def _rows_of_cell(cell: Cell, columns: list[str]) -> list[Result]:
-    task, rows = cell.task, []
+def _rows_of_task(named: NamedTask, columns: list[str]) -> list[Result]:
+    task, rows = named.task, []
     attributes = task.dgp.attributes | (task.method.attributes if task.method else {})
-    condition = dict.fromkeys(columns) | cell.coordinates
+    condition = dict.fromkeys(columns) | named.coordinates
     for measure in task.measures:
         if measure.label.endswith(REALIZED):
             continue
@@ -31,9 +31,9 @@ def _rows_of_cell(cell: Cell, columns: list[str]) -> list[Result]:
     return rows
 
 
-def expected_rows(experiment: Experiment, cells: list[Cell], columns: list[str], concerns: Concerns) -> Rows:
+def expected_rows(experiment: Experiment, named_tasks: list[NamedTask], columns: list[str], concerns: Concerns) -> Rows:
     """Return a result at every place where the run will have one. Only the places mean anything, not the values."""
-    rows = Rows([row for cell in cells for row in _rows_of_cell(cell, columns)], columns)
+    rows = Rows([row for named in named_tasks for row in _rows_of_task(named, columns)], columns)
     # A formula could be undefined at the stand-in values, and a null result would be left out of later steps.
     derived = {name: one.changed(formula="1") for name, one in experiment.derived.items()}
     surfaces = {name: one.changed(response="1") for name, one in experiment.surfaces.items()}

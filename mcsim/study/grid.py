@@ -1,4 +1,4 @@
-"""Cross a spec into cells, and check each before any work is done."""
+"""Cross a spec into tasks, and check each before any work is done."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -18,9 +18,9 @@ from mcsim.measures.paired import NO_BASELINE, OWN_BASELINE
 from mcsim.measures.task import Task
 from mcsim.results.outputs import combined_measures, ranked_measures
 from mcsim.statistics.base import Statistic
-from mcsim.study.cell import REALIZED, Cell
 from mcsim.study.evaluation import Evaluation
 from mcsim.study.factors import SIZE
+from mcsim.study.named_task import REALIZED, NamedTask
 from mcsim.study.nulls import with_nulls
 from mcsim.study.parts import Address, Parts
 from mcsim.study.places import Place, Places
@@ -66,38 +66,42 @@ class Grid:
                     raise self.source.error(address, f"'{measure.label}' is listed twice; give one a `name`")
         return measures
 
-    def cells(self) -> list[Cell]:
+    def named_tasks(self) -> list[NamedTask]:
         check_grid(self.parts, any(measure.needs.baseline for own in self._measures.values() for measure in own))
         if baseline := self.experiment.baseline:
             try:
                 self.parts.address_of("estimators", baseline)
             except Invalid as error:
                 raise self.source.error(("baseline",), str(error)) from None
-        cells = []
-        for cell in self._all_cells():
-            cells.append(cell)
-            if len(cells) > limits.CONDITIONS or self._rows > limits.RESULT_ROWS:
+        named_tasks = []
+        for named in self._all_named_tasks():
+            named_tasks.append(named)
+            if len(named_tasks) > limits.CONDITIONS or self._rows > limits.RESULT_ROWS:
                 raise too_large(self.parts)
         self._try_the_untried()
         self.places.raise_faults()
         self.processes.check_names()
-        if self.experiment.exclude and not cells and not self._obstacles:
+        if self.experiment.exclude and not named_tasks and not self._obstacles:
             raise self.source.error(("exclude",), "leaves nothing to run")
         for address in sorted(self._measures.keys() - self._applied):
             measure = self._measures[address][0]
             section = "statistics" if measure.subject == "statistic" else "estimators"
             causes = "; ".join(self._obstacles.get(address, [f"it needs `{section}`"]))
             raise self.source.error(address, f"{measure.type} applies to nothing here: {causes}")
-        if 0 in self.experiment.horizons and not any(cell.task.statistic_offers.has_horizon_zero for cell in cells):
+        if 0 in self.experiment.horizons and not any(
+            named.task.statistic_offers.has_horizon_zero for named in named_tasks
+        ):
             cause = "horizon 0 is only for a statistic that has a value there, such as an impulse response"
             raise self.source.error(("horizons",), cause)
-        self._note_unused_methods(cells)
+        self._note_unused_methods(named_tasks)
         addresses = {measure.label: address for address, own in self._measures.items() for measure in own}
-        return with_nulls(cells, lambda label, cause: self.source.error((*addresses[label], "under"), cause))
+        return with_nulls(named_tasks, lambda label, cause: self.source.error((*addresses[label], "under"), cause))
 
-    def _note_unused_methods(self, cells: list[Cell]) -> None:
+    def _note_unused_methods(self, named_tasks: list[NamedTask]) -> None:
         """Warn of a statistic or an estimator that has no results, and that no other part uses either."""
-        used = {(f"{column}s", name) for cell in cells for column, name in cell.names.items()} | self.parts.named
+        used = {
+            (f"{column}s", name) for named in named_tasks for column, name in named.names.items()
+        } | self.parts.named
         used |= {("estimators", entry.get("baseline")) for entry in self.experiment.estimators.values()}
         advice = {"statistics": "`statistic_mean`, or `rejection_rate` for a test", "estimators": "`msfe`"}
         for address in self.parts.written:
@@ -123,7 +127,7 @@ class Grid:
                 if not self.places.is_hopeless(address):
                     yield address, further
 
-    def _all_cells(self) -> Iterator[Cell]:
+    def _all_named_tasks(self) -> Iterator[NamedTask]:
         for dgp_address, place in self._each("dgp", Place(), {SIZE} | self.parts.evaluation_factors):
             series: list[tuple[Place, Task]] = []
             with self.places.noting_faults(dgp_address, place):
@@ -136,7 +140,7 @@ class Grid:
             if series and series[0][1].dgp.series_names:
                 yield from self._of_methods("statistic", replace(series[0][1], series=0), place)
 
-    def _of_methods(self, column: str, bare: Task, place: Place) -> Iterator[Cell]:
+    def _of_methods(self, column: str, bare: Task, place: Place) -> Iterator[NamedTask]:
         """A statistic that chooses its own series is at the place of its system, and not at those of the series."""
         is_whole_system = bool(bare.dgp.series_names) and "series" not in place.names
         for address, further in self._each(column, place, set()):
@@ -207,7 +211,7 @@ class Grid:
         return task
 
     def _measures_by_place(self, task: Task, place: Place) -> dict[tuple, tuple[Place, Task, list[Measure]]]:
-        """A measure with further factors, its own or its baseline's, makes cells at their levels."""
+        """A measure with further factors, its own or its baseline's, makes tasks at their levels."""
         baseline = (task.estimator.baseline or self.experiment.baseline) if task.estimator else None
         found: dict[tuple, tuple[Place, Task, list[Measure]]] = {tuple(sorted(place.levels.items())): (place, task, [])}
         for address, variants in self._measures.items():
@@ -228,7 +232,7 @@ class Grid:
         return found
 
     def _baseline(self, name: str, place: Place, task: Task) -> Estimator | None:
-        """Return the baseline, or None where it is excluded or at fault. Its own cell reports a fault."""
+        """Return the baseline, or None where it is excluded or at fault. Its own task reports a fault."""
         if self.places.is_excluded(place.named(estimator=name)):
             return None
         with suppress(InputError, Invalid):
@@ -236,8 +240,8 @@ class Grid:
             return self._method(("estimators", name), place, task)
         return None
 
-    def _with_measures(self, task: Task, place: Place) -> Iterator[Cell]:
-        keeps = self.experiment.keep_replications  # with the first cell, since the others have the same forecasts
+    def _with_measures(self, task: Task, place: Place) -> Iterator[NamedTask]:
+        keeps = self.experiment.keep_replications  # Only the first task keeps them; the others have the same ones.
         for further, own, measures in self._measures_by_place(task, place).values():
             is_first = further.levels == place.levels
             adds_kept = is_first and task.dgp.traits.discards and not task.method
@@ -246,7 +250,7 @@ class Grid:
             if measures:
                 own = replace(own, measures=tuple(measures), keep_replications=keeps)
                 keeps = keeps and not own.simulated
-                yield Cell(place.names, self.parts.factors.labels(further.levels), own)
+                yield NamedTask(place.names, self.parts.factors.labels(further.levels), own)
 
     def _if_it_applies(self, address: Address, task: Task, place: Place) -> list[Measure]:
         measure = self.parts.build(address, place.levels)

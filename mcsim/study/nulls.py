@@ -7,42 +7,45 @@ from typing import Any
 from mcsim.base.errors import InputError
 from mcsim.measures.power import SizeAdjustedPower
 from mcsim.results.rows import label_of, wanted
-from mcsim.study.cell import Cell
+from mcsim.study.named_task import NamedTask
 
 
-def _is_under(cell: Cell, under: dict[str, Any]) -> bool:
-    coordinates = cell.coordinates
+def _is_under(named: NamedTask, under: dict[str, Any]) -> bool:
+    coordinates = named.coordinates
     return all(key in coordinates and coordinates[key] in wanted([value]) for key, value in under.items())
 
 
-def _null_of(cell: Cell, under: dict[str, Any], candidates: list[Cell]) -> list[Cell]:
+def _null_of(named: NamedTask, under: dict[str, Any], candidates: list[NamedTask]) -> list[NamedTask]:
     """Those that differ from it only as `under` says. A factor that one of the two lacks makes no difference."""
-    own = {key: value for key, value in cell.coordinates.items() if key not in under}
+    own = {key: value for key, value in named.coordinates.items() if key not in under}
     return [one for one in candidates if all(own.get(key, value) == value for key, value in one.coordinates.items())]
 
 
-def with_nulls(cells: list[Cell], error: Callable[[str, str], InputError]) -> list[Cell]:
+def with_nulls(named_tasks: list[NamedTask], error: Callable[[str, str], InputError]) -> list[NamedTask]:
     """`error` takes a measure's label and a cause."""
     users = [
-        (i, one) for i, cell in enumerate(cells) for one in cell.task.measures if isinstance(one, SizeAdjustedPower)
+        (i, one)
+        for i, named in enumerate(named_tasks)
+        for one in named.task.measures
+        if isinstance(one, SizeAdjustedPower)
     ]
-    candidates: dict[tuple, list[Cell]] = {}
+    candidates: dict[tuple, list[NamedTask]] = {}
 
-    def family(cell: Cell, measure: SizeAdjustedPower) -> tuple:
-        fixed = [cell.coordinates.get(key) for key in ("dgp", "statistic", "sample_size") if key not in measure.under]
+    def family(named: NamedTask, measure: SizeAdjustedPower) -> tuple:
+        fixed = [named.coordinates.get(key) for key in ("dgp", "statistic", "sample_size") if key not in measure.under]
         return measure.label, measure.key, *fixed
 
     for i, measure in users:
-        if _is_under(cells[i], measure.under):
-            candidates.setdefault(family(cells[i], measure), []).append(cells[i])
-    paired = list(cells)
+        if _is_under(named_tasks[i], measure.under):
+            candidates.setdefault(family(named_tasks[i], measure), []).append(named_tasks[i])
+    paired = list(named_tasks)
     for i, measure in users:
-        found = _null_of(cells[i], measure.under, candidates.get(family(cells[i], measure), []))
+        found = _null_of(named_tasks[i], measure.under, candidates.get(family(named_tasks[i], measure), []))
         if len(found) != 1:
             under = label_of(measure.under, map(str, measure.under.values()))
             how_many = "several conditions, so name their other factors too" if found else "no condition"
-            raise error(measure.label, f"for {cells[i]}, changing to {under} leads to {how_many}")
-        if found[0].task.reported_horizons != cells[i].task.reported_horizons:
-            raise error(measure.label, f"{found[0]} and {cells[i]} do not have the same horizons")
+            raise error(measure.label, f"for {named_tasks[i]}, changing to {under} leads to {how_many}")
+        if found[0].task.reported_horizons != named_tasks[i].task.reported_horizons:
+            raise error(measure.label, f"{found[0]} and {named_tasks[i]} do not have the same horizons")
         paired[i] = replace(paired[i], nulls=paired[i].nulls | {measure.label: found[0].task})
     return paired

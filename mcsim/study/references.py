@@ -9,9 +9,9 @@ from mcsim.base.errors import Concerns, InputError, Keys, intended, suggest
 from mcsim.results.compare import comparable, result_for
 from mcsim.results.printed import Printed
 from mcsim.results.rows import dimensions, wanted
-from mcsim.study.cell import Cell
 from mcsim.study.expected import expected_rows
 from mcsim.study.experiment import Experiment, Precision
+from mcsim.study.named_task import NamedTask
 from mcsim.study.source import Source
 
 
@@ -21,13 +21,15 @@ class References:
     Any other may be that of a part which the user has dropped, so it is only noted for `warnings`.
     """
 
-    def __init__(self, experiment: Experiment, source: Source, cells: list[Cell], factors: dict[str, list]) -> None:
-        self.experiment, self.source, self.cells = experiment, source, cells
+    def __init__(
+        self, experiment: Experiment, source: Source, named_tasks: list[NamedTask], factors: dict[str, list]
+    ) -> None:
+        self.experiment, self.source, self.named_tasks = experiment, source, named_tasks
         self.dimensions = dimensions(list(factors))
-        labels = {measure.label: measure for cell in cells for measure in cell.task.measures}
+        labels = {measure.label: measure for named in named_tasks for measure in named.task.measures}
         self.simulated = [label for label, measure in labels.items() if not measure.closed_form and "\0" not in label]
         self.unwatchable = [label for label, measure in labels.items() if measure.needs_null]
-        self.watches_a_null = any(cell.task.simulated[0].needs_null for cell in cells if cell.task.simulated)
+        self.watches_a_null = any(named.task.simulated[0].needs_null for named in named_tasks if named.task.simulated)
         self.values: dict[str, list[Any]] = {
             "dgp": list(experiment.dgps),
             "estimator": list(experiment.estimators),
@@ -36,7 +38,7 @@ class References:
             "measure": [label for label in labels if "\0" not in label],
             **factors,
         }
-        parts = [part for cell in cells for part in (cell.task.dgp, cell.task.method) if part]
+        parts = [part for named in named_tasks for part in (named.task.dgp, named.task.method) if part]
         self.numbers = {"sample_size", "horizon", "at", *factors, *(key for part in parts for key in part.attributes)}
         self.incomplete: set[str] = set()  # the measures that are computed from a part that the study lacks
         self._absent = Concerns()
@@ -98,7 +100,7 @@ class References:
             if fault := self.absence("measure", published.where["measure"][0]):
                 raise InputError(f"{published.place}: {fault}")
         if printed:
-            rows = expected_rows(self.experiment, self.cells, self.dimensions, Concerns())
+            rows = expected_rows(self.experiment, self.named_tasks, self.dimensions, Concerns())
             for published in comparable(printed, rows, self.incomplete)[0]:
                 result_for(published, rows)
 

@@ -18,7 +18,7 @@ class Review:
 
     def __init__(self, study: Study, rows: Rows, knows_all_terms: bool = True) -> None:
         self._study, self._rows, self._knows_all_terms = study, rows, knows_all_terms
-        self._references = References(study.experiment, study.source, study.cells, study.factors)
+        self._references = References(study.experiment, study.source, study.named_tasks, study.factors)
         self._references.check_spec(study.printed)
         self.compared, self.left_out = comparable(study.printed, rows, self._references.incomplete)
 
@@ -98,5 +98,5 @@ def expected_warnings(study: Study) -> list[str]:
     outputs = ("derived", "pooled", "surfaces", "tables", "figures", "labels", "published")
     if not any(getattr(experiment, key) for key in outputs):
         return []
-    rows = expected_rows(experiment, study.cells, dimensions(list(study.factors)), concerns)
-    return concerns.texts() + Review(study, rows, are_all_foreseen(study.cells)).warnings()
+    rows = expected_rows(experiment, study.named_tasks, dimensions(list(study.factors)), concerns)
+    return concerns.texts() + Review(study, rows, are_all_foreseen(study.named_tasks)).warnings()

@@ -19,11 +19,11 @@ from mcsim.results.printed import Printed, read_printed
 from mcsim.results.rows import dimensions
 from mcsim.statistics import STATISTICS
 from mcsim.statistics.base import Test
-from mcsim.study.cell import Cell
 from mcsim.study.experiment import Experiment, without_data
 from mcsim.study.extending import extended
 from mcsim.study.filling import leaves
 from mcsim.study.grid import Grid
+from mcsim.study.named_task import NamedTask
 from mcsim.study.parts import Parts
 from mcsim.study.references import References
 from mcsim.study.source import Source, read_spec
@@ -31,11 +31,11 @@ from mcsim.study.source import Source, read_spec
 Spec = str | PathLike[str] | dict[str, Any] | Experiment
 
 
-def columns_of(parts: Parts, cells: list[Cell]) -> dict[str, list[Any]]:
+def columns_of(parts: Parts, named_tasks: list[NamedTask]) -> dict[str, list[Any]]:
     """The factors; and the columns that only some studies have, whose names are free for factors in all others."""
     columns = dict(parts.factors.columns)
-    series = [cell.names["series"] for cell in cells if "series" in cell.names]
-    series = series or [name for cell in cells for name in cell.task.dgp.series_names]
+    series = [named.names["series"] for named in named_tasks if "series" in named.names]
+    series = series or [name for named in named_tasks for name in named.task.dgp.series_names]
     used = {"series": list(dict.fromkeys(series)), "statistic": list(parts.experiment.statistics)}
     for column in used:
         if names := used[column]:
@@ -51,14 +51,14 @@ class Study:
     experiment: Experiment
     source: Source
     parts: Parts
-    cells: list[Cell]
+    named_tasks: list[NamedTask]
     printed: list[Printed]
     omissions: list[str]  # of measures that do not apply to some conditions
 
     @cached_property
     def factors(self) -> dict[str, list[Any]]:
         """The columns that this study adds to its results, with their values."""
-        return columns_of(self.parts, self.cells)
+        return columns_of(self.parts, self.named_tasks)
 
     @property
     def readings(self) -> list[tuple[str, Reading]]:
@@ -74,7 +74,7 @@ class Study:
     @property
     def key(self) -> str:
         """Changes with anything that changes a replication, the contents of data files and plug-ins included."""
-        return hashlib.sha256("".join(cell.task.fits_key for cell in self.cells).encode()).hexdigest()[:32]
+        return hashlib.sha256("".join(named.task.fits_key for named in self.named_tasks).encode()).hexdigest()[:32]
 
     @property
     def notices(self) -> list[str]:
@@ -87,31 +87,31 @@ class Study:
 
     def _surprises(self) -> list[str]:
         first: dict[Keys, str] = {}
-        for cell in self.cells:
-            for place, text in cell.task.dgp.surprises(cell.task.size).items():
-                first.setdefault(("dgps", cell.dgp, *place), text)
+        for named in self.named_tasks:
+            for place, text in named.task.dgp.surprises(named.task.size).items():
+                first.setdefault(("dgps", named.dgp, *place), text)
         return [self.source.message(path, text) for path, text in first.items()]
 
     def _concerns(self) -> list[str]:
         concerns = Concerns()
-        for cell in self.cells:
-            task = cell.task
+        for named in self.named_tasks:
+            task = named.task
             for concern, particulars in task.offers.notices:
-                concerns.note(concern, f"{cell}: {particulars}")
+                concerns.note(concern, f"{named}: {particulars}")
             for measure in task.measures:
                 for concern in measure.notices(task, task.measures):
-                    concerns.note(concern, str(cell))
+                    concerns.note(concern, str(named))
         return concerns.texts()
 
     def _doubtful_dates(self) -> list[str]:
         """In a sweep over T a date may miss the shorter samples. Only a date that misses them all is a slip."""
         reached: dict[Keys, bool] = {}
         dates: dict[Keys, set[Any]] = {}
-        for cell in self.cells:
-            for place, date in cell.task.dgp.dates().items():
-                path = ("dgps", cell.dgp, *place)
-                first_touched = time_of(date, cell.task.size) + (place[0] == "breaks")
-                reached[path] = reached.get(path, False) or first_touched <= cell.task.length
+        for named in self.named_tasks:
+            for place, date in named.task.dgp.dates().items():
+                path = ("dgps", named.dgp, *place)
+                first_touched = time_of(date, named.task.size) + (place[0] == "breaks")
+                reached[path] = reached.get(path, False) or first_touched <= named.task.length
                 dates.setdefault(path, set()).add(date)
         late = "falls after the last forecast at every sample size, and so has no effect"
         mixed = "counts back from the origin at some levels, but its level 0 is the time t = 0; write origin for that"
@@ -185,10 +185,10 @@ def resolve(
     experiment, source = checked_experiment(spec, replications, seed, source)
     parts = Parts(experiment, source)
     grid = Grid(parts)
-    cells = grid.cells()
-    columns, printed = columns_of(parts, cells), []
+    named_tasks = grid.named_tasks()
+    columns, printed = columns_of(parts, named_tasks), []
     if published := experiment.published:
         path = source.folder / on_disk(published.file)
         printed = read_printed(path, dimensions(list(columns)), published.notes)
-    References(experiment, source, cells, columns).check(printed)
-    return Study(experiment, source, parts, cells, printed, grid.omissions.texts())
+    References(experiment, source, named_tasks, columns).check(printed)
+    return Study(experiment, source, parts, named_tasks, printed, grid.omissions.texts())

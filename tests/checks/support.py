@@ -32,8 +32,11 @@ def from_file(spec):
 def results_of(spec, with_others=False):
     """Return the rows of the part that is called `it`, by their coordinates, and all the warnings as one text."""
     study = resolve(from_file(spec))
-    study = replace(study, cells=study.cells if with_others else [c for c in study.cells if "it" in c.names.values()])
-    accounts = open_accounts([cell.task for cell in study.cells], study.experiment.replications)
+    study = replace(
+        study,
+        named_tasks=study.named_tasks if with_others else [c for c in study.named_tasks if "it" in c.names.values()],
+    )
+    accounts = open_accounts([named.task for named in study.named_tasks], study.experiment.replications)
     tallies = {}
     for job in jobs_of(list(accounts.values())):
         tasks = [account.task for account in job.accounts]

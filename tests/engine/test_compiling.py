@@ -25,7 +25,7 @@ def report():
     print(json.dumps(sorted(name for name, _ in used - seen)))
     seen.update(used)
 
-for scene in scenes_of([cell.task for cell in resolve("spec.yaml").cells]):
+for scene in scenes_of([cell.task for cell in resolve("spec.yaml").named_tasks]):
     rehearse([scene])
     report()
 mcsim.run("spec.yaml", workers=1)

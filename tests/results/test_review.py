@@ -79,7 +79,7 @@ def test_the_expected_rows_of_every_measure_are_those_of_the_run():
         "measures": measures,
     }
     study, actual = resolve(SMALL | spec), rows_of(run(**spec))
-    expected = expected_rows(study.experiment, study.cells, actual.dimensions, Concerns())
+    expected = expected_rows(study.experiment, study.named_tasks, actual.dimensions, Concerns())
     for name in BUILT_IN["measures"].keys() - UNFORESEEN:
         ours, real = (
             {row.key(actual.dimensions) for row in rows.select({"measure": [name]})} for rows in (expected, actual)

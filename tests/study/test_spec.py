@@ -35,7 +35,7 @@ def read(text, encoding="utf-8"):
 
 
 def meaning(study):
-    return study.key, study.experiment.replications, [str(cell) for cell in study.cells]
+    return study.key, study.experiment.replications, [str(cell) for cell in study.named_tasks]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])

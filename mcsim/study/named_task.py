@@ -9,7 +9,9 @@ REALIZED = "\0realized"  # ends the name of a measure's realized twin, which no 
 
 
 @dataclass(frozen=True)
-class Cell:
+class NamedTask:
+    """A task, with the names and factor levels that label its rows. Equal tasks may stand under several names."""
+
     names: dict[str, str]  # of its process, and of whatever else it has
     factors: dict[str, Any]
     task: Task
