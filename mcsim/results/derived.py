@@ -124,13 +124,13 @@ def _variance_between_levels(rows: list[Result], factor: str) -> float:
     is taken off, as in two-way clustering.
     """
     by_level: dict[Any, list[Result]] = {}
-    for row in rows:
+    for row in (drawn := [row for row in rows if row[factor] is not None]):  # The other rows do not vary with it.
         by_level.setdefault(row[factor], []).append(row)
-    if len(by_level) == 1:
-        return 0.0 if None in by_level else math.nan  # The rows ignore the factor, or one level cannot tell.
+    if len(by_level) < 2:
+        return math.nan if by_level else 0.0  # One level cannot show how much levels vary.
 
     def spread(of: Callable[[Result], Any]) -> float:
-        mean = sum(map(of, rows)) / len(rows)
+        mean = sum(map(of, drawn)) / len(drawn)
         parts = [sum(of(row) - mean for row in own) / len(rows) for own in by_level.values()]
         return sum(float(np.sum(np.square(part))) for part in parts) * len(parts) / (len(parts) - 1)
 
@@ -157,6 +157,9 @@ def pool(
         if mean.mcse is not None and (drawn := [factor for factor in pooled.over if factor in random]):
             between = sum(_variance_between_levels(used, factor) for factor in drawn)
             mean.mcse, mean.deviations = finite_or_null(math.sqrt(mean.mcse**2 + between)), None
+        if mean.mcse is None and used and all(row.mcse is not None for row in used):
+            concern = f"{name} has no MCSE, because it is not known how the errors of its rows vary together"
+            concerns.note(concern, label_of(rows.dimensions, mean.key(rows.dimensions)))
         mean.attributes = group[0].attributes
         means.append(mean)
         term = " ".join(text_of(place[key]) for key in ("term", "at") if place[key] is not None) or None

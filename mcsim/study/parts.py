@@ -109,6 +109,8 @@ class Parts:
             raise Invalid(f"no factor is called '{over}'{suggest(over, self.factors.columns)}", "over")
         if not any(over in self.uses[other] for other in named):
             raise Invalid(f"none of the estimators in `of` uses ${over}", "over")
+        if any(self.factors.named_by(key) == over for rule in self.experiment.exclude for key in rule):
+            raise Invalid(f"takes every level of {over}, so `exclude` cannot name {over}; shorten its list", "over")
         labels = enumerate(self.factors.columns[over])
         pairs = product(named, labels)
         return [(f"{one[1]} ({over} = {label})", self.build(one, levels | {over: i})) for one, (i, label) in pairs]

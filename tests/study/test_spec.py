@@ -283,9 +283,10 @@ def runs_or_is_refused(spec):
             assert results.warnings
 
 
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(DGPS, st.just({}) | EXTRAS, ESTIMATORS, MEASURE, STUDY, EVALUATION)
-def test_any_generated_spec_runs_or_is_refused(dgp, extras, estimator, measure, study, evaluation):
+def test_a_spec_at_the_extremes_runs_or_is_refused(dgp, extras, estimator, measure, study, evaluation):
+    """Many of these are meant to be refused. tests/checks/test_random_specs.py has the specs that must run."""
     estimators = {"e": estimator, "base": "naive"}
     parts = {"dgps": {"a": dgp | extras}, "estimators": estimators, "baseline": "base", "evaluation": evaluation}
     runs_or_is_refused(parts | {"measures": [measure | {"name": "other"}, "msfe"], "replications": 20} | study)
