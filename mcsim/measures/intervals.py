@@ -40,24 +40,30 @@ class OfIntervals(Loss):
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, level) for level in self.levels]
 
-    def limits(self, outcome: Outcome) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Return, for each level, the lower and the upper limit of the error, actual − forecast.
+    def limits(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
+        """Return the lower and the upper limits, each (origin, horizon, level, replication).
 
-        Each is (origin or 1, horizon, replication or 1). Add `outcome.forecasts` to get limits of the value itself.
+        They are on the scale of `outcome.actuals`. At level 1 − α they are the quantiles α/2 and 1 − α/2, or α and
+        1 − α if `side` is not `both`. `self.tails` holds the lower of those probabilities for each level.
         """
+        lower, upper = (np.stack(side, axis=2) for side in zip(*self.error_limits(outcome), strict=True))
+        return outcome.forecasts[:, :, None] + lower, outcome.forecasts[:, :, None] + upper
+
+    def error_limits(self, outcome: Outcome) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Return each level's limits for the error, actual − forecast, as (origin or 1, horizon, replication or 1)."""
         positions = [outcome.condition.tails.index(tail) for tail in self.tails]
         return [(outcome.intervals.lower[:, :, i], outcome.intervals.upper[:, :, i]) for i in positions]
 
     def _lacks_limits(self, outcome: Outcome) -> np.ndarray:
         """Return (origin, horizon, level, replication): where a forecast counts, but too many refits failed."""
         counts = np.broadcast_to(True if outcome.status is None else outcome.status == 0, outcome.forecasts.shape)
-        return np.stack([np.isnan(lower + upper) & counts for lower, upper in self.limits(outcome)], axis=2)
+        return np.stack([np.isnan(lower + upper) & counts for lower, upper in self.error_limits(outcome)], axis=2)
 
     def unscorable(self, outcome: Outcome) -> np.ndarray:
         return self._lacks_limits(outcome).repeat(len(self.terms(outcome.condition)) // len(self.levels), axis=2)
 
     def scored(self, outcome: Outcome) -> tuple[Columns, Incidents]:
-        may_lack = any(np.isnan(lower + upper).any() for lower, upper in self.limits(outcome))
+        may_lack = any(np.isnan(lower + upper).any() for lower, upper in self.error_limits(outcome))
         is_lacking = may_lack and self._lacks_limits(outcome)[..., : outcome.draws.streams.count].any()
         return self.columns(outcome), Incidents(notices=frozenset([_NO_LIMITS] if is_lacking else []))
 
@@ -88,7 +94,7 @@ class Coverage(AgainstErrors):
 
     def losses(self, outcome: Outcome) -> np.ndarray:
         shares = []
-        for lower, upper in self.limits(outcome):
+        for lower, upper in self.error_limits(outcome):
             under = 1 if self.side == "lower" else self.holds(outcome, upper, "upper")
             over = 1 if self.side == "upper" else self.holds(outcome, lower, "lower")
             shares.append(np.asarray(under + over - 1))
@@ -104,7 +110,7 @@ class MissRate(AgainstErrors):
         return [("below" if side == "lower" else "above", level) for level in self.levels for side in self.sides]
 
     def losses(self, outcome: Outcome) -> np.ndarray:
-        limits = [(side, pair[side == "upper"]) for pair in self.limits(outcome) for side in self.sides]
+        limits = [(side, pair[side == "upper"]) for pair in self.error_limits(outcome) for side in self.sides]
         return np.stack([1 - self.holds(outcome, limit, side) for side, limit in limits], axis=2)
 
 
@@ -123,7 +129,7 @@ class IntervalScore(AgainstErrors):
 
     def losses(self, outcome: Outcome) -> np.ndarray:
         scores = []
-        for pair, tail in zip(self.limits(outcome), self.tails, strict=True):
+        for pair, tail in zip(self.error_limits(outcome), self.tails, strict=True):
             by_side = [self._side_score(outcome, pair[side == "upper"], side, tail) for side in self.sides]
             scores.append(np.sum(by_side, axis=0))
         return np.stack(scores, axis=2)
@@ -134,7 +140,7 @@ class IntervalWidth(OfIntervals):
 
     def losses(self, outcome: Outcome) -> np.ndarray:
         widths = []
-        for lower, upper in self.limits(outcome):
+        for lower, upper in self.error_limits(outcome):
             width = {"both": upper - lower, "upper": upper, "lower": -lower}[self.side]
             widths.append(width)
         return np.stack(widths, axis=2)

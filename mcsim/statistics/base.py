@@ -60,6 +60,8 @@ class Statistic(Method):
     def decision(self, setting: Setting) -> Decision:
         null = self.null_distribution(setting)
         side = self.side or (null.usual_side if null else "both")
+        if side == "both" and null and self.critical_value is None:
+            side = null.two_sides
         return Decision(self.type, side, null, self.critical_value, self.offers(setting).has_p_value)
 
 

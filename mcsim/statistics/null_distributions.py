@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -29,6 +29,7 @@ class NullDistribution(ABC):
     """`usual_side` is the tail in which the test rejects, unless the spec gives a `side`."""
 
     usual_side: str
+    two_sides: ClassVar[str] = "both"  # This is what `side: both` means for it.
 
     @abstractmethod
     def critical_value(self, probability: float, tail: str, rows: Rows) -> Numbers:
@@ -77,6 +78,7 @@ class Student(Continuous):
 class ChiSquared(Continuous):
     freedom: int
     usual_side: str = "upper"
+    two_sides = "equal_tails"  # It is never negative, so its absolute value has only one tail.
 
     def critical_value(self, probability: float, tail: str, rows: Rows) -> Numbers:
         return _special().chdtri(self.freedom, probability if tail == "upper" else 1 - probability)

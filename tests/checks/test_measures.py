@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import mcsim
+from mcsim.measures import MEASURES
+from mcsim.measures.averages import Loss
 from mcsim.study.study import resolve
 from tests.checks.cases import _changes, kinds_of, start_of
-from tests.checks.support import assert_same, by_coordinates, rows_of
+from tests.checks.support import assert_same, by_coordinates, numbers, rows_of
 from tests.support import run
 
 AR = {"type": "ar", "order": 1}
@@ -77,3 +79,17 @@ def test_an_interval_that_lacks_one_level_keeps_the_others(other):
     fresh, used = (by_coordinates(run(out, **study, measures=width).summary.to_pylist()) for out in ("fresh", "used"))
     assert_same(fresh, by_coordinates(more.summary.to_pylist()))
     assert_same(fresh, used)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in kinds_of("measures") if issubclass(MEASURES[kind], Loss)])
+def test_the_mean_loss_over_many_origins_is_that_of_single_ones(kind):
+    if MEASURES[kind].estimate is not Loss.estimate:
+        pytest.skip("it is a function of a mean loss, and not that mean itself")
+    values = 9 + np.random.default_rng(2).standard_normal(40)
+
+    def from_origins(first, count):
+        dgps, evaluation = {"it": {"type": "observed", "data": values[first:]}}, {"origins": count, "window": "rolling"}
+        study = {"dgps": dgps, "estimators": {"e": AR}, "sample_sizes": 30, "horizons": [1, 3]}
+        return numbers(rows_of(study | {"evaluation": evaluation, "measures": start_of("measures", kind)}))
+
+    np.testing.assert_allclose(from_origins(0, 5), np.mean([from_origins(first, 1) for first in range(5)], axis=0))
