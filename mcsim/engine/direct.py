@@ -156,6 +156,9 @@ def _as_mapping(condition: Condition, made: Forecast) -> dict[str, Any]:
         result["sd"] = np.sqrt(made.variances[0, :, 0])
     if intervals := made.intervals(condition.tails):
         result |= {"lower": levels + intervals.lower[0, ..., 0].T, "upper": levels + intervals.upper[0, ..., 0].T}
+        if np.isnan([result["lower"], result["upper"]]).any():
+            cause = "Some limits are NaN, because too many of the refits behind them failed"
+            warnings.warn(cause, RunWarning, stacklevel=3)
 
     def by_term(output: Output, names: Sequence[str | None], kind: type) -> dict[Any, Any]:
         """A term is one number, unless each horizon has a fit of its own."""

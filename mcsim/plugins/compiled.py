@@ -54,16 +54,21 @@ def _as_tuple(function: Any, names: tuple[str, ...], paths: tuple[Path, ...]) ->
     return _compiled(source + f"    return ({', '.join(map(_lookup, paths))},)", "unpacked", function)
 
 
-def call_from_python(function: Any, **arguments: Any) -> Any:
+_mixed_mappings: dict[Any, tuple[Path, ...]] = {}  # The values that these functions return differ in type.
+
+
+def call_from_python(function: Any, /, **arguments: Any) -> Any:
     """Call the function. numba cannot hand Python a mapping whose values differ in type, so we take that apart."""
-    if not (function.signatures and _paths_in(function.nopython_signatures[0].return_type) != [()]):
+    if function not in _mixed_mappings:
         try:
             return function(**arguments)
         except TypeError:
-            if not function.signatures or _paths_in(function.nopython_signatures[0].return_type) == [()]:
+            paths = [_paths_in(signature.return_type) for signature in function.nopython_signatures]
+            if not paths or paths[-1] == [()]:
                 raise
-    paths = tuple(_paths_in(function.nopython_signatures[0].return_type))
-    return _nested(dict(zip(paths, _as_tuple(function, tuple(arguments), paths)(*arguments.values()), strict=True)))
+            _mixed_mappings[function] = tuple(paths[-1])
+    found = _as_tuple(function, tuple(arguments), _mixed_mappings[function])(*arguments.values())
+    return _nested(dict(zip(_mixed_mappings[function], found, strict=True)))
 
 
 @cache

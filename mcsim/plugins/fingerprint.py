@@ -30,6 +30,7 @@ _READS_OUTSIDE = {"open", "load", "loadtxt", "genfromtxt", "fromfile", "environ"
 _BOOKKEEPING = {
     *("__builtins__", "__cached__", "__dict__", "__doc__", "__file__", "__firstlineno__", "__loader__", "__path__"),
     *("__slotnames__", "__spec__", "__weakref__", "__warningregistry__", "_abc_impl"),
+    *("__pydantic_core_schema__", "__pydantic_serializer__", "__pydantic_validator__", "__signature__"),
 }
 
 

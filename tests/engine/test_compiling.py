@@ -9,11 +9,11 @@ from tests.support import cli, run, write_spec
 
 QUICK = {"estimators": {"ar": {"type": "ar", "order": 1, "fit": "yule_walker"}}}
 
-# Rehearse one scene after another, and print the kernels that each of them and then the run were first to use.
+# Run one trial after another, and print the kernels that each of them and then the run were first to use.
 FIRST_USES = """
 import json, sys
 import mcsim
-from mcsim.engine.compiling import rehearse, scenes_of
+from mcsim.engine.compiling import trial_run, trial_tasks
 from mcsim.study.study import resolve
 
 seen = set()
@@ -25,8 +25,8 @@ def report():
     print(json.dumps(sorted(name for name, _ in used - seen)))
     seen.update(used)
 
-for scene in scenes_of([cell.task for cell in resolve("spec.yaml").named_tasks]):
-    rehearse([scene])
+for trial in trial_tasks([named.task for named in resolve("spec.yaml").named_tasks]):
+    trial_run([trial])
     report()
 mcsim.run("spec.yaml", workers=1)
 report()
@@ -40,7 +40,7 @@ def test_a_first_run_says_that_it_compiles_and_a_second_does_not():
     assert mcsim.load("first").summary.equals(run(**QUICK).summary)
 
 
-def test_the_scenes_need_separate_kernels_and_leave_none_to_the_run():
+def test_the_trials_need_separate_kernels_and_leave_none_to_the_run():
     write_spec(**QUICK, sample_sizes=[30, 40])
     method, process, whole = map(json.loads, cli(command=[sys.executable, "-c", FIRST_USES]).stdout.splitlines())
     assert "solve" in method and "arima" in process and whole == []

@@ -1,6 +1,5 @@
-"""Other processes on this machine: the workers of a long run, assistants, and a paper's specs side by side."""
+"""Other processes on this machine: the workers of a long run, the caller's own, and a paper's specs side by side."""
 
-import math
 import os
 import signal
 import subprocess
@@ -12,14 +11,32 @@ import pytest
 
 import mcsim
 from mcsim.engine import workers
-from mcsim.engine.assistant import Assistant
-from mcsim.engine.side_by_side import Order, run_side_by_side
+from mcsim.engine.side_by_side import SpecToRun, run_specs
 from mcsim.study.study import resolve
-from tests.support import MCSIM, run, write_spec
+from tests.support import MCSIM, SMALL, cli, run, write_spec
 
-ASLEEP = (
-    "import time; from mcsim.engine.assistant import Assistant as A; a = A(); a.call(print, 1); a.call(time.sleep, 999)"
-)
+NESTED = f"""
+import multiprocessing, sys, tempfile
+import joblib, numpy as np
+import mcsim, mcsim.engine.workers
+
+@mcsim.estimator
+def latest(series, horizon):
+    return np.full(horizon, series[-1])
+
+def msfe(kind):
+    mcsim.engine.workers.LONG_RUN = 0  # Built-in parts then want processes too.
+    spec = {SMALL!r} | {{"plugins": [latest], "estimators": {{"e": kind}}, "measures": "forecast"}}
+    return mcsim.run(spec, tempfile.mkdtemp(dir="."), workers=2, progress=False).summary["value"][0].as_py()
+
+if __name__ == "__main__":
+    kinds = ["latest", "naive"]
+    if sys.argv[1] == "multiprocessing":
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            print(*pool.map(msfe, kinds))
+    else:
+        print(*joblib.Parallel(2, prefer=sys.argv[1])(joblib.delayed(msfe)(kind) for kind in kinds))
+"""
 SIDE_BY_SIDE = "import joblib; joblib.cpu_count = lambda: 2; from mcsim.cli import main; main()"
 
 
@@ -46,31 +63,36 @@ def test_the_workers_of_a_long_run_end_with_it(sign):
     assert "Traceback" not in said and ("carries on" in said) == (sign == signal.SIGINT)
 
 
-def test_an_assistant_returns_raises_and_dies():
-    assistant = Assistant()
-    try:
-        assert assistant.call(os.getppid) == os.getpid()
-        with pytest.raises(ValueError, match="domain"):
-            assistant.call(math.acos, 2)
-        with pytest.raises(mcsim.RunError, match="died"):
-            assistant.call(os._exit, 1)
-    finally:
-        assistant.close()
+@pytest.mark.parametrize(
+    ("caller", "environment"),
+    [("threads", {}), ("processes", {}), ("multiprocessing", {}), ("threads", {"JOBLIB_MULTIPROCESSING": "0"})],
+)
+def test_a_run_works_inside_the_callers_own_parallel_code(caller, environment):
+    Path("script.py").write_text(NESTED)
+    printed = cli("script.py", caller, command=[sys.executable], env=environment).stdout
+    expected = run(estimators={"e": "naive"}, measures="forecast").summary["value"][0].as_py()
+    assert list(map(float, printed.split())) == [expected, expected]
 
 
-def test_a_busy_assistant_ends_with_its_parent():
-    process = subprocess.Popen([sys.executable, "-c", ASLEEP], stderr=subprocess.PIPE, text=True)
-    assert process.stderr.readline() == "1\n"
-    process.kill()
-    assert process.communicate(timeout=120)[1] == ""
+def test_a_line_that_python_prints_at_its_start_does_not_disturb_the_workers():
+    Path("site").mkdir()
+    Path("site/sitecustomize.py").write_text("print('Welcome')")
+    environment = {"PYTHONPATH": os.pathsep.join([str(Path("site").absolute()), *sys.path])}
+    words = ["reproduce", "syuhada", "--replications", 200]
+    assert "specs:" in cli(*words, command=[sys.executable, "-c", SIDE_BY_SIDE], env=environment).stderr
 
 
-def test_specs_side_by_side_give_what_they_give_alone(capfd):
+@pytest.mark.parametrize("workers_asked", [None, 1])
+def test_specs_side_by_side_give_what_they_give_alone_and_one_summary(workers_asked, capfd, monkeypatch):
+    monkeypatch.setattr("joblib.cpu_count", lambda: 2)
+    monkeypatch.setattr("mcsim.engine.progress.SECONDS_BETWEEN_LINES", 0.01)
     paths = [Path(write_spec(f"{k}.yaml", name=f"spec{k}", sample_sizes=20 + k)) for k in range(3)]
-    run_side_by_side([Order(resolve(path, 700, 5), (path, 700, 5), Path(path.stem)) for path in paths], 2)
-    assert capfd.readouterr().err.count("results in") == 3
+    specs = [SpecToRun(resolve(path, 700, 5), (path, 700, 5), Path("out", path.stem)) for path in paths]
+    run_specs(specs, workers_asked, None)
+    said = capfd.readouterr().err
+    assert said.count("results in") == 1 and "3 specs: 3 conditions" in said and " of 3 done" in said
     for k in range(3):
-        assert mcsim.load(str(k)).summary.equals(run(sample_sizes=20 + k, replications=700, seed=5).summary)
+        assert mcsim.load(f"out/{k}").summary.equals(run(sample_sizes=20 + k, replications=700, seed=5).summary)
 
 
 def test_ctrl_c_stops_every_spec_of_a_paper():

@@ -12,7 +12,7 @@ from distributed import Client
 from threadpoolctl import threadpool_info
 
 import mcsim
-from mcsim.engine.workers import hire, worker_count
+from mcsim.engine.workers import start_workers, worker_count
 from tests.support import MCSIM, SMALL, cli, run, write_spec
 
 PLUGIN = "import mcsim\n\n@mcsim.estimator(block=True)\ndef last(series, horizon):\n    return series[[-1] * horizon]\n"
@@ -100,7 +100,7 @@ def test_the_default_worker_count_respects_affinity_and_quotas(monkeypatch):
 
 
 def test_blas_has_one_thread_during_a_run():
-    with hire(2, None, False):
+    with start_workers(2, None, False):
         assert {pool["num_threads"] for pool in threadpool_info()} == {1}
 
 
@@ -114,3 +114,13 @@ def test_a_run_says_that_it_has_no_workers_and_that_it_lost_the_scheduler(cluste
     scheduler.kill()
     said = process.communicate(timeout=120)[1]
     assert process.returncode == 1 and "the cluster failed" in said and "Traceback" not in said
+
+
+def test_a_run_inside_a_dask_task_works(cluster):
+    Path("elsewhere/mine.py").write_text(PLUGIN)
+    Path("mine.py").write_text(PLUGIN)
+    study = {"plugins": "mine.py", "estimators": {"last": "last"}}
+    spec = SMALL | study
+    with Client(cluster[0]) as client:
+        task = client.submit(lambda: mcsim.run(spec, "out", workers=2, progress=False).summary.to_pylist())
+        assert task.result(timeout=120) == run(**study).summary.to_pylist()
