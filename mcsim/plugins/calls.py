@@ -34,7 +34,8 @@ def shaped(value: Any, shape: tuple[int, ...], what: str) -> np.ndarray:
         return array
     missing = len(shape) - array.ndim
     if value is None or missing < 0 or (1,) * missing + array.shape != shape:
-        raise ValueError(f"{what} an array of shape {shape}, not {'None' if value is None else f'shape {array.shape}'}")
+        wanted = f"an array of shape {shape}" if shape else "a number"
+        raise ValueError(f"{what} {wanted}, not {'None' if value is None else f'shape {array.shape}'}")
     return array.reshape(shape)
 
 
@@ -102,8 +103,6 @@ class Calls:
 
     def _in_a_compiled_loop(self) -> Iterable[int]:
         """Make as many calls as the loop can, and return the columns that are left."""
-        from mcsim.plugins.compiled import run_loop
-
         count = self.streams.count
         for first in range(count):  # The first call that succeeds shows what the function returns.
             self._one_by_one([first])
@@ -112,8 +111,7 @@ class Calls:
         if not (rest := range(first + 1, count)):
             return rest
         states = self.streams.generator_states(self.stream) if self._takes_rng else None
-        found = run_loop(self.function.compiled, rest, self.arrays, self.constants, states, self._returned)
-        stop_if_interrupted()
+        found = self.function.compiled.run_loop(rest, self.arrays, self.constants, states, self._returned)
         if not found:
             return rest
         returned, usual = found

@@ -1,24 +1,31 @@
 """Call a numba function of one replication from a compiled loop.
 
 A loop is written for the arguments that the function takes and the results that its first call returned. The loop
-handles only calls that go as that one did. It marks any other replication, and calls.py repeats that one from Python,
+handles only calls that go as that one did. It skips any other replication, and calls.py repeats that one from Python,
 so failures and their tracebacks do not depend on the way in which the function was called.
+
+The loop passes every argument by position and lets an exception end it. numba's own `try` is not used, because it
+has been seen to mix up keyword arguments and to corrupt memory.
 """
 
 import ctypes
+import inspect
+import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import numba
 import numpy as np
-from numba.core.errors import NumbaError
+
+from mcsim.base.interrupts import stop_if_interrupted
 
 Path = tuple[Any, ...]  # These are the keys that lead to one result inside a mapping.
 
 
 def _compiled(source: str, name: str, function: Callable[..., Any]) -> Any:
-    """The source holds only our own text, the names of parameters, and keys as Python literals."""
+    """Compile a function that calls the user's. The source holds only our own text, and keys as Python literals."""
     space = {"function": function, "np": np}
     exec(source, space)
     return numba.njit(space[name])
@@ -42,71 +49,35 @@ def _nested(leaves: Mapping[Path, Any]) -> Any:
 
 
 def _paths_in(kind: Any, path: Path = ()) -> list[Path]:
+    """Return the paths inside numba's type for a mapping whose values differ in type. Any other type has one path."""
     if type(kind).__name__ != "LiteralStrKeyDict":
         return [path]
     return [inner for key, own in zip(kind.fields, kind.types, strict=True) for inner in _paths_in(own, (*path, key))]
 
 
-@cache
-def _as_tuple(function: Any, names: tuple[str, ...], paths: tuple[Path, ...]) -> Any:
-    call = ", ".join(f"{name}=a{i}" for i, name in enumerate(names))
-    source = f"def unpacked({', '.join(f'a{i}' for i in range(len(names)))}):\n    result = function({call})\n"
-    return _compiled(source + f"    return ({', '.join(map(_lookup, paths))},)", "unpacked", function)
-
-
-_mixed_mappings: dict[Any, tuple[Path, ...]] = {}  # The values that these functions return differ in type.
-
-
-def call_from_python(function: Any, /, **arguments: Any) -> Any:
-    """Call the function. numba cannot hand Python a mapping whose values differ in type, so we take that apart."""
-    if function not in _mixed_mappings:
-        try:
-            return function(**arguments)
-        except TypeError:
-            paths = [_paths_in(signature.return_type) for signature in function.nopython_signatures]
-            if not paths or paths[-1] == [()]:
-                raise
-            _mixed_mappings[function] = tuple(paths[-1])
-    found = _as_tuple(function, tuple(arguments), _mixed_mappings[function])(*arguments.values())
-    return _nested(dict(zip(_mixed_mappings[function], found, strict=True)))
-
-
-@cache
-def _loop(function: Any, arguments: tuple[tuple[str, str], ...], results: tuple[tuple[Path, int], ...]) -> Any:
-    """Write the loop. `arguments` has each name with its kind, and `results` each path with its number of axes."""
-    parameters, before, passed, checks, stores = ["first", "done"], [], [], [], []
-    for i, (name, kind) in enumerate(arguments):
+def _loop_source(kinds: Sequence[str], results: Sequence[tuple[Path, int]]) -> str:
+    """Write the loop, for the kind of each argument, and for the path and the number of axes of each result."""
+    parameters, lines, passed = ["reached", "done"], ["reached[0] = r"], []
+    for i, kind in enumerate(kinds):
         parameters.append(f"a{i}")
-        passed.append(f"{name}=a{i}.copy()" if kind == "list" else f"{name}=a{i}")
+        passed.append(f"a{i}.copy()" if kind == "list" else f"a{i}")
         if kind in ("by replication", "array", "generator"):  # Each call gets its input afresh, and may change it.
             parameters += [f"flat{i}", f"source{i}"]
             place = {"by replication": "k, r", "array": "k", "generator": "r, k"}[kind]
-            before += [f"for k in range(len(flat{i})):", f"    flat{i}[k] = source{i}[{place}]"]
-    for path in dict.fromkeys(own[:depth] for own, _ in results for depth in range(len(own))):
-        keys = {own[len(path)] for own, _ in results if own[: len(path)] == path}
-        checks.append(f"len({_lookup(path)}) == {len(keys)}")
+            lines += [f"for k in range(len(flat{i})):", f"    flat{i}[k] = source{i}[{place}]"]
+    lines.append(f"result = function({', '.join(passed)})")
+    for mapping in dict.fromkeys(path[:depth] for path, _ in results for depth in range(len(path))):
+        keys = {path[len(mapping)] for path, _ in results if path[: len(mapping)] == mapping}
+        lines += [f"if len({_lookup(mapping)}) != {len(keys)}:", "    continue"]
     for i, (path, axes) in enumerate(results):
         parameters += [f"out{i}", f"shape{i}"]
         if axes:
-            stores += [f"value{i} = np.asarray({_lookup(path)})", f"is_usual &= value{i}.shape == shape{i}"]
-            stores += [
-                "if is_usual:",
-                f"    for k, number in enumerate(value{i}.flat):",
-                f"        out{i}[k, r] = number",
-            ]
+            lines += [f"value{i} = np.asarray({_lookup(path)})", f"if value{i}.shape != shape{i}:", "    continue"]
+            lines += [f"for k, number in enumerate(value{i}.flat):", f"    out{i}[k, r] = number"]
         else:
-            stores.append(f"out{i}[0, r] = {_lookup(path)}")
-    attempt = [f"result = function({', '.join(passed)})", f"is_usual = {' and '.join(checks) or True}", *stores]
-    body = [
-        *before,
-        "try:",
-        *(f"    {line}" for line in attempt),
-        "    done[r] = is_usual",
-        "except Exception:",
-        "    pass",
-    ]
-    lines = [f"def loop({', '.join(parameters)}):", "    for r in range(first, len(done)):"]
-    return _compiled("\n".join(lines + [f"        {line}" for line in body]), "loop", function)
+            lines.append(f"out{i}[0, r] = {_lookup(path)}")
+    head = f"def loop({', '.join(parameters)}):\n    for r in range(reached[0] + 1, len(done)):\n"
+    return head + "".join(f"        {line}\n" for line in [*lines, "done[r] = True"])
 
 
 def _generator_with_its_state() -> tuple[np.random.Generator, np.ndarray] | None:
@@ -116,49 +87,84 @@ def _generator_with_its_state() -> tuple[np.random.Generator, np.ndarray] | None
     return (np.random.Generator(bits), state) if np.array_equal(state, [*bits.state["state"]["state"], 0]) else None
 
 
-_refused: set[tuple] = set()  # numba could not compile these loops, and is not asked again.
+class Compiled:
+    """A user's numba function, which can be called once from Python or many times from a loop."""
 
+    def __init__(self, function: Any) -> None:
+        self.function, self.signature = function, inspect.signature(function.py_func)
+        self.is_positional = all(one.kind == one.POSITIONAL_OR_KEYWORD for one in self.signature.parameters.values())
+        self._call: Callable[..., Any] | None = None
+        self._loop = cache(lambda *plan: _compiled(_loop_source(*plan), "loop", function))
+        self._refused: set[tuple] = set()  # numba could not compile these loops, and is not asked again.
 
-def run_loop(
-    function: Any,
-    columns: range,
-    arrays: Mapping[str, np.ndarray],
-    constants: Mapping[str, Any],
-    generator_states: np.ndarray | None,
-    example: Any,
-) -> tuple[Any, np.ndarray] | None:
-    """Call the function for the replications in `columns`, where `arrays` are (…, replication).
-
-    Return results like `example`, with a last axis for the calls that went as usual, and the columns of those calls.
-    Return None if there can be no compiled loop.
-    """
-    kinds: dict[str, str] = {}
-    given: list[Any] = []
-    for name, array in arrays.items():
-        own = np.empty(array.shape[:-1])
-        kinds[name] = "by replication"
-        given += [own, own.reshape(-1), np.require(array, float, ["C", "W"]).reshape(own.size, -1)]
-    for name, value in constants.items():
-        kinds[name] = "array" if isinstance(value, np.ndarray) else "list" if isinstance(value, list) else "fixed"
-        own = value.copy() if kinds[name] == "array" else value
-        given += [own, own.reshape(-1), value.flatten()] if kinds[name] == "array" else [value]
-    if generator_states is not None:
-        if not (generator := _generator_with_its_state()):
+    def _for_python(self, values: Sequence[Any]) -> Callable[..., Any] | None:
+        """Return what Python should call. numba cannot hand Python a mapping whose values differ in type."""
+        if not self.function.signatures:
+            with suppress(Exception):  # The call itself raises it again, as the failure of its replication.
+                self.function.compile(tuple(map(self.function.typeof_pyval, values)))
+        if not self.function.signatures:
             return None
-        kinds["rng"] = "generator"
-        given += [*generator, np.pad(generator_states, [(0, 0), (0, 1)])]  # The last word empties its buffer.
+        if (paths := _paths_in(self.function.nopython_signatures[0].return_type)) == [()]:
+            return self.function
+        names = ", ".join(f"a{i}" for i in range(len(values)))
+        source = f"def apart({names}):\n    result = function({names})\n    return ({', '.join(map(_lookup, paths))},)"
+        apart = _compiled(source, "apart", self.function)
+        return lambda *given: _nested(dict(zip(paths, apart(*given), strict=True)))
 
-    shapes: dict[Path, Sequence[int]] = {path: np.shape(leaf) for path, leaf in _leaves(example).items()}
-    outs = {path: np.empty((int(np.prod(shape)), columns.stop)) for path, shape in shapes.items()}
-    plan = (function, tuple(kinds.items()), tuple((path, len(shape)) for path, shape in shapes.items()))
-    if plan in _refused:
-        return None
-    done = np.zeros(columns.stop, bool)
-    try:
-        _loop(*plan)(columns.start, done, *given, *(part for path in shapes for part in (outs[path], shapes[path])))
-    except NumbaError:
-        _refused.add(plan)
-        return None
-    usual = np.flatnonzero(done)
-    taken = slice(columns.start, None) if len(usual) == len(columns) else usual
-    return _nested({path: out[:, taken].reshape(*shapes[path], len(usual)) for path, out in outs.items()}), usual
+    def __call__(self, /, **arguments: Any) -> Any:
+        if not self.is_positional:
+            return self.function(**arguments)
+        values = [arguments[name] for name in self.signature.parameters]
+        self._call = self._call or self._for_python(values)
+        return (self._call or self.function)(*values)
+
+    def run_loop(
+        self,
+        columns: range,
+        arrays: Mapping[str, np.ndarray],
+        constants: Mapping[str, Any],
+        generator_states: np.ndarray | None,
+        example: Any,
+    ) -> tuple[Any, np.ndarray] | None:
+        """Call the function for the replications in `columns`, where `arrays` are (…, replication).
+
+        Return results like `example`, with a last axis for the calls that went as usual, and the columns of those
+        calls. Return None if there can be no compiled loop.
+        """
+        kinds, given = [], []
+        parts: list[Any]
+        for name in self.signature.parameters:
+            if name in arrays:
+                own = np.empty(arrays[name].shape[:-1])
+                source = np.require(arrays[name], float, ["C", "W"]).reshape(own.size, -1)
+                kind, parts = "by replication", [own, own.reshape(-1), source]
+            elif isinstance(value := constants.get(name), np.ndarray):
+                own = value.copy()
+                kind, parts = "array", [own, own.reshape(-1), value.flatten()]
+            elif name in constants:
+                kind, parts = "list" if isinstance(value, list) else "fixed", [value]
+            elif generator_states is not None and (generator := _generator_with_its_state()):
+                states = np.pad(generator_states, [(0, 0), (0, 1)])  # The added 0 empties the generator's buffer.
+                kind, parts = "generator", [*generator, states]
+            else:
+                return None
+            kinds.append(kind)
+            given += parts
+
+        shapes = {path: np.shape(leaf) for path, leaf in _leaves(example).items()}
+        plan = (tuple(kinds), tuple((path, len(shape)) for path, shape in shapes.items()))
+        if plan in self._refused or not self.is_positional:
+            return None
+        outs = {path: np.empty((math.prod(shape), columns.stop)) for path, shape in shapes.items()}
+        given += [part for path in shapes for part in (outs[path], shapes[path])]
+        reached, done = np.array([columns.start - 1]), np.zeros(columns.stop, bool)
+        while (before := reached[0]) < columns.stop - 1:  # After an exception, go on from the next replication.
+            with suppress(Exception):
+                self._loop(*plan)(reached, done, *given)
+            stop_if_interrupted()
+            if reached[0] == before:  # The loop never began.
+                self._refused.add(plan)
+                return None
+        usual = np.flatnonzero(done)
+        taken = slice(columns.start, None) if len(usual) == len(columns) else usual
+        return _nested({path: out[:, taken].reshape(*shapes[path], len(usual)) for path, out in outs.items()}), usual

@@ -5,7 +5,7 @@ import pickle
 import threading
 import traceback
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from types import ModuleType
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -45,11 +45,11 @@ class Function:
         self.call, self.name, self.modules = call, call.__name__, modules
         self.kind, self.block, self.system = mark
         self.plain = getattr(call, "py_func", call)  # This is the Python function beneath numba's wrapper.
-        self.compiled: Any = call if hasattr(call, "nopython_signatures") else None
-        if self.compiled:
-            from mcsim.plugins.compiled import call_from_python
+        self.compiled: Any = None
+        if hasattr(call, "nopython_signatures"):
+            from mcsim.plugins.compiled import Compiled  # It imports numba, which most plug-ins never need.
 
-            self.call = partial(call_from_python, call)
+            self.call = self.compiled = Compiled(call)
         self.parameters = inspect.signature(self.plain, eval_str=True).parameters
         self.summary = (inspect.getdoc(self.plain) or "A plug-in.").partition("\n")[0]
         self.settings = self._settings_model()

@@ -1,5 +1,6 @@
 """Functions that were written in a notebook or script, and are passed as they are."""
 
+import io
 import sys
 import uuid
 from collections.abc import Callable
@@ -8,9 +9,28 @@ from typing import Any
 import cloudpickle
 
 from mcsim.base.errors import Invalid
-from mcsim.plugins.fingerprint import Fingerprint, is_users_own
+from mcsim.plugins.fingerprint import Fingerprint, fixed_signatures, is_users_own
 from mcsim.plugins.marks import MARK
 from mcsim.plugins.sources import Code
+
+
+def _compiled_afresh(function: Callable[..., Any], signatures: Any, options: dict[str, Any]) -> Any:
+    import numba
+
+    return numba.jit(signatures, **options)(function)
+
+
+class _Pickler(cloudpickle.Pickler):
+    """numba's own pickle gives back code that it has compiled before, with the old values of its globals in it."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if not hasattr(type(value), "nopython_signatures"):
+            return super().reducer_override(value)
+        return _compiled_afresh, (
+            value.py_func,
+            fixed_signatures(value),
+            value.targetoptions | {"locals": value.locals},
+        )
 
 
 def code_of(function: Callable[..., Any]) -> Code:
@@ -28,13 +48,13 @@ def code_of(function: Callable[..., Any]) -> Code:
     try:
         for module in by_value:
             cloudpickle.register_pickle_by_value(module)
-        pickled = cloudpickle.dumps((function, mark))
+        _Pickler(pickled := io.BytesIO()).dump((function, mark))
     except Exception as error:
         raise Invalid(f"{name} uses something that cannot be sent to workers: {error}") from None
     finally:
         for module in by_value:
             cloudpickle.unregister_pickle_by_value(module)
     if not fingerprint.doubts:
-        return Code(name, fingerprint.hash.hexdigest(), pickled=pickled)
+        return Code(name, fingerprint.hash.hexdigest(), pickled=pickled.getvalue())
     doubt = f"The results of {name} are computed afresh in every run, because {fingerprint.doubts[0]}"
-    return Code(name, uuid.uuid4().hex, pickled=pickled, doubt=f"{doubt}. Do that outside the function to reuse them")
+    return Code(name, uuid.uuid4().hex, pickled=pickled.getvalue(), doubt=doubt)

@@ -34,6 +34,14 @@ def ratio(series, horizons):
     return {"value": 1.0 * horizons * (1 // int(series[0] < 1.5)), "standard_error": np.abs(series[: len(horizons)])}
 
 
+@mcsim.statistic
+@numba.njit
+def at_times_none(series):
+    if series[1] > 2:
+        raise ValueError(f"the count is {int(series[1])}")
+    return None if series[0] > 1.5 else series[1]
+
+
 @mcsim.dgp
 @numba.njit
 def drawn(length, rng):
@@ -42,8 +50,8 @@ def drawn(length, rng):
 
 @mcsim.measure
 @numba.njit
-def cubed(error):
-    return error**3
+def cubed(actual, forecast, function: int = 3):
+    return (actual - forecast) ** function  # The arguments are not in mcsim's own order.
 
 
 STUDIES = {
@@ -54,6 +62,12 @@ STUDIES = {
         "measures": ["msfe", "coverage", "order_mean", "parameters"],
     },
     "statistic": {"plugins": [ratio], "estimators": {}, "statistics": {"s": "ratio"}, "measures": "statistic_width"},
+    "none": {
+        "plugins": [at_times_none],
+        "estimators": {},
+        "statistics": {"s": "at_times_none"},
+        "measures": "statistic_mean",
+    },
     "process and measure": {"plugins": [drawn, cubed], "dgps": {"a": "drawn"}, "measures": "cubed"},
 }
 
@@ -81,3 +95,28 @@ def test_the_loop_starts_its_generator_where_numpy_does(first):
     streams = Streams(3, first, 4)
     expected = [streams.generator("name", column).bit_generator.state["state"]["state"] for column in range(4)]
     assert np.array_equal(streams.generator_states("name"), expected)
+
+
+def test_the_first_call_of_a_function_with_a_mixed_mapping_is_made_only_once():
+    @mcsim.estimator
+    @numba.njit
+    def raised(series, horizon):
+        series += 100
+        return {"forecast": np.full(horizon, series.mean()), "order": 1}
+
+    results = run(plugins=[raised], estimators={"e": "raised", "mean": "mean"}, measures="forecast", replications=4)
+    np.testing.assert_allclose(values(results, estimator="e"), values(results, estimator="mean") + 100)
+
+
+def test_a_passed_numba_function_follows_an_edit_to_a_value_that_it_has_compiled_in():
+    level = 1.0
+
+    @mcsim.estimator
+    @numba.njit
+    def constant(horizon):
+        return np.full(horizon, level)
+
+    study = {"plugins": [constant], "estimators": {"e": "constant"}, "measures": "forecast", "replications": 4}
+    assert constant(1) == values(run("out", **study))[0] == 1
+    level = 10.0
+    assert values(run("out", **study))[0] == 10
