@@ -24,7 +24,8 @@ _ATOMS = (type(None), type(...), bool, int, float, complex, str, bytes, range)
 
 # Code that uses one of these names reaches things that no walk can find beforehand.
 _LOOKS_UP_NAMES = {"eval", "exec", "globals", "__import__", "import_module", "modules"}
-_READS_OUTSIDE = {"open", "load", "loadtxt", "genfromtxt", "fromfile", "environ", "getenv"}
+_READS_OUTSIDE = {"open", "load", "loadtxt", "genfromtxt", "fromfile", "memmap", "environ", "getenv"}
+_READS_OUTSIDE |= {"File", "connect", "glob", "iterdir", "listdir", "loadmat", "mmap", "urlopen"}
 
 # These entries of a class or module say where it was written, or are caches that follow from the rest.
 _BOOKKEEPING = {
@@ -57,6 +58,11 @@ def _is_installed(value: FunctionType | type) -> bool:
         found = getattr(found, name, None)
     is_native = isinstance(value, type) and not value.__flags__ & (1 << 9)  # It was not made at run time.
     return found is value or is_native
+
+
+def fixed_signatures(compiled: Any) -> list | None:
+    """Return the signatures that a numba function was declared with, if it was."""
+    return None if getattr(compiled, "_can_compile", True) else compiled.nopython_signatures
 
 
 def _codes(code: CodeType) -> Iterator[CodeType]:
@@ -104,8 +110,8 @@ class Fingerprint:
         elif isinstance(value, type):
             self.modules.add(value.__module__)
             self.add((value.__name__, type(value), value.__bases__, self._entries(value)))
-        elif hasattr(type(value), "nopython_signatures"):  # numba's own pickle has a random identifier.
-            self.add((value.py_func, value.targetoptions, value.locals, not value._can_compile and value.signatures))
+        elif hasattr(type(value), "nopython_signatures"):
+            self._numba_function(value)
         else:
             self._as_pickled(value)
         return None
@@ -144,6 +150,15 @@ class Fingerprint:
         reached = {name: function.__globals__[name] for name in names if name in function.__globals__}
         # A library's own globals belong to its version, and only what it has wrapped can be the user's.
         self.add((function.__defaults__, function.__kwdefaults__, vars(function), cells, is_theirs and reached))
+
+    def _numba_function(self, compiled: Any) -> None:
+        """numba's own pickle has a random identifier, so the function beneath it is walked."""
+        function = compiled.py_func
+        self.add((function, compiled.targetoptions, repr(compiled.locals), repr(fixed_signatures(compiled))))
+        for name in (name for code in _codes(function.__code__) for name in code.co_names):
+            called = function.__globals__.get(name)
+            if isinstance(called, FunctionType) and not _is_installed(called):
+                self.doubts.append(f"numba finds its own implementation of {name}, which cannot be examined")
 
     def _look_for_doubts(self, code: CodeType) -> None:
         for name in code.co_names:

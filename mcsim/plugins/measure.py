@@ -54,22 +54,27 @@ class PluginMeasure(Plugin, Average):
         return NO_BASELINE if self.needs.baseline and not condition.baseline else None
 
     @cached_property
-    def _is_by_level(self) -> bool:
+    def _answers(self) -> dict[tuple, bool]:
+        return {}
+
+    def _is_by_level(self, condition: Condition) -> bool:
         """A function of several intervals may score each of them, or all together. A call on made-up values tells."""
         if not self.takes("lower", "upper") or len(self.levels) == 1:
             return self.takes("lower", "upper")
-        streams, horizons = Streams(0, 0, 1), 2
-        ones = np.ones((horizons, streams.width))
-        reach = np.array(self.levels)[:, None, None] * ones
-        arrays = {"error": ones / 4, "forecast": 2 * ones, "actual": 2.25 * ones, "baseline_error": ones, "sd": ones}
-        arrays |= {"lower": 2 - reach, "upper": 2 + reach, "series": 1 + streams.uniform("series", 100)}
-        constants = {"horizons": np.arange(1, horizons + 1), "levels": np.array(self.levels)}
-        with np.errstate(all="ignore"):
-            results, _ = self.call(streams, "trial", arrays, constants, self._reader((horizons,)))
-        return not results
+        if (key := (condition.horizons, condition.size)) not in self._answers:
+            streams, count = Streams(0, 0, 1), len(condition.horizons)
+            ones = np.ones((count, streams.width))
+            reach = np.array(self.levels)[:, None, None] * ones
+            arrays = {"error": ones / 4, "forecast": 2 * ones, "actual": 2.25 * ones, "sd": ones, "lower": 2 - reach}
+            arrays |= {"upper": 2 + reach, "baseline_error": ones, "series": 1 + streams.uniform("", condition.size)}
+            constants = {"horizons": np.array(condition.horizons), "levels": np.array(self.levels)}
+            with np.errstate(all="ignore"):
+                as_one, _ = self.call(streams, "trial", arrays, constants, self._reader((count,)))
+            self._answers[key] = not as_one
+        return self._answers[key]
 
     def terms(self, condition: Condition) -> list[Label]:
-        return [(None, level) for level in self.levels] if self._is_by_level else NO_LABEL
+        return [(None, level) for level in self.levels] if self._is_by_level(condition) else NO_LABEL
 
     def _reader(self, shape: tuple[int, ...]) -> Any:
         what = f"{self.function.name} must return"
@@ -83,7 +88,7 @@ class PluginMeasure(Plugin, Average):
             values = outcome.scored.system[condition.series, shift if condition.window == "rolling" else 0 : origin]
             arrays = arrays | {"series": values + outcome.scored.offset(condition.series)}
         constants = {"horizons": np.array(condition.horizons), "levels": np.array(self.levels)}
-        read = self._reader(shape if self._is_by_level else shape[1:])
+        read = self._reader(shape if self._is_by_level(condition) else shape[1:])
         results, incidents = self.call(streams, f"{self.stream}/{origin}", arrays, constants, read)
         scores = results["scores"].reshape(*shape, -1) if results else np.full((*shape, streams.width), np.nan)
         return scores.swapaxes(0, 1), incidents
@@ -103,7 +108,7 @@ class PluginMeasure(Plugin, Average):
             return None
         by_level = [own[:, None] if name == "sd" else own for name, own in arrays.items()]
         total = reduce(np.add, by_level).swapaxes(1, 2)
-        return np.isnan(total if self._is_by_level else total.sum(axis=2, keepdims=True))
+        return np.isnan(total if self._is_by_level(outcome.condition) else total.sum(axis=2, keepdims=True))
 
     def scores(self, outcome: Outcome) -> np.ndarray:
         return self._scores(outcome)[0]

@@ -173,3 +173,12 @@ def test_errors_say_what_a_plug_in_may_take_and_what_it_lacks():
     assert "`of: [a, b]`" in refused(plugins=[inverse_mse], estimators={"e": "inverse_mse"})
     lacking = MEMBERS | {"e": {"type": "inverse_mse", "of": "ar"}}
     assert "needs a `holdout`" in refused(plugins=[inverse_mse], estimators=lacking)
+
+
+def test_a_measure_of_all_levels_together_may_depend_on_the_horizons():
+    @mcsim.measure
+    def weighted(lower, upper):
+        return (upper - lower).mean(axis=0) * np.array([3, 2, 1])
+
+    found = rows(run(plugins=[weighted], horizons="1..3", measures={"type": "weighted", "levels": [0.5, 0.9]}))
+    assert [(row["at"], row["failures"]) for row in found] == [(None, 0)] * 3
