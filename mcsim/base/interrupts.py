@@ -6,16 +6,34 @@ otherwise be stored as a failed replication.
 
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 _pressed = threading.Event()
+_deadlines: list[float] = []
+
+
+class OutOfTime(BaseException):
+    """Like an interrupt, this is never the failure of a replication."""
 
 
 def stop_if_interrupted() -> None:
     if _pressed.is_set():
         raise KeyboardInterrupt
+    if _deadlines and time.monotonic() > _deadlines[-1]:
+        raise OutOfTime
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """Raise `OutOfTime` after the first call of a plug-in that ends beyond this time."""
+    _deadlines.append(time.monotonic() + seconds)
+    try:
+        yield
+    finally:
+        _deadlines.pop()
 
 
 def is_an_interrupt(error: BaseException | None) -> bool:

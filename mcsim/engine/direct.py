@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from mcsim.base import limits
 from mcsim.base.errors import InputError, Invalid, Keys, RunError, RunWarning
+from mcsim.base.fields import as_list
 from mcsim.dgps.base import Dgp
 from mcsim.dgps.paths import Paths
 from mcsim.dgps.setting import Output
@@ -28,13 +29,15 @@ BLOCK_NUMBERS = 2_000_000
 MOST_NUMBERS = 1_000_000_000  # `simulate` returns at most this many values, which take 8 GB.
 
 Part = str | dict[str, Any]
-Plugins = Sequence[str | Callable[..., Any]]
+Plugins = Sequence[str | Callable[..., Any]] | str | Callable[..., Any] | None
 
 
 class _Arguments(Source):
     """An error names the argument of the call, since there is no spec."""
 
     def message(self, keys: Keys, cause: str) -> str:
+        if cause.startswith("no estimator is called"):
+            cause = cause.partition(";")[0] + "; write each member out as a mapping, such as {'type': 'naive'}"
         arguments = {"sample_sizes": "length", "horizons": "horizon"}
         is_in_a_part = len(keys) > 1 and keys[0] in ("dgps", "estimators")
         return super().message(keys[1:] if is_in_a_part else tuple(arguments.get(str(k), k) for k in keys[:1]), cause)
@@ -61,7 +64,7 @@ def simulate(
     A replication that `keep` discards is NaN. So is one whose plug-in raises, with a warning.
     """
     spec = {"dgps": {"dgp": dgp}, "sample_sizes": length, "replications": replications, "seed": seed}
-    parts = _parts("simulate", spec | {"plugins": list(plugins)})
+    parts = _parts("simulate", spec | {"plugins": plugins})
     size = length if sample_size is None else sample_size
     if not all(isinstance(one, int | np.integer) for one in (length, size, replications)) or not 1 <= size <= length:
         raise InputError("mcsim.simulate: the counts must be whole numbers, with `sample_size` from 1 to `length`")
@@ -111,7 +114,9 @@ class _GivenValues(Dgp):
 
 def _given(series: ArrayLike) -> _GivenValues:
     try:
-        values = np.array(series, float)
+        if np.asarray(series).dtype.kind in "cmM":
+            raise TypeError("complex numbers, dates and durations cannot be forecast")
+        values: np.ndarray = np.ma.filled(np.ma.array(series, dtype=float, copy=True), np.nan)
     except (TypeError, ValueError) as error:
         raise InputError(f"mcsim.forecast: series: should hold numbers: {error}") from None
     if values.ndim not in (1, 2) or not values.size or len(values) > limits.SAMPLE_SIZE:
@@ -191,19 +196,19 @@ def forecast(
 ) -> dict[str, Any]:
     """Fit an estimator on one series, and return the mapping that a plug-in would return.
 
-    `estimator` is written as in a spec, such as `{"type": "ar", "order": 2}`; its members may be written inside it.
+    `estimator` is written as in a spec, such as `{"type": "ar", "order": 2}`; write its members inside it.
     The mapping has `forecast` for the horizons 1 … `horizon`, and `sd`, `order` and `parameters` if the estimator
     gives them. With `levels` it has `lower` and `upper`, as (level, horizon).
 
     If `series` is (time, series), every result gains an axis of series, before that of the horizons. `seed` matters
     only to a bootstrap or a plug-in that draws. A failed fit raises `RunError`.
     """
-    process, asked = _given(series), np.atleast_1d(levels).tolist()
+    process, asked = _given(series), as_list(() if levels is None else levels)
     if not all(isinstance(level, float) and 0 < level < 1 for level in asked):
         raise InputError(f"mcsim.forecast: levels: should lie between 0 and 1, as in [0.8, 0.95], not {levels!r}")
     size, address = len(process.values), ("estimators", "estimator")
     spec = {"dgps": {"given": "arima"}, "estimators": _with_members("estimator", estimator), "seed": seed}
-    parts = _parts("forecast", spec | {"sample_sizes": size, "horizons": horizon, "plugins": list(plugins)})
+    parts = _parts("forecast", spec | {"sample_sizes": size, "horizons": horizon, "plugins": plugins})
     if not parts.experiment.horizons[-1]:
         raise InputError("mcsim.forecast: horizon: should be at least 1")
     built = parts.build(address, {"sample_size": 0})

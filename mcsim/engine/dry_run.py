@@ -22,6 +22,7 @@ from mcsim.study.experiment import Precision
 from mcsim.study.study import Study
 
 TRIAL_SECONDS = 3  # No trial begins after this time, nor one that is guessed to take longer than this.
+LONGEST_TRIAL = 8  # A trial of a plug-in is given up after this time, which allows for compiling it.
 BYTES_PER_ROW = 100  # in the summary and the report
 SHOWN_CONDITIONS = 40
 
@@ -73,7 +74,11 @@ def _estimate_all(jobs: list[Job], goal: int | Precision) -> tuple[float, float,
     for i in np.random.default_rng(0).permutation(len(jobs)):  # This is a fair sample, if there is no time for all.
         is_quick = _smallest_block(jobs[i]) == 1 or kernels.WIDTH * jobs[i].guess(jobs[i].tasks) < TRIAL_SECONDS
         if is_quick and time.perf_counter() < deadline:
-            timed[i] = _estimate(jobs[i], goal)
+            try:
+                with interrupts.time_limit(LONGEST_TRIAL):
+                    timed[i] = _estimate(jobs[i], goal)
+            except interrupts.OutOfTime:
+                return max(guesses.sum(), LONGEST_TRIAL / 2 * _lacking(jobs[i])), 0, 0
     if not timed:
         return float(guesses.sum()), 0, 0
     seconds, size = np.sum(list(timed.values()), axis=0)
@@ -100,7 +105,11 @@ def describe_run(study: Study, folder: Path, workers: int | None) -> list[str]:
         *([f"  and {conditions - SHOWN_CONDITIONS:,} more"] if conditions > SHOWN_CONDITIONS else []),
         f"Estimated time: {f'{took:.1f} s' if took < 100 else timedelta(seconds=round(took))}"
         f" on {budget.workers} workers, without compiling and without what is already stored",
-        *([] if timed or not jobs else ["That is only a rough guess, since even a short trial would take too long"]),
+        *(
+            []
+            if timed or not jobs
+            else ["That is only a rough guess, and it may be far too low: even a short trial takes too long"]
+        ),
         f"Estimated disk: {(size + rows * BYTES_PER_ROW + 50_000) / 1e6:,.1f} MB in {folder}",
         *budget.notices,
     ]

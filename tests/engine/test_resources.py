@@ -58,6 +58,13 @@ def slow(series, horizon, seconds: float):
     return np.full(horizon, series[-1])
 
 
+def test_a_dry_run_gives_up_on_a_slow_plug_in(monkeypatch):
+    monkeypatch.setattr(dry_run, "LONGEST_TRIAL", 0.05)
+    study = {"plugins": [slow], "estimators": {"e": {"type": "slow", "seconds": 0.1}}}
+    study["evaluation"] = {"origins": 5_000, "window": "rolling"}
+    assert "rough guess" in " ".join(dry_run.describe_run(resolve(SMALL | study), Path("out"), 1))
+
+
 def test_progress_shows_before_the_first_chunk_ends(monkeypatch, capsys):
     monkeypatch.setattr(progress, "SECONDS_BETWEEN_LINES", 0.05)
     study = {"plugins": [slow], "estimators": {"e": {"type": "slow", "seconds": 0.5}}}
