@@ -57,11 +57,28 @@ def _without_error(place: dict[str, Any], value: float, inputs: list[Result]) ->
     return Result(place, finite_or_null(value), replications=min(simulated, default=0), failures=failures)
 
 
+def _drop_rounding(result: Result, slopes: list[float] | np.ndarray, inputs: list[Result]) -> None:
+    """Set an MCSE, and then a value, to 0 if the inputs cancel and only rounding is left.
+
+    Two methods can be the same, as direct and iterated forecasts are at h = 1. Without this step, their difference
+    would be a tiny number with a tinier MCSE, and so would look significant.
+    """
+    if not result.mcse or result.value is None:
+        return
+    sizes = np.abs([(row.value or 0.0, row.mcse or 0.0) for row in inputs])
+    value_scale, mcse_scale = np.abs(slopes) @ sizes
+    if result.mcse < 1e-6 * mcse_scale:  # The slopes are finite differences, with about seven correct digits.
+        result.mcse, result.deviations = 0.0, None
+        if abs(result.value) < 1e-12 * value_scale:
+            result.value = 0.0
+
+
 def _with_error(place: dict[str, Any], value: float, slopes: list[float] | np.ndarray, inputs: list[Result]) -> Result:
     """Return a result that was computed from `inputs`, with its MCSE by the delta method."""
     result = _without_error(place, value, inputs)
     if result.value is not None:
         result.mcse, result.deviations = _errors(slopes, inputs)
+        _drop_rounding(result, slopes, inputs)
     return result
 
 
