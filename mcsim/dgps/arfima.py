@@ -46,11 +46,13 @@ class Arfima(Simulated):
     weights are truncated. For d above 0.5, Δx follows this equation with d − 1.
     """
 
-    d: Number = Field(gt=-0.5, lt=1.5, description="The memory parameter; not 0.5.")
-    ar: Coefficients = Field(default=[], description="Stationary autoregressive coefficients.")
-    ma: Coefficients = Field(default=[], description="Moving-average coefficients.")
-    mean: Number = Field(default=0, description="The mean of x; of Δx, if d is above 0.5.")
-    sd: Number = Field(default=1, gt=0, description="The shocks' standard deviation.")
+    d: Number = Field(gt=-0.5, lt=1.5, description="This is the memory parameter. It must not be 0.5.")
+    ar: Coefficients = Field(
+        default=[], description="These are the autoregressive coefficients. They must be stationary."
+    )
+    ma: Coefficients = Field(default=[], description="These are the moving-average coefficients.")
+    mean: Number = Field(default=0, description="This is the mean of x. If d is above 0.5, it is the mean of Δx.")
+    sd: Number = Field(default=1, gt=0, description="This is the standard deviation of the shocks.")
 
     is_linear = True
 

@@ -20,27 +20,45 @@ from mcsim.theory.processes import ProcessMoments
 
 
 class Seasonal(Model):
-    """Multiplies each polynomial by one in B to the power `period`."""
+    """The seasonal part of an ARIMA process. Its polynomials are in Bˢ, where s is `period`."""
 
-    period: Whole = Field(ge=2, le=limits.PROCESS_LAGS, description="Steps in a season, such as 12.")
-    ar: Coefficients = Field(default=[], description="Seasonal autoregressive coefficients.")
-    ma: Coefficients = Field(default=[], description="Seasonal moving-average coefficients.")
-    d: Differences = Field(default=0, description="Seasonal differences.")
+    period: Whole = Field(
+        ge=2, le=limits.PROCESS_LAGS, description="This is the number of steps in a season, such as 12."
+    )
+    ar: Coefficients = Field(default=[], description="These are the seasonal autoregressive coefficients.")
+    ma: Coefficients = Field(default=[], description="These are the seasonal moving-average coefficients.")
+    d: Differences = Field(default=0, description="This is the number of seasonal differences.")
 
 
 class Arima(Simulated):
-    """ARIMA, seasonal or not: w = Δᵈx − mean, and wₜ = Σ arᵢ wₜ₋ᵢ + eₜ + Σ maⱼ eₜ₋ⱼ. The signs are R's."""
+    """An ARIMA process, which may be seasonal: w = Δᵈx − mean, and wₜ = Σ arᵢ wₜ₋ᵢ + eₜ + Σ maⱼ eₜ₋ⱼ.
 
-    ar: Coefficients = Field(default=[], description="Autoregressive coefficients. Unit roots need `start: zero`.")
-    ma: Coefficients = Field(default=[], description="Moving-average coefficients; they need not be invertible.")
-    d: Whole = Field(default=0, ge=0, le=4, description="How many times w + mean is integrated, from 0.")
-    mean: Number = Field(default=0, description="The mean of Δᵈx: a drift, if d is 1.")
-    sd: Sd = Field(default=1, description="The shocks' standard deviation.")
+    The coefficients have the same signs as in R.
+    """
+
+    ar: Coefficients = Field(
+        default=[],
+        description="These are the autoregressive coefficients. If they have a unit root, set `start: zero`.",
+    )
+    ma: Coefficients = Field(
+        default=[], description="These are the moving-average coefficients. They need not be invertible."
+    )
+    d: Whole = Field(
+        default=0,
+        ge=0,
+        le=4,
+        description="This is the number of times that w + mean is summed to give x. Each sum starts from 0.",
+    )
+    mean: Number = Field(default=0, description="This is the mean of Δᵈx. If d is 1, it is a drift.")
+    sd: Sd = Field(default=1, description="This is the standard deviation of the shocks.")
     start: AnyCase[Literal["stationary", "zero"]] = Field(
         default="stationary",
-        description="Draw w's first state from its stationary distribution, or set all the past to 0.",
+        description="`stationary` draws the first state of w from its stationary distribution. `zero` sets all the "
+        "past to 0.",
     )
-    seasonal: Seasonal | None = Field(default=None, description="A multiplicative seasonal part.")
+    seasonal: Seasonal | None = Field(
+        default=None, description="This seasonal part multiplies the AR and MA polynomials."
+    )
 
     is_linear = True
 

@@ -87,7 +87,9 @@ class Dgp(Model):
     """A data-generating process. A new one defines `draw` and `equation`; everything else has a safe default."""
 
     type: str
-    attributes: dict[Name, Number] = Field(default={}, description="Numbers that describe it, for use in formulas.")
+    attributes: dict[Name, Number] = Field(
+        default={}, description="These numbers describe the process. A formula of the results may use them."
+    )
 
     label_keys = frozenset({"attributes"})
     is_random: ClassVar[bool] = True

@@ -45,13 +45,13 @@ def moves_with_size(date: Date) -> bool:
 
 
 class Break(Model):
-    """New values for any of the process's parameters, as in `{at: origin, mean: 2}`."""
+    """A break gives new values to any parameters of the process, as in `{at: origin, mean: 2}`."""
 
     model_config = ConfigDict(extra="allow")
 
     at: Date = Field(
-        description="The last time under the old values: a t, steps before the origin (-5), "
-        "a share of the sample (0.5), or `origin`."
+        description="This is the last time at which the old values hold. Give a time such as 30, a number of steps "
+        "before the origin such as -5, a share of the sample such as 0.5, or `origin`."
     )
 
     @field_validator("at")

@@ -20,14 +20,15 @@ def fix_last_values(values: np.ndarray, size: int, given: list[float], moments: 
 
 
 class Keep(Model):
-    """Keep the replications whose sample has a statistic in a range."""
+    """This rule keeps only the replications in which a statistic of the sample lies in a range."""
 
     statistic: AnyCase[Literal["mean", "variance", "last", "autocorrelation", "squared_correlation"]] = Field(
-        description="`squared_correlation` is (Σ xₜxₜ₋ₗ)² / (Σ xₜ² Σ xₜ₋ₗ²), uncentred."
+        description="This is the statistic to check. `squared_correlation` is (Σ xₜxₜ₋ₗ)² / (Σ xₜ² Σ xₜ₋ₗ²), and no "
+        "mean is subtracted."
     )
-    lag: Lag = Field(default=1, description="l, for the two correlations.")
-    min: Number | None = Field(default=None, description="The lowest value kept.")
-    max: Number | None = Field(default=None, description="The highest value kept.")
+    lag: Lag = Field(default=1, description="This is the lag l of the two correlations.")
+    min: Number | None = Field(default=None, description="This is the lowest value that is kept.")
+    max: Number | None = Field(default=None, description="This is the highest value that is kept.")
 
     @model_validator(mode="after")
     def _has_a_range(self) -> Self:

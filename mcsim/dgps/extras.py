@@ -13,19 +13,24 @@ from mcsim.kernels.streams import Streams
 
 
 class Trend(Model):
-    """Adds intercept + slope · t, with t = 1 at the sample's first value."""
+    """A trend adds intercept + slope · t to the process. The first value of the sample has t = 1."""
 
-    intercept: Number = Field(default=0, description="Its value at t = 0.")
-    slope: Number = Field(default=0, description="Its rise per step.")
-    kink: bool = Field(default=False, description="A new slope at a break carries on from where the line was.")
+    intercept: Number = Field(default=0, description="This is the value of the trend at t = 0.")
+    slope: Number = Field(default=0, description="The trend rises by this much in each step.")
+    kink: bool = Field(
+        default=False,
+        description="If this is true, a new slope at a break continues from the old line, so the level does not jump.",
+    )
 
 
 class Outliers(Model):
-    """Additive outliers: they disturb what is observed, and not the process beneath."""
+    """Additive outliers change the observed values. They do not enter the dynamics of the process."""
 
-    size: Number = Field(description="What an outlier adds.")
-    probability: Share = Field(default=0, description="The chance of one at each time, of either sign equally often.")
-    at: Many[Date] = Field(default=[], description="Dates that get one for certain, with the sign of `size`.")
+    size: Number = Field(description="An outlier adds this much to the value.")
+    probability: Share = Field(
+        default=0, description="This is the probability of an outlier at each time. Both signs are equally likely."
+    )
+    at: Many[Date] = Field(default=[], description="These times always get an outlier, with the sign of `size`.")
 
     @model_validator(mode="after")
     def _occur(self) -> Self:

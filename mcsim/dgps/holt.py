@@ -11,10 +11,12 @@ from mcsim.dgps.state_space import Structural, System
 class Holt(Structural):
     """A local linear trend: xₜ = μₜ + εₜ, μₜ = μₜ₋₁ + βₜ + δₜ, βₜ = βₜ₋₁ + ζₜ, from μ = 0 and β = slope."""
 
-    irregular_sd: Sd = Field(default=0, description="The standard deviation of ε.")
-    level_sd: Sd = Field(default=0, description="The standard deviation of δ.")
-    slope_sd: Sd = Field(default=0, description="The standard deviation of ζ.")
-    slope: Number = Field(default=0, description="The first slope. At a break, β moves by the change in this.")
+    irregular_sd: Sd = Field(default=0, description="This is the standard deviation of ε.")
+    level_sd: Sd = Field(default=0, description="This is the standard deviation of δ.")
+    slope_sd: Sd = Field(default=0, description="This is the standard deviation of ζ.")
+    slope: Number = Field(
+        default=0, description="This is the first value of β. If a break changes this key, β moves by the same amount."
+    )
 
     def system(self) -> System:
         # The state is (μ, β − slope), and the shocks are (δ, ζ, ε).

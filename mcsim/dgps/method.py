@@ -30,7 +30,9 @@ class Workload:
 
 class Method(Model):
     type: str
-    attributes: dict[Name, Number] = Field(default={}, description="Numbers that describe it, for use in formulas.")
+    attributes: dict[Name, Number] = Field(
+        default={}, description="These numbers describe the method. A formula of the results may use them."
+    )
 
     label_keys = frozenset({"attributes"})
     references: ClassVar[dict[str, str]] = {}  # the keys that name other parts, with the section that those are in

@@ -21,14 +21,23 @@ from mcsim.kernels.streams import Streams
 class WithOptions(Dgp):
     """A random process with a burn-in, a distribution for its shocks, a trend, outliers and a rule for keeping."""
 
-    burn_in: Whole = Field(default=0, ge=0, le=limits.SAMPLE_SIZE, description="Values to discard before the sample.")
-    innovations: Annotated[Innovations, shorthand("type")] = Field(
-        default_factory=lambda: Innovations(type="normal"), description="The shocks' distribution; normal if absent."
+    burn_in: Whole = Field(
+        default=0,
+        ge=0,
+        le=limits.SAMPLE_SIZE,
+        description="This many values are simulated and discarded before the sample.",
     )
-    trend: Trend | None = Field(default=None, description="A deterministic trend to add.")
-    outliers: Outliers | None = Field(default=None, description="Additive outliers, for a process of one series.")
+    innovations: Annotated[Innovations, shorthand("type")] = Field(
+        default_factory=lambda: Innovations(type="normal"),
+        description="This is the distribution of the shocks. It is normal by default.",
+    )
+    trend: Trend | None = Field(default=None, description="This deterministic trend is added to the process.")
+    outliers: Outliers | None = Field(
+        default=None, description="These outliers are added to the process, which must have one series."
+    )
     keep: Keep | None = Field(
-        default=None, description="Keep only the replications whose sample meets a condition. It needs one series."
+        default=None,
+        description="Only the replications whose sample meets this rule are kept. The process must have one series.",
     )
 
     @property

@@ -16,15 +16,20 @@ _OPTIONS = {"normal": (), "t": ("df",), "skewed": ("skewness",), "garch": ("alph
 
 
 class Innovations(Model):
-    """The shocks' distribution, always with mean 0 and variance 1 before any `sd` scales them."""
+    """The distribution of the shocks. They have mean 0 and variance 1, before any `sd` scales them."""
 
     type: AnyCase[Literal["normal", "t", "skewed", "garch"]] = Field(
-        description="`skewed` is a shifted lognormal. `garch` is σ²ₜ = 1 − α − β + α e²ₜ₋₁ + β σ²ₜ₋₁."
+        description="`skewed` is a shifted lognormal distribution. `garch` has the variance σ²ₜ = 1 − α − β + α e²ₜ₋₁ "
+        "+ β σ²ₜ₋₁."
     )
-    df: Number | None = Field(default=None, gt=2, description="Degrees of freedom, for `t`.")
-    skewness: Number | None = Field(default=None, ge=-1000, le=1000, description="The third moment, for `skewed`.")
-    alpha: Share | None = Field(default=None, description="The weight on the last squared shock, for `garch`.")
-    beta: Share | None = Field(default=None, description="The weight on the last variance, for `garch`.")
+    df: Number | None = Field(default=None, gt=2, description="For `t`, this is the number of degrees of freedom.")
+    skewness: Number | None = Field(
+        default=None, ge=-1000, le=1000, description="For `skewed`, this is the third moment."
+    )
+    alpha: Share | None = Field(
+        default=None, description="For `garch`, this is the weight α of the last squared shock."
+    )
+    beta: Share | None = Field(default=None, description="For `garch`, this is the weight β of the last variance.")
 
     @model_validator(mode="after")
     def _has_its_options(self) -> Self:

@@ -32,11 +32,14 @@ REMEMBERED_NUMBERS = 5_000_000  # Impulse responses are kept for later blocks, u
 class Simulated(WithOptions):
     """A process that turns shocks into values. A new one defines `propagate` and `own_equation`."""
 
-    breaks: Many[Break] = Field(default=[], max_length=100, description="Changes of parameters, in time order.")
+    breaks: Many[Break] = Field(
+        default=[], max_length=100, description="These breaks change the parameters. List them in the order of time."
+    )
     given: Many[Number] = Field(
         default=[],
         max_length=limits.ORDER,
-        description="Fix the sample's last values to these, oldest first. It needs one series.",
+        description="The sample ends with these values, of which the oldest comes first. The process must have one "
+        "series.",
     )
 
     # Exact scoring is right only if the values are linear in the shocks, so a process has to say that they are.

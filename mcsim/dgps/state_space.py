@@ -139,20 +139,29 @@ class StateSpace(Structural):
     The shocks e are independent with variance 1, and u has standard deviation `noise_sd`.
     """
 
-    transition: Matrix = Field(description="A square matrix, as a list of rows.")
-    loading: Matrix = Field(description="A row per state and a column per shock.")
+    transition: Matrix = Field(description="This is a square matrix, which you write as a list of rows.")
+    loading: Matrix = Field(description="This matrix has a row for each state and a column for each shock.")
     observation: Annotated[Plain[Vector] | Mapping[Matrix], Discriminator(_shape_of)] = Field(
-        description="The weight of each state in x. A matrix, with a row for each series, makes a system."
+        description="This is the weight of each state in x. To get a system, give a matrix with a row for each series."
     )
-    series: SeriesNames = Field(default=[], description="The names of a system's series; x1, x2, … if absent.")
-    noise_sd: Many[Sd] = Field(default=[0], description="Of the observation noise: one for all series, or one each.")
-    drift: Vector | None = Field(default=None, description="A constant for each state.")
-    mean: Many[Number] = Field(default=[0], description="A constant added to x: one for all series, or one each.")
+    series: SeriesNames = Field(
+        default=[], description="These are the names of the series of a system. The defaults are x1, x2 and so on."
+    )
+    noise_sd: Many[Sd] = Field(
+        default=[0],
+        description="This is the standard deviation of the noise u. Give one for all the series, or one for each.",
+    )
+    drift: Vector | None = Field(default=None, description="This holds a constant for each state.")
+    mean: Many[Number] = Field(
+        default=[0], description="This constant is added to x. Give one for all the series, or one for each."
+    )
     start: AnyCase[Literal["stationary", "zero"]] = Field(
-        default="stationary", description="Draw the first state from its stationary distribution, or take `initial`."
+        default="stationary",
+        description="`stationary` draws the first state from its stationary distribution. `zero` takes it from "
+        "`initial`.",
     )
     initial: Vector | None = Field(
-        default=None, description="The state before the burn-in, with `start: zero`; else 0."
+        default=None, description="With `start: zero`, this is the state before the burn-in. It is 0 by default."
     )
 
     @model_validator(mode="after")

@@ -54,10 +54,14 @@ def _largest_root(matrices: np.ndarray) -> float:
 class Autoregressive(Structural):
     """xₜ = intercept + Σ Aᵢ xₜ₋ᵢ + uₜ + Σ Mⱼ uₜ₋ⱼ. The state is the latest values of x, and then of u."""
 
-    series: SeriesNames = Field(default=[], description="Their names; x1, x2, … if absent.")
-    intercept: Row = Field(default=[0], description="One for all the equations, or one each.")
+    series: SeriesNames = Field(
+        default=[], description="These are the names of the series. The defaults are x1, x2 and so on."
+    )
+    intercept: Row = Field(default=[0], description="Give one intercept for all the equations, or one for each.")
     covariance: Matrix | None = Field(
-        default=None, description="Of u; the identity if absent. Its lower Cholesky factor scales independent shocks."
+        default=None,
+        description="This is the covariance matrix of u, which is the identity by default. To get u, its lower "
+        "Cholesky factor multiplies independent shocks.",
     )
 
     @abstractmethod
@@ -137,11 +141,14 @@ class Autoregressive(Structural):
 class Var(Autoregressive):
     """A system: xₜ = intercept + Σ arᵢ xₜ₋ᵢ + uₜ + Σ maⱼ uₜ₋ⱼ."""
 
-    ar: Matrices = Field(default=[], description="A matrix for each lag, with a row for each equation.")
-    ma: Matrices = Field(default=[], description="Likewise; they need not be invertible.")
+    ar: Matrices = Field(default=[], description="Give a matrix for each lag, with a row for each equation.")
+    ma: Matrices = Field(
+        default=[], description="Give a matrix for each lag of the shocks. The matrices need not be invertible."
+    )
     start: AnyCase[Literal["stationary", "zero"]] = Field(
         default="stationary",
-        description="Draw the first state from its stationary distribution, or set all the past to 0.",
+        description="`stationary` draws the first state from its stationary distribution. `zero` sets all the past to "
+        "0.",
     )
 
     def matrices(self) -> dict[str, list[Any]]:
@@ -169,13 +176,16 @@ class Var(Autoregressive):
 class Vecm(Autoregressive):
     """A cointegrated system: Δxₜ = intercept + alpha · beta′ xₜ₋₁ + Σ gammaᵢ Δxₜ₋ᵢ + uₜ, from 0."""
 
-    alpha: Matrix = Field(description="The adjustment, with a row for each series and a column for each relation.")
-    beta: Matrix = Field(description="The cointegrating vectors, as columns.")
+    alpha: Matrix = Field(
+        description="These are the adjustment coefficients, with a row for each series and a column for each relation."
+    )
+    beta: Matrix = Field(description="The columns of this matrix are the cointegrating vectors.")
     gamma: Matrices = Field(
-        default=[], description="A matrix for each lagged difference, with a row for each equation."
+        default=[], description="Give a matrix for each lagged difference, with a row for each equation."
     )
     start: AnyCase[Literal["zero", "stationary"]] = Field(
-        default="zero", description="All the past is 0; `burn_in` lets the relations settle."
+        default="zero",
+        description="All the past is 0. Use `burn_in` to let the relations reach their stationary distribution.",
     )
 
     @property

@@ -15,25 +15,31 @@ from mcsim.kernels.streams import Streams
 class Side(Model):
     """The autoregression on one side of the threshold."""
 
-    ar: Coefficients = Field(default=[], description="Autoregressive coefficients.")
-    intercept: Number = Field(default=0, description="The constant.")
-    sd: Sd = Field(default=1, description="The shocks' standard deviation.")
+    ar: Coefficients = Field(default=[], description="These are the autoregressive coefficients.")
+    intercept: Number = Field(default=0, description="This is the constant.")
+    sd: Sd = Field(default=1, description="This is the standard deviation of the shocks.")
 
     def __str__(self) -> str:
         return written([(self.intercept, ""), *lagged("x", self.ar), (self.sd, "e[t]")])
 
 
 class Threshold(Simulated):
-    """Threshold AR: xₜ = intercept + Σ arᵢ xₜ₋ᵢ + sd · eₜ, by `below` if xₜ₋delay ≤ threshold, else by `above`.
+    """A threshold autoregression: xₜ = intercept + Σ arᵢ xₜ₋ᵢ + sd · eₜ.
 
-    It starts from zeros. Its conditional mean has no closed form beyond one step, so its scoring is realized.
+    The parameters are those of `below` if xₜ₋delay ≤ threshold, and those of `above` otherwise. The process starts from
+    zeros. Its conditional mean has no closed form beyond one step, so it always has realized scoring.
     """
 
-    below: Side = Field(description="In force at or below the threshold.")
-    above: Side = Field(description="In force above it.")
-    threshold: Number = Field(default=0, description="Where the sides meet.")
-    delay: Lag = Field(default=1, description="The lag that chooses the side.")
-    burn_in: Whole = Field(default=100, ge=0, le=limits.SAMPLE_SIZE, description="Values to discard before the sample.")
+    below: Side = Field(description="These parameters hold at or below the threshold.")
+    above: Side = Field(description="These parameters hold above the threshold.")
+    threshold: Number = Field(default=0, description="This value separates the two sides.")
+    delay: Lag = Field(default=1, description="The value at this lag chooses the side.")
+    burn_in: Whole = Field(
+        default=100,
+        ge=0,
+        le=limits.SAMPLE_SIZE,
+        description="This many values are simulated and discarded before the sample.",
+    )
 
     def shock_scale(self) -> float:
         return max(self.below.sd, self.above.sd)

@@ -33,18 +33,24 @@ class Ar(Unrestricted):
     """An autoregression: zₜ₊ₕ = c + Σ bⱼ zₜ₊₁₋ⱼ over j = 1 … order, where z is x differenced `difference` times."""
 
     fit: AnyCase[Literal["ols", "yule_walker", "burg", "qml", "iv", "population"]] = Field(
-        default="ols", description="`qml` is exact Gaussian likelihood; `population` takes the pseudo-true values."
+        default="ols",
+        description="This is the method of estimation. `qml` is exact Gaussian likelihood. `population` estimates "
+        "nothing, and uses the values to which the estimates converge.",
     )
     instruments: Ascending[Lag] | None = Field(
-        default=None, description="For `iv`: which values, 1 being the latest at the origin. 2 … order + 1 by default."
+        default=None,
+        description="For `iv`, these lags are the instruments. Lag 1 is the value at the origin. The default is 2 … "
+        "order + 1.",
     )
     direction: AnyCase[Literal["forward", "backward"]] = Field(
-        default="forward", description="`backward` fits the sample reversed in time, then forecasts as usual."
+        default="forward",
+        description="`backward` fits the sample reversed in time. It then forecasts forward as usual.",
     )
     interval: AnyCase[str] = Field(
         default="plug_in",
         json_schema_extra={"enum": ["plug_in", "bootstrap", "empirical", "de_luna"]},
-        description="`de_luna` uses the process's true limit MSFE and the weights' true covariance.",
+        description="This chooses the kind of interval. `de_luna` uses the true limit MSFE of the process, and the "
+        "true covariance of the coefficients.",
     )
 
     differences_itself = True  # Its closed forms, and its runs of windows, need the forecast coefficients of x.

@@ -40,10 +40,10 @@ def _starts(p: int, q: int) -> np.ndarray:
 
 
 class LjungBox(Model):
-    """Prefer models whose residuals pass the Ljung–Box test. If none does, the criterion alone decides."""
+    """The search prefers models whose residuals pass the Ljung–Box test. If none passes, the criterion decides."""
 
-    lags: Lag = Field(default=10, description="The residual autocorrelations tested.")
-    level: Probability = Field(default=0.05, description="The test's size.")
+    lags: Lag = Field(default=10, description="The test uses this many autocorrelations of the residuals.")
+    level: Probability = Field(default=0.05, description="This is the significance level of the test.")
 
     def passes(self, residuals: np.ndarray, parameters: int) -> np.ndarray:
         n = len(residuals)
@@ -53,20 +53,28 @@ class LjungBox(Model):
 
 
 class Arma(SimpleEstimator):
-    """ARMA, kept stationary and invertible: w = z − mean, and wₜ = Σ arᵢ wₜ₋ᵢ + eₜ + Σ maⱼ eₜ₋ⱼ.
+    """A stationary and invertible ARMA model: w = z − mean, and wₜ = Σ arᵢ wₜ₋ᵢ + eₜ + Σ maⱼ eₜ₋ⱼ.
 
-    z is x differenced `difference` times. Forecasts come from the exact finite-sample filter.
+    Here z is x, differenced `difference` times. The forecasts come from the exact finite-sample filter.
     """
 
-    p: ArmaOrders = Field(default=[0], description="The AR order; or several, such as `0..2`, to search.")
-    q: ArmaOrders = Field(default=[0], description="The MA order; or several to search.")
-    fit: AnyCase[Literal["ml", "css", "uls"]] = Field(
-        default="ml", description="Exact maximum likelihood, or conditional or unconditional least squares."
+    p: ArmaOrders = Field(
+        default=[0], description="This is the AR order. To search over orders, give several, such as `0..2`."
     )
-    intercept: bool = Field(default=True, description="Estimate the mean of z, jointly with the rest.")
-    criterion: AnyCase[Literal["aic", "aicc", "bic", "hq"]] = Field(default="aic", description="Decides a search.")
+    q: ArmaOrders = Field(default=[0], description="This is the MA order. To search over orders, give several.")
+    fit: AnyCase[Literal["ml", "css", "uls"]] = Field(
+        default="ml",
+        description="`ml` is exact maximum likelihood. `css` is conditional least squares, and `uls` is unconditional "
+        "least squares.",
+    )
+    intercept: bool = Field(
+        default=True, description="If this is true, the mean of z is estimated together with the other parameters."
+    )
+    criterion: AnyCase[Literal["aic", "aicc", "bic", "hq"]] = Field(
+        default="aic", description="A search chooses the orders that minimise this criterion."
+    )
     ljung_box: LjungBox | None = Field(
-        default=None, description="A residual check for a search; `{}` takes its defaults."
+        default=None, description="A search also checks the residuals with this test. Write `{}` to use its defaults."
     )
 
     @property

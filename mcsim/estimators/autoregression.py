@@ -34,9 +34,9 @@ class Autoregression(Estimator):
     interval: AnyCase[str] = Field(
         default="plug_in",
         json_schema_extra={"enum": ["plug_in", "bootstrap", "empirical"]},
-        description="`plug_in` is normal, and takes the fitted model for the truth.",
+        description="This chooses the kind of interval. `plug_in` is normal, and treats the fitted model as true.",
     )
-    draws: Whole = Field(default=999, ge=9, le=limits.DRAWS, description="For a bootstrap: how many.")
+    draws: Whole = Field(default=999, ge=9, le=limits.DRAWS, description="This is the number of draws in a bootstrap.")
 
     # What a model defines.
 
@@ -179,14 +179,23 @@ class Autoregression(Estimator):
 class Unrestricted(Autoregression):
     """The options that `ar` and `var` share."""
 
-    order: OrderOrSelection = Field(description="A number of lags, or how to select it.")
+    order: OrderOrSelection = Field(description="Give a number of lags, or a rule that selects it.")
     forecast: AnyCase[Literal["iterated", "direct"]] = Field(
-        default="iterated", description="Power up the one-step model, or fit one model per horizon."
+        default="iterated",
+        description="`iterated` applies the one-step model repeatedly. `direct` fits one model for each horizon.",
     )
-    intercept: bool = Field(default=True, description="Fit a constant; Yule–Walker and Burg subtract the sample mean.")
-    trend: bool = Field(default=False, description="Fit a linear time trend beside the intercept, by least squares.")
+    intercept: bool = Field(
+        default=True,
+        description="If this is true, the model has a constant. Yule–Walker and Burg subtract the sample mean instead.",
+    )
+    trend: bool = Field(
+        default=False,
+        description="If this is true, the model also has a linear time trend. The fit must be least squares.",
+    )
     bias_correction: AnyCase[Literal["none", "analytic", "bootstrap"]] = Field(
-        default="none", description="Of iterated least squares, shrunk as far as needed to stay stationary."
+        default="none",
+        description="This corrects the bias of iterated least squares. The correction is reduced as far as is needed "
+        "to keep the model stationary.",
     )
 
     @model_validator(mode="after")

@@ -28,30 +28,42 @@ class Estimator(Method):
     any estimator by wrappers.py, so a method does nothing to support them.
     """
 
-    baseline: Name | None = Field(default=None, description="Its own baseline, in place of the spec's.")
+    baseline: Name | None = Field(
+        default=None, description="This estimator is compared with this baseline, in place of the spec's baseline."
+    )
     target: AnyCase[Literal["level", "difference"]] | None = Field(
-        default=None, description="Its own target, in place of the evaluation's."
+        default=None, description="This estimator forecasts this target, in place of the evaluation's target."
     )
     last: SampleSize | None = Field(
-        default=None, description="Fit on only this many of the latest values. Each fit in a `holdout` does so too."
+        default=None, description="The fit uses only this many of the latest values. So does each fit in a `holdout`."
     )
     interval: AnyCase[str] = Field(
         default="plug_in",
         json_schema_extra={"enum": ["plug_in", "empirical"]},
-        description="`plug_in` is the method's own, if it has one. `empirical` takes quantiles of its past errors.",
+        description="`plug_in` gives the method's own intervals, if it has any. `empirical` takes quantiles of its "
+        "past errors.",
     )
     holdout: SampleSize | None = Field(
         default=None,
-        description="Take past errors from forecasts of this many last values, each from a fit on those before it. "
-        "If absent, `empirical` takes the fit's errors within the sample.",
+        description="The method forecasts this many of the last values in the sample, each from a fit on earlier "
+        "values. These forecasts give its past errors. Without a holdout, `empirical` uses the errors of "
+        "one fit within the sample.",
     )
     transform: AnyCase[Literal["none", "log", "sqrt"]] = Field(
-        default="none", description="Fit the transformed values, and transform the forecasts and limits back."
+        default="none",
+        description="The method fits the transformed values, and its forecasts and limits are transformed back. "
+        "`empirical` intervals use errors in the units of the data.",
     )
     seasonal_difference: Whole | None = Field(
-        default=None, ge=2, le=limits.PROCESS_LAGS, description="s: fit xₜ − xₜ₋ₛ, and add the forecasts back."
+        default=None,
+        ge=2,
+        le=limits.PROCESS_LAGS,
+        description="This is a period s. The method fits xₜ − xₜ₋ₛ, and its forecasts are added back.",
     )
-    difference: Differences = Field(default=0, description="Fit the differences, and integrate the forecasts back.")
+    difference: Differences = Field(
+        default=0,
+        description="The method fits the series differenced this many times, and its forecasts are summed back.",
+    )
 
     label_keys = frozenset({"baseline", "target", "attributes"})
     differences_itself: ClassVar[bool] = False  # It then needs no wrapper for `difference`.

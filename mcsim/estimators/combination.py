@@ -57,16 +57,19 @@ def _least_squares_weights(errors: np.ndarray, rounding: np.ndarray) -> np.ndarr
 
 
 class Combination(Composite):
-    """A weighted mean of other estimators' forecasts. It fails where any of them does."""
+    """A weighted mean of the forecasts of other estimators. It fails if any of them fails."""
 
-    of: list[Named[Estimator]] = Field(min_length=1, description="The names of the estimators to combine.")
+    of: list[Named[Estimator]] = Field(min_length=1, description="These are the names of the estimators to combine.")
     weights: Weights = Field(
         default="equal",
-        description="A list that sums to 1; or estimated at each horizon from the errors in the `holdout`. "
-        "`least_squares` weights sum to 1, and may be negative.",
+        description="You may give a list that sums to 1. `inverse_mse` and `least_squares` are estimated at each "
+        "horizon, from the errors in the `holdout`. The `least_squares` weights sum to 1, and may be "
+        "negative.",
     )
     over: Name | None = Field(
-        default=None, description="A factor, such as a window length. Each member then enters once for each level."
+        default=None,
+        description="This names a factor, such as a window length. Each member then enters once for each level of "
+        "that factor.",
     )
 
     references: ClassVar[dict[str, str]] = {"of": "estimators"}

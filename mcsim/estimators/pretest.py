@@ -22,14 +22,18 @@ from mcsim.statistics.values import Data
 
 
 class Pretest(Composite):
-    """One of two estimators, as a test on the sample decides. `parameters` gives the share that `rejected`."""
+    """A test on the sample chooses one of two estimators.
+
+    The measure `parameters` has the term `rejected`, which is the share of samples in which the test rejects.
+    """
 
     statistic: Annotated[Statistic, WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "object"}]})] = Field(
-        description="A name in `statistics`; or a type, with its keys if need be."
+        description="Give the name of one of the spec's `statistics`. You may also write a statistic here, by its "
+        "type and keys."
     )
-    level: Probability = Field(default=0.05, description="The test's level.")
-    reject: Named[Estimator] = Field(description="The estimator to use where the test rejects.")
-    otherwise: Named[Estimator] = Field(description="The one to use where it does not.")
+    level: Probability = Field(default=0.05, description="This is the significance level of the test.")
+    reject: Named[Estimator] = Field(description="This estimator is used if the test rejects.")
+    otherwise: Named[Estimator] = Field(description="This estimator is used if the test does not reject.")
 
     references: ClassVar[dict[str, str]] = {
         "statistic": "statistics",

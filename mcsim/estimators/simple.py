@@ -51,9 +51,15 @@ class Naive(Estimator):
     """
 
     period: Whole = Field(
-        default=1, ge=1, le=limits.PROCESS_LAGS, description="The length of a season; above 1 it is seasonal naive."
+        default=1,
+        ge=1,
+        le=limits.PROCESS_LAGS,
+        description="This is the length of a season. Above 1, it gives the seasonal naive forecast.",
     )
-    drift: bool = Field(default=False, description="Add the mean change over one period, for each period ahead.")
+    drift: bool = Field(
+        default=False,
+        description="If this is true, the forecast adds the mean change over one period, once for each period ahead.",
+    )
 
     def check(self, setting: Setting) -> None:
         setting.require_size(self.period + self.drift, "this naive forecast", "drift" if self.drift else "period")
@@ -87,7 +93,7 @@ class Mean(Estimator):
 
 
 class Oracle(Estimator):
-    """The process's own conditional mean, given its latent state and parameters."""
+    """The true conditional mean of the process, given its latent state and its parameters."""
 
     def check(self, setting: Setting) -> None:
         if setting.dgp.traits.future == Known.NOTHING:

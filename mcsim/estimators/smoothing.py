@@ -56,9 +56,13 @@ class Smoothing(SimpleEstimator):
     """
 
     alpha: Constants = Field(
-        default="fit", description="A number; a list of one per horizon; or `fit`, by h-step least squares at each h."
+        default="fit",
+        description="Give a number, or a list with one number for each horizon. `fit` chooses α at each horizon h, to "
+        "minimise the squared h-step errors in the sample.",
     )
-    beta: Constants | None = Field(default=None, description="Given like `alpha`, it makes this Holt's linear method.")
+    beta: Constants | None = Field(
+        default=None, description="Setting this key gives Holt's linear method. It takes the same values as `alpha`."
+    )
 
     @property
     def _trend(self) -> int:

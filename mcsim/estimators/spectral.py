@@ -33,21 +33,28 @@ def cosines(grid: int, lags: int) -> np.ndarray:
 
 
 class Spectral(Estimator):
-    """The Wiener–Kolmogorov predictor from the windowed spectrum 2πf(λ) = γ̂₀ + 2 Σ wₖ γ̂ₖ cos kλ.
+    """The Wiener–Kolmogorov predictor, from the windowed spectrum 2πf(λ) = γ̂₀ + 2 Σ wₖ γ̂ₖ cos kλ.
 
-    With cₖ the Fourier coefficients of ln f, 1 − Σ aₖ zᵏ = exp(−Σ cₖ zᵏ) gives `lags` − 1 AR weights,
-    which are iterated.
+    Let cₖ be the Fourier coefficients of ln f. The equation 1 − Σ aₖ zᵏ = exp(−Σ cₖ zᵏ) then gives `lags` − 1
+    autoregressive coefficients. The forecast iterates that autoregression.
     """
 
-    lags: Lag = Field(description="M, the lag at which the window reaches zero.")
-    grid: Whole | None = Field(default=None, le=100_000, description="N: the spectrum is taken at πj/N. M by default.")
+    lags: Lag = Field(description="This is M, the lag at which the window reaches zero.")
+    grid: Whole | None = Field(
+        default=None,
+        le=100_000,
+        description="This is N. The spectrum is evaluated at the frequencies πj/N. The default is M.",
+    )
     window: AnyCase[Literal["tukey_hanning", "parzen", "bartlett"]] = Field(
-        default="tukey_hanning", description="The lag window. Only Tukey–Hanning can give a spectrum of 0 or less."
+        default="tukey_hanning",
+        description="This is the lag window. Only Tukey–Hanning can give a spectrum of 0 or less.",
     )
     floor: Share = Field(
-        default=0, description="Raise 2πf to at least this share of γ̂₀. At 0, a spectrum that is not positive fails."
+        default=0,
+        description="2πf is raised to at least this share of γ̂₀. With a floor of 0, a spectrum that is not positive "
+        "is a failure.",
     )
-    intercept: bool = Field(default=True, description="Subtract the sample mean.")
+    intercept: bool = Field(default=True, description="If this is true, the sample mean is subtracted.")
 
     @model_validator(mode="after")
     def _grid_resolves_the_lags(self) -> Self:

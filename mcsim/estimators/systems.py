@@ -21,7 +21,7 @@ from mcsim.statistics.least_squares import Columns, deterministic_terms
 class OfSystem(Autoregression):
     """An autoregression of several series, which forecasts by running its equations forward."""
 
-    using: Many[Name] = Field(default=[], description="The series to forecast from; all by default.")
+    using: Many[Name] = Field(default=[], description="The model uses these series. By default it uses all of them.")
 
     def modelled(self, setting: Setting) -> tuple[list[int], int]:
         using = setting.system_positions(self.using, "using")
@@ -76,7 +76,9 @@ class Var(OfSystem, Unrestricted):
     """
 
     divisor: AnyCase[Literal["rows", "freedom"]] = Field(
-        default="rows", description="Of the residual covariance: as for `ar`, or less the coefficients as statsmodels."
+        default="rows",
+        description="The residual covariance divides by this count. `rows` is the convention of `ar`. `freedom` "
+        "subtracts the number of coefficients, as statsmodels does.",
     )
 
     @model_validator(mode="after")
@@ -115,15 +117,26 @@ class Var(OfSystem, Unrestricted):
 
 
 class Vecm(OfSystem):
-    """Vector error correction: Δxₜ = c + αβ′xₜ₋₁ + Σ Γⱼ Δxₜ₋ⱼ. Its `parameters` are those of its VAR in levels."""
+    """A vector error correction model: Δxₜ = c + αβ′xₜ₋₁ + Σ Γⱼ Δxₜ₋ⱼ.
 
-    rank: Order = Field(description="How many cointegrating relations; 0 is a VAR of the differences.")
-    order: Lag = Field(default=1, description="The lags in levels: one more than the lagged differences.")
+    The measure `parameters` shows the equivalent VAR in levels.
+    """
+
+    rank: Order = Field(
+        description="This is the number of cointegrating relations. With 0, the model is a VAR of the differences."
+    )
+    order: Lag = Field(
+        default=1,
+        description="This is the number of lags in levels, which is one more than the number of lagged differences.",
+    )
     deterministic: AnyCase[Literal["constant", "restricted_constant", "none"]] = Field(
-        default="constant", description="`restricted_constant` is inside the relations, and so gives no drift."
+        default="constant",
+        description="This chooses the constant. `restricted_constant` lies inside the relations, so it gives no drift.",
     )
     fit: AnyCase[Literal["johansen", "engle_granger"]] = Field(
-        default="johansen", description="Engle and Granger's β regresses the first `rank` series on the others."
+        default="johansen",
+        description="This is the method that estimates β. `engle_granger` regresses the first `rank` series on the "
+        "others.",
     )
 
     @property

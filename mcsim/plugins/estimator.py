@@ -48,7 +48,9 @@ def _by_term(key: str, value: Any, leads: int, lanes: tuple[int, ...]) -> Result
 
 
 class PluginEstimator(Plugin, Composite):
-    of: list[Named[Estimator]] = Field(default=[], description="The estimators whose forecasts or errors it takes.")
+    of: list[Named[Estimator]] = Field(
+        default=[], description="The function takes the forecasts or errors of these estimators."
+    )
 
     references: ClassVar[dict[str, str]] = {"of": "estimators"}
 

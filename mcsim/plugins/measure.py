@@ -29,7 +29,9 @@ OF_THE_INTERVAL = ("sd", "lower", "upper")
 
 class PluginMeasure(Plugin, Average):
     levels: Ascending[Probability] = Field(
-        default=[0.95], max_length=100, description="The levels of the intervals whose `lower` and `upper` it takes."
+        default=[0.95],
+        max_length=100,
+        description="The function takes `lower` and `upper` for the intervals at these levels.",
     )
 
     @model_validator(mode="after")

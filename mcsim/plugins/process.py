@@ -19,7 +19,7 @@ _REPEATS = "returns the same series in every replication, so the MCSEs are 0; if
 
 
 class PluginDgp(Plugin, WithOptions):
-    series: ManySeriesNames = Field(default=[], description="The names of its series, if it has several.")
+    series: ManySeriesNames = Field(default=[], description="If the process has several series, these are their names.")
 
     @property
     def series_names(self) -> list[str]:

@@ -26,7 +26,9 @@ KEYS = ("value", "standard_error", "truth", "p_value", *LIMITS)
 
 
 class PluginStatistic(Plugin, Statistic):
-    of: list[Named[Method]] = Field(default=[], description="The estimators whose errors or forecasts it takes.")
+    of: list[Named[Method]] = Field(
+        default=[], description="The function takes the errors or forecasts of these estimators."
+    )
 
     references: ClassVar[dict[str, str]] = {"of": "estimators"}
 
