@@ -13,7 +13,7 @@ class Output(StrEnum):
     """Something that a method can give besides its forecasts or its value."""
 
     INTERVALS = "intervals"
-    SD = "standard deviation of its error"
+    SD = "standard deviation of the forecast"
     ORDERS = "order"
     PARAMETERS = "parameters"
     RESIDUAL_VARIANCE = "residual variance"

@@ -35,6 +35,8 @@ def compute(condition: Condition, data: Data) -> Values:
     statistic = condition.statistic
     assert statistic, "only a statistic has values"
     values = statistic.compute(data)
+    if not isinstance(values, Values):
+        raise TypeError(f"{type(statistic).__name__}.compute must return `Values`, and not {type(values).__name__}")
     if values.value.shape != (wanted := (len(condition.reported_horizons), data.streams.width)):
         cause = f"must return values (horizon or 1, replication) of shape {wanted}, not {values.value.shape}"
         raise TypeError(f"{type(statistic).__name__}.compute {cause}")

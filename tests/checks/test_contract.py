@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from mcsim.base.fields import registry
+from mcsim.dgps.setting import Output
 from mcsim.dgps.simulated import Simulated
 from mcsim.estimators import ESTIMATORS
 from mcsim.estimators.base import Estimator, Fit, SimpleEstimator
@@ -93,3 +94,20 @@ def test_the_limits_that_a_new_measure_gets_are_those_of_the_value(monkeypatch):
     measures = [{"type": kind, "levels": [0.5, 0.9]} for kind in ("holds", "coverage")]
     results = run(measures=measures, evaluation={"origins": 3, "scoring": "realized"})
     np.testing.assert_allclose(values(results, "holds"), values(results, "coverage"))
+
+
+@pytest.mark.parametrize(
+    ("slip", "message"),
+    [
+        ({"estimate": lambda self, values, setting: values[-1]}, "estimate must return a `Fit`"),
+        ({"estimate": lambda self, values, setting: Fit(0, psi_weights=values[-1])}, "`psi_weights` as"),
+        ({"estimate": lambda self, values, setting: Fit(0, shock_variance=values[-2:])}, "`shock_variance` as"),
+        ({"estimate": lambda self, values, setting: Fit(0, status=np.zeros(1, int))}, "`status` as"),
+        ({"estimate": lambda self, values, setting: Fit(0, estimates={Output.PARAMETERS: values[None]})}, "it offers"),
+        ({"forecast_from": lambda self, state, history, setting: history[-1]}, "forecast_from must return"),
+    ],
+)
+def test_a_slip_in_a_simple_estimator_is_named(slip, message, monkeypatch):
+    monkeypatch.setitem(ESTIMATORS, "slip", type("Slip", (Drift,), {"__module__": __name__, **slip}))
+    with pytest.raises(TypeError, match=message):
+        run(estimators={"e": "slip"})
