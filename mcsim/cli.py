@@ -19,14 +19,19 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 
 SpecFile = Annotated[Path, typer.Argument(metavar="SPEC", help="A YAML spec.")]
 ResultsFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The results folder; results/<name> by default.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The results folder. The default is results/<name>.")]
 Workers = Annotated[
-    int | None, typer.Option(metavar="N", help="How many cores to use; by default all that the memory allows.")
+    int | None, typer.Option(metavar="N", help="Use N cores. The default is as many as the memory allows.")
 ]
-Replications = Annotated[str | None, typer.Option(metavar="N", help="In place of the spec's number.")]
-Seed = Annotated[int | None, typer.Option(metavar="N", help="In place of the spec's seed.")]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this trusted Dask cluster.")]
-Where = Annotated[list[str] | None, typer.Option(metavar="COLUMN=VALUES", help="Keep these, as in horizon=1,2.")]
+Replications = Annotated[str | None, typer.Option(metavar="N", help="Run N replications, whatever the spec says.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Use this seed, whatever the spec says.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster, which you must trust.")
+]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(metavar="COLUMN=VALUES", help="Keep only the results with these values, as in horizon=1,2."),
+]
 
 
 def _tell(kind: str, message: str) -> None:
@@ -34,7 +39,7 @@ def _tell(kind: str, message: str) -> None:
 
 
 def _number(text: str | None) -> Any:
-    """Return the number that an option spells, or else its text, for the spec's own checks to judge."""
+    """Return the number in an option's text. Other text is returned unchanged, and the spec's checks report it."""
     from mcsim.base.text import scalar
 
     if text is None or scalar(text) is None:
@@ -56,7 +61,8 @@ def _selection(options: list[str] | None, results: "Results") -> dict[str, list[
         if not equals or column not in known:
             raise InputError(f"--where: '{option}' should be COLUMN=VALUES{suggest(column, known)}")
         try:
-            where[column] = [values, *as_list(_listed([values]))]  # whole too, for a name that holds a comma
+            # The unsplit text is kept too, because a name may contain a comma.
+            where[column] = [values, *as_list(_listed([values]))]
         except ValueError as error:
             raise InputError(f"--where: {error}") from None
     return where
@@ -98,7 +104,7 @@ def _version(asked: bool) -> None:
 def _root(
     version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
 ) -> None:
-    """Monte Carlo studies of forecasting methods. Start with `mcsim new study.yaml`."""
+    """Run Monte Carlo studies of forecasting methods. Start with `mcsim new study.yaml`."""
 
 
 @app.command()
@@ -110,10 +116,10 @@ def run(
     seed: Seed = None,
     scheduler: Scheduler = None,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Only print the grid, and estimate time and disk.")
+        bool, typer.Option("--dry-run", help="Do not run. Print the grid, and estimate the time and the disk space.")
     ] = False,
 ) -> None:
-    """Run a spec, or carry on from the chunks it has stored."""
+    """Run a spec. A run that was interrupted continues from its stored chunks."""
     from mcsim.study.study import resolve
 
     study = resolve(spec, _number(replications), seed)
@@ -137,14 +143,16 @@ def run(
 
 @app.command()
 def reproduce(
-    paper: Annotated[str, typer.Argument(metavar="PAPER", help="One from `mcsim list`, or all, or a folder of specs.")],
+    paper: Annotated[
+        str, typer.Argument(metavar="PAPER", help="A paper from `mcsim list`, or `all`, or a folder of specs.")
+    ],
     out: Out = None,
     workers: Workers = None,
     replications: Replications = None,
     seed: Seed = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Rerun a paper, and print its tables with its own values beneath ours."""
+    """Rerun a paper, and print its tables with the published values beneath ours."""
     from mcsim import papers
     from mcsim.report.paper import describe_paper
 
@@ -181,19 +189,27 @@ def validate(spec: SpecFile) -> None:
 @app.command()
 def show(
     folder: ResultsFolder,
-    format: Annotated[str, typer.Option(help="text, markdown, latex or csv.")] = "text",
+    format: Annotated[str, typer.Option(help="The format: text, markdown, latex or csv.")] = "text",
     table: Annotated[str | None, typer.Option(metavar="NAME", help="One of the spec's tables, or a measure.")] = None,
     measure: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="The measures to show.")] = None,
     rows: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMNS", help="What goes down, as in dgp,estimator.")
+        list[str] | None,
+        typer.Option(metavar="COLUMNS", help="The result columns that label the rows, as in dgp,estimator."),
     ] = None,
-    columns: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="What goes across.")] = None,
+    columns: Annotated[
+        list[str] | None, typer.Option(metavar="NAMES", help="The result columns that label the table's columns.")
+    ] = None,
     where: Where = None,
-    digits: Annotated[int | None, typer.Option(metavar="N", help="Decimals; by default as the MCSEs deserve.")] = None,
-    percent: Annotated[bool | None, typer.Option("--percent/--no-percent", help="Show 100 times each number.")] = None,
-    mcse: Annotated[str | None, typer.Option(metavar="PLACE", help="beside, beneath or note.")] = None,
+    digits: Annotated[
+        int | None, typer.Option(metavar="N", help="The number of decimals. By default it follows the MCSEs.")
+    ] = None,
+    percent: Annotated[bool | None, typer.Option("--percent/--no-percent", help="Multiply each number by 100.")] = None,
+    mcse: Annotated[
+        str | None, typer.Option(metavar="PLACE", help="Where the MCSE is shown: beside, beneath or note.")
+    ] = None,
     best: Annotated[
-        str | None, typer.Option(metavar="WHICH", help="Mark the best methods: lowest, highest, or nearest a number.")
+        str | None,
+        typer.Option(metavar="WHICH", help="Mark the best methods. Give lowest, highest, or a target number."),
     ] = None,
 ) -> None:
     """Print stored results as tables."""
@@ -212,7 +228,7 @@ def show(
 
 @app.command()
 def report(folder: ResultsFolder) -> None:
-    """Write a results folder's report.html and figures again."""
+    """Write the report.html and the figures of a results folder again."""
     from mcsim.report.write import rebuild_report
 
     print(printable(str(rebuild_report(folder))))
@@ -221,7 +237,7 @@ def report(folder: ResultsFolder) -> None:
 @app.command()
 def replay(
     folder: ResultsFolder,
-    replication: Annotated[int, typer.Option(metavar="N", help="Counted from 0.")],
+    replication: Annotated[int, typer.Option(metavar="N", help="The number of the replication. The first is 0.")],
     where: Where = None,
 ) -> None:
     """Show one replication's series, fits and errors. This runs any plug-ins that the spec names."""
@@ -234,9 +250,11 @@ def replay(
 
 @app.command()
 def clean(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder, or one above.")] = Path("results"),
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A results folder, or a folder that contains several.")
+    ] = Path("results"),
 ) -> None:
-    """Delete stored chunks that neither the last results nor an unfinished run uses."""
+    """Delete the stored chunks that are used neither by the latest results nor by an unfinished run."""
     from mcsim.engine.store import clean_all
 
     for path, count, size in clean_all(folder):
@@ -261,9 +279,11 @@ def new(
     path: Annotated[
         Path | None, typer.Argument(metavar="[PATH]", help="The spec to write, or the folder for a paper's copy.")
     ] = None,
-    paper: Annotated[str | None, typer.Option("--from", metavar="PAPER", help="Copy one from `mcsim list`.")] = None,
+    paper: Annotated[
+        str | None, typer.Option("--from", metavar="PAPER", help="Copy this paper from `mcsim list`.")
+    ] = None,
 ) -> None:
-    """Write a commented spec to start from, or copy a paper's folder."""
+    """Write a spec with comments to start from, or copy a paper's folder."""
     if paper is not None:
         from mcsim.papers import copy_paper
 
@@ -283,14 +303,14 @@ def new(
 
 @app.command()
 def schema() -> None:
-    """Print a JSON Schema for specs, from which editors complete keys."""
+    """Print a JSON Schema for specs, which lets an editor complete their keys."""
     from mcsim.study.schema import json_schema
 
     print(json.dumps(json_schema(), indent=1))
 
 
 def main() -> None:
-    """Exit 0 on success, 2 for bad input, and 1 for anything else."""
+    """Run the command line. The exit code is 0 on success, 2 for bad input, and 1 for any other failure."""
     console.set_up_output()
     startup.start_quickly()
     try:
@@ -302,7 +322,7 @@ def main() -> None:
         _tell("error", str(error) or "out of memory")
         sys.exit(1)
     except SystemExit as exit:
-        if exit.code == 130:  # typer's answer to Ctrl-C
+        if exit.code == 130:  # Typer exits with this code after Ctrl-C.
             _tell("interrupted", CARRY_ON)
             sys.exit(1)
         raise

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mcsim.results.outputs import Table
 
 _HERE = Path(__file__).parent
-# Inside the package in a wheel, and beside it in a clone.
+# The folder is inside the package in a wheel, and beside the package in a clone.
 EXPERIMENTS = _HERE / "experiments" if (_HERE / "experiments").is_dir() else _HERE.parent / "experiments"
 
 
@@ -32,7 +32,7 @@ def shipped_paper(name: str) -> Path:
 
 
 def _spec_files(folder: Path) -> dict[str, Path]:
-    """Files that begin with a point are left out, because macOS and some editors write such copies."""
+    """Return a folder's specs by name. Hidden files are left out, because macOS and some editors write such copies."""
     return {path.stem: path for path in sorted(folder.glob("[!.]*.yaml"))}
 
 
@@ -55,7 +55,8 @@ def copy_paper(name: str, target: Path) -> None:
         target.mkdir(parents=True, exist_ok=True)
         for path in source.iterdir():
             if path.is_file():
-                shutil.copyfile(path, target / path.name)  # without the permissions, which may forbid editing
+                # This does not copy the permissions, which may forbid editing.
+                shutil.copyfile(path, target / path.name)
     except OSError as error:
         raise InputError(f"{target}: cannot be written: {error.strerror}") from None
 
@@ -84,7 +85,7 @@ def read_contents(path: Path, tables: dict[str, dict[str, "Table"]]) -> tuple[li
 
 
 def _about(source: Path) -> dict[str, Any]:
-    """Return what a paper's manifest says of the paper itself."""
+    """Return the paper's name, title and README for its manifest."""
     from mcsim.report.readme import Readme
 
     name, path = from_disk(source.resolve().name), source / "README.md"
@@ -93,7 +94,7 @@ def _about(source: Path) -> dict[str, Any]:
 
 
 def _gather(folder: "Folder", about: dict[str, Any]) -> "Results":
-    """Publish the comparisons of a paper's specs, above their folders."""
+    """Join the comparisons of a paper's specs, and write them to the folder that holds the specs' folders."""
     import pyarrow as pa
 
     from mcsim.report.results import Results, load

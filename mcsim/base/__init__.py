@@ -1,3 +1,3 @@
-"""What every package needs: errors, limits, the kinds of value in a spec, and text."""
+"""This package holds what all the others need: errors, limits, the kinds of value in a spec, and text handling."""
 
 VERSION = "0.1.0"

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from itertools import islice
 
-Keys = tuple[str | int, ...]  # the way to one value in a spec
+Keys = tuple[str | int, ...]  # These keys and positions lead to one value in a spec.
 
-MOST_CHOICES = 64  # that a message lists
+MOST_CHOICES = 64  # A message lists at most this many choices.
 CARRY_ON = "the finished chunks are kept, and the same command carries on from them"
 
 
@@ -41,25 +41,26 @@ def _edits(first: str, second: str) -> int:
     return table[-1][-1]
 
 
-def _typing_slips(word: str, choice: str) -> int | None:
-    """Count the slips that would turn `choice` into `word`. Return None if `word` is probably another word."""
+def _typing_mistakes(word: str, choice: str) -> int | None:
+    """Count the typing mistakes that would turn `choice` into `word`. Return None if it is probably another word."""
     word, choice = word.lower(), choice.lower()
-    if re.findall(r"\d+", word) != re.findall(r"\d+", choice):  # ar1 and ar2 are different things
+    if re.findall(r"\d+", word) != re.findall(r"\d+", choice):  # Names such as ar1 and ar2 mean different things.
         return None
-    if len(word) == 1 or len(word) == len(choice) == 2:  # so are p and q, or ar and ma
+    # Very short names, such as p and q or ar and ma, are not misspellings of each other.
+    if len(word) == 1 or len(word) == len(choice) == 2:
         return 0 if word == choice else None
     allowed = 1 if len(word) < 8 else 2
     if abs(len(word) - len(choice)) > 1:  # two more letters often change the meaning, as in noconstant
         return None
-    slips = _edits(word, choice)
-    return slips if slips <= allowed else None
+    mistakes = _edits(word, choice)
+    return mistakes if mistakes <= allowed else None
 
 
 def intended(word: object, choices: Iterable[str]) -> str | None:
     """Return the choice that `word` is a misspelling of, if exactly one choice is near enough."""
-    slips = {choice: _typing_slips(str(word)[:60], choice) for choice in islice(choices, 2_000)}
-    fewest = min((count for count in slips.values() if count is not None), default=-1)
-    nearest = [choice for choice, count in slips.items() if count == fewest]
+    mistakes = {choice: _typing_mistakes(str(word)[:60], choice) for choice in islice(choices, 2_000)}
+    fewest = min((count for count in mistakes.values() if count is not None), default=-1)
+    nearest = [choice for choice, count in mistakes.items() if count == fewest]
     return nearest[0] if len(nearest) == 1 else None
 
 

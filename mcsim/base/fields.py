@@ -1,4 +1,4 @@
-"""The base of every part of a spec, and the kinds of value they share."""
+"""Define the base class of every part of a spec, and the kinds of value that the parts share."""
 
 import inspect
 import json
@@ -24,16 +24,16 @@ class Model(BaseModel):
         extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, ignored_types=(cached_property,)
     )
 
-    # Keys that label or route a part, and do not change what it computes.
+    # These keys name a part or choose its baseline. They do not change what the part computes.
     label_keys: ClassVar[frozenset[str]] = frozenset()
 
     @property
     def runs_python(self) -> bool:
-        """It is true if the part calls a plug-in, and so needs processes and not threads."""
+        """Say whether the part calls a plug-in. Such a part needs worker processes, and not threads."""
         return False
 
     def identity(self) -> Any:
-        """Return all that decides this part's numbers, as plain data."""
+        """Return every setting that affects this part's numbers, as plain data."""
         return self.model_dump(mode="json", exclude=set(self.label_keys))
 
     @cached_property
@@ -73,7 +73,7 @@ def _bounds(match: re.Match[str]) -> tuple[Fraction, Fraction, int]:
 
 
 def length_of(value: Any) -> int:
-    """Return how many values this one stands for, without making them."""
+    """Return how many values a range or an array stands for, without making them. Any other value counts as 1."""
     if isinstance(value, range):
         return max((value.stop - value.start) // value.step, 0)
     if isinstance(value, str) and (match := _RANGE.fullmatch(value)):
@@ -93,7 +93,10 @@ def _values_of_range(match: re.Match[str]) -> list[int | float]:
 
 
 def as_list(value: Any) -> list[Any]:
-    """Return a list. One value stands for a list of it, and `1..8` or `0.7..1 by 0.05` for the numbers it spans."""
+    """Return the value as a list.
+
+    A single value becomes a list of one item. A range, such as `1..8` or `0.7..1 by 0.05`, becomes its numbers.
+    """
     if hasattr(value, "tolist"):
         value = value.tolist()
     items: list[Any] = []
@@ -138,7 +141,7 @@ def shorthand(key: str) -> BeforeValidator:
 
 
 def plain_or_mapping() -> Choose:
-    """Pick a side of `Plain[X] | Mapping[Y]` by the value's shape, so that only that side's errors show."""
+    """Choose one alternative of `Plain[X] | Mapping[Y]` by the value's shape, so that only its errors are shown."""
     return Choose(lambda value: "<mapping>" if isinstance(value, dict | Model) else "<plain>")
 
 

@@ -1,4 +1,4 @@
-"""Arithmetic written in a spec. It is walked as a syntax tree, and never executed as Python."""
+"""Evaluate the formulas in a spec. A formula is read as a syntax tree, and is never executed as Python."""
 
 import ast
 import math
@@ -79,7 +79,7 @@ def _compile(node: ast.expr, used: set[str], depth: int = 0) -> Callable[[Values
             if len(operands) != count:
                 raise ValueError(f"{name} takes {count} argument{'s' * (count > 1)}")
         case _:
-            raise ValueError(f"what starts at character {node.col_offset + 1} is not arithmetic")
+            raise ValueError(f"the text from character {node.col_offset + 1} on is not arithmetic")
     if depth > DEEPEST:
         raise ValueError(f"is nested more than the limit of {DEEPEST} deep")
     parts = [_compile(operand, used, depth + 1) for operand in operands]
@@ -108,7 +108,7 @@ def names(text: str) -> set[str]:
 
 
 def evaluate(text: str, values: Values) -> float:
-    """The formula's value; NaN where it is undefined or an input is missing."""
+    """Return the formula's value, or NaN if it is undefined or an input is missing."""
     try:
         return _parse(text)[0](values)
     except (ArithmeticError, ValueError, TypeError, KeyError):

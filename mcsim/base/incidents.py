@@ -1,4 +1,4 @@
-"""What went wrong, or is worth a warning, in a user's code on one block of replications."""
+"""Record the errors and warnings that a user's code gives on one block of replications."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -6,9 +6,10 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Incidents:
-    tracebacks: dict[int, str] = field(default_factory=dict)  # by column; empty for a result that is not finite
+    # The key is a column of the block. The text is empty if the result was only not finite.
+    tracebacks: dict[int, str] = field(default_factory=dict)
     notices: frozenset[str] = frozenset()
-    may_pass: bool = False  # a failure may be the machine's, such as a missing package, and not the replication's
+    may_pass: bool = False  # It is true if a failure may not happen again, as when a package is missing.
 
     def __or__(self, later: "Incidents") -> "Incidents":
         if later is NO_INCIDENTS:
@@ -17,7 +18,7 @@ class Incidents:
         return Incidents(tracebacks, self.notices | later.notices, self.may_pass or later.may_pass)
 
     def except_in(self, columns: Any) -> "Incidents":
-        """Drop the tracebacks of the replications at which a truth value in `columns` is true."""
+        """Drop the tracebacks of those replications for which the Boolean array `columns` is true."""
         return replace(self, tracebacks={at: text for at, text in self.tracebacks.items() if not columns[at]})
 
 

@@ -1,4 +1,4 @@
-"""Ctrl-C stays an interrupt, whatever becomes of its exception.
+"""Make sure that Ctrl-C stops the run, even if other code catches or changes its exception.
 
 Compiled code turns a KeyboardInterrupt into a SystemError, and a plug-in's bare `except` swallows it. Either would
 otherwise be stored as a failed replication.
@@ -19,8 +19,8 @@ def stop_if_interrupted() -> None:
 
 
 def is_an_interrupt(error: BaseException | None) -> bool:
-    """Whether an exception came of one, in a process that is not `watching`."""
-    for _ in range(20):  # a chain may be a loop
+    """Say whether Ctrl-C caused this exception. This serves a process that does not use `watching`."""
+    for _ in range(20):  # The search is limited, because a chain of causes can be a loop.
         if error is None or isinstance(error, KeyboardInterrupt):
             break
         error = error.__cause__ or error.__context__
@@ -34,7 +34,7 @@ def _press(number: int, frame: Any) -> None:
 
 @contextmanager
 def watching() -> Iterator[None]:
-    """A handler of the user's own is left alone."""
+    """Remember any Ctrl-C that arrives inside the block. If the user has set a signal handler, it is left alone."""
     is_main = threading.current_thread() is threading.main_thread()
     if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield

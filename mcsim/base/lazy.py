@@ -1,4 +1,4 @@
-"""A cached property that threads can share."""
+"""Define a cached property that several threads can use at once."""
 
 import functools
 from typing import TYPE_CHECKING
@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 else:
 
     class cached_property(functools.cached_property):
-        """Python 3.11's own takes one lock for all instances, which would make worker threads take turns."""
+        """This version takes no lock. Python 3.11 has one lock for all instances, so threads would wait for it."""
 
         def __get__(self, instance, owner=None):
             if instance is None:

@@ -1,16 +1,16 @@
-"""Bounds on input, far above real use, so that a slip is refused at once and cannot exhaust the machine."""
+"""These limits on input are far above real use. They stop a typing mistake before it exhausts the machine."""
 
 SPEC_BYTES = 1_000_000
 SPEC_VALUES = 200_000  # after aliases and ranges are expanded
-SPEC_CHARACTERS = 10_000_000  # likewise
+SPEC_CHARACTERS = 10_000_000  # after aliases are expanded
 SPEC_FILES = 8  # in a chain of `extends`
 SPEC_NESTING = 30
 DATA_BYTES = 50_000_000
 CONDITIONS = 100_000
 RESULT_ROWS = 2_000_000
 REPLICATIONS = 10**11
-SAMPLE_SIZE = 100_000  # also the burn-in
-LONG_MEMORY_LENGTH = 20_000  # with an ARMA part, an ARFIMA path costs the square of its length
+SAMPLE_SIZE = 100_000  # This also limits the burn-in.
+LONG_MEMORY_LENGTH = 20_000  # With an ARMA part, the time to draw an ARFIMA path grows as the square of its length.
 HORIZON = 1_000
 ORIGINS = 10_000
 SCORES = 100_000  # of one measure in one replication: horizons × (origins, terms or grid points)

@@ -1,4 +1,4 @@
-"""Whether a folder's file system has locks. Some network ones do not, and waiting for a lock there never ends."""
+"""Find out whether a file system supports locks. On some network drives, waiting for a lock never ends."""
 
 import os
 import threading
@@ -9,7 +9,7 @@ from filelock import FileLock
 
 
 def can_lock(folder: Path) -> bool:
-    probe = folder / f"probe-{os.getpid()}-{threading.get_ident()}.lock"  # which nobody else can hold
+    probe = folder / f"probe-{os.getpid()}-{threading.get_ident()}.lock"  # No other thread or process uses this name.
     try:
         with FileLock(probe).acquire(blocking=False):
             return True

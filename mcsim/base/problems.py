@@ -1,4 +1,4 @@
-"""Put pydantic's findings into the user's words."""
+"""Turn pydantic's validation errors into messages that a user can act on."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -11,7 +11,7 @@ from mcsim.base.vocabulary import KEY, VALUE, advise
 
 M = TypeVar("M", bound=BaseModel)
 MOST_SHOWN = 10
-_HINTS = {  # for text where a number belongs
+_HINTS = {  # These hints apply when text stands where a number belongs.
     r"\d{1,3}(,\d{3})+": "write thousands as 10000 or 10_000",
     r".*,.*": "write a decimal point, and a list as [1, 2]",
     r"\d+ *(-|:|to) *\d+": "write a range as 1..4",
@@ -63,12 +63,12 @@ def _explain(model: type[BaseModel], error: Any) -> tuple[Keys, str]:
 
 
 def _causes_first(failure: ValidationError) -> list[Any]:
-    """A misspelt key also shows as a missing one. The misspelling is the cause, so it comes first."""
+    """Return the errors with the unknown keys first, because a misspelt key also shows as a missing one."""
     return sorted(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
 
 
 def validate(model: type[M], data: Any, message: Callable[[Keys, str], str], context: Any = None) -> M:
-    """Validate, or raise an `InputError` with one line per problem."""
+    """Validate the data, or raise an `InputError` with one line for each problem."""
     try:
         return model.model_validate(data, context=context)
     except ValidationError as failure:

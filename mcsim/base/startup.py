@@ -1,4 +1,4 @@
-"""Settings for a process that is all mcsim's own, which a library would not impose on its caller."""
+"""Speed up the start of the command line. These settings affect the whole process, so the library avoids them."""
 
 import atexit
 import gc
@@ -14,7 +14,10 @@ class _WithoutPandas:
 
 
 def refuse_pandas() -> None:
-    """Where pandas is installed, pyarrow imports it to build any array, which is a fifth of a short run."""
+    """Block the import of pandas.
+
+    Otherwise pyarrow imports it to build any array, which takes a fifth of a short run.
+    """
     sys.meta_path.insert(0, _WithoutPandas())
 
 
@@ -23,9 +26,10 @@ def refuses_pandas() -> bool:
 
 
 def start_quickly() -> None:
-    # The cores go to replications, and BLAS would spend a moment starting threads of its own.
+    # The replications already use every core, and BLAS would lose time starting its own threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # looking for them reads every installed package
-    # Start-up makes a great many objects and no garbage; searching them takes a third of a short run.
+    # To look for its extensions, pydantic would read the metadata of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    # Start-up creates many objects and no garbage. Garbage collection would take a third of a short run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

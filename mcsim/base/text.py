@@ -1,4 +1,4 @@
-"""Users' text on its way in from files, and out to terminals and file names."""
+"""Read users' text from files, and make it safe for terminals and for file names."""
 
 import codecs
 import hashlib
@@ -17,7 +17,7 @@ _MARKS = [
 ]
 # A byte that is not part of valid UTF-8 is taken as Windows-1252, so a file edited in both still reads.
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-LONGEST_NAME = 200  # bytes, of the 255 that file systems allow; the rest is for endings
+LONGEST_NAME = 200  # File systems allow 255 bytes. The other bytes are left for suffixes.
 _WHOLE = re.compile(r"[-+]?[0-9]+(_[0-9]+)*")
 _DECIMAL = re.compile(r"[-+]?([0-9]+(_[0-9]+)*(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?", re.IGNORECASE)
 _NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)", re.IGNORECASE)
@@ -36,7 +36,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def decode(data: bytes, path: Path) -> str:
-    """Unicode by its byte-order mark or its zero bytes, else UTF-8, else Windows-1252. Lines end in \\n."""
+    """Decode a text file, and make every line end in \\n.
+
+    A byte-order mark or many zero bytes show UTF-16 or UTF-32. Any other file is read as UTF-8, and its invalid bytes
+    as Windows-1252.
+    """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:200].count(0) * 4 > len(data[:200]):
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
@@ -51,12 +55,12 @@ def decode(data: bytes, path: Path) -> str:
 
 
 def plain_minus(text: str) -> str:
-    """Numbers pasted from a paper carry a typographic minus."""
+    """Replace typographic minus signs and dashes, which come with numbers that are copied from a paper."""
     return text.translate(_DASHES)
 
 
 def scalar(text: str) -> Any:
-    """The number, truth value or null that unquoted text spells, or else the text."""
+    """Return the number, truth value or null that unquoted text stands for. Return any other text unchanged."""
     number = plain_minus(text).strip()
     if len(number) < 400 and _WHOLE.fullmatch(number):
         return int(number)
@@ -68,17 +72,17 @@ def scalar(text: str) -> Any:
 
 
 def printable(text: str) -> str:
-    """Spell out control characters, which a terminal would obey."""
+    """Escape control characters, so that a terminal shows them and does not act on them."""
     return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def shortened(message: str, most: int = 1_200) -> str:
-    """A message that quotes a huge value, without its middle."""
+    """Cut the middle out of a message that is too long, such as one that quotes a huge value."""
     return message if len(message) <= most else f"{message[: most // 4]} … {message[-most // 4 :]}"
 
 
 def file_name(name: str) -> str:
-    """The name itself where every system allows it; otherwise a plain likeness that is still unique."""
+    """Return the name if every system allows it as a file name. Otherwise, return a similar and unique name."""
     plain = re.sub(r"[^\w. -]", "_", name).strip(". -")[:60]
     plain = plain.encode()[:LONGEST_NAME].decode(errors="ignore")
     if plain == name and name and not re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", name):
@@ -88,7 +92,7 @@ def file_name(name: str) -> str:
 
 
 def on_disk(name: str) -> str:
-    """A name from a spec or manifest, such that the disk holds it as UTF-8 even where the locale is ASCII."""
+    """Convert a name from a spec or manifest, so that it is stored as UTF-8 even if the locale is ASCII."""
     return os.fsdecode(name.encode(errors="surrogateescape"))
 
 

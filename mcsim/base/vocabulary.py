@@ -40,7 +40,7 @@ TERMS = [
         "auto_arima",
         "arma",
         "{type: arma, p: 0..2, difference: 1, q: 0..2, criterion: aicc}",
-        "It searches p and q, and does not choose the differences.",
+        "It selects p and q, but it does not select the number of differences.",
     ),
     Term(
         "estimators",
