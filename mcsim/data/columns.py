@@ -116,7 +116,7 @@ def _mostly_dates(table: Table, rows: np.ndarray, column: int) -> bool:
 
 
 def check_unused_dates(table: Table, columns: list[int], request: Request) -> list[str]:
-    """Look for a column that was not taken for the dates, and says that the rows are not in order.
+    """Check for a column of dates that was not chosen, but that shows the rows to be out of order.
 
     Years that run backwards are an error. Other disorder gives a notice, because the column may be no dates at all.
     """

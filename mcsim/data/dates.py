@@ -34,7 +34,7 @@ _EPOCH = datetime(1970, 1, 1)
 
 @dataclass(frozen=True)
 class Times:
-    """Each array has an entry for every cell of a column.
+    """These are the parsed times of a column. Each array has one entry for every cell.
 
     A time is the number itself for `Kind.NUMBER`, and otherwise the seconds since 1970 on the local clock.
     It is given twice, because 01/02/2020 may have its month or its day first.

@@ -110,7 +110,7 @@ class Grid:
 
     @cached_property
     def is_number(self) -> np.ndarray:
-        """A cell counts as a number if it is one under either decimal mark."""
+        """Say which cells are numbers. A cell counts if it is a number with either decimal mark."""
         found = ~np.isnan(self.numbers("."))
         needs_comma = ~found & (self.is_with_comma | to_mask(pc.match_substring(self.cells, ".")))
         if 4 * needs_comma.sum() > len(found):  # a file with decimal commas, whose values will be wanted anyway

@@ -35,7 +35,7 @@ class Timeline:
 
     @property
     def flaws(self) -> tuple[int, bool, int]:
-        """Of two ways to read the same dates, the one with the smaller value is the likelier."""
+        """Return a score for this way to read the dates. Of two ways, the one with the smaller score is more likely."""
         return int(np.sum(self.steps <= 0)), not self.is_regular, int(self.absent.sum())
 
 

@@ -1,4 +1,4 @@
-"""Real series: one, a system of several, or a panel."""
+"""Define the process that holds real data: one series, a system of several, or a panel."""
 
 import hashlib
 from pathlib import Path
@@ -36,7 +36,7 @@ def _centring(value: Any) -> Any:
 
 
 def _name_or_names(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-    """One plain message, where pydantic would give one for each kind of value allowed."""
+    """Validate a name or a list of names. Give one error message, where pydantic would give one for each form."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     try:
@@ -54,44 +54,60 @@ def _all_or_names(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
 
 
 class Observed(Dgp):
-    """Real series, from a file or from Python: fit on the first T values, and score on those that follow."""
+    """Real data from a file or from Python. Methods are fitted to the first T values, and scored on later ones."""
 
     file: Name | None = Field(
         default=None,
-        description="A CSV, Parquet, Excel or Stata file, relative to the spec. It may be packed as .gz or .zip.",
+        description="The path of a CSV, Parquet, Excel or Stata file, relative to the spec. The file may be "
+        "compressed as .gz or .zip.",
     )
     data: Any = Field(
         default=None,
         exclude=True,
         repr=False,
-        description="In place of `file`: an array, a list, or a pandas or Polars Series or DataFrame.",
+        description="The data as an array, a list, or a pandas or Polars Series or DataFrame. Give either this or "
+        "`file`.",
     )
     column: Annotated[Name | Names | None, WrapValidator(_name_or_names)] = Field(
         default=None,
-        description="The column of values, by name or position; needless if there is only one. A list is a system.",
+        description="The name or position of the column of values, if the file has several. A list of columns makes a "
+        "system of series.",
     )
     each: Annotated[Literal["all"] | Names | None, WrapValidator(_all_or_names)] = Field(
-        default=None, description="The columns, or with `by` the ids, of a panel: series that are treated one by one."
+        default=None,
+        description="The series of a panel, which are forecast one at a time. List their columns, or their ids if you "
+        "give `by`.",
     )
     by: Annotated[Name | Names | None, WrapValidator(_name_or_names)] = Field(
-        default=None, description="The column of ids, or a list of such columns. It makes the file a panel."
+        default=None,
+        description="The column, or the columns, whose ids say which series a row belongs to. This makes the data a "
+        "panel.",
     )
     layout: AnyCase[Literal["rows", "columns"] | None] = Field(
-        default=None, description="Whether each series is a row or a column, where the file leaves doubt."
+        default=None,
+        description="Whether each series is a row or a column. It is needed only if the file does not make this clear.",
     )
     table: Name | None = Field(
-        default=None, description="Where a file holds several tables: a sheet's name, a frequency, or a number from 1."
+        default=None,
+        description="The table to read, if the file holds several. Give a sheet's name, a frequency, or a position "
+        "counted from 1.",
     )
     missing: Many[Name] = Field(default=[], description="Codes that mark a missing value, such as -99.99.")
     time: Name | None = Field(
-        default=None, description="The column of dates; found by itself if absent. `none` takes the rows as they stand."
+        default=None,
+        description="The column of dates, which mcsim finds by default. `none` ignores dates, and takes the rows in "
+        "the order of the file.",
     )
     decimal: Literal[".", ","] | None = Field(
-        default=None, description="The decimal mark, where the file leaves doubt."
+        default=None, description="The decimal mark. It is needed only if the file does not make it clear."
     )
-    transform: AnyCase[Literal["none", "sqrt", "log"]] = Field(default="none", description="Applied first.")
+    transform: AnyCase[Literal["none", "sqrt", "log"]] = Field(
+        default="none", description="A function that is applied to the data before anything else."
+    )
     centre: Annotated[Literal["none", "sample", "all"], BeforeValidator(_centring)] = Field(
-        default="none", description="Subtract the mean of the first T values, or of all (which looks ahead)."
+        default="none",
+        description="`sample` subtracts the mean of the first T values. `all` subtracts the mean of all values, and "
+        "so uses future data.",
     )
 
     is_random = False
@@ -104,7 +120,8 @@ class Observed(Dgp):
         columns = [self.column] if isinstance(self.column, str) else self.column or []
         if len(columns) > limits.PLUGIN_SERIES:
             raise Invalid(
-                f"a system has a limit of {limits.PLUGIN_SERIES} series; `each` takes them one by one", "column"
+                f"a system has a limit of {limits.PLUGIN_SERIES} series; use `each` to forecast them one at a time",
+                "column",
             )
         if self.by and len(columns) > 1:
             raise Invalid("with `by`, name one column of values", "column")
@@ -139,7 +156,7 @@ class Observed(Dgp):
 
     @property
     def readings(self) -> list[Reading]:
-        """One for each series, after `transform`."""
+        """Return one reading for each series, with `transform` applied."""
         return self._readings
 
     @property
@@ -152,7 +169,7 @@ class Observed(Dgp):
 
     @cached_property
     def members(self) -> dict[str, "Observed"]:
-        """Each series of a panel on its own. The notices stay with the panel."""
+        """Return each series of a panel as a process of its own. Only the panel keeps the warnings about the file."""
         if not self.is_panel:
             return {}
         members = {}
@@ -187,7 +204,10 @@ class Observed(Dgp):
             raise Invalid(cause, "data" if self.file is None else "file")
 
     def draw(self, streams: Streams, size: int, length: int) -> Paths:
-        """NaN beyond the data, where the last origins reach at the longer horizons."""
+        """Return the data as (series, time, replication). Times after the end of the data are NaN.
+
+        The last origins reach such times at the longer horizons.
+        """
         values = np.array([reading.values for reading in self._readings])
         offsets = np.zeros(len(values))
         if self.centre != "none":

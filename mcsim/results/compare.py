@@ -36,7 +36,7 @@ def result_for(published: Printed, rows: Rows) -> Result:
 
 
 def _papers_mcse(published: Printed, realized: Result, replications: int | None) -> float:
-    """Return the printed standard error, or else what realized scoring gives with the paper's replications."""
+    """Return the paper's standard error. If it printed none, estimate it from realized scoring and its replications."""
     if published.se is not None:
         return float(published.se)
     if not replications:
@@ -55,7 +55,8 @@ def _judge(
         theirs = _papers_mcse(published, result_for(published, realized), replications)
         error = math.hypot(ours.mcse or 0.0, theirs, published.unit / math.sqrt(12))
         return gap / error, MATCH_WITHIN * error, abs(gap / error) <= MATCH_WITHIN
-    # This is a closed form or a real series. One off in the last decimal may be rounding, but not in a whole number.
+    # This is a closed form or a real series. A difference of 1 in the last decimal may come from rounding, but whole
+    # numbers must be equal.
     units_off = 1 if published.unit < 1 else 0
     return None, (units_off + 0.5) * published.unit, abs(round(gap / published.unit)) <= units_off
 

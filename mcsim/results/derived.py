@@ -25,7 +25,7 @@ def _variables(row: Result) -> dict[str, Any]:
 
 
 def _slope(formula: str, values: dict, name: str, mcse: float) -> float:
-    """Return the formula's derivative by one input, over a step that is small beside the input's MCSE."""
+    """Return the formula's derivative with respect to one input. The step is much smaller than the input's MCSE."""
     step = max(1e-3 * mcse, 1e-9 * abs(values[name])) if mcse > 0 else 0.0
     above, below = (evaluate(formula, values | {name: values[name] + sign * step}) for sign in (1, -1))
     return (above - below) / (2 * step) if step else 0.0
@@ -120,8 +120,8 @@ def _pools(found: Rows, over: list[str]) -> Iterator[tuple[dict[str, Any], list[
 def _variance_between_levels(rows: list[Result], factor: str) -> float:
     """Return what drawing the levels of a random factor adds to the variance of the rows' mean.
 
-    The levels' means differ partly by Monte Carlo error, which the MCSE over replications already holds. That part
-    is taken off, as in two-way clustering.
+    The levels' means differ partly by Monte Carlo error, which the MCSE over replications already includes. That part
+    is subtracted, as in two-way clustering.
     """
     by_level: dict[Any, list[Result]] = {}
     for row in (drawn := [row for row in rows if row[factor] is not None]):  # The other rows do not vary with it.
@@ -232,7 +232,7 @@ def add_computed(
     random: Collection[str],
     concerns: Concerns,
 ) -> None:
-    """Extend the rows by those three sections of a spec, in that order. Each can use the results before it."""
+    """Add the derived results, the pooled results and the surfaces, in that order. Each can use earlier results."""
     for name, formula in derived.items():
         rows.extend(derive(rows, name, formula, concerns))
     for name, pooling in pooled.items():

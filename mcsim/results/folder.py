@@ -38,15 +38,16 @@ def write_atomically(path: Path) -> Iterator[BinaryIO]:
 
 
 def _flush(path: Path) -> None:
-    """Put a file, or a folder's list of names, on the disk itself, where a power cut leaves it whole."""
+    """Write a file, or a folder's list of names, through to the disk, so that a power cut does not damage it."""
     try:
         handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
-    except PermissionError:  # Windows opens no folders
+    except PermissionError:  # Windows cannot open a folder.
         return
     try:
         os.fsync(handle)
     except OSError as error:
-        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # else the file system has no such thing
+        # These two errors mean that the file system does not support fsync.
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):
             raise
     finally:
         os.close(handle)
@@ -100,7 +101,9 @@ class Folder:
             if can_lock(self._private):
                 held = FileLock(self._private / "lock").acquire(blocking=False)
             else:
-                self.notices.append(f"{self.path}: cannot be locked, so nothing kept a second run out of it")
+                self.notices.append(
+                    f"{self.path}: cannot be locked, so a second run could write to it at the same time"
+                )
         except Timeout:
             raise InputError(f"{self.path}: another run is using this folder") from None
         except (PermissionError, NotADirectoryError) as error:
@@ -145,7 +148,7 @@ class Folder:
         self._install()
 
     def _install(self) -> None:
-        """Move ready results into place. If it is cut short, the next run finishes it."""
+        """Move the finished results into place. If this is interrupted, the next run completes it."""
         if new := _manifest_in(self._ready):
             for name in set((_manifest_in(self.path) or {}).get("files", [])) - set(new["files"]):
                 if _OURS.fullmatch(name):

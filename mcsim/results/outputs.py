@@ -10,7 +10,7 @@ from mcsim.base import formula
 from mcsim.base.errors import Invalid, suggest
 from mcsim.base.fields import AnyCase, Many, Model, Name, Number, Replications, Whole
 
-Where = dict[Name, Many[Any]]  # result column -> the values to keep
+Where = dict[Name, Many[Any]]  # This maps a result column to the values to keep.
 Formula = Annotated[Name, AfterValidator(formula.checked)]
 
 
@@ -37,11 +37,13 @@ Best = Annotated[Literal["lowest", "highest"] | float | None, BeforeValidator(_b
 
 class View(Model):
     title: Name | None = Field(
-        default=None, description="The whole caption; by default the name and the fixed settings."
+        default=None, description="The whole caption. By default it gives the name, and the settings that do not vary."
     )
-    measure: Many[Name] = Field(default=[], description="The measures to show; all under `measures` by default.")
-    where: Where = Field(default={}, description="Keep the results with these values, as in `{horizon: 1..4}`.")
-    note: Name | None = Field(default=None, description="Text to set beneath it.")
+    measure: Many[Name] = Field(
+        default=[], description="The measures to show. The default is all those under `measures`."
+    )
+    where: Where = Field(default={}, description="Show only the results with these values, as in `{horizon: 1..4}`.")
+    note: Name | None = Field(default=None, description="A text to print beneath it.")
 
     @property
     def selection(self) -> dict[str, list[Any]]:
@@ -49,23 +51,30 @@ class View(Model):
 
 
 class Table(View):
-    """A table shows results in rows and columns. Any result column that varies and is not named goes down the rows."""
+    """A table shows results in rows and columns. A result column that varies and is not named here labels the rows."""
 
     rows: Many[Name] = Field(default=[], description="The result columns that label the rows.")
-    columns: Many[Name] | None = Field(default=None, description="Those that go across; `horizon` by default.")
+    columns: Many[Name] | None = Field(
+        default=None, description="The result columns that label the table's columns. The default is `horizon`."
+    )
     published: bool = Field(default=False, description="Add the published values, as rows marked `published`.")
-    digits: Whole | None = Field(default=None, ge=0, le=9, description="Decimals; by default as the MCSEs deserve.")
-    percent: bool = Field(default=False, description="Show 100 times each number.")
+    digits: Whole | None = Field(
+        default=None, ge=0, le=9, description="The number of decimals. By default it follows the size of the MCSEs."
+    )
+    percent: bool = Field(default=False, description="Multiply each number by 100.")
     mcse: AnyCase[Literal["beside", "beneath", "note"]] = Field(
-        default="beside", description="Where the MCSE goes. `note` gives only the largest."
+        default="beside",
+        description="Where each MCSE is shown. `note` gives only the largest one, in a note beneath the table.",
     )
     brackets: AnyCase[Literal["mcse", "standard_error"]] = Field(
-        default="mcse", description="`standard_error` gives a surface's regression errors, and the MCSE in a note."
+        default="mcse",
+        description="What the brackets hold. For a response surface, `standard_error` shows the regression's standard "
+        "errors, and moves the MCSE to a note.",
     )
     best: Best = Field(
         default=None,
-        description="Mark the best method, and those that Monte Carlo error cannot tell from it. "
-        "A number means the nearest to it.",
+        description="Mark the best method, and those that differ from it by no more than Monte Carlo error. If you "
+        "give a number, the best value is the one nearest to it.",
     )
 
     @property
@@ -77,33 +86,43 @@ class Table(View):
 class Figure(View):
     """A figure shows lines with bands of ± 1.96 MCSE, or a heat map.
 
-    Any result column that varies and is not named splits the lines, or goes down the heat map.
+    If a result column varies and is not named here, each of its values gets its own line, or its own row of the heat
+    map.
     """
 
     title: Text | None = Field(
-        default=None, description='The text above it; by default the measure and the fixed settings. `""` gives none.'
+        default=None,
+        description='The text above the figure; `""` gives none. By default it gives the measure, and the settings '
+        "that do not vary.",
     )
     x: Name = Field(default="horizon", description="The result column on the horizontal axis.")
-    panels: Many[Name] = Field(default=[], description="Result columns that get a panel per value.")
+    panels: Many[Name] = Field(default=[], description="The result columns whose values each get their own panel.")
     style: AnyCase[Literal["line", "step", "nested_loop", "heat_map"]] = Field(
-        default="line", description="`step` suits histograms, and the last two suit large grids."
+        default="line",
+        description="The kind of figure. `step` suits histograms, and `nested_loop` and `heat_map` suit large grids.",
     )
     loops: Many[Name] = Field(
-        default=[], description="For `nested_loop`, in place of `x`: outermost first; all but the methods by default."
+        default=[],
+        description="The result columns that `nested_loop` uses in place of `x`, with the outermost first. The "
+        "default is all except the methods.",
     )
-    y: Many[Name] = Field(default=[], description="For `heat_map`: the result columns that go down.")
-    log_x: bool = Field(default=False, description="A logarithmic horizontal axis.")
-    log_y: bool = Field(default=False, description="A logarithmic vertical axis.")
+    y: Many[Name] = Field(default=[], description="The result columns that label the rows of a `heat_map`.")
+    log_x: bool = Field(default=False, description="Make the horizontal axis logarithmic.")
+    log_y: bool = Field(default=False, description="Make the vertical axis logarithmic.")
     y_limits: list[Number | None] | None = Field(
-        default=None, description="The ends of the vertical axis, as in `[0, 1]`. A null end is chosen from the values."
+        default=None,
+        description="The limits of the vertical axis, as in `[0, 1]`. A limit that is null is chosen from the values.",
     )
     share_y: bool | None = Field(
-        default=None, description="Give all panels the same vertical axis; by default only for rates and ratios."
+        default=None,
+        description="Give all panels the same vertical axis. By default this is done only for rates and ratios.",
     )
-    width: Number = Field(default=6.5, ge=2, le=40, description="In inches. The text keeps its size.")
-    x_label: Name | None = Field(default=None, description="The horizontal axis's label.")
-    y_label: Name | None = Field(default=None, description="The vertical axis's label.")
-    pdf: bool = Field(default=False, description="Write it as PDF too.")
+    width: Number = Field(
+        default=6.5, ge=2, le=40, description="The width in inches. It does not change the size of the text."
+    )
+    x_label: Name | None = Field(default=None, description="The label of the horizontal axis.")
+    y_label: Name | None = Field(default=None, description="The label of the vertical axis.")
+    pdf: bool = Field(default=False, description="Also write the figure as a PDF file.")
 
     @model_validator(mode="after")
     def _keys_suit_the_style(self) -> Self:
@@ -135,17 +154,20 @@ class Figure(View):
 
 
 class Derived(Model):
-    """This is a new measure. It has a row for each row of the first input's measure that `where` keeps."""
+    """A derived measure is a formula in other results. It has one row for each row of its first input's measure."""
 
-    formula: Formula = Field(description="Arithmetic on the inputs, result columns and attributes.")
+    formula: Formula = Field(description="A formula in the names of the inputs, result columns and attributes.")
     inputs: dict[Name, Where] = Field(
         min_length=1,
-        description="Each names a `measure`, and any result columns that differ from the row's own. "
-        "Several values are averaged; if one has no result, the average is null. `pooled` results come too late.",
+        description="Each input names a `measure` (not one from `pooled`), and any result columns in which it differs "
+        "from the row being computed. If it lists several values, their results are averaged, and a "
+        "missing one makes the average null.",
     )
-    where: Where = Field(default={}, description="The rows to compute.")
+    where: Where = Field(default={}, description="Compute only the rows with these values.")
     without: Many[Name] = Field(
-        default=[], description="Result columns that do not apply to it, and are null. `where` gives each one value."
+        default=[],
+        description="The result columns that do not apply to the new measure, and are left null. `where` must give "
+        "one value for each.",
     )
 
     @model_validator(mode="after")
@@ -154,26 +176,31 @@ class Derived(Model):
             if name == "measure":
                 raise Invalid("cannot name `measure`", "without")
             if len(self.where.get(name, [])) != 1:
-                raise Invalid(f"needs `where` to give '{name}' one value, or else results would coincide", "without")
+                raise Invalid(
+                    f"needs `where` to give '{name}' one value, or else several results would have the same row",
+                    "without",
+                )
         return self
 
 
 class Pooled(Model):
-    """This is a result's mean over the series. `NAME_quantiles` holds its quantiles, at the spec's `quantiles`."""
+    """A pooled result is a mean over many series. The measure `NAME_quantiles` gives the spec's `quantiles` of them."""
 
-    measure: Name = Field(description="The result to pool.")
+    measure: Name = Field(description="The measure to pool.")
     over: Many[Name] = Field(default=["series"], min_length=1, description="The result columns to pool over.")
-    where: Where = Field(default={}, description="The rows to use.")
+    where: Where = Field(default={}, description="Use only the results with these values.")
 
 
 class Surface(Model):
-    """A response surface is fitted by least squares, with a constant."""
+    """A response surface is a least-squares regression of a result on a constant and the given terms."""
 
-    measure: Name = Field(description="The result to explain.")
-    where: Where = Field(default={}, description="The rows to use.")
+    measure: Name = Field(description="The measure to explain.")
+    where: Where = Field(default={}, description="Use only the results with these values.")
     include: Formula = Field(default="1", description="Use only the rows for which this formula is true.")
-    by: Many[Name] = Field(default=[], description="Result columns that get a regression per value.")
-    response: Formula = Field(default="value", description="A formula in `value`, such as `log(value)`.")
+    by: Many[Name] = Field(default=[], description="The result columns whose values each get their own regression.")
+    response: Formula = Field(
+        default="value", description="The dependent variable, as a formula in `value`, such as `log(value)`."
+    )
     terms: dict[Name, Formula] = Field(
         min_length=1, description="The regressors, as formulas in factors, result columns and attributes."
     )
@@ -207,19 +234,26 @@ def combined_measures(
 
 
 class Published(Model):
-    """A CSV file holds the values that a paper printed."""
+    """This section names the CSV file that holds a paper's published values."""
 
-    file: Name = Field(description="Its path, relative to the spec.")
-    replications: Replications | None = Field(default=None, description="The paper's count, which sets its MCSE.")
-    notes: dict[Name, Name] = Field(default={}, description="Long notes, which the file's `note` column may name.")
+    file: Name = Field(description="The path of the file, relative to the spec.")
+    replications: Replications | None = Field(
+        default=None,
+        description="The number of replications in the paper, from which the MCSE of its values is estimated.",
+    )
+    notes: dict[Name, Name] = Field(
+        default={},
+        description="Long notes, by name. The file's `note` column can give such a name in place of the text.",
+    )
     unknown_cause: Many[Name] = Field(
-        default=[], description="Those of the `notes` that describe a difference, and do not know its cause."
+        default=[], description="The names of the `notes` that describe a difference whose cause is not known."
     )
     inferred_slip: Many[Name] = Field(
-        default=[], description="Those of the `notes` that mark matches which need an inferred slip in the paper."
+        default=[],
+        description="The names of the `notes` for values that match only if we assume a mistake in the paper.",
     )
     not_compared: dict[Name, Name] = Field(
-        default={}, description="The paper's tables and figures that the file lacks, each with the reason."
+        default={}, description="The paper's tables and figures that are not in the file, each with the reason."
     )
 
     @model_validator(mode="after")

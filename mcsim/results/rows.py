@@ -20,7 +20,7 @@ _NAMES = ("dgp", "estimator", "measure", "term", SOURCE)
 
 @dataclass(frozen=True)
 class AsPrinted:
-    """A published value and its standard error have the digits that the paper printed."""
+    """This holds a published value and its standard error as text, with the digits that the paper printed."""
 
     value: str
     error: str  # empty if the paper printed none
@@ -99,7 +99,7 @@ def label_of(names: Iterable[str], values: Iterable[Any]) -> str:
 
 
 def wanted(values: Iterable[Any]) -> set[Any]:
-    """Return each value as text and as what the text spells, because a selection cannot know a column's type."""
+    """Return each value both as text and as the value that the text stands for, since a column may hold either."""
     found: set[Any] = set()
     for value in values:
         if isinstance(value, list | dict):
@@ -157,7 +157,7 @@ class Rows:
         return list(self.all) if found is None else [self.all[i] for i in sorted(found)]
 
     def closest(self, where: Where) -> list[Result]:
-        """Return those of the selected rows that need the fewest nulls to match."""
+        """Return the selected rows that match most exactly, which are those with the fewest nulls in these columns."""
         rows = self.select(where)
         nulls = [sum(row[name] is None for name in where) for row in rows]
         fewest = min(nulls, default=0)

@@ -1,4 +1,4 @@
-"""Count how the published values fared, keeping apart the kinds of match and the kinds of difference."""
+"""Count the published values by outcome: the kinds of match, and the kinds of difference."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from mcsim.results.compare import Compared
 
-LOOSE_BEYOND = 0.2  # a share of the published value; so wide a tolerance would let a wrong model match too
+LOOSE_BEYOND = 0.2  # This is a share of the published value. A wider tolerance would let a wrong model match too.
 
 Outcome = Literal["match", "loose match", "match with slip", "explained", "unknown cause"]
 
@@ -18,7 +18,8 @@ class Comparison:
 
     rows: list[Compared]
     unknown_cause: list[str] = field(default_factory=list)  # the notes that describe a difference without a cause
-    inferred_slip: list[str] = field(default_factory=list)  # the notes on matches that need a slip in the paper
+    # the notes on values that match only if we assume a mistake in the paper
+    inferred_slip: list[str] = field(default_factory=list)
     not_compared: list[list[str]] = field(default_factory=list)  # each is a table's name and the reason
 
     def __bool__(self) -> bool:
@@ -30,14 +31,15 @@ class Comparison:
             if row["note"] in self.inferred_slip:
                 return "match with slip"
             return "loose match" if is_wide else "match"
-        # The note on a slip says why the value should match, so it cannot explain a difference.
+        # A note on a mistake in the paper says why the value should match, so it cannot explain a difference.
         is_explained = row["note"] and row["note"] not in (*self.unknown_cause, *self.inferred_slip)
         return "explained" if is_explained else "unknown cause"
 
     def by_table(self) -> dict[str, list[Compared]]:
         """Return each table's rows, with their `outcome` and with the tolerance as a `share` of the published value.
 
-        A value near 0 is measured against its table's median value, because beside 0 any tolerance is large.
+        Any tolerance is a large share of a value near 0. So a value that is smaller than the median of its table is
+        replaced by that median.
         """
         tables: dict[str, list[Compared]] = {}
         for row in self.rows:
@@ -59,7 +61,7 @@ def _must_be_equal(row: Compared) -> bool:
 
 @dataclass
 class Score:
-    """A score says how one published table fared."""
+    """A score sums up the comparison of one published table."""
 
     counts: Counter[Outcome]
     tolerance: float | None  # the median

@@ -59,7 +59,7 @@ class StoredResults:
     @classmethod
     def _read_files(cls, place: Folder, manifest: dict[str, Any]) -> Self:
         def table(name: str) -> pa.Table:
-            # An Arrow thread that still holds Python's bytes at exit aborts the process.
+            # Threads are off, because an Arrow thread that still holds Python's bytes at exit aborts the process.
             return pq.ParquetFile(pa.BufferReader(place.read(name))).read(use_threads=False)
 
         comparison = table("comparison.parquet") if "comparison.parquet" in manifest["files"] else None
@@ -85,7 +85,8 @@ class StoredResults:
                     cause = f"a result file is missing or damaged ({error}); run the spec again"
                     raise InputError(f"{folder}: {cause}") from None
             else:
-                if place.manifest() == manifest:  # else a run replaced the results as we read them
+                # If the manifest has changed, a run replaced the results while we read them.
+                if place.manifest() == manifest:
                     return results
 
 
@@ -145,7 +146,10 @@ def method_columns(results: StoredResults, dgp: str | None = None) -> list[str]:
 
 
 def comparison_of(results: StoredResults) -> Comparison:
-    """Older folders lack the manifest's `comparison`, so every note in them counts as an explanation."""
+    """Return the comparison with the published values.
+
+    The manifest of an older folder has no `comparison`, so every note in such a folder counts as an explanation.
+    """
     rows = [] if results.comparison is None else results.comparison.to_pylist()
     return Comparison(rows, **results.manifest.get("comparison", {}))
 

@@ -1,4 +1,4 @@
-"""The types that a spec may use: the built-in ones, and those of its plug-ins."""
+"""Collect the types that a spec may use: the built-in ones, and those of its plug-ins."""
 
 from collections.abc import Callable
 from typing import Any
@@ -16,7 +16,10 @@ BUILT_IN: Catalogue = {"dgps": DGPS, "estimators": ESTIMATORS, "statistics": STA
 
 
 def catalogue(plugins: list[str | Callable[..., Any]], source: Source) -> Catalogue:
-    """Runs the plug-ins' code. Their types come before built-in ones, so a later release cannot displace them."""
+    """Run the plug-ins' code, and return their types together with the built-in ones.
+
+    A plug-in replaces a built-in type of the same name, so a new type in a later release cannot change a study.
+    """
     if not plugins:
         return BUILT_IN
     from mcsim.plugins import loader, passed, sources

@@ -1,4 +1,4 @@
-"""The `evaluation` section of a spec."""
+"""Define the `evaluation` section of a spec."""
 
 import re
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_serializer, f
 from mcsim.base import limits
 from mcsim.base.fields import AnyCase, Many, Model, Name
 
-FILLED = "its factors are filled in"  # This is the context of the second check.
+FILLED = "its factors are filled in"  # The section is validated again with this context, once its factors have values.
 
 
 def _count_or_all(value: Any) -> Any:
@@ -21,31 +21,40 @@ def _count_or_all(value: Any) -> Any:
 
 
 class Evaluation(Model):
-    """What is forecast, and how it is scored. Any of these keys may be a factor or a formula."""
+    """This section says what is forecast and how it is scored. Any of its keys may be a factor or a formula."""
 
     sample: AnyCase[Literal["continuation", "independent"]] = Field(
-        default="continuation", description="Forecast the series that was fitted, or a fresh draw of the process."
+        default="continuation",
+        description="`continuation` forecasts the series that was fitted. `independent` applies the fitted model to a "
+        "new series from the same process.",
     )
     origins: Annotated[int | Literal["all"], BeforeValidator(_count_or_all)] = Field(
         default=1,
-        description="Forecast from T, T + 1, … this many times, and average. On a real series, `all` takes every "
-        "origin that each horizon allows.",
+        description="The number of forecast origins T, T + 1, …, over which the scores are averaged. On a real "
+        "series, `all` takes every origin that each horizon allows.",
     )
     window: AnyCase[Literal["fixed", "rolling", "expanding"]] = Field(
-        default="fixed", description="Fit once; or refit at each origin on the last T values, or on all so far."
+        default="fixed",
+        description="`fixed` fits the model once. At each origin, `rolling` refits it to the last T values, and "
+        "`expanding` refits it to all values so far.",
     )
     target: AnyCase[Literal["level", "difference"]] = Field(
-        default="level", description="Forecast x at T + h, or its change from T + h − 1."
+        default="level",
+        description="`level` forecasts x at T + h. `difference` forecasts the change in x from T + h − 1 to T + h.",
     )
     scoring: AnyCase[Literal["auto", "exact", "realized"]] = Field(
-        default="auto", description="`exact` integrates the future out; `auto` does so wherever that is valid."
+        default="auto",
+        description="`realized` scores a forecast against one simulated future, and `exact` takes the expected score "
+        "over all futures. `auto` uses `exact` wherever it is valid.",
     )
-    series: Many[Name] = Field(default=[], description="Those of a system or panel to score; all by default.")
+    series: Many[Name] = Field(
+        default=[], description="The series of a system or panel to score. By default all are scored."
+    )
 
     @field_validator("*", mode="wrap")
     @classmethod
     def _may_hold_factors(cls, value: Any, check: Callable[[Any], Any], info: ValidationInfo) -> Any:
-        """A value with a `$` is checked later, at each level of its factors."""
+        """Let a value that contains `$` pass. It is checked later, at each level of its factors."""
         return value if "$" in str(value) and info.context != FILLED else check(value)
 
     @field_serializer("*")

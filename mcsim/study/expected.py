@@ -32,9 +32,9 @@ def _rows_of_task(named: NamedTask, columns: list[str]) -> list[Result]:
 
 
 def expected_rows(experiment: Experiment, named_tasks: list[NamedTask], columns: list[str], concerns: Concerns) -> Rows:
-    """Return a result at every place where the run will have one. Only the places mean anything, not the values."""
+    """Return a placeholder for every result that the run will have. Its result columns are right, but not its value."""
     rows = Rows([row for named in named_tasks for row in _rows_of_task(named, columns)], columns)
-    # A formula could be undefined at the stand-in values, and a null result would be left out of later steps.
+    # A formula could be undefined at the placeholder values, and later steps would leave out a null result.
     derived = {name: one.changed(formula="1") for name, one in experiment.derived.items()}
     surfaces = {name: one.changed(response="1") for name, one in experiment.surfaces.items()}
     add_computed(rows, derived, experiment.pooled, surfaces, experiment.quantiles, experiment.random_factors, concerns)

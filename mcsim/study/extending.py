@@ -1,4 +1,4 @@
-"""`extends`: a spec that starts from another."""
+"""Implement `extends`, with which a spec starts from another spec."""
 
 import os
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from mcsim.study.source import Source, read_spec
 
 
 def _merged(base: dict[str, Any], own: dict[str, Any], keys: Keys, replaced: set[Keys]) -> dict[str, Any]:
-    """Mappings merge by key, a null takes an entry out, and anything else replaces it."""
+    """Merge a spec into its base. Mappings merge by key, a null removes an entry, and any other value replaces it."""
     merged = dict(base)
     for key, value in own.items():
         if isinstance(value, dict) and isinstance(base.get(key), dict):
@@ -21,17 +21,17 @@ def _merged(base: dict[str, Any], own: dict[str, Any], keys: Keys, replaced: set
             continue
         replaced.add((*keys, key))
         if value is None:
-            merged.pop(key, None)  # the other spec may have dropped it already
+            merged.pop(key, None)  # The base may have removed it already.
         else:
             merged[key] = value
     return merged
 
 
 def _move_paths(spec: dict[str, Any], folder: str) -> None:
-    """Make the spec's file names, which are relative to its own folder, relative to one that extends it."""
+    """Rewrite the spec's file names, so that they are relative to the folder of the spec that extends it."""
 
     def moved(name: Any, keys: Sequence[str] = ()) -> Any:
-        """`keys` lead to the name within a factor's level."""
+        """Put the folder before a file name. If the name is inside a factor's level, `keys` lead to it."""
         if isinstance(name, list):
             return [moved(one, keys) for one in name]
         if keys and isinstance(name, dict) and keys[0] in name:
@@ -55,7 +55,7 @@ def _move_paths(spec: dict[str, Any], folder: str) -> None:
 
 
 def extended(spec: dict[str, Any], source: Source, chain: tuple[Path, ...] = ()) -> tuple[dict[str, Any], Source]:
-    """The whole spec, and the file and line of each of its values. `chain` holds the files that led here."""
+    """Return the merged spec, and the file and line of each value. `chain` holds the files that extend this one."""
     check_size(spec, source)
     own = dict(spec)
     if (name := own.pop("extends", None)) is None:
@@ -66,11 +66,11 @@ def extended(spec: dict[str, Any], source: Source, chain: tuple[Path, ...] = ())
     if not os.path.isfile(path):
         raise source.error(("extends",), f"{path} is not a file")
     if path.resolve() in chain:
-        raise source.error(("extends",), f"{name} extends this spec in its turn, which makes a cycle")
+        raise source.error(("extends",), f"{name} itself extends this spec, which makes a cycle")
     if len(chain) >= limits.SPEC_FILES:
         raise source.error(("extends",), f"makes a chain of more than the limit of {limits.SPEC_FILES} files")
     base, base_source = extended(*read_spec(path), (*chain, path.resolve()))
-    base.pop("name", None)  # or its results would replace the other's
+    base.pop("name", None)  # With the same name, this spec would overwrite the results of its base.
     if folder := os.path.dirname(name):
         _move_paths(base, folder)
     replaced: set[Keys] = set()

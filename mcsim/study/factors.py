@@ -1,4 +1,4 @@
-"""Factors: their levels, how they cross, and what they look like in the results."""
+"""Hold the levels of a spec's factors, combine them, and label them in the results."""
 
 import json
 import math
@@ -7,15 +7,15 @@ from typing import Any
 from mcsim.study.experiment import Experiment
 from mcsim.study.source import Source
 
-# The other columns of the summary, the failures and the per-replication records.
+# A factor cannot have the name of another column of the summary, the failures or the per-replication records.
 RESERVED = {
     *("dgp", "sample_size", "estimator", "horizon", "measure", "term", "at", "value", "mcse", "replications"),
     *("failures", "attributes", "reason", "count", "replay", "traceback"),
     *("replication", "origin", "predicted", "actual", "error", "fitted_order", "status"),
 }
-SIZE = "sample_size"  # it is no factor in the results, but `$sample_size` stands where one can
+SIZE = "sample_size"  # This is not a factor in the results, but `$sample_size` is allowed wherever a factor is.
 
-Levels = dict[str, int]  # for some of the factors, the position of a value in its list
+Levels = dict[str, int]  # This maps some of the factors to the position of a value in their lists.
 
 
 def column_values(values: list[Any]) -> list[Any]:
@@ -31,7 +31,10 @@ def column_values(values: list[Any]) -> list[Any]:
 
 
 class Factors:
-    """`values` holds what `$name` stands for at each level, and `columns` what the results show for it."""
+    """These are a spec's factors.
+
+    `values` holds what `$name` stands for at each level, and `columns` holds what the results show for that level.
+    """
 
     def __init__(self, experiment: Experiment, source: Source) -> None:
         self.columns = {name: column_values(levels) for name, levels in experiment.factors.items()}
@@ -60,7 +63,7 @@ class Factors:
         return found
 
     def named_by(self, reference: str) -> str | None:
-        """Return the factor in `theta` or `case.rho`, if there is one."""
+        """Return the factor that a reference such as `theta` or `case.rho` names, or None."""
         return next((name for name in (reference, reference.partition(".")[0]) if name in self.values), None)
 
     def value(self, reference: str, levels: Levels) -> Any:

@@ -11,7 +11,7 @@ from mcsim.study.experiment import without_data
 from mcsim.study.factors import Factors, Levels
 
 _REFERENCE = re.compile(r"\$([^\W\d]\w*(?:\.[^\W\d]\w*)*)")
-# Under these keys a `$` that is not a factor's is part of a name.
+# Under these keys, a `$` is part of a name unless the whole value is a reference to a factor.
 _TEXT_KEYS = {
     *("file", "column", "time", "each", "by", "series", "using"),
     *("name", "baseline", "of", "over"),
@@ -19,11 +19,14 @@ _TEXT_KEYS = {
 
 
 class Text(str):
-    """Text that is neither a factor nor a formula, whatever it looks like."""
+    """This text is never read as a factor or a formula, even if it looks like one."""
 
 
 def with_text_kept(entry: dict[str, Any], function: Any, factors: Factors) -> dict[str, Any]:
-    """Mark the text in a plug-in's entry: what a parameter for text is given, and what is no formula in factors."""
+    """Mark as `Text` the values in a plug-in's entry that must not be evaluated.
+
+    These are the values of parameters that take text, and any other text that is not a formula in factors.
+    """
 
     def kept(value: Any, takes_text: bool) -> Any:
         if isinstance(value, list):
@@ -32,7 +35,8 @@ def with_text_kept(entry: dict[str, Any], function: Any, factors: Factors) -> di
             return {key: kept(one, takes_text) for key, one in value.items()}
         if not isinstance(value, str) or _whole_reference(value, factors):
             return value
-        if value.startswith("$"):  # An unknown factor is refused as a slip, except where a measure always took it.
+        # An unknown factor is refused as a mistake, except that a measure receives it as text.
+        if value.startswith("$"):
             is_text = function.kind == "measures" and not factors_in(value, factors)
         else:
             is_text = not _is_a_formula(value, factors)
@@ -59,7 +63,7 @@ def leaves(value: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any]]:
 
 
 def _whole_reference(text: str, factors: Factors) -> str | None:
-    """Return the reference if the text is that and nothing else. It may then stand for a value of any kind."""
+    """Return the reference if the text is one reference and nothing else. It may then stand for any kind of value."""
     is_whole = text[1:] in factors.values or (_REFERENCE.fullmatch(text) and factors.named_by(text[1:]))
     return text[1:] if text.startswith("$") and is_whole else None
 
@@ -84,7 +88,7 @@ def _value(reference: str, factors: Factors, levels: Levels) -> Any:
     try:
         return factors.value(reference, levels)
     except KeyError as missing:
-        raise ValueError(f"${reference}: this level is no mapping with the key {missing}") from None
+        raise ValueError(f"${reference}: this level is not a mapping with the key {missing}") from None
 
 
 def _calculated(text: str, factors: Factors, levels: Levels) -> float:

@@ -1,4 +1,4 @@
-"""Cross a spec into tasks, and check each before any work is done."""
+"""Expand a spec into one task for each condition, and check every task before any work is done."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -32,7 +32,7 @@ class Grid:
     def __init__(self, parts: Parts) -> None:
         self.parts, self.experiment, self.source = parts, parts.experiment, parts.source
         self.places = Places(parts)
-        self.omissions = Concerns()  # of measures that do not apply somewhere, and of short series
+        self.omissions = Concerns()  # These warn of measures that do not apply somewhere, and of short series.
         self._measures = self._first_look_at_measures()
         variants = [measure for own in self._measures.values() for measure in own]
         self._has_future = bool(self.experiment.estimators) or any(measure.subject == "process" for measure in variants)
@@ -53,11 +53,11 @@ class Grid:
         self._rows = 0
 
     def _first_look_at_measures(self) -> dict[Address, list[Measure]]:
-        """Build each measure at every level of its factors. What measures need is settled for the whole study."""
+        """Build each measure at every level of its factors, to find what the measures need in the whole study."""
         measures: dict[Address, list[Measure]] = {}
         for i in range(len(self.experiment.measures)):
             for place in self.places.crossed(Place(), self.parts.uses["measures", i]):
-                with suppress(InputError):  # reported where it is used
+                with suppress(InputError):  # The error is reported later, where the measure is used.
                     measures.setdefault(("measures", i), []).append(self.parts.build(("measures", i), place.levels))
         labels: dict[str, Address] = {}
         for address, variants in measures.items():
@@ -111,7 +111,7 @@ class Grid:
                 self.omissions.note(f"{concern}; add {advice[address[0]]}", str(address[1]))
 
     def _try_the_untried(self) -> None:
-        """A faulty process leaves the other parts unbuilt, and their own faults should show at once too."""
+        """Build the parts that were skipped because a process has an error, so that their errors are reported too."""
         for address in self.parts.written:
             if not self.places.was_tried(address):
                 start = Place(names={address[0].removesuffix("s"): address[1]})
@@ -141,7 +141,10 @@ class Grid:
                 yield from self._of_methods("statistic", replace(series[0][1], series=0), place)
 
     def _of_methods(self, column: str, bare: Task, place: Place) -> Iterator[NamedTask]:
-        """A statistic that chooses its own series is at the place of its system, and not at those of the series."""
+        """Yield the tasks of every estimator, or of every statistic, at one place in the grid.
+
+        A statistic that chooses its own series gets one task for the whole system, and none for the single series.
+        """
         is_whole_system = bool(bare.dgp.series_names) and "series" not in place.names
         for address, further in self._each(column, place, set()):
             task = None
@@ -176,7 +179,7 @@ class Grid:
         )
 
     def _method(self, address: Address, place: Place, task: Task) -> Any:
-        """A plug-in is tried out where a measure, or a test, needs to know what it returns."""
+        """Build a method. If a measure or a test must know what a plug-in returns, call it once on a trial sample."""
         built = self.parts.build(address, place.levels)
         has_a_statistic = any(isinstance(part, Statistic) for part in (built, *built.members))
         if not (has_a_statistic or self._wanted - {Output.WEIGHTS, Output.RESIDUAL_VARIANCE}):
@@ -211,7 +214,10 @@ class Grid:
         return task
 
     def _measures_by_place(self, task: Task, place: Place) -> dict[tuple, tuple[Place, Task, list[Measure]]]:
-        """A measure with further factors, its own or its baseline's, makes tasks at their levels."""
+        """Group the measures by place in the grid.
+
+        If a measure or its baseline uses further factors, the measure gets a task at each of their levels.
+        """
         baseline = (task.estimator.baseline or self.experiment.baseline) if task.estimator else None
         found: dict[tuple, tuple[Place, Task, list[Measure]]] = {tuple(sorted(place.levels.items())): (place, task, [])}
         for address, variants in self._measures.items():
@@ -232,7 +238,7 @@ class Grid:
         return found
 
     def _baseline(self, name: str, place: Place, task: Task) -> Estimator | None:
-        """Return the baseline, or None where it is excluded or at fault. Its own task reports a fault."""
+        """Return the baseline, or None if it is excluded or has an error. The baseline's own task reports the error."""
         if self.places.is_excluded(place.named(estimator=name)):
             return None
         with suppress(InputError, Invalid):
@@ -241,7 +247,8 @@ class Grid:
         return None
 
     def _with_measures(self, task: Task, place: Place) -> Iterator[NamedTask]:
-        keeps = self.experiment.keep_replications  # Only the first task keeps them; the others have the same ones.
+        # Only the first task keeps its replications, because the other tasks have the same ones.
+        keeps = self.experiment.keep_replications
         for further, own, measures in self._measures_by_place(task, place).values():
             is_first = further.levels == place.levels
             adds_kept = is_first and task.dgp.traits.discards and not task.method
@@ -271,7 +278,7 @@ class Grid:
         return [measure, *self._realized_twin(measure, task)]
 
     def _realized_twin(self, measure: Measure, task: Task) -> list[Measure]:
-        """A paper's own MCSE comes from the spread of realized scores, so those are tallied too."""
+        """Return a copy of the measure with realized scoring, if that is needed to estimate a paper's own MCSE."""
         published = self.experiment.published
         if not (published and published.replications and isinstance(measure, OfErrors) and measure.is_exact(task)):
             return []

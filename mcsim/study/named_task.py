@@ -1,18 +1,18 @@
-"""A task under the names that the results give it."""
+"""Attach to a task the names under which it appears in the results."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
 from mcsim.measures.task import Task
 
-REALIZED = "\0realized"  # ends the name of a measure's realized twin, which no user's name can
+REALIZED = "\0realized"  # This ends the name of a measure's copy with realized scoring. No user's name can end so.
 
 
 @dataclass(frozen=True)
 class NamedTask:
-    """A task, with the names and factor levels that label its rows. Equal tasks may stand under several names."""
+    """This is a task with the names and factor levels that label its rows. Equal tasks may have different names."""
 
-    names: dict[str, str]  # of its process, and of whatever else it has
+    names: dict[str, str]  # These name its process, and its series, estimator or statistic if it has them.
     factors: dict[str, Any]
     task: Task
     nulls: dict[str, Task] = field(default_factory=dict)  # by measure: the task under its null hypothesis

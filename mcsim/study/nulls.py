@@ -1,4 +1,4 @@
-"""Pair each condition with that under its null hypothesis, which gives size-adjusted power its critical value."""
+"""Pair each condition with its null condition, from which size-adjusted power takes its critical value."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,13 +16,19 @@ def _is_under(named: NamedTask, under: dict[str, Any]) -> bool:
 
 
 def _null_of(named: NamedTask, under: dict[str, Any], candidates: list[NamedTask]) -> list[NamedTask]:
-    """Those that differ from it only as `under` says. A factor that one of the two lacks makes no difference."""
+    """Return the candidates that differ from `named` only in the keys of `under`.
+
+    A factor is ignored if only one of the two conditions has it.
+    """
     own = {key: value for key, value in named.coordinates.items() if key not in under}
     return [one for one in candidates if all(own.get(key, value) == value for key, value in one.coordinates.items())]
 
 
 def with_nulls(named_tasks: list[NamedTask], error: Callable[[str, str], InputError]) -> list[NamedTask]:
-    """`error` takes a measure's label and a cause."""
+    """Give each task with size-adjusted power its null task.
+
+    `error` makes an error from a measure's label and a cause.
+    """
     users = [
         (i, one)
         for i, named in enumerate(named_tasks)

@@ -18,7 +18,7 @@ from mcsim.study.factors import SIZE, Factors, Levels
 from mcsim.study.filling import factors_in, filled, with_text_kept
 from mcsim.study.source import Source
 
-DEEPEST = 4  # parts within parts
+DEEPEST = 4  # Parts can contain other parts to this depth.
 
 Address = tuple[str, Any]  # a section of the spec, and a name or position in it
 
@@ -62,7 +62,7 @@ class Parts:
 
     @property
     def doubts(self) -> list[str]:
-        """These say why the results of some plug-in functions cannot be reused."""
+        """Return the warnings that say why the results of some plug-ins cannot be reused."""
         functions = [kind for kinds in self.catalogue.values() for kind in kinds.values() if not isinstance(kind, type)]
         return [doubt for function in functions if (doubt := function.modules.code.doubt)]
 
@@ -116,7 +116,7 @@ class Parts:
         return [(f"{one[1]} ({over} = {label})", self.build(one, levels | {over: i})) for one, (i, label) in pairs]
 
     def _note_factors(self, address: Address, within: tuple[Address, ...]) -> None:
-        """A part uses all the factors that the parts it names do."""
+        """Record which factors a part uses. These include the factors of every part that it names."""
         if address in within or len(within) + self._depth.get(address, 0) > DEEPEST:
             raise self.source.error(address, f"these parts contain each other, or nest over {DEEPEST} deep")
         if address in self.uses:
@@ -124,7 +124,9 @@ class Parts:
         entry = self.written[address]
         names, depth = factors_in(entry, self.factors), 0
         if self.factors.count(names) > limits.CONDITIONS:
-            raise self.source.error(address, f"its factors cross beyond the limit of {limits.CONDITIONS:,} conditions")
+            raise self.source.error(
+                address, f"its factors combine to more than the limit of {limits.CONDITIONS:,} conditions"
+            )
         naming_keys = {
             "type",
             *(key for kind in BUILT_IN[address[0]].values() for key in getattr(kind, "references", {})),
@@ -132,7 +134,7 @@ class Parts:
         naming = {key: value for key, value in entry.items() if key in naming_keys}
         others: set[Address] = set()
         for levels in self.factors.crossings(factors_in(naming, self.factors)):
-            with suppress(Invalid):  # reported when it is built, together with other parts' faults
+            with suppress(Invalid):  # The error is reported when the part is built, together with those of other parts.
                 for _, addresses in self._named_parts(address[0], filled(naming, self.factors, levels)):
                     others.update(addresses)
         self.named |= others

@@ -1,4 +1,4 @@
-"""Places in the grid: those that `exclude` leaves out, and those at which a part is at fault."""
+"""Track the places in the grid that `exclude` leaves out, and those at which a part has an error."""
 
 import json
 from collections.abc import Iterator
@@ -12,13 +12,13 @@ from mcsim.study.factors import Levels
 from mcsim.study.parts import Address, Parts
 
 NAMED = ("dgp", "estimator", "statistic")  # the columns that hold the names of a section's parts
-MOST_TRIES = 200  # of a part that keeps failing
+MOST_TRIES = 200  # A part that has failed at this many places is not tried again.
 MOST_SUGGESTED = 4
 
 
 @dataclass(frozen=True)
 class Place:
-    """As much as is known so far of where a condition lies."""
+    """A place holds the factor levels and the names of a condition, as far as they have been chosen."""
 
     levels: Levels = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
@@ -36,7 +36,7 @@ class Places:
         self._check_rules()
 
     def _value(self, key: str, place: Place) -> set[Any]:
-        """In the forms that a rule may write it; empty where the place has none."""
+        """Return the place's value for a key, in every form that a rule may use. The set is empty if there is none."""
         if key in place.names:
             return {place.names[key]}
         with suppress(KeyError):
@@ -48,7 +48,7 @@ class Places:
         for i, rule in enumerate(self.parts.experiment.exclude):
             for key, values in rule.items():
                 if key == "series" and key not in self.factors.values:
-                    continue  # their names are known only once the processes are built
+                    continue  # The names of the series are known only after the processes are built.
                 if factor := self.factors.named_by(key):
                     places = [Place(levels) for levels in self.factors.crossings({factor})]
                 elif key in NAMED:
@@ -63,7 +63,7 @@ class Places:
         return any(all(values & self._value(key, place) for key, values in rule.items()) for rule in self._rules)
 
     def crossed(self, place: Place, factors: set[str]) -> list[Place]:
-        """Those that extend this one by levels of the factors, and are not excluded."""
+        """Return the places that extend this one by levels of the factors, except those that are excluded."""
         extended = (Place(levels, place.names) for levels in self.factors.crossings(factors, place.levels))
         return [one for one in extended if not self.is_excluded(one)]
 
@@ -75,7 +75,7 @@ class Places:
 
     @contextmanager
     def noting_faults(self, address: Address, place: Place) -> Iterator[None]:
-        """A fault ends the block, and is kept to be reported with all others."""
+        """Catch an input error inside the block, and keep it so that all errors are reported together."""
         try:
             with self.parts.blamed(address, place.levels):
                 yield
@@ -88,7 +88,7 @@ class Places:
         return place.names | self.factors.labels_and_size(place.levels)
 
     def _rule_for(self, place: Place, passed: list[dict[str, Any]], own: str) -> dict[str, Any] | None:
-        """The shortest rule that leaves this place out, and none at which the part works."""
+        """Return a shortest `exclude` rule that leaves out this place, and no place at which the part works."""
 
         def spares_the_rest(rule: dict[str, Any]) -> bool:
             return not any(rule.items() <= other.items() for other in passed)
@@ -111,8 +111,8 @@ class Places:
         return f"; to run the rest, add `exclude: [{', '.join(texts[:MOST_SUGGESTED])}{more}]`"
 
     def raise_faults(self) -> None:
-        """The first of each part, in the spec's order."""
-        messages: dict[str, str] = {}  # a member's fault is its combination's too
+        """Raise one `InputError` that gives the first error of each part, in the order of the spec."""
+        messages: dict[str, str] = {}  # A combination repeats the error of its member, which is shown only once.
         for address in self.parts.written:
             if address in self._failed:
                 message = self._failed[address][0][1]

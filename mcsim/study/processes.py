@@ -1,4 +1,4 @@
-"""Which series of a process are scored, and from how many origins."""
+"""Decide which series of a process are scored, and from how many origins."""
 
 from collections.abc import Callable
 
@@ -42,7 +42,9 @@ class Processes:
         if evaluation.sample == "independent" and not dgp.is_random:
             raise Invalid("a real series has no independent sample; use `sample: continuation`")
         if evaluation.sample == "independent" and dgp.traits.discards:
-            raise Invalid("would hold for the fitted sample and not for an independent one", "keep")
+            raise Invalid(
+                "cannot be used with `sample: independent`, because it would hold only for the fitted sample", "keep"
+            )
 
     def _chosen(self, dgp: Dgp, place: Place, evaluation: Evaluation) -> list[tuple[Place, Dgp, int]]:
         if not (series := dgp.each_series()):

@@ -1,4 +1,4 @@
-"""Factors whose levels are drawn at random, such as the coefficients of many processes."""
+"""Define factors whose levels are drawn at random, such as the coefficients of many processes."""
 
 import hashlib
 from collections.abc import Iterator
@@ -23,10 +23,12 @@ def _uniforms(name: str) -> Iterator[float]:
 
 
 class Distribution(Model):
-    """The distribution of one value of a random factor. It has exactly one of these keys."""
+    """This is the distribution of one value of a random factor. Give exactly one of these keys."""
 
-    uniform: Pair | None = Field(default=None, description="The lowest and the highest value.")
-    normal: Pair | None = Field(default=None, description="The mean and the standard deviation.")
+    uniform: Pair | None = Field(default=None, description="The lower and the upper limit of a uniform distribution.")
+    normal: Pair | None = Field(
+        default=None, description="The mean and the standard deviation of a normal distribution."
+    )
     stationary_ar: Lag | None = Field(
         default=None,
         description="An order p. The value is a list of p stationary AR coefficients, whose partial "
@@ -57,13 +59,17 @@ class Distribution(Model):
 
 
 class RandomFactor(Model):
-    """A factor whose levels are drawn from the spec's seed. Its result column holds the level's number, from 1."""
+    """The levels of a random factor are drawn from the spec's seed. The results number the levels from 1."""
 
     count: Whole = Field(
-        ge=1, le=limits.CONDITIONS, description="How many levels to draw. A larger count keeps the earlier levels."
+        ge=1,
+        le=limits.CONDITIONS,
+        description="The number of levels to draw. If you raise it, the earlier levels stay the same.",
     )
     values: dict[Name, Distribution] = Field(
-        min_length=1, description="What each level holds. `$factor.name` stands for the value of that name."
+        min_length=1,
+        description="The distribution of each value in a level, by name. `$factor.name` stands for the value of that "
+        "name.",
     )
 
     @model_validator(mode="after")
@@ -74,7 +80,7 @@ class RandomFactor(Model):
         return self
 
     def levels(self, seed: int, name: str) -> list[dict[str, Any]]:
-        """Each value has its own random numbers, so adding a level or a value changes no other."""
+        """Draw the levels. Each value has its own random numbers, so adding a level or a value changes no other."""
         return [
             {key: own.draw(_uniforms(f"{seed}/{name!r}/{key!r}/{level}")) for key, own in self.values.items()}
             for level in range(self.count)

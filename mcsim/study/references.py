@@ -16,9 +16,10 @@ from mcsim.study.source import Source
 
 
 class References:
-    """A name that the study lacks is an error if it is a measure's or a misspelling.
+    """This checks the names that a spec's outputs refer to.
 
-    Any other may be that of a part which the user has dropped, so it is only noted for `warnings`.
+    An unknown name is an error if it names a measure or looks misspelt. Any other unknown name gives only a warning,
+    because the user may have removed that part on purpose.
     """
 
     def __init__(
@@ -42,10 +43,10 @@ class References:
         self.numbers = {"sample_size", "horizon", "at", *factors, *(key for part in parts for key in part.attributes)}
         self.incomplete: set[str] = set()  # the measures that are computed from a part that the study lacks
         self._absent = Concerns()
-        self._deliberate = set(experiment.labels)  # names that are also written elsewhere, and so are not misspelt
+        self._deliberate = set(experiment.labels)  # These names are also written elsewhere, so they are not misspelt.
 
     def absence(self, column: str, value: Any) -> str | None:
-        """Say so if the study does not have this value in this result column."""
+        """Return a message if the study does not have this value in this result column, and otherwise None."""
         if column not in self.values or wanted([value]) & {None, *self.values[column]}:
             return None
         return f"the study has no {column} '{value}'{suggest(value, map(str, self.values[column]))}"
@@ -70,10 +71,10 @@ class References:
             for value in values:
                 if not (fault := self.absence(column, value)):
                     continue
-                # `kept` comes and goes with a process, and every other measure is listed by the user.
+                # `kept` exists only while a process has `keep`. The user lists every other measure.
                 if (column == "measure" and value != "kept") or self._is_misspelt(column, value, values):
                     raise self.source.error((*keys, column), fault)
-                concern = f"The study has no {column} '{value}', so these parts of the spec go without it"
+                concern = f"The study has no {column} '{value}', so these parts of the spec leave it out"
                 self._absent.note(concern, self.source.message((*keys, column), "").removesuffix(": "))
                 is_complete = False
         return is_complete
@@ -112,7 +113,7 @@ class References:
             cause = f"no simulated measure is called '{goal.measure}'{suggest(goal.measure, self.simulated)}"
             raise self.source.error(("replications", "measure"), cause)
         if isinstance(goal, Precision) and (goal.measure in self.unwatchable if goal.measure else self.watches_a_null):
-            cause = "cannot watch size-adjusted power, which needs two conditions; name another `measure` to watch"
+            cause = "size-adjusted power cannot be the measure of a `precision` target; name another `measure`"
             raise self.source.error(("replications",), cause)
         for name, derived in experiment.derived.items():
             for variable, where in derived.inputs.items():

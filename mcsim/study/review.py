@@ -36,7 +36,11 @@ class Review:
         for section in ("derived", "pooled", "surfaces"):
             for name in getattr(experiment, section):
                 if not self._rows.select({"measure": [name]}):
-                    texts.append(self._study.source.message((section, name), "has no results to be computed from"))
+                    texts.append(
+                        self._study.source.message(
+                            (section, name), "is empty, because the study has no results to compute it from"
+                        )
+                    )
         return texts
 
     def _view_fault(self, view: Table | Figure) -> str | None:

@@ -1,4 +1,4 @@
-"""A JSON Schema for specs, from the models that check them."""
+"""Make a JSON Schema for specs from the pydantic models that check them."""
 
 from copy import deepcopy
 from functools import cache
@@ -23,17 +23,17 @@ def _generated() -> tuple[dict, dict[str, Any]]:
 
 
 def strict_schema() -> dict[str, Any]:
-    """Each model under `$defs`, with every value in its one canonical form."""
+    """Return a schema that has each model under `$defs`, and that allows only the standard form of each value."""
     return deepcopy(_generated()[1])
 
 
 def definition_name(model: type) -> str:
-    """Its class's, unless a process and an estimator share that."""
+    """Return a model's name in the schema. It is the class name, unless a process and an estimator share that name."""
     return _generated()[0][model, "validation"]["$ref"].rpartition("/")[2]
 
 
 def _loosened(schema: dict[str, Any]) -> dict[str, Any]:
-    """Allow what the reader allows: `$factor`, a range, and one value for a list."""
+    """Extend a schema by the short forms that a spec allows: `$factor`, a range, and one value in place of a list."""
     notes = {key: schema[key] for key in _NOTES if key in schema}
     own = {key: value for key, value in schema.items() if key not in (*_NOTES, "title", "propertyNames")}
     if "anyOf" in own or "oneOf" in own:
@@ -52,7 +52,10 @@ def _loosened(schema: dict[str, Any]) -> dict[str, Any]:
 
 
 def _part(section: str, definitions: dict[str, Any]) -> dict[str, Any]:
-    """A mapping whose `type` decides its other keys, or the bare type. Other types may come from plug-ins."""
+    """Return the schema of a part: a type's name, or a mapping whose `type` decides its other keys.
+
+    An unknown type is allowed, because it may come from a plug-in.
+    """
     types = BUILT_IN[section]
     names = [
         {"const": name, "description": definitions[definition_name(model)]["description"]}
@@ -70,7 +73,7 @@ def json_schema() -> dict[str, Any]:
     definitions = strict_schema()["$defs"]
     for definition in definitions.values():
         definition["properties"] = {key: _loosened(value) for key, value in definition["properties"].items()}
-    # Shorthands: `innovations: normal`, `centre: true`.
+    # Allow the short forms `innovations: normal` and `centre: true`.
     definitions["Innovations"] = {"anyOf": [definitions["Innovations"], {"const": "normal"}]}
     definitions["Observed"]["properties"]["centre"]["anyOf"].append({"type": "boolean"})
     top = definitions.pop("Experiment")
@@ -80,7 +83,7 @@ def json_schema() -> dict[str, Any]:
         top["properties"][section] = notes | (
             many if section == "measures" else {"type": "object", "additionalProperties": part}
         )
-    # A spec that extends another may be any part of one.
+    # A spec that extends another may leave out any key.
     whole = {key: top.pop(key) for key in ("required", "properties", "additionalProperties")}
     top |= {"if": {"required": ["extends"]}, "else": whole}
     top["properties"] = {key: {"description": value["description"]} for key, value in whole["properties"].items()}

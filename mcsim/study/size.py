@@ -13,7 +13,7 @@ from mcsim.study.source import Source
 
 
 def check_size(spec: dict[str, Any], source: Source) -> None:
-    """Ranges count at their length, and a list that a dict holds many times counts each time."""
+    """Refuse a spec that is too large. A range counts as all its values, and a repeated list counts every time."""
     values = characters = 0
     waiting: list[tuple[Keys, Any]] = [((), spec)]
     while waiting:

@@ -17,20 +17,21 @@ from mcsim.base.text import decode, read_bytes, scalar, shortened
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")}
-# What stands under these keys is a name, however much it looks like a number or a truth value.
+# A value under these keys is a name, even if it looks like a number or a truth value.
 _NAME_KEYS = {"name", "title", "baseline", "of", "column", "time", "file", "dgp", "estimator", "measure", "term"}
 
 
 @dataclass(frozen=True)
 class Source:
-    """Where a spec came from."""
+    """A source records which file and line each value of a spec came from."""
 
     label: str = "spec"
     folder: Path = field(default_factory=Path)
-    places: dict[Keys, str] = field(default_factory=dict)  # `file:line`; the file may be one that it extends
+    # Each is `file:line`. The file may be one that the spec extends.
+    places: dict[Keys, str] = field(default_factory=dict)
 
     def locate(self, keys: Keys) -> str:
-        """The place of the nearest enclosing key that a file has."""
+        """Return the file and line of these keys, or else of the nearest enclosing key that is in a file."""
         return next((self.places[keys[:n]] for n in range(len(keys), -1, -1) if keys[:n] in self.places), self.label)
 
     def message(self, keys: Keys, cause: str) -> str:
@@ -53,7 +54,7 @@ class _Builder:
         return InputError(f"{self.place(node)}: {shortened(cause)}")
 
     def screen(self, text: str) -> None:
-        """Check tags and depth on the flat events, before anything recurses."""
+        """Check the tags and the depth on the parser's flat list of events, before any recursive code runs."""
         depth = 0
         for event in yaml.parse(text, _LOADER):
             depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
@@ -89,7 +90,7 @@ class _Builder:
         return node.value if is_name and node.value not in ("", "~", "null") else scalar(node.value)
 
     def entries(self, node: Any, depth: int) -> dict[str, Any]:
-        """A mapping's own entries, over those that `<<` merges in."""
+        """Return a mapping's entries. Its own entries replace those that `<<` merges in."""
         self.count_value(node, depth)
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
@@ -127,7 +128,7 @@ def _syntax_error(error: yaml.YAMLError, text: str, path: Path) -> InputError:
 
 def read_spec(path: Path) -> tuple[dict[str, Any], Source]:
     text = decode(read_bytes(path, limits.SPEC_BYTES), path)
-    text = text.replace("\u00a0", " ")  # copied from a web page or a PDF
+    text = text.replace("\u00a0", " ")  # Non-breaking spaces come with text that is copied from a web page or a PDF.
     source = Source(str(path), path.parent)
     builder = _Builder(source)
     try:

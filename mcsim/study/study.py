@@ -1,4 +1,4 @@
-"""A study: a spec that has passed every check, crossed into its conditions."""
+"""Turn a spec into a study, which has passed every check and lists all its conditions."""
 
 import hashlib
 import math
@@ -32,7 +32,10 @@ Spec = str | PathLike[str] | dict[str, Any] | Experiment
 
 
 def columns_of(parts: Parts, named_tasks: list[NamedTask]) -> dict[str, list[Any]]:
-    """The factors; and the columns that only some studies have, whose names are free for factors in all others."""
+    """Return the study's own result columns with their values: its factors, and `series` and `statistic` if used.
+
+    A study that does not use one of those two columns may give its name to a factor.
+    """
     columns = dict(parts.factors.columns)
     series = [named.names["series"] for named in named_tasks if "series" in named.names]
     series = series or [name for named in named_tasks for name in named.task.dgp.series_names]
@@ -53,16 +56,16 @@ class Study:
     parts: Parts
     named_tasks: list[NamedTask]
     printed: list[Printed]
-    omissions: list[str]  # of measures that do not apply to some conditions
+    omissions: list[str]  # These warn of measures that do not apply to some conditions.
 
     @cached_property
     def factors(self) -> dict[str, list[Any]]:
-        """The columns that this study adds to its results, with their values."""
+        """Return the columns that this study adds to its results, with their values."""
         return columns_of(self.parts, self.named_tasks)
 
     @property
     def readings(self) -> list[tuple[str, Reading]]:
-        """Each real series, with the name of its process."""
+        """Return each real series, with the name of its process."""
         processes = [(name, part) for ((section, name), _), part in self.parts.built.items() if section == "dgps"]
         found = {(name, one.describe()): one for name, process in processes for one in process.readings}
         return [(name, reading) for (name, _), reading in found.items()]
@@ -73,7 +76,7 @@ class Study:
 
     @property
     def key(self) -> str:
-        """Changes with anything that changes a replication, the contents of data files and plug-ins included."""
+        """Return a hash of everything that affects a replication, including the contents of data files and plug-ins."""
         return hashlib.sha256("".join(named.task.fits_key for named in self.named_tasks).encode()).hexdigest()[:32]
 
     @property
@@ -104,7 +107,11 @@ class Study:
         return concerns.texts()
 
     def _doubtful_dates(self) -> list[str]:
-        """In a sweep over T a date may miss the shorter samples. Only a date that misses them all is a slip."""
+        """Warn of the dates of breaks and outliers that are probably mistakes.
+
+        A study of several sample sizes may have a date after the end of its shorter samples. So a late date gives a
+        warning only if it is after the end of all of them.
+        """
         reached: dict[Keys, bool] = {}
         dates: dict[Keys, set[Any]] = {}
         for named in self.named_tasks:
@@ -114,14 +121,16 @@ class Study:
                 reached[path] = reached.get(path, False) or first_touched <= named.task.length
                 dates.setdefault(path, set()).add(date)
         late = "falls after the last forecast at every sample size, and so has no effect"
-        mixed = "counts back from the origin at some levels, but its level 0 is the time t = 0; write origin for that"
+        mixed = (
+            "counts back from the origin where it is negative, but 0 means the time t = 0; for the origin, write origin"
+        )
         counts_back = [path for path, own in dates.items() if 0 in own and any(str(one)[0] == "-" for one in own)]
         texts = [self.source.message(path, late) for path, is_reached in reached.items() if not is_reached]
         return texts + [self.source.message(path, mixed) for path in counts_back]
 
 
 def _plain(value: Any, keys: Keys = ()) -> Any:
-    """A dict's values as a file would give them. Plug-in functions and real data stay as they are."""
+    """Convert the values of a dict to those that a YAML file would give. Plug-ins and real data are not changed."""
     if keys[:1] == ("plugins",) and callable(value):
         return value
     if isinstance(value, dict):

@@ -261,4 +261,4 @@ def test_no_steps_before_the_origin_is_the_origin():
     assert values(results, dgp="a", k=0).tolist() == values(results, dgp="b").tolist()
     assert not results.warnings
     counting_back = {"a": {"type": "arima", "breaks": {"at": "$k", "mean": 5}}}
-    assert "its level 0 is the time t = 0" in run(factors={"k": [-1, 0]}, dgps=counting_back).warnings[0]
+    assert "0 means the time t = 0" in run(factors={"k": [-1, 0]}, dgps=counting_back).warnings[0]
