@@ -1,4 +1,4 @@
-"""What is scored, with its MCSE. Listing a class here makes its `type` available to specs."""
+"""This package defines the measures and their MCSEs. Listing a class here makes its `type` available to specs."""
 
 from mcsim.base.fields import registry
 from mcsim.measures import (

@@ -1,7 +1,8 @@
-"""The interface that every measure meets.
+"""Define the interface that every measure meets.
 
-A measure scores each replication of a block. The scores become a tally, tallies merge, and the last one becomes
-rows. Tallies have a fixed size, so memory does not grow with the number of replications.
+A measure scores each replication of a block. The scores are summed into a tally, the tallies of all blocks are merged,
+and the final tally gives the result rows. A tally has a fixed size, so memory does not grow with the number of
+replications.
 
 A new measure usually derives from `Loss` in averages.py, and defines only `losses`.
 """
@@ -38,7 +39,7 @@ class Row(NamedTuple):
 
 
 class Needs(NamedTuple):
-    """What a measure reads, besides forecasts and values. A method computes only what some measure needs."""
+    """This lists what a measure reads besides forecasts and actual values. A method computes only what is needed."""
 
     outputs: tuple[Output, ...] = ()
     tails: tuple[float, ...] = ()  # For each prediction interval, this is the probability beyond either limit.
@@ -47,15 +48,19 @@ class Needs(NamedTuple):
 
 
 class Measure(Model):
-    """Something that gives result rows. One that derives from this class directly is a closed form."""
+    """A measure gives result rows. A class that derives directly from this one is a closed form."""
 
     type: str
-    name: Name | None = Field(default=None, description="Its name in the results, so that it can be listed twice.")
+    name: Name | None = Field(
+        default=None,
+        description="The measure's name in the results. With different names, one type can be listed twice.",
+    )
 
     label_keys = frozenset({"name"})
     subject: ClassVar[Literal["estimator", "statistic", "process"]] = "estimator"
     closed_form: ClassVar[bool] = True
-    needs_null: ClassVar[bool] = False  # Its rows come from its own tally by group, and from another condition's.
+    # If true, the rows need two tallies by group: its own and that of the null condition.
+    needs_null: ClassVar[bool] = False
 
     @abstractmethod
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
@@ -70,14 +75,17 @@ class Measure(Model):
         return NO_LABEL
 
     def obstacle(self, condition: Condition) -> str | None:
-        """Say why it does not apply. Such a condition gets no rows, and a measure that applies to none is an error."""
+        """Say why the measure does not apply to a condition, or return None if it applies.
+
+        Such a condition gets no rows. It is an error if a measure applies to no condition.
+        """
         return None
 
     def check(self, condition: Condition) -> None:
         """Raise `Invalid` if the measure applies but cannot be computed as asked."""
 
     def notices(self, condition: Condition, beside: Sequence["Measure"]) -> list[str]:
-        """Return what the user should know about its numbers, when they stand beside those of these measures."""
+        """Return any warnings about this measure's results, given that the study also has the measures `beside`."""
         return []
 
     @property
@@ -90,7 +98,7 @@ class Measure(Model):
         )
 
     def why_left_out(self, condition: Condition) -> str | None:
-        """Return the first output that the estimator lacks, or else any other obstacle."""
+        """Say why the condition gets no rows: the estimator lacks a needed output, or there is another obstacle."""
         lacking = [condition.offers.why_no(output) for output in self.needs.outputs if condition.estimator]
         return next(filter(None, lacking), None) or self.obstacle(condition)
 
@@ -102,13 +110,13 @@ class Measure(Model):
 
 
 class Tallied(Measure):
-    """A measure that needs replications."""
+    """A tallied measure is estimated from replications."""
 
     closed_form = False
 
     @abstractmethod
     def columns(self, outcome: Outcome) -> Columns:
-        """Score every replication of a block."""
+        """Score every replication of a block, and return arrays of shape (column, replication)."""
 
     @abstractmethod
     def tally(self, columns: Columns, count: int, leaf: int = LEAF) -> np.ndarray:
@@ -122,11 +130,11 @@ class Tallied(Measure):
         return self.columns(outcome), NO_INCIDENTS
 
     def context(self, condition: Condition) -> object:
-        """Return what its tally depends on, besides its own settings and the forecasts."""
+        """Return what the tally depends on, besides the measure's settings and the forecasts."""
         return condition.baseline.key if self.needs.baseline and condition.baseline else None
 
     def unscorable(self, outcome: Outcome) -> np.ndarray | None:
-        """Return where a forecast may count and yet have no score, as (origin, horizon, [term,] replication)."""
+        """Mark the forecasts that succeeded but have no score, as (origin, horizon, [term,] replication)."""
         return None
 
     def is_shown(self, row: Row, condition: Condition) -> bool:
@@ -141,7 +149,7 @@ class Tallied(Measure):
         return (values.mean(axis=1, keepdims=True) - values) * np.sqrt(1 - 1 / len(groups))
 
     def is_dominated(self, tally: np.ndarray, condition: Condition) -> bool:
-        """Say whether a few replications decide the result."""
+        """Say whether a few extreme replications dominate the result."""
         return False
 
 

@@ -1,4 +1,4 @@
-"""Whole distributions: quantiles, histograms and densities."""
+"""Define the measures of whole distributions: quantiles, histograms and densities."""
 
 from abc import abstractmethod
 from typing import Self
@@ -20,17 +20,21 @@ from mcsim.measures.estimates import OfWeights
 
 
 class Quantiles(Tallied):
-    """Quantiles of values at the first origin, so that they are independent. A real series gives all its origins."""
+    """This measure gives quantiles. It uses only the first origin, so that the values are independent.
+
+    On a real series it uses all the origins.
+    """
 
     @abstractmethod
     def values(self, outcome: Outcome) -> np.ndarray:
-        """Return (origin or fit, horizon, [term,] replication)."""
+        """Return the values whose quantiles are wanted, as (origin or fit, horizon, [term,] replication)."""
 
     def columns(self, outcome: Outcome) -> Columns:
         values = self.values(outcome)
         if outcome.condition.dgp.is_random:
             return [as_columns(outcome, values[0])]
-        counted = outcome.masked(values) if len(values) > 1 else values  # one fit serves all origins
+        # If there is only one fit, it serves all origins.
+        counted = outcome.masked(values) if len(values) > 1 else values
         return [as_columns(outcome, one) for one in counted]
 
     def tally(self, columns: Columns, count: int, leaf: int = LEAF) -> np.ndarray:
@@ -47,7 +51,10 @@ class Quantiles(Tallied):
         return self.laid_out(condition, np.ravel(values), np.ravel(mcses), replications)
 
     def deviations(self, groups: np.ndarray, rows: list[Row], condition: Condition) -> np.ndarray:
-        """Use each group's count below the quantile, which is far steadier than the jackknife of a quantile."""
+        """Return the deviations (row, group), from each group's count of values below the quantile.
+
+        This is far more stable than the jackknife of a quantile.
+        """
         probabilities = np.array(condition.quantiles)
         quantiles = np.reshape([row.value for row in rows], (-1, len(probabilities)))
         parts = []
@@ -60,9 +67,9 @@ class Quantiles(Tallied):
 
 
 class CoefficientQuantiles(OfWeights, Quantiles):
-    """Quantiles of the h-step forecast coefficients, at the spec's `quantiles`.
+    """The quantiles of the h-step forecast coefficients, at the spec's `quantiles`.
 
-    They are those of the first fit, or of all the fits that a real series has.
+    A simulated process uses the first fit of each replication. A real series uses all its fits.
     """
 
     def terms(self, condition: Condition) -> list[Label]:
@@ -73,7 +80,10 @@ class CoefficientQuantiles(OfWeights, Quantiles):
 
 
 class ErrorQuantiles(Quantiles):
-    """Quantiles of the realized error, at the spec's `quantiles`: at the first origin, or all a real series has."""
+    """The quantiles of the realized forecast error, at the spec's `quantiles`.
+
+    A simulated process uses the first origin of each replication. A real series uses all its origins.
+    """
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, p) for p in condition.quantiles]
@@ -83,8 +93,8 @@ class ErrorQuantiles(Quantiles):
 
 
 class OnGrid(Average):
-    min: Number = Field(ge=-1e100, description="The grid's lower end.")
-    max: Number = Field(le=1e100, description="The grid's upper end.")
+    min: Number = Field(ge=-1e100, description="The lower end of the grid.")
+    max: Number = Field(le=1e100, description="The upper end of the grid.")
 
     bounded = True
 
@@ -101,7 +111,12 @@ class OnGrid(Average):
 
 
 class Histogram(OnGrid):
-    bins: Whole = Field(default=40, ge=1, le=limits.GRID_POINTS, description="How many; `at` is each bin's centre.")
+    bins: Whole = Field(
+        default=40,
+        ge=1,
+        le=limits.GRID_POINTS,
+        description="The number of bins. The results give the centre of each bin in `at`.",
+    )
 
     @property
     def centres(self) -> list[float]:
@@ -119,7 +134,10 @@ class Histogram(OnGrid):
 
 
 class CoefficientHistogram(OfWeights, Histogram):
-    """A histogram of the h-step forecast coefficients, as a density. Values off the grid count in its total."""
+    """A histogram of the h-step forecast coefficients, scaled as a density.
+
+    Values outside the grid count in the total, so the area can be less than 1.
+    """
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(name, centre) for name in self.weight_names(condition) for centre in self.centres]
@@ -129,7 +147,10 @@ class CoefficientHistogram(OfWeights, Histogram):
 
 
 class ErrorHistogram(Histogram):
-    """A histogram of the realized error, as a density. Values off the grid count in its total."""
+    """A histogram of the realized forecast error, scaled as a density.
+
+    Values outside the grid count in the total, so the area can be less than 1.
+    """
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, centre) for centre in self.centres]
@@ -139,10 +160,16 @@ class ErrorHistogram(Histogram):
 
 
 class PredictiveDensity(OnGrid):
-    """The density of the value to be forecast: the mean of its normal densities given each replication's state."""
+    """The density of the value that is forecast.
+
+    Given the state of the process in one replication, the value is normal. This is the mean of those densities.
+    """
 
     points: Whole = Field(
-        default=101, ge=2, le=limits.GRID_POINTS, description="How many grid points, reported in `at`."
+        default=101,
+        ge=2,
+        le=limits.GRID_POINTS,
+        description="The number of grid points. The results give each point in `at`.",
     )
 
     subject = "process"
@@ -154,7 +181,11 @@ class PredictiveDensity(OnGrid):
         return [(None, point) for point in self.grid(self.points)]
 
     def scores(self, outcome: Outcome) -> np.ndarray:
-        """Return the densities, and then the first origin's conditional mean and sd, by which `rows` judges them."""
+        """Return the densities, followed by the first origin's conditional mean and standard deviation.
+
+        The shape is (horizon, points + 2, replication). `rows` uses the last two to check that the estimate is
+        reliable.
+        """
         mean, sd = np.broadcast_arrays(outcome.future.mean, outcome.future.sd)
         densities = [outcome.average(normal_pdf((y - mean) / sd) / sd) for y in self.grid(self.points)]
         return np.stack([*np.minimum(densities, 1e100), mean[0], sd[0]], axis=1)
@@ -162,16 +193,16 @@ class PredictiveDensity(OnGrid):
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         by_horizon = tally.reshape(len(condition.horizons), self.points + 2, -1)
         means, sds = Moments.of(by_horizon[:, -2]), Moments.of(by_horizon[:, -1])
-        # Only replications whose mean lies within about an sd of a point count there.
+        # A replication adds to the density at a point only if its mean is within about one sd of that point.
         enough = sds.a * np.maximum(means.n / 50, 10) > np.nan_to_num(np.sqrt(means.aa)) + 1e-100
-        why = "the state all but fixes the value, so that few replications' densities reach each point"
+        why = "the state all but fixes the value, so too few replications contribute to the density at each point"
         rows = super().rows(by_horizon[:, :-2].reshape(-1, tally.shape[-1]), condition)
         pairs = zip(rows, np.repeat(enough, self.points), strict=True)
         return [row if is_enough else row._replace(value=np.nan, why=why) for row, is_enough in pairs]
 
 
 class Kept(Average):
-    """How many replications met the process's `keep`: their `count` and `share`. It is added by itself."""
+    """The `count` and the `share` of replications that met the process's `keep`. mcsim adds this measure for you."""
 
     subject = "process"
     bounded = True

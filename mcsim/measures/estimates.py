@@ -1,4 +1,4 @@
-"""What was estimated. With several fits in a replication, they are averaged."""
+"""Define the measures of what a method estimated. If a replication has several fits, they are averaged."""
 
 import numpy as np
 
@@ -10,7 +10,10 @@ from mcsim.measures.base import Label, Measure, Needs
 
 
 class OfWeights(Measure):
-    """A measure of the h-step forecast coefficients: `intercept`, and the weights `1` (on the latest value), `2`, …."""
+    """This is a measure of the h-step forecast coefficients.
+
+    Its terms are `intercept`, and `1`, `2`, … for the weights on the latest value, the one before it, and so on.
+    """
 
     @property
     def needs(self) -> Needs:
@@ -34,19 +37,23 @@ class OfWeights(Measure):
 
 
 class Coefficients(OfWeights, Average):
-    """The mean of the h-step forecast's `intercept`, and of its weights `1` (on the latest value), `2`, …."""
+    """The mean of the h-step forecast coefficients.
+
+    The terms are `intercept`, and `1`, `2`, … for the weights on the latest value, the one before it, and so on.
+    """
 
     def scores(self, outcome: Outcome) -> np.ndarray:
         return outcome.average(self.weights(outcome))
 
     def is_dominated(self, tally: np.ndarray, condition: Condition) -> bool:
-        if condition.offers.selects_an_order:  # A lag that is seldom selected is mostly 0, which is no heavy tail.
+        # The weight of a lag that is seldom selected is usually 0. That only looks like a heavy tail.
+        if condition.offers.selects_an_order:
             return not condition.offers.has_moments
         return super().is_dominated(tally, condition)
 
 
 class Parameters(Average):
-    """The mean of a model's own parameters: such as `ar1`, `alpha`, `x_1` or a combination's weights."""
+    """The mean of each estimated parameter of the model, such as `ar1`, `alpha`, `x_1` or a combination's weights."""
 
     bounded = True
 
@@ -62,7 +69,10 @@ class Parameters(Average):
 
 
 class ResidualVariance(Average):
-    """The mean residual variance of the model behind each horizon: the one-step model's, unless it is direct."""
+    """The mean residual variance of the fitted model.
+
+    A direct method has one model for each horizon. Any other method reports its one-step model at every horizon.
+    """
 
     @property
     def needs(self) -> Needs:

@@ -1,18 +1,18 @@
-"""Tallies by group of replications, from which the errors of different rows can be correlated.
+"""Tally scores by group of replications, which shows how the errors of different rows are correlated.
 
-Replication r is in group r mod `GROUPS` in every condition. Groups are independent of each other, so a function
-of several rows has the MCSE that the spread over groups gives it, however the rows share their random numbers.
+Replication r is in group r mod `GROUPS` in every condition. The groups are independent of each other. So the spread
+over groups gives the MCSE of any function of several rows, even if the rows share random numbers.
 """
 
 import numpy as np
 
 from mcsim.measures.base import LEAF, Columns, Tallied
 
-GROUPS = 50  # divides LEAF; an MCSE from this many is good to about 10%
+GROUPS = 50  # This divides LEAF. An MCSE from this many groups is accurate to about 10%.
 
 
 def tally_by_group(measure: Tallied, columns: Columns, count: int) -> np.ndarray:
-    """Return a tally like the measure's own, with all its columns for each group in turn. It merges alike."""
+    """Return a tally that holds all the measure's columns for each group in turn. The measure's `merge` works on it."""
     each = -(-count // GROUPS)
     dealt = []
     for scores in columns:

@@ -1,4 +1,4 @@
-"""Measures of prediction intervals and of predictive distributions."""
+"""Define the measures of prediction intervals and of predictive distributions."""
 
 from typing import Literal
 
@@ -15,17 +15,19 @@ from mcsim.measures.accuracy import mean_absolute_value, normal_cdf, normal_pdf
 from mcsim.measures.averages import Loss, OfErrors
 from mcsim.measures.base import Columns, Label, Needs
 
-_NO_LIMITS = "Some forecasts have no interval, as too many refits failed. They are failures of the interval measures"
+_NO_LIMITS = "Some forecasts have no interval, as too many refits failed. The interval measures count them as failures"
 
 
 class OfIntervals(Loss):
-    """A measure of prediction intervals. It has one term for each level, unless `terms` says otherwise."""
+    """This is a measure of prediction intervals. It has one term for each level, unless `terms` says otherwise."""
 
     levels: Ascending[Probability] = Field(
-        default=[0.95], max_length=100, description="Nominal levels, reported in `at`."
+        default=[0.95], max_length=100, description="The nominal coverage probabilities. The results give each in `at`."
     )
     side: AnyCase[Literal["both", "upper", "lower"]] = Field(
-        default="both", description="`upper` has only an upper limit, and `lower` only a lower one."
+        default="both",
+        description="`both` is a two-sided interval. An `upper` interval has only an upper limit, and a `lower` one "
+        "only a lower limit.",
     )
 
     @property
@@ -55,7 +57,7 @@ class OfIntervals(Loss):
         return [(outcome.intervals.lower[:, :, i], outcome.intervals.upper[:, :, i]) for i in positions]
 
     def _lacks_limits(self, outcome: Outcome) -> np.ndarray:
-        """Return (origin, horizon, level, replication): where a forecast counts, but too many refits failed."""
+        """Mark the forecasts that have no interval because refits failed, as (origin, horizon, level, replication)."""
         counts = np.broadcast_to(True if outcome.status is None else outcome.status == 0, outcome.forecasts.shape)
         return np.stack([np.isnan(lower + upper) & counts for lower, upper in self.error_limits(outcome)], axis=2)
 
@@ -72,13 +74,16 @@ class AgainstErrors(OfErrors, OfIntervals):
     exact_needs = Known.GAUSSIAN
 
     def margin(self, outcome: Outcome, limit: np.ndarray, side: str) -> tuple[np.ndarray, np.ndarray | None]:
-        """Return how far the error is on the right side of a limit: its mean and sd, or its realized value."""
+        """Return the margin by which the error is inside a limit. It is negative if the error is outside.
+
+        Exact scoring gives the margin's mean and standard deviation. Realized scoring gives its value and None.
+        """
         is_exact = self.is_exact(outcome.condition)
         errors = outcome.given_state if is_exact else outcome.realized
         return (limit - errors.mean if side == "upper" else errors.mean - limit), (errors.sd if is_exact else None)
 
     def holds(self, outcome: Outcome, limit: np.ndarray, side: str) -> np.ndarray:
-        """Return the probability that the error is on the right side of a limit. Realized scoring gives 0 or 1."""
+        """Return the probability that the error is inside a limit. Realized scoring gives 0 or 1."""
         margin, sd = self.margin(outcome, limit, side)
         return np.heaviside(margin, 1) if sd is None else normal_cdf(margin / sd)
 
@@ -88,7 +93,7 @@ class AgainstErrors(OfErrors, OfIntervals):
 
 
 class Coverage(AgainstErrors):
-    """How often the prediction interval holds the actual value."""
+    """The probability that the prediction interval contains the actual value."""
 
     bounded = True
 
@@ -102,7 +107,7 @@ class Coverage(AgainstErrors):
 
 
 class MissRate(AgainstErrors):
-    """How often the actual value falls `below` the prediction interval, and how often `above` it."""
+    """The probabilities that the actual value falls `below` the prediction interval, and `above` it."""
 
     bounded = True
 
@@ -136,7 +141,7 @@ class IntervalScore(AgainstErrors):
 
 
 class IntervalWidth(OfIntervals):
-    """The interval's mean width; for one side, the distance from the forecast to the limit."""
+    """The mean width of the prediction interval. For a one-sided one, it is the distance from forecast to limit."""
 
     def losses(self, outcome: Outcome) -> np.ndarray:
         widths = []
@@ -147,7 +152,10 @@ class IntervalWidth(OfIntervals):
 
 
 class Crps(OfErrors, Loss):
-    """The continuous ranked probability score of a normal forecast N(f, s²): E|X − actual| − s/√π. Lower is better."""
+    """The continuous ranked probability score of a normal forecast distribution. Lower is better.
+
+    For X ~ N(f, s²), the score is E|X − actual| − s/√π.
+    """
 
     exact_needs = Known.GAUSSIAN
 

@@ -1,4 +1,4 @@
-"""The filters that an `ar` tends to as T grows, and what estimating them costs."""
+"""Find the filter that an `ar` tends to as T grows, and how much its estimation adds to the MSFE."""
 
 from functools import lru_cache
 from typing import Literal
@@ -51,7 +51,7 @@ def _per_value(condition: Condition, cost: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=256)
 def best_orders(condition: Condition) -> list[int]:
-    """Return the order with the least asymptotic MSFE at each horizon. An iterated forecast takes horizon 1's."""
+    """Return the order with the least asymptotic MSFE at each horizon. An iterated forecast uses that of horizon 1."""
     ar = ar_of(condition)
     if len(ar.orders) == 1:
         return [ar.orders[0]] * len(condition.horizons)
@@ -62,11 +62,14 @@ def best_orders(condition: Condition) -> list[int]:
 
 class OfFilters(Measure):
     order: AnyCase[Literal["fitted", "best"]] = Field(
-        default="fitted", description="For an `ar` that selects: its own limit, or that of the fixed `best_order`."
+        default="fitted",
+        description="This matters if the `ar` selects its order. `fitted` uses the limit of that selection, and "
+        "`best` uses the fixed order that `best_order` gives.",
     )
     formula: AnyCase[Literal["full", "textbook"]] = Field(
         default="full",
-        description="`textbook` takes least squares' limit for every fit, and leaves out the weights' bias.",
+        description="`textbook` uses the limit of least squares for every fitting method, and ignores the bias of the "
+        "coefficients. `full` makes neither simplification.",
     )
 
     def obstacle(self, condition: Condition) -> str | None:
@@ -85,7 +88,8 @@ class OfFilters(Measure):
     def filters(self, condition: Condition) -> list[tuple[int, Filter]]:
         """Return each horizon with its filter."""
         ar = ar_of(condition)
-        # Every criterion ends up among the orders with the least true variance, which all have the highest's filter.
+        # As T grows, every criterion selects an order with the least true variance. All such orders have the same
+        # filter as the highest order.
         orders = best_orders(condition) if self.order == "best" else [ar.orders[-1]] * len(condition.horizons)
         filter_of = ar.projection if self.formula == "textbook" else ar.limit
         filters = [filter_of(condition, order) for order in orders]
@@ -117,7 +121,8 @@ class OfCost(OfFilters):
             if why := self._why_unknown(condition, horizon, one):
                 found.append((np.nan, why))
                 continue
-            if isinstance(one, StationaryFilter):  # held back, if at all, only at leads that do not count here
+            # If stationarity constrains the filter, it does so only at leads that do not matter here.
+            if isinstance(one, StationaryFilter):
                 one = ar_of(condition).projection(condition, one.order)
             cost = one.variance_cost if self.formula == "textbook" else one.variance_cost + one.bias_cost(tapered)
             found.append(((one.limit_msfe + _per_value(condition, cost))[horizon - 1], None))

@@ -1,4 +1,4 @@
-"""The orders that were fitted. For `arma`, `term` is `p` or `q`."""
+"""Define the measures of the fitted orders. For `arma`, `term` is `p` or `q`."""
 
 import math
 
@@ -12,7 +12,7 @@ from mcsim.measures.base import Label, Needs, Row
 
 
 class OrderMean(Average):
-    """The mean order."""
+    """The mean of the fitted order."""
 
     bounded = True
 
@@ -28,7 +28,7 @@ class OrderMean(Average):
 
 
 class OrderDistribution(OrderMean):
-    """The share of fits at each order, which is in `at`."""
+    """The share of fits that have each order. The results give the order in `at`."""
 
     def terms(self, condition: Condition) -> list[Label]:
         ranges = condition.offers.orders
@@ -43,7 +43,7 @@ class OrderDistribution(OrderMean):
         return np.stack(shares, axis=1)
 
     def is_shown(self, row: Row, condition: Condition) -> bool:
-        """A plug-in's range of orders is not known, so only those that it chose are listed."""
+        """Show only the orders that a plug-in chose, because its range of orders is not known."""
         return row.at is None or row.value > 0 or not (condition.method and condition.method.runs_python)
 
 

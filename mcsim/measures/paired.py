@@ -1,4 +1,4 @@
-"""An estimator against its baseline, on the replications in which both succeeded."""
+"""Compare an estimator with its baseline, on the replications in which both succeeded."""
 
 from typing import ClassVar
 
@@ -12,7 +12,7 @@ from mcsim.measures.averages import Average, Moments, OfErrors
 from mcsim.measures.base import Columns, Label, Needs, Row
 from mcsim.statistics.rounding import rounding_error
 
-# These are too plain to need a notice.
+# These reasons are obvious, so they give no warning.
 NO_BASELINE = "it needs a `baseline`"
 OWN_BASELINE = "the estimator is its own baseline"
 
@@ -33,7 +33,7 @@ class Paired(OfErrors, Average):
 
 
 class MsfeRatio(Paired):
-    """MSFE over the baseline's MSFE, with the MCSE of a paired ratio."""
+    """The MSFE divided by the baseline's MSFE. Its MCSE takes into account that both forecast the same series."""
 
     against_itself = True
 
@@ -50,16 +50,16 @@ class MsfeRatio(Paired):
 
 
 class VarianceRatio(Paired):
-    """Realized error variance over the baseline's, with Pitman's (1939) limits, at the first origin.
+    """The variance of the realized error divided by the baseline's, with Pitman's (1939) confidence limits.
 
-    The terms are `ratio`, `lower` and `upper`. The limits assume normal errors.
+    It uses the first origin. The terms are `ratio`, `lower` and `upper`, and the limits assume normal errors.
     """
 
-    level: Probability = Field(default=0.95, description="The interval's confidence level.")
+    level: Probability = Field(default=0.95, description="The confidence level of the limits.")
     study_size: Replications | None = Field(
         default=None,
         ge=3,
-        description="Give the limits that a study of this many replications would have around our ratio.",
+        description="Report the limits that a study with this many replications would find, if it had our ratio.",
     )
 
     exact_needs = None
@@ -68,7 +68,7 @@ class VarianceRatio(Paired):
         return [("ratio", None), ("lower", None), ("upper", None)]
 
     def scores(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
-        """Return every pair of (a, b, a², b², ab), whose covariances give the MCSEs."""
+        """Return every pair from (a, b, a², b², ab), for the two errors a and b. Their covariances give the MCSEs."""
         a, b = outcome.realized.mean[0], outcome.baseline.realized.mean[0]
         powers = outcome.masked(np.stack([a, b, a * a, b * b, a * b], axis=1)[None], outcome.baseline)[0]
         return powers[:, _FIRSTS], powers[:, _SECONDS]
@@ -84,7 +84,7 @@ class VarianceRatio(Paired):
         root = np.sqrt(k * k - 1)
         values = ratio[:, None] * np.column_stack([k**0, k - root, k + root])
 
-        # The derivatives of each value's logarithm by the two variances and the covariance.
+        # These are the derivatives of each value's logarithm with respect to the two variances and the covariance.
         of_ratio = np.array([1 / m.aa, -1 / m.bb, 0 * m.ab])
         of_k = reach * np.array([shared / m.aa, shared / m.bb, -2 * m.ab / m.aa / m.bb])
         widening = np.where(root > 0, of_k / root, 0)
@@ -122,7 +122,7 @@ def _closer(outcome: Outcome) -> np.ndarray:
 
 
 class WinShare(Paired):
-    """How often its realized error is smaller in size than the baseline's. A tie counts half."""
+    """The share of forecasts whose realized absolute error is smaller than the baseline's. A tie counts as half."""
 
     exact_needs = None
     bounded = True
@@ -148,7 +148,10 @@ class SignTest(Paired):
         return outcome.masked(1.0 * (closer > 0), outcome.baseline)[0], 1.0 * (closer[0] < 0)
 
     def columns(self, outcome: Outcome) -> Columns:
-        """Add the same scores with 0 for a replication that is left out, since their number moves the counts too."""
+        """Return the scores, and a copy with 0 for each replication that is left out.
+
+        The copy gives the MCSEs of the counts, which also vary with the number of replications that are left out.
+        """
         wins, losses = super().columns(outcome)
         return [np.vstack([one, np.where(np.isnan(wins), 0, one)]) for one in (wins, losses)]
 

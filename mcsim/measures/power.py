@@ -1,4 +1,4 @@
-"""Size-adjusted power, whose critical values are simulated under the null hypothesis."""
+"""Define size-adjusted power, whose critical values are simulated under the null hypothesis."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ from mcsim.measures.statistics import ONE_VALUE, TEST_LEVELS, OfTest, decision_o
 from mcsim.statistics.decision import TWO_SIDED
 
 FEWEST_BEYOND = 10  # A simulated critical value needs this many replications beyond it.
-LOPSIDED = 0.8  # A two-sided test is warned of if one tail has this share of its rejections under the null.
+LOPSIDED = 0.8  # A two-sided test gets a warning if one tail has this share of its rejections under the null.
 _TOO_FEW = f"fewer than {FEWEST_BEYOND} replications under the null lie on one side of the critical value"
 _SKEWED = (
     "`side: both` tests the absolute value, but the null distribution is not symmetric about 0, so nearly all of the "
@@ -24,10 +24,10 @@ _SKEWED = (
 
 
 class SizeAdjustedPower(OfTest, Quantiles):
-    """How often the test rejects when its critical value is the simulated one, from the condition `under` the null."""
+    """The rejection rate of a test whose critical value is simulated in the null condition, which `under` names."""
 
     under: dict[Name, Any] = Field(
-        min_length=1, description="What makes the null hypothesis true, as in `{c: 0}` or `{dgp: walk}`."
+        min_length=1, description="The settings that make the null hypothesis true, as in `{c: 0}` or `{dgp: walk}`."
     )
     levels: Ascending[Probability] = TEST_LEVELS
 
@@ -37,13 +37,16 @@ class SizeAdjustedPower(OfTest, Quantiles):
         if not condition.dgp.is_random:
             return ONE_VALUE
         has_side = decision_of(condition).is_a_test or (condition.statistic and condition.statistic.side)
-        return None if has_side else "the statistic has no test, unless given a `side`"
+        return None if has_side else "the statistic has no test, unless you give it a `side`"
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, level) for level in self.levels]
 
     def values(self, outcome: Outcome) -> np.ndarray:
-        """Return the evidence against the null. A two-sided test adds that in its upper and in its lower tail."""
+        """Return the evidence against the null hypothesis, as (1, horizon, term, replication).
+
+        A two-sided test has two more terms, for the evidence in its upper tail and in its lower tail.
+        """
         decision, values = decision_of(outcome.condition), outcome.values
         parts = [decision.evidence(values)]
         if decision.side in TWO_SIDED and not decision.uses_own_p_value:
@@ -51,7 +54,7 @@ class SizeAdjustedPower(OfTest, Quantiles):
         return np.clip(np.stack(parts, axis=1), -1e100, 1e100)[None]
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
-        """There are no rows without the tally of the null; see `against`."""
+        """Return no rows, because they also need the tally of the null condition. `against` computes them."""
         return []
 
     def against(
@@ -84,7 +87,10 @@ def _is_lopsided(null_groups: np.ndarray, level: float) -> bool:
 
 
 def _rejections(groups: np.ndarray, null_groups: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return each condition's count, as (group, size). Of those that tie at the critical value, just enough reject."""
+    """Count the rejections in this condition and in the null condition, each as (group, test size).
+
+    If values tie at the critical value, just enough of them reject to give the test its size.
+    """
     cuts = sketch.pooled_quantiles(null_groups, 1 - sizes)
     own, null = (np.array([sketch.count_above_and_at(one, cuts) for one in side]) for side in (groups, null_groups))
     above, ties = null.sum(axis=0)
@@ -93,7 +99,7 @@ def _rejections(groups: np.ndarray, null_groups: np.ndarray, sizes: np.ndarray) 
 
 
 def _power(groups: np.ndarray, null_groups: np.ndarray, level: float) -> tuple[float, np.ndarray]:
-    """Return the power, and each group's part in its error, through its rejections and the critical value."""
+    """Return the power, and what each group adds to its error through its rejections and through the critical value."""
     counts, null_counts = groups[:, 0], null_groups[:, 0]
     nearer = min(level, 1 - level)
     if nearer * null_counts.sum() < FEWEST_BEYOND:
@@ -101,7 +107,7 @@ def _power(groups: np.ndarray, null_groups: np.ndarray, level: float) -> tuple[f
     step = nearer * min(2 * (nearer * null_counts.sum()) ** (-1 / 3), 0.5)
     rejected, null_rejected = _rejections(groups, null_groups, np.array([level, level - step, level + step]))
     powers, sizes = rejected.sum(axis=0) / counts.sum(), null_rejected.sum(axis=0) / null_counts.sum()
-    slope = (powers[2] - powers[1]) / (sizes[2] - sizes[1])  # of power against size
+    slope = (powers[2] - powers[1]) / (sizes[2] - sizes[1])  # This is the slope of the power against the size.
     own_part = (rejected[:, 0] - counts * powers[0]) / counts.sum()
     null_part = (null_rejected[:, 0] - null_counts * sizes[0]) / null_counts.sum()
     return float(powers[0]), (own_part - slope * null_part) * np.sqrt(len(groups) / (len(groups) - 1))

@@ -1,20 +1,20 @@
-"""Quantiles in bounded memory.
+"""Estimate quantiles in a bounded amount of memory.
 
-A sketch of up to `EXACT` values is those values, sorted. A sketch of more is their quantiles at `KNOTS` fixed
-probabilities, evenly spaced in log-odds as in Dunning's t-digest. Being by rank, it suits any scale and
-any tail. As an array it is the number of values, then the values or knots, then NaN padding.
+A sketch of up to `EXACT` values is those values, sorted. A sketch of more values holds their quantiles at `KNOTS` fixed
+probabilities, which are evenly spaced in log-odds as in Dunning's t-digest. It depends only on ranks, so it suits any
+scale and any tail. Its array holds the number of values, then the values or knots, and then NaN as padding.
 """
 
 import numpy as np
 
-EXACT = 3_200  # no block is longer, so a sketch does not depend on how its replications were cut into blocks
+EXACT = 3_200  # No block is longer, so a sketch does not depend on how its replications were cut into blocks.
 KNOTS = 2_048
 
 _EDGES = np.r_[0, 1 / (1 + np.exp(np.linspace(14, -14, KNOTS - 1))), 1]
 
 
 def _points(sketch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Ascending values, and how many of the original values each stands for."""
+    """Return the sketch's values in ascending order, and how many of the original values each stands for."""
     n = int(sketch[0])
     return (sketch[1 : 1 + n], np.ones(n)) if n <= EXACT else (sketch[1 : 1 + KNOTS], n * np.diff(_EDGES))
 
@@ -58,7 +58,7 @@ def count_above_and_at(sketch: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray
 
 
 def pooled_quantiles(sketches: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
-    """Of all their values together: for each probability, the first value that reaches it."""
+    """Return the quantiles of several sketches together. Each is the first value that reaches its probability."""
     values, weights = map(np.concatenate, zip(*map(_points, sketches), strict=True))
     order = np.argsort(values, kind="stable")
     ranks = np.cumsum(weights[order])
@@ -66,11 +66,15 @@ def pooled_quantiles(sketches: np.ndarray, probabilities: np.ndarray) -> np.ndar
 
 
 def quantiles(sketch: np.ndarray, probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
-    """The quantiles, their MCSEs (the distribution-free 95% interval's width over 2 × 1.96), and the count."""
+    """Return the quantiles, their MCSEs and the number of values.
+
+    An MCSE is the width of the distribution-free 95% confidence interval, divided by 2 × 1.96.
+    """
     n = int(sketch[0])
     if n == 0:
         return probabilities * np.nan, probabilities * np.nan, 0
     margin = 1.96 * np.sqrt(probabilities * (1 - probabilities) / n)
     low, middle, high = (_at_ranks((probabilities + k * margin) * (n - 1) + 0.5, *_points(sketch)) for k in (-1, 0, 1))
-    inside = (probabilities > margin) & (probabilities + margin < 1)  # else too few values lie beyond it to tell
+    # Otherwise too few values lie beyond the quantile to give an MCSE.
+    inside = (probabilities > margin) & (probabilities + margin < 1)
     return middle, np.where(inside, (high - low) / (2 * 1.96), np.nan), n

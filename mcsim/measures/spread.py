@@ -1,7 +1,7 @@
-"""The central moments of a score up to the fourth, from which the MCSE of a standard deviation follows.
+"""Tally the central moments of a score up to the fourth, which give the MCSE of a standard deviation.
 
-Raw powers would not do: they cancel when the spread is small beside the mean. A tally here has the columns
-(count, mean, Σd², Σd³, Σd⁴), where d is a score less the mean.
+Sums of raw powers would lose their digits when the spread is much smaller than the mean. A tally here has the columns
+(count, mean, Σd², Σd³, Σd⁴), where d is a score minus the mean.
 """
 
 import numpy as np

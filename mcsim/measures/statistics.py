@@ -1,4 +1,4 @@
-"""Measures of a statistic: its distribution, its test, and how near it comes to the truth."""
+"""Define the measures of a statistic: its distribution, its test, and its distance from the true value."""
 
 from typing import Any
 
@@ -15,9 +15,11 @@ from mcsim.measures.base import LEAF, Columns, Label, Measure, Needs, Row
 from mcsim.measures.distributions import Histogram, Quantiles
 from mcsim.statistics.decision import Decision
 
-TEST_LEVELS: Any = Field(default=[0.05], max_length=100, description="The test's levels, reported in `at`.")
+TEST_LEVELS: Any = Field(
+    default=[0.05], max_length=100, description="The significance levels of the test. The results give each in `at`."
+)
 ONE_VALUE = "a real series gives only one value"
-NO_TEST = "the statistic has no test, unless given a `critical_value`"
+NO_TEST = "the statistic has no test, unless you give it a `critical_value`"
 
 
 def decision_of(condition: Condition) -> Decision:
@@ -30,14 +32,14 @@ class OfStatistic(Measure):
 
 
 class StatisticMean(OfStatistic, Average):
-    """The statistic's mean. On a real series, the statistic itself."""
+    """The mean of the statistic. On a real series, this is the value of the statistic."""
 
     def scores(self, outcome: Outcome) -> np.ndarray:
         return outcome.values.value
 
 
 class StatisticSd(OfStatistic, Average):
-    """The statistic's standard deviation."""
+    """The standard deviation of the statistic."""
 
     def obstacle(self, condition: Condition) -> str | None:
         return None if condition.dgp.is_random else ONE_VALUE
@@ -64,7 +66,7 @@ class StatisticSd(OfStatistic, Average):
 
 
 class StatisticQuantiles(OfStatistic, Quantiles):
-    """The statistic's quantiles, at the spec's `quantiles`."""
+    """The quantiles of the statistic, at the spec's `quantiles`."""
 
     def obstacle(self, condition: Condition) -> str | None:
         return None if condition.dgp.is_random else ONE_VALUE
@@ -77,7 +79,10 @@ class StatisticQuantiles(OfStatistic, Quantiles):
 
 
 class StatisticHistogram(OfStatistic, Histogram):
-    """A histogram of the statistic, as a density. Values off the grid count in its total."""
+    """A histogram of the statistic, scaled as a density.
+
+    Values outside the grid count in the total, so the area can be less than 1.
+    """
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, centre) for centre in self.centres]
@@ -87,7 +92,7 @@ class StatisticHistogram(OfStatistic, Histogram):
 
 
 class StatisticBias(OfStatistic, Average):
-    """The statistic's mean, less its true value."""
+    """The mean of the statistic minus its true value."""
 
     @property
     def needs(self) -> Needs:
@@ -101,7 +106,7 @@ class StatisticBias(OfStatistic, Average):
 
 
 class StatisticRmse(StatisticBias):
-    """The statistic's root mean squared distance from its true value."""
+    """The root mean squared error of the statistic as an estimate of its true value."""
 
     def scores(self, outcome: Outcome) -> np.ndarray:
         return outcome.values.error**2
@@ -112,7 +117,7 @@ class StatisticRmse(StatisticBias):
 
 class OfConfidenceIntervals(OfStatistic, Average):
     levels: Ascending[Probability] = Field(
-        default=[0.95], max_length=100, description="Nominal levels, reported in `at`."
+        default=[0.95], max_length=100, description="The nominal coverage probabilities. The results give each in `at`."
     )
 
     @property
@@ -137,7 +142,10 @@ class OfConfidenceIntervals(OfStatistic, Average):
 
 
 class StatisticCoverage(OfConfidenceIntervals):
-    """How often the confidence interval holds the true value. It is the statistic's own, or from its standard error."""
+    """The probability that the confidence interval contains the true value.
+
+    If the statistic gives no interval of its own, the interval is built from its standard error.
+    """
 
     bounded = True
 
@@ -150,7 +158,10 @@ class StatisticCoverage(OfConfidenceIntervals):
 
 
 class StatisticWidth(OfConfidenceIntervals):
-    """The mean width of the confidence interval. It is the statistic's own, or from its standard error."""
+    """The mean width of the confidence interval.
+
+    If the statistic gives no interval of its own, the interval is built from its standard error.
+    """
 
     def scores(self, outcome: Outcome) -> np.ndarray:
         return np.stack([np.add(*self.distances(outcome, level)) for level in self.levels], axis=1)
@@ -166,7 +177,7 @@ class OfTest(OfStatistic):
 
 
 class RejectionRate(OfTest, Average):
-    """How often the test rejects: its size under the null hypothesis, and its power elsewhere."""
+    """The probability that the test rejects. This is its size under the null hypothesis, and its power otherwise."""
 
     levels: Ascending[Probability] = TEST_LEVELS
 
@@ -184,7 +195,10 @@ class RejectionRate(OfTest, Average):
 
 
 class PValue(OfTest, Average):
-    """The test's mean p-value. On a real series, the p-value itself. It is null if only critical values are known."""
+    """The mean p-value of the test. On a real series, this is the p-value itself.
+
+    It is null if only critical values of the test are known.
+    """
 
     bounded = True
 

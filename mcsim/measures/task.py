@@ -1,4 +1,4 @@
-"""A task: a condition with its measures, and the keys under which its tallies are stored."""
+"""Define a task, which is a condition with its measures, and the keys under which its tallies are stored."""
 
 import hashlib
 from dataclasses import dataclass
@@ -16,7 +16,8 @@ def _digest(*parts: object) -> str:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Task(Condition):
     measures: tuple[Measure, ...] = ()
-    by_group: frozenset[str] = frozenset()  # the measures whose errors must be correlated with other rows'
+    # These measures are tallied by group, because their rows are combined with others.
+    by_group: frozenset[str] = frozenset()
     keep_replications: bool = False
 
     @property
@@ -39,7 +40,7 @@ class Task(Condition):
 
     @cached_property
     def footprint(self) -> int:
-        """One replication holds about this many numbers, apart from its paths."""
+        """Return about how many numbers one replication holds in memory, apart from its paths."""
         fits_held = self.fits if Output.WEIGHTS in self.wanted else min(self.fits, 256)
         parameters = len(self.offers.parameters) * self.fits if Output.PARAMETERS in self.wanted else 0
         terms = max((len(measure.terms(self)) for measure in self.simulated), default=0)
@@ -48,11 +49,11 @@ class Task(Condition):
 
     @cached_property
     def fits_key(self) -> str:
-        """It is equal for tasks whose forecasts and failures are equal, whatever they are called."""
+        """Return a key that is equal for tasks with equal forecasts and failures, whatever their names are."""
         fallible = [measure for measure in self.simulated if measure.runs_python]
         parts = [part.key for part in (self.dgp, self.method, *fallible) if part]
         context = self.method.context(self) if self.method else None
-        batch = self.workload.windows_at_once if self.fits > 1 else 1  # It decides the last bits of a fit.
+        batch = self.workload.windows_at_once if self.fits > 1 else 1  # The batch size affects the rounding of a fit.
         design = (self.seed, self.series, self.size, self.length, self.horizons, self.target, self.evaluation_key)
         return _digest(parts, context, batch, design)
 

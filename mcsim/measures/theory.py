@@ -1,4 +1,4 @@
-"""Closed forms, which need no replications. Their MCSE is 0."""
+"""Define the measures that have closed forms. They need no replications, and their MCSE is 0."""
 
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
@@ -30,7 +30,7 @@ from mcsim.theory.filters import smoothing_msfe
 
 
 def least_msfe(condition: Condition) -> np.ndarray:
-    """Return V(h) at each lead."""
+    """Return V(h), the MSFE of the best linear forecast from the infinite past, as (lead,)."""
     moments, differences = innovation_form(condition)
     return wold.minimum_msfe(moments, condition.leads, Summation.of(condition, differences).times)
 
@@ -79,7 +79,7 @@ class ByHorizon(Measure):
 
 
 class Autocovariance(Measure):
-    """The process's autocovariances, with the lag in `at`; of its differences, if those are the target."""
+    """The autocovariances of the process, or of its differences if those are the target. The lag is in `at`."""
 
     lags: Whole = Field(default=10, ge=0, le=limits.PROCESS_LAGS, description="The highest lag.")
 
@@ -97,7 +97,7 @@ class Autocovariance(Measure):
 
 
 class MinimumMsfe(ByHorizon):
-    """V(h): the MSFE of the best linear forecast from the process's infinite past."""
+    """The MSFE of the best linear forecast from the infinite past of the process. It is written V(h)."""
 
     subject = "process"
     why_null = wold.TOO_SLOW
@@ -110,7 +110,7 @@ class MinimumMsfe(ByHorizon):
 
 
 class LimitMsfe(OfFilters, ByHorizon):
-    """The MSFE as T grows, of an `ar` or of simple smoothing with a given α."""
+    """The limit of the MSFE as T grows, for an `ar` or for simple smoothing with a given α."""
 
     why_null = NOT_FOUND
 
@@ -129,7 +129,10 @@ class LimitMsfe(OfFilters, ByHorizon):
 
 
 class AsymptoticMsfe(OfCost):
-    """The limit MSFE plus the O(1/T) cost of estimation on an independent sample: of the variance and the bias."""
+    """The limit MSFE plus the cost of estimation to order 1/T, for forecasts of an independent sample.
+
+    The cost includes both the variance and the bias of the estimated coefficients.
+    """
 
     def notices(self, condition: Condition, beside: Sequence[Measure]) -> list[str]:
         is_simulated_beside = any(measure.type == "msfe" for measure in beside)
@@ -143,7 +146,7 @@ class AsymptoticMsfe(OfCost):
         ):
             return []
         return [
-            f"{self.label} is that of an independent sample. For a misspecified model the O(1/T) term of `msfe` "
+            f"{self.label} assumes an independent sample. For a misspecified model the O(1/T) term of `msfe` "
             "differs from it, unless the evaluation has `sample: independent`"
         ]
 
@@ -153,7 +156,7 @@ class AsymptoticMsfe(OfCost):
 
 
 class BestOrder(ByHorizon):
-    """The fixed order, within the estimator's range, at which least squares has its least asymptotic MSFE."""
+    """The fixed order, within the estimator's range, at which least squares has the smallest asymptotic MSFE."""
 
     def obstacle(self, condition: Condition) -> str | None:
         return SmallestRoot(type=self.type, order="best").obstacle(condition)
@@ -163,7 +166,10 @@ class BestOrder(ByHorizon):
 
 
 class OptimalCoefficients(OfFilters):
-    """The pseudo-true h-step forecast coefficients of an `ar`, on the series that it is fitted to."""
+    """The pseudo-true h-step forecast coefficients of an `ar`, which are the limits of its estimates as T grows.
+
+    They apply to the series that the model is fitted to, after any differencing.
+    """
 
     def rows(self, tally: np.ndarray, condition: Condition) -> list[Row]:
         return [
@@ -175,7 +181,10 @@ class OptimalCoefficients(OfFilters):
 
 
 class SmallestRoot(OfFilters, ByHorizon):
-    """The least modulus of a root of the pseudo-true h-step filter. Below 1, no stationary model has it."""
+    """The smallest modulus among the roots of the pseudo-true h-step filter.
+
+    If it is below 1, no stationary model gives that filter.
+    """
 
     why_null = "the filter has no weights, or they were not found"
 
@@ -184,7 +193,10 @@ class SmallestRoot(OfFilters, ByHorizon):
 
 
 class ExcessBound(ByHorizon):
-    """Bhansali's (1996) lower bound on MSFE − V(h) for the method: the least of limit MSFE − V(h) + V(h) k / N."""
+    """Bhansali's (1996) lower bound on MSFE − V(h) for the method, where V(h) is `minimum_msfe`.
+
+    It is the minimum over the orders k of limit MSFE − V(h) + V(h) k / N, where N is the number of regression rows.
+    """
 
     why_null = wold.TOO_SLOW
 
@@ -203,7 +215,7 @@ class ExcessBoundOrder(ExcessBound):
 
 
 class BestAlpha(ByHorizon):
-    """The α, in steps of 0.001, at which simple smoothing has its least limit MSFE."""
+    """The α at which simple smoothing has the smallest limit MSFE, found in steps of 0.001."""
 
     min: Probability = Field(default=0.001, description="The lowest α to consider.")
 

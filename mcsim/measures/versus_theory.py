@@ -1,4 +1,4 @@
-"""Simulated results set against what theory gives."""
+"""Define the measures that compare simulated results with theory."""
 
 from typing import Any, Literal
 
@@ -46,11 +46,12 @@ def _why_no_control(condition: Condition) -> str | None:
 
 
 class CoefficientBias(Coefficients):
-    """The mean of the h-step forecast coefficients, less the true ones."""
+    """The mean of the h-step forecast coefficients minus the true coefficients."""
 
     against: AnyCase[Literal["process", "population"]] = Field(
         default="process",
-        description="The process's best forecast from its infinite past, or the fitted order's pseudo-true one.",
+        description="`process` takes the true coefficients from the best forecast given the infinite past. "
+        "`population` takes the pseudo-true coefficients of the fitted order.",
     )
 
     def obstacle(self, condition: Condition) -> str | None:
@@ -75,9 +76,10 @@ class CoefficientBias(Coefficients):
 
 
 class MsfeDecomposition(Average):
-    """The MSFE in three terms that sum to it: future `shocks`, `misspecification` and `estimation`.
+    """The MSFE split into three terms that sum to it: future `shocks`, `misspecification` and `estimation`.
 
-    `shocks` is the oracle's MSFE; with `misspecification` it is that of the pseudo-true coefficients.
+    `shocks` is the oracle's MSFE. The sum of `shocks` and `misspecification` is the MSFE of the pseudo-true
+    coefficients.
     """
 
     def obstacle(self, condition: Condition) -> str | None:
@@ -96,7 +98,7 @@ class MsfeDecomposition(Average):
 
 
 class Efficiency(Msfe):
-    """`excess_bound` over the simulated MSFE − V(h). It tends to 1 for an asymptotically efficient selection."""
+    """`excess_bound` divided by the simulated MSFE − V(h). It tends to 1 if a selection is asymptotically efficient."""
 
     def obstacle(self, condition: Condition) -> str | None:
         return theory.why_no_excess_bounds(condition)
@@ -110,11 +112,15 @@ class Efficiency(Msfe):
         return bound / excess, moments.mcse(bound / excess**2)
 
 
-BEST_ORDER: Any = Field(default="best", description="For an `ar` that selects: the `best_order`, or its own limit.")
+BEST_ORDER: Any = Field(
+    default="best",
+    description="This matters if the `ar` selects its order. `best` uses the fixed order that `best_order` gives, "
+    "and `fitted` uses the limit of the selection.",
+)
 
 
 class ResidualVarianceRmse(OfFilters, ResidualVariance):
-    """The root mean squared distance of the residual variance from its limit at the best order."""
+    """The root mean squared difference between the residual variance and its limit at the best order."""
 
     order: AnyCase[Literal["fitted", "best"]] = BEST_ORDER
 
@@ -127,7 +133,7 @@ class ResidualVarianceRmse(OfFilters, ResidualVariance):
 
 
 class OriginVarianceRmse(OfCost, OriginVariance):
-    """The root mean squared distance of `origin_variance` from `asymptotic_msfe` at the best order."""
+    """The root mean squared difference between `origin_variance` and `asymptotic_msfe` at the best order."""
 
     order: AnyCase[Literal["fitted", "best"]] = BEST_ORDER
 

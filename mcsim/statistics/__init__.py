@@ -1,4 +1,4 @@
-"""Numbers computed from a replication, and the regressions behind them, which estimators use too.
+"""This package defines the statistics of a replication, and the regressions that they share with estimators.
 
 Listing a class here makes its `type` available to specs.
 """

@@ -1,4 +1,4 @@
-"""The interface that every statistic meets."""
+"""Define the interface that every statistic meets."""
 
 from abc import abstractmethod
 from dataclasses import dataclass
@@ -16,12 +16,12 @@ from mcsim.statistics.values import Data, Values
 
 @dataclass(frozen=True)
 class StatisticOffers:
-    """What a statistic gives in one setting. By default it is one number for each series, and no more."""
+    """This says what a statistic gives in one setting. By default it gives one number for each series."""
 
     by_horizon: bool = False
     has_horizon_zero: bool = False
     is_joint: bool = False  # It chooses its own series, and so is not computed for each scored series.
-    may_be_infinite: bool = False  # Its definition allows that, so an infinite value is no overflow.
+    may_be_infinite: bool = False  # If true, its definition allows an infinite value, which is then not an overflow.
     has_p_value: bool = False
     has_limits: bool = False  # It gives confidence limits of its own.
     t_ratio: NullDistribution = Normal()  # noqa: RUF009  This is the distribution of error / standard error.
@@ -30,17 +30,17 @@ class StatisticOffers:
 
 
 class Statistic(Method):
-    """A number that is computed from each replication. A new one defines `compute`; a test derives from `Test`."""
+    """A statistic is computed from each replication. A new one defines `compute`, and a test derives from `Test`."""
 
     side: AnyCase[Literal["both", "upper", "lower", "equal_tails"]] | None = Field(
         default=None,
-        description="The tail in which its test rejects; the usual one if absent. For `size_adjusted_power`, `both` "
-        "takes the absolute value, and `equal_tails` puts half the level in each tail.",
+        description="The tail in which the test rejects, if not its usual one. For `size_adjusted_power`, `both` "
+        "tests the absolute value, and `equal_tails` puts half the level in each tail.",
     )
     critical_value: Annotated[Plain[Number] | Mapping[dict[Probability, Number]], plain_or_mapping()] | None = Field(
         default=None,
-        description="In place of the published one; that of the t ratio, if there is a standard error. "
-        "For several levels, a mapping from each level.",
+        description="A critical value to use in place of the published one, or a mapping from each level to its "
+        "critical value. If the statistic has a standard error, it applies to the t ratio.",
     )
 
     @abstractmethod
@@ -66,7 +66,7 @@ class Statistic(Method):
 
 
 class Test(Statistic):
-    """A statistic whose purpose is a test. A study that lists no measures shows its rejection rate."""
+    """This statistic is a test. A study that lists no measures shows its rejection rate."""
 
     @abstractmethod
     def null_distribution(self, setting: Setting) -> NullDistribution:

@@ -1,4 +1,4 @@
-"""Tests for cointegration."""
+"""Define the tests for cointegration."""
 
 from functools import partial
 from typing import Any, Literal
@@ -18,15 +18,19 @@ from mcsim.statistics.null_distributions import Tabulated
 from mcsim.statistics.unit_root import DickeyFuller
 from mcsim.statistics.values import Data, Values
 
-SERIES: Any = Field(default=[], description="Those to test; all by default.")
+SERIES: Any = Field(default=[], description="The series to test. By default all are used.")
 
 
 class EngleGranger(DickeyFuller):
-    """Engle and Granger's (1987) test: the Dickey–Fuller t of the residuals of the first series on the others."""
+    """Engle and Granger's (1987) test of no cointegration.
+
+    It regresses the first series on the others, and takes the Dickey–Fuller t statistic of the residuals.
+    """
 
     series: Many[Name] = SERIES
     deterministic: AnyCase[Literal["constant", "none", "trend"]] = Field(
-        default="constant", description="In the regression of levels; `trend` has a constant too."
+        default="constant",
+        description="The deterministic terms in the regression of the levels. `trend` includes a constant.",
     )
 
     def offers(self, setting: Setting) -> StatisticOffers:
@@ -58,17 +62,26 @@ class EngleGranger(DickeyFuller):
 
 
 class Johansen(Test):
-    """Johansen's (1991) test that Π has the given rank in Δxₜ = c + Π xₜ₋₁ + Σ Γⱼ Δxₜ₋ⱼ + eₜ: −n Σ ln(1 − λᵢ)."""
+    """Johansen's (1991) test of the cointegration rank.
+
+    It tests that Π has the given rank in Δxₜ = c + Π xₜ₋₁ + Σ Γⱼ Δxₜ₋ⱼ + eₜ. The statistic is −n Σ ln(1 − λᵢ).
+    """
 
     series: Many[Name] = SERIES
-    lags: Order = Field(default=0, description="How many lagged differences: one fewer than the lags in levels.")
+    lags: Order = Field(
+        default=0,
+        description="The number of lagged differences, which is one less than the order of the VAR in levels.",
+    )
     deterministic: AnyCase[Literal["constant", "restricted_constant", "none"]] = Field(
         default="constant",
-        description="The critical values for `constant` assume a drift; without one, use `restricted_constant`.",
+        description="The deterministic terms. The critical values for `constant` assume that the series drift, so use "
+        "`restricted_constant` if they do not.",
     )
     rank: Order = Field(default=0, description="The rank under the null hypothesis.")
     form: AnyCase[Literal["trace", "max"]] = Field(
-        default="trace", description="Sum over all the eigenvalues after the first `rank`, or take only the next."
+        default="trace",
+        description="`trace` sums over all the eigenvalues after the largest `rank` ones. `max` uses only the largest "
+        "of the rest.",
     )
 
     def offers(self, setting: Setting) -> StatisticOffers:

@@ -1,4 +1,4 @@
-"""Tests of equal forecast accuracy."""
+"""Define the tests of equal forecast accuracy."""
 
 from abc import abstractmethod
 from typing import ClassVar, Literal, Self
@@ -19,25 +19,34 @@ from mcsim.statistics.rounding import OF_THE_ERRORS, rounding_error
 from mcsim.statistics.values import Data, Values
 
 _NOT_POSITIVE = (
-    "Some variance estimates were not positive. As Diebold and Mariano prescribe, those tests reject; their infinite "
-    "statistics count as failures in a mean, sd or quantile "
-    "(`window: bartlett` and `negative_variance: absolute` have none)"
+    "Some variance estimates were not positive. As Diebold and Mariano prescribe, those tests reject. Their infinite "
+    "statistics count as failures in a mean, sd or quantile. "
+    "To avoid this, use `window: bartlett` or `negative_variance: absolute`"
 )
 _EQUAL = "In some replications the two losses were equal at every origin. Their statistic is taken as 0"
 
 
 class EqualAccuracy(Test):
-    """d̄ / √(ω̂² / n), for n differences d between two losses, with long-run variance ω̂²."""
+    """The statistic is d̄ / √(ω̂² / n), for n differences d between two losses with long-run variance ω̂²."""
 
-    lags: Whole | None = Field(default=None, ge=0, le=limits.HORIZON, description="Of the window; h − 1 if absent.")
+    lags: Whole | None = Field(
+        default=None,
+        ge=0,
+        le=limits.HORIZON,
+        description="The number of lags in the long-run variance. The default is h − 1.",
+    )
     window: AnyCase[Literal["rectangular", "bartlett"]] = Field(
         default="rectangular", description="The weights of the lags in the long-run variance."
     )
     correction: AnyCase[Literal["none", "hln"]] = Field(
-        default="none", description="Harvey, Leybourne and Newbold's (1997), with h = lags + 1 and Student's t."
+        default="none",
+        description="`hln` is the small-sample correction of Harvey, Leybourne and Newbold (1997). It takes h = lags "
+        "+ 1, and uses Student's t.",
     )
     negative_variance: AnyCase[Literal["reject", "absolute"]] = Field(
-        default="reject", description="If the variance estimate is negative: reject, or use its absolute value."
+        default="reject",
+        description="What to do if the variance estimate is negative: reject the null hypothesis, or use the absolute "
+        "value.",
     )
 
     references: ClassVar[dict[str, str]] = {"of": "estimators"}
@@ -63,13 +72,13 @@ class EqualAccuracy(Test):
             cause = f"{self.type} with {lags} lags needs at least {lags + 2} origins, not {origins}"
             raise Invalid(f"{cause}; raise `origins` under `evaluation`")
         if self.named_parts[0].key == self.named_parts[1].key:
-            raise Invalid("names one method twice, whose errors cannot differ", "of")
+            raise Invalid("names one method twice, so the two errors are always equal", "of")
 
     def workload(self, setting: Setting) -> Workload:
         return Workload.holding(16 * setting.origins * setting.leads + 4 * setting.size)
 
     def _statistic(self, differences: np.ndarray, lags: int) -> tuple[np.ndarray, np.ndarray]:
-        """Return the statistic, and the number of differences (time, replication) that are not NaN."""
+        """Return the statistic and the number of known differences, each (replication,), from (time, replication)."""
         is_known = ~np.isnan(differences)
         n = is_known.sum(axis=0)
         mean = np.where(is_known, differences, 0).sum(axis=0) / n
@@ -110,11 +119,21 @@ class EqualAccuracy(Test):
 
 
 class DieboldMariano(EqualAccuracy):
-    """Diebold and Mariano's (1995) test: d̄ / √(ω̂² / n), where d is the first loss less the second."""
+    """Diebold and Mariano's (1995) test that two forecasts are equally accurate.
 
-    of: list[Named[Method]] = Field(default=[], description="Two estimators, compared over the origins.")
-    series: list[Name] = Field(default=[], description="In place of `of`: two series that are the errors.")
-    loss: AnyCase[Literal["squared", "absolute"]] = Field(default="squared", description="Of an error.")
+    The statistic is d̄ / √(ω̂² / n). Here d is the first loss minus the second, ω̂² is its long-run variance, and n is
+    the number of differences.
+    """
+
+    of: list[Named[Method]] = Field(
+        default=[], description="The two estimators whose errors are compared over the origins."
+    )
+    series: list[Name] = Field(
+        default=[], description="Two series of the process that are taken as the errors. Give either this or `of`."
+    )
+    loss: AnyCase[Literal["squared", "absolute"]] = Field(
+        default="squared", description="The loss function that is applied to each error."
+    )
 
     @model_validator(mode="after")
     def _has_two_sides(self) -> Self:
@@ -143,9 +162,12 @@ class DieboldMariano(EqualAccuracy):
 
 
 class ClarkWest(EqualAccuracy):
-    """Clark and West's (2007) test for nested models: as `diebold_mariano`, with d = e₁² − e₂² + (e₁ − e₂)²."""
+    """Clark and West's (2007) test that two nested models forecast equally well.
 
-    of: list[Named[Method]] = Field(description="Two estimators: the smaller model, then the larger.")
+    The statistic is that of `diebold_mariano`, with d = e₁² − e₂² + (e₁ − e₂)² for the errors e₁ and e₂.
+    """
+
+    of: list[Named[Method]] = Field(description="The two estimators. Give the smaller model first.")
 
     usual_side = "upper"
 

@@ -1,4 +1,4 @@
-"""Order selection criteria."""
+"""Define the criteria that select an order."""
 
 import math
 from functools import lru_cache
@@ -22,9 +22,9 @@ CRITERION_NAMES = {
 
 
 def log_penalty(criterion: str, parameters: int, rows: int, penalty: float = 2, equations: int = 1) -> float:
-    """What a criterion adds to ln det V, where each equation has these parameters.
+    """Return what a criterion adds to ln det V, if each equation has this many parameters.
 
-    Written so, all of them compare V × a factor, and need no logs of V.
+    V is the residual covariance. In this form every criterion compares V times a factor, and needs no logarithm of V.
     """
     k, n = parameters, rows
     match criterion:
@@ -47,24 +47,37 @@ def log_penalty(criterion: str, parameters: int, rows: int, penalty: float = 2, 
 
 @lru_cache(maxsize=1024)
 def penalty_factors(criterion: str, penalty: float, constant: int, highest: int, rows: range) -> np.ndarray:
-    """(count of rows, order)."""
+    """Return the factors by which a criterion multiplies the residual variance, as (number of rows, order)."""
     logs = [[log_penalty(criterion, constant + p, n, penalty) for p in range(highest + 1)] for n in rows]
     return np.exp(np.minimum(logs - np.min(logs, axis=1, keepdims=True), 300))
 
 
 class Selection(Model):
-    """Choose the order from the data: once if iterated, and at each horizon if direct."""
+    """A selection chooses the order from the data.
+
+    An iterated method chooses once, and a direct one at each horizon.
+    """
 
     criterion: AnyCase[Literal["aic", "aicc", "bic", "hq", "fpe", "shibata", "cv"]] = Field(
-        description="`cv` is leave-h-out cross-validation of least squares."
+        description="The criterion to minimise. `cv` is leave-h-out cross-validation of least squares."
     )
-    max: Order = Field(description="The highest order tried.")
-    min: Order = Field(default=0, description="The lowest order tried.")
-    penalty: Number = Field(default=2, ge=0, le=1000, description="The 2 in AIC; it scales the other criteria alike.")
+    max: Order = Field(description="The highest order to try.")
+    min: Order = Field(default=0, description="The lowest order to try.")
+    penalty: Number = Field(
+        default=2,
+        ge=0,
+        le=1000,
+        description="The penalty for each parameter in AIC. The penalties of the other criteria change in the same "
+        "proportion.",
+    )
     select_with: AnyCase[Literal["ols", "yule_walker", "burg", "qml"]] | None = Field(
-        default=None, description="The fit whose residual variance is compared; `fit` itself by default."
+        default=None,
+        description="The fitting method whose residual variances are compared. The default is the estimator's `fit`.",
     )
-    refit: bool = Field(default=True, description="Refit on all the rows that the chosen order allows.")
+    refit: bool = Field(
+        default=True,
+        description="After the selection, fit the model again to all the rows that the chosen order allows.",
+    )
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -80,7 +93,7 @@ class Selection(Model):
 
     @property
     def spare_rows(self) -> int:
-        """How many more rows than coefficients its formula needs."""
+        """Return how many more rows than coefficients the criterion's formula needs."""
         return 3 if self.criterion in ("aicc", "hq") else 1
 
     def require_least_squares(self, *keys: str) -> None:

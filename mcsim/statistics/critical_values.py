@@ -1,7 +1,7 @@
-"""Published critical values. The numbers are in critical_values.csv, whose last column gives each row's source.
+"""Look up published critical values in critical_values.csv, whose last column gives each row's source.
 
-MacKinnon's, and those of MacKinnon, Haug and Michelis, are second-hand from statsmodels; Fuller's from the R
-package fUnitRoots; and Osterwald-Lenum's from the R package urca.
+We took MacKinnon's values, and those of MacKinnon, Haug and Michelis, from statsmodels. Fuller's come from the R
+package fUnitRoots, and Osterwald-Lenum's from the R package urca.
 """
 
 import csv
@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 FULLER_SIZES = (25, 50, 100, 500)
-FEWEST_GLS_ROWS = 20  # the DF-GLS surface is a cubic in 1/n, which runs wild below the sizes that it was fitted to
+FEWEST_GLS_ROWS = 20  # The DF-GLS surface is a cubic in 1/n, which is unreliable below the sizes that it was fitted to.
 
 
 @cache
@@ -25,13 +25,16 @@ def _table() -> dict[tuple[str, str, int], dict[float, list[float]]]:
 
 
 def response_surface(test: str, deterministic: str, series: int, rows: np.ndarray | int) -> dict:
-    """By level, b₀ + b₁/n + b₂/n² + …. An asymptotic table has only b₀."""
+    """Return the critical value b₀ + b₁/n + b₂/n² + … for each level. An asymptotic table has only b₀."""
     by_level = _table().get((test, deterministic, series), {})
     return {level: np.polyval(terms[::-1], 1 / np.maximum(rows, 1)) for level, terms in by_level.items()}
 
 
 def fuller(deterministic: str, values: np.ndarray | int) -> dict:
-    """By level, of n(ρ̂ − 1) on n values: linear in 1/n between Fuller's sizes, and his last beyond them."""
+    """Return the critical value of n(ρ̂ − 1) on n values, for each level.
+
+    Between Fuller's sample sizes it is interpolated linearly in 1/n. Beyond them, the nearest size is used.
+    """
     by_level = _table()["adf_coefficient", deterministic, 1]
     inverses = -1 / np.array(FULLER_SIZES)
     return {level: np.interp(-1 / np.asarray(values), inverses, quantiles) for level, quantiles in by_level.items()}

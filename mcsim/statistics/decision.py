@@ -13,7 +13,10 @@ TWO_SIDED = ("both", "equal_tails")
 
 @dataclass(frozen=True)
 class Decision:
-    """A statistic's test. It uses the spec's critical value, or else the statistic's own p-value, or else `null`."""
+    """This is a statistic's test.
+
+    It uses the spec's critical value, or else the statistic's p-value, or else `null`.
+    """
 
     name: str
     side: str
@@ -34,7 +37,7 @@ class Decision:
         return ("lower", "upper") if self.side in TWO_SIDED else (self.side,)
 
     def evidence(self, values: Values) -> np.ndarray:
-        """Return a number that is larger the more the values speak against the null hypothesis."""
+        """Return a number that grows with the evidence against the null hypothesis, as (horizon or 1, replication)."""
         if self.uses_own_p_value and values.p_value is not None:
             return -values.p_value
         if self.side in TWO_SIDED:
@@ -60,7 +63,7 @@ class Decision:
             found = found if self.side == "both" else {self.side: given}
         else:
             assert self.null, "checked with the spec"
-            # A table lacks the unusual tail altogether, which is the first thing to tell the user.
+            # The unusual tail comes first, so that the first error says that the table does not have that tail.
             tails = self._tails[::-1] if self.null.usual_side == "lower" else self._tails
             found = {tail: self.null.critical_value(level / len(tails), tail, rows) for tail in tails}
         return found.get("lower", -np.inf), found.get("upper", np.inf)

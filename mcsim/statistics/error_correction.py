@@ -1,4 +1,4 @@
-"""The regression Δzₜ = c + Π zₜ₋₁ + Σ Γⱼ Δzₜ₋ⱼ + uₜ, with Π of reduced rank."""
+"""Fit the regression Δzₜ = c + Π zₜ₋₁ + Σ Γⱼ Δzₜ₋ⱼ + uₜ, in which Π has reduced rank."""
 
 from dataclasses import dataclass
 
@@ -10,13 +10,16 @@ from mcsim.statistics.least_squares import CONSTANT, Factor, factor, lags_of, tr
 
 
 def _orthonormal(vectors: np.ndarray) -> np.ndarray:
-    """Columns (row, column, replication) with the same span."""
+    """Return orthonormal columns with the same span. Both arrays are (row, column, replication)."""
     return np.einsum("ijr,jkr->ikr", vectors, triangle_of(vectors).inverse(vectors.shape[1]))
 
 
 @dataclass(frozen=True)
 class ErrorCorrection:
-    """The factor's columns are the short-run terms, the levels with any restricted constant, and the changes."""
+    """This holds the regression of an error-correction model for z, which is (series, time, replication).
+
+    The columns of `fitted` are the short-run terms, then the levels with any restricted constant, and then the changes.
+    """
 
     z: np.ndarray
     lags: int
@@ -36,7 +39,10 @@ class ErrorCorrection:
         return cls(z, lags, deterministic, fitted, slice(len(short_run), len(short_run) + len(levels)))
 
     def canonical(self) -> tuple[np.ndarray, np.ndarray]:
-        """Johansen's squared canonical correlations, largest first; and their directions among the levels' rows."""
+        """Return Johansen's squared canonical correlations, with the largest first, and their directions.
+
+        The correlations are (series, replication). The directions are (row of `levels`, series, replication).
+        """
         count, upper = len(self.z), self.fitted.upper
         changes = _orthonormal(upper[self.levels.start :, -count:])
         explained = changes[: self.levels.stop - self.levels.start]
@@ -47,7 +53,7 @@ class ErrorCorrection:
         return values, np.where(is_singular, np.nan, np.take_along_axis(vectors, order[None], 1))
 
     def static_directions(self, rank: int) -> np.ndarray:
-        """Engle and Granger's: from the regressions of the first `rank` series on the others."""
+        """Return Engle and Granger's directions, from the regressions of the first `rank` series on the others."""
         count, _, width = self.z.shape
         constant = () if self.deterministic == "none" else (CONSTANT,)
         fitted = factor(self.z, (*constant, *lags_of([*range(rank, count), *range(rank)], range(1))))
@@ -59,7 +65,7 @@ class ErrorCorrection:
         return _orthonormal(np.einsum("ijr,jkr->ikr", self.fitted.upper[self.levels, self.levels], beta))
 
     def in_levels(self, directions: np.ndarray) -> ArFit:
-        """The autoregression in levels whose Π lies in these directions."""
+        """Return the autoregression in levels whose Π lies in `directions` (row of `levels`, rank, replication)."""
         count, _, width = self.z.shape
         upper, levels = self.fitted.upper, self.levels
         kept = upper[: levels.stop, -count:].copy()
@@ -80,5 +86,5 @@ class ErrorCorrection:
 
 
 def values_needed(count: int, lags: int, deterministic: str) -> int:
-    """Enough for the residuals of `count` equations to have a covariance of full rank."""
+    """Return the sample size at which the residuals of `count` equations can have a covariance of full rank."""
     return 1 + lags + count * (lags + 2) + (deterministic != "none")

@@ -1,4 +1,4 @@
-"""Estimated impulse responses."""
+"""Estimate impulse responses by a VAR or by local projections."""
 
 from collections.abc import Iterator
 from typing import Literal, Self
@@ -31,7 +31,7 @@ from mcsim.statistics.regression import WithStandardError
 from mcsim.statistics.values import Data, Values
 
 _NO_TRUTH = (
-    "true responses are known for an invertible arima, var or vecm, without breaks or outliers, "
+    "true responses are known only for an invertible arima, var or vecm, without breaks or outliers, "
     "whose shocks have a covariance of full rank"
 )
 
@@ -42,34 +42,43 @@ def _power_of_two(sizes: np.ndarray) -> np.ndarray:
 
 
 class ImpulseResponse(WithStandardError):
-    """The effect on `response`, h steps later, of a shock that moves no series listed before `shock` at once.
+    """The estimated effect of a shock to one series on another series, or on itself, h steps later.
 
-    It accepts horizon 0, the impact. Its test is of no response.
+    The shock has no immediate effect on the series that are listed before `shock` (a Cholesky ordering). Horizon 0
+    gives the impact. The null hypothesis of its test is that the response is 0.
     """
 
-    response: Name | None = Field(default=None, description="The series that responds; each scored one if absent.")
-    shock: Name | None = Field(default=None, description="The series that is shocked; the first if absent.")
-    method: AnyCase[Literal["var", "local_projection"]] = Field(
-        default="var", description="Power up a VAR, or regress on the shocked series at each horizon (Jordà, 2005)."
+    response: Name | None = Field(
+        default=None, description="The series that responds. By default each scored series gets a result."
     )
-    order: Lag = Field(default=1, description="The lags of the VAR that the method assumes.")
+    shock: Name | None = Field(
+        default=None, description="The series that receives the shock. The default is the first series."
+    )
+    method: AnyCase[Literal["var", "local_projection"]] = Field(
+        default="var",
+        description="`var` iterates a fitted VAR. `local_projection` regresses the response on the shocked series at "
+        "each horizon (Jordà, 2005).",
+    )
+    order: Lag = Field(default=1, description="The order of the VAR that the method assumes.")
     lag_augment: Order = Field(
         default=0,
-        description="Further lags to fit, whose coefficients are not used. A projection needs the first of them "
-        "anyway, unless the last series is shocked.",
+        description="The number of extra lags that are fitted, but whose coefficients are not used. A local "
+        "projection always includes the first extra lag, unless the last series is shocked.",
     )
     deterministic: AnyCase[Literal["constant", "none", "trend"]] = Field(
-        default="constant", description="`trend` has a constant too."
+        default="constant", description="The deterministic terms in the regressions. `trend` includes a constant."
     )
     impact: AnyCase[Literal["unit", "sd"]] = Field(
-        default="unit", description="The shock moves its own series by 1, or by its standard deviation."
+        default="unit",
+        description="The size of the shock. It moves its own series by 1 (`unit`), or by the shock's standard "
+        "deviation (`sd`).",
     )
     se: AnyCase[Literal["ols", "white", "newey_west"]] = Field(
         default="white",
-        description="For a local projection. A VAR's is by the delta method. "
-        "That and `ols` assume constant variances, and with `impact: sd` normal shocks.",
+        description="The standard error of a local projection; a VAR always uses the delta method. The delta method "
+        "and `ols` assume constant variances, and with `impact: sd` they also assume normal shocks.",
     )
-    se_lags: Order | None = Field(default=None, description="For `newey_west`; h if absent.")
+    se_lags: Order | None = Field(default=None, description="The number of lags for `newey_west`. The default is h.")
 
     @model_validator(mode="after")
     def _standard_error_is_used(self) -> Self:
@@ -97,7 +106,8 @@ class ImpulseResponse(WithStandardError):
     def _projection(self, setting: Setting, horizon: int) -> Columns:
         response, shock = self._pair(setting)
         lags = self.order - 1 + self.lag_augment
-        if shock < setting.count - 1:  # the shock is then found only by taking out all `order` lags
+        # The shock is then identified only if the regression controls for all `order` lags.
+        if shock < setting.count - 1:
             lags = max(lags, self.order)
         earlier = lags_of(range(setting.count), range(horizon + 1, horizon + 1 + lags))
         at_once = lags_of(range(shock + 1), range(horizon, horizon + 1))
@@ -147,7 +157,8 @@ class ImpulseResponse(WithStandardError):
             _, var_columns, var = self._fit_var(data)
             sd = self._shock_sd(data, var)
             squares = residuals(data.system, var_columns, var, shock - len(data.system)) ** 2
-            sd_parts = sd * (squares / squares.mean(axis=0) - 1) / (2 * var.rows)  # each time's part in the sd's error
+            # This is what each time adds to the error of the sd.
+            sd_parts = sd * (squares / squares.mean(axis=0) - 1) / (2 * var.rows)
         regressions = [self._projection(data.setting, horizon) for horizon in horizons]
         for horizon, columns, fitted in zip(horizons, regressions, factors(data.system, regressions), strict=True):
             slope, error = fitted.last_slope()

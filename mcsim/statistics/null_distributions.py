@@ -1,4 +1,4 @@
-"""The distributions that test statistics have under their null hypotheses.
+"""Define the distributions that test statistics have under their null hypotheses.
 
 `rows` is the number of observations behind a statistic: a whole number, or an array with one for each replication.
 """
@@ -26,7 +26,10 @@ def _special() -> Any:
 
 
 class NullDistribution(ABC):
-    """`usual_side` is the tail in which the test rejects, unless the spec gives a `side`."""
+    """This is a statistic's null distribution.
+
+    The test rejects in the tail `usual_side`, unless a spec gives `side`.
+    """
 
     usual_side: str
     two_sides: ClassVar[str] = "both"  # This is what `side: both` means for it.
@@ -37,7 +40,7 @@ class NullDistribution(ABC):
 
 
 class Continuous(NullDistribution):
-    """A distribution that is known at every value, and so gives p-values."""
+    """This distribution is known at every value, so it gives p-values."""
 
     @abstractmethod
     def tail_probability(self, values: np.ndarray, tail: str, rows: Rows) -> np.ndarray:
@@ -61,7 +64,7 @@ class Normal(Continuous):
 
 @dataclass(frozen=True)
 class Student(Continuous):
-    """Student's t, with rows − `estimated` degrees of freedom."""
+    """This is Student's t distribution, with rows − `estimated` degrees of freedom."""
 
     estimated: int
     usual_side: str = "both"
@@ -89,7 +92,10 @@ class ChiSquared(Continuous):
 
 @dataclass(frozen=True)
 class Tabulated(NullDistribution):
-    """A few published critical values of one tail. `by_level(rows)` is empty where the tables do not reach."""
+    """This distribution is known only by a few published critical values in one tail.
+
+    `by_level(rows)` is empty for settings that the tables do not cover.
+    """
 
     name: str
     usual_side: str

@@ -1,4 +1,4 @@
-"""The regression of one series on others."""
+"""Define the regression of one series on others."""
 
 from typing import Literal, Self
 
@@ -25,9 +25,12 @@ from mcsim.statistics.values import Data, Values
 
 class WithStandardError(Statistic):
     se: AnyCase[Literal["ols", "white", "newey_west"]] = Field(
-        default="ols", description="The kind of standard error. The robust ones have no small-sample factor."
+        default="ols",
+        description="The kind of standard error. `white` and `newey_west` have no small-sample correction.",
     )
-    se_lags: Order | None = Field(default=None, description="For `newey_west`; ⌊4 (rows/100)^(2/9)⌋ if absent.")
+    se_lags: Order | None = Field(
+        default=None, description="The number of lags for `newey_west`. The default is ⌊4 (rows/100)^(2/9)⌋."
+    )
 
     @model_validator(mode="after")
     def _lags_are_used(self) -> Self:
@@ -42,20 +45,26 @@ class WithStandardError(Statistic):
 
 
 class Regression(WithStandardError):
-    """Least squares of yₜ = c + β′xₜ₋lag + eₜ. The slope is that of the first x, and its test is of β = `truth`."""
+    """The least-squares regression yₜ = c + β′xₜ₋lag + eₜ.
 
-    y: Name = Field(description="The series to explain.")
-    x: Many[Name] = Field(min_length=1, description="The series that explain it.")
-    lag: Order = Field(default=0, description="How many steps earlier they are taken.")
+    The reported slope is that of the first series in `x`. The null hypothesis of its test is that this slope equals
+    `truth`.
+    """
+
+    y: Name = Field(description="The dependent series.")
+    x: Many[Name] = Field(min_length=1, description="The series that are the regressors.")
+    lag: Order = Field(default=0, description="The number of steps by which the regressors are lagged.")
     report: AnyCase[Literal["t", "slope", "r_squared", "durbin_watson"]] = Field(
-        default="t", description="`t` is (slope − truth) / its standard error: Student's with `se: ols`, else normal."
+        default="t",
+        description="The number to report, where `t` is (slope − truth) / standard error. The test uses Student's t "
+        "with `se: ols`, and the normal distribution otherwise.",
     )
     truth: Number = Field(default=0, description="The true slope.")
 
     @model_validator(mode="after")
     def _explains_another(self) -> Self:
         if self.lag == 0 and self.y in self.x:
-            raise Invalid("holds `y` itself, which needs a `lag`", "x")
+            raise Invalid("contains `y` itself, which needs a `lag` of at least 1", "x")
         return self
 
     def _columns(self, setting: Setting) -> Columns:

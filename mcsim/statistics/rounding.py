@@ -2,8 +2,8 @@
 
 import numpy as np
 
-OF_THE_ERRORS = 1e-9  # A fit loses some digits, in proportion to its errors.
-OF_THE_LEVEL = 3e-14  # A forecast loses its last digits, in proportion to the series itself.
+OF_THE_ERRORS = 1e-9  # A fit has a rounding error in proportion to its forecast errors.
+OF_THE_LEVEL = 3e-14  # A forecast has a rounding error in proportion to the level of the series.
 
 
 def rounding_error(errors: np.ndarray, series: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""What a statistic is computed from, and what it gives."""
+"""Define the input and the output of a statistic."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,9 +12,9 @@ from mcsim.kernels.streams import Streams
 
 @dataclass(frozen=True)
 class Data:
-    """A block of replications. The last three fields are for a statistic that names estimators in `of`.
+    """This is a block of replications. The last three fields are for a statistic that names estimators in `of`.
 
-    Their arrays are (origin, horizon, replication), with NaN where a real series has lost an origin.
+    Their arrays are (origin, horizon, replication), with NaN where a real series has no value for an origin.
     """
 
     setting: Setting
@@ -32,7 +32,7 @@ class Data:
 
 @dataclass(frozen=True)
 class Values:
-    """The arrays are (horizon or 1, replication), with NaN where there is no value."""
+    """These are a statistic's results. The arrays are (horizon or 1, replication), with NaN for a missing value."""
 
     value: np.ndarray
     standard_error: np.ndarray | None = None
@@ -40,7 +40,7 @@ class Values:
     p_value: np.ndarray | None = None
     lower: np.ndarray | None = None  # Its own confidence limits are (level, horizon or 1, replication).
     upper: np.ndarray | None = None
-    under_null: float | None = None  # The null hypothesis gives it this value, if that is not the truth.
+    under_null: float | None = None  # This is the value under the null hypothesis, if that differs from `truth`.
     rows: np.ndarray | int = 0  # Its critical values depend on this number of observations.
     incidents: Incidents = NO_INCIDENTS
 
@@ -51,7 +51,10 @@ class Values:
 
     @property
     def tested(self) -> np.ndarray:
-        """A test compares this with its critical value: the t ratio if there is a standard error, else the value."""
+        """Return what a test compares with its critical value.
+
+        This is the t ratio if there is a standard error, and otherwise the value.
+        """
         if self.standard_error is None:
             assert self.under_null is None, "a measure of a test needs Output.STANDARD_ERROR"
             return self.value

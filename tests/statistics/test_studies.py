@@ -102,7 +102,7 @@ def test_the_true_impulse_response_comes_from_the_process():
 @pytest.mark.parametrize("change", [{"ma": 2}, {"breaks": {"at": 0.5, "ar": 0.2}}, {"outliers": {"size": 3, "at": 5}}])
 def test_no_true_response_is_claimed_where_the_shocks_are_not_the_innovations(change):
     study = {"dgps": {"a": {"type": "arima"} | change}, "statistics": {"irf": "impulse_response"}}
-    assert "true responses are known for" in refused(**ALONE | study, measures="statistic_bias")
+    assert "true responses are known only for" in refused(**ALONE | study, measures="statistic_bias")
 
 
 def test_a_statistic_that_cannot_be_computed_is_a_counted_failure():
@@ -193,7 +193,7 @@ DM = {"estimators": {"a": "naive", "b": "mean"}, "statistics": {"s": {"type": "d
         ({"measures": {"type": "size_adjusted_power", "under": {"c": 0}}}, "changing to c=0 leads to no condition"),
         (
             {"measures": {"type": "size_adjusted_power", "under": {"dgp": "walk"}}, "replications": {"precision": 0.1}},
-            "cannot watch size-adjusted power",
+            "size-adjusted power cannot be the measure of a `precision` target",
         ),
         ({"measures": "statistic_bias"}, "the statistic estimates no true value"),
         ({"statistics": {}, "measures": "rejection_rate"}, "it needs `statistics`"),
