@@ -12,7 +12,7 @@ from mcsim.results.stored import StoredResults, rows_of, spec_measures
 
 
 def _selected_by_name(spec: dict[str, Any], column: str) -> set[Any]:
-    """Return the values of a column that some `where` names. The spec's author has already dealt with them."""
+    """Return the values of a column that some `where` names. The spec's author has chosen where to show these."""
     sections = ("tables", "figures", "derived", "pooled", "surfaces")
     selections = [entry["where"] for section in sections for entry in spec.get(section, {}).values()]
     selections += [where for derived in spec["derived"].values() for where in derived["inputs"].values()]

@@ -1,4 +1,4 @@
-"""Find the best method in each condition, and those that Monte Carlo error cannot tell from it."""
+"""Find the best method in each condition, and the methods that differ from it by no more than Monte Carlo error."""
 
 import math
 from collections.abc import Callable
@@ -28,12 +28,15 @@ def can_be_paired(row: Result) -> bool:
     """Say whether the covariance of this row's error with that of other rows is known."""
     if not has_error(row):
         return True
-    # A mode has an MCSE although no single group moves it, so its deviations are all 0 and tell nothing.
+    # A mode has an MCSE, but no single group of replications changes it. So its deviations are all 0 and useless.
     return row.deviations is not None and bool(np.isfinite(row.deviations).all() and row.deviations.any())
 
 
 def _mcse_of_gap(row: Result, winner: Result, best: str | float) -> float:
-    """Methods share their random numbers, so the error of a gap is found group by group where that is possible."""
+    """Return the MCSE of the difference between two methods.
+
+    The methods share their random numbers, so it is computed from paired groups of replications if possible.
+    """
     if row.deviations is None or winner.deviations is None or not (can_be_paired(row) and can_be_paired(winner)):
         return math.hypot(row.mcse or 0, winner.mcse or 0)
     by_group = _direction(row, best) * row.deviations - _direction(winner, best) * winner.deviations

@@ -1,4 +1,4 @@
-"""Give every figure the same style, the same arrangement of panels and words, and its files."""
+"""Give every figure the same style and the same layout of panels and text, and write its files."""
 
 import io
 import math
@@ -19,11 +19,11 @@ from mcsim.base.text import printable
 MOST_PANELS = 36
 # These are sizes of text in points. The usual one is still 8 points when a figure is shrunk to a 12-point page.
 USUAL, SMALL = 10, 8
-MARGIN = 0.08  # inches, like every other length here
+MARGIN = 0.08  # Lengths are in inches, here and below.
 TICK = 0.1  # from a panel's edge to its tick labels
-PAGE_HEIGHT = 7.0  # that the rows of panels share, if they can
+PAGE_HEIGHT = 7.0  # The rows of panels share this height if they can.
 _STYLE: Any = {
-    "text.parse_math": False,  # a $ in a name is a $
+    "text.parse_math": False,  # A $ in a name does not start a formula.
     "text.usetex": False,
     "font.size": SMALL,
     "axes.spines.top": False,
@@ -49,7 +49,7 @@ _OPTIONS: dict[str, Any] = {
 
 @contextmanager
 def our_style() -> Iterator[None]:
-    """Ignore the user's matplotlib settings, except for the fonts, which may have letters that their names need."""
+    """Ignore the user's matplotlib settings. Keep the fonts, since the names in a spec may need their letters."""
     keys = [key for key in matplotlib.rcParamsDefault if not key.startswith(("font.", "backend"))]
     style: Any = {key: matplotlib.rcParamsDefault[key] for key in keys} | _STYLE
     with matplotlib.rc_context(style), warnings.catch_warnings():
@@ -84,7 +84,7 @@ def text_height(text: str, points: float) -> float:
 def wrapped(text: str, width: float, points: float) -> str:
     """Break a user's text into lines of at most `width` inches."""
     text = printable(text)
-    width *= 0.95  # text on a grid of pixels can be a little wider than it measures
+    width *= 0.95  # Text that is drawn in pixels can be a little wider than its measured width.
     letters = len(text)
     lines = text
     while letters > 4 and (needed := text_width(lines, points)) > width:
@@ -94,7 +94,10 @@ def wrapped(text: str, width: float, points: float) -> str:
 
 
 def panels_across(count: int, inner: int, width: float) -> int:
-    """`inner` is how many values the last of several panel columns has. They share a row if they can."""
+    """Return how many panels to put in one row.
+
+    `inner` is the number of values in the last of several panel columns. Their panels share a row if they fit.
+    """
     most = max(int(width / 1.3), 1)
     if 1 < inner <= most:
         return inner
@@ -126,12 +129,12 @@ class Frame:
         self.panels = [self.canvas.add_axes((0, 0, 1, 1)) for _ in titles]
         for axes in self.panels:
             axes.tick_params(labelsize=self.points)
-            # Given places spare matplotlib a slow search for them.
+            # Fixed positions save matplotlib a slow search for them.
             axes.xaxis.set_label_coords(0.5, 0)
             axes.yaxis.set_label_coords(0, 0.5)
         self.left = self.gap = self.panel_width = 0.0
         self.panel_height: float | None = None  # by default it follows from the width
-        self.beneath = TICK + text_height("0", self.points)  # each panel, for the labels of x
+        self.beneath = TICK + text_height("0", self.points)  # This space under each panel holds the labels of x.
         self._y_label = ""
         self._legend: tuple[list[Any], list[str]] = ([], [])
 

@@ -43,8 +43,8 @@ def _is_count(cells: list[Result]) -> bool:
 
 
 def _column_decimals(columns: list[list[Result]], quantities: dict[tuple, list[Result]]) -> list[int]:
-    """Return the decimals of each column. A quantity needs the same everywhere, and the largest need wins."""
-    # A closed form among simulated numbers must not stretch them.
+    """Return the decimals of each column. A column gets the most decimals that any of its quantities needs."""
+    # A closed form must not add decimals to the simulated numbers around it.
     is_simulated = any(has_error(cell) for cells in quantities.values() for cell in cells)
     exact_digits = 3 if is_simulated else EXACT_DIGITS
     needs = {quantity: decimals_for(cells, exact_digits) for quantity, cells in quantities.items()}

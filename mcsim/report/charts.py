@@ -27,7 +27,7 @@ class Scale:
     def over(cls, values: list[float], start: float, end: float) -> "Scale":
         low, high = min(values), max(values)
         margin = max(0.05 * (high - low), 1e-4 * abs(high))
-        if margin < 1e-300:  # all 0, or the far tail of a density
+        if margin < 1e-300:  # The values are all 0, or are the far tail of a density.
             margin = 1
         return cls(low - margin, high + margin, start, end)
 
@@ -89,14 +89,14 @@ def chart(panel: Panel, x_label: str, guide: Guide, heights: list[float]) -> dic
     def drawn(part: Line) -> dict[str, Any]:
         path = points(part.x, part.y)
         band = ""
-        if max(part.margin) * abs(up.pixels_per_unit) > LINE_WIDTH / 2:  # else the line itself would hide it
+        if max(part.margin) * abs(up.pixels_per_unit) > LINE_WIDTH / 2:  # A narrower band would be hidden by the line.
             band = points(part.x + part.x[::-1], part.low + part.high[::-1])
         step = 1 if len(xs) <= MOST_MARKERS else math.ceil(len(xs) / 6)
         markers = "".join(f"M{point}{part.marker.svg}" for point in path.split()[::step])
         return {"path": path, "band": band, "markers": markers}
 
     def parts(line: Line) -> list[Line]:
-        """Nothing lies between names, so their points are not joined."""
+        """Split a line into the parts to draw. If the x axis holds names, the points are not joined."""
         if not names:
             return line.stretches()
         apart = zip(line.x, line.y, line.margin, strict=True)

@@ -25,7 +25,7 @@ from mcsim.results.stored import (
 )
 
 ROWS_PRINTED = 60
-APPEARANCE = ("digits", "percent", "mcse", "best")  # the choices that change how a table changes, and not what it holds
+APPEARANCE = ("digits", "percent", "mcse", "best")  # These choices change how a table looks, and not what it holds.
 
 
 def _selected(results: StoredResults, where: Where, published: bool) -> list[Result]:
@@ -46,7 +46,7 @@ def _with_standard_errors(found: list[Result], errors: list[Result], dimensions:
 
 
 def _with_best(results: StoredResults, found: list[Result], dimensions: list[str], best: str | float) -> list[Result]:
-    # One factor can change one process, and change only the methods on another.
+    # The same factor may be a setting of one process, and only a setting of the methods on another process.
     conditions = {}
     for dgp in {row["dgp"] for row in found}:
         methods = method_columns(results, dgp)
@@ -114,7 +114,7 @@ def chosen_measures(results: StoredResults, names: list[Any]) -> list[str]:
 
 
 def chosen_tables(results: StoredResults, name: str | None, choices: dict[str, Any], together: bool) -> list[Wide]:
-    """Return one of the spec's tables, or all, or one for each measure. `together` puts the measures in one."""
+    """Return one of the spec's tables, or all, or one for each measure. `together` puts all measures in one table."""
     tables, available = all_tables(results), measure_names(results)
     if name is not None and name not in tables:
         # A measure's default table has the measure's name.

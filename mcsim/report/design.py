@@ -28,13 +28,13 @@ def _replications(spec: dict[str, Any]) -> str:
 
 
 def _evaluation(evaluation: dict[str, Any], is_simulated: bool) -> list[str]:
-    """A value that is none of the known words is a factor, such as `$scheme`, and is shown as it was written."""
+    """Describe the evaluation in sentences. A factor, such as `$scheme`, is shown as it was written."""
     sentences = []
     if evaluation["origins"] != 1:
         window = _WINDOWS.get(evaluation["window"], f"the window is {evaluation['window']}")
         sentences.append(f"Forecasts are made from {evaluation['origins']} origins, and {window}.")
     if evaluation["sample"] == "independent":
-        sentences.append("Each model is scored on a fresh draw of the process.")
+        sentences.append("Each model is scored on a new, independent series from the process.")
     for key in ("sample", "target", "scoring"):
         if "$" in evaluation[key]:
             sentences.append(f"The evaluation's `{key}` is the factor {evaluation[key]}.")
@@ -43,7 +43,7 @@ def _evaluation(evaluation: dict[str, Any], is_simulated: bool) -> list[str]:
     if is_simulated and evaluation["scoring"] == "realized":
         sentences.append("The realized errors are scored.")
     elif is_simulated and evaluation["scoring"] in ("auto", "exact"):
-        sentences.append("Future shocks are integrated out wherever that is valid.")
+        sentences.append("Scores are expected values over the future shocks (exact scoring) wherever that is valid.")
     return sentences
 
 

@@ -1,12 +1,12 @@
-"""Choose how many decimals numbers deserve, and write them as text."""
+"""Choose how many decimals to show, and write numbers as text."""
 
 import math
 from statistics import median_high, median_low
 
 from mcsim.results.rows import Result
 
-EXACT_DIGITS = 5  # significant ones, of a number with no Monte Carlo error
-MOST_DECIMALS = 9  # beyond which numbers get an exponent
+EXACT_DIGITS = 5  # A number with no Monte Carlo error gets this many significant digits.
+MOST_DECIMALS = 9  # A number that needs more decimals is written with an exponent.
 LARGEST_PLAIN = 1e9
 
 
@@ -30,7 +30,7 @@ def decimals_for(cells: list[Result], exact_digits: int = EXACT_DIGITS) -> int:
     noisy = [(value, mcse) for value, mcse in known if mcse > 1e-7 * abs(value)]
     sizes = [max(abs(value), mcse) for value, mcse in known]
     if noisy:
-        # One very precise cell must not stretch the rest, but a small value keeps three digits.
+        # One very precise cell must not add decimals to the others, but a small value keeps three digits.
         usual = _mcse_place(median_high(mcse for _, mcse in noisy))
         wanted = max(usual, 0)
         for value, mcse in noisy:
@@ -42,7 +42,7 @@ def decimals_for(cells: list[Result], exact_digits: int = EXACT_DIGITS) -> int:
         return 0
     else:
         wanted = max(_place(median_low(size for size in sizes if size)) + exact_digits - 1, 0)
-    # The far tail of a density would ask for dozens.
+    # Without this limit, the far tail of a density would need dozens of decimals.
     most = max(_place(max(sizes)) + EXACT_DIGITS - 1, 6)
     return min(wanted, most)
 

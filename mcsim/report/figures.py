@@ -13,7 +13,7 @@ from mcsim.results.stored import StoredResults, method_columns, rows_of
 
 
 def _loops(results: StoredResults, found: list[Result], figure: Figure, labels: Labels) -> Loops:
-    """By default every column that varies is a loop, except the methods, the measure and the panels."""
+    """Return the loops of a figure. By default these are all columns that vary, except methods, measure and panels."""
     taken = [*method_columns(results), "measure", *figure.panels]
     free = [name for name in varying(found, rows_of(results).dimensions) if name not in taken]
     return Loops.over(found, figure.loops or free or ["dgp"], figure.selection, labels)
@@ -55,7 +55,7 @@ def _as_lines(
 
 
 def _default_title(name: str, found: list[Result], dimensions: list[str], labels: Labels) -> str:
-    """A name of several words was written to be read. A single word only names the files."""
+    """Return the figure's name if it has several words, and otherwise the settings that its results share."""
     fixed = [column for column in dimensions if column not in varying(found, [column])]
     return name if " " in name else shared_settings(found, fixed, labels) or name
 

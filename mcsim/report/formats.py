@@ -30,7 +30,7 @@ def markdown_table(lines: list[list[str]], left: int) -> str:
 
 
 def _markdown_cell(entry: Entry, longest_tail: str) -> str:
-    """Markdown sets a whole cell flush right, so a short tail is filled with blanks as wide as what it lacks."""
+    """Write one cell. Markdown aligns a whole cell on the right, so short tails are padded to align the numbers."""
     if not entry.number:
         return ""
     digits = entry.number.rstrip()
@@ -41,7 +41,7 @@ def _markdown_cell(entry: Entry, longest_tail: str) -> str:
 
 
 def as_markdown(table: Wide) -> str:
-    """Markdown has no spanning heads, so nested ones are joined."""
+    """Write a table as Markdown. It has no headings that span columns, so nested headings are joined."""
     sheet = sheet_of(table)
     heads = sheet.row_heads + [", ".join(filter(None, heads)) for heads in sheet.column_heads]
     columns = zip(*(line.entries for line in sheet.lines), strict=True)
@@ -55,7 +55,7 @@ def as_markdown(table: Wide) -> str:
 
 
 def escape_csv(text: str) -> str:
-    """A spreadsheet would run a cell that begins like a formula."""
+    """Escape a cell that begins like a formula, which a spreadsheet would otherwise run."""
     if text.lstrip().startswith(("=", "+", "-", "@")):
         return "'" + printable(text)
     return printable(text)

@@ -1,4 +1,4 @@
-"""A heat map is a table that is drawn in colour, on one scale for all its panels."""
+"""Draw a heat map, which is a table in colour. All its panels use one colour scale."""
 
 import math
 from typing import Any
@@ -16,7 +16,7 @@ from mcsim.results.outputs import Figure, Table
 from mcsim.results.rows import Result, varying
 
 MOST_TICKS = 30
-MOST_WRITTEN = 150  # cells in a figure whose numbers are written in them
+MOST_WRITTEN = 150  # A figure with more cells than this does not write the numbers in them.
 ROW_HEIGHT, BAR_WIDTH = 0.19, 1.0  # inches; the colour bar's width includes its labels
 LONGEST_LABEL = 45
 

@@ -21,7 +21,7 @@ from mcsim.results.outputs import Table
 from mcsim.results.rows import label_of, text_of
 from mcsim.results.stored import StoredResults, comparison_of, measure_names, spec_measures
 
-# A browser stays quick with this much of each kind; the Parquet files hold the rest.
+# These limits keep the report quick in a browser. The Parquet files hold everything.
 MOST_CELLS = 8_000
 MOST_ENTRIES = 500
 

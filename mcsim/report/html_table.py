@@ -20,7 +20,7 @@ def _outer_labels(sheet: Sheet) -> int:
 
 
 def _heads(sheet: Sheet, kinds: list[str]) -> str:
-    """`kinds` holds the CSS classes of each label column."""
+    """Write the heading rows of a table. `kinds` holds the CSS classes of each label column."""
     *upper, lowest = sheet.spans()
     rows = []
     for level in upper:
@@ -51,7 +51,7 @@ def _shaded_cell(entry: Entry, result: Result | None) -> str:
 
 
 def as_html(table: Wide, shares: bool = False) -> str:
-    """With `shares`, the cells are shares of fits, and are shaded."""
+    """Write a table as HTML. If `shares` is true, the cells hold shares of fits and are shaded."""
     sheet = sheet_of(table)
     outer = _outer_labels(sheet)
     kinds = ["name outer" if i < outer else "name" for i in range(len(sheet.row_heads))]
@@ -62,7 +62,7 @@ def as_html(table: Wide, shares: bool = False) -> str:
             rows.append(
                 f'<tr class="group"><td colspan="{width}"><b>{escape(sheet.group_of(line, outer))}</b></td></tr>'
             )
-        # A repeated label is there but unseen, so that the filter finds its row and can show it.
+        # A repeated label is written but hidden, so that the filter can find its row and show the label.
         classes = [f"{kind} again" if j < repeats else kind for j, kind in enumerate(kinds)]
         cells = [f'<td class="{kind}">{escape(label)}</td>' for kind, label in zip(classes, line.labels, strict=True)]
         cells += map(_shaded_cell, line.entries, table.cells[i]) if shares else map(_cell, line.entries)

@@ -20,7 +20,7 @@ class Labels:
     given: dict[str, list[str]] = field(default_factory=dict)  # a label in several parts makes nested heads
     kinds: dict[str, str] = field(default_factory=dict)  # the type of each measure that the spec lists
     at_columns: dict[str, AtColumn] = field(default_factory=dict)  # for each measure
-    at: AtColumn = OTHER  # for the rows in hand; see `about`
+    at: AtColumn = OTHER  # It describes the rows that were passed to `about`.
 
     def about(self, rows: list[Result]) -> "Labels":
         """Return the labels for one table or figure, whose measures decide what the column `at` means."""
@@ -41,7 +41,7 @@ class Labels:
         return self.at.noun if column == "at" else _COLUMN_WORDS.get(column, column)
 
     def prefix(self, column: str) -> str:
-        """Return what a value needs before it when its head is not in sight, such as `T=`. A name needs nothing."""
+        """Return the text to put before a value that is shown without its heading, such as `T=`. A name needs none."""
         return "" if column in _NAME_COLUMNS else f"{self.column(column)}="
 
     def value(self, column: str, value: Any) -> str:

@@ -10,8 +10,8 @@ from mcsim.report.sheet import DIGIT_SPACE, POINT_SPACE, Entry, Line, Sheet, she
 from mcsim.report.tables import Wide
 
 PAGE_WIDTH = 360  # points. This and the ems below are those of the 11-point page, which holds the fewest letters.
-LONGEST = 14  # ems of a label or head, beyond which it is wrapped
-MOST_WAITING = 12  # floats; LaTeX stops when too many wait for a page
+LONGEST = 14  # A label or heading that is wider than this many ems is wrapped.
+MOST_WAITING = 12  # LaTeX stops if too many floats are waiting for a page.
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Size:
     command: str
     em: float  # points
     gap: float  # between columns
-    lines: int  # that the 12-point page holds
+    lines: int  # The 12-point page holds this many lines.
 
 
 NORMAL = Size("", 10.95, 12, 36)
@@ -34,7 +34,8 @@ def _greek(letter: str) -> str:
 
 _LATEX = {
     **{c: "\\" + c for c in "&%$#_{}"},
-    **{c: "{" + c + "}" for c in "[]*-`'"},  # else an argument of \\, or a ligature
+    # Without braces these could be read as an argument of \\, or form a ligature.
+    **{c: "{" + c + "}" for c in "[]*-`'"},
     **{c: _greek(c) for c in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΣΦΨΩ"},
     **{c: f"${c}$" for c in "<>|"},
     **{c: f"$^{{{plain}}}$" for c, plain in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ʰʲⁿ", "0123456789+-hjn", strict=True)},
@@ -61,7 +62,7 @@ def _escaped(character: str) -> str:
 
 
 def escape_latex(text: str) -> str:
-    """Any character that plain pdflatex lacks is written as its code point."""
+    """Escape text for LaTeX. A character that plain pdflatex lacks is written as its code point."""
     signed = re.sub(r"(?<![^\s=(])-(?=\d)", "−", printable(text))
     escaped = "".join(map(_escaped, signed))
     return _HAT.sub(lambda match: rf"$\hat{{{match[1] or match[2]}}}$", escaped)
@@ -110,7 +111,7 @@ def _widths(sheet: Sheet, size: Size) -> list[float]:
 
 
 def _heads(sheet: Sheet, parts: int) -> list[str]:
-    """`parts` is how many of LaTeX's columns make one of the table's."""
+    """Write the heading rows of a table. Each column of the table takes `parts` columns in LaTeX."""
     *upper, lowest = sheet.spans()
     lines = []
     for level in upper:
@@ -130,7 +131,7 @@ def _heads(sheet: Sheet, parts: int) -> list[str]:
 def _cells(entry: Entry, parts: int) -> list[str]:
     number = entry.number.translate(_NUMBERS)
     if entry.best:
-        number = rf"{{\fontseries{{b}}\selectfont {number}}}"  # the bold whose digits are no wider
+        number = rf"{{\fontseries{{b}}\selectfont {number}}}"  # In this bold series the digits keep their width.
     return [number, entry.tail.translate(_NUMBERS)][:parts]
 
 
@@ -176,7 +177,7 @@ def _height(texts: list[str]) -> int:
 
 
 def _pages(sheet: Sheet, size: Size) -> list[Sheet]:
-    """A float cannot break across pages, so a long table becomes several, parted where a label changes."""
+    """Split a long table into pages at the rows where a label changes, because a float cannot span pages."""
     around = (len(sheet.heading) + len(sheet.footnote())) // 70 + 2
     around += sum(_height([text for text, _ in level]) for level in sheet.spans())
     available = max(size.lines - around, 8)

@@ -44,7 +44,7 @@ def _draw_line(axes: Any, line: Line, step: bool) -> Any:
 
 
 def _draw_guide(axes: Any, guide: Guide, log_y: bool) -> Any:
-    """Return the last line that was drawn, if any."""
+    """Draw the reference lines of a panel. Return the last one, or None if there are none."""
     style = {"color": "0.45", "linewidth": 0.7, "zorder": 1}
     drawn = [axes.axhline(height, **style) for height in guide.heights if height > 0 or not log_y]
     if guide.diagonal:
@@ -102,7 +102,7 @@ def _missing_lines(panel: Panel) -> list[str]:
 
 
 def name_missing_lines(frame: Frame, axes: Any, panel: Panel) -> None:
-    """The legend lists a line whose results are all null, so the panel says that the line is not there."""
+    """Write in the panel which lines have no results, because the legend still lists them."""
     if missing := _missing_lines(panel):
         text = wrapped(textwrap.shorten(f"No results: {'; '.join(missing)}", 160), frame.panel_width, SMALL)
         backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}

@@ -85,15 +85,15 @@ class Panel:
 
 @dataclass
 class Guide:
-    """A guide shows where the values of a panel would lie if nothing were wrong."""
+    """A guide holds a panel's reference lines, such as the nominal level of a test."""
 
-    heights: list[float]  # of level lines
+    heights: list[float]  # the heights of the horizontal lines
     diagonal: list[float]  # the ends of the line y = x, if the nominal level is on the x axis
     is_nominal: bool
 
 
 def guide_of(rows: list[Result], x: str, kinds: dict[str, str]) -> Guide:
-    """Size and coverage get a line at the nominal level, ratios get one at 1, and biases get one at 0."""
+    """Return the reference lines: the nominal level for size and coverage, 1 for ratios, and 0 for biases."""
     levels = sorted({row["at"] for row in rows if kinds.get(row["measure"]) in AT_NOMINAL_LEVEL} - {None})
     present = {kinds.get(row["measure"]) for row in rows}
     heights = [height for height, measures in ((1.0, RATIOS), (0.0, BIASES)) if present & measures]
@@ -109,7 +109,7 @@ def has_common_scale(rows: list[Result], kinds: dict[str, str]) -> bool:
 
 
 def _at_every_x(rows: list[Result], x: str) -> list[Result]:
-    """A result that does not depend on x holds at all its values, and is a level line."""
+    """Repeat each result that does not depend on x at every value of x, so that it is drawn as a horizontal line."""
     xs = [value for value in dict.fromkeys(row.place[x] for row in rows) if value is not None]
     spread = []
     for row in rows:

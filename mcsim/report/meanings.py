@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-# Any other built-in name only loses its underscores.
+# Any other built-in name is shown with spaces in place of its underscores.
 _MEASURE_WORDS = {
     "msfe": "MSFE",
     "rmse": "RMSE",

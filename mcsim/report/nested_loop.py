@@ -1,4 +1,4 @@
-"""A nested-loop plot has every condition along one axis, above stairs that say which condition it is."""
+"""Draw a nested-loop plot. It has every condition along one axis, and step lines beneath that identify each one."""
 
 import textwrap
 from dataclasses import dataclass
@@ -36,13 +36,13 @@ class Loops:
 
 
 def draw_loops(frame: Frame, axes: Any, loops: Loops) -> None:
-    """Draw a stair for each loop, beneath a panel of lines."""
+    """Draw a step line for each loop, beneath a panel of lines."""
     frame.panel_height, frame.beneath = PANEL_HEIGHT, STAIR_HEIGHT * len(loops.names)
     share = frame.beneath / PANEL_HEIGHT
     stairs = axes.inset_axes((0, -share, 1, share))
     edges = [position - 0.5 for position in range(len(loops.places) + 1)]
     for i, (levels, legend) in enumerate(zip(loops.levels, loops.legends, strict=True)):
-        floor = -(i + 0.9)  # each stair takes one unit of height, and its name stands in the upper half
+        floor = -(i + 0.9)  # Each step line takes one unit of height, and its name is in the upper half.
         rise = 0.4 / max(len(levels) - 1, 1)
         height_of = {value: floor + rise * rank for rank, value in enumerate(levels)}
         heights = [height_of[place[i]] for place in loops.places]

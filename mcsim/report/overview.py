@@ -11,14 +11,14 @@ from mcsim.results.outputs import Figure
 from mcsim.results.rows import Result, varying
 from mcsim.results.stored import StoredResults, method_columns, rows_of
 
-# A browser stays quick with this many; the Parquet files hold the rest.
+# These limits keep the report quick in a browser. The Parquet files hold everything.
 MOST_CHARTS = 240  # shared among the measures
 FEWEST_EACH = 12
 MOST_LINES = 21
 
 
 def natural_x(found: list[Result], changing: list[str], methods: list[str]) -> str:
-    """Choose the first of the usual axes that varies, or else any number that varies, or else any name."""
+    """Choose the column for the x axis: a usual one that varies, or else one of numbers, or else one of names."""
     numbers = [name for name in changing if not any(isinstance(row[name], str | bool) for row in found)]
     usual = [name for name in ("at", "horizon", "sample_size") if name in changing]
     of_methods = [name for name in changing if name in methods]

@@ -22,7 +22,10 @@ def specs_of(paper: StoredResults) -> Specs:
 
 
 def paper_tables(paper: StoredResults, specs: Specs) -> list[Wide]:
-    """Return the paper's tables in its order, and then those of any added parts. A rerun spec may have lost one."""
+    """Return the paper's tables in its order, and then the tables of any added parts.
+
+    A table is skipped if its spec has since been run again without it.
+    """
     tables: list[Wide] = []
     shown: dict[str, list[Table]] = {}
     for spec, name in paper.manifest.get("contents", []):

@@ -1,4 +1,4 @@
-"""Write the sentences that say what a table's or a figure's numbers rest on."""
+"""Write the notes that say which data, settings and replications a table or a figure comes from."""
 
 from typing import Any
 
@@ -55,7 +55,7 @@ class Transforms:
 
 
 def replications_remark(rows: list[Result]) -> str:
-    """Say how many replications were run. Closed forms and real series have none to speak of."""
+    """Say how many replications were run. The text is empty for closed forms and real series."""
     counts = {row.replications + row.failures for row in rows if row.replications > 1}
     if not counts:
         return ""

@@ -13,7 +13,7 @@ from mcsim.report.tables import Wide
 from mcsim.results.outputs import Table
 from mcsim.results.rows import Result
 
-# Blanks as wide as a digit and as a point, which line decimals up in any font.
+# These blanks are as wide as a digit and as a decimal point, so they align decimals in any font.
 DIGIT_SPACE, POINT_SPACE = "\u2007", "\u2008"
 IN_BRACKETS = "MCSE in brackets."
 NULL = "n/a"
@@ -23,8 +23,8 @@ FAILED, DIFFERS = "*", "!"
 
 @dataclass(slots=True)
 class Entry:
-    number: str = ""  # set flush right
-    tail: str = ""  # set flush left against it: the bracket and any marks
+    number: str = ""  # It is aligned on the right.
+    tail: str = ""  # It follows the number directly, and holds the bracket and any marks.
     best: bool = False
 
 
@@ -114,7 +114,7 @@ def _differs(result: Result | None) -> bool:
 
 
 def _shown_bracket(cell: Rounded, settings: Table) -> str:
-    """`mcse: note` hides our MCSEs, but not standard errors of a regression."""
+    """Return the text in a cell's brackets. `mcse: note` hides our MCSEs, but not a regression's standard errors."""
     if settings.mcse == "note" and settings.brackets == "mcse":
         return ""
     if _differs(cell.result.standard_error):
@@ -152,7 +152,7 @@ def _line_up(column: tuple[Entry, ...]) -> None:
 
 
 def _column_heads(table: Wide) -> list[list[str]]:
-    """Every column gets as many heads as the deepest."""
+    """Return the headings of each column, padded so that all columns have the same number of them."""
     columns: list[list[str]] = [[] for _ in table.column_values]
     for i, name in enumerate(table.column_names):
         own = [table.labels.heads(name, values[i]) for values in table.column_values]
@@ -208,9 +208,9 @@ def _notes(table: Wide, cells: list[Result]) -> list[str]:
     if noisy := [cell for cell in cells if has_error(cell) and not cell.printed]:
         notes.append(_mcse_note(noisy, settings))
     if most := max((cell.failures for cell in cells), default=0):
-        notes.append(f"{FAILED} Without replications that failed, at most {most:,}.")
+        notes.append(f"{FAILED} Failed replications are left out (at most {most:,} in one cell).")
     if settings.published and any(_differs(cell) or _differs(cell.standard_error) for cell in cells):
-        notes.append(f"{DIFFERS} A published value that ours does not match.")
+        notes.append(f"{DIFFERS} Our value does not match this published value.")
     return [note for note in notes if note]
 
 
@@ -222,14 +222,14 @@ def _best_note(cells: list[Result], best: str | float | None) -> str:
         return f"the {winner} of the methods, and any whose paired difference from it is within {Z} MCSEs."
     return (
         f"the {winner} of the methods, and any within {Z} combined MCSEs of it. These results hold no paired "
-        "differences, so the errors are taken as independent, which usually marks too many."
+        "differences, so the errors are taken as independent. That usually marks too many methods."
     )
 
 
 def sheet_of(table: Wide) -> Sheet:
     settings, labels = table.settings, table.labels
     rounded = rounded_cells(table)
-    # A label that is null throughout says nothing. Elsewhere a dash tells null from a repeat, which is blank.
+    # A label that is null in every row is left out. Otherwise a null is a dash, because a repeated label is blank.
     used = [i for i in range(len(table.row_names)) if any(values[i] is not None for values in table.row_values)]
     lines = []
     for values, cells in zip(table.row_values, rounded, strict=True):

@@ -55,7 +55,8 @@ def wrapped(text: str, indent: str = "") -> str:
 
 def _column(head: str, entries: list[Entry]) -> list[str]:
     tails = [BEST + entry.tail if entry.best else entry.tail for entry in entries]
-    if any(tail.startswith((BEST, DIFFERS)) for tail in tails):  # a blank for no mark keeps the brackets in line
+    # A blank in place of a missing mark keeps the brackets aligned.
+    if any(tail.startswith((BEST, DIFFERS)) for tail in tails):
         tails = [" " + tail if tail.startswith(" ") else tail for tail in tails]
     width = max(map(len, tails), default=0)
     numbers = [entry.number.translate(_PLAIN_SPACES) for entry in entries]
@@ -122,7 +123,7 @@ def as_text(table: Wide) -> str:
     for count in range(1, len(whole.row_heads) + 1):
         if max(widths, default=0) <= available:
             break
-        sheet = whole.in_groups(count)  # the labels leave no space for a value, so the outer ones move out
+        sheet = whole.in_groups(count)  # The labels leave no space for a value, so the outer ones get their own lines.
         widths, available = _widths(sheet)
     body = "\n\n".join(map(_block, sheet.blocks(widths, available))).strip("\n") if sheet.lines else ""
     return "\n".join(filter(None, [wrapped(sheet.heading), body, wrapped(sheet.footnote(f"{BEST} marks"))]))

@@ -41,7 +41,7 @@ def write_results(results: Results, folder: Path) -> None:
 
 
 def rebuild_report(folder: Path) -> Path:
-    load(folder)  # refuses what is not a results folder, before the lock would make it one
+    load(folder)  # This refuses any other kind of folder, which the lock would turn into a results folder.
     with Folder(folder).locked():
         write_report(load(folder), folder)
     return folder / "report.html"

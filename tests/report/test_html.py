@@ -60,7 +60,7 @@ def test_a_report_describes_only_the_settings_that_the_study_uses():
         page = (run(**changes).folder / "report.html").read_text()
         return page.partition('<h2 id="Design">')[2].partition("<details")[0]
 
-    assert all(words in design() for words in ("500 replications", "seed 0", "h = 1, 2", "integrated out"))
+    assert all(words in design() for words in ("500 replications", "seed 0", "h = 1, 2", "exact scoring"))
     real = design(dgps={"sales": SALES}, evaluation={"origins": 5, "window": "rolling"})
     assert "5 origins" in real and not any(words in real for words in ("replications", "seed", "integrated"))
     assert "replications" not in design(measures="minimum_msfe")
