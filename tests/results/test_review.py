@@ -46,7 +46,10 @@ def derived(**keys):
         ({"tables": {"t": {"measure": "d", "where": {"horizon": 2}}}} | derived(where={"horizon": 1}), "it is empty"),
         ({"figures": {"f": {"measure": "msfe", "x": "at"}}}, "needs another `x`; choose from horizon"),
         (derived(inputs={"m": {"measure": "msfe"}, "c": {"measure": "coefficients", "term": 5}}), "`c` names a result"),
-        (derived(inputs={"m": {"measure": "coefficients", "term": 5}}), "derived.d: has no results"),
+        (
+            derived(inputs={"m": {"measure": "coefficients", "term": 5}}),
+            "derived.d: is empty, because the study has no results",
+        ),
         ({"labels": {"mfse": "MSFE"}}, "did you mean 'msfe'"),
     ],
 )

@@ -37,7 +37,7 @@ def test_a_formula_gives_what_its_value_written_out_does():
         ("1 + $cc", "did you mean 'c'"),
         ("$c + c", "a factor is written $c"),
         ("1 / $c", "no finite value (with c = 0)"),
-        ("$c.rho", "no mapping with the key 'rho'"),
+        ("$c.rho", "not a mapping with the key 'rho'"),
         ("2 * $word", "a formula needs a number"),
         ("$c + __import__('os').getpid()", "not arithmetic"),
         ("$c + [1][0]", "not arithmetic"),
