@@ -37,7 +37,7 @@ def test_an_added_part_is_shown_and_the_published_values_keep_their_results(path
     study = resolve(path)
     changes = additions(study.experiment)
     results = run_edited(path, changes)
-    shown = [cell for table in tables_to_print(results) for line in table.named_tasks for cell in line if cell]
+    shown = [cell for table in tables_to_print(results) for line in table.cells for cell in line if cell]
     for figure in study.experiment.figures.values():
         shown += rows_of(results).select(figure.selection)
     new = {column: "added" for column, section in SECTIONS.items() if section in changes}
