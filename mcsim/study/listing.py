@@ -7,8 +7,8 @@ from mcsim.base.console import line_width
 from mcsim.base.errors import InputError, intended
 from mcsim.base.vocabulary import advise, find_term
 from mcsim.study.catalogue import BUILT_IN
-from mcsim.study.reference import SECTIONS, allowed_values, default_of, examples, summary_of
-from mcsim.study.schema import definition_name, strict_schema
+from mcsim.study.reference import SECTIONS, allowed_values, default_of, examples, offered, summary_of
+from mcsim.study.schema import strict_schema
 
 
 def _entry(name: str, text: str, indent: int) -> str:
@@ -40,7 +40,7 @@ def _keys(definition: dict[str, Any]) -> str:
 
 def _described(section: str, name: str) -> str:
     definitions = strict_schema()["$defs"]
-    definition = definitions[definition_name(BUILT_IN[section][name])]
+    definition = offered(section, name, definitions)
     paragraphs = [textwrap.fill(" ".join(one.split()), line_width()) for one in definition["description"].split("\n\n")]
     parts = [f"{name}, in `{section}`", *paragraphs, f"Example: {examples()[section][name]}"]
     parts.append(f"Its keys\n{_keys(definition)}")

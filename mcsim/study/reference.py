@@ -18,7 +18,15 @@ from mcsim.study.catalogue import BUILT_IN
 from mcsim.study.schema import definition_name, strict_schema
 
 SECTIONS = {"dgps": "DGPs", "estimators": "Estimators", "statistics": "Statistics", "measures": "Measures"}
-SHARED_BY = 3
+SHARED_BY = 3  # A key that this many types share is described once, at the top of its section.
+# These types inherit keys that they refuse at every value but the default, so the reference does not offer them.
+REFUSED = {
+    ("dgps", "holt"): ("given",),
+    ("dgps", "threshold"): ("given",),
+    ("dgps", "var"): ("outliers", "given", "keep"),
+    ("dgps", "vecm"): ("outliers", "given", "keep", "start"),
+    ("estimators", "oracle"): ("transform", "difference", "seasonal_difference", "interval", "holdout"),
+}
 _WORDS = {"integer": "whole number", "string": "text", "boolean": "true, false", "object": "mapping"}
 _LIMITS = {
     "bytes in a spec or plug-in": limits.SPEC_BYTES,
@@ -34,7 +42,7 @@ _LIMITS = {
     "values in an ARFIMA path with `ar` or `ma`": limits.LONG_MEMORY_LENGTH,
     "horizon": limits.HORIZON,
     "origins": limits.ORIGINS,
-    "horizons × origins, or × one measure's terms": limits.SCORES,
+    "horizons × origins, and horizons × the terms of one measure": limits.SCORES,
     "weights and interval limits × horizons × origins": limits.NUMBERS,
     "AR order, and spectral lags": limits.ORDER,
     "ARMA p and q": limits.ARMA_ORDER,
@@ -101,8 +109,16 @@ def examples() -> dict[str, dict[str, str]]:
     return {section: {name: written[section].get(name, name) for name in types} for section, types in BUILT_IN.items()}
 
 
+def offered(section: str, name: str, definitions: dict[str, Any]) -> dict[str, Any]:
+    """Return a built-in type's definition from the schema's `definitions`, without the keys that the type refuses."""
+    definition = definitions[definition_name(BUILT_IN[section][name])]
+    refused = REFUSED.get((section, name), ())
+    properties = {key: schema for key, schema in definition["properties"].items() if key not in refused}
+    return definition | {"properties": properties}
+
+
 def _section(section: str, types: dict[str, dict[str, Any]]) -> list[str]:
-    """A key that several types share is described once, at the top."""
+    """Return the paragraphs of one section. A key that several types share is described once, at the top."""
     rows = {name: {key: _row(key, one) for key in one["properties"] if key != "type"} for name, one in types.items()}
     counts = Counter(pair for own in rows.values() for pair in own.items())
     shared: dict[str, str] = {}
@@ -111,7 +127,10 @@ def _section(section: str, types: dict[str, dict[str, Any]]) -> list[str]:
             shared.setdefault(key, row)
     of_all = [key for key, row in shared.items() if counts[key, row] == len(types)]
     parts = [f"## {SECTIONS[section]}", " · ".join(f"[`{name}`](#{_anchor(section, name)})" for name in types)]
-    parts += [f"Each has a `type`, and takes {_listed(of_all)}. The other keys here are for the types that name them."]
+    parts.append(
+        f"Every entry has a `type`, and takes {_listed(of_all)}. "
+        "A type takes the other keys in this table only if its own section says so."
+    )
     parts += _table(list(shared.values()))
     for (name, definition), example in zip(types.items(), examples()[section].values(), strict=True):
         also = [key for key, row in rows[name].items() if shared.get(key) == row and key not in of_all]
@@ -130,18 +149,18 @@ def _listed(keys: list[str]) -> str:
 
 
 def _other_words() -> list[str]:
-    lines = ["| where | word | write | |", "| --- | --- | --- | --- |"]
+    lines = ["| where | their word | write in mcsim | remark |", "| --- | --- | --- | --- |"]
     for term in TERMS:
         remark = term.remark if term.ours else "It is not built in, so it needs a plug-in."
         lines.append(f"| {term.place} | {_listed(term.theirs.split())} | `{term.yaml}` | {remark} |")
-    introduction = "These words of R, statsmodels and statsforecast are not accepted, but their errors give this YAML."
+    introduction = "mcsim refuses these words from R, statsmodels and statsforecast. Its error says what to write."
     return ["## Words from other packages", introduction, "\n".join(lines)]
 
 
 def reference() -> str:
     definitions = strict_schema()["$defs"]
     top = definitions.pop("Experiment")
-    for name in ("Estimator", "Method", "Statistic"):  # parts within others, which a spec gives by name
+    for name in ("Estimator", "Method", "Statistic"):  # A spec gives these inner parts by their names.
         definitions.pop(name, None)
     parts = [
         "# Spec reference",
@@ -151,13 +170,15 @@ def reference() -> str:
         *_table(list(_rows(top).values())),
     ]
     for section, types in BUILT_IN.items():
-        parts += _section(section, {name: definitions.pop(definition_name(model)) for name, model in types.items()})
+        parts += _section(section, {name: offered(section, name, definitions) for name in types})
+        for model in types.values():
+            del definitions[definition_name(model)]
     parts.append("## Nested settings")
     for name, definition in definitions.items():
         parts += [f"### {name}", _text(definition), *_table(list(_rows(definition).values()))]
     parts += _other_words()
     rows = [f"| {what} | {limit:,} |" for what, limit in _LIMITS.items()]
-    return "\n\n".join([*parts, "## Limits", "\n".join(["| at most | |", "| --- | ---: |", *rows])])
+    return "\n\n".join([*parts, "## Limits", "\n".join(["| quantity | limit |", "| --- | ---: |", *rows])])
 
 
 if __name__ == "__main__":
