@@ -13,6 +13,7 @@ import mcsim
 from mcsim.engine import workers
 from mcsim.engine.side_by_side import SpecToRun, run_specs
 from mcsim.study.study import resolve
+from tests.platforms import needs_posix
 from tests.support import MCSIM, SMALL, cli, run, write_spec
 
 NESTED = f"""
@@ -54,7 +55,8 @@ def test_a_long_run_moves_to_processes_and_keeps_its_bits(monkeypatch):
     assert run(workers=2, replications=20_000).summary.equals(on_threads.summary)
 
 
-@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("sign", [signal.SIGINT, getattr(signal, "SIGKILL", None)])
+@needs_posix
 def test_the_workers_of_a_long_run_end_with_it(sign):
     words = [*MCSIM, "run", write_spec(replications=10**10), "--out", "out", "--workers", "2"]
     process = start_until(words, "out/chunks/*.zip", 1)
@@ -95,6 +97,7 @@ def test_specs_side_by_side_give_what_they_give_alone_and_one_summary(workers_as
         assert mcsim.load(f"out/{k}").summary.equals(run(sample_sizes=20 + k, replications=700, seed=5).summary)
 
 
+@needs_posix
 def test_ctrl_c_stops_every_spec_of_a_paper():
     words = [sys.executable, "-c", SIDE_BY_SIDE, "reproduce", "kool-merkies", "--replications", "100000000"]
     process = start_until(words, "results/*/*/chunks/*.zip", 2)

@@ -13,6 +13,7 @@ import pytest
 
 import mcsim
 from mcsim.results.folder import Folder
+from tests.platforms import needs_posix
 from tests.support import MCSIM, cli, refused, run, write_spec
 
 LONG = {"replications": 150_000, "estimators": {"arma": {"type": "arma", "p": 1, "q": 1}}}
@@ -32,6 +33,7 @@ def start_until(more_than):
     return process
 
 
+@needs_posix
 def test_kills_and_interrupts_at_random_moments_change_nothing():
     old, clean, rng = run("out"), run(workers=2, **LONG), random.Random(1)
     write_spec(**LONG)

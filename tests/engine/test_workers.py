@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_info
 
 import mcsim
 from mcsim.engine.workers import start_workers, worker_count
+from tests.platforms import needs_affinity
 from tests.support import MCSIM, SMALL, cli, run, write_spec
 
 PLUGIN = "import mcsim\n\n@mcsim.estimator(block=True)\ndef last(series, horizon):\n    return series[[-1] * horizon]\n"
@@ -89,6 +90,7 @@ def test_a_scheduler_that_does_not_answer_is_bad_input():
     assert not Path("results").exists()
 
 
+@needs_affinity
 def test_the_default_worker_count_respects_affinity_and_quotas(monkeypatch):
     import os
 

@@ -2,8 +2,6 @@
 
 import json
 import os
-import pty
-import resource
 import shutil
 import subprocess
 import sys
@@ -13,6 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import mcsim
+from tests.platforms import needs_linux, needs_posix
 from tests.support import MCSIM, ROOT, SMALL, cli, run, values, write_spec
 
 QUICK = {"estimators": {"mean": "mean"}, "measures": "bias"}  # few kernels to compile
@@ -59,7 +58,10 @@ def test_a_cpu_without_avx2_gives_the_same_bits():
     assert mcsim.load("out").summary.equals(run(estimators=estimators).summary)
 
 
+@needs_posix
 def test_a_terminal_gets_a_progress_bar_and_a_pipe_plain_lines():
+    import pty
+
     ours, theirs = pty.openpty()
     words = [*MCSIM, "run", write_spec(name="[red]x", replications=2_000_000)]
     process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=theirs, env=os.environ | {"TERM": "xterm"})
@@ -87,12 +89,16 @@ print(len(os.listdir("/proc/self/task")) - before)
 """
 
 
+@needs_linux
 def test_reading_parquet_leaves_no_thread_to_abort_the_exit():
     pq.write_table(pa.table({"x": [1.0, 2.0], "y": [3.0, 4.0]}), "x.parquet")
     assert cli(ROOT / "tests/formats/1", command=[sys.executable, "-c", READ_PARQUET]).stdout == "0\n"
 
 
+@needs_posix
 def test_a_kernel_cache_that_cannot_grow_is_a_notice():
+    import resource
+
     def small_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))  # room for results, and not for kernels
 

@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import mcsim
+from tests.platforms import needs_posix
 from tests.support import MCSIM, assert_within_error, cli, run, values, write_spec
 
 HEAD = "import os, random, signal, time\nimport numba\nimport numpy as np\nimport mcsim\n"
@@ -51,6 +52,7 @@ def test_a_missing_file_is_counted_and_tried_again():
 
 
 @pytest.mark.parametrize("handling", ["raise SystemError from error", "return np.nan"])
+@needs_posix
 def test_an_interrupt_stays_one_whatever_the_function_makes_of_it(handling):
     press = "os.path.exists('press') and series[0] > 2 and (os.kill(os.getpid(), signal.SIGINT), time.sleep(9))"
     write(f"try:\n        {press}\n    except BaseException as error:\n        {handling}\n    return 1")
@@ -60,6 +62,7 @@ def test_an_interrupt_stays_one_whatever_the_function_makes_of_it(handling):
     assert values(run("out", **STUDY), column="failures") == 0
 
 
+@needs_posix
 def test_a_slow_function_loses_only_a_few_calls_to_a_kill():
     write("os.path.exists('slow') and (open('calls', 'a').write('.'), time.sleep(0.3))\n    return series[0]")
     Path("slow").touch()

@@ -23,8 +23,9 @@ SALES = {"type": "observed", "data": [10.0 + k * k % 7 + k for k in range(40)]}
 
 
 def needs(program):
-    """Missing tools skip a test on a contributor's machine, and fail it in CI."""
-    return pytest.mark.skipif(not shutil.which(program) and not os.environ.get("CI"), reason=f"needs {program}")
+    """Skip a test if the program is missing. `.ci/run` sets REQUIRE_PROGRAMS, so that the test fails there instead."""
+    may_skip = not os.environ.get("REQUIRE_PROGRAMS")
+    return pytest.mark.skipif(may_skip and not shutil.which(program), reason=f"needs {program}")
 
 
 def in_chromium(report, script):

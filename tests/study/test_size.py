@@ -1,12 +1,12 @@
 """What is beyond a limit is refused before it is expanded, and what is within them fits in memory."""
 
-import resource
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from tests.platforms import needs_linux
 from tests.support import cli, refused, run, write_spec
 
 SPEC = "dgps: {a: arima}\nsample_sizes: 30\nestimators: {e: mean}\n"
@@ -29,6 +29,7 @@ BEYOND = {
 
 def capped(gigabytes, seconds):
     """The limit on CPU time only ends a runaway; it is far above what any of these takes."""
+    import resource
 
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (int(gigabytes * 1e9),) * 2)
@@ -38,6 +39,7 @@ def capped(gigabytes, seconds):
 
 
 @pytest.mark.parametrize("name", BEYOND)
+@needs_linux
 def test_what_is_beyond_a_limit_is_refused_in_a_short_message(name):
     Path("spec.yaml").write_text(BEYOND[name])
     said = cli("validate", "spec.yaml", expect=2, preexec_fn=capped(3, 15)).stderr
@@ -78,6 +80,7 @@ print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 
 
 @pytest.mark.parametrize(("name", "megabytes"), [("fifty states", 1_000), ("many refits", 500)])
+@needs_linux
 def test_a_study_within_the_limits_fits_in_memory(name, megabytes):
     run(**LARGE[name] | {"sample_sizes": 50, "evaluation": {"origins": 2, "window": "rolling"}})  # compiling takes more
     write_spec(**LARGE[name])
