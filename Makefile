@@ -2,13 +2,22 @@ PYTHON ?= python3
 BIN = .venv/bin
 READY = .venv/ready
 
-.PHONY: help test reproduce-all scorecard docs bench
+# These test files are fast, and together they reach every package.
+QUICK = tests/base tests/checks/test_cases.py tests/checks/test_contract.py tests/data/test_dates.py \
+	tests/data/test_delimited.py tests/dgps tests/engine/test_direct.py tests/estimators/test_ar.py \
+	tests/estimators/test_wrappers.py tests/evaluation tests/kernels/test_random.py tests/plugins/test_estimator.py \
+	tests/report/test_best.py tests/report/test_terminal.py tests/results/test_compare.py \
+	tests/statistics/test_against_statsmodels.py tests/study/test_grid.py tests/study/test_reference.py \
+	tests/theory/test_closed_forms.py
+
+.PHONY: help test test-quick reproduce-all scorecard docs bench
 
 help:
 	@echo "make reproduce-PAPER   rerun a paper: $(filter-out examples,$(notdir $(wildcard experiments/*)))"
 	@echo "make reproduce-all     rerun them all"
 	@echo "make scorecard         rerun them all, and rewrite results/README.md"
 	@echo "make test              ruff, mypy, import-linter and pytest"
+	@echo "make test-quick        ruff and the fast tests, in about a minute once the kernels are compiled"
 	@echo "make docs              rewrite docs/spec.md from the schema"
 	@echo "make bench             time mcsim beside its peers, and beside the checkout AGAINST=DIR"
 
@@ -41,6 +50,11 @@ test: $(READY)-test
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2
+
+test-quick: $(READY)-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q $(QUICK)
 
 # statsforecast pins its own NumPy and pandas, so it gets an environment to itself.
 .venv/statsforecast/ready: | $(READY)
