@@ -86,7 +86,9 @@ def simulate(
         values[first : first + step] = system[..., : streams.count].transpose(2, 1, 0) + offsets
         raised += paths.incidents.tracebacks.values()
     if raised:
-        warnings.warn(f"{len(raised):,} replications raised, and are NaN:\n{raised[0]}", RunWarning, stacklevel=2)
+        warnings.warn(
+            f"{len(raised):,} replications raised an exception, and are NaN:\n{raised[0]}", RunWarning, stacklevel=2
+        )
     return values if process.series_names else values[:, :, 0]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 @cache
 def machine() -> str:
-    """The numerical libraries and the CPU of this process, in one line."""
+    """Describe the numerical libraries and the CPU of this process, in one line."""
     import llvmlite.binding
     import numba
     import scipy

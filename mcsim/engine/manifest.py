@@ -18,7 +18,7 @@ _PACKAGES = ("numpy", "numba", "llvmlite", "scipy", "pyarrow", "pydantic", "jobl
 
 
 def _design(study: Study, section: str) -> list[dict[str, Any]]:
-    """Each part of a section at each level of its factors, with its defaults filled in."""
+    """List each part of a section at each level of its factors, with its defaults filled in."""
     entries = []
     for ((own_section, name), levels), part in study.parts.built.items():
         if own_section == section:
@@ -41,7 +41,7 @@ def _outline(values: np.ndarray) -> list[float]:
 
 
 def _data(study: Study) -> list[dict[str, Any]]:
-    """What was read of each real series."""
+    """Say what was read of each real series."""
     return [
         {"dgp": name, "read": reading.describe(), "outline": _outline(reading.values) if i < MOST_PLOTTED else []}
         for i, (name, reading) in enumerate(study.readings)

@@ -16,7 +16,7 @@ RARE_EVENTS = 50  # to be expected at any one time before an MCSE is believed
 
 
 def _rounded_up(leaves: int) -> int:
-    """Round counts let tasks go on sharing their paths."""
+    """Round a count up, so that tasks with similar needs get the same count and can share their paths."""
     step = 2 ** max(leaves.bit_length() - 4, 0)
     return -(-leaves // step) * step * LEAF
 

@@ -54,7 +54,7 @@ class Store:
         return f"{self.version}-{task.fits_key}"
 
     def stored(self, task: Task) -> list[Stored]:
-        """The chunks of these fits by start, the longest first. They may lack some of its measures."""
+        """Return the stored chunks of these fits by their start, the longest first. They may lack some measures."""
         return sorted(self._index.get(self._key(task), []), key=lambda chunk: (chunk.start, -chunk.stop))
 
     def read(self, chunk: Stored, kind: str) -> bytes | None:

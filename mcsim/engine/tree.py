@@ -26,7 +26,7 @@ class Tree:
         self.nodes: dict[int, Tally] = {}
 
     def _joined(self, part: Tally) -> Tally:
-        """Part of a leaf, with the parts on either side of it."""
+        """Join a part of a group of 100 replications to the parts on either side of it."""
         if part.stop % LEAF and part.stop in self.nodes:
             part = part.then(self.nodes.pop(part.stop), self.task)
         for start in range(part.start - part.start % LEAF, part.start):

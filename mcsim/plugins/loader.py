@@ -115,7 +115,7 @@ def load(code: Code) -> dict[str, Function]:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == code.origin]
         raise Invalid(f"{code.origin}{f':{lines[-1]}' if lines else ''}: {type(error).__name__}: {error}") from None
     if not functions:
-        raise Invalid(f"{code.origin} marks no function with @mcsim.dgp, @mcsim.estimator or one of their kind")
+        raise Invalid(f"{code.origin} marks no function with @mcsim.dgp, .estimator, .statistic or .measure")
     return {function.name: function for function in functions}
 
 

@@ -37,7 +37,7 @@ def code_of(function: Callable[..., Any]) -> Code:
     """Return a copy of the function as it is now, with the user's own modules inside, so no worker imports them."""
     name, mark = getattr(function, "__name__", repr(function)), getattr(function, MARK, None)
     if mark is None:
-        raise Invalid(f"{name} is not marked; put @mcsim.estimator or one of its kind above it")
+        raise Invalid(f"{name} is not marked; put @mcsim.dgp, .estimator, .statistic or .measure above it")
     fingerprint = Fingerprint()
     try:
         fingerprint.add((name, tuple(mark), function))
