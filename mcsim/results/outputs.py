@@ -1,6 +1,7 @@
 """These parts of a spec shape the results, and need no simulation of their own."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
@@ -11,7 +12,19 @@ from mcsim.base.errors import Invalid, suggest
 from mcsim.base.fields import AnyCase, Many, Model, Name, Number, Replications, Whole
 
 Where = dict[Name, Many[Any]]  # This maps a result column to the values to keep.
-Formula = Annotated[Name, AfterValidator(formula.checked)]
+USE_ATTRIBUTES = "give the process or method `attributes: {NAME: $factor.key}`, and write NAME in the formula"
+
+
+def _formula_of_results(text: str) -> str:
+    """Check a formula, with advice for a user who names a factor as in the sections that are simulated."""
+    if re.search(r"[^\W\d]\w*\.[^\W\d]", text):
+        raise ValueError(f"cannot take one key of a factor; {USE_ATTRIBUTES}")
+    if "$" in text:
+        raise ValueError("names a factor without `$` here, because the factor is a column of the results")
+    return formula.checked(text)
+
+
+Formula = Annotated[Name, AfterValidator(_formula_of_results)]
 
 
 def _as_parts(label: Any) -> Any:
@@ -156,7 +169,9 @@ class Figure(View):
 class Derived(Model):
     """A derived measure is a formula in other results. It has one row for each row of its first input's measure."""
 
-    formula: Formula = Field(description="A formula in the names of the inputs, result columns and attributes.")
+    formula: Formula = Field(
+        description="A formula in the names of the inputs, result columns and attributes. Write a factor without `$`."
+    )
     inputs: dict[Name, Where] = Field(
         min_length=1,
         description="Each input names a `measure` (not one from `pooled`), and any result columns in which it differs "

@@ -7,12 +7,17 @@ from typing import Any
 from mcsim.base import formula, limits
 from mcsim.base.errors import Concerns, InputError, Keys, intended, suggest
 from mcsim.results.compare import comparable, result_for
+from mcsim.results.outputs import USE_ATTRIBUTES
 from mcsim.results.printed import Printed
 from mcsim.results.rows import dimensions, wanted
 from mcsim.study.expected import expected_rows
 from mcsim.study.experiment import Experiment, Precision
 from mcsim.study.named_task import NamedTask
 from mcsim.study.source import Source
+
+
+def _is_a_number(level: Any) -> bool:
+    return not math.isnan(formula.evaluate("level", {"level": level}))
 
 
 class References:
@@ -40,7 +45,10 @@ class References:
             **factors,
         }
         parts = [part for named in named_tasks for part in (named.task.dgp, named.task.method) if part]
-        self.numbers = {"sample_size", "horizon", "at", *factors, *(key for part in parts for key in part.attributes)}
+        self._attributes = {key for part in parts for key in part.attributes}
+        self.numbers = {"sample_size", "horizon", "at", *factors, *self._attributes}
+        levels = [level for own in experiment.factors.values() for level in own]
+        self._has_compound_factors = bool(experiment.random_factors) or any(isinstance(one, dict) for one in levels)
         self.incomplete: set[str] = set()  # the measures that are computed from a part that the study lacks
         self._absent = Concerns()
         self._deliberate = set(experiment.labels)  # These names are also written elsewhere, so they are not misspelt.
@@ -87,7 +95,16 @@ class References:
     def _formula(self, keys: Keys, text: str, inputs: Iterable[str]) -> None:
         known = sorted({*inputs, *self.numbers})
         for name in sorted(formula.names(text) - set(known)):
-            raise self.source.error(keys, f"unknown name '{name}'{suggest(name, known)}")
+            advice = f". To use one key of a factor, {USE_ATTRIBUTES}" if self._has_compound_factors else ""
+            raise self.source.error(keys, f"unknown name '{name}'{suggest(name, known)}{advice}")
+        for name in sorted(formula.names(text) - set(inputs) - self._attributes):
+            place = self.source.message(keys, f"`{name}`")
+            if name in self.experiment.random_factors:
+                concern = "In a formula, a random factor is the number of its level, and not what was drawn"
+                self._absent.note(f"{concern}. To use that, {USE_ATTRIBUTES}", place)
+            elif not all(map(_is_a_number, self.values.get(name, []))):
+                concern = "A formula is null where the level of its factor is not a number"
+                self._absent.note(f"{concern}. To use one key of a level, {USE_ATTRIBUTES}", place)
 
     def _new_measures(self, keys: Keys, *names: str) -> None:
         if set(names) & set(self.values["measure"]):

@@ -26,3 +26,24 @@ def test_a_difference_of_two_equal_methods_is_zero_and_not_rounding():
     )
     assert [(row["value"], row["mcse"]) for row in rows(results, measure="saving", horizon=1)] == [(0, 0), (0, 0)]
     assert all(row["value"] and row["mcse"] > 0.01 for row in rows(results, measure="saving", horizon=2))
+
+
+def test_a_formula_that_names_a_factor_wrongly_is_told_how():
+    study = {"factors": {"case": [{"rho": 0.2}, {"rho": 0.4}]}, "dgps": {"p": {"type": "arima", "ma": "$case.rho"}}}
+
+    def derived(formula):
+        return {"derived": {"d": {"formula": formula, "inputs": {"a": {"measure": "msfe"}}}}}
+
+    for formula in ("a * case.rho", "a * $case.rho", "a * rho"):
+        assert "`attributes: {NAME: $factor.key}`" in refused(**study, **derived(formula))
+    assert "without `$`" in refused(**study, **derived("a * $sample_size"))
+    assert any("is not a number" in warning for warning in run(**study, **derived("a * case")).warnings)
+
+    study["dgps"]["p"]["attributes"] = {"rho": "$case.rho"}
+    results = run(**study, **derived("0.5 * 1.e0 * rho + 0 * a"))
+    assert {row["value"] for row in rows(results, "d")} == {0.1, 0.2}
+    assert not results.warnings
+
+    drawn = {"case": {"count": 2, "values": {"rho": {"uniform": [0, 0.5]}}}}
+    results = run(dgps=study["dgps"], random_factors=drawn, **derived("a * case"))
+    assert any("the number of its level" in warning for warning in results.warnings)
