@@ -218,6 +218,8 @@ def _best_note(cells: list[Result], best: str | float | None) -> str:
     if best is None or not any(cell.is_best for cell in cells):
         return ""
     winner = best if isinstance(best, str) else f"nearest to {best:g}"
+    if not any(has_error(cell) for cell in cells if cell.is_best is not None):
+        return f"the {winner} of the methods. These results have no Monte Carlo error, and no difference was tested."
     if all(can_be_paired(cell) for cell in cells if cell.is_best is not None):
         return f"the {winner} of the methods, and any whose paired difference from it is within {Z} MCSEs."
     return (

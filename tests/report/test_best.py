@@ -79,3 +79,11 @@ def test_a_factor_that_only_another_process_uses_tells_methods_apart():
     )
     assert marked_in(results, "walk") == ["naive"]
     assert {label.split()[0] for label in marked_in(results, "scaled")} == {"1", "3"}
+
+
+def test_the_best_on_a_real_series_claims_no_test():
+    estimators = {"mean": "mean", "naive": "naive"}
+    results = run(dgps={"a": {"type": "observed", "data": np.sin(np.arange(80.0) ** 2)}}, estimators=estimators)
+    shown = " ".join(results.show("msfe", best="lowest").split())
+    assert "no difference was tested" in shown
+    assert "MCSEs" not in shown
