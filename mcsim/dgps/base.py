@@ -51,6 +51,7 @@ class Traits:
     future: Known = Known.NOTHING
     shares_paths: bool = False  # A short sample is the start of a long one, so one path serves every sample size.
     discards: bool = False  # Some replications are discarded, because of `keep`.
+    is_centred: bool = False  # A mean has been subtracted from the values, and is added back to the forecasts.
     rarest_event: float = 1.0  # This is the least probability of a random outlier at any one time.
 
 

@@ -23,7 +23,7 @@ from mcsim.base.lazy import cached_property
 from mcsim.base.text import on_disk
 from mcsim.data.reading import Reading
 from mcsim.data.request import Request
-from mcsim.dgps.base import Dgp
+from mcsim.dgps.base import Dgp, Traits
 from mcsim.dgps.paths import Paths
 from mcsim.kernels.streams import Streams
 
@@ -107,7 +107,7 @@ class Observed(Dgp):
     centre: Annotated[Literal["none", "sample", "all"], BeforeValidator(_centring)] = Field(
         default="none",
         description="`sample` subtracts the mean of the first T values. `all` subtracts the mean of all values, and "
-        "so uses future data.",
+        "so uses future data. The mean is added back to the forecasts.",
     )
 
     is_random = False
@@ -215,6 +215,10 @@ class Observed(Dgp):
         system = np.full((len(values), length, streams.width), np.nan)
         system[:, : values.shape[1]] = (values - offsets[:, None])[:, :length, None]
         return Paths(system, offsets=offsets)
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(is_centred=self.centre != "none")
 
     def equation(self) -> str:
         names = ", ".join(reading.name for reading in self._readings) if self.column else "the series"

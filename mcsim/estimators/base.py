@@ -35,7 +35,8 @@ class Estimator(Method):
         default=None, description="This estimator forecasts this target, in place of the evaluation's target."
     )
     last: SampleSize | None = Field(
-        default=None, description="The fit uses only this many of the latest values. So does each fit in a `holdout`."
+        default=None,
+        description="The fit uses only this many of the latest values. Each fit in a `holdout` uses at most as many.",
     )
     interval: AnyCase[str] = Field(
         default="plug_in",

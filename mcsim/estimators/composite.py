@@ -39,5 +39,5 @@ class Composite(Estimator):
             has_more_weights=any(one.has_more_weights for one in own),
             has_moments=all(one.has_moments for one in own),
             sees_the_state=any(one.sees_the_state for one in own),
-            notices=tuple(notice for one in own for notice in one.notices),
+            notices=tuple((concern, f"in a member, {detail}") for one in own for concern, detail in one.notices),
         )

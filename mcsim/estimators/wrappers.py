@@ -65,7 +65,10 @@ class Latest(Wrapper):
     def offers(self, setting: Setting) -> Offers:
         offers = super().offers(setting)
         if self.last > setting.size:
-            notice = ("`last` is longer than the sample, so all of that is fitted", f"last {self.last}")
+            notice = (
+                "`last` is longer than the sample, so all of that is fitted",
+                f"last {self.last} of {setting.size}",
+            )
             offers = replace(offers, notices=(*offers.notices, notice))
         longest_window = setting.size + (setting.origins - 1) * (setting.window == "expanding")
         if self.last >= longest_window:
@@ -170,6 +173,9 @@ class Transformed(OfOtherSeries):
     def offers(self, setting: Setting) -> Offers:
         offers = super().offers(setting).without(Output.THEORY, "no closed form is known under a `transform`")
         offers = offers.without(Output.WEIGHTS, "a `transform` makes the forecast nonlinear in the series")
+        if setting.dgp.traits.is_centred:
+            concern = "`centre` has no effect on an estimator with a `transform`, which needs the original values"
+            offers = replace(offers, notices=(*offers.notices, (concern, f"transform {self.transform}")))
         if not Summation.of(setting).changes_nothing:
             reason = "limits that are transformed back are those of the level; `interval: empirical` suits any target"
             return offers.without(Output.INTERVALS, reason)

@@ -127,3 +127,14 @@ def test_the_two_analytic_formulas_agree_on_one_series(terms):
     lags = np.array([0.6, -0.3, 0.2])
     by_pope = bias._popes_bias(lags[:, None, None], np.ones((1, 1, 1)), terms)
     np.testing.assert_allclose(by_pope.ravel(), bias._bias_matrix(3, terms) @ np.r_[1, -lags])
+
+
+def test_a_transform_says_that_centring_does_not_reach_it():
+    estimators = {"e": {"type": "ar", "order": 1, "transform": "log"}}
+    centred, plain = (
+        run(dgps={"a": {"type": "observed", "data": X, "centre": centre}}, estimators=estimators, measures="forecast")
+        for centre in ("sample", "none")
+    )
+    np.testing.assert_allclose(values(centred), values(plain))
+    assert ["`centre` has no effect" in warning for warning in centred.warnings] == [True]
+    assert not plain.warnings
