@@ -10,6 +10,8 @@ from mcsim.study.catalogue import BUILT_IN
 from mcsim.study.reference import SECTIONS, allowed_values, default_of, examples, offered, summary_of
 from mcsim.study.schema import strict_schema
 
+_BASE_CLASSES = ("Estimator", "Method", "Statistic")
+
 
 def _entry(name: str, text: str, indent: int) -> str:
     start = f"  {name} ".ljust(indent)
@@ -46,7 +48,7 @@ def _described(section: str, name: str) -> str:
     parts.append(f"Its keys\n{_keys(definition)}")
     for title, nested in definitions.items():
         # A part within another is given by its name, so its keys are not written here.
-        if f"#/$defs/{title}'" in str(definition) and title not in ("Estimator", "Method", "Statistic"):
+        if f"#/$defs/{title}'" in str(definition) and title not in _BASE_CLASSES:
             parts.append(f"The keys of {title}\n{_keys(nested)}")
     return "\n\n".join(parts)
 
@@ -56,6 +58,11 @@ def describe_type(name: str, papers: dict[str, str]) -> str:
     kind = name.strip().lower()
     if found := [_described(section, kind) for section, types in BUILT_IN.items() if kind in types]:
         return "\n\n\n".join(found)
+    for title, definition in strict_schema()["$defs"].items():
+        if title.lower() == kind and "properties" in definition and title not in _BASE_CLASSES:  # such as `evaluation`
+            return (
+                f"{textwrap.fill(definition.get('description', title), line_width())}\n\nIts keys\n{_keys(definition)}"
+            )
     if kind in papers:
         return f"{papers[kind]}\n\nRun it with `mcsim reproduce {kind}`, or copy it with `mcsim new --from {kind}`."
     lines = []

@@ -110,3 +110,8 @@ def test_list_describes_one_type_with_its_keys():
         assert all(f"{name}, in `{section}`" in describe_type(name, {}) for name in types)
     with pytest.raises(mcsim.InputError, match="detrend: gls"):
         describe_type("dfgls", {})
+
+
+def test_list_describes_a_group_of_keys():
+    assert "rolling" in cli("list", "evaluation").stdout
+    cli("list", "estimator", expect=2)
