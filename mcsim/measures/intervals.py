@@ -19,21 +19,16 @@ _NO_LIMITS = "Some forecasts have no interval, as too many refits failed. The in
 
 
 class OfIntervals(Loss):
-    """This is a measure of prediction intervals. It has one term for each level, unless `terms` says otherwise."""
+    """This is a measure of two-sided prediction intervals. By default it has one term for each level."""
 
     levels: Ascending[Probability] = Field(
         default=[0.95], max_length=100, description="The nominal coverage probabilities. The results give each in `at`."
     )
-    side: AnyCase[Literal["both", "upper", "lower"]] = Field(
-        default="both",
-        description="`both` is a two-sided interval. An `upper` interval has only an upper limit, and a `lower` one "
-        "only a lower limit.",
-    )
 
     @property
     def tails(self) -> list[float]:
-        sides = 2 if self.side == "both" else 1
-        return [min((1 - level) / sides, 1 - 1e-16) for level in self.levels]
+        """For each level, this is the probability that is meant to lie beyond each limit."""
+        return [(1 - level) / 2 for level in self.levels]
 
     @property
     def needs(self) -> Needs:
@@ -45,8 +40,8 @@ class OfIntervals(Loss):
     def limits(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
         """Return the lower and the upper limits, each (origin, horizon, level, replication).
 
-        They are on the scale of `outcome.actuals`. At level 1 − α they are the quantiles α/2 and 1 − α/2, or α and
-        1 − α if `side` is not `both`. `self.tails` holds the lower of those probabilities for each level.
+        They are on the scale of `outcome.actuals`. At level 1 − α they are the quantiles α/2 and 1 − α/2. In
+        general they are the quantiles p and 1 − p, for each p in `self.tails`.
         """
         lower, upper = (np.stack(side, axis=2) for side in zip(*self.error_limits(outcome), strict=True))
         return outcome.forecasts[:, :, None] + lower, outcome.forecasts[:, :, None] + upper
@@ -70,7 +65,22 @@ class OfIntervals(Loss):
         return self.columns(outcome), Incidents(notices=frozenset([_NO_LIMITS] if is_lacking else []))
 
 
-class AgainstErrors(OfErrors, OfIntervals):
+class WithSide(OfIntervals):
+    """This measure also takes one-sided intervals. Its `losses` must then use only the limit that `side` names."""
+
+    side: AnyCase[Literal["both", "upper", "lower"]] = Field(
+        default="both",
+        description="`both` is a two-sided interval. An `upper` interval has only an upper limit, and a `lower` one "
+        "only a lower limit.",
+    )
+
+    @property
+    def tails(self) -> list[float]:
+        sides = 2 if self.side == "both" else 1
+        return [min((1 - level) / sides, 1 - 1e-16) for level in self.levels]
+
+
+class AgainstErrors(OfErrors, WithSide):
     exact_needs = Known.GAUSSIAN
 
     def margin(self, outcome: Outcome, limit: np.ndarray, side: str) -> tuple[np.ndarray, np.ndarray | None]:
@@ -140,7 +150,7 @@ class IntervalScore(AgainstErrors):
         return np.stack(scores, axis=2)
 
 
-class IntervalWidth(OfIntervals):
+class IntervalWidth(WithSide):
     """The mean width of the prediction interval. For a one-sided one, it is the distance from forecast to limit."""
 
     def losses(self, outcome: Outcome) -> np.ndarray:

@@ -94,6 +94,7 @@ def test_the_limits_that_a_new_measure_gets_are_those_of_the_value(monkeypatch):
     measures = [{"type": kind, "levels": [0.5, 0.9]} for kind in ("holds", "coverage")]
     results = run(measures=measures, evaluation={"origins": 3, "scoring": "realized"})
     np.testing.assert_allclose(values(results, "holds"), values(results, "coverage"))
+    assert "unknown key 'side'" in refused(measures={"type": "holds", "side": "upper"})
 
 
 @pytest.mark.parametrize(
