@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from mcsim.kernels.aligned import empty
 from mcsim.kernels.jit import helper, kernel
 from mcsim.kernels.lanes import Array, lanes, vector
 
@@ -60,7 +61,7 @@ def _join(real: Array, imaginary: Array, roots: Array) -> None:
 def convolve(block: Array, before: Array, weights: Array, after: Array, roots: Array) -> Array:
     """afterₜ · Σⱼ weightsₜ₋ⱼ · beforeⱼ · blockⱼ, over j ≤ t."""
     length, n = len(block), len(roots)
-    result = np.empty(block.shape)
+    result = empty(block.shape)
     x, out = lanes(block), lanes(result)
     real, imaginary, gain_real, gain_imaginary = vector(n), vector(n), vector(n), vector(n)
     for t in range(length):

@@ -12,7 +12,6 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.imputils import impl_ret_borrowed
@@ -21,6 +20,7 @@ from numba.extending import intrinsic, lower_builtin, lower_cast, models, regist
 from numba.np.arrayobj import populate_array
 
 from mcsim.kernels import WIDTH
+from mcsim.kernels.aligned import zeros
 from mcsim.kernels.jit import allocator
 
 # For annotations: mypy cannot follow numba's types.
@@ -234,9 +234,9 @@ def prefetch(typing_context: Any, block: Any, row: Any, group: Any) -> Any:
 @allocator
 def vector(size: int) -> Array:
     """Zeroed working space for one group of replications."""
-    return lanes(np.zeros(size * WIDTH))
+    return lanes(zeros((size * WIDTH,)))
 
 
 @allocator
 def matrix(rows: int, columns: int) -> Array:
-    return lanes(np.zeros((rows, columns * WIDTH)))
+    return lanes(zeros((rows, columns * WIDTH)))

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.kernels.algebra import backward, dot, factorise, forward, two_dots, typical
+from mcsim.kernels.aligned import zeros
 from mcsim.kernels.jit import allocator, helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, matrix, maximum, prefetch, splat, vector, where
 
@@ -39,7 +40,7 @@ class Space(NamedTuple):
 @allocator
 def allocate(n: int, constant: int, leads: int, highest: int, width: int) -> tuple[Space, tuple[Array, Array, Array]]:
     size = constant + max(highest, 1)
-    rules, orders, variances = np.zeros((leads, 1 + highest, width)), np.zeros((leads, width)), np.zeros((leads, width))
+    rules, orders, variances = zeros((leads, 1 + highest, width)), zeros((leads, width)), zeros((leads, width))
     space = Space(
         vector(PAD + n),
         vector(PAD + n),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mcsim.kernels.algebra import COLLINEAR, ar_autocovariances, dot, load, step_up, two_dots
+from mcsim.kernels.aligned import zeros
 from mcsim.kernels.jit import kernel
 from mcsim.kernels.lanes import Array, lane_max, lanes, matrix, maximum, splat, vector, where
 
@@ -11,7 +12,7 @@ from mcsim.kernels.lanes import Array, lane_max, lanes, matrix, maximum, splat, 
 def autocovariances(block: Array, centre: bool, lags: int) -> tuple[Array, Array]:
     """γₖ = Σ (zₜ − mean)(zₜ₊ₖ − mean) / T for k = 0 … lags, and the mean (0 unless `centre`)."""
     n, width = block.shape
-    gammas, means = np.zeros((lags + 1, width)), np.zeros(width)
+    gammas, means = zeros((lags + 1, width)), zeros((width,))
     z, gamma, mean, series = lanes(block), lanes(gammas), lanes(means), vector(n + 1)  # it ends in a zero
     for g in range(z.shape[1]):
         mean[g] = load(z, g, series, centre)
@@ -26,7 +27,7 @@ def autocovariances(block: Array, centre: bool, lags: int) -> tuple[Array, Array
 def burg(block: Array, centre: bool, lags: int) -> tuple[Array, Array]:
     """The autocovariances of Burg's AR(lags) fit, scaled to the sample variance, and the mean."""
     n, width = block.shape
-    gammas, means = np.zeros((lags + 1, width)), np.zeros(width)
+    gammas, means = zeros((lags + 1, width)), zeros((width,))
     z, gamma, mean = lanes(block), lanes(gammas), lanes(means)
     ahead, behind = vector(n), vector(n)  # forward and backward prediction errors
     partials, ar, implied = vector(lags), vector(lags), vector(lags + 1)
@@ -55,8 +56,8 @@ def solve(gammas: Array, means: Array, penalties: Array, lowest: int, first_lead
     """
     width = gammas.shape[1]
     windows, leads, highest = penalties.shape[0], penalties.shape[1], penalties.shape[2] - 1
-    rules = np.zeros((leads, 1 + highest, width))
-    orders, variances = np.zeros((leads, width)), np.zeros((leads, width))
+    rules = zeros((leads, 1 + highest, width))
+    orders, variances = zeros((leads, width)), zeros((leads, width))
     source, mean = lanes(gammas), lanes(means)
     rule, order, variance = lanes(rules), lanes(orders), lanes(variances)
     lags = highest + leads - 1

@@ -1,7 +1,6 @@
 """Linear forecast rules, stored as (lead, 1 + lags, replication): the intercept, then the weights."""
 
-import numpy as np
-
+from mcsim.kernels.aligned import empty
 from mcsim.kernels.jit import kernel
 from mcsim.kernels.lanes import Array, lanes, prefetch, splat, vector
 
@@ -10,7 +9,7 @@ from mcsim.kernels.lanes import Array, lanes, prefetch, splat, vector
 def iterate(one_step: Array, leads: int) -> Array:
     """Power up a one-step rule (1 + lags, replication), by feeding it its own forecasts."""
     size, width = one_step.shape
-    rules = np.empty((leads, size, width))
+    rules = empty((leads, size, width))
     first, rule = lanes(one_step), lanes(rules)
     for h in range(leads):
         for j in range(size):
@@ -30,7 +29,7 @@ def iterate(one_step: Array, leads: int) -> Array:
 def apply(rules: Array, block: Array, origin: int, origins: int) -> Array:
     """Forecasts (origin, lead, replication) after the first `origin`, `origin` + 1, … values of a block."""
     leads, size, width = rules.shape
-    forecasts = np.empty((origins, leads, width))
+    forecasts = empty((origins, leads, width))
     rule, x, out = lanes(rules), lanes(block), lanes(forecasts)
     weights, recent = vector(size), vector(origins + size)
     for g in range(x.shape[1]):
@@ -52,7 +51,7 @@ def apply(rules: Array, block: Array, origin: int, origins: int) -> Array:
 def error_variance(rules: Array, gamma: Array, covariances: Array, variances: Array) -> Array:
     """variances[h] − 2 b′covariances[h] + b′Γb: each rule's error variance on an independent sample."""
     leads, size, width = rules.shape
-    result = np.empty((leads, width))
+    result = empty((leads, width))
     rule, out, weights = lanes(rules), lanes(result), vector(size)
     for h in range(leads):
         for g in range(out.shape[1]):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mcsim.kernels import WIDTH
+from mcsim.kernels.aligned import empty
 from mcsim.kernels.jit import inline, kernel
 from mcsim.kernels.lanes import Array, lane_max, lane_min, lane_sum, lanes, maximum, minimum, splat, where
 
@@ -47,7 +48,7 @@ def summarise(first: Array, second: Array, paired: bool, count: int, leaf: int) 
     """
     leaves, groups = -(-count // leaf), -(-leaf // WIDTH)
     result, tree = np.empty((len(first), 8)), np.empty((leaves, 8))
-    flat_a, flat_b = np.empty(groups * WIDTH), np.empty(groups * WIDTH)
+    flat_a, flat_b = empty((groups * WIDTH,)), empty((groups * WIDTH,))
     a, b = lanes(flat_a), lanes(flat_b if paired else flat_a)
     for column in range(len(first)):
         for k in range(leaves):

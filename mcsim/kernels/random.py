@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from mcsim.kernels import WIDTH
+from mcsim.kernels.aligned import empty, zero_words
 from mcsim.kernels.jit import allocator, helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, Words, any_lane, as_floats, lanes, neighbours, prefetch
 
@@ -96,7 +97,7 @@ def fill_bits(key: Array, first: int, bits: Array) -> None:
 @allocator
 def working_space(length: int) -> tuple[Array, Array, Array]:
     """For `fill_normals`: the draws, their bits, and the times at which some need finishing."""
-    return np.zeros(length * WIDTH), np.zeros(max(length, 3) * WIDTH, U), np.zeros(length + 1, U)
+    return empty((length * WIDTH,)), zero_words((max(length, 3) * WIDTH,)), zero_words((length + 1,))
 
 
 @helper
@@ -120,7 +121,7 @@ def fill_normals(key: Array, first: int, normals: Array, bits: Array, unfinished
 @kernel
 def normals(key: Array, first: int, width: int, length: int) -> Array:
     """A (length, width) block of standard normals, for replications from `first` on."""
-    block = np.empty((length, width))
+    block = empty((length, width))
     flat, bits, unfinished = working_space(length)
     out, drawn = lanes(block), lanes(flat)
     for g in range(out.shape[1]):
@@ -134,7 +135,7 @@ def normals(key: Array, first: int, width: int, length: int) -> Array:
 @kernel
 def uniforms(key: Array, first: int, width: int, length: int) -> Array:
     """The same for the open interval (0, 1)."""
-    block, bits = np.empty((length, width)), working_space(length)[1]
+    block, bits = empty((length, width)), working_space(length)[1]
     out, words = lanes(block), lanes(bits)
     for g in range(out.shape[1]):
         fill_bits(key, first + g * WIDTH, bits)

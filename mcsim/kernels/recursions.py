@@ -3,6 +3,7 @@
 import numpy as np
 
 from mcsim.kernels import WIDTH
+from mcsim.kernels.aligned import empty, zero_words
 from mcsim.kernels.jit import inline, kernel
 from mcsim.kernels.lanes import Array, any_lane, lanes, prefetch, splat, vector, where
 from mcsim.kernels.random import U, fill_bits
@@ -39,7 +40,7 @@ def run(coefficients: Array, start: Array, shocks: Array, done: int) -> Array:
     """
     count, order, width = start.shape
     steps = shocks.shape[1]
-    values = np.empty((count, order + steps, width))
+    values = empty((count, order + steps, width))
     given, first, e, out = lanes(coefficients), lanes(start), lanes(shocks), lanes(values)
     weights, z = vector(count * len(coefficients)), vector(count * (order + steps))
     for g in range(out.shape[2]):
@@ -59,9 +60,9 @@ def run_resampled(coefficients: Array, start: Array, residuals: Array, stream: t
     """
     key, replications, each, begin = stream
     count, order, width = start.shape
-    values, flat = np.empty((count, order + steps, width)), np.empty(count * (order + steps) * WIDTH)
+    values, flat = empty((count, order + steps, width)), empty((count * (order + steps) * WIDTH,))
     given, started, out, z = lanes(coefficients), lanes(start), lanes(values), lanes(flat)
-    weights, bits = vector(count * len(coefficients)), np.zeros(max(steps, 3) * WIDTH, U)
+    weights, bits = vector(count * len(coefficients)), zero_words((max(steps, 3) * WIDTH,))
     rows = U(residuals.shape[2])
     for g in range(out.shape[2]):
         owner, draw = divmod(begin + g * WIDTH, each)
@@ -80,7 +81,7 @@ def run_resampled(coefficients: Array, start: Array, residuals: Array, stream: t
 def shrunk_correction(ar: Array, bias: Array) -> Array:
     """ar − δ · bias, for the largest δ of 1, 0.99, … that is stationary; `ar` itself if it is not (Kilian, 1998)."""
     order = len(ar)
-    corrected = np.empty(ar.shape)
+    corrected = empty(ar.shape)
     given, shift, out, left = lanes(ar), lanes(bias), lanes(corrected), vector(order)
     for g in range(out.shape[1]):
         share, is_open = splat(0.0), splat(1.0)

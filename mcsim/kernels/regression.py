@@ -11,6 +11,7 @@ import numpy as np
 
 from mcsim.kernels import CONSTANT, TREND
 from mcsim.kernels.algebra import dot, two_dots
+from mcsim.kernels.aligned import empty
 from mcsim.kernels.jit import allocator, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, any_lane, lanes, matrix, prefetch, splat, sqrt, vector, where
 
@@ -136,7 +137,7 @@ def triangular(system: Array, length: int, kinds: Array, columns: Array, spans: 
     If the first source is the constant, every regression must start with it. Any trend comes second.
     """
     count, size, gaps = columns.shape[0], columns.shape[1], longest_lag + 2
-    factors = np.empty((count, size, size, system.shape[1]))
+    factors = empty((count, size, size, system.shape[1]))
     x, out, upper, inverses = lanes(system), lanes(factors), matrix(size, size), vector(size)
     values, known = vector(len(kinds) * length), np.zeros(len(kinds) ** 2 * gaps, np.bool_)
     sources = Sources(kinds, values, length, vector(len(kinds)), vector(len(known)), known, gaps)
@@ -161,7 +162,7 @@ def triangular(system: Array, length: int, kinds: Array, columns: Array, spans: 
 @kernel
 def back_substitute(upper: Array, right: Array) -> Array:
     """Solve upper[:k, :k] · x = right, which is (k, column, replication). A collinear column gives NaN."""
-    solution = np.empty(right.shape)
+    solution = empty(right.shape)
     r, b, x = lanes(upper), lanes(right), lanes(solution)
     size = len(right)
     for i in range(size - 1, -1, -1):

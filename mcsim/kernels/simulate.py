@@ -7,6 +7,7 @@ Parameters come with one row per regime; regime r lasts until time `ends[r]`. Th
 import numpy as np
 
 from mcsim.kernels import WIDTH
+from mcsim.kernels.aligned import empty
 from mcsim.kernels.jit import allocator, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, prefetch, splat, sqrt, vector, where
 from mcsim.kernels.random import fill_normals, working_space
@@ -33,7 +34,7 @@ def arima(
     ar, ma, integration = polynomials
     length, p, q, d = ends[-1], ar.shape[1], ma.shape[1], integration.shape[1]
     pad, unseen = max(p, q, d), length - len(shocks)
-    values = np.empty((length - skip, shocks.shape[1]))
+    values = empty((length - skip, shocks.shape[1]))
     given, initial, out = lanes(shocks), lanes(start), lanes(values)
     flat, bits, unfinished = working_space(length)
     z, e, w, x = lanes(flat), vector(pad + length), vector(pad + length), vector(pad + length)
@@ -109,7 +110,7 @@ def state_space(
     """
     count, length, width = shocks.shape
     size, known = len(start), len(start) + 1 + count
-    values = np.empty((observation.shape[1], length - skip, width))
+    values = empty((observation.shape[1], length - skip, width))
     z, first, out, now = lanes(shocks), lanes(start), lanes(values), vector(known + size)
     now[size] = 1.0
     begin = 0
@@ -146,7 +147,7 @@ def state_space(
 def durbin_levinson(shocks: Array, ends: Array, autocovariances: Array) -> Array:
     """xₜ = its best linear predictor from all earlier values + that predictor's error sd · shockₜ."""
     length, width = shocks.shape
-    values = np.empty((length, width))
+    values = empty((length, width))
     z, x = lanes(shocks), lanes(values)
     weights, previous = np.zeros(length), np.zeros(length)
     begin = 0
@@ -181,7 +182,7 @@ def threshold(shocks: Array, ends: Array, sides: Array, level: Array, delay: Arr
     pad = p
     for r in range(len(ends)):
         pad = max(pad, delay[r])
-    values = np.empty((length - skip, width))
+    values = empty((length - skip, width))
     z, out, x = lanes(shocks), lanes(values), vector(pad + length)
     for g in range(z.shape[1]):
         r = 0
@@ -202,7 +203,7 @@ def threshold(shocks: Array, ends: Array, sides: Array, level: Array, delay: Arr
 @kernel
 def garch(normals: Array, alpha: Array, beta: Array) -> tuple[Array, Array]:
     """eₜ = σₜ zₜ with σ²ₜ = 1 − α − β + α e²ₜ₋₁ + β σ²ₜ₋₁ from σ²₁ = 1. Returns e and σ²; α, β vary with t."""
-    shocks, variances = np.empty(normals.shape), np.empty(normals.shape)
+    shocks, variances = empty(normals.shape), empty(normals.shape)
     z, e, v = lanes(normals), lanes(shocks), lanes(variances)
     for t in range(z.shape[0]):
         for g in range(z.shape[1]):

@@ -7,10 +7,9 @@ Nothing is ever subtracted from a sum, where a huge value that has left the wind
 behind. A rolling window's sums are those of its old part, added up backwards, plus those of its new part.
 """
 
-import numpy as np
-
 from mcsim.kernels import WIDTH
 from mcsim.kernels.algebra import typical
+from mcsim.kernels.aligned import empty, zeros
 from mcsim.kernels.jit import helper, inline, kernel
 from mcsim.kernels.lanes import Array, lanes, matrix, splat, vector
 from mcsim.kernels.least_squares import PAD, Space, add_row, add_targets, allocate, regressors, solve_leads
@@ -45,7 +44,7 @@ def least_squares(block: Array, penalties: Array, options: tuple, rolls: int) ->
     windows, leads, highest, constant = penalties.shape[0], penalties.shape[1], penalties.shape[2] - 1, options[0]
     space, results = allocate(n, constant, leads, highest, windows * width)
     z, y, u, (height, breadth) = lanes(block), space.y, space.u, space.sums.shape
-    olds = lanes(np.zeros((windows if rolls else 1, height, breadth * WIDTH)))
+    olds = lanes(zeros((windows if rolls else 1, height, breadth * WIDTH)))
     running, nothing = matrix(height, breadth), matrix(height, breadth)
     first, last = PAD + highest - 1, PAD + n - windows - leads
     for g in range(z.shape[1]):
@@ -71,7 +70,7 @@ def least_squares(block: Array, penalties: Array, options: tuple, rolls: int) ->
 def autocovariances(block: Array, centre: bool, lags: int, windows: int, rolls: int) -> tuple[Array, Array]:
     """`levinson.autocovariances` on each window."""
     n, width = block.shape
-    gammas, means = np.zeros((lags + 1, windows * width)), np.zeros(windows * width)
+    gammas, means = zeros((lags + 1, windows * width)), zeros((windows * width,))
     z, gamma, mean = lanes(block), lanes(gammas), lanes(means)
     y, olds, running = vector(n), matrix(windows if rolls else 1, lags + 2), vector(lags + 2)  # the sum of y is last
     stop = n - windows + 1
@@ -106,7 +105,7 @@ def autocovariances(block: Array, centre: bool, lags: int, windows: int, rolls: 
 def apply_coefficients(rules: Array, block: Array, origin: int) -> Array:
     """Each window's rules (lead, 1 + lags, window × replication) at its own origin, from `origin` on."""
     leads, size, width = rules.shape[0], rules.shape[1], block.shape[1]
-    forecasts = np.empty((rules.shape[2] // width, leads, width))
+    forecasts = empty((rules.shape[2] // width, leads, width))
     rule, x, out = lanes(rules), lanes(block), lanes(forecasts)
     for k in range(len(out)):
         for h in range(leads):
