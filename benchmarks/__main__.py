@@ -12,7 +12,7 @@ import numba
 import numpy as np
 
 from benchmarks.limits import floor, process, profile, scaling
-from benchmarks.peers import peers, tests_and_systems
+from benchmarks.peers import loops, peers, tests_and_systems
 from benchmarks.waits import cores, first, lengths, lock, warm
 
 
@@ -26,6 +26,7 @@ if __name__ == "__main__":
     parts = {
         part.__name__: part
         for part in (
+            loops,
             peers,
             tests_and_systems,
             floor,

@@ -63,13 +63,13 @@ def w6_statsmodels(rng):
 
 
 def timed(batch, seconds, seed):
-    """Seconds per replication, and the squared errors, from calling `batch` for about this long."""
+    """Call `batch` for about this long, and return the seconds of CPU time per replication and the scores."""
     rng = np.random.Generator(np.random.SFC64(seed))
     batch(rng)
-    began, scores = time.perf_counter(), []
-    while time.perf_counter() - began < seconds:
+    began, scores = time.process_time(), []
+    while time.process_time() - began < seconds:
         scores.append(batch(rng))
-    took = time.perf_counter() - began
+    took = time.process_time() - began
     squared = np.hstack(scores)
     return took / squared.shape[1], squared
 

@@ -3,12 +3,13 @@
 import shutil
 import subprocess
 import sys
+import time
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks import loop_peers, numpy_peers, timing
+from benchmarks import loop_peers, numba_peers, numpy_peers, timing
 from benchmarks.timing import header, row
 from benchmarks.workloads import W1, W2, W3, W4, W5, W6
 
@@ -21,8 +22,8 @@ AGREE_WITHIN = 4  # standard errors, for the largest of up to 24 differences
 # A peer is a function from a seed to (seconds per replication, scores), or None if it is not installed.
 
 
-def _python(batch, needs="numpy"):
-    return find_spec(needs) and (lambda seed: loop_peers.timed(batch, SECONDS, seed))
+def _python(batch, needs="numpy", seconds=SECONDS):
+    return find_spec(needs) and (lambda seed: loop_peers.timed(batch, seconds, seed))
 
 
 def _program(*words):
@@ -50,7 +51,7 @@ def _compare(name, spec, count, peers):
 
         return once
 
-    ours, *theirs = timing.in_turns(timing.per_replication(spec, count), *map(timer, present))
+    ours, *theirs = timing.in_turns(timing.per_replication(spec, count, clock=time.process_time), *map(timer, present))
     summary = timing.run(spec, count)[1].summary
     row(name, "mcsim", f"{np.median(ours) * 1e6:.2f}", "", "")
     for label, each in zip(present, theirs, strict=True):
@@ -60,11 +61,24 @@ def _compare(name, spec, count, peers):
         least = np.sqrt(2) * value if spec["measures"] == ["msfe"] else 0
         spread = np.maximum(found.std(axis=1), least) / np.sqrt(found.shape[1])
         z = np.abs((found.mean(axis=1) - value) / np.hypot(spread, mcse)).max()
-        row(name, label, f"{np.median(each) * 1e6:,.1f}", f"{np.median(each / ours):,.1f}", f"{z:.1f}")
+        row(name, label, f"{np.median(each) * 1e6:,.2f}", f"{np.median(each / ours):,.2f}", f"{z:.1f}")
         if z > AGREE_WITHIN:
             sys.exit(f"{label} and mcsim disagree on {name}")
     for label in peers.keys() - present.keys():
         row(name, label, "skipped: not installed", "", "")
+
+
+def loops():
+    """Compare with the strongest peers."""
+    header("workload", "program", "µs per replication", "× mcsim's time", "largest z against mcsim")
+    for name, spec, count, loop in (
+        ("W1", W1, 1_200_000, numba_peers.w1),
+        ("W2", W2, 600_000, numba_peers.w2),
+        ("W4", W4, 4_000, numba_peers.w4),
+        ("W5", W5, 1_600_000, numba_peers.w5),
+        ("W6", W6, 200_000, numba_peers.w6),
+    ):
+        _compare(name, spec, count, {"a numba loop": _python(loop, seconds=0.5)})
 
 
 def peers():

@@ -19,18 +19,18 @@ def in_turns(*timers, rounds=ROUNDS):
     return np.array([[timer() for timer in timers] for _ in range(rounds)]).T
 
 
-def run(spec, replications, workers=1):
+def run(spec, replications, workers=1, clock=time.perf_counter):
     """The seconds that `mcsim.run` takes, files and report included, and its results."""
     with tempfile.TemporaryDirectory() as folder:
-        began = time.perf_counter()
+        began = clock()
         results = mcsim.run(spec | {"replications": replications}, folder, workers=workers, progress=False)
-        return time.perf_counter() - began, results
+        return clock() - began, results
 
 
-def per_replication(spec, replications, workers=1):
+def per_replication(spec, replications, workers=1, clock=time.perf_counter):
     """A timer, with the kernels already loaded."""
     run(spec, 100)
-    return lambda: run(spec, replications, workers)[0] / replications
+    return lambda: run(spec, replications, workers, clock)[0] / replications
 
 
 def command(*arguments, cold=False):

@@ -19,7 +19,7 @@ from numba.core.dispatcher import Dispatcher
 
 from benchmarks import timing
 from benchmarks.timing import header, row
-from benchmarks.workloads import COMMON, W1, W2
+from benchmarks.workloads import COMMON, W1, W2, W3, W4, W5, W6
 from mcsim.papers import papers
 
 HERE = Path(__file__).parent.parent
@@ -84,8 +84,12 @@ def _compare(label, spec, count, checkouts=CHECKOUTS):
 
 def cores():
     header("on one core", "µs of CPU a replication", "the other checkout", "its time over ours")
-    _compare("W1", W1, 1_500_000)
+    _compare("W1", W1, 1_200_000)
     _compare("W2", W2, 600_000)
+    _compare("W3", W3, 40_000)
+    _compare("W4", W4, 3_200)
+    _compare("W5", W5, 1_600_000)
+    _compare("W6", W6, 200_000)
     _compare("ARMA search, p and q 0…2, T = 200", ARMA_SEARCH, 3_200)
 
 
