@@ -1,5 +1,6 @@
 """Vector autoregressions, and vector error correction."""
 
+from functools import partial
 from typing import Literal, Self
 
 import numpy as np
@@ -13,9 +14,25 @@ from mcsim.estimators.autoregression import Autoregression, Unrestricted
 from mcsim.estimators.forecast import Forecast
 from mcsim.estimators.linear import Summation
 from mcsim.estimators.sample import Sample
-from mcsim.statistics.autoregression import ArFit, VarFitter
+from mcsim.statistics.autoregression import ArFit, Recursion, VarFitter
 from mcsim.statistics.error_correction import ErrorCorrection, values_needed
 from mcsim.statistics.least_squares import Columns, deterministic_terms
+
+
+def _iterated(model: Recursion, leads: int, latest: np.ndarray, done: int) -> np.ndarray:
+    """Return forecasts (series, lead, replication) after `latest` (series, time, replication), which ends at `done`."""
+    count, order, width = latest.shape
+    return model.run(latest, np.zeros((count, leads, width)), done)[:, order:]
+
+
+def _direct(fit: ArFit, latest: np.ndarray, done: int) -> np.ndarray:
+    """Return forecasts as `_iterated` does, but from each lead's own regression."""
+    assert fit.slopes is not None, "a fit of several series has them"
+    lags = latest[:, ::-1].swapaxes(0, 1).reshape(-1, latest.shape[-1])
+    times = done + np.arange(1, len(fit.slopes) + 1)[:, None, None]
+    forecasts = np.einsum("hjkr,jr->hkr", fit.coefficients[:, 1:], lags)
+    forecasts += fit.coefficients[:, 0] + fit.slopes * times
+    return forecasts.swapaxes(0, 1)
 
 
 class OfSystem(Autoregression):
@@ -36,8 +53,7 @@ class OfSystem(Autoregression):
         return OfSystem.divisors(self, fit) / self.divisors(fit)
 
     def residual_variances(self, fit: ArFit) -> np.ndarray:
-        assert fit.roots is not None, "a fit of several series has them"
-        return np.array([np.einsum("jkr,jkr->kr", root, root) for root in fit.roots]) / self.divisors(fit)[:, None]
+        return fit.variances * self.freedom_factors(fit)[:, None]
 
     def iterated_variances(self, fit: ArFit, summation: Summation, leads: int) -> np.ndarray:
         assert fit.roots is not None, "a fit of several series has them"
@@ -46,14 +62,13 @@ class OfSystem(Autoregression):
         return np.cumsum(squares, axis=1) / self.divisors(fit)[0]
 
     def point_forecasts(self, sample: Sample, series: list[int], fit: ArFit) -> list[Forecast]:
-        order, models = self.orders[-1], [fit.recursion(lead) for lead in range(len(fit.orders))]
-        levels = np.empty((len(series), len(sample.origins), sample.leads, sample.width))
-        calm = np.zeros((len(series), sample.leads // len(models), sample.width))
+        order, levels = self.orders[-1], np.empty((len(series), len(sample.origins), sample.leads, sample.width))
+        forecasts_from = partial(_direct, fit) if self.is_direct else partial(_iterated, fit.recursion(), sample.leads)
         for i, origin in enumerate(sample.origins):
-            latest, done = sample.paths.scored.system[series, origin - order : origin], origin - sample.start
-            steps = [model.run(latest, calm, done + h)[:, order:] for h, model in enumerate(models)]
-            levels[:, i] = np.concatenate(steps, axis=1)
-        return [Forecast(own, status=fit.failures, lags_used=fit.orders[None]) for own in levels]
+            latest = sample.paths.scored.system[series, origin - order : origin]
+            levels[:, i] = forecasts_from(latest, origin - sample.start)
+        status = fit.failures
+        return [Forecast(own, status=status, lags_used=fit.orders[None]) for own in levels]
 
     def workload(self, setting: Setting) -> Workload:
         count, order = len(self.modelled(setting)[0]), self.orders[-1]

@@ -19,13 +19,14 @@ def dot(a: Array, i: int, b: Array, j: int, count: int) -> Lanes:
 
 
 @inline
-def two_dots(a: Array, i: int, b: Array, j: int, k: int, count: int) -> tuple[Lanes, Lanes]:
-    """`dot` from b[j] and from b[k], which share the loads of `a`. A third sum would not fit in the registers."""
-    first, second = splat(0.0), splat(0.0)
+def two_dots(a: Array, i: int, b: Array, j: int, count: int) -> tuple[Lanes, Lanes]:
+    """Return `dot` from b[j] and from b[j + 1]. Loads limit its speed, and the two sums share all of theirs."""
+    first, second, earlier = splat(0.0), splat(0.0), b[np.uint64(j)]
     for t in range(count):
-        value = a[np.uint64(i + t)]
-        first += value * b[np.uint64(j + t)]
-        second += value * b[np.uint64(k + t)]
+        value, later = a[np.uint64(i + t)], b[np.uint64(j + 1 + t)]
+        first += value * earlier
+        second += value * later
+        earlier = later
     return first, second
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.kernels.algebra import backward, dot, factorise, forward, two_dots, typical
+from mcsim.kernels.algebra import backward, factorise, forward, two_dots, typical
 from mcsim.kernels.aligned import zeros
 from mcsim.kernels.jit import allocator, helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, matrix, maximum, prefetch, splat, vector, where
@@ -112,19 +112,17 @@ def store_rule(beta: Array, constant: int, order: int, centre: Lanes, rule: Arra
 
 @inline
 def _products(y: Array, u: Array, first: int, last: int, leads: int, uu: Array, yu: Array) -> None:
-    """Over t = first … last: uu[i, j] = Σ uₜ₊ₗ₋ᵢ uₜ₊ₗ₋ⱼ (i ≥ j) and yu[i] = Σ yₜ uₜ₊ₗ₋ᵢ, with l = leads.
+    """Fill uu[i, j] = Σ uₜ₊ₗ₋ᵢ uₜ₊ₗ₋ⱼ for i ≥ j, and yu[i] = Σ yₜ uₜ₊ₗ₋ᵢ, over t = first … last and with l = leads.
 
-    Only the first column takes a pass over the data. Every other sum is a neighbour's, moved one step.
+    yu[0] is given, and only uu's first column takes a pass over the data. Any other sum is a neighbour's, moved a step.
     """
     count, size = last - first + 1, len(yu)
     head, tail = first + leads, last + leads + 1
     for i in range(0, size, 2):
-        j = min(i + 1, size - 1)
-        uu[i, 0], uu[j, 0] = two_dots(u, head, u, head - i, head - j, count)
+        uu[min(i + 1, size - 1), 0], uu[i, 0] = two_dots(u, head, u, head - i - 1, count)
     for i in range(size):
         for j in range(1, i + 1):
             uu[i, j] = uu[i - 1, j - 1] + u[head - i] * u[head - j] - u[tail - i] * u[tail - j]
-    yu[0] = dot(y, first, u, head, count)
     for i in range(1, size):
         moved = yu[i - 1] + y[first - 1] * u[head - i] - y[last] * u[tail - i]
         yu[i] = moved + uu[max(i, leads), min(i, leads)]
@@ -135,12 +133,14 @@ def _normal_equations(space: Space, first: int, last: int, constant: int, uu: Ar
     """Fill `space.sums` from rows `first` … `last`."""
     y, size, level = space.y, len(space.beta), constant
     gram, cross, leads = space.sums[:size], space.sums[size:], len(space.sums) - size
-    _products(y, space.u, first, last, leads, uu, yu)
-    total, squares = splat(0.0), splat(0.0)
+    total, squares, with_change = splat(0.0), splat(0.0), splat(0.0)
     for t in range(first, last + 1):
         value = y[np.uint64(t)]
         total += value
         squares += value * value
+        with_change += value * space.u[np.uint64(t + leads)]
+    yu[0] = with_change
+    _products(y, space.u, first, last, leads, uu, yu)
     gram[0, 0] = last - first + 1
     gram[level, 0] = total
     gram[level, level] = squares

@@ -17,7 +17,7 @@ def autocovariances(block: Array, centre: bool, lags: int) -> tuple[Array, Array
     for g in range(z.shape[1]):
         mean[g] = load(z, g, series, centre)
         for k in range(0, lags + 1, 2):
-            this, following = two_dots(series, 0, series, k, k + 1, n - k)
+            this, following = two_dots(series, 0, series, k, n - k)
             gamma[min(k + 1, lags), g] = following / n
             gamma[k, g] = this / n
     return gammas, means

@@ -15,9 +15,9 @@ from mcsim.statistics.least_squares import (
     Select,
     by_order,
     factor,
-    factors,
     lags_of,
     least,
+    solutions,
     triangle_of,
 )
 
@@ -129,18 +129,35 @@ class VarFitter:
         lagged = lags_of(range(self.predictors), range(lead, lead + order))
         return *self.terms, *lagged, *lags_of(range(count), range(1))
 
+    def _places(self, count: int, order: int) -> list[int]:
+        """Return each regressor's row among the coefficients of a `Recursion`."""
+        of_terms = [(CONSTANT, TREND).index(term) for term in self.terms]
+        return of_terms + [2 + lag * count + j for lag in range(order) for j in range(self.predictors)]
+
     def solved(self, fitted: Factor, count: int, order: int, highest: int) -> ArFit:
-        size, width = len(self.terms) + self.predictors * order, fitted.upper.shape[-1]
-        positions = [(CONSTANT, TREND).index(term) for term in self.terms]
-        positions += [2 + lag * count + j for lag in range(order) for j in range(self.predictors)]
-        coefficients = np.zeros((2 + count * highest, count, width))
-        coefficients[positions] = fitted.coefficients(size, -count)
+        """Return the fit at one lead, with zeros for the lags from `order` up to `highest`."""
+        places = self._places(count, order)
+        coefficients, size = np.zeros((2 + count * highest, count, fitted.upper.shape[-1])), len(places)
+        coefficients[places] = fitted.coefficients(size, -count)
         return ArFit.of_regression(coefficients, fitted.upper[size:, -count:], order, fitted.rows, size)
 
     def fixed(self, z: np.ndarray, order: int, leads: int) -> ArFit:
-        regressions = [self.columns(len(z), order, lead) for lead in range(1, leads + 1)]
-        firsts = [order + lead for lead in range(leads)]
-        return _each_lead([self.solved(fitted, len(z), order, order) for fitted in factors(z, regressions, firsts)])
+        """Fit one order at the leads 1 … `leads`, in one call of the kernel."""
+        count, length, width = z.shape
+        regressions = [self.columns(count, order, lead) for lead in range(1, leads + 1)]
+        firsts = range(order, order + leads)
+        # The trend's row goes above the intercept's, so that the rest needs no copy.
+        places = [1 - place if place < 2 else place for place in self._places(count, order)]
+        coefficients, roots, variances = solutions(z, regressions, firsts, places, 2 + count * order)
+        return ArFit(
+            coefficients=coefficients[:, 1:],
+            orders=np.full((leads, width), float(order)),
+            variances=variances,
+            slopes=coefficients[:, 0],
+            roots=roots,
+            rows=np.repeat(length - np.array(firsts, float)[:, None], width, axis=1),
+            regressors=np.full((leads, width), float(len(places))),
+        )
 
     def _selected(self, z: np.ndarray, selection: Selection, lead: int) -> ArFit:
         """Select by ln det of the residuals' covariance, on the rows that the highest order leaves."""

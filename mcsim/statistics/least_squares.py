@@ -7,6 +7,7 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from mcsim import kernels
 from mcsim.base.formula import without_rounding_error
@@ -72,17 +73,30 @@ class Factor:
     def last_slope(self) -> tuple[np.ndarray, np.ndarray]:
         """With the last column on all others: the last regressor's coefficient, and its usual standard error."""
         upper, freedom = self.upper, self.rows - (len(self.upper) - 1)
-        is_singular = ~(np.diagonal(upper)[:, :-1] > 0).all(axis=1)
+        is_singular = ~(np.diagonal(upper).T[:-1].min(axis=0) > 0)
         scale = np.where(is_singular, np.nan, upper[-2, -2])
         return upper[-2, -1] / scale, upper[-1, -1] / np.sqrt(freedom) / scale
 
 
 @lru_cache(maxsize=1024)
-def _plan(regressions: tuple[Columns, ...]) -> tuple[np.ndarray, np.ndarray, int]:
-    """The kernel's tables: the distinct series behind the columns, and each column's series and lag."""
+def _design(regressions: tuple[Columns, ...], firsts: tuple[int, ...], length: int) -> tuple:
+    """Return the kernel's tables: the series behind the columns, each column's series and lag, and the rows."""
     kinds = list(dict.fromkeys((one.series, one.differences) for columns in regressions for one in columns))
     tables = [[(kinds.index((one.series, one.differences)), one.lag) for one in columns] for columns in regressions]
-    return np.array(kinds), np.array(tables), max(one.lag for columns in regressions for one in columns)
+    longest_lag = max(one.lag for columns in regressions for one in columns)
+    return np.array(kinds), np.array(tables), np.array([(first, length) for first in firsts]), longest_lag
+
+
+def _one_after_another(system: np.ndarray) -> tuple[np.ndarray, int]:
+    """Return the series as one array (series × time, replication), and the number of rows from each to the next.
+
+    A sample is usually a window on longer paths. It then needs no copy, since the kernel skips the rows in between.
+    """
+    count, length, width = system.shape
+    spacing, remainder = divmod(system.strides[0], width * system.itemsize)
+    if count == 1 or spacing < length or remainder or not system[0].flags.c_contiguous:
+        return np.ascontiguousarray(system).reshape(-1, width), length
+    return as_strided(system, ((count - 1) * spacing + length, width), system.strides[1:]), spacing
 
 
 def factors(system: np.ndarray, regressions: Sequence[Columns], firsts: Sequence[int] = ()) -> Iterator[Factor]:
@@ -90,14 +104,22 @@ def factors(system: np.ndarray, regressions: Sequence[Columns], firsts: Sequence
 
     Each has the rows from its `firsts` on, or else all that its lags allow.
     """
-    _, length, width = system.shape
-    flat = np.ascontiguousarray(system).reshape(-1, width)
-    spans = np.array([(first, length) for first in firsts or map(first_row, regressions)])
+    length, (flat, spacing) = system.shape[1], _one_after_another(system)
+    firsts = firsts or [first_row(columns) for columns in regressions]
     step = max(FACTOR_NUMBERS // len(regressions[0]) ** 2, 1)
     for at in range(0, len(regressions), step):
-        kinds, columns, longest_lag = _plan(tuple(regressions[at : at + step]))
-        uppers = kernels.regression.triangular(flat, length, kinds, columns, spans[at : at + step], longest_lag)
-        yield from (Factor(upper, length - int(first)) for upper, first in zip(uppers, spans[at:, 0], strict=False))
+        own_firsts = tuple(firsts[at : at + step])
+        design = _design(tuple(regressions[at : at + step]), own_firsts, length)
+        for upper, first in zip(kernels.regression.triangular(flat, spacing, design), own_firsts, strict=True):
+            yield Factor(upper, length - int(first))
+
+
+def solutions(
+    system: np.ndarray, regressions: Sequence[Columns], firsts: Sequence[int], places: list[int], height: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Solve regressions whose `factors` are not needed themselves. `kernels.regression.fit` describes the results."""
+    design = _design(tuple(regressions), tuple(firsts), system.shape[1])
+    return kernels.regression.fit(*_one_after_another(system), design, np.array(places, np.int64), height)
 
 
 def factor(system: np.ndarray, columns: Columns, first: int | None = None) -> Factor:
