@@ -91,6 +91,11 @@ class Arima(Simulated):
         rest = processes.square_root(np.nan_to_num(processes.toeplitz(gamma, p) - loading @ loading.T))
         return self.sd * np.block([[loading, rest], [np.eye(q), np.zeros((q, p))]])
 
+    @cached_property
+    def _has_memory(self) -> bool:
+        """Without autoregressive or moving-average terms, the first state has no effect and need not be drawn."""
+        return bool(self._parameters[0].any() or self._parameters[1].any())
+
     @property
     def starts_stationary(self) -> bool:
         return self.start == "stationary"
@@ -102,7 +107,7 @@ class Arima(Simulated):
     def _path(self, shocks: np.ndarray, key: np.ndarray, ends: np.ndarray, streams: Streams | None) -> np.ndarray:
         ar, ma, integration, levels = self._parameters
         start = np.zeros((ar.shape[1] + ma.shape[1], shocks.shape[1]))
-        if streams and self.starts_stationary:
+        if streams and self.starts_stationary and self._has_memory:
             np.einsum("ij,jr->ir", self._start_factor, streams.normal("start", len(start)), out=start)
         first, skip = (streams.first, self.burn_in) if streams else (0, 0)
         if not streams:

@@ -64,11 +64,14 @@ class Shocks:
     variances: np.ndarray  # (time, replication or 1), given the values before
     persistence: np.ndarray | None = None  # of a GARCH variance, by time
 
-    def variances_after(self, start: int, leads: int) -> np.ndarray:
+    def variances_after(self, starts: np.ndarray, leads: int) -> np.ndarray:
+        """Return the variances that are expected at each of the starts, as (start, lead, replication or 1)."""
+        times = starts[:, None] + np.arange(leads)
         if self.persistence is None:
-            return self.variances[start : start + leads]
-        decay = np.cumprod(np.r_[1.0, self.persistence[start + 1 : start + leads]])
-        return 1 + decay[:, None] * (self.variances[start] - 1)
+            return self.variances[times]
+        rates = self.persistence[times]
+        rates[:, 0] = 1  # The variance at the first lead is already known.
+        return 1 + np.cumprod(rates, axis=1)[:, :, None] * (self.variances[starts, None] - 1)
 
 
 def draw_shocks(

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache, partial
-from itertools import chain, pairwise
+from itertools import chain, groupby, pairwise
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -182,6 +182,13 @@ class Simulated(WithOptions):
         """Return a key that is equal for origins with equal responses: how long after it each regime ends."""
         return tuple(np.maximum(self.times(size, origin + leads) - origin, 0).tolist())
 
+    def runs_of_origins(self, size: int, origins: range, leads: int) -> list[range]:
+        """Cut the origins into runs that have equal responses. Most processes without breaks have only one run."""
+        if (key := ("runs", size, origins, leads)) not in self._memo:
+            runs = [list(run) for _, run in groupby(origins, lambda origin: self.response_key(size, origin, leads))]
+            self._memo[key] = [range(run[0], run[-1] + 1) for run in runs]
+        return self._memo[key]
+
     def responses(self, size: int, origin: int, leads: int) -> Iterable[np.ndarray]:
         """Return `own_responses`, and then the response to any random outliers."""
         key = ("responses", *self.response_key(size, origin, leads))
@@ -203,7 +210,8 @@ class Simulated(WithOptions):
         if self.given and (moments := self.theory.moments(0)):
             fix_last_values(values, size, self.given, moments)
         system = values.reshape(-1, length, streams.width)
-        future = Future(system, sources, size, partial(self.responses, size)) if self.is_linear else None
+        responses, runs = partial(self.responses, size), partial(self.runs_of_origins, size)
+        future = Future(system, sources, size, responses, runs) if self.is_linear else None
         kept = self.keep.holds(values[:size]) if self.keep else None
         return Paths(system, future, kept, ceiling=self._ceiling)
 

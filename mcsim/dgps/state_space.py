@@ -15,6 +15,7 @@ from mcsim.base.lazy import cached_property
 from mcsim.dgps.base import SeriesNames
 from mcsim.dgps.shocks import Shocks
 from mcsim.dgps.simulated import Simulated
+from mcsim.dgps.sparse_rows import SparseRows
 from mcsim.kernels.streams import Streams
 from mcsim.theory import processes
 from mcsim.theory.processes import ProcessMoments
@@ -73,29 +74,45 @@ class Structural(Simulated):
     def shock_count(self) -> int:
         return self._systems[1].shape[2] - 1
 
+    @cached_property
+    def _sparse(self) -> SparseRows:
+        return SparseRows.of(*self._systems)
+
+    @cached_property
+    def _sparse_without_constants(self) -> SparseRows:
+        transition, loading, observation = (part.copy() for part in self._systems)
+        loading[:, :, 0] = observation[:, :, transition.shape[1]] = 0
+        return SparseRows.of(transition, loading, observation)
+
     def _run(
-        self, shocks: Callable[[int], np.ndarray], state: np.ndarray, ends: np.ndarray, systems: Systems, skip: int
+        self, shocks: Callable[[int], np.ndarray], state: np.ndarray, ends: np.ndarray, rows: SparseRows, skip: int
     ) -> np.ndarray:
-        """A stretch of time at a time, since a long path's shocks from many sources may not fit in memory."""
+        """Run a stretch of time at once, since a long path's shocks from many sources may not fit in memory."""
         step = max(SHOCKS_AT_ONCE // (self.shock_count * state.shape[1]), 1)
-        parts = []
+        parts, no_keys = [], np.zeros((0, 3), np.uint64)
         for begin in range(0, ends[-1], step):
-            end = min(begin + step, ends[-1])
-            stretch = np.empty((self.shock_count, end - begin, state.shape[1]))
+            length = min(step, ends[-1] - begin)
+            stretch = np.empty((self.shock_count, length, state.shape[1]))
             for source, target in enumerate(stretch):
-                target[:] = shocks(source)[begin:end]
-            unseen = min(max(skip - begin, 0), end - begin)
-            parts.append(kernels.simulate.state_space(stretch, state, ends - begin, *systems, unseen))
+                target[:] = shocks(source)[begin : begin + length]
+            own_ends, unseen = np.clip(ends - begin, 0, length), min(max(skip - begin, 0), length)
+            parts.append(kernels.simulate.state_space(stretch, no_keys, 0, state, own_ends, tuple(rows), unseen))
         values = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
         return values if self.series_names else values[0]
 
     def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
-        """Only the response to shocks alone, since `simulate` draws its own."""
-        transition, loading, observation = (part.copy() for part in self._systems)
-        size = transition.shape[1]
-        loading[:, :, 0] = observation[:, :, size] = 0
-        state = np.zeros((size, shocks[0].shape[1]))
-        return self._run(shocks.__getitem__, state, ends, (transition, loading, observation), 0)
+        """Return only the response to the shocks, since `simulate` draws its own."""
+        state = np.zeros((self._systems[0].shape[1], shocks[0].shape[1]))
+        return self._run(shocks.__getitem__, state, ends, self._sparse_without_constants, 0)
+
+    def _run_on_normals(
+        self, streams: Streams, state: np.ndarray, ends: np.ndarray, size: int
+    ) -> tuple[np.ndarray, list[Shocks]]:
+        """Let the kernel make the draws that `draw_source` would, so that they never leave the cache."""
+        keys = np.array([streams.key(f"shocks/{source}") for source in range(self.shock_count)])
+        shocks, rows = np.empty((len(keys), ends[-1] - self.burn_in - size, streams.width)), tuple(self._sparse)
+        values = kernels.simulate.state_space(shocks, keys, streams.first, state, ends, rows, self.burn_in)
+        return values if self.series_names else values[0], [Shocks(one, np.ones((len(one), 1))) for one in shocks]
 
     def simulate(self, streams: Streams, ends: np.ndarray, size: int) -> tuple[np.ndarray, list[Shocks]]:
         futures: dict[int, Shocks] = {}
@@ -108,7 +125,10 @@ class Structural(Simulated):
         state = np.repeat(mean[:, None], streams.width, axis=1)
         if root is not None:
             state += np.einsum("ij,jr->ir", root, streams.normal("start", len(mean)))
-        return self._run(draw, state, ends, self._systems, self.burn_in), list(futures.values())
+        is_normal = all(regime.innovations.type == "normal" for regime in self.regimes)
+        if is_normal and self.shock_count * ends[-1] * kernels.WIDTH <= SHOCKS_AT_ONCE:
+            return self._run_on_normals(streams, state, ends, size)
+        return self._run(draw, state, ends, self._sparse, self.burn_in), list(futures.values())
 
     def own_moments(self, difference: int, series: int) -> ProcessMoments | None:
         transition, loading, rows = self.system()

@@ -127,9 +127,12 @@ def _across(combine: Callable[..., Any]) -> Callable[..., Any]:
     return emit
 
 
+def _bits(builder: Any, mask: Any) -> Any:
+    return builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(64))
+
+
 def _any(builder: Any, mask: Any) -> Any:
-    word = ir.IntType(WIDTH)
-    return builder.icmp_unsigned("!=", builder.bitcast(mask, word), word(0))
+    return builder.icmp_unsigned("!=", _bits(builder, mask), ir.IntType(64)(0))
 
 
 _B = ir.IRBuilder
@@ -161,6 +164,7 @@ minimum = _function("minimum", [_LANES, _LANES], _LANES, _smaller)  # the second
 maximum = _function("maximum", [_LANES, _LANES], _LANES, _larger)
 where = _function("where", [_MASK, _LANES, _LANES], _LANES, _B.select)
 any_lane = _function("any_lane", [_MASK], types.boolean, _any)
+lane_bits = _function("lane_bits", [_MASK], types.int64, _bits)  # Bit k is set if lane k is true.
 lane_sum = _function("lane_sum", [_LANES], types.float64, _across(_B.fadd))
 lane_min = _function("lane_min", [_LANES], types.float64, _across(_smaller))
 lane_max = _function("lane_max", [_LANES], types.float64, _across(_larger))
@@ -209,6 +213,22 @@ def neighbours(typing_context: Any, table: Any, words: Any, start: Any, mask: An
         return context.make_tuple(builder, signature.return_type, halves)
 
     return types.containers.UniTuple(_LANES, 2)(table, words, types.intp, types.intp), emit
+
+
+@intrinsic
+def resampled(typing_context: Any, pool: Any, words: Any, start: Any) -> Any:
+    """Return a random entry of `pool` in each lane: the one at ⌊len(pool) · (words[start + lane] >> 32) / 2³²⌋."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        entries, bits = (context.make_array(signature.args[k])(context, builder, values[k]) for k in (0, 1))
+        drawn, half = _LANES.llvm(None), cgutils.intp_t(32)
+        for lane in range(WIDTH):
+            word = builder.load(builder.gep(bits.data, [builder.add(values[2], cgutils.intp_t(lane))]))
+            position = builder.lshr(builder.mul(builder.lshr(word, half), entries.nitems), half)
+            drawn = builder.insert_element(drawn, builder.load(builder.gep(entries.data, [position])), _INDEX(lane))
+        return drawn
+
+    return _LANES(pool, words, types.intp), emit
 
 
 @intrinsic

@@ -6,16 +6,18 @@ Draw t of replication r depends on the stream's key, r and t alone.
 import math
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from mcsim.kernels import WIDTH
 from mcsim.kernels.aligned import empty, zero_words
 from mcsim.kernels.jit import allocator, helper, inline, kernel
-from mcsim.kernels.lanes import Array, Lanes, Words, any_lane, as_floats, lanes, neighbours, prefetch
+from mcsim.kernels.lanes import Array, Lanes, Words, as_floats, lane_bits, lanes, neighbours, prefetch
 
 U = np.uint64
 GOLDEN = U(0x9E3779B97F4A7C15)
 TWO = U(0x4000000000000000)  # with 52 random bits beneath it, a double from 2 to 4
 WARM_UP = 12  # steps, as SFC64's author prescribes
+AHEAD = 4  # Bits are made this many steps early, so that the CPU makes them while it looks up earlier ones.
 
 LAYERS = 1024
 TAIL = 4.038849846109505  # where the base layer ends, such that all layers have the same area
@@ -80,49 +82,69 @@ def _slow_normal(bits: Array) -> float:
         bits = _mix(spare)
 
 
-@helper
-def fill_bits(key: Array, first: int, bits: Array) -> None:
-    """The output of the generators of replications first, first + 1, …, flat in (time, lane) order."""
+@inline
+def _step(state: tuple[Words, Words, Words], t: int) -> tuple[Words, tuple[Words, Words, Words]]:
+    """Return SFC64's output number t, and its next state. The outputs that warm it up have negative numbers."""
+    a, b, c = state
+    output = a + b + (t + WARM_UP + 1)
+    return output, (b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + output)
+
+
+@inline
+def _seeded(key: Array, first: int, scratch: Array) -> tuple[Words, Words, Words]:
+    """Return the warmed-up generators of the replications first, first + 1, and so on."""
     for word in range(3):
         for lane in range(WIDTH):
-            bits[word * WIDTH + lane] = _mix(key[word] + U(first + lane) * GOLDEN)
-    out = lanes(bits)
-    a, b, c = out[0], out[1], out[2]
-    for t in range(-WARM_UP, len(out)):  # SFC64, whose counter starts at 1
-        output = a + b + (t + WARM_UP + 1)
-        a, b, c = b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + output
-        out[max(t, 0)] = output
+            scratch[word * WIDTH + lane] = _mix(key[word] + U(first + lane) * GOLDEN)
+    words = lanes(scratch)
+    state = words[0], words[1], words[2]
+    for t in range(-WARM_UP, 0):
+        _, state = _step(state, t)
+    return state
+
+
+@helper
+def fill_bits(key: Array, first: int, bits: Array) -> None:
+    """Fill `bits`, which is flat in (time, lane) order, for the group of replications that starts at `first`."""
+    words, state = lanes(bits), _seeded(key, first, bits)
+    for t in range(len(words)):
+        words[t], state = _step(state, t)
 
 
 @allocator
-def working_space(length: int) -> tuple[Array, Array, Array]:
-    """For `fill_normals`: the draws, their bits, and the times at which some need finishing."""
-    return empty((length * WIDTH,)), zero_words((max(length, 3) * WIDTH,)), zero_words((length + 1,))
+def working_space(length: int) -> tuple[Array, Array]:
+    """Return the arrays `bits` and `unfinished` that `fill_normals` needs for this many draws."""
+    return zero_words(((length + AHEAD) * WIDTH,)), zero_words((length + 1,))
 
 
 @helper
 def fill_normals(key: Array, first: int, normals: Array, bits: Array, unfinished: Array) -> None:
-    """Standard normals for one group of replications, flat in (time, lane) order."""
-    fill_bits(key, first, bits)
-    out, words, count = lanes(normals), lanes(bits), 0
+    """Fill `normals`, which is flat in (time, lane) order, for the group of replications that starts at `first`."""
+    out, words, state = lanes(normals), lanes(bits), _seeded(key, first, bits)
+    for t in range(AHEAD):
+        words[t], state = _step(state, t)
+    count = U(0)
     for t in range(len(out)):
+        words[U(t + AHEAD)], state = _step(state, t + AHEAD)
         edge, core = neighbours(EDGES, bits, t * WIDTH, LAYERS - 1)
         x = _signed_unit(words[t]) * edge
         out[t] = x
-        unfinished[count] = t  # overwritten unless it is needed, which saves a branch
-        count += any_lane(abs(x) >= core)
+        outside = lane_bits(abs(x) >= core)
+        unfinished[count] = (t << WIDTH) | outside  # The next step overwrites it if no lane is outside its core.
+        count += U(outside != 0)
     for k in range(count):
-        start = np.int64(unfinished[k]) * WIDTH
-        for i in range(start, start + WIDTH):
-            if abs(normals[i]) >= EDGES[(bits[i] & U(LAYERS - 1)) + U(1)]:
-                normals[i] = _slow_normal(bits[i])
+        t, outside = divmod(np.int64(unfinished[k]), 1 << WIDTH)
+        while outside:
+            i = U(t * WIDTH + trailing_zeros(outside))
+            normals[i] = _slow_normal(bits[i])
+            outside &= outside - 1  # This clears the lowest bit.
 
 
 @kernel
 def normals(key: Array, first: int, width: int, length: int) -> Array:
     """A (length, width) block of standard normals, for replications from `first` on."""
     block = empty((length, width))
-    flat, bits, unfinished = working_space(length)
+    flat, (bits, unfinished) = empty((length * WIDTH,)), working_space(length)
     out, drawn = lanes(block), lanes(flat)
     for g in range(out.shape[1]):
         fill_normals(key, first + g * WIDTH, flat, bits, unfinished)
@@ -135,7 +157,7 @@ def normals(key: Array, first: int, width: int, length: int) -> Array:
 @kernel
 def uniforms(key: Array, first: int, width: int, length: int) -> Array:
     """The same for the open interval (0, 1)."""
-    block, bits = empty((length, width)), working_space(length)[1]
+    block, bits = empty((length, width)), working_space(length)[0]
     out, words = lanes(block), lanes(bits)
     for g in range(out.shape[1]):
         fill_bits(key, first + g * WIDTH, bits)

@@ -8,7 +8,7 @@ import numpy as np
 
 from mcsim.kernels import WIDTH
 from mcsim.kernels.aligned import empty
-from mcsim.kernels.jit import allocator, inline, kernel
+from mcsim.kernels.jit import helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, prefetch, splat, sqrt, vector, where
 from mcsim.kernels.random import fill_normals, working_space
 
@@ -36,7 +36,7 @@ def arima(
     pad, unseen = max(p, q, d), length - len(shocks)
     values = empty((length - skip, shocks.shape[1]))
     given, initial, out = lanes(shocks), lanes(start), lanes(values)
-    flat, bits, unfinished = working_space(length)
+    flat, (bits, unfinished) = empty((length * WIDTH,)), working_space(length)
     z, e, w, x = lanes(flat), vector(pad + length), vector(pad + length), vector(pad + length)
     for g in range(given.shape[1]):
         if len(key):
@@ -77,69 +77,60 @@ def arima(
     return values
 
 
-@allocator
-def _without_zeros(transition: Array, loading: Array, observation: Array) -> tuple[Array, Array, Array]:
-    """One regime's rows, the states' and then the series', as weights on (α before, 1, shocks, α now).
-
-    Returns the weights that are not 0, their positions, and where each row ends. Most of a VAR's are 0.
-    """
-    size, known = len(transition), len(transition) + loading.shape[1]
-    rows = size + len(observation)
-    weights, positions, ends = np.empty(rows * known), np.empty(rows * known, np.uint64), np.empty(rows, np.uint64)
-    count = 0
-    for i in range(rows):
-        for j in range(known):
+@helper
+def _run_regime(rows: tuple, r: int, times: tuple, z: Array, now: Array, out: Array, skip: int, g: int) -> None:
+    """Advance group g through the range `times` under regime r. `now` holds (α before, 1, shocks, α now)."""
+    weights, positions, row_starts = rows
+    count, row_count = len(z), row_starts.shape[1] - 1
+    size = row_count - len(out)
+    known = size + 1 + count
+    for t in range(times[0], times[1]):
+        for i in range(size):
+            now[i] = now[np.uint64(known + i)]
+        for k in range(count):
+            now[np.uint64(size + 1 + k)] = z[k, np.uint64(t)]
+        at = row_starts[r, 0]
+        for i in range(row_count):
+            value = splat(0.0)
+            while at < row_starts[r, i + 1]:
+                value += weights[at] * now[positions[at]]
+                at += np.uint64(1)
             if i < size:
-                weight, position = transition[i, j] if j < size else loading[i, j - size], j
-            else:
-                weight, position = observation[i - size, (size + j) % known], size + j
-            if weight != 0.0:
-                weights[count], positions[count] = weight, position
-                count += 1
-        ends[i] = count
-    return weights, positions, ends
+                now[np.uint64(known + i)] = value
+            elif t >= skip:
+                out[np.uint64(i - size), np.uint64(t - skip), np.uint64(g)] = value
+                prefetch(out, (i - size) * out.shape[1] + t - skip, g + 1)
 
 
 @kernel
-def state_space(
-    shocks: Array, start: Array, ends: Array, transition: Array, loading: Array, observation: Array, skip: int
-) -> Array:
-    """αₜ = transition · αₜ₋₁ + loading · (1, shocksₜ) and xₜ = observation · (αₜ, 1, shocksₜ).
+def state_space(shocks: Array, keys: Array, first: int, start: Array, ends: Array, rows: tuple, skip: int) -> Array:
+    """Return xₜ = observation · (αₜ, 1, shocksₜ), where αₜ = transition · αₜ₋₁ + loading · (1, shocksₜ).
 
-    `start` holds the first state, and receives the last. Returns (series, time, replication).
+    `shocks` is (source, time, replication), and the result is (series, time, replication). `rows` holds the matrices
+    as `dgps.sparse_rows.SparseRows`. `start` (state, replication) holds the first state, and receives the last.
+    If `keys` is not empty, the shocks are drawn here from those streams, and `shocks` receives only the last of them.
     """
-    count, length, width = shocks.shape
-    size, known = len(start), len(start) + 1 + count
-    values = empty((observation.shape[1], length - skip, width))
-    z, first, out, now = lanes(shocks), lanes(start), lanes(values), vector(known + size)
+    (count, kept, width), length, size = shocks.shape, ends[-1], len(start)
+    values, known = empty((rows[2].shape[1] - 1 - size, length - skip, width)), size + 1 + count
+    flat, (bits, unfinished) = empty((count, length * WIDTH)), working_space(length)
+    given, state, out, z, now = lanes(shocks), lanes(start), lanes(values), lanes(flat), vector(known + size)
     now[size] = 1.0
-    begin = 0
-    for r in range(len(ends)):
-        weights, positions, row_ends = _without_zeros(transition[r], loading[r], observation[r])
-        end = min(max(ends[r], begin), length)
-        for g in range(first.shape[1]):
-            for i in range(size):
-                now[known + i] = first[i, g]
-            for t in range(begin, end):
-                for i in range(size):
-                    now[i] = now[np.uint64(known + i)]
-                for k in range(count):
-                    now[np.uint64(size + 1 + k)] = z[k, t, g]
-                    prefetch(z, k * length + t, g + 1)
-                at = np.uint64(0)
-                for i in range(len(row_ends)):
-                    value = splat(0.0)
-                    while at < row_ends[i]:
-                        value += weights[at] * now[positions[at]]
-                        at += np.uint64(1)
-                    if i < size:
-                        now[np.uint64(known + i)] = value
-                    elif t >= skip:
-                        out[i - size, t - skip, g] = value
-                        prefetch(out, (i - size) * (length - skip) + t - skip, g + 1)
-            for i in range(size):
-                first[i, g] = now[known + i]
-        begin = end
+    for g in range(state.shape[1]):
+        for k in range(count):
+            if len(keys):
+                fill_normals(keys[k], first + g * WIDTH, flat[k], bits, unfinished)
+            for t in range(kept):
+                if len(keys):
+                    given[k, t, g] = z[k, length - kept + t]
+                else:
+                    z[k, t] = given[k, t, g]
+                prefetch(given, k * kept + t, g + 1)
+        for i in range(size):
+            now[known + i] = state[i, g]
+        for r in range(len(ends)):
+            _run_regime(rows, r, (ends[r - 1] if r else 0, ends[r]), z, now, out, skip, g)
+        for i in range(size):
+            state[i, g] = now[known + i]
     return values
 
 
@@ -217,11 +208,15 @@ def garch(normals: Array, alpha: Array, beta: Array) -> tuple[Array, Array]:
 
 @kernel
 def remove_future(expected: Array, shocks: Array, response: Array) -> None:
-    """expected[h] −= Σⱼ response[h, j] · shocks[j], in place: what is left was known at the origin."""
+    """Subtract Σⱼ response[h, j] · shocks[origin + j] from expected[origin, h], which leaves what the origin knew.
+
+    `expected` is (origin, lead, replication), and `shocks` (time, replication) starts just after the first origin.
+    """
     x, e = lanes(expected), lanes(shocks)
-    for h in range(x.shape[0]):
-        for g in range(x.shape[1]):
-            future = splat(0.0)
-            for j in range(h + 1):
-                future += response[h, j] * e[j, g]
-            x[h, g] -= future
+    for origin in range(x.shape[0]):
+        for h in range(x.shape[1]):
+            for g in range(x.shape[2]):
+                future = splat(0.0)
+                for j in range(h + 1):
+                    future += response[h, j] * e[origin + j, g]
+                x[origin, h, g] -= future

@@ -1,7 +1,7 @@
 """Random numbers that depend only on (seed, stream, replication)."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class Streams:
 
     def within(self, name: str) -> "Streams":
         """Return streams that are independent of these."""
-        return replace(self, prefix=f"{self.prefix}{name}/")
+        return Streams(self.seed, self.first, self.count, f"{self.prefix}{name}/")
 
     def key(self, name: str) -> np.ndarray:
         return stream_key(self.seed, self.prefix + name)
