@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from mcsim import kernels
 from mcsim.base.incidents import NO_INCIDENTS, Incidents
 from mcsim.dgps.setting import Output
 from mcsim.estimators.linear import integrate_coefficients
@@ -30,12 +31,21 @@ class Intervals:
         return cls(-reach, reach)
 
 
+def _sorted_in_the_tails(rows: np.ndarray, tail: float) -> np.ndarray:
+    """Sort each row at least as far as this tail reaches from either end. Short tails are quicker than a full sort."""
+    size = rows.shape[1]
+    count = int((size + 1) * tail) + 2
+    if count**2 > 3 * size or 2 * count > size or np.isnan(rows.max()):
+        return np.sort(rows)
+    return kernels.tails.sorted_ends(np.ascontiguousarray(rows), count)
+
+
 def percentiles(draws: np.ndarray, tails: Sequence[float]) -> np.ndarray:
     """Return the lower and upper percentiles of draws (…, draw), as (2, …, tail).
 
     A percentile has the rank (n + 1) · probability among the n draws that are not NaN. It is NaN if n is too small.
     """
-    ordered = np.sort(draws, axis=-1).reshape(-1, draws.shape[-1])
+    ordered = _sorted_in_the_tails(draws.reshape(-1, draws.shape[-1]), max(tails))
     n = np.full((len(ordered), 1), draws.shape[-1])
     if np.isnan(ordered[:, -1]).any():
         n -= np.isnan(ordered).sum(axis=1, keepdims=True)

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
         simulate,
         smoothing,
         spectral,
+        tails,
         windows,
     )
 

@@ -5,8 +5,8 @@ import numpy as np
 from mcsim.kernels import WIDTH
 from mcsim.kernels.aligned import empty, zero_words
 from mcsim.kernels.jit import inline, kernel
-from mcsim.kernels.lanes import Array, any_lane, lanes, prefetch, splat, vector, where
-from mcsim.kernels.random import U, fill_bits
+from mcsim.kernels.lanes import Array, any_lane, lanes, prefetch, resampled, splat, vector, where
+from mcsim.kernels.random import fill_bits
 
 DRAWS_APART = 2**20  # the generators of successive replications, which leaves one for each draw
 
@@ -51,6 +51,12 @@ def run(coefficients: Array, start: Array, shocks: Array, done: int) -> Array:
     return values
 
 
+@inline
+def _resample(pool: Array, bits: Array, steps: int, z: Array, first: int, spacing: int) -> None:
+    for t in range(steps):
+        z[np.uint64(first + t * spacing)] = resampled(pool, bits, t * WIDTH)
+
+
 @kernel
 def run_resampled(coefficients: Array, start: Array, residuals: Array, stream: tuple, steps: int, done: int) -> Array:
     """`run`, with rows of `residuals` (replication, series, row) drawn with replacement for its shocks.
@@ -60,19 +66,14 @@ def run_resampled(coefficients: Array, start: Array, residuals: Array, stream: t
     """
     key, replications, each, begin = stream
     count, order, width = start.shape
-    values, flat = empty((count, order + steps, width)), empty((count * (order + steps) * WIDTH,))
-    given, started, out, z = lanes(coefficients), lanes(start), lanes(values), lanes(flat)
+    values = empty((count, order + steps, width))
+    given, started, out, z = lanes(coefficients), lanes(start), lanes(values), vector(count * (order + steps))
     weights, bits = vector(count * len(coefficients)), zero_words((max(steps, 3) * WIDTH,))
-    rows = U(residuals.shape[2])
     for g in range(out.shape[2]):
         owner, draw = divmod(begin + g * WIDTH, each)
         fill_bits(key, replications[owner] * DRAWS_APART + draw, bits)
         for k in range(count):
-            pool = residuals[owner, k]
-            for t in range(steps):
-                source, target = U(t * WIDTH), U(((order + t) * count + k) * WIDTH)
-                for lane in range(U(WIDTH)):
-                    flat[target + lane] = pool[((bits[source + lane] >> U(32)) * rows) >> U(32)]
+            _resample(residuals[owner, k], bits, steps, z, order * count + k, count)
         _advance(given, started, g, done, weights, z, out)
     return values
 
