@@ -4,6 +4,7 @@ import numpy as np
 
 from mcsim import kernels
 from mcsim.base.incidents import Incidents
+from mcsim.dgps.base import Dgp
 from mcsim.dgps.paths import HUGE, Paths
 from mcsim.dgps.setting import Setting
 from mcsim.evaluation.errors import at_horizons
@@ -37,13 +38,16 @@ def fit_codes(setting: Setting, status: np.ndarray | None) -> np.ndarray | None:
     return codes
 
 
-def _exploded(setting: Setting, paths: Paths) -> np.ndarray:
-    """Return, for each replication, whether the path itself has overflowed."""
-    dgp = setting.dgp
+def _exploded(dgp: Dgp, paths: Paths, length: int) -> np.ndarray | None:
+    """Return, for each replication, whether its path has overflowed within this length. Return None if none has."""
     if not dgp.is_random:
-        return np.zeros(paths.system.shape[-1], bool)
-    last = np.abs(paths.system[:, setting.length - 1]).max(axis=0)
-    return last >= paths.ceiling if dgp.runs_python else ~(last < paths.ceiling)  # Built-in paths get NaN only so.
+        return None
+    last = np.abs(paths.system[:, length - 1])
+    if last.max() < paths.ceiling:
+        return None
+    largest = last.max(axis=0)
+    exploded = largest >= paths.ceiling if dgp.runs_python else ~(largest < paths.ceiling)  # Built-in NaN is overflow.
+    return exploded if exploded.any() else None
 
 
 def status_of(
@@ -53,15 +57,16 @@ def status_of(
 
     `sizes` are the squares of what is to be scored. NaN is a singular fit, unless it comes from a user's code.
     """
-    exploded = _exploded(setting, paths)
+    exploded = _exploded(setting.dgp, paths, setting.length)
     is_plain = codes is None and paths.kept is None and not incidents.tracebacks
-    if is_plain and sizes.max() < HUGE**2 and not exploded.any():
+    if is_plain and sizes.max() < HUGE**2 and exploded is None:
         return None
     status = np.where(sizes < HUGE**2, 0, OVERFLOW)
     status[np.isnan(sizes)] = NOT_FINITE if is_theirs else kernels.SINGULAR
     if codes is not None:
         status = np.where(codes > 0, codes, status).astype(int)
-    status[..., exploded] = OVERFLOW
+    if exploded is not None:
+        status[..., exploded] = OVERFLOW
     for column in incidents.tracebacks:
         if setting.dgp.is_random:
             status[..., column] = EXCEPTION

@@ -185,7 +185,7 @@ class Outcome:
         codes = self._codes()
         is_theirs = any(part.runs_python for part in (condition.dgp, condition.method) if part)
         is_of_sample = condition.statistic and not self.compared  # then a future that overflows does not matter
-        used = replace(condition, has_future=False) if is_of_sample else condition
+        used = replace(condition, has_future=False) if is_of_sample and condition.has_future else condition
         status = failures.status_of(used, self.draws.fitted, self._sizes(), codes, self.incidents, is_theirs)
         if status is None:
             return None
