@@ -10,7 +10,6 @@ CONDITIONS = 100_000
 RESULT_ROWS = 2_000_000
 REPLICATIONS = 10**11
 SAMPLE_SIZE = 100_000  # also the burn-in
-LONG_MEMORY_LENGTH = 20_000  # with an ARMA part, an ARFIMA path costs the square of its length
 HORIZON = 1_000
 ORIGINS = 10_000
 SCORES = 100_000  # of one measure in one replication: horizons × (origins, terms or grid points)

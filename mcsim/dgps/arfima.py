@@ -1,42 +1,31 @@
 """The fractionally integrated process."""
 
-import math
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from mcsim import kernels
-from mcsim.base import limits
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import Coefficients, Number
 from mcsim.base.lazy import cached_property
 from mcsim.dgps.base import lagged, written
+from mcsim.dgps.fractional import ArmaFactor, NoiseFactor
 from mcsim.dgps.simulated import Simulated
 from mcsim.kernels.streams import Streams, padded
 from mcsim.theory import processes
 from mcsim.theory.processes import ProcessMoments
 
-
-def _convolved(block: np.ndarray, before: np.ndarray, weights: np.ndarray, after: np.ndarray) -> np.ndarray:
-    return kernels.convolution.convolve(block, before, weights, after, kernels.convolution.tree_of_roots(len(block)))
+SHORT_PATH = 1_000  # With an ARMA part, Hosking's recursion is quicker than a convolution up to about this length.
 
 
-def _fractional_noise(d: float, sd: float, past: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-    """Continue `past` with these shocks. Without an ARMA part, Hosking's recursion is x = (ψ ∗ (b·s·e)) / b.
-
-    ψ are the weights of (1 − B)⁻ᵈ, b(t) ∝ Γ(t − d + 1) / t!, and s(t) is the one-step error's sd after t values.
-    """
-    known, length = len(past), len(past) + len(shocks)
-    t = np.arange(1, length)
-    b = np.cumprod(np.r_[1.0, (t - d) / t])
-    s = sd * np.sqrt(np.cumprod(np.r_[math.gamma(1 - 2 * d) / math.gamma(1 - d) ** 2, 1 - (d / (t - d)) ** 2]))
-    if known:  # after a break: the shocks that would have made the past under these parameters
-        implied = _convolved(past, b, processes.fractional_differencing(d, known), 1 / (b * s))
-        shocks = np.concatenate([implied, shocks])
-    return _convolved(shocks, b * s, processes.fractional_differencing(-d, length), 1 / b)[known:]
+@lru_cache(maxsize=8)
+def _factor(d: float, sd: float, ar: tuple[float, ...], ma: tuple[float, ...], length: int) -> NoiseFactor | ArmaFactor:
+    if not any(ar + ma):
+        return NoiseFactor(d, sd, length)
+    return ArmaFactor(d, sd, np.array(ar, float), np.array(ma, float), length)
 
 
 class Arfima(Simulated):
@@ -71,12 +60,17 @@ class Arfima(Simulated):
         return True
 
     @cached_property
-    def _has_arma_part(self) -> bool:
-        return any(any(regime.ar + regime.ma) for regime in self.regimes)
+    def _arma_lags(self) -> int:
+        """This is the longest lag of `ar` or `ma` in any regime."""
+        return max((max(len(one.ar), len(one.ma)) for one in self.regimes if any(one.ar + one.ma)), default=0)
+
+    def _uses_recursion(self, length: int) -> bool:
+        """Both methods give the same draw. The convolution's preparation costs length × lags², which can be more."""
+        return self._arma_lags > 0 and length <= max(SHORT_PATH, 16 * self._arma_lags**2)
 
     @property
     def depends_on_its_length(self) -> bool:
-        return not self._has_arma_part  # The path is then one convolution.
+        return True  # A convolution's rounding does.
 
     def _fractional(self) -> ProcessMoments:
         short = processes.arma_moments(np.array(self.ar, float), np.array(self.ma, float), self.sd, 0)
@@ -88,14 +82,11 @@ class Arfima(Simulated):
     def own_moments(self, difference: int, series: int) -> ProcessMoments | None:
         return self._fractional().differenced(difference - self._sums) if difference >= self._sums else None
 
-    def check(self, size: int, length: int) -> None:
-        super().check(size, length)
-        if self._has_arma_part and self.burn_in + length > limits.LONG_MEMORY_LENGTH:
-            raise Invalid(f"an ARFIMA path with `ar` or `ma` has a limit of {limits.LONG_MEMORY_LENGTH:,} values")
-
     def cost(self, length: int) -> float:
         whole = self.burn_in + length
-        return super().cost(length) + (1e-10 * whole**2 if self._has_arma_part else 2e-8 * whole * len(self.regimes))
+        if self._uses_recursion(whole):
+            return super().cost(length) + 1e-10 * whole**2
+        return super().cost(length) + (2e-8 + 1e-9 * self._arma_lags) * whole * len(self.regimes)
 
     def _by_recursion(self, shocks: np.ndarray, ends: np.ndarray) -> np.ndarray:
         if (key := ("autocovariances", int(ends[-1]))) not in self._memo:
@@ -106,12 +97,16 @@ class Arfima(Simulated):
         values = shocks[:0]
         for regime, end in zip(self.regimes, ends, strict=True):
             if end > len(values):
-                more = _fractional_noise(regime.d - regime._sums, regime.sd, values, shocks[len(values) : end])
-                values = np.concatenate([values, more]) if len(values) else more
+                factor = _factor(regime.d - regime._sums, regime.sd, tuple(regime.ar), tuple(regime.ma), int(end))
+                if known := len(values):  # After a break, find the shocks that would have made the past.
+                    more = factor.values(np.concatenate([factor.shocks(values), shocks[known:end]]))[known:]
+                    values = np.concatenate([values, more])
+                else:
+                    values = factor.values(shocks[:end])
         return values
 
     def propagate(self, shocks: list[np.ndarray], ends: np.ndarray, streams: Streams | None) -> np.ndarray:
-        values = (self._by_recursion if self._has_arma_part else self._by_convolution)(shocks[0], ends)
+        values = (self._by_recursion if self._uses_recursion(ends[-1]) else self._by_convolution)(shocks[0], ends)
         for regime, begin, end in zip(self.regimes, [0, *ends], ends, strict=False):
             values[begin:end] += regime.mean if streams else 0
             if regime._sums:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         least_squares,
         levinson,
         linear_forecasts,
+        low_rank,
         moments,
         qml,
         random,

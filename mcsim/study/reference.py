@@ -31,7 +31,6 @@ _LIMITS = {
     "result rows": limits.RESULT_ROWS,
     "replications": limits.REPLICATIONS,
     "T, and the burn-in": limits.SAMPLE_SIZE,
-    "values in an ARFIMA path with `ar` or `ma`": limits.LONG_MEMORY_LENGTH,
     "horizon": limits.HORIZON,
     "origins": limits.ORIGINS,
     "horizons × origins, or × one measure's terms": limits.SCORES,

@@ -117,12 +117,17 @@ def arma_moments(ar: np.ndarray, ma: np.ndarray, sd: float, mean: float) -> Proc
     return ProcessMoments(mean, lambda count: arma_autocovariances(ar, ma, sd, count), reach=max(len(ar), len(ma)))
 
 
+def noise_autocovariances(d: float, count: int) -> np.ndarray:
+    """Return the first `count` autocovariances of fractional noise, (1 − B)⁻ᵈ e, for shocks of variance 1."""
+    k = np.arange(1, count)
+    return math.gamma(1 - 2 * d) / math.gamma(1 - d) ** 2 * np.cumprod(np.r_[1.0, (k - 1 + d) / (k - d)])
+
+
 def arfima_autocovariances(short: ProcessMoments, d: float, count: int) -> np.ndarray:
     """Those of (1 − B)⁻ᵈ applied to a short-memory process: its own, convolved with fractional noise's."""
     gamma = short.all_autocovariances
     reach = len(gamma) - 1
-    k = np.arange(1, count + reach)
-    noise = math.gamma(1 - 2 * d) / math.gamma(1 - d) ** 2 * np.cumprod(np.r_[1.0, (k - 1 + d) / (k - d)])
+    noise = noise_autocovariances(d, count + reach)
     return np.convolve(np.r_[noise[reach:0:-1], noise], np.r_[gamma[:0:-1], gamma], "valid")
 
 

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy import linalg, special
 
+from mcsim.dgps import arfima
 from mcsim.kernels.streams import Streams
-from tests.support import draw, process, refused, rows, run, shocks
+from tests.support import draw, process, rows, run, shocks
 
 
 def autocovariances(d, length, sd=1):
@@ -57,10 +58,38 @@ def test_the_last_value_of_the_longest_path_is_its_best_predictor_plus_its_shock
     np.testing.assert_allclose(x[-1], weights @ x[-2::-1] + np.sqrt(variance) * shocks(n + 1)[-1], atol=1e-7)
 
 
-def test_only_an_arma_part_limits_the_length():
-    long = {"sample_sizes": 30_000, "replications": 16}
-    assert rows(run(dgps={"a": {"type": "arfima", "d": 0.3}}, **long), "msfe")[0]["replications"] == 16
-    assert "limit of 20,000" in refused(dgps={"a": {"type": "arfima", "d": 0.3, "ma": [0.5]}}, **long)
+ARMA_PARTS = [
+    {"d": 0.3, "ar": [0.5], "ma": [0.4]},
+    {"d": -0.45, "ar": [1.2, -0.5]},
+    {"d": 0.45, "ar": [0.95], "sd": 3},
+    {"d": 0.2, "ma": [0.5, 2.0, -0.3]},  # It is not invertible, and has complex roots.
+    {"d": 0.4, "ma": [-1.0]},
+    {"d": 0.3, "ma": [0.5, 0.0]},
+    {"d": 0.0, "ar": [0.0, 0.0, 0.0, 0.7], "ma": [0.3]},
+]
+
+
+@pytest.mark.parametrize("settings", ARMA_PARTS, ids=str)
+def test_a_long_path_with_an_arma_part_is_the_cholesky_draw(settings):
+    length = arfima.SHORT_PATH + 100
+    covariance = linalg.toeplitz(process("arfima", **settings).theory.moments(0).autocovariances(length))
+    expected = np.linalg.cholesky(covariance) @ shocks(length)
+    np.testing.assert_allclose(draw(length, type="arfima", **settings), expected, rtol=0, atol=1e-8 * expected.std())
+
+
+def test_the_convolution_and_the_recursion_agree_across_breaks(monkeypatch):
+    breaks = [{"at": 20, "ar": [-0.3], "sd": 2}, {"at": 45, "d": -0.2, "ar": [], "ma": []}, {"at": 60, "ma": [1.5]}]
+    settings = {"type": "arfima", "d": 1.3, "ar": [0.5], "ma": [0.4], "burn_in": 5, "breaks": breaks}
+    by_recursion = draw(80, **settings)
+    monkeypatch.setattr(arfima, "SHORT_PATH", 0)
+    by_convolution = draw(80, **settings)
+    assert not np.array_equal(by_convolution, by_recursion)
+    np.testing.assert_allclose(by_convolution, by_recursion, atol=1e-9)
+
+
+def test_an_arma_part_does_not_limit_the_length():
+    dgps = {"a": {"type": "arfima", "d": 0.3, "ma": [0.5]}}
+    assert rows(run(dgps=dgps, sample_sizes=30_000, replications=16), "msfe")[0]["replications"] == 16
 
 
 def test_no_bit_depends_on_the_block_or_on_the_other_sample_sizes():
