@@ -91,7 +91,9 @@ class Fitter:
         def at_order(lead: int, order: int, select: Select) -> tuple[np.ndarray, ...]:
             rows = z if all_rows or method not in ("ols", "iv") else z[highest - order :]
             coefficients, variance, status = self._one(method, select(rows), order, lead)
-            return np.pad(coefficients, [(0, highest - order), (0, 0)]), variance, status
+            padded = np.zeros((1 + highest, coefficients.shape[1]))
+            padded[: 1 + order] = coefficients
+            return padded, variance, status
 
         fits = [by_order(chosen, partial(at_order, lead)) for lead, chosen in enumerate(orders, 1)]
         coefficients, variances, status = map(np.array, zip(*fits, strict=True))

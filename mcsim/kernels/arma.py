@@ -4,6 +4,7 @@ import numpy as np
 
 from mcsim.kernels import NOT_CONVERGED, OK, WIDTH, bfgs
 from mcsim.kernels.algebra import load
+from mcsim.kernels.aligned import zeros
 from mcsim.kernels.arma_filter import Model, allocate, next_value, run, run_conditional
 from mcsim.kernels.bfgs import BEST, GRADIENT, NUDGE, RUNNING, STATUS, TRIAL, VALUE, bounded
 from mcsim.kernels.jit import allocator, helper, kernel
@@ -60,7 +61,7 @@ def _descend(searches: Array, centred: Array, model: Model, centre: bool, method
 
     Both arrays are plain, with a first axis for the group; the groups of `centred` repeat for each attempt.
     """
-    search, series = np.zeros(searches.shape[1:]), np.zeros(centred.shape[1])
+    search, series = zeros(searches.shape[1:]), zeros(centred.shape[1:])
     free, held = vector(model.p + model.q), np.zeros(WIDTH, np.int64)
     total, taken, finished = len(searches) * WIDTH, 0, 0
     while finished < total:
@@ -86,10 +87,10 @@ def fit(block: Array, p: int, q: int, centre: bool, method: int, starts: Array) 
     """
     n, width = block.shape
     groups = width // WIDTH
-    models, outcomes = np.zeros((1 + p + q, width)), np.zeros((3, width))
+    models, outcomes = zeros((1 + p + q, width)), zeros((3, width))
     z, fitted, outcome = lanes(block), lanes(models), lanes(outcomes)
-    centred = np.zeros((groups, n * WIDTH))
-    searches = np.zeros((len(starts) * groups, bfgs.INVERSE + p + q, max(p + q, 1) * WIDTH))
+    centred = zeros((groups, n * WIDTH))
+    searches = zeros((len(starts) * groups, bfgs.INVERSE + p + q, max(p + q, 1) * WIDTH))
     series, every, free, model = lanes(centred), lanes(searches), vector(p + q), allocate(p, q, n)
     for k in range(len(every)):
         attempt, g, search, least = k // groups, k % groups, every[k], splat(np.inf)

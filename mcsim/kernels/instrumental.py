@@ -2,44 +2,63 @@
 
 import numpy as np
 
-from mcsim.kernels.algebra import backward, factorise, forward
-from mcsim.kernels.jit import kernel
+from mcsim.kernels.algebra import backward, dot, factorise, forward
+from mcsim.kernels.aligned import zeros
+from mcsim.kernels.jit import inline, kernel
 from mcsim.kernels.lanes import Array, lanes, matrix, splat, vector
-from mcsim.kernels.least_squares import PAD, add_row, load_levels, regressors, store_rule
+from mcsim.kernels.least_squares import PAD, load_levels, store_rule
+
+
+@inline
+def _fill_differences(series: Array, target: int, later: int, earlier: int, rows: int) -> None:
+    for row in range(rows):
+        series[target + row] = series[later + row] - series[earlier + row]
 
 
 @kernel
 def fit(block: Array, constant: int, order: int, lead: int, lags: Array) -> tuple[Array, Array]:
-    """β = (X′PX)⁻¹X′Py, where P projects on the instruments zₜ₊₁₋ₗ for l in `lags` (ascending).
+    """Find β = (X′PX)⁻¹X′Py, where P projects on the instruments zₜ₊₁₋ₗ for l in `lags`, which ascend.
 
-    Returns the rule (1, 1 + order, replication) and the residual variance.
+    It returns the forecast coefficients (1, 1 + order, replication) and the residual variance (replication).
     """
     n, width = block.shape
     size, count = constant + order, constant + len(lags)
-    rules, variances = np.zeros((1, 1 + order, width)), np.zeros(width)
+    rules, variances = zeros((1, 1 + order, width)), zeros((width,))
     z, rule, variance = lanes(block), lanes(rules), lanes(variances)
-    y, u, row, beta = vector(PAD + n), vector(PAD + n), vector(size + 1), vector(count)
-    instruments, gram, lower = vector(count), matrix(count, count), matrix(count, count)
+    first = PAD + max(order, lags[-1]) - 1
+    rows, length = PAD + n - lead - first, PAD + n
+
+    # Every column is a stretch of `series`, which holds y, u, ones, the target, and then one series for each
+    # instrument after the first. Those are differences, which span the same space and are far from collinear.
+    series, x_starts, w_starts = (
+        vector((3 + len(lags)) * length),
+        np.empty(size + 1, np.int64),
+        np.empty(count, np.int64),
+    )
+    y, u = series[:length], series[length : 2 * length]
+    x_starts[0] = w_starts[0] = 2 * length
+    x_starts[constant], x_starts[size], w_starts[constant] = first, 3 * length, first + 1 - lags[0]
+    for j in range(1, order):
+        x_starts[constant + j] = length + first + 1 - j
+    for j in range(1, len(lags)):
+        is_one_step = lags[j] == lags[j - 1] + 1  # Such a difference is a lag of u, and needs no series of its own.
+        w_starts[constant + j] = length + first + 1 - lags[j - 1] if is_one_step else (3 + j) * length
+    for row in range(rows):
+        series[2 * length + row] = 1.0
+
+    beta, gram, lower = vector(count), matrix(count, count), matrix(count, count)
     cross, projected = matrix(size + 1, count), matrix(size + 1, size + 1)
-    first, stop = PAD + max(order, lags[-1]) - 1, PAD + n - lead
     for g in range(z.shape[1]):
         centre = load_levels(z, g, constant, y, u)
+        _fill_differences(series, x_starts[size], first + lead, first, rows)
+        for j in range(1, len(lags)):
+            if lags[j] > lags[j - 1] + 1:
+                _fill_differences(series, w_starts[constant + j], first + 1 - lags[j - 1], first + 1 - lags[j], rows)
         for j in range(count):
-            for i in range(count):
-                gram[i, j] = 0.0
+            for i in range(j, count):
+                gram[i, j] = dot(series, w_starts[i], series, w_starts[j], rows)
             for i in range(size + 1):
-                cross[i, j] = 0.0
-        for t in range(first, stop):
-            regressors(y, u, t, constant, size, row)
-            row[size] = y[t + lead] - y[t]
-            instruments[0] = 1.0
-            instruments[constant] = y[t + 1 - lags[0]]
-            for j in range(1, len(lags)):  # differences span the same space, and are far from collinear
-                instruments[constant + j] = y[t + 1 - lags[j - 1]] - y[t + 1 - lags[j]]
-            add_row(gram, instruments, count, 1.0)
-            for i in range(size + 1):
-                for j in range(count):
-                    cross[i, j] += row[i] * instruments[j]
+                cross[i, j] = dot(series, x_starts[i], series, w_starts[j], rows)
         factorise(gram, count, lower)
         for i in range(size + 1):
             forward(lower, count, cross[i])
@@ -54,10 +73,11 @@ def fit(block: Array, constant: int, order: int, lead: int, lags: Array) -> tupl
         forward(lower, size, beta)
         backward(lower, size, splat(size), beta)
         store_rule(beta, constant, order, centre, rule, 0, g)
-        for t in range(first, stop):
-            regressors(y, u, t, constant, size, row)
-            error = y[t + lead] - y[t]
+        squares = splat(0.0)
+        for row in range(rows):
+            error = series[x_starts[size] + row]
             for i in range(size):
-                error -= beta[i] * row[i]
-            variance[g] += error * error / (stop - first)
+                error -= beta[i] * series[np.uint64(x_starts[i] + row)]
+            squares += error * error
+        variance[g] = squares / rows
     return rules, variances
