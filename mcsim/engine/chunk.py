@@ -20,12 +20,15 @@ from mcsim.evaluation.block import outcomes
 from mcsim.evaluation.outcome import Outcome
 from mcsim.kernels.streams import Streams
 from mcsim.measures import sketch
+from mcsim.measures.averages import Average
 from mcsim.measures.base import LEAF
 from mcsim.measures.tally import Tally, pack, tally_of
 from mcsim.measures.task import Task
 
-BLOCK_NUMBERS = 1_500_000  # in one block, so that it stays in the last-level cache
-WIDE_ENOUGH = 800  # replications to hide Python's share, for which a block may be eight times as large
+# Python takes about 0.2 ms for each condition in a block, and a wide block spreads that over many replications.
+# That gains more than staying in the cache would, since a kernel works on one group of lanes at a time.
+BLOCK_NUMBERS = 3_000_000  # A block of this many numbers stays in the last-level cache.
+WIDE_ENOUGH = 3_200  # To reach this many replications, a block may be four times as large.
 _NUMERICAL_PACKAGES = ("kernels", "theory", "dgps", "statistics", "estimators", "evaluation", "measures", "plugins")
 
 
@@ -78,7 +81,9 @@ def _record(outcome: Outcome) -> np.ndarray:
 def _widest_block(chunk: Chunk) -> float:
     numbers = numbers_per_replication(chunk.tasks)
     in_the_cache = BLOCK_NUMBERS / numbers
-    widest = min(max(in_the_cache, min(8 * in_the_cache, WIDE_ENOUGH)), sketch.EXACT, chunk.most_numbers / numbers)
+    widest = min(max(in_the_cache, min(4 * in_the_cache, WIDE_ENOUGH)), chunk.most_numbers / numbers)
+    if not all(isinstance(measure, Average) for task in chunk.tasks for measure in task.simulated):
+        widest = min(widest, sketch.EXACT)  # The quantiles of a wider block would depend on its width.
     if widest >= LEAF:
         return widest
     return 3 * kernels.WIDTH if widest >= 3 * kernels.WIDTH else kernels.WIDTH  # these need no padding

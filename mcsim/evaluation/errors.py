@@ -22,7 +22,9 @@ class Errors:
 
     @cached_property
     def squared(self) -> np.ndarray:
-        return self.mean * self.mean + self.variance
+        squares = self.mean * self.mean
+        squares += self.variance
+        return squares
 
     @property
     def sd(self) -> np.ndarray:
