@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks.limits import floor, process, profile, scaling
 from benchmarks.peers import loops, peers, tests_and_systems
+from benchmarks.shortcuts import overrides, transforms
 from benchmarks.waits import cores, first, lengths, lock, warm
 
 
@@ -39,6 +40,8 @@ if __name__ == "__main__":
             lengths,
             first,
             warm,
+            overrides,
+            transforms,
         )
     }
     versions = f"Python {platform.python_version()}, NumPy {np.__version__}, numba {numba.__version__}"

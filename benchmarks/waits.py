@@ -52,16 +52,16 @@ def _refits(fit, origins):
     return ARMA_SEARCH | {"estimators": estimators, "evaluation": evaluation}
 
 
-def _arfima(size):
+def _arfima(size, **short_memory):
     return ARMA_SEARCH | {
-        "dgps": {"a": {"type": "arfima", "d": 0.3}},
+        "dgps": {"a": {"type": "arfima", "d": 0.3} | short_memory},
         "sample_sizes": size,
         "estimators": {"n": "naive"},
     }
 
 
-def _python(checkout, *words, cold=False):
-    """What a process prints, and its seconds by the clock and of CPU, with those of its workers."""
+def in_a_process(checkout, *words, cold=False):
+    """Return what a process prints, and its seconds by the clock and of CPU, with those of its workers."""
     with tempfile.TemporaryDirectory() as folder:
         environment = os.environ | {"PYTHONPATH": str(checkout)} | ({"NUMBA_CACHE_DIR": folder} if cold else {})
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
@@ -73,7 +73,7 @@ def _python(checkout, *words, cold=False):
 
 
 def _on_one_core(checkout, spec, count):
-    return float(_python(checkout, "-c", ON_ONE_CORE, json.dumps(spec), count)[0]) * 1e6
+    return float(in_a_process(checkout, "-c", ON_ONE_CORE, json.dumps(spec), count)[0]) * 1e6
 
 
 def _compare(label, spec, count, checkouts=CHECKOUTS):
@@ -124,10 +124,13 @@ def lengths():
     for size, count in ((100, 400_000), (1_000, 25_600), (10_000, 400)):
         _compare(f"ARFIMA, T = {size:,}", _arfima(size), count)
     _compare("ARFIMA, T = 100,000", _arfima(100_000), 200, [HERE])  # older checkouts refuse it
+    for size, count in ((100, 400_000), (1_000, 12_800), (2_000, 3_200), (10_000, 400)):
+        _compare(f"ARFIMA with `ar` and `ma`, T = {size:,}", _arfima(size, ar=[0.5], ma=[0.4]), count)
+    _compare("ARFIMA with `ar` and `ma`, T = 100,000", _arfima(100_000, ar=[0.5], ma=[0.4]), 200, [HERE])
 
 
 def _command(label, *words, cold=False):
-    timers = [lambda one=one: _python(one, "-m", "mcsim", *words, cold=cold)[1:] for one in CHECKOUTS]
+    timers = [lambda one=one: in_a_process(one, "-m", "mcsim", *words, cold=cold)[1:] for one in CHECKOUTS]
     clock, cpu = timing.in_turns(*timers, rounds=ROUNDS)
     cells = [f"{np.median(took):.1f} ({np.median(used / took):.1f})" for took, used in zip(clock, cpu, strict=True)]
     row(label, *cells, *([f"{np.median(clock[1] / clock[0]):.2f}"] if len(cells) > 1 else ["", ""]))
@@ -148,7 +151,7 @@ def first():
 def warm():
     header("with the kernels compiled", "seconds (busy cores)", "the other checkout", "its time over ours")
     for checkout in CHECKOUTS:
-        _python(checkout, "-m", "mcsim", "reproduce", "all")
+        in_a_process(checkout, "-m", "mcsim", "reproduce", "all")
     in_both = [paper for paper in papers() if (CHECKOUTS[-1] / "experiments" / paper).is_dir()]
     for paper in [*in_both, "all"] if len(in_both) == len(papers()) else in_both:
         _command(f"`reproduce {paper}`", "reproduce", paper)
