@@ -83,7 +83,7 @@ class Arima(Simulated):
 
     @cached_property
     def _start_factor(self) -> np.ndarray:
-        """Turns standard normals into (w₀, w₋₁, …, e₀, e₋₁, …), drawn from their joint stationary distribution."""
+        """This matrix turns standard normals into (w₀, w₋₁, …, e₀, e₋₁, …), with their stationary distribution."""
         p, q = self._parameters[0].shape[1], self._parameters[1].shape[1]
         psi = processes.psi_weights(self._ar, self._ma, q + 1)
         loading = np.triu(processes.toeplitz(np.r_[psi, np.zeros(p)], max(p, q))[:p, :q])

@@ -32,7 +32,7 @@ Date = Annotated[int | float | Literal["origin"], BeforeValidator(_date)]
 
 
 def time_of(date: Date, size: int) -> int:
-    """The t that a date means, with t = 1 the sample's first value."""
+    """Return the t that a date means, where t = 1 is the sample's first value."""
     if isinstance(date, str):
         return size
     if isinstance(date, float):
@@ -63,7 +63,7 @@ class Break(Model):
 
 
 def regimes_of(process: Process, breaks: list[Break]) -> list[Process]:
-    """The process itself, and then one like it for the time after each break."""
+    """Return the process itself, and then one like it for the time after each break."""
     regimes = [process]
     settings = process.model_dump(exclude=_WHOLE_PATH - {"type", "series"}, exclude_unset=True)
     if "start" in type(process).model_fields:
@@ -84,7 +84,7 @@ def regimes_of(process: Process, breaks: list[Break]) -> list[Process]:
 
 
 def stacked(rows: list[np.ndarray]) -> np.ndarray:
-    """One row of coefficients per regime, padded with zeros to one length, of at least 1."""
+    """Return the coefficients as (regime, lag, …), padded with zeros to one length of at least 1."""
     table = np.zeros((len(rows), max(1, *map(len, rows)), *rows[0].shape[1:]))
     for target, row in zip(table, rows, strict=True):
         target[: len(row)] = row

@@ -35,7 +35,7 @@ class Outliers(Model):
 
 
 def add_trends(values: np.ndarray, trends: list[Trend | None], spans: list[range]) -> None:
-    """In place, with each trend in force over its span of times. Time is the last axis but one."""
+    """Add each trend over its span of times to the values ([series,] time, replication), in place."""
     slope = offset = 0.0
     for given, span in zip(trends, spans, strict=True):
         trend = given or Trend()
@@ -60,7 +60,7 @@ def add_dated_outliers(values: np.ndarray, outliers: list[Outliers | None], span
 def add_random_outliers(
     values: np.ndarray, outliers: list[Outliers | None], spans: list[range], size: int, streams: Streams
 ) -> Shocks:
-    """They are one more source of shocks, which is returned."""
+    """Add random outliers to the values in place, and return them as one more source of shocks."""
     chance, height = np.zeros((2, len(values), 1))
     for one, span in zip(outliers, spans, strict=True):
         if one:

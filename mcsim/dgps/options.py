@@ -19,7 +19,7 @@ from mcsim.kernels.streams import Streams
 
 
 class WithOptions(Dgp):
-    """A random process with a burn-in, a distribution for its shocks, a trend, outliers and a rule for keeping."""
+    """A random process with a burn-in, a distribution for its shocks, a trend, outliers and the option `keep`."""
 
     burn_in: Whole = Field(default=0, ge=0, le=limits.SAMPLE_SIZE, description="Values to discard before the sample.")
     innovations: Annotated[Innovations, shorthand("type")] = Field(

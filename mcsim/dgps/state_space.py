@@ -54,7 +54,7 @@ class Structural(Simulated):
         """Return the matrices of the process before any break."""
 
     def first_state(self) -> tuple[np.ndarray, np.ndarray | None]:
-        """Its mean, and the square root of its covariance if it is random."""
+        """Return the first state's mean, and the square root of its covariance if it is random."""
         transition, loading, _ = self.system()
         if not self.starts_stationary:
             return np.zeros(len(transition)), None

@@ -11,7 +11,7 @@ COLLINEAR = 1e-13
 
 @inline
 def dot(a: Array, i: int, b: Array, j: int, count: int) -> Lanes:
-    """Σ a[i + t] · b[j + t] over t < count."""
+    """Return Σ a[i + t] · b[j + t] over t < count."""
     total = splat(0.0)
     for t in range(count):
         total += a[np.uint64(i + t)] * b[np.uint64(j + t)]  # unsigned, or numba checks for wrap-around
@@ -32,14 +32,14 @@ def two_dots(a: Array, i: int, b: Array, j: int, count: int) -> tuple[Lanes, Lan
 
 @inline
 def typical(block: Array, t: int, g: int) -> Lanes:
-    """A value to centre on: the median of the three up to time t, so that one outlier is not taken."""
+    """Return a value to centre on. It is the median of the three up to time t, so that it is not an outlier."""
     a, b, c = block[t, g], block[max(t - 1, 0), g], block[max(t - 2, 0), g]
     return maximum(minimum(a, b), minimum(maximum(a, b), c))
 
 
 @inline
 def load(block: Array, g: int, series: Array, centre: bool) -> Lanes:
-    """Copy group g of a block into `series`, less its mean if asked. Returns what was subtracted."""
+    """Copy group g of a block into `series`, less its mean if asked. Return what was subtracted."""
     n = block.shape[0]
     mean = splat(0.0)
     for t in range(n):
@@ -56,7 +56,7 @@ def load(block: Array, g: int, series: Array, centre: bool) -> Lanes:
 
 @helper
 def factorise(gram: Array, size: int, lower: Array) -> None:
-    """gram = L D L′, from its lower triangle. `lower` gets L below the diagonal and 1/D on it.
+    """Factor gram = L D L′ from its lower triangle. `lower` gets L below the diagonal and 1/D on it.
 
     A collinear column gets NaN, which spoils the solutions that use it and no smaller one.
     """
@@ -74,7 +74,7 @@ def factorise(gram: Array, size: int, lower: Array) -> None:
 
 @inline
 def forward(lower: Array, size: int, values: Array) -> None:
-    """values ← L⁻¹ values."""
+    """Replace `values` by L⁻¹ values."""
     for i in range(size):
         value = values[i]
         for j in range(i):
@@ -84,7 +84,7 @@ def forward(lower: Array, size: int, values: Array) -> None:
 
 @inline
 def backward(lower: Array, size: int, used: Lanes, values: Array) -> None:
-    """values ← (D L′)⁻¹ values, with only each lane's first `used` unknowns; the rest become 0."""
+    """Replace `values` by (D L′)⁻¹ values. Each lane has only its first `used` unknowns, and the rest become 0."""
     for i in range(size - 1, -1, -1):
         value = values[i] * lower[i, i]
         for j in range(i + 1, size):
@@ -104,7 +104,7 @@ def step_up(ar: Array, order: int, partial: Lanes) -> None:
 
 @helper
 def ar_autocovariances(partials: Array, order: int, ar: Array, gamma: Array, lags: int) -> None:
-    """From partial autocorrelations: the AR coefficients, and γ₀ … γ_lags for unit shock variance."""
+    """Fill `ar` and `gamma` (γ₀ … γ_lags for shocks of variance 1) from the partial autocorrelations."""
     variance = splat(1.0)
     for k in range(order):
         variance *= 1.0 - partials[k] * partials[k]

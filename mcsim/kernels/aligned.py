@@ -34,7 +34,7 @@ def _allocator(element: Any, is_zeroed: bool) -> Any:
             populate_array(array, builder.bitcast(data, array.data.type), lengths, strides[::-1], itemsize, memory)
             return array._getvalue()
 
-        return kind(types.UniTuple(types.intp, len(shape))), emit
+        return kind(types.containers.UniTuple(types.intp, len(shape))), emit
 
     return allocate
 

@@ -17,7 +17,7 @@ EDGE = 1 - 1e-6  # keeps every root strictly outside the unit circle
 
 @helper
 def _objective(model: Model, free: Array, series: Array, centre: bool, method: int) -> tuple[Lanes, ...]:
-    """log σ̂², plus log |Γ| / T for the likelihood; then σ̂² and the mean."""
+    """Return log σ̂², to which the likelihood adds log |Γ| / T. Also return σ̂² and the mean."""
     n = len(series)
     for i in range(len(free)):
         model.partials[i] = EDGE * bounded(free[i])
@@ -33,7 +33,7 @@ def _objective(model: Model, free: Array, series: Array, centre: bool, method: i
 
 @helper
 def _step(search: Array, model: Model, free: Array, series: Array, centre: bool, method: int, central: bool) -> None:
-    """One round of the search, with the gradient by forward or central differences."""
+    """Do one round of the search, with the gradient by forward or central differences."""
     for i in range(len(free)):
         free[i] = search[TRIAL, i]
     value = _objective(model, free, series, centre, method)[0]
@@ -50,7 +50,7 @@ def _step(search: Array, model: Model, free: Array, series: Array, centre: bool,
 
 @helper
 def _copy_lane(target: Array, to: int, source: Array, lane: int) -> None:
-    """Both are plain numbers, flat in (entry, lane) order."""
+    """Copy one lane into another. Both arrays hold plain numbers, flat in (entry, lane) order."""
     for i in range(0, len(target), WIDTH):
         target[i + to] = source[i + lane]
 
@@ -83,7 +83,7 @@ def _descend(searches: Array, centred: Array, model: Model, centre: bool, method
 def fit(block: Array, p: int, q: int, centre: bool, method: int, starts: Array) -> tuple[Array, Array]:
     """Descend once from the best of each set in `starts` (set, candidate, parameter), and keep the best end.
 
-    Returns the models, and (objective, residual variance, status) by replication.
+    It returns the models, and (objective, residual variance, status) by replication.
     """
     n, width = block.shape
     groups = width // WIDTH
@@ -125,7 +125,10 @@ def fit(block: Array, p: int, q: int, centre: bool, method: int, starts: Array) 
 
 @kernel
 def predict(block: Array, models: Array, p: int, leads: int) -> tuple[Array, Array, Array]:
-    """The exact forecasts from the end of a block, the standardised residuals, and (ar…, ma…)."""
+    """Return the exact forecasts, the standardised residuals and the coefficients (ar…, ma…).
+
+    They are (lead, replication), (time, replication) and (p + q, replication). The forecasts start at the block's end.
+    """
     n, width = block.shape
     q = len(models) - 1 - p
     forecasts, residuals = np.empty((leads, width)), np.empty((n, width))

@@ -49,7 +49,7 @@ def allocate(p: int, q: int, n: int) -> Model:
 
 @helper
 def prepare(model: Model) -> Lanes:
-    """Set ar, ma = (1, θ₁, …) and the filter's start from the partials. Returns γ₀."""
+    """Set ar, ma = (1, θ₁, …) and the filter's start from the partial autocorrelations, and return γ₀."""
     p, q, ma = model.p, model.q, model.ma
     for k in range(q):
         step_up(ma, k, -model.partials[p + k])
@@ -89,7 +89,7 @@ def _predict(ar: Array, state: Array, gain: Array, surprise: Lanes, size: int) -
 
 @inline
 def _negligible(change: Lanes) -> Lanes:
-    """Zero, once the filter has settled: left to decay, it would reach the slow subnormal numbers."""
+    """Return 0 once the filter has settled. Left to decay, the change would reach the slow subnormal numbers."""
     return where(abs(change) < 1e-30, 0.0, change)
 
 
@@ -125,7 +125,7 @@ def _filter(model: Model, series: Array, n: int, centre: bool, variance: Lanes, 
 def run(model: Model, series: Array, n: int, centre: bool) -> tuple[Lanes, ...]:
     """Filter the first n values by the Chandrasekhar recursion (Morf, Sidhu and Kailath, 1974).
 
-    Returns the exact sum of squares at the best mean, that mean (0 unless `centre`), and |Γ|.
+    It returns the exact sum of squares at the best mean, that mean (0 unless `centre`), and |Γ|.
     """
     variance, size = prepare(model), len(model.state)
     if size == 1:  # the usual sizes get copies of their own, with no inner loops
@@ -137,7 +137,7 @@ def run(model: Model, series: Array, n: int, centre: bool) -> tuple[Lanes, ...]:
 
 @helper
 def run_conditional(model: Model, series: Array, n: int, centre: bool) -> tuple[Lanes, Lanes]:
-    """The sum of squares given the first p values and zero shocks before them, and the best mean."""
+    """Return the sum of squares given the first p values and zero shocks before them, and the best mean."""
     prepare(model)
     p, errors, units = model.p, model.errors, model.variances
     constant = splat(1.0)

@@ -45,7 +45,7 @@ def resume(search: Array) -> None:
 
 @helper
 def restart(search: Array, scale: float) -> None:
-    """The same, with `scale` × identity for the inverse Hessian."""
+    """Begin as `resume` does, but with `scale` × the identity as the inverse Hessian."""
     resume(search)
     size = search.shape[0] - INVERSE
     for i in range(size):
@@ -55,7 +55,7 @@ def restart(search: Array, scale: float) -> None:
 
 @inline
 def _learn(search: Array, size: int, moved: Array) -> None:
-    """The BFGS update, in the lanes that have moved. Where the curvature is negative, be bolder."""
+    """Apply the BFGS update in the lanes that have moved. Where the curvature is negative, take bolder steps."""
     curvature, weighted = splat(0.0), splat(0.0)
     for i in range(size):
         product = splat(0.0)
@@ -77,7 +77,7 @@ def _learn(search: Array, size: int, moved: Array) -> None:
 
 @helper
 def advance(search: Array, value: Lanes) -> bool:
-    """Accept or shorten each lane's trial step, and propose the next. False once all lanes are done."""
+    """Accept or shorten each lane's trial step, and propose the next. Return False once all lanes are done."""
     size = search.shape[0] - INVERSE
     best, step, slope = search[VALUE, 0], search[STEP, 0], search[SLOPE, 0]
     running = search[STATUS, 0] == RUNNING

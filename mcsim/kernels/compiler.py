@@ -2,6 +2,9 @@
 
 numba optimises each helper three times and makes machine code of it, and does it all again in every caller. It also
 unrolls loops, though one step on lanes is already several instructions, and most loops are too short to gain.
+
+Without either of the two classes below, a first run takes about a fifth longer, and without both two fifths longer.
+`make bench ONLY=overrides` measures that. A class that gains less than a tenth is not worth its private methods.
 """
 
 from types import SimpleNamespace
@@ -18,7 +21,7 @@ NEWEST_TRIED = (0, 68)  # these classes override private methods, so a later num
 
 
 class _KernelCode(JITCodeLibrary):
-    """Optimised once, together with its helpers."""
+    """A kernel's code is optimised once, together with its helpers."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -31,7 +34,7 @@ class _KernelCode(JITCodeLibrary):
 
 
 class _HelperCode(_KernelCode):
-    """Only linked into its callers, so it needs no machine code, nor a Python environment to run in."""
+    """A helper's code is only linked into its callers. So it needs no machine code, and no Python environment."""
 
     codegen = SimpleNamespace(set_env=lambda name, environment: None)
 

@@ -3,6 +3,9 @@
 A series is a polynomial in z, and the product is taken modulo zⁿ − i. Whatever wraps around is then imaginary, so
 the real part holds the first n terms without any padding. Modulo zᵐ − r² splits into zᵐᐟ² − r and zᵐᐟ² + r; the
 splits form a binary tree, numbered from 1, and node k has r = roots[k].
+
+This transform works on lanes, and is two to three times as fast as SciPy's up to a length of 1,000
+(`make bench ONLY=transforms`). SciPy's is the faster one only well beyond 10,000.
 """
 
 from functools import lru_cache
@@ -16,7 +19,7 @@ from mcsim.kernels.lanes import Array, lanes, vector
 
 @lru_cache(8)
 def tree_of_roots(length: int) -> np.ndarray:
-    """(node, real and imaginary part), for the least power of two that holds `length` values."""
+    """Return the roots (node, real and imaginary part) for the least power of two that holds `length` values."""
     angles = [np.zeros(1), np.array([np.pi / 4])]
     while 2 * len(angles[-1]) < length:
         angles.append(np.add.outer(angles[-1] / 2, [0, np.pi / 2]).ravel())
@@ -26,7 +29,7 @@ def tree_of_roots(length: int) -> np.ndarray:
 
 @helper
 def _split(real: Array, imaginary: Array, roots: Array) -> None:
-    """From coefficients to values. Depth first, so that a long series is worked on in pieces that fit the cache."""
+    """Turn coefficients into values. It goes depth first, so that it works on pieces that fit the cache."""
     n = len(real)
     for start in range(0, n, 2):
         half = (start & -start if start else n) // 2
@@ -43,7 +46,7 @@ def _split(real: Array, imaginary: Array, roots: Array) -> None:
 
 @helper
 def _join(real: Array, imaginary: Array, roots: Array) -> None:
-    """From values to n times the coefficients."""
+    """Turn values into n times the coefficients."""
     n = len(real)
     for stop in range(2, n + 1, 2):
         half, node = 1, (n + stop) // 2 - 1
@@ -59,7 +62,7 @@ def _join(real: Array, imaginary: Array, roots: Array) -> None:
 
 @kernel
 def convolve(block: Array, before: Array, weights: Array, after: Array, roots: Array) -> Array:
-    """afterₜ · Σⱼ weightsₜ₋ⱼ · beforeⱼ · blockⱼ, over j ≤ t."""
+    """Return afterₜ · Σⱼ weightsₜ₋ⱼ · beforeⱼ · blockⱼ over j ≤ t. The block and the result are (time, replication)."""
     length, n = len(block), len(roots)
     result = empty(block.shape)
     x, out = lanes(block), lanes(result)

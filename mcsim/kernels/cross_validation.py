@@ -19,8 +19,10 @@ def _update(y: Array, u: Array, t: int, lead: int, constant: int, row: Array, gr
 
 @kernel
 def scores(block: Array, constant: int, highest: int, lead: int) -> Array:
-    """The mean squared error of orders 0 … highest, each row predicted by a fit without the rows
-    less than `lead` away from it, whose errors overlap its own."""
+    """Return the mean squared errors of the orders 0 … highest, as (order, replication).
+
+    Each row is predicted by a fit without the rows less than `lead` away from it, whose errors overlap its own.
+    """
     n, width = block.shape
     size = constant + max(highest, 1)
     result = np.zeros((highest + 1, width))

@@ -16,7 +16,7 @@ def _rotate_columns(a: Array, p: int, q: int, cosine: Lanes, sine: Lanes) -> Non
 
 @helper
 def _sweep(a: Array, vectors: Array, negligible: Lanes) -> bool:
-    """Whether any lane moved. One that has converged is turned by exactly 0, whatever its neighbours need."""
+    """Rotate each pair once, and say whether any lane moved. A lane that has converged is turned by exactly 0."""
     moved = False
     for q in range(len(a)):
         for p in range(q):
@@ -38,7 +38,10 @@ def _sweep(a: Array, vectors: Array, negligible: Lanes) -> bool:
 
 @kernel
 def symmetric(matrices: Array) -> tuple[Array, Array]:
-    """Of positive semi-definite (n, n, replication): the eigenvalues, unordered, and the vectors as columns."""
+    """Return the unordered eigenvalues (n, replication), and the eigenvectors as columns (n, n, replication).
+
+    The matrices (n, n, replication) must be positive semi-definite.
+    """
     size, _, width = matrices.shape
     values, vectors = np.empty((size, width)), np.empty(matrices.shape)
     given, values_out, vectors_out = lanes(matrices), lanes(values), lanes(vectors)

@@ -6,7 +6,7 @@ from mcsim.kernels.algebra import backward, dot, factorise, forward
 from mcsim.kernels.aligned import zeros
 from mcsim.kernels.jit import inline, kernel
 from mcsim.kernels.lanes import Array, lanes, matrix, splat, vector
-from mcsim.kernels.least_squares import PAD, load_levels, store_rule
+from mcsim.kernels.least_squares import PAD, load_levels, store_coefficients
 
 
 @inline
@@ -23,18 +23,15 @@ def fit(block: Array, constant: int, order: int, lead: int, lags: Array) -> tupl
     """
     n, width = block.shape
     size, count = constant + order, constant + len(lags)
-    rules, variances = zeros((1, 1 + order, width)), zeros((width,))
-    z, rule, variance = lanes(block), lanes(rules), lanes(variances)
+    coefficients, variances = zeros((1, 1 + order, width)), zeros((width,))
+    z, coefficient, variance = lanes(block), lanes(coefficients), lanes(variances)
     first = PAD + max(order, lags[-1]) - 1
     rows, length = PAD + n - lead - first, PAD + n
 
     # Every column is a stretch of `series`, which holds y, u, ones, the target, and then one series for each
     # instrument after the first. Those are differences, which span the same space and are far from collinear.
-    series, x_starts, w_starts = (
-        vector((3 + len(lags)) * length),
-        np.empty(size + 1, np.int64),
-        np.empty(count, np.int64),
-    )
+    series = vector((3 + len(lags)) * length)
+    x_starts, w_starts = np.empty(size + 1, np.int64), np.empty(count, np.int64)
     y, u = series[:length], series[length : 2 * length]
     x_starts[0] = w_starts[0] = 2 * length
     x_starts[constant], x_starts[size], w_starts[constant] = first, 3 * length, first + 1 - lags[0]
@@ -72,7 +69,7 @@ def fit(block: Array, constant: int, order: int, lead: int, lags: Array) -> tupl
             beta[i] = projected[size, i]
         forward(lower, size, beta)
         backward(lower, size, splat(size), beta)
-        store_rule(beta, constant, order, centre, rule, 0, g)
+        store_coefficients(beta, constant, order, centre, coefficient, 0, g)
         squares = splat(0.0)
         for row in range(rows):
             error = series[x_starts[size] + row]
@@ -80,4 +77,4 @@ def fit(block: Array, constant: int, order: int, lead: int, lags: Array) -> tupl
                 error -= beta[i] * series[np.uint64(x_starts[i] + row)]
             squares += error * error
         variance[g] = squares / rows
-    return rules, variances
+    return coefficients, variances

@@ -39,7 +39,7 @@ def _cache_roots() -> Iterator[Path]:
 
 
 def _cache_folder() -> Path | None:
-    """A writable folder named after the source of all kernels.
+    """Return a writable folder that is named after the source of all kernels.
 
     numba checks only the file that defines a function, and would miss an edit to a helper in another.
     """
@@ -68,19 +68,20 @@ def helper(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """A helper so small and so hot that a call would cost more than its body."""
+    """Compile a helper that is so small and so often used that a call would cost more than its body."""
     return numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=True, **_OPTIONS)(function)
 
 
 def allocator(function: Function) -> Function:
-    """A helper that makes or returns arrays."""
+    """Compile a helper that makes or returns arrays."""
     return numba.njit(no_cpython_wrapper=True, _nrt=True, **_OPTIONS)(function)
 
 
 def _load_without_the_compiler(cache: Any) -> None:
     """numba imports its whole library of implementations before it loads a function that needs none of them.
 
-    Starting only its memory runtime saves a quarter of a short run. A numba without this method is left alone.
+    Starting only its memory runtime saves about 0.3 s, which is a sixth of a short run (`make bench ONLY=overrides`).
+    A numba without this method is left alone.
     """
     if hasattr(cache, "_load_overload"):
 
@@ -101,6 +102,7 @@ def _note_uncached(cause: object) -> None:
 
 
 def _save_if_possible(cache: Any) -> None:
+    """Turn a full disk into a notice. This gains no time, but numba would otherwise stop the run."""
     save = cache.save_overload
 
     def save_or_note(signature: Any, compiled: Any) -> None:

@@ -193,7 +193,7 @@ def lanes(typing_context: Any, block: Any) -> Any:
 
 @intrinsic
 def neighbours(typing_context: Any, table: Any, words: Any, start: Any, mask: Any) -> Any:
-    """(table[i], table[i + 1]) in each lane, where i = words[start + lane] & mask.
+    """Return (table[i], table[i + 1]) in each lane, where i = words[start + lane] & mask.
 
     The positions come from memory and each pair is one load, which is twice as fast as two gathers.
     """
@@ -253,7 +253,7 @@ def prefetch(typing_context: Any, block: Any, row: Any, group: Any) -> Any:
 
 @allocator
 def vector(size: int) -> Array:
-    """Zeroed working space for one group of replications."""
+    """Return working space for one group of replications, filled with zeros."""
     return lanes(zeros((size * WIDTH,)))
 
 

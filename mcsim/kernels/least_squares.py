@@ -32,7 +32,7 @@ class Space(NamedTuple):
     lower: Array
     row: Array
     beta: Array
-    rule: Array
+    coefficients: Array
     order: Array
     variance: Array
 
@@ -40,7 +40,8 @@ class Space(NamedTuple):
 @allocator
 def allocate(n: int, constant: int, leads: int, highest: int, width: int) -> tuple[Space, tuple[Array, Array, Array]]:
     size = constant + max(highest, 1)
-    rules, orders, variances = zeros((leads, 1 + highest, width)), zeros((leads, width)), zeros((leads, width))
+    coefficients = zeros((leads, 1 + highest, width))
+    orders, variances = zeros((leads, width)), zeros((leads, width))
     space = Space(
         vector(PAD + n),
         vector(PAD + n),
@@ -49,11 +50,11 @@ def allocate(n: int, constant: int, leads: int, highest: int, width: int) -> tup
         matrix(size, size),
         vector(size + 1),
         vector(size),
-        lanes(rules),
+        lanes(coefficients),
         lanes(orders),
         lanes(variances),
     )
-    return space, (rules, orders, variances)
+    return space, (coefficients, orders, variances)
 
 
 @inline
@@ -73,7 +74,7 @@ def load_levels(block: Array, g: int, constant: int, y: Array, u: Array) -> Lane
 
 @inline
 def regressors(y: Array, u: Array, t: int, constant: int, size: int, row: Array) -> None:
-    """The row (1, y, u, lagged u, …) at padded time t."""
+    """Fill `row` with (1, y, u, lagged u, …) at the padded time t."""
     row[0] = 1.0
     row[constant] = y[t]
     for j in range(size - constant - 1):
@@ -100,13 +101,15 @@ def add_targets(cross: Array, row: Array, y: Array, t: int, leads: int) -> None:
 
 
 @inline
-def store_rule(beta: Array, constant: int, order: int, centre: Lanes, rule: Array, h: int, g: int) -> None:
-    """Turn a solution back into an intercept and weights on zₜ, zₜ₋₁, …, at rule[h, :, g]."""
-    rule[h, 0, g] = beta[0] - beta[constant] * centre if constant else splat(0.0)
+def store_coefficients(
+    beta: Array, constant: int, order: int, centre: Lanes, coefficients: Array, h: int, g: int
+) -> None:
+    """Turn a solution back into an intercept and weights on zₜ, zₜ₋₁, …, at coefficients[h, :, g]."""
+    coefficients[h, 0, g] = beta[0] - beta[constant] * centre if constant else splat(0.0)
     weight = 1.0 + beta[constant]
     for j in range(order):
         difference = beta[constant + 1 + j] if j + 1 < order else splat(0.0)
-        rule[h, 1 + j, g] = weight + difference
+        coefficients[h, 1 + j, g] = weight + difference
         weight = -difference
 
 
@@ -168,7 +171,7 @@ def _normal_equations(space: Space, first: int, last: int, constant: int, uu: Ar
 def _best_order(
     gram: Array, cross: Array, constant: int, penalties: Array, orders: tuple[Lanes, Lanes], rows: Lanes, space: Space
 ) -> tuple[Lanes, Lanes]:
-    """Solve for each lane's best order within `orders`, into `space.beta`. Returns it, and its sum of squares."""
+    """Solve for each lane's best order within `orders`, into `space.beta`. Return it and its sum of squares."""
     size, lower, beta = len(space.beta), space.lower, space.beta
     factorise(gram, size, lower)
     for i in range(size):
@@ -197,7 +200,7 @@ def _best_order(
 
 @helper
 def _add_early_rows(space: Space, first: int, lead: int, constant: int, highest: int, chosen: Lanes) -> None:
-    """Into `space.longer`: the sums at one lead, with the rows before `first` that each lane's order has lags for."""
+    """Fill `space.longer` with the sums at one lead, and add the earlier rows that each lane's order has lags for."""
     y, row, longer, size = space.y, space.row, space.longer, len(space.beta)
     for i in range(size + 1):
         for j in range(i + 1):
@@ -216,7 +219,7 @@ def _add_early_rows(space: Space, first: int, lead: int, constant: int, highest:
 
 @inline
 def solve_leads(space: Space, first: int, last: int, centre: Lanes, options: tuple, penalties: Array, g: int) -> None:
-    """From `space.sums` over rows `first` … `last`, which the longest lead has, fill column g of the results."""
+    """Fill column g of the results from `space.sums`, which covers the longest lead's rows `first` … `last`."""
     constant, lowest, first_lead, refit = options
     y, row, size = space.y, space.row, len(space.beta)
     leads, highest = penalties.shape[0], penalties.shape[1] - 1
@@ -230,7 +233,7 @@ def solve_leads(space: Space, first: int, last: int, centre: Lanes, options: tup
                 rows, sums, targets = rows + (highest - orders[0]), space.longer, space.longer[size]
             chosen, rss = _best_order(sums, targets, constant, penalties[h], orders, rows, space)
             orders = chosen, chosen
-        store_rule(space.beta, constant, highest, centre, space.rule, h, g)
+        store_coefficients(space.beta, constant, highest, centre, space.coefficients, h, g)
         space.order[h, g], space.variance[h, g] = chosen, rss / rows
         if h > 0:
             regressors(y, space.u, t, constant, size, row)
@@ -244,7 +247,8 @@ def fit(block: Array, penalties: Array, options: tuple) -> tuple[Array, Array, A
 
     `penalties` is (leads, K + 1): the order with the least variance × penalty wins. `options` are (constant,
     lowest, first_lead, refit): leads below the first are skipped, and a refit uses all the rows of the best order.
-    Returns the rules (lead, 1 + K, replication), orders and residual variances.
+    It returns the forecast coefficients (lead, 1 + K, replication), and the orders and the residual variances, which
+    are (lead, replication).
     """
     n, width = block.shape
     leads, highest, constant = penalties.shape[0], penalties.shape[1] - 1, options[0]

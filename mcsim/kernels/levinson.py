@@ -1,4 +1,4 @@
-"""Autocovariances, by sample moments or by Burg's method, and the forecast rules they imply."""
+"""Autocovariances, by sample moments or by Burg's method, and the forecast coefficients that they imply."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from mcsim.kernels.lanes import Array, lane_max, lanes, matrix, maximum, splat, 
 
 @kernel
 def autocovariances(block: Array, centre: bool, lags: int) -> tuple[Array, Array]:
-    """γₖ = Σ (zₜ − mean)(zₜ₊ₖ − mean) / T for k = 0 … lags, and the mean (0 unless `centre`)."""
+    """Return γₖ = Σ (zₜ − mean)(zₜ₊ₖ − mean) / T as (k = 0 … lags, replication), and the mean, or 0 unless `centre`."""
     n, width = block.shape
     gammas, means = zeros((lags + 1, width)), zeros((width,))
     z, gamma, mean, series = lanes(block), lanes(gammas), lanes(means), vector(n + 1)  # it ends in a zero
@@ -25,7 +25,7 @@ def autocovariances(block: Array, centre: bool, lags: int) -> tuple[Array, Array
 
 @kernel
 def burg(block: Array, centre: bool, lags: int) -> tuple[Array, Array]:
-    """The autocovariances of Burg's AR(lags) fit, scaled to the sample variance, and the mean."""
+    """Return the autocovariances (lag, replication) of Burg's AR(lags), scaled to the sample variance, and the mean."""
     n, width = block.shape
     gammas, means = zeros((lags + 1, width)), zeros((width,))
     z, gamma, mean = lanes(block), lanes(gammas), lanes(means)
@@ -56,10 +56,10 @@ def solve(gammas: Array, means: Array, penalties: Array, lowest: int, first_lead
     """
     width = gammas.shape[1]
     windows, leads, highest = penalties.shape[0], penalties.shape[1], penalties.shape[2] - 1
-    rules = zeros((leads, 1 + highest, width))
+    coefficients = zeros((leads, 1 + highest, width))
     orders, variances = zeros((leads, width)), zeros((leads, width))
     source, mean = lanes(gammas), lanes(means)
-    rule, order, variance = lanes(rules), lanes(orders), lanes(variances)
+    coefficient, order, variance = lanes(coefficients), lanes(orders), lanes(variances)
     lags = highest + leads - 1
     ar, steps, precision = vector(highest), vector(highest), vector(highest)
     filters, covariances = matrix(highest, highest), matrix(leads, highest)
@@ -98,8 +98,8 @@ def solve(gammas: Array, means: Array, penalties: Array, lowest: int, first_lead
                 weight = steps[j]
                 for p in range(j + 1, used):
                     weight -= steps[np.uint64(p)] * filters[np.uint64(p), np.uint64(p - 1 - j)]
-                rule[h, 1 + j, g] = weight
+                coefficient[h, 1 + j, g] = weight
                 total += weight
-            rule[h, 0, g] = mean[g] * (1.0 - total)
+            coefficient[h, 0, g] = mean[g] * (1.0 - total)
             order[h, g], variance[h, g] = chosen, kept
-    return rules, orders, variances
+    return coefficients, orders, variances

@@ -14,7 +14,7 @@ LARGEST = 1e145  # sums of squares of smaller scores cannot overflow
 
 @inline
 def _absorb(into: Array, i: int, other: Array, j: int) -> None:
-    """Chan, Golub and LeVeque's update, of row i by row j."""
+    """Update row i by row j, with Chan, Golub and LeVeque's formula."""
     count = into[i, COUNT] + other[j, COUNT]
     if count > 0:
         share = other[j, COUNT] / count
@@ -42,7 +42,7 @@ def merge(earlier: Array, later: Array) -> Array:
 
 @kernel
 def summarise(first: Array, second: Array, paired: bool, count: int, leaf: int) -> Array:
-    """The moments of each row's first `count` scores, leaving out NaN and overflow.
+    """Return the moments (column, 8) of each column's first `count` scores, without NaN and overflow.
 
     Runs of `leaf` scores are summed directly and then merged as a binary tree, as the engine merges blocks.
     """

@@ -11,7 +11,7 @@ from mcsim.kernels.lanes import Array, Lanes, lanes, log, matrix, splat, vector,
 
 @helper
 def _log_determinant(c: Array, ar: Array, partials: Array, gamma: Array) -> Lanes:
-    """log |Γ| for the AR polynomial c, or NaN if it is not stationary. Leaves its autocovariances in gamma."""
+    """Return log |Γ| for the AR polynomial c, or NaN if it is not stationary. `gamma` gets its autocovariances."""
     order = len(c) - 1
     for j in range(order):
         ar[j] = -c[j + 1]
@@ -32,7 +32,7 @@ def _log_determinant(c: Array, ar: Array, partials: Array, gamma: Array) -> Lane
 
 @helper
 def _sums(series: Array, lags: Array, products: Array, toeplitz: Array, ends: Array) -> None:
-    """Box and Jenkins's matrix D, for which the exact sum of squares is c′Dc, and the terms that a mean adds."""
+    """Find Box and Jenkins's matrix D, for which the exact sum of squares is c′Dc, and the terms that a mean adds."""
     n = len(series)
     for i in range(len(lags)):
         total = splat(0.0)
@@ -75,12 +75,13 @@ def fit(block: Array, centre: bool, lags: Array, barriers: Array) -> tuple[Array
     """Minimise log S + log |Γ| / T over the stationary region, with the mean concentrated out.
 
     `lags` is (0, h, h + 1, …, h + p − 1). log |Γ| is also the barrier at the region's edge, and gets each weight
-    in `barriers` in turn, ending with 1 / T. Returns the rule (1, 1 + p, replication), S / T and the status.
+    in `barriers` in turn, ending with 1 / T. It returns the forecast coefficients (1, 1 + p, replication),
+    S / T and the status.
     """
     n, width = block.shape
     order, span = len(lags) - 1, lags[-1]
-    rules, variances, statuses = np.zeros((1, 1 + order, width)), np.zeros(width), np.zeros(width)
-    z, rule, variance, status = lanes(block), lanes(rules), lanes(variances), lanes(statuses)
+    coefficients, variances, statuses = np.zeros((1, 1 + order, width)), np.zeros(width), np.zeros(width)
+    z, coefficient, variance, status = lanes(block), lanes(coefficients), lanes(variances), lanes(statuses)
     series, ends, column = vector(n), vector(order + 1), vector(order)
     products, toeplitz, lower = matrix(order + 1, order + 1), matrix(order, order), matrix(order, order)
     c, ar, partials, gamma = vector(span + 1), vector(span), vector(span), vector(span + 1)
@@ -122,10 +123,10 @@ def fit(block: Array, centre: bool, lags: Array, barriers: Array) -> tuple[Array
                 stage += 1
                 if stage < len(barriers):
                     bfgs.resume(search)
-        rule[0, 0, g] = (sample_mean + mean) * total
+        coefficient[0, 0, g] = (sample_mean + mean) * total
         for i in range(order):
-            rule[0, 1 + i, g] = search[TRIAL, i]
+            coefficient[0, 1 + i, g] = search[TRIAL, i]
         variance[g], status[g] = squares / n, search[STATUS, 0]
         if len(barriers) == 1:  # a model with far more variance than the sample is stuck at the edge, not at a peak
             status[g] = where(gamma[0] * squares < 1e3 * products[0, 0], status[g], NOT_CONVERGED)
-    return rules, variances, statuses
+    return coefficients, variances, statuses

@@ -24,7 +24,7 @@ TAIL = 4.038849846109505  # where the base layer ends, such that all layers have
 
 
 def _layer_edges() -> np.ndarray:
-    """The right edge of each layer under exp(−x²/2), widest first (Marsaglia and Tsang, 2000)."""
+    """Return the right edge of each layer under exp(−x²/2), widest first (Marsaglia and Tsang, 2000)."""
     height = math.exp(-(TAIL**2) / 2)
     area = TAIL * height + math.sqrt(math.pi / 2) * math.erfc(TAIL / math.sqrt(2))
     edges = [area / height, TAIL]
@@ -40,7 +40,7 @@ HEIGHTS = np.array([math.exp(-(edge**2) / 2) for edge in EDGES])
 
 @inline
 def _mix(word: Array) -> Array:
-    """SplitMix64's output function: a bijection in which every bit moves every other."""
+    """Apply SplitMix64's output function, which is a bijection in which every bit moves every other."""
     word = (word ^ (word >> U(30))) * U(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> U(27))) * U(0x94D049BB133111EB)
     return word ^ (word >> U(31))
@@ -48,13 +48,13 @@ def _mix(word: Array) -> Array:
 
 @inline
 def _signed_unit(bits: Words) -> Lanes:
-    """Uniform on the open interval (−1, 1): exactly 2 · _unit(bits) − 1."""
+    """Return a uniform draw on the open interval (−1, 1). It is exactly 2 · _unit(bits) − 1."""
     return as_floats((bits >> 12) | TWO) - 3.0 + 2.0**-52
 
 
 @inline
 def _unit(bits: Array) -> float:
-    """Uniform on the open interval (0, 1)."""
+    """Return a uniform draw on the open interval (0, 1)."""
     return (np.int64(bits >> U(12)) + 0.5) * 2.0**-52
 
 
@@ -133,16 +133,16 @@ def fill_normals(key: Array, first: int, normals: Array, bits: Array, unfinished
         unfinished[count] = (t << WIDTH) | outside  # The next step overwrites it if no lane is outside its core.
         count += U(outside != 0)
     for k in range(count):
-        t, outside = divmod(np.int64(unfinished[k]), 1 << WIDTH)
+        time, outside = divmod(np.int64(unfinished[k]), 1 << WIDTH)
         while outside:
-            i = U(t * WIDTH + trailing_zeros(outside))
+            i = U(time * WIDTH + trailing_zeros(outside))
             normals[i] = _slow_normal(bits[i])
             outside &= outside - 1  # This clears the lowest bit.
 
 
 @kernel
 def normals(key: Array, first: int, width: int, length: int) -> Array:
-    """A (length, width) block of standard normals, for replications from `first` on."""
+    """Return standard normals (length, width), for the replications from `first` on."""
     block = empty((length, width))
     flat, (bits, unfinished) = empty((length * WIDTH,)), working_space(length)
     out, drawn = lanes(block), lanes(flat)
@@ -156,7 +156,7 @@ def normals(key: Array, first: int, width: int, length: int) -> Array:
 
 @kernel
 def uniforms(key: Array, first: int, width: int, length: int) -> Array:
-    """The same for the open interval (0, 1)."""
+    """Return uniform draws (length, width) on the open interval (0, 1), for the replications from `first` on."""
     block, bits = empty((length, width)), working_space(length)[0]
     out, words = lanes(block), lanes(bits)
     for g in range(out.shape[1]):

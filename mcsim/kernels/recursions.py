@@ -13,7 +13,7 @@ DRAWS_APART = 2**20  # the generators of successive replications, which leaves o
 
 @inline
 def _advance(coefficients: Array, start: Array, g: int, done: int, weights: Array, z: Array, out: Array) -> None:
-    """For group g. `z` is flat in (time, series) order, and comes with the shocks after room for the start."""
+    """Run group g. `z` is flat in (time, series) order, and comes with the shocks after room for the start."""
     count, order, terms, length = start.shape[0], start.shape[1], len(coefficients), out.shape[1]
     for k in range(count):
         weights[k * terms], weights[k * terms + 1] = coefficients[0, k, g], coefficients[1, k, g]
@@ -34,7 +34,7 @@ def _advance(coefficients: Array, start: Array, g: int, done: int, weights: Arra
 
 @kernel
 def run(coefficients: Array, start: Array, shocks: Array, done: int) -> Array:
-    """zₜ = c + b t + Σ Aₗ zₜ₋ₗ + shocksₜ for t = done + 1, …, after the p values of `start`, which it returns too.
+    """Return the p values of `start`, and then zₜ = c + b t + Σ Aₗ zₜ₋ₗ + shocksₜ for t = done + 1, ….
 
     `coefficients` are (c, b, then each lag's series; equation; replication). The others are (series, time, …).
     """
@@ -59,7 +59,7 @@ def _resample(pool: Array, bits: Array, steps: int, z: Array, first: int, spacin
 
 @kernel
 def run_resampled(coefficients: Array, start: Array, residuals: Array, stream: tuple, steps: int, done: int) -> Array:
-    """`run`, with rows of `residuals` (replication, series, row) drawn with replacement for its shocks.
+    """Do as `run` does, with shocks that are drawn with replacement from `residuals` (replication, series, row).
 
     `stream` is (key, replications, each, begin). The replications with these numbers have `each` lanes apiece,
     and the lanes of this call start at `begin`.
@@ -80,7 +80,10 @@ def run_resampled(coefficients: Array, start: Array, residuals: Array, stream: t
 
 @kernel
 def shrunk_correction(ar: Array, bias: Array) -> Array:
-    """ar − δ · bias, for the largest δ of 1, 0.99, … that is stationary; `ar` itself if it is not (Kilian, 1998)."""
+    """Return ar − δ · bias as (lag, replication), for the largest δ of 1, 0.99, … that leaves it stationary.
+
+    A model that is not stationary to begin with is left as it is (Kilian, 1998).
+    """
     order = len(ar)
     corrected = empty(ar.shape)
     given, shift, out, left = lanes(ar), lanes(bias), lanes(corrected), vector(order)

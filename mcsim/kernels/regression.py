@@ -136,7 +136,7 @@ def _by_products(sources: Sources, columns: Array, first: int, stop: int, upper:
 
 @allocator
 def _by_gram_schmidt(sources: Sources, columns: Array, first: int, stop: int, doubtful: Lanes, upper: Array) -> None:
-    """In the doubtful lanes only, so that no lane's bits depend on its neighbours. A collinear column's row is 0."""
+    """Find R again in only the doubtful lanes, so that no lane depends on its neighbours. A collinear row is 0."""
     rows = stop - first
     q = vector(len(columns) * rows)
     for j in range(len(columns)):

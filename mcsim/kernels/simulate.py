@@ -25,11 +25,11 @@ def _earlier_lags(value: Lanes, coefficients: Array, r: int, history: Array, t: 
 def arima(
     shocks: Array, key: Array, first: int, start: Array, ends: Array, polynomials: tuple, levels: Array, skip: int
 ) -> Array:
-    """wₜ = Σ arᵢ wₜ₋ᵢ + eₜ + Σ maⱼ eₜ₋ⱼ and xₜ = mean + wₜ + Σ integrationᵢ xₜ₋ᵢ, with e = sd · shocks.
+    """Return x (time, replication), where xₜ = mean + wₜ + Σ integrationᵢ xₜ₋ᵢ and wₜ = Σ arᵢ wₜ₋ᵢ + eₜ + Σ maⱼ eₜ₋ⱼ.
 
-    `polynomials` is (ar, ma, integration), each with at least one lag; `levels` holds (mean, sd); and `start`
-    holds w₀, w₋₁, … and then e₀, e₋₁, …. If `key` is not empty, the shocks are drawn here from that stream, so
-    that they never leave the cache, and `shocks` receives only the last of them.
+    `polynomials` is (ar, ma, integration), each with at least one lag. `levels` holds (mean, sd), and e is sd · shocks.
+    `start` holds w₀, w₋₁, … and then e₀, e₋₁, …. If `key` is not empty, the shocks are drawn here from that
+    stream, so that they never leave the cache, and `shocks` receives only the last of them.
     """
     ar, ma, integration = polynomials
     length, p, q, d = ends[-1], ar.shape[1], ma.shape[1], integration.shape[1]
@@ -136,7 +136,7 @@ def state_space(shocks: Array, keys: Array, first: int, start: Array, ends: Arra
 
 @kernel
 def durbin_levinson(shocks: Array, ends: Array, autocovariances: Array) -> Array:
-    """xₜ = its best linear predictor from all earlier values + that predictor's error sd · shockₜ."""
+    """Return x (time, replication). Each value is its best linear predictor, plus that one's error sd · shockₜ."""
     length, width = shocks.shape
     values = empty((length, width))
     z, x = lanes(shocks), lanes(values)
@@ -167,7 +167,10 @@ def durbin_levinson(shocks: Array, ends: Array, autocovariances: Array) -> Array
 
 @kernel
 def threshold(shocks: Array, ends: Array, sides: Array, level: Array, delay: Array, skip: int) -> Array:
-    """xₜ = c + sd · shockₜ + Σ arᵢ xₜ₋ᵢ, where `sides[r]` holds (c, sd, ar…) for xₜ₋delay ≤ level, then >."""
+    """Return xₜ = c + sd · shockₜ + Σ arᵢ xₜ₋ᵢ, as (time, replication).
+
+    `sides[r]` holds (c, sd, ar…) for xₜ₋delay ≤ level, and then the same for the values above it.
+    """
     length, width = shocks.shape
     p = sides.shape[2] - 2
     pad = p
@@ -193,7 +196,10 @@ def threshold(shocks: Array, ends: Array, sides: Array, level: Array, delay: Arr
 
 @kernel
 def garch(normals: Array, alpha: Array, beta: Array) -> tuple[Array, Array]:
-    """eₜ = σₜ zₜ with σ²ₜ = 1 − α − β + α e²ₜ₋₁ + β σ²ₜ₋₁ from σ²₁ = 1. Returns e and σ²; α, β vary with t."""
+    """Return eₜ = σₜ zₜ and σ²ₜ = 1 − α − β + α e²ₜ₋₁ + β σ²ₜ₋₁, each as (time, replication).
+
+    The first variance is 1, and α and β have an entry for each time.
+    """
     shocks, variances = empty(normals.shape), empty(normals.shape)
     z, e, v = lanes(normals), lanes(shocks), lanes(variances)
     for t in range(z.shape[0]):

@@ -11,7 +11,7 @@ from mcsim.kernels.lanes import Array, Lanes, lanes, log, splat, vector, where
 
 @helper
 def _smooth(series: Array, alpha: Lanes, beta: Lanes, trend: int, lead: int) -> tuple[Lanes, Lanes]:
-    """The forecast `lead` steps past the end, and the mean squared error of those made inside the sample."""
+    """Return the forecast `lead` steps past the end, and the mean squared error of those made inside the sample."""
     n = len(series)
     level = series[trend]
     slope = series[trend] - series[0]
@@ -51,7 +51,7 @@ def _descend(search: Array, series: Array, bounds: Array, trend: int, lead: int,
 
 @kernel
 def fit(block: Array, bounds: Array, trend: int, lead: int, starts: Array) -> tuple[Array, Array]:
-    """The (α, β) within `bounds` with the least in-sample error at this lead, and the status.
+    """Return the (α, β) within `bounds` that have the least error at this lead, as (2, replication), and the status.
 
     The error can have several valleys, so it descends once from the best of each set in `starts`.
     """
@@ -83,7 +83,7 @@ def fit(block: Array, bounds: Array, trend: int, lead: int, starts: Array) -> tu
 
 @kernel
 def predict(block: Array, constants: Array, trend: int, lead: int) -> Array:
-    """The forecast from the end of a block."""
+    """Return each replication's forecast from the end of a block (time, replication)."""
     n, width = block.shape
     forecasts = np.zeros(width)
     z, constant, forecast, series = lanes(block), lanes(constants), lanes(forecasts), vector(n)

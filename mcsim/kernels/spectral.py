@@ -10,10 +10,10 @@ from mcsim.kernels.lanes import Array, exp, lanes, log, maximum, splat, vector, 
 
 @kernel
 def factorise(gammas: Array, cosines: Array, order: int, floor: float) -> tuple[Array, Array, Array]:
-    """AR weights from (windowed) autocovariances, with cosines[j, k] = cos(πjk/N) for j = 0 … N.
+    """Find AR weights from windowed autocovariances (lag, replication). cosines[j, k] is cos(πjk/N) for j = 0 … N.
 
     2πf(λ) = γ₀ + 2 Σ γₖ cos kλ, raised to floor · γ₀; cₖ is the Fourier coefficient of its log, by the
-    trapezoid rule; and 1 − Σ aₖ zᵏ = exp(−Σ cₖ zᵏ). Returns a, the innovation variance exp c₀, and the status.
+    trapezoid rule; and 1 − Σ aₖ zᵏ = exp(−Σ cₖ zᵏ). It returns a, the innovation variance exp c₀, and the status.
     """
     width, grid = gammas.shape[1], len(cosines) - 1
     weights, variances, statuses = np.zeros((order, width)), np.zeros(width), np.zeros(width)

@@ -39,7 +39,7 @@ def _clear(sums: Array) -> None:
 
 @kernel
 def least_squares(block: Array, penalties: Array, options: tuple, rolls: int) -> tuple[Array, Array, Array]:
-    """`least_squares.fit` on each window, with `penalties` as (window, leads, K + 1)."""
+    """Do `least_squares.fit` on each window, with `penalties` as (window, leads, K + 1)."""
     n, width = block.shape
     windows, leads, highest, constant = penalties.shape[0], penalties.shape[1], penalties.shape[2] - 1, options[0]
     space, results = allocate(n, constant, leads, highest, windows * width)
@@ -68,7 +68,7 @@ def least_squares(block: Array, penalties: Array, options: tuple, rolls: int) ->
 
 @kernel
 def autocovariances(block: Array, centre: bool, lags: int, windows: int, rolls: int) -> tuple[Array, Array]:
-    """`levinson.autocovariances` on each window."""
+    """Do `levinson.autocovariances` on each window."""
     n, width = block.shape
     gammas, means = zeros((lags + 1, windows * width)), zeros((windows * width,))
     z, gamma, mean = lanes(block), lanes(gammas), lanes(means)
@@ -102,16 +102,19 @@ def autocovariances(block: Array, centre: bool, lags: int, windows: int, rolls: 
 
 
 @kernel
-def apply_coefficients(rules: Array, block: Array, origin: int) -> Array:
-    """Each window's rules (lead, 1 + lags, window × replication) at its own origin, from `origin` on."""
-    leads, size, width = rules.shape[0], rules.shape[1], block.shape[1]
-    forecasts = empty((rules.shape[2] // width, leads, width))
-    rule, x, out = lanes(rules), lanes(block), lanes(forecasts)
+def apply_coefficients(coefficients: Array, block: Array, origin: int) -> Array:
+    """Return forecasts (window, lead, replication), each from its window's own origin, from `origin` on.
+
+    The forecast coefficients are (lead, 1 + lags, window × replication).
+    """
+    leads, size, width = coefficients.shape[0], coefficients.shape[1], block.shape[1]
+    forecasts = empty((coefficients.shape[2] // width, leads, width))
+    coefficient, x, out = lanes(coefficients), lanes(block), lanes(forecasts)
     for k in range(len(out)):
         for h in range(leads):
             for g in range(x.shape[1]):
-                value = rule[h, 0, k * x.shape[1] + g]
+                value = coefficient[h, 0, k * x.shape[1] + g]
                 for j in range(1, size):
-                    value += rule[h, j, k * x.shape[1] + g] * x[origin + k - j, g]
+                    value += coefficient[h, j, k * x.shape[1] + g] * x[origin + k - j, g]
                 out[k, h, g] = value
     return forecasts

@@ -10,14 +10,14 @@ from mcsim.theory.processes import ProcessMoments, toeplitz
 
 
 def cumulation(leads: int, times: int) -> np.ndarray:
-    """The matrix that sums a path of forecast errors `times` over; −1 differences it."""
+    """Return the matrix (lead, lead) that sums a path of forecast errors so many `times`. With −1 it differences it."""
     if times < 0:
         return np.eye(leads) - np.eye(leads, k=-1)
     return np.linalg.matrix_power(np.tri(leads), times)
 
 
 def bartlett(gamma: np.ndarray, lags: int) -> np.ndarray:
-    """T × the covariance of sample autocorrelations 1 … lags: Σₖ wₖᵢ wₖⱼ, wₖᵢ = ρₖ₊ᵢ + ρₖ₋ᵢ − 2ρᵢρₖ."""
+    """Return T × the covariance of sample autocorrelations 1 … lags: Σₖ wₖᵢ wₖⱼ, where wₖᵢ = ρₖ₊ᵢ + ρₖ₋ᵢ − 2ρᵢρₖ."""
     rho = np.r_[gamma / gamma[0], np.zeros(2 * lags)]
     k, i = np.arange(1, len(gamma) + lags), np.arange(1, lags + 1)[:, None]
     terms = rho[k + i] + rho[np.abs(k - i)] - 2 * rho[i] * rho[k]
@@ -25,7 +25,7 @@ def bartlett(gamma: np.ndarray, lags: int) -> np.ndarray:
 
 
 def autocovariance_covariance(gamma: np.ndarray, lags: int) -> np.ndarray:
-    """T × the covariance of sample autocovariances 0 … lags, for normal shocks: Σₖ γₖγₖ₊ᵢ₋ⱼ + γₖγₖ₊ᵢ₊ⱼ."""
+    """Return T × the covariance of sample autocovariances 0 … lags, for normal shocks: Σₖ γₖγₖ₊ᵢ₋ⱼ + γₖγₖ₊ᵢ₊ⱼ."""
     two_sided = np.r_[gamma[:0:-1], gamma, np.zeros(2 * lags)]
     products = np.array([two_sided[shift:] @ two_sided[: len(two_sided) - shift] for shift in range(2 * lags + 1)])
     index = np.arange(lags + 1)
@@ -33,13 +33,13 @@ def autocovariance_covariance(gamma: np.ndarray, lags: int) -> np.ndarray:
 
 
 def _shifted(weights: np.ndarray) -> np.ndarray:
-    """The weights (lag, …) one lag nearer."""
+    """Return the weights (lag, …), moved one lag nearer."""
     return np.concatenate([weights[1:], np.zeros_like(weights[:1])])
 
 
 @dataclass(frozen=True)
 class Filter:
-    """The pseudo-true AR(order) rule for leads 1 … leads: what least squares or Yule–Walker converge to.
+    """The pseudo-true AR(order) forecast at the leads 1 … leads, to which least squares and Yule–Walker converge.
 
     Direct: bₕ = Γₚ⁻¹(γₕ, …, γₕ₊ₚ₋₁)′. Iterated: the first row of the h-th power of b₁'s companion matrix.
     Without an intercept the moments are uncentred. The MSFE is that of the process summed `sums` times.
@@ -58,7 +58,7 @@ class Filter:
 
     @cached_property
     def _targets(self) -> np.ndarray:
-        """The lag between each lead and each regressor."""
+        """This is the distance in time between each lead and each regressor, as (lead, lag)."""
         return np.arange(1, self.leads + 1)[:, None] + np.arange(self.order)
 
     @cached_property
@@ -67,7 +67,7 @@ class Filter:
 
     @cached_property
     def weights(self) -> np.ndarray:
-        """(lead, lag)."""
+        """These are the weights on the latest values, as (lead, lag)."""
         weights = self.second_moments[self._targets] @ self._inverse
         for h in range(1, 0 if self.direct or not self.order else self.leads):
             weights[h] = weights[h - 1, 0] * weights[0] + np.r_[weights[h - 1, 1:], 0]
@@ -81,7 +81,7 @@ class Filter:
 
     @cached_property
     def _errors(self) -> np.ndarray:
-        """Each lead's error, as weights on the regressors (oldest first) and then on the future values."""
+        """This is each lead's error, as weights on the regressors (oldest first) and then on the future values."""
         return cumulation(self.leads, self.sums) @ np.hstack([-self.weights[:, ::-1], np.eye(self.leads)])
 
     @cached_property
@@ -94,13 +94,13 @@ class Filter:
 
     @cached_property
     def gradient(self) -> np.ndarray:
-        """(lead, lag): the MSFE's derivative by the weights, which is 0 if they are direct or the model is right."""
+        """This is the MSFE's derivative by the weights (lead, lag). It is 0 for direct weights or a true model."""
         gradient = -2 * self._error_covariances[:, : self.order][:, ::-1]
         return np.where(np.abs(gradient) < 1e-10 * self.second_moments[0], 0, gradient)
 
     @cached_property
     def covariance(self) -> np.ndarray:
-        """T × the covariance of the estimated weights, Q W Q′ with Q = ∂b/∂ρ, by lead."""
+        """This is T × the covariance (lead, lag, lag) of the estimated weights: Q W Q′, where Q = ∂b/∂ρ."""
         p, lags = self.order, self.order + self.leads - 1
         if p == 0:
             return np.zeros((self.leads, 0, 0))
@@ -119,17 +119,20 @@ class Filter:
 
     @cached_property
     def mean_cost(self) -> np.ndarray:
-        """T × the MSFE that estimating the mean adds: (1 − Σ bⱼ)² × the long-run variance."""
+        """This is T × the MSFE that estimating the mean adds at each lead: (1 − Σ bⱼ)² × the long-run variance."""
         exposure = cumulation(self.leads, self.sums) @ (1 - self.weights.sum(axis=1))
         return self.intercept * exposure**2 * self.process.long_run_variance
 
     @cached_property
     def variance_cost(self) -> np.ndarray:
-        """T × the MSFE that the estimates' variance adds on an independent sample: tr(Q W Q′ Γ), and the mean's."""
+        """This is T × the MSFE that the estimates' variance adds at each lead, on an independent sample.
+
+        It is tr(Q W Q′ Γ), plus the cost of the mean.
+        """
         return (self.covariance * toeplitz(self.second_moments, self.order)).sum(axis=(1, 2)) + self.mean_cost
 
     def _one_step_errors(self, tapered: bool) -> tuple[np.ndarray, np.ndarray]:
-        """T × the bias and the covariance of the one-step weights.
+        """Return T × the bias (lag) and T × the covariance (lag, lag) of the one-step weights.
 
         To second order, b̂ − b = J δγ − Γ⁻¹ δΓ J δγ, where δγ is the error of the sample autocovariances.
         """
@@ -146,7 +149,7 @@ class Filter:
         return jacobian @ bias_of_gamma - second_order, with_gamma @ jacobian.T
 
     def bias_cost(self, tapered: bool) -> np.ndarray:
-        """T × the MSFE that the weights' bias adds. `tapered` autocovariances divide by T, as Yule–Walker's do."""
+        """Return T × the MSFE that the weights' bias adds. `tapered` autocovariances divide by T, as in Yule–Walker."""
         if self.direct or not self.gradient.any():
             return np.zeros(self.leads)
         one_step = self.weights[0]
@@ -159,14 +162,14 @@ class Filter:
         return (self.gradient * (cumulation(self.leads, self.sums) @ np.array(biases))).sum(axis=1)
 
     def residual_variance(self, lead: int) -> float:
-        """Of the model behind this lead, on the series that it is fitted to."""
+        """Return the residual variance of the model behind this lead, on the series that it is fitted to."""
         h = lead - 1 if self.direct else 0
         weights = self.weights[h]
         explained = 2 * self.second_moments[self._targets[h]] - toeplitz(self.second_moments, self.order) @ weights
         return float(self.second_moments[0] - weights @ explained)
 
     def smallest_root(self, lead: int) -> float:
-        """The least modulus among the roots of 1 − Σ bⱼ zʰ⁺ʲ⁻¹; NaN if it has none."""
+        """Return the least modulus among the roots of 1 − Σ bⱼ zʰ⁺ʲ⁻¹, or NaN if it has none."""
         weights = np.where(np.abs(self.weights[lead - 1]) < 1e-12, 0, self.weights[lead - 1])
         if np.isnan(weights).any():
             return np.nan
@@ -178,7 +181,7 @@ shared_filter = lru_cache(maxsize=4096)(Filter)
 
 
 def smoothing_msfe(moments: ProcessMoments, alpha: float, lead: int) -> float:
-    """The MSFE of the weights α(1 − α)ʲ on the infinite past of a stationary process."""
+    """Return the MSFE of the weights α(1 − α)ʲ on the infinite past of a stationary process."""
     gamma = np.r_[moments.all_autocovariances, np.zeros(lead)]
     decay = (1 - alpha) ** np.arange(len(gamma))
     own = alpha / (2 - alpha) * (2 * decay @ gamma - gamma[0])

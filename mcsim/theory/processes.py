@@ -23,7 +23,7 @@ class ProcessMoments:
 
     @cached_property
     def all_autocovariances(self) -> np.ndarray:
-        """γ₀, γ₁, … until they have died out."""
+        """These are γ₀, γ₁, … until they have died out."""
         count = max(256, 4 * self.reach)
         while True:
             gamma = self.autocovariances(count)
@@ -51,14 +51,14 @@ class ProcessMoments:
 
 
 def differencing(times: int, period: int = 1) -> np.ndarray:
-    """(1 − Bᵖᵉʳⁱᵒᵈ)ᵗⁱᵐᵉˢ."""
+    """Return the coefficients of (1 − Bᵖᵉʳⁱᵒᵈ)ᵗⁱᵐᵉˢ."""
     polynomial = np.zeros(times * period + 1)
     polynomial[::period] = [(-1) ** k * math.comb(times, k) for k in range(times + 1)]
     return polynomial
 
 
 def fractional_differencing(d: float, count: int) -> np.ndarray:
-    """The first `count` terms of (1 − B)ᵈ."""
+    """Return the first `count` coefficients of (1 − B)ᵈ."""
     k = np.arange(1, count)
     return np.cumprod(np.r_[1.0, (k - 1 - d) / k])
 
@@ -69,14 +69,14 @@ def toeplitz(gamma: np.ndarray, size: int) -> np.ndarray:
 
 
 def filtered(gamma: np.ndarray, polynomial: np.ndarray, count: int) -> np.ndarray:
-    """The first `count` autocovariances of polynomial(B) x, from count + degree of x's."""
+    """Return the first `count` autocovariances of polynomial(B) x. It needs count + degree of those of x."""
     degree = len(polynomial) - 1
     two_sided = np.concatenate([gamma[degree:0:-1], gamma[: count + degree]])
     return np.convolve(two_sided, np.correlate(polynomial, polynomial, "full"), "valid")
 
 
 def is_stationary(ar: Sequence[float] | np.ndarray) -> bool:
-    """Whether 1 − Σ arᵢ zⁱ has all its roots outside the unit circle, by its partial autocorrelations."""
+    """Say whether 1 − Σ arᵢ zⁱ has all its roots outside the unit circle, by its partial autocorrelations."""
     left = np.array(ar, float)
     while len(left):
         partial = left[-1]
@@ -88,7 +88,7 @@ def is_stationary(ar: Sequence[float] | np.ndarray) -> bool:
 
 
 def psi_weights(ar: np.ndarray, ma: np.ndarray, count: int) -> np.ndarray:
-    """ψ₀ … of (1 + Σ maⱼ Bʲ) / (1 − Σ arᵢ Bⁱ). Further axes of `ar` and `ma` are carried along."""
+    """Return the first `count` coefficients of (1 + Σ maⱼ Bʲ) / (1 − Σ arᵢ Bⁱ). Further axes are carried along."""
     psi = np.zeros((count, *ar.shape[1:]))
     psi[0] = 1
     psi[1 : 1 + len(ma)] = ma[: count - 1]
@@ -99,7 +99,7 @@ def psi_weights(ar: np.ndarray, ma: np.ndarray, count: int) -> np.ndarray:
 
 
 def arma_autocovariances(ar: np.ndarray, ma: np.ndarray, sd: float, count: int) -> np.ndarray:
-    """γₖ − Σ arᵢ γₖ₋ᵢ = sd² Σⱼ maⱼ ψⱼ₋ₖ (Brockwell and Davis, 1991, section 3.3)."""
+    """Solve γₖ − Σ arᵢ γₖ₋ᵢ = sd² Σⱼ maⱼ ψⱼ₋ₖ for the first `count` lags (Brockwell and Davis, 1991, section 3.3)."""
     p, q = len(ar), len(ma)
     gamma = np.zeros(max(count, p + 1, q + 1))
     gamma[: q + 1] = np.correlate(np.r_[1.0, ma], psi_weights(ar, ma, q + 1), "full")[q:]
@@ -124,7 +124,7 @@ def noise_autocovariances(d: float, count: int) -> np.ndarray:
 
 
 def arfima_autocovariances(short: ProcessMoments, d: float, count: int) -> np.ndarray:
-    """Those of (1 − B)⁻ᵈ applied to a short-memory process: its own, convolved with fractional noise's."""
+    """Return the autocovariances of (1 − B)⁻ᵈ w. They are those of w, convolved with those of fractional noise."""
     gamma = short.all_autocovariances
     reach = len(gamma) - 1
     noise = noise_autocovariances(d, count + reach)
@@ -132,13 +132,13 @@ def arfima_autocovariances(short: ProcessMoments, d: float, count: int) -> np.nd
 
 
 def square_root(covariance: np.ndarray) -> np.ndarray:
-    """The symmetric root, which exists and is unique even if the covariance is singular."""
+    """Return the symmetric root, which exists and is unique even if the covariance is singular."""
     values, vectors = np.linalg.eigh(covariance)
     return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
 
 
 def state_covariance(transition: np.ndarray, loading: np.ndarray) -> np.ndarray:
-    """P = T P T′ + R R′, by doubling."""
+    """Solve P = T P T′ + R R′ for the state's covariance P, by doubling."""
     covariance, power = loading @ loading.T, transition
     for _ in range(40):
         covariance, power = covariance + power @ covariance @ power.T, power @ power
@@ -146,7 +146,7 @@ def state_covariance(transition: np.ndarray, loading: np.ndarray) -> np.ndarray:
 
 
 def state_space_moments(transition: np.ndarray, loading: np.ndarray, observation: np.ndarray) -> ProcessMoments:
-    """Of a stable αₜ = transition · αₜ₋₁ + loading · (1, eₜ), xₜ = observation · (αₜ, 1, eₜ)."""
+    """Return the moments of xₜ = observation · (αₜ, 1, eₜ), for a stable αₜ = transition · αₜ₋₁ + loading · (1, eₜ)."""
     size = len(transition)
     weights, noise, shocks = observation[:size], observation[size + 1 :], loading[:, 1:]
     mean = observation[size] + weights @ np.linalg.solve(np.eye(size) - transition, loading[:, 0])

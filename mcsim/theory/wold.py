@@ -14,7 +14,7 @@ TOO_SLOW = f"the process's weights on its past have not died out after {INFINITE
 
 @lru_cache(maxsize=256)
 def autoregression(moments: ProcessMoments, lags: int) -> tuple[np.ndarray, float]:
-    """The AR(lags) coefficients by Levinson's recursion, and the variance of their error.
+    """Return the AR(lags) coefficients by Levinson's recursion, and the variance of their error.
 
     A fractional process's own weights die out too slowly for that, but are known given its short-memory part's.
     """
@@ -40,13 +40,16 @@ def _msfe(moments: ProcessMoments, lags: int, leads: int, sums: int) -> np.ndarr
 
 
 def minimum_msfe(moments: ProcessMoments, leads: int, sums: int) -> np.ndarray:
-    """V(h) = σ² Σ ψⱼ² over j < h, which no linear forecast from past values can beat. NaN if it has not settled."""
+    """Return σ² Σ ψⱼ² over j < h for each lead h, which no linear forecast can beat. It is NaN if unsettled."""
     whole, half = (_msfe(moments, lags, leads, sums) for lags in (INFINITE_PAST, INFINITE_PAST // 2))
     return np.where(np.abs(half - whole) <= SETTLED * whole, whole, np.nan)
 
 
 def best_coefficients(moments: ProcessMoments, leads: int) -> np.ndarray:
-    """(lead, intercept and weights). NaN if they have not settled, and so is an intercept if their sum has not."""
+    """Return the best forecast coefficients, as (lead, 1 + lags).
+
+    They are NaN if the weights have not settled, and so is an intercept if the weights' sum has not.
+    """
     ar, _ = autoregression(moments, INFINITE_PAST)
     weights = [ar]
     for _ in range(leads - 1):
