@@ -59,6 +59,24 @@ def test_a_cpu_without_avx2_gives_the_same_bits():
     assert mcsim.load("out").summary.equals(run(estimators=estimators).summary)
 
 
+ON_A_NEWER_NUMBA = """
+import sys
+from mcsim import cli
+from mcsim.kernels import compiler
+
+compiler.NEWEST_TRIED = (0, 0)
+compiler._KernelCode = compiler._HelperCode = None  # Any use of the overrides now fails.
+sys.exit(cli.main())
+"""
+
+
+def test_a_numba_that_is_newer_than_the_overrides_gives_the_same_bits():
+    spec, environment = write_spec(**QUICK), {"NUMBA_CACHE_DIR": str(Path("cache").absolute())}
+    cli("run", spec, "--out", "out", "--workers", 1, env=environment, command=[sys.executable, "-c", ON_A_NEWER_NUMBA])
+    assert list(Path("cache").rglob("*.nbc"))
+    assert mcsim.load("out").summary.equals(run(**QUICK).summary)
+
+
 def test_a_terminal_gets_a_progress_bar_and_a_pipe_plain_lines():
     ours, theirs = pty.openpty()
     words = [*MCSIM, "run", write_spec(name="[red]x", replications=2_000_000)]
