@@ -11,10 +11,10 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"  # befo
 import numba
 import numpy as np
 
-from benchmarks.limits import floor, process, profile, scaling
+from benchmarks.limits import exact_scoring, floor, process, profile, scaling
 from benchmarks.peers import loops, peers, tests_and_systems
 from benchmarks.shortcuts import overrides, transforms
-from benchmarks.waits import cores, first, lengths, lock, warm
+from benchmarks.waits import cores, first, lengths, lock, papers_on_one_core, warm
 
 
 def assembly():
@@ -30,6 +30,7 @@ if __name__ == "__main__":
             loops,
             peers,
             tests_and_systems,
+            exact_scoring,
             floor,
             scaling,
             process,
@@ -40,6 +41,7 @@ if __name__ == "__main__":
             lengths,
             first,
             warm,
+            papers_on_one_core,
             overrides,
             transforms,
         )

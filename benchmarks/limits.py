@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks import loop_peers, numpy_peers, timing
 from benchmarks.timing import header, row
-from benchmarks.workloads import W1, W2, W3
+from benchmarks.workloads import W1, W2, W3, W4, W5, W6
 from mcsim.kernels.streams import Streams
 from mcsim.papers import papers
 
@@ -31,6 +31,14 @@ def _alone(replications):
 def _against(label, slower, faster):
     times = f"{np.median(slower) * 1e6:.2f} µs against {np.median(faster) * 1e6:.2f} µs"
     row(label, times, f"{np.median(slower / faster):.2f}")
+
+
+def exact_scoring():
+    header("W1", "replications that realized scoring needs for the MCSE of one exact one")
+    specs = (W1 | {"evaluation": {"scoring": scoring}} for scoring in ("realized", "exact"))
+    realized, exact = (timing.run(spec, 1_000_000)[1].summary["mcse"].to_numpy() for spec in specs)
+    gains = (realized / exact) ** 2
+    row("over the result rows", f"{gains.min():.0f} to {gains.max():.0f}, with a median of {np.median(gains):.0f}")
 
 
 def floor():
@@ -100,7 +108,8 @@ def process():
 
 def profile():
     header("workload", "share of the time")
-    for name, spec, count in (("W1", W1, 4_000_000), ("W2", W2, 2_000_000), ("W3", W3, 100_000)):
+    counts = (4_000_000, 2_000_000, 100_000, 10_000, 4_000_000, 600_000)
+    for number, (spec, count) in enumerate(zip((W1, W2, W3, W4, W5, W6), counts, strict=True), 1):
         timing.run(spec, 100)
         with cProfile.Profile() as profiler:
             timing.run(spec, count)
@@ -111,4 +120,4 @@ def profile():
             if Path(file).parent.name == "kernels" and own > 0.02 * stats.total_tt
         }
         shares = dict(sorted(shares.items(), key=lambda item: -item[1])) | {"the rest": 1 - sum(shares.values())}
-        row(name, ", ".join(f"{part} {share:.0%}" for part, share in shares.items()))
+        row(f"W{number}", ", ".join(f"{part} {share:.0%}" for part, share in shares.items()))

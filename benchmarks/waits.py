@@ -156,3 +156,11 @@ def warm():
     for paper in [*in_both, "all"] if len(in_both) == len(papers()) else in_both:
         _command(f"`reproduce {paper}`", "reproduce", paper)
     _run_of_w1(30_000_000)  # long enough for processes
+
+
+def papers_on_one_core():
+    header("with the kernels compiled", "seconds of CPU", "the other checkout", "its time over ours")
+    words = ("-m", "mcsim", "reproduce", "all", "--workers", 1)
+    ours, *others = timing.in_turns(*(lambda one=one: in_a_process(one, *words)[2] for one in CHECKOUTS), rounds=ROUNDS)
+    other = (f"{np.median(others[0]):.1f}", f"{np.median(others[0] / ours):.2f}") if others else ("", "")
+    row("`reproduce all --workers 1`", f"{np.median(ours):.1f}", *other)
