@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         least_squares,
         levinson,
         linear_forecasts,
+        low_rank,
         moments,
         qml,
         random,
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
         simulate,
         smoothing,
         spectral,
+        tails,
         windows,
     )
 

@@ -12,7 +12,6 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.imputils import impl_ret_borrowed
@@ -21,6 +20,7 @@ from numba.extending import intrinsic, lower_builtin, lower_cast, models, regist
 from numba.np.arrayobj import populate_array
 
 from mcsim.kernels import WIDTH
+from mcsim.kernels.aligned import zeros
 from mcsim.kernels.jit import allocator
 
 # For annotations: mypy cannot follow numba's types.
@@ -127,9 +127,12 @@ def _across(combine: Callable[..., Any]) -> Callable[..., Any]:
     return emit
 
 
+def _bits(builder: Any, mask: Any) -> Any:
+    return builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(64))
+
+
 def _any(builder: Any, mask: Any) -> Any:
-    word = ir.IntType(WIDTH)
-    return builder.icmp_unsigned("!=", builder.bitcast(mask, word), word(0))
+    return builder.icmp_unsigned("!=", _bits(builder, mask), ir.IntType(64)(0))
 
 
 _B = ir.IRBuilder
@@ -161,6 +164,7 @@ minimum = _function("minimum", [_LANES, _LANES], _LANES, _smaller)  # the second
 maximum = _function("maximum", [_LANES, _LANES], _LANES, _larger)
 where = _function("where", [_MASK, _LANES, _LANES], _LANES, _B.select)
 any_lane = _function("any_lane", [_MASK], types.boolean, _any)
+lane_bits = _function("lane_bits", [_MASK], types.int64, _bits)  # Bit k is set if lane k is true.
 lane_sum = _function("lane_sum", [_LANES], types.float64, _across(_B.fadd))
 lane_min = _function("lane_min", [_LANES], types.float64, _across(_smaller))
 lane_max = _function("lane_max", [_LANES], types.float64, _across(_larger))
@@ -189,7 +193,7 @@ def lanes(typing_context: Any, block: Any) -> Any:
 
 @intrinsic
 def neighbours(typing_context: Any, table: Any, words: Any, start: Any, mask: Any) -> Any:
-    """(table[i], table[i + 1]) in each lane, where i = words[start + lane] & mask.
+    """Return (table[i], table[i + 1]) in each lane, where i = words[start + lane] & mask.
 
     The positions come from memory and each pair is one load, which is twice as fast as two gathers.
     """
@@ -209,6 +213,22 @@ def neighbours(typing_context: Any, table: Any, words: Any, start: Any, mask: An
         return context.make_tuple(builder, signature.return_type, halves)
 
     return types.containers.UniTuple(_LANES, 2)(table, words, types.intp, types.intp), emit
+
+
+@intrinsic
+def resampled(typing_context: Any, pool: Any, words: Any, start: Any) -> Any:
+    """Return a random entry of `pool` in each lane: the one at ⌊len(pool) · (words[start + lane] >> 32) / 2³²⌋."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        entries, bits = (context.make_array(signature.args[k])(context, builder, values[k]) for k in (0, 1))
+        drawn, half = _LANES.llvm(None), cgutils.intp_t(32)
+        for lane in range(WIDTH):
+            word = builder.load(builder.gep(bits.data, [builder.add(values[2], cgutils.intp_t(lane))]))
+            position = builder.lshr(builder.mul(builder.lshr(word, half), entries.nitems), half)
+            drawn = builder.insert_element(drawn, builder.load(builder.gep(entries.data, [position])), _INDEX(lane))
+        return drawn
+
+    return _LANES(pool, words, types.intp), emit
 
 
 @intrinsic
@@ -233,10 +253,10 @@ def prefetch(typing_context: Any, block: Any, row: Any, group: Any) -> Any:
 
 @allocator
 def vector(size: int) -> Array:
-    """Zeroed working space for one group of replications."""
-    return lanes(np.zeros(size * WIDTH))
+    """Return working space for one group of replications, filled with zeros."""
+    return lanes(zeros((size * WIDTH,)))
 
 
 @allocator
 def matrix(rows: int, columns: int) -> Array:
-    return lanes(np.zeros((rows, columns * WIDTH)))
+    return lanes(zeros((rows, columns * WIDTH)))

@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.kernels.algebra import backward, dot, factorise, forward, two_dots, typical
+from mcsim.kernels.algebra import backward, factorise, forward, two_dots, typical
+from mcsim.kernels.aligned import zeros
 from mcsim.kernels.jit import allocator, helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, matrix, maximum, prefetch, splat, vector, where
 
@@ -31,7 +32,7 @@ class Space(NamedTuple):
     lower: Array
     row: Array
     beta: Array
-    rule: Array
+    coefficients: Array
     order: Array
     variance: Array
 
@@ -39,7 +40,8 @@ class Space(NamedTuple):
 @allocator
 def allocate(n: int, constant: int, leads: int, highest: int, width: int) -> tuple[Space, tuple[Array, Array, Array]]:
     size = constant + max(highest, 1)
-    rules, orders, variances = np.zeros((leads, 1 + highest, width)), np.zeros((leads, width)), np.zeros((leads, width))
+    coefficients = zeros((leads, 1 + highest, width))
+    orders, variances = zeros((leads, width)), zeros((leads, width))
     space = Space(
         vector(PAD + n),
         vector(PAD + n),
@@ -48,11 +50,11 @@ def allocate(n: int, constant: int, leads: int, highest: int, width: int) -> tup
         matrix(size, size),
         vector(size + 1),
         vector(size),
-        lanes(rules),
+        lanes(coefficients),
         lanes(orders),
         lanes(variances),
     )
-    return space, (rules, orders, variances)
+    return space, (coefficients, orders, variances)
 
 
 @inline
@@ -72,7 +74,7 @@ def load_levels(block: Array, g: int, constant: int, y: Array, u: Array) -> Lane
 
 @inline
 def regressors(y: Array, u: Array, t: int, constant: int, size: int, row: Array) -> None:
-    """The row (1, y, u, lagged u, …) at padded time t."""
+    """Fill `row` with (1, y, u, lagged u, …) at the padded time t."""
     row[0] = 1.0
     row[constant] = y[t]
     for j in range(size - constant - 1):
@@ -99,31 +101,31 @@ def add_targets(cross: Array, row: Array, y: Array, t: int, leads: int) -> None:
 
 
 @inline
-def store_rule(beta: Array, constant: int, order: int, centre: Lanes, rule: Array, h: int, g: int) -> None:
-    """Turn a solution back into an intercept and weights on zₜ, zₜ₋₁, …, at rule[h, :, g]."""
-    rule[h, 0, g] = beta[0] - beta[constant] * centre if constant else splat(0.0)
+def store_coefficients(
+    beta: Array, constant: int, order: int, centre: Lanes, coefficients: Array, h: int, g: int
+) -> None:
+    """Turn a solution back into an intercept and weights on zₜ, zₜ₋₁, …, at coefficients[h, :, g]."""
+    coefficients[h, 0, g] = beta[0] - beta[constant] * centre if constant else splat(0.0)
     weight = 1.0 + beta[constant]
     for j in range(order):
         difference = beta[constant + 1 + j] if j + 1 < order else splat(0.0)
-        rule[h, 1 + j, g] = weight + difference
+        coefficients[h, 1 + j, g] = weight + difference
         weight = -difference
 
 
 @inline
 def _products(y: Array, u: Array, first: int, last: int, leads: int, uu: Array, yu: Array) -> None:
-    """Over t = first … last: uu[i, j] = Σ uₜ₊ₗ₋ᵢ uₜ₊ₗ₋ⱼ (i ≥ j) and yu[i] = Σ yₜ uₜ₊ₗ₋ᵢ, with l = leads.
+    """Fill uu[i, j] = Σ uₜ₊ₗ₋ᵢ uₜ₊ₗ₋ⱼ for i ≥ j, and yu[i] = Σ yₜ uₜ₊ₗ₋ᵢ, over t = first … last and with l = leads.
 
-    Only the first column takes a pass over the data. Every other sum is a neighbour's, moved one step.
+    yu[0] is given, and only uu's first column takes a pass over the data. Any other sum is a neighbour's, moved a step.
     """
     count, size = last - first + 1, len(yu)
     head, tail = first + leads, last + leads + 1
     for i in range(0, size, 2):
-        j = min(i + 1, size - 1)
-        uu[i, 0], uu[j, 0] = two_dots(u, head, u, head - i, head - j, count)
+        uu[min(i + 1, size - 1), 0], uu[i, 0] = two_dots(u, head, u, head - i - 1, count)
     for i in range(size):
         for j in range(1, i + 1):
             uu[i, j] = uu[i - 1, j - 1] + u[head - i] * u[head - j] - u[tail - i] * u[tail - j]
-    yu[0] = dot(y, first, u, head, count)
     for i in range(1, size):
         moved = yu[i - 1] + y[first - 1] * u[head - i] - y[last] * u[tail - i]
         yu[i] = moved + uu[max(i, leads), min(i, leads)]
@@ -134,12 +136,14 @@ def _normal_equations(space: Space, first: int, last: int, constant: int, uu: Ar
     """Fill `space.sums` from rows `first` … `last`."""
     y, size, level = space.y, len(space.beta), constant
     gram, cross, leads = space.sums[:size], space.sums[size:], len(space.sums) - size
-    _products(y, space.u, first, last, leads, uu, yu)
-    total, squares = splat(0.0), splat(0.0)
+    total, squares, with_change = splat(0.0), splat(0.0), splat(0.0)
     for t in range(first, last + 1):
         value = y[np.uint64(t)]
         total += value
         squares += value * value
+        with_change += value * space.u[np.uint64(t + leads)]
+    yu[0] = with_change
+    _products(y, space.u, first, last, leads, uu, yu)
     gram[0, 0] = last - first + 1
     gram[level, 0] = total
     gram[level, level] = squares
@@ -167,7 +171,7 @@ def _normal_equations(space: Space, first: int, last: int, constant: int, uu: Ar
 def _best_order(
     gram: Array, cross: Array, constant: int, penalties: Array, orders: tuple[Lanes, Lanes], rows: Lanes, space: Space
 ) -> tuple[Lanes, Lanes]:
-    """Solve for each lane's best order within `orders`, into `space.beta`. Returns it, and its sum of squares."""
+    """Solve for each lane's best order within `orders`, into `space.beta`. Return it and its sum of squares."""
     size, lower, beta = len(space.beta), space.lower, space.beta
     factorise(gram, size, lower)
     for i in range(size):
@@ -196,7 +200,7 @@ def _best_order(
 
 @helper
 def _add_early_rows(space: Space, first: int, lead: int, constant: int, highest: int, chosen: Lanes) -> None:
-    """Into `space.longer`: the sums at one lead, with the rows before `first` that each lane's order has lags for."""
+    """Fill `space.longer` with the sums at one lead, and add the earlier rows that each lane's order has lags for."""
     y, row, longer, size = space.y, space.row, space.longer, len(space.beta)
     for i in range(size + 1):
         for j in range(i + 1):
@@ -215,7 +219,7 @@ def _add_early_rows(space: Space, first: int, lead: int, constant: int, highest:
 
 @inline
 def solve_leads(space: Space, first: int, last: int, centre: Lanes, options: tuple, penalties: Array, g: int) -> None:
-    """From `space.sums` over rows `first` … `last`, which the longest lead has, fill column g of the results."""
+    """Fill column g of the results from `space.sums`, which covers the longest lead's rows `first` … `last`."""
     constant, lowest, first_lead, refit = options
     y, row, size = space.y, space.row, len(space.beta)
     leads, highest = penalties.shape[0], penalties.shape[1] - 1
@@ -229,7 +233,7 @@ def solve_leads(space: Space, first: int, last: int, centre: Lanes, options: tup
                 rows, sums, targets = rows + (highest - orders[0]), space.longer, space.longer[size]
             chosen, rss = _best_order(sums, targets, constant, penalties[h], orders, rows, space)
             orders = chosen, chosen
-        store_rule(space.beta, constant, highest, centre, space.rule, h, g)
+        store_coefficients(space.beta, constant, highest, centre, space.coefficients, h, g)
         space.order[h, g], space.variance[h, g] = chosen, rss / rows
         if h > 0:
             regressors(y, space.u, t, constant, size, row)
@@ -243,7 +247,8 @@ def fit(block: Array, penalties: Array, options: tuple) -> tuple[Array, Array, A
 
     `penalties` is (leads, K + 1): the order with the least variance × penalty wins. `options` are (constant,
     lowest, first_lead, refit): leads below the first are skipped, and a refit uses all the rows of the best order.
-    Returns the rules (lead, 1 + K, replication), orders and residual variances.
+    It returns the forecast coefficients (lead, 1 + K, replication), and the orders and the residual variances, which
+    are (lead, replication).
     """
     n, width = block.shape
     leads, highest, constant = penalties.shape[0], penalties.shape[1] - 1, options[0]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mcsim.kernels import WIDTH
+from mcsim.kernels.aligned import empty
 from mcsim.kernels.jit import inline, kernel
 from mcsim.kernels.lanes import Array, lane_max, lane_min, lane_sum, lanes, maximum, minimum, splat, where
 
@@ -13,7 +14,7 @@ LARGEST = 1e145  # sums of squares of smaller scores cannot overflow
 
 @inline
 def _absorb(into: Array, i: int, other: Array, j: int) -> None:
-    """Chan, Golub and LeVeque's update, of row i by row j."""
+    """Update row i by row j, with Chan, Golub and LeVeque's formula."""
     count = into[i, COUNT] + other[j, COUNT]
     if count > 0:
         share = other[j, COUNT] / count
@@ -41,13 +42,13 @@ def merge(earlier: Array, later: Array) -> Array:
 
 @kernel
 def summarise(first: Array, second: Array, paired: bool, count: int, leaf: int) -> Array:
-    """The moments of each row's first `count` scores, leaving out NaN and overflow.
+    """Return the moments (column, 8) of each column's first `count` scores, without NaN and overflow.
 
     Runs of `leaf` scores are summed directly and then merged as a binary tree, as the engine merges blocks.
     """
     leaves, groups = -(-count // leaf), -(-leaf // WIDTH)
     result, tree = np.empty((len(first), 8)), np.empty((leaves, 8))
-    flat_a, flat_b = np.empty(groups * WIDTH), np.empty(groups * WIDTH)
+    flat_a, flat_b = empty((groups * WIDTH,)), empty((groups * WIDTH,))
     a, b = lanes(flat_a), lanes(flat_b if paired else flat_a)
     for column in range(len(first)):
         for k in range(leaves):

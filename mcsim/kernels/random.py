@@ -6,22 +6,25 @@ Draw t of replication r depends on the stream's key, r and t alone.
 import math
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from mcsim.kernels import WIDTH
+from mcsim.kernels.aligned import empty, zero_words
 from mcsim.kernels.jit import allocator, helper, inline, kernel
-from mcsim.kernels.lanes import Array, Lanes, Words, any_lane, as_floats, lanes, neighbours, prefetch
+from mcsim.kernels.lanes import Array, Lanes, Words, as_floats, lane_bits, lanes, neighbours, prefetch
 
 U = np.uint64
 GOLDEN = U(0x9E3779B97F4A7C15)
 TWO = U(0x4000000000000000)  # with 52 random bits beneath it, a double from 2 to 4
 WARM_UP = 12  # steps, as SFC64's author prescribes
+AHEAD = 4  # Bits are made this many steps early, so that the CPU makes them while it looks up earlier ones.
 
 LAYERS = 1024
 TAIL = 4.038849846109505  # where the base layer ends, such that all layers have the same area
 
 
 def _layer_edges() -> np.ndarray:
-    """The right edge of each layer under exp(−x²/2), widest first (Marsaglia and Tsang, 2000)."""
+    """Return the right edge of each layer under exp(−x²/2), widest first (Marsaglia and Tsang, 2000)."""
     height = math.exp(-(TAIL**2) / 2)
     area = TAIL * height + math.sqrt(math.pi / 2) * math.erfc(TAIL / math.sqrt(2))
     edges = [area / height, TAIL]
@@ -37,7 +40,7 @@ HEIGHTS = np.array([math.exp(-(edge**2) / 2) for edge in EDGES])
 
 @inline
 def _mix(word: Array) -> Array:
-    """SplitMix64's output function: a bijection in which every bit moves every other."""
+    """Apply SplitMix64's output function, which is a bijection in which every bit moves every other."""
     word = (word ^ (word >> U(30))) * U(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> U(27))) * U(0x94D049BB133111EB)
     return word ^ (word >> U(31))
@@ -45,13 +48,13 @@ def _mix(word: Array) -> Array:
 
 @inline
 def _signed_unit(bits: Words) -> Lanes:
-    """Uniform on the open interval (−1, 1): exactly 2 · _unit(bits) − 1."""
+    """Return a uniform draw on the open interval (−1, 1). It is exactly 2 · _unit(bits) − 1."""
     return as_floats((bits >> 12) | TWO) - 3.0 + 2.0**-52
 
 
 @inline
 def _unit(bits: Array) -> float:
-    """Uniform on the open interval (0, 1)."""
+    """Return a uniform draw on the open interval (0, 1)."""
     return (np.int64(bits >> U(12)) + 0.5) * 2.0**-52
 
 
@@ -79,49 +82,69 @@ def _slow_normal(bits: Array) -> float:
         bits = _mix(spare)
 
 
-@helper
-def fill_bits(key: Array, first: int, bits: Array) -> None:
-    """The output of the generators of replications first, first + 1, …, flat in (time, lane) order."""
+@inline
+def _step(state: tuple[Words, Words, Words], t: int) -> tuple[Words, tuple[Words, Words, Words]]:
+    """Return SFC64's output number t, and its next state. The outputs that warm it up have negative numbers."""
+    a, b, c = state
+    output = a + b + (t + WARM_UP + 1)
+    return output, (b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + output)
+
+
+@inline
+def _seeded(key: Array, first: int, scratch: Array) -> tuple[Words, Words, Words]:
+    """Return the warmed-up generators of the replications first, first + 1, and so on."""
     for word in range(3):
         for lane in range(WIDTH):
-            bits[word * WIDTH + lane] = _mix(key[word] + U(first + lane) * GOLDEN)
-    out = lanes(bits)
-    a, b, c = out[0], out[1], out[2]
-    for t in range(-WARM_UP, len(out)):  # SFC64, whose counter starts at 1
-        output = a + b + (t + WARM_UP + 1)
-        a, b, c = b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + output
-        out[max(t, 0)] = output
+            scratch[word * WIDTH + lane] = _mix(key[word] + U(first + lane) * GOLDEN)
+    words = lanes(scratch)
+    state = words[0], words[1], words[2]
+    for t in range(-WARM_UP, 0):
+        _, state = _step(state, t)
+    return state
+
+
+@helper
+def fill_bits(key: Array, first: int, bits: Array) -> None:
+    """Fill `bits`, which is flat in (time, lane) order, for the group of replications that starts at `first`."""
+    words, state = lanes(bits), _seeded(key, first, bits)
+    for t in range(len(words)):
+        words[t], state = _step(state, t)
 
 
 @allocator
-def working_space(length: int) -> tuple[Array, Array, Array]:
-    """For `fill_normals`: the draws, their bits, and the times at which some need finishing."""
-    return np.zeros(length * WIDTH), np.zeros(max(length, 3) * WIDTH, U), np.zeros(length + 1, U)
+def working_space(length: int) -> tuple[Array, Array]:
+    """Return the arrays `bits` and `unfinished` that `fill_normals` needs for this many draws."""
+    return zero_words(((length + AHEAD) * WIDTH,)), zero_words((length + 1,))
 
 
 @helper
 def fill_normals(key: Array, first: int, normals: Array, bits: Array, unfinished: Array) -> None:
-    """Standard normals for one group of replications, flat in (time, lane) order."""
-    fill_bits(key, first, bits)
-    out, words, count = lanes(normals), lanes(bits), 0
+    """Fill `normals`, which is flat in (time, lane) order, for the group of replications that starts at `first`."""
+    out, words, state = lanes(normals), lanes(bits), _seeded(key, first, bits)
+    for t in range(AHEAD):
+        words[t], state = _step(state, t)
+    count = U(0)
     for t in range(len(out)):
+        words[U(t + AHEAD)], state = _step(state, t + AHEAD)
         edge, core = neighbours(EDGES, bits, t * WIDTH, LAYERS - 1)
         x = _signed_unit(words[t]) * edge
         out[t] = x
-        unfinished[count] = t  # overwritten unless it is needed, which saves a branch
-        count += any_lane(abs(x) >= core)
+        outside = lane_bits(abs(x) >= core)
+        unfinished[count] = (t << WIDTH) | outside  # The next step overwrites it if no lane is outside its core.
+        count += U(outside != 0)
     for k in range(count):
-        start = np.int64(unfinished[k]) * WIDTH
-        for i in range(start, start + WIDTH):
-            if abs(normals[i]) >= EDGES[(bits[i] & U(LAYERS - 1)) + U(1)]:
-                normals[i] = _slow_normal(bits[i])
+        time, outside = divmod(np.int64(unfinished[k]), 1 << WIDTH)
+        while outside:
+            i = U(time * WIDTH + trailing_zeros(outside))
+            normals[i] = _slow_normal(bits[i])
+            outside &= outside - 1  # This clears the lowest bit.
 
 
 @kernel
 def normals(key: Array, first: int, width: int, length: int) -> Array:
-    """A (length, width) block of standard normals, for replications from `first` on."""
-    block = np.empty((length, width))
-    flat, bits, unfinished = working_space(length)
+    """Return standard normals (length, width), for the replications from `first` on."""
+    block = empty((length, width))
+    flat, (bits, unfinished) = empty((length * WIDTH,)), working_space(length)
     out, drawn = lanes(block), lanes(flat)
     for g in range(out.shape[1]):
         fill_normals(key, first + g * WIDTH, flat, bits, unfinished)
@@ -133,8 +156,8 @@ def normals(key: Array, first: int, width: int, length: int) -> Array:
 
 @kernel
 def uniforms(key: Array, first: int, width: int, length: int) -> Array:
-    """The same for the open interval (0, 1)."""
-    block, bits = np.empty((length, width)), working_space(length)[1]
+    """Return uniform draws (length, width) on the open interval (0, 1), for the replications from `first` on."""
+    block, bits = empty((length, width)), working_space(length)[0]
     out, words = lanes(block), lanes(bits)
     for g in range(out.shape[1]):
         fill_bits(key, first + g * WIDTH, bits)

@@ -3,16 +3,17 @@
 import numpy as np
 
 from mcsim.kernels import WIDTH
+from mcsim.kernels.aligned import empty, zero_words
 from mcsim.kernels.jit import inline, kernel
-from mcsim.kernels.lanes import Array, any_lane, lanes, prefetch, splat, vector, where
-from mcsim.kernels.random import U, fill_bits
+from mcsim.kernels.lanes import Array, any_lane, lanes, prefetch, resampled, splat, vector, where
+from mcsim.kernels.random import fill_bits
 
 DRAWS_APART = 2**20  # the generators of successive replications, which leaves one for each draw
 
 
 @inline
 def _advance(coefficients: Array, start: Array, g: int, done: int, weights: Array, z: Array, out: Array) -> None:
-    """For group g. `z` is flat in (time, series) order, and comes with the shocks after room for the start."""
+    """Run group g. `z` is flat in (time, series) order, and comes with the shocks after room for the start."""
     count, order, terms, length = start.shape[0], start.shape[1], len(coefficients), out.shape[1]
     for k in range(count):
         weights[k * terms], weights[k * terms + 1] = coefficients[0, k, g], coefficients[1, k, g]
@@ -33,13 +34,13 @@ def _advance(coefficients: Array, start: Array, g: int, done: int, weights: Arra
 
 @kernel
 def run(coefficients: Array, start: Array, shocks: Array, done: int) -> Array:
-    """zₜ = c + b t + Σ Aₗ zₜ₋ₗ + shocksₜ for t = done + 1, …, after the p values of `start`, which it returns too.
+    """Return the p values of `start`, and then zₜ = c + b t + Σ Aₗ zₜ₋ₗ + shocksₜ for t = done + 1, ….
 
     `coefficients` are (c, b, then each lag's series; equation; replication). The others are (series, time, …).
     """
     count, order, width = start.shape
     steps = shocks.shape[1]
-    values = np.empty((count, order + steps, width))
+    values = empty((count, order + steps, width))
     given, first, e, out = lanes(coefficients), lanes(start), lanes(shocks), lanes(values)
     weights, z = vector(count * len(coefficients)), vector(count * (order + steps))
     for g in range(out.shape[2]):
@@ -50,37 +51,41 @@ def run(coefficients: Array, start: Array, shocks: Array, done: int) -> Array:
     return values
 
 
+@inline
+def _resample(pool: Array, bits: Array, steps: int, z: Array, first: int, spacing: int) -> None:
+    for t in range(steps):
+        z[np.uint64(first + t * spacing)] = resampled(pool, bits, t * WIDTH)
+
+
 @kernel
 def run_resampled(coefficients: Array, start: Array, residuals: Array, stream: tuple, steps: int, done: int) -> Array:
-    """`run`, with rows of `residuals` (replication, series, row) drawn with replacement for its shocks.
+    """Do as `run` does, with shocks that are drawn with replacement from `residuals` (replication, series, row).
 
     `stream` is (key, replications, each, begin). The replications with these numbers have `each` lanes apiece,
     and the lanes of this call start at `begin`.
     """
     key, replications, each, begin = stream
     count, order, width = start.shape
-    values, flat = np.empty((count, order + steps, width)), np.empty(count * (order + steps) * WIDTH)
-    given, started, out, z = lanes(coefficients), lanes(start), lanes(values), lanes(flat)
-    weights, bits = vector(count * len(coefficients)), np.zeros(max(steps, 3) * WIDTH, U)
-    rows = U(residuals.shape[2])
+    values = empty((count, order + steps, width))
+    given, started, out, z = lanes(coefficients), lanes(start), lanes(values), vector(count * (order + steps))
+    weights, bits = vector(count * len(coefficients)), zero_words((max(steps, 3) * WIDTH,))
     for g in range(out.shape[2]):
         owner, draw = divmod(begin + g * WIDTH, each)
         fill_bits(key, replications[owner] * DRAWS_APART + draw, bits)
         for k in range(count):
-            pool = residuals[owner, k]
-            for t in range(steps):
-                source, target = U(t * WIDTH), U(((order + t) * count + k) * WIDTH)
-                for lane in range(U(WIDTH)):
-                    flat[target + lane] = pool[((bits[source + lane] >> U(32)) * rows) >> U(32)]
+            _resample(residuals[owner, k], bits, steps, z, order * count + k, count)
         _advance(given, started, g, done, weights, z, out)
     return values
 
 
 @kernel
 def shrunk_correction(ar: Array, bias: Array) -> Array:
-    """ar − δ · bias, for the largest δ of 1, 0.99, … that is stationary; `ar` itself if it is not (Kilian, 1998)."""
+    """Return ar − δ · bias as (lag, replication), for the largest δ of 1, 0.99, … that leaves it stationary.
+
+    A model that is not stationary to begin with is left as it is (Kilian, 1998).
+    """
     order = len(ar)
-    corrected = np.empty(ar.shape)
+    corrected = empty(ar.shape)
     given, shift, out, left = lanes(ar), lanes(bias), lanes(corrected), vector(order)
     for g in range(out.shape[1]):
         share, is_open = splat(0.0), splat(1.0)

@@ -39,7 +39,6 @@ _LIMITS = {
     "result rows": limits.RESULT_ROWS,
     "replications": limits.REPLICATIONS,
     "T, and the burn-in": limits.SAMPLE_SIZE,
-    "values in an ARFIMA path with `ar` or `ma`": limits.LONG_MEMORY_LENGTH,
     "horizon": limits.HORIZON,
     "origins": limits.ORIGINS,
     "horizons × origins, and horizons × the terms of one measure": limits.SCORES,
