@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks.limits import exact_scoring, floor, process, profile, scaling
 from benchmarks.peers import loops, peers, tests_and_systems
+from benchmarks.plugins import plugins
 from benchmarks.shortcuts import overrides, transforms
 from benchmarks.waits import cores, first, lengths, lock, papers_on_one_core, warm
 
@@ -30,6 +31,7 @@ if __name__ == "__main__":
             loops,
             peers,
             tests_and_systems,
+            plugins,
             exact_scoring,
             floor,
             scaling,
