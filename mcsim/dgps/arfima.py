@@ -19,6 +19,7 @@ from mcsim.theory import processes
 from mcsim.theory.processes import ProcessMoments
 
 SHORT_PATH = 1_000  # With an ARMA part, Hosking's recursion is quicker than a convolution up to about this length.
+RECURSION_WIDTH = 17 * kernels.WIDTH  # Every step reads the whole past, so a part of a block must fit the cache.
 
 
 @lru_cache(maxsize=8)
@@ -91,7 +92,11 @@ class Arfima(Simulated):
     def _by_recursion(self, shocks: np.ndarray, ends: np.ndarray) -> np.ndarray:
         if (key := ("autocovariances", int(ends[-1]))) not in self._memo:
             self._memo[key] = np.array([regime._fractional().autocovariances(key[1]) for regime in self.regimes])
-        return kernels.simulate.durbin_levinson(shocks, ends, self._memo[key])
+        values = np.empty_like(shocks)
+        for first in range(0, shocks.shape[1], RECURSION_WIDTH):
+            part = np.s_[:, first : first + RECURSION_WIDTH]
+            values[part] = kernels.simulate.durbin_levinson(shocks[part].copy(), ends, self._memo[key])
+        return values
 
     def _by_convolution(self, shocks: np.ndarray, ends: np.ndarray) -> np.ndarray:
         values = shocks[:0]
