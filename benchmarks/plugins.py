@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks import timing
 from benchmarks.timing import header, row
-from benchmarks.waits import CHECKOUTS, ROUNDS, _python
+from benchmarks.waits import CHECKOUTS, ROUNDS, in_a_process
 
 # Each checkout runs this, so it uses only public names. It prints the microseconds of CPU time that a replication
 # takes: the difference between a long run and a short one, which leaves out compiling and the report.
@@ -99,7 +99,7 @@ WORKLOADS = {
 
 
 def _timer(checkout, spec, count):
-    return lambda: float(_python(checkout, "-c", SCRIPT, json.dumps(spec), count)[0])
+    return lambda: float(in_a_process(checkout, "-c", SCRIPT, json.dumps(spec), count)[0])
 
 
 def plugins():
