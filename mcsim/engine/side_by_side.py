@@ -94,7 +94,8 @@ class _SharedList:
                     self._changed.notify_all()
 
     def work_in(self, pool: Pool) -> None:
-        with suppress(BrokenExecutor, OSError, CancelledError):
+        # The pool raises a RuntimeError if it breaks, or if it is closed because all the specs are already done.
+        with suppress(RuntimeError, OSError, CancelledError):
             pool.submit(_get_ready).result()
             self.work_with(lambda spec, workers: pool.submit(_run_elsewhere, spec.source, spec.out, workers).result())
 

@@ -8,9 +8,10 @@ import time
 from pathlib import Path
 
 import pytest
+from joblib.externals.loky.process_executor import ShutdownExecutorError
 
 import mcsim
-from mcsim.engine import workers
+from mcsim.engine import side_by_side, workers
 from mcsim.engine.side_by_side import SpecToRun, run_specs
 from mcsim.study.study import resolve
 from tests.platforms import needs_posix
@@ -104,3 +105,16 @@ def test_ctrl_c_stops_every_spec_of_a_paper():
     process.send_signal(signal.SIGINT)
     said = process.communicate(timeout=120)[1]
     assert process.returncode == 1 and "carries on" in said and "Traceback" not in said
+
+
+def test_a_worker_that_is_ready_too_late_ends_without_a_traceback():
+    class Closed:
+        def submit(self, *call):
+            raise ShutdownExecutorError("The Executor was shutdown with `kill_workers=True`")
+
+    done = []
+    shared = side_by_side._SharedList([("spec", 1)], done.append)
+    shared.work_in(Closed())
+    shared.work_with(lambda spec, workers: spec)
+    shared.wait()
+    assert done == ["spec"]
