@@ -19,6 +19,7 @@ from mcsim.plugins.loader import ONE_AT_A_TIME, Function
 from mcsim.plugins.randomness import BlockGenerator, GlobalGenerators, borrowed
 
 FEWEST_FOR_A_LOOP = 8  # With fewer replications, as on a real series, compiling a loop would not pay.
+COPIED_AT_ONCE = 200  # The inputs of this many calls from Python are copied together, which is faster.
 _MAY_PASS = (ImportError, MemoryError, OSError)  # These may not happen on another day, or on another machine.
 _RESEEDS = "seeds a global generator itself, so every replication repeats its draws and the MCSEs are too small"
 _UNCHANGEABLE = (int, float, str, bool, type(None))
@@ -37,6 +38,13 @@ def shaped(value: Any, shape: tuple[int, ...], what: str) -> np.ndarray:
         wanted = f"an array of shape {shape}" if shape else "a number"
         raise ValueError(f"{what} {wanted}, not {'None' if value is None else f'shape {array.shape}'}")
     return array.reshape(shape)
+
+
+def _shape_of_floats(result: Any) -> tuple[int, ...] | None:
+    """Return the shape of a float or of a plain array of floats, and None for any other result."""
+    if type(result) is np.ndarray:
+        return result.shape if result.dtype.char == "d" else None
+    return () if isinstance(result, float) else None
 
 
 def _traceback(error: BaseException) -> str:
@@ -70,11 +78,16 @@ class Calls:
                 self.results[name] = np.full((*values.shape[: values.ndim - lanes], self.streams.width), np.nan)
             self.results[name][..., columns] = values
 
-    def _call(self, columns: int | slice) -> BaseException | None:
-        """Call the function for one replication, or for a slice of them if it takes blocks."""
-        given = self.constants.copy()  # It gets copies, so that changing its input cannot spoil another call's.
+    def _fresh_constants(self) -> dict[str, Any]:
+        """Each call gets copies, so that changing its input cannot spoil another call's."""
+        given = self.constants.copy()
         for name in self._changeable:
             given[name] = given[name].copy() if isinstance(given[name], np.ndarray) else deepcopy(given[name])
+        return given
+
+    def _call(self, columns: int | slice) -> BaseException | None:
+        """Call the function for one replication, or for a slice of them if it takes blocks."""
+        given = self._fresh_constants()
         for name, array in self.arrays.items():
             given[name] = array[..., columns].copy()
         lanes: tuple[int, ...] = ()
@@ -101,14 +114,51 @@ class Calls:
             if error := self._call(slice(column, column + 1) if self.function.block else column):
                 self.errors[column] = error
 
-    def _in_a_compiled_loop(self) -> Iterable[int]:
-        """Make as many calls as the loop can, and return the columns that are left."""
-        count = self.streams.count
-        for first in range(count):  # The first call that succeeds shows what the function returns.
+    def _until_one_succeeds(self) -> range:
+        """Make calls until one shows what the function returns. Return the columns after that one."""
+        for first in range(self.streams.count):
             self._one_by_one([first])
             if first not in self.errors:
                 break
-        if not (rest := range(first + 1, count)):
+        return range(first + 1, self.streams.count)
+
+    def _in_a_plain_loop(self, columns: range, shape: tuple[int, ...]) -> None:
+        """Call a Python function that returns bare numbers of this shape, and check all its results in one step."""
+        span = slice(columns.start, columns.stop)
+        rows = {name: np.moveaxis(array[..., span], -1, 0).copy() for name, array in self.arrays.items()}
+        returned, usual, call = np.empty((len(columns), *shape)), [], self.function.call
+        for i, column in enumerate(columns):
+            given = self._fresh_constants()
+            for name, own in rows.items():
+                given[name] = own[i]
+            if self._takes_rng:
+                given["rng"] = self.streams.generator(self.stream, column)
+            try:
+                result = call(**given)
+                if _shape_of_floats(result) == shape:
+                    returned[i] = result
+                    usual.append(i)
+                else:
+                    self._store(self.read(result, ()), column, 0)
+            except (Exception, SystemExit) as error:
+                if is_an_interrupt(error):
+                    raise KeyboardInterrupt from None
+                self.errors[column] = error
+            stop_if_interrupted()
+        found = self.read(np.moveaxis(returned[usual], 0, -1), (len(usual),))
+        self._store(found, columns.start + np.array(usual, int), 1)
+
+    def _from_python(self) -> None:
+        rest = self._until_one_succeeds()
+        if (shape := _shape_of_floats(self._returned)) is None:
+            return self._one_by_one(rest)
+        for start in range(0, len(rest), COPIED_AT_ONCE):
+            self._in_a_plain_loop(rest[start : start + COPIED_AT_ONCE], shape)
+
+    def _in_a_compiled_loop(self) -> Iterable[int]:
+        """Make as many calls as the loop can, and return the columns that are left."""
+        count = self.streams.count
+        if not (rest := self._until_one_succeeds()):
             return rest
         states = self.streams.generator_states(self.stream) if self._takes_rng else None
         found = self.function.compiled.run_loop(rest, self.arrays, self.constants, states, self._returned)
@@ -124,10 +174,13 @@ class Calls:
 
     def _all(self) -> None:
         count = self.streams.count
-        if self.function.block and not self._call(slice(0, count)):
-            return
-        has_a_loop = self.function.compiled and not self.function.block and count >= FEWEST_FOR_A_LOOP
-        self._one_by_one(self._in_a_compiled_loop() if has_a_loop else range(count))
+        if self.function.block:
+            if self._call(slice(0, count)):  # Single calls show which replications raised.
+                self._one_by_one(range(count))
+        elif self.function.compiled and count >= FEWEST_FOR_A_LOOP:
+            self._one_by_one(self._in_a_compiled_loop())
+        else:
+            self._from_python()
 
     def _learn_about(self, generators: GlobalGenerators) -> None:
         """Make the calls, and see whether they drew from a global generator. If so, see whether they seed one."""

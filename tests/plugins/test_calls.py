@@ -12,7 +12,7 @@ import pytest
 
 import mcsim
 from tests.platforms import needs_posix
-from tests.support import MCSIM, assert_within_error, cli, run, values, write_spec
+from tests.support import MCSIM, assert_within_error, cli, rows, run, values, write_spec
 
 HEAD = "import os, random, signal, time\nimport numba\nimport numpy as np\nimport mcsim\n"
 STUDY = {"plugins": "mine.py", "estimators": {"e": "mine"}, "measures": "forecast", "horizons": 1}
@@ -108,3 +108,26 @@ def test_a_function_that_seeds_them_itself_is_warned_of():
         return np.random.default_rng(1).normal(size=length)
 
     assert "the same series in every replication" in run(plugins=[fixed], dgps={"a": "fixed"}).warnings[0]
+
+
+BUFFER = np.zeros(2)  # The function returns this same array every time.
+
+
+@mcsim.estimator
+def in_many_forms(series, horizon):
+    latest = series[-1]
+    series[:] = 0  # This must not reach another call.
+    if latest > 1.5:
+        raise ValueError("too high")
+    BUFFER[:] = latest
+    return BUFFER if latest > 0 else list(BUFFER) if latest > -1 else {"forecast": BUFFER}
+
+
+def test_results_in_many_forms_land_in_their_own_replications():
+    noise = {"type": "arima"}
+    latest = mcsim.simulate(noise, 30, replications=500, seed=3)[:, -1]
+    study = {"plugins": [in_many_forms], "dgps": {"a": noise}, "sample_sizes": 30, "seed": 3, "replications": 500}
+    results = run(**study, estimators={"e": "in_many_forms"}, horizons=[2], measures="forecast")
+    (row,) = rows(results)
+    assert row["failures"] == (latest > 1.5).sum()
+    assert row["value"] == pytest.approx(latest[latest <= 1.5].mean(), abs=1e-12)
