@@ -1,5 +1,7 @@
 """Identities that every estimator must meet, with every option."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -194,7 +196,7 @@ WARNED_OF = {"type": "ar", "order": {"criterion": "aic", "max": 25}}
 )
 def test_a_warning_passes_through_whatever_is_around_the_fit(entry):
     spec = study_of("estimators", entry, estimators=MEMBERS | {"inner": WARNED_OF, "it": entry}, measures="msfe")
-    assert ", it: 26 coefficients on" in results_of(spec).warnings
+    assert re.search(r", it: (in a member, )?26 coefficients on", results_of(spec).warnings)
 
 
 @each("estimators")
