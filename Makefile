@@ -44,12 +44,13 @@ scorecard: $(READY)
 docs: $(READY)
 	$(BIN)/python -m mcsim.study.reference > docs/spec.md
 
+# Some tests wait for other processes, so three workers keep two cores busy.
 test: $(READY)-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 3 --dist worksteal
 
 test-quick: $(READY)-test
 	$(BIN)/ruff check .

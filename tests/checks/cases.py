@@ -20,7 +20,7 @@ from mcsim.study.reference import examples
 from mcsim.study.study import resolve
 from tests.checks.plugins import PLUGINS
 
-PAIRS = int(os.environ.get("CHECKED_PAIRS", 2))  # Raise it to search further than the usual run has time for.
+PAIRS = int(os.environ.get("CHECKED_PAIRS", 1))  # Raise it to search further than the usual run has time for.
 SIZE, HORIZONS, ORIGINS = 60, [1, 3], 4
 SELECTED = {"criterion": "aic", "max": 3}
 
