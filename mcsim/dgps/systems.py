@@ -42,7 +42,7 @@ def lower_factor(covariance: np.ndarray) -> np.ndarray:
 
 
 def _largest_root(matrices: np.ndarray) -> float:
-    """Of the companion matrix of (lag, series, series)."""
+    """Return the largest modulus of an eigenvalue of the companion matrix. `matrices` is (lag, series, series)."""
     lags, count, _ = matrices.shape
     if not lags:
         return 0.0
@@ -107,7 +107,7 @@ class Autoregressive(Structural):
         return self
 
     def _system_with(self, p: int, q: int) -> System:
-        """With room for so many lags."""
+        """Return the state-space form whose state holds p lags of the series and q lags of the shocks."""
         count, (ar, ma) = self.count, self.polynomials()
         size, shocks = count * (p + q), slice(count * p, count * (p + 1))
         transition, loading = np.eye(size, k=-count), np.zeros((size, 1 + count))

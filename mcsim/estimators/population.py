@@ -55,7 +55,7 @@ class StationaryFilter(Filter):
 
     @cached_property
     def is_held_back(self) -> np.ndarray:
-        """For each lead, this says whether the best coefficients of all are out of reach."""
+        """This array (lead) is true where the best unrestricted coefficients are not stationary."""
         polynomials = [np.r_[np.zeros(h), weights] for h, weights in enumerate(self._free_weights)]
         return np.array([not processes.is_stationary(polynomial) for polynomial in polynomials])
 

@@ -27,7 +27,7 @@ class OfIntervals(Loss):
 
     @property
     def tails(self) -> list[float]:
-        """For each level, this is the probability that is meant to lie beyond each limit."""
+        """These are the nominal tail probabilities, one for each level: a level of 0.9 gives 0.05."""
         return [(1 - level) / 2 for level in self.levels]
 
     @property

@@ -67,7 +67,7 @@ class Factor:
         return self.solve(np.broadcast_to(np.eye(size)[:, :, None], (size, size, self.upper.shape[-1])))
 
     def residual_squares(self, regressors: int) -> np.ndarray:
-        """Of the last column."""
+        """Return the last column's residual sum of squares on the first `regressors` columns, as (replication)."""
         return np.square(self.upper[regressors:, -1]).sum(axis=0)
 
     def last_slope(self) -> tuple[np.ndarray, np.ndarray]:
@@ -127,12 +127,12 @@ def factor(system: np.ndarray, columns: Columns, first: int | None = None) -> Fa
 
 
 def triangle_of(rows: np.ndarray) -> Factor:
-    """Of a matrix, (row, column, replication)."""
+    """Return the triangular factor of a matrix that is given as (row, column, replication)."""
     return factor(rows.swapaxes(0, 1), lags_of(range(rows.shape[1]), range(1)))
 
 
 def residuals(system: np.ndarray, columns: Columns, fitted: Factor, target: int = -1) -> np.ndarray:
-    """(row, replication): of one column, on all those before it."""
+    """Return the residuals (row, replication) of the column `target`, regressed on all the columns before it."""
     target %= len(columns)
     first = system.shape[1] - fitted.rows
     left = columns[target].values(system, first).copy()
