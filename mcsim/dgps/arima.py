@@ -136,7 +136,7 @@ class Arima(Simulated):
         return self._path(shocks[0], np.zeros(0, np.uint64), ends, streams)
 
     def simulate(self, streams: Streams, ends: np.ndarray, size: int) -> tuple[np.ndarray, list[Shocks]]:
-        if any(regime.innovations.type != "normal" for regime in self.regimes):
+        if not self.has_normal_shocks:
             return super().simulate(streams, ends, size)
         shocks = np.empty((ends[-1] - self.burn_in - size, streams.width))  # the same draws, made in the kernel
         values = self._path(shocks, streams.key("shocks/0"), ends, streams)

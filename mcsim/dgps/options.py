@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from mcsim.base import limits
 from mcsim.base.errors import Invalid, Keys
 from mcsim.base.fields import Whole, shorthand
+from mcsim.base.lazy import cached_property
 from mcsim.dgps import extras
 from mcsim.dgps.base import Dgp, Traits, written
 from mcsim.dgps.breaks import Date, time_of
@@ -52,7 +53,7 @@ class WithOptions(Dgp):
                 raise Invalid("is for a process of one series, and not for a system", key)
         return self
 
-    @property
+    @cached_property
     def has_random_outliers(self) -> bool:
         return any(regime.outliers and regime.outliers.probability for regime in self.regimes)
 

@@ -93,13 +93,13 @@ class Simulated(WithOptions):
             raise Invalid("cannot change the number of shocks", "breaks")
         return self
 
-    @property
-    def traits(self) -> Traits:
-        return self._traits
+    @cached_property
+    def has_normal_shocks(self) -> bool:
+        return all(regime.innovations.type == "normal" for regime in self.regimes)
 
     @cached_property
-    def _traits(self) -> Traits:
-        is_normal = all(regime.innovations.type == "normal" for regime in self.regimes) and not self.has_random_outliers
+    def traits(self) -> Traits:
+        is_normal = self.has_normal_shocks and not self.has_random_outliers
         dates = [change.at for change in self.breaks]
         dates += [date for regime in self.regimes if regime.outliers for date in regime.outliers.at]
         depends_on_size = self.given or self.keep or any(map(moves_with_size, dates))
@@ -185,16 +185,16 @@ class Simulated(WithOptions):
         """Return a key that is equal for origins with equal responses: how long after it each regime ends."""
         return tuple(np.maximum(self.times(size, origin + leads) - origin, 0).tolist())
 
-    def runs_of_origins(self, size: int, origins: range, leads: int) -> list[range]:
-        """Cut the origins into runs that have equal responses. Most processes without breaks have only one run."""
+    def runs_of_origins(self, size: int, origins: range, leads: int) -> Iterator[tuple[range, Iterable[np.ndarray]]]:
+        """Yield each run of origins that have equal responses, with those. Most processes have only one run."""
         if (key := ("runs", size, origins, leads)) not in self._memo:
-            runs = [list(run) for _, run in groupby(origins, lambda origin: self.response_key(size, origin, leads))]
-            self._memo[key] = [range(run[0], run[-1] + 1) for run in runs]
-        return self._memo[key]
+            runs = [(own, list(run)) for own, run in groupby(origins, lambda at: self.response_key(size, at, leads))]
+            self._memo[key] = [(own, range(run[0], run[-1] + 1)) for own, run in runs]
+        for response_key, run in self._memo[key]:
+            yield run, self._responses(response_key, size, run.start, leads)
 
-    def responses(self, size: int, origin: int, leads: int) -> Iterable[np.ndarray]:
+    def _responses(self, key: tuple[int, ...], size: int, origin: int, leads: int) -> Iterable[np.ndarray]:
         """Return `own_responses`, and then the response to any random outliers."""
-        key = ("responses", *self.response_key(size, origin, leads))
         if key in self._memo:
             return self._memo[key]
         responses = self.own_responses(size, origin, leads)
@@ -213,8 +213,8 @@ class Simulated(WithOptions):
         if self.given and (moments := self.theory.moments(0)):
             fix_last_values(values, size, self.given, moments)
         system = values.reshape(-1, length, streams.width)
-        responses, runs = partial(self.responses, size), partial(self.runs_of_origins, size)
-        future = Future(system, sources, size, responses, runs) if self.is_linear else None
+        runs = partial(self.runs_of_origins, size)
+        future = Future(system, sources, size, runs, self._memo.setdefault("variances", {})) if self.is_linear else None
         kept = self.keep.holds(values[:size]) if self.keep else None
         return Paths(system, future, kept, ceiling=self._ceiling)
 

@@ -125,8 +125,7 @@ class Structural(Simulated):
         state = np.repeat(mean[:, None], streams.width, axis=1)
         if root is not None:
             state += np.einsum("ij,jr->ir", root, streams.normal("start", len(mean)))
-        is_normal = all(regime.innovations.type == "normal" for regime in self.regimes)
-        if is_normal and self.shock_count * ends[-1] * kernels.WIDTH <= SHOCKS_AT_ONCE:
+        if self.has_normal_shocks and self.shock_count * ends[-1] * kernels.WIDTH <= SHOCKS_AT_ONCE:
             return self._run_on_normals(streams, state, ends, size)
         return self._run(draw, state, ends, self._sparse, self.burn_in), list(futures.values())
 
@@ -217,7 +216,7 @@ class StateSpace(Structural):
     def _rows(self) -> list[Any]:
         return self.observation if isinstance(self.observation[0], list) else [self.observation]
 
-    @property
+    @cached_property
     def series_names(self) -> list[str]:
         return self.series or (numbered(len(self._rows)) if isinstance(self.observation[0], list) else [])
 

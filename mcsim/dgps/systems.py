@@ -72,12 +72,12 @@ class Autoregressive(Structural):
     def polynomials(self) -> tuple[np.ndarray, np.ndarray]:
         """Return A and M, each as (lag, equation, series)."""
 
-    @property
+    @cached_property
     def count(self) -> int:
         given = [self.series, self.covariance, *(matrices[0] for matrices in self.matrices().values() if matrices)]
         return len(next(filter(None, given), self.intercept))
 
-    @property
+    @cached_property
     def series_names(self) -> list[str]:
         return self.series or numbered(self.count)
 
@@ -188,7 +188,7 @@ class Vecm(Autoregressive):
         description="All the past is 0. Use `burn_in` to let the relations reach their stationary distribution.",
     )
 
-    @property
+    @cached_property
     def count(self) -> int:
         return len(self.series or self.alpha)
 

@@ -31,7 +31,7 @@ def available_bytes() -> int:
 
 def numbers_per_replication(tasks: list[Task]) -> int:
     """Return about how many numbers one replication holds at a time, for tasks that share their paths."""
-    longest, held_at_once = tasks[-1], 1 + max(map(len, worth_keeping(tasks)))
+    longest, held_at_once = tasks[-1], 1 + max(map(len, worth_keeping(tuple(tasks))))
     paths = longest.dgp.footprint(longest.length) * (1 + longest.is_independent)
     return paths + held_at_once * max(task.footprint for task in tasks)
 

@@ -1,6 +1,7 @@
 """Take a block of replications through a list of conditions, sharing what they have in common."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from mcsim.estimators.forecast import Forecast
 from mcsim.evaluation import methods
@@ -16,7 +17,8 @@ def _needs(condition: Condition) -> set[str]:
     return {estimator.key for estimator in (condition.estimator, condition.baseline, *members) if estimator}
 
 
-def worth_keeping(conditions: Sequence[Condition]) -> list[set[str]]:
+@lru_cache(maxsize=8)  # All the blocks of a chunk have the same conditions.
+def worth_keeping(conditions: tuple[Condition, ...]) -> list[set[str]]:
     """Return, for each condition, the estimators made so far that a later one at its sample size asks for."""
     needs = [_needs(condition) for condition in conditions]
     last_use = {(conditions[i].size, key): i for i, keys in enumerate(needs) for key in keys}
@@ -54,6 +56,6 @@ class _Block:
 def outcomes(conditions: Sequence[Condition], streams: Streams) -> Iterator[Outcome]:
     """Yield the outcome of each condition. They have one process and evaluation, and come in order of sample size."""
     block = _Block(Draws(streams, conditions[0].size, conditions[-1]))
-    for condition, kept in zip(conditions, worth_keeping(conditions), strict=True):
+    for condition, kept in zip(conditions, worth_keeping(tuple(conditions)), strict=True):
         yield block.outcome(condition)
         block.keep_only(kept)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from mcsim.base.lazy import cached_property
 from mcsim.dgps.paths import Paths
 from mcsim.evaluation import errors
@@ -18,6 +20,7 @@ class Draws:
     shortest: int
     longest: Condition
     _futures: dict[tuple[int, int, str], Errors] = field(default_factory=dict)
+    _exploded: dict[int, np.ndarray | None] = field(default_factory=dict)
 
     @cached_property
     def fitted(self) -> Paths:
@@ -36,3 +39,13 @@ class Draws:
                 del self._futures[other]
             self._futures[key] = errors.future(condition, self.scored)
         return self._futures[key]
+
+    def exploded(self, length: int) -> np.ndarray | None:
+        """Return, for each replication, whether its path has overflowed within this length. Return None if none has."""
+        paths, dgp = self.fitted, self.longest.dgp
+        if dgp.is_random and length not in self._exploded:
+            largest = np.abs(paths.system[:, length - 1]).max(axis=0)
+            # A built-in process gives NaN only by overflow.
+            exploded = largest >= paths.ceiling if dgp.runs_python else ~(largest < paths.ceiling)
+            self._exploded[length] = exploded if exploded.any() else None
+        return self._exploded.get(length)

@@ -4,9 +4,9 @@ import numpy as np
 
 from mcsim import kernels
 from mcsim.base.incidents import Incidents
-from mcsim.dgps.base import Dgp
-from mcsim.dgps.paths import HUGE, Paths
+from mcsim.dgps.paths import HUGE
 from mcsim.dgps.setting import Setting
+from mcsim.evaluation.draws import Draws
 from mcsim.evaluation.errors import at_horizons
 
 OVERFLOW, EXCEPTION, NOT_FINITE = 6, 7, 8  # These follow the codes that a fit gives.
@@ -38,26 +38,15 @@ def fit_codes(setting: Setting, status: np.ndarray | None) -> np.ndarray | None:
     return codes
 
 
-def _exploded(dgp: Dgp, paths: Paths, length: int) -> np.ndarray | None:
-    """Return, for each replication, whether its path has overflowed within this length. Return None if none has."""
-    if not dgp.is_random:
-        return None
-    last = np.abs(paths.system[:, length - 1])
-    if last.max() < paths.ceiling:
-        return None
-    largest = last.max(axis=0)
-    exploded = largest >= paths.ceiling if dgp.runs_python else ~(largest < paths.ceiling)  # Built-in NaN is overflow.
-    return exploded if exploded.any() else None
-
-
 def status_of(
-    setting: Setting, paths: Paths, sizes: np.ndarray, codes: np.ndarray | None, incidents: Incidents, is_theirs: bool
+    draws: Draws, length: int, sizes: np.ndarray, codes: np.ndarray | None, incidents: Incidents, is_theirs: bool
 ) -> np.ndarray | None:
     """Return a code (origin, horizon, replication) that says why each forecast is left out, or None if none is.
 
-    `sizes` are the squares of what is to be scored. NaN is a singular fit, unless it comes from a user's code.
+    The first `length` values of the paths are used. `sizes` are the squares of what is to be scored.
+    NaN is a singular fit, unless it comes from a user's code.
     """
-    exploded = _exploded(setting.dgp, paths, setting.length)
+    paths, exploded = draws.fitted, draws.exploded(length)
     is_plain = codes is None and paths.kept is None and not incidents.tracebacks
     if is_plain and sizes.max() < HUGE**2 and exploded is None:
         return None
@@ -68,7 +57,7 @@ def status_of(
     if exploded is not None:
         status[..., exploded] = OVERFLOW
     for column in incidents.tracebacks:
-        if setting.dgp.is_random:
+        if draws.longest.dgp.is_random:
             status[..., column] = EXCEPTION
         else:  # only the origins at which it raised
             status[..., column][status[..., column] == NOT_FINITE] = EXCEPTION

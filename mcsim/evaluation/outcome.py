@@ -185,8 +185,8 @@ class Outcome:
         codes = self._codes()
         is_theirs = any(part.runs_python for part in (condition.dgp, condition.method) if part)
         is_of_sample = condition.statistic and not self.compared  # then a future that overflows does not matter
-        used = replace(condition, has_future=False) if is_of_sample and condition.has_future else condition
-        status = failures.status_of(used, self.draws.fitted, self._sizes(), codes, self.incidents, is_theirs)
+        length = condition.size if is_of_sample else condition.length
+        status = failures.status_of(self.draws, length, self._sizes(), codes, self.incidents, is_theirs)
         if status is None:
             return None
         if not condition.counts_origins:

@@ -2,12 +2,15 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from mcsim import kernels
+from mcsim.base.lazy import cached_property
 
 
+@lru_cache(maxsize=256)
 def stream_key(seed: int, name: str) -> np.ndarray:
     digest = hashlib.blake2b(f"{seed}/{name}".encode(), digest_size=24).digest()
     return np.frombuffer(digest, "<u8").astype(np.uint64)
@@ -27,7 +30,7 @@ class Streams:
     count: int
     prefix: str = ""
 
-    @property
+    @cached_property
     def width(self) -> int:
         return padded(self.count)
 
