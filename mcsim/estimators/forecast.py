@@ -15,6 +15,8 @@ from mcsim.base.incidents import NO_INCIDENTS, Incidents
 from mcsim.dgps.setting import Output
 from mcsim.estimators.linear import integrate_coefficients
 
+LONGEST_FOR_TAILS = 2_000  # The kernel that sorts only the tails can take a time of size², so longer rows avoid it.
+
 
 @dataclass(frozen=True)
 class Intervals:
@@ -35,7 +37,7 @@ def _sorted_in_the_tails(rows: np.ndarray, tail: float) -> np.ndarray:
     """Sort each row at least as far as this tail reaches from either end. Short tails are quicker than a full sort."""
     size = rows.shape[1]
     count = int((size + 1) * tail) + 2
-    if count**2 > 3 * size or 2 * count > size or np.isnan(rows.max()):
+    if size > LONGEST_FOR_TAILS or 8 * count > size or np.isnan(rows.max()):
         return np.sort(rows)
     return kernels.tails.sorted_ends(np.ascontiguousarray(rows), count)
 

@@ -2,24 +2,44 @@
 
 import numpy as np
 
-from mcsim.kernels.jit import inline, kernel
-from mcsim.kernels.lanes import Array
+from mcsim.kernels import WIDTH
+from mcsim.kernels.aligned import empty
+from mcsim.kernels.jit import helper, kernel
+from mcsim.kernels.lanes import Array, lane_max, lanes, maximum, minimum, splat, vector, where
 
 
-@inline
-def _keep_least(values: Array, sign: float, least: Array) -> None:
-    """Fill `least` with the least of sign · values, in ascending order. Few values get past the first comparison."""
-    last = len(least) - 1
+@helper
+def _bound(values: Array, kept: Array) -> float:
+    """Return a number that at least `len(kept)` values in every lane do not exceed."""
+    for k in range(len(kept)):
+        kept[k] = np.inf
+    for value in values:
+        for k in range(len(kept)):
+            kept[k], value = minimum(kept[k], value), maximum(kept[k], value)
+    return lane_max(kept[-1])
+
+
+@helper
+def _find_least(values: Array, kept: Array, ranks: Array, least: Array) -> None:
+    """Fill `least` with the least of the values, in ascending order. The values are overwritten.
+
+    It takes no branch that depends on a value, because the CPU would guess half of those wrongly.
+    """
+    bound, count = _bound(lanes(values), kept), 0
+    for value in values:  # The few values below the bound move to the front.
+        values[np.uint64(count)] = value
+        count += value < bound
+    for g in range(-(-count // WIDTH)):
+        own, rank = lanes(values)[g], splat(0.0)
+        for other in values[:count]:
+            rank += where(other < own, 1.0, 0.0)
+        lanes(ranks)[g] = rank
     for i in range(len(least)):
-        least[i] = np.inf
-    for t in range(len(values)):
-        value = sign * values[t]
-        if value < least[last]:
-            i = last
-            while i > 0 and value < least[np.uint64(i - 1)]:
-                least[np.uint64(i)] = least[np.uint64(i - 1)]
-                i -= 1
-            least[np.uint64(i)] = value
+        least[i] = -np.inf if i < count else bound
+    for i in range(count):
+        least[min(int(ranks[i]), len(least) - 1)] = values[i]
+    for i in range(1, len(least)):  # Equal values have one rank, and leave a gap after it.
+        least[i] = max(least[i], least[i - 1])
 
 
 @kernel
@@ -28,12 +48,17 @@ def sorted_ends(rows: Array, count: int) -> Array:
 
     The places in between hold 0. The rows must have no NaN.
     """
-    ordered, least = np.zeros(rows.shape), np.empty(count)
+    size = rows.shape[1]
+    values, ranks = empty((-(-size // WIDTH) * WIDTH,)), empty((size + WIDTH,))
+    ordered, kept = np.zeros(rows.shape), vector(-(-count // WIDTH))
+    least = np.empty(count + 1)  # The last place takes the values that are not wanted.
     for r in range(len(rows)):
-        _keep_least(rows[r], 1.0, least)
-        for i in range(count):
-            ordered[r, i] = least[i]
-        _keep_least(rows[r], -1.0, least)
-        for i in range(count):
-            ordered[r, -1 - i] = -least[i]
+        for sign in (1.0, -1.0):
+            for t in range(size):
+                values[t] = sign * rows[r, t]
+            for t in range(size, len(values)):
+                values[t] = np.inf
+            _find_least(values, kept, ranks, least)
+            for i in range(count):
+                ordered[r, i if sign > 0 else -1 - i] = sign * least[i]
     return ordered

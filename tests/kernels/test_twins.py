@@ -92,3 +92,11 @@ def test_the_future_is_removed_at_every_origin(rng):
     expected = [paths[origin] - response @ shocks[origin : origin + 3] for origin in range(5)]
     kernels.simulate.remove_future(paths, shocks, response)
     np.testing.assert_allclose(paths, expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("count", [1, 16, 17, 40])
+def test_the_sorted_ends_are_right_where_one_lane_holds_all_the_large_values(rng, count):
+    rows = np.array([np.arange(333.0), rng.standard_normal(333), np.ones(333)])
+    rows[1, ::WIDTH] += 100
+    ends = np.r_[:count, -count:0]
+    assert np.array_equal(kernels.tails.sorted_ends(rows, count)[:, ends], np.sort(rows)[:, ends])
