@@ -216,19 +216,18 @@ def neighbours(typing_context: Any, table: Any, words: Any, start: Any, mask: An
 
 
 @intrinsic
-def resampled(typing_context: Any, pool: Any, words: Any, start: Any) -> Any:
-    """Return a random entry of `pool` in each lane: the one at ⌊len(pool) · (words[start + lane] >> 32) / 2³²⌋."""
+def looked_up(typing_context: Any, table: Any, positions: Any, start: Any) -> Any:
+    """Return table[positions[start + lane]] in each lane."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        entries, bits = (context.make_array(signature.args[k])(context, builder, values[k]) for k in (0, 1))
-        drawn, half = _LANES.llvm(None), cgutils.intp_t(32)
+        entries, places = (context.make_array(signature.args[k])(context, builder, values[k]).data for k in (0, 1))
+        found = _LANES.llvm(None)
         for lane in range(WIDTH):
-            word = builder.load(builder.gep(bits.data, [builder.add(values[2], cgutils.intp_t(lane))]))
-            position = builder.lshr(builder.mul(builder.lshr(word, half), entries.nitems), half)
-            drawn = builder.insert_element(drawn, builder.load(builder.gep(entries.data, [position])), _INDEX(lane))
-        return drawn
+            place = builder.load(builder.gep(places, [builder.add(values[2], cgutils.intp_t(lane))]))
+            found = builder.insert_element(found, builder.load(builder.gep(entries, [place])), _INDEX(lane))
+        return found
 
-    return _LANES(pool, words, types.intp), emit
+    return _LANES(table, positions, types.intp), emit
 
 
 @intrinsic

@@ -4,32 +4,35 @@ import numpy as np
 
 from mcsim.kernels import WIDTH
 from mcsim.kernels.aligned import empty, zero_words
-from mcsim.kernels.jit import inline, kernel
-from mcsim.kernels.lanes import Array, any_lane, lanes, prefetch, resampled, splat, vector, where
+from mcsim.kernels.jit import helper, inline, kernel
+from mcsim.kernels.lanes import Array, Lanes, any_lane, lanes, looked_up, prefetch, splat, vector, where
 from mcsim.kernels.random import fill_bits
 
 DRAWS_APART = 2**20  # the generators of successive replications, which leaves one for each draw
 
 
 @inline
-def _advance(coefficients: Array, start: Array, g: int, done: int, weights: Array, z: Array, out: Array) -> None:
-    """Run group g. `z` is flat in (time, series) order, and comes with the shocks after room for the start."""
-    count, order, terms, length = start.shape[0], start.shape[1], len(coefficients), out.shape[1]
+def _begin(coefficients: Array, start: Array, g: int, weights: Array, z: Array, out: Array) -> None:
+    """Load the equations and the first values of group g. `z` is flat in (time, series) order."""
+    count, order, terms = start.shape[0], start.shape[1], len(coefficients)
     for k in range(count):
         weights[k * terms], weights[k * terms + 1] = coefficients[0, k, g], coefficients[1, k, g]
-        for lag in range(order):  # oldest first, as the values are
+        for lag in range(order):  # The oldest lag comes first, as the oldest value does.
             for j in range(count):
                 weights[k * terms + 2 + (order - 1 - lag) * count + j] = coefficients[2 + lag * count + j, k, g]
         for t in range(order):
             z[t * count + k] = out[k, t, g] = start[k, t, g]
-    for t in range(order, length):
-        for k in range(count):
-            at, now = k * terms, np.uint64(t * count + k)
-            value = z[now] + (weights[np.uint64(at)] + weights[np.uint64(at + 1)] * (done + 1.0 + t - order))
-            for i in range(order * count):
-                value += weights[np.uint64(at + 2 + i)] * z[np.uint64((t - order) * count + i)]
-            z[now] = out[np.uint64(k), np.uint64(t), np.uint64(g)] = value
-            prefetch(out, k * length + t, g + 1)
+
+
+@inline
+def _step(weights: Array, z: Array, order: int, k: int, step: int, done: int, shock: Lanes, out: Array, g: int) -> None:
+    """Compute series k at one step after the start, and store it in `z` and `out`."""
+    count, at = len(out), k * (2 + order * len(out))
+    value = shock + (weights[np.uint64(at)] + weights[np.uint64(at + 1)] * (done + 1.0 + step))
+    for i in range(order * count):
+        value += weights[np.uint64(at + 2 + i)] * z[np.uint64(step * count + i)]
+    z[np.uint64((order + step) * count + k)] = out[np.uint64(k), np.uint64(order + step), np.uint64(g)] = value
+    prefetch(out, k * out.shape[1] + order + step, g + 1)
 
 
 @kernel
@@ -44,17 +47,24 @@ def run(coefficients: Array, start: Array, shocks: Array, done: int) -> Array:
     given, first, e, out = lanes(coefficients), lanes(start), lanes(shocks), lanes(values)
     weights, z = vector(count * len(coefficients)), vector(count * (order + steps))
     for g in range(out.shape[2]):
+        _begin(given, first, g, weights, z, out)
         for t in range(steps):
             for k in range(count):
-                z[(order + t) * count + k] = e[k, t, g]
-        _advance(given, first, g, done, weights, z, out)
+                _step(weights, z, order, k, t, done, e[k, t, g], out, g)
     return values
 
 
-@inline
-def _resample(pool: Array, bits: Array, steps: int, z: Array, first: int, spacing: int) -> None:
-    for t in range(steps):
-        z[np.uint64(first + t * spacing)] = resampled(pool, bits, t * WIDTH)
+@helper
+def _run_on_draws(
+    weights: Array, z: Array, order: int, pool: Array, bits: Array, done: int, out: Array, g: int
+) -> None:
+    """Look each shock up just before its step, so that the CPU does that while it waits for the last value."""
+    rows, half = np.uint64(np.uint32(pool.shape[1])), np.uint64(32)
+    for i in range(len(bits)):  # The upper half of each random word chooses a row.
+        bits[i] = (bits[i] >> half) * rows >> half
+    for t in range(out.shape[1] - order):
+        for k in range(len(out)):
+            _step(weights, z, order, k, t, done, looked_up(pool[k], bits, t * WIDTH), out, g)
 
 
 @kernel
@@ -72,9 +82,8 @@ def run_resampled(coefficients: Array, start: Array, residuals: Array, stream: t
     for g in range(out.shape[2]):
         owner, draw = divmod(begin + g * WIDTH, each)
         fill_bits(key, replications[owner] * DRAWS_APART + draw, bits)
-        for k in range(count):
-            _resample(residuals[owner, k], bits, steps, z, order * count + k, count)
-        _advance(given, started, g, done, weights, z, out)
+        _begin(given, started, g, weights, z, out)
+        _run_on_draws(weights, z, order, residuals[owner], bits, done, out, g)
     return values
 
 
