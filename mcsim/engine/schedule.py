@@ -14,6 +14,7 @@ from mcsim import kernels
 from mcsim.engine.chunk import Chunk, numerical_version
 from mcsim.engine.store import Store, Stored
 from mcsim.engine.tree import Tree, node_size
+from mcsim.evaluation.block import in_working_order
 from mcsim.measures.base import LEAF
 from mcsim.measures.tally import Tally
 from mcsim.measures.task import Task
@@ -95,14 +96,14 @@ class Job:
 
 
 def jobs_of(accounts: list[Account]) -> list[Job]:
-    groups: dict[tuple, list[Account]] = defaultdict(list)
+    groups: dict[tuple, dict[Task, Account]] = defaultdict(dict)
     for account in accounts:
         task = account.task
         shares = task.dgp.traits.shares_paths and task.dgp.footprint(task.length) < SHARED_NUMBERS
-        groups[task.dgp.key, task.evaluation_key, 0 if shares else task.size].append(account)
+        groups[task.dgp.key, task.evaluation_key, 0 if shares else task.size][task] = account
     jobs = []
-    for group in groups.values():
-        group.sort(key=lambda account: account.task.size)
+    for by_task in groups.values():
+        group = [by_task[task] for task in in_working_order(list(by_task))]
         most = JOB_TASKS * group[0].task.count  # One fit may serve all the series of a system, so they stay together.
         jobs += [Job(group[i : i + most]) for i in range(0, len(group), most)]
     return jobs

@@ -101,6 +101,11 @@ class Ar(Unrestricted):
 
     # Fitting.
 
+    @cached_property
+    def also_fits(self) -> str | None:
+        """Least squares rounds its sums differently for several leads, and a neighbour must not move a result."""
+        return None if {self.fit, self._selector} & {"ols", "population"} else super().also_fits
+
     def modelled(self, setting: Setting) -> tuple[list[int], int]:
         return [setting.series], 1
 

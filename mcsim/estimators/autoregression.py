@@ -14,6 +14,7 @@ from pydantic import Field, model_validator
 from mcsim.base import limits
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Whole
+from mcsim.base.lazy import cached_property
 from mcsim.dgps.setting import Output, Setting
 from mcsim.estimators import bias
 from mcsim.estimators.backtest import errors_within, within
@@ -113,7 +114,9 @@ class Autoregression(Estimator):
 
     def _forecasts(self, sample: Sample, series: list[int], predictors: int) -> list[Forecast]:
         z = self._fitted_values(sample, series)
-        fit = self.fit_to(sample, z, predictors)
+        fit = sample.shared(self.key, ("fit", *series), lambda: self.fit_to(sample, z, predictors))
+        if self.also_fits:
+            sample.shared(self.also_fits, ("fit", *series), fit.first_lead)
         if (own_bias := self.bias_of(fit, sample, z, predictors)) is not None:
             fit = bias.corrected(fit, self.terms, z, own_bias, self.first_rows(fit))
 
@@ -223,6 +226,11 @@ class Unrestricted(Autoregression):
     @property
     def is_direct(self) -> bool:
         return self.forecast == "direct"
+
+    @cached_property
+    def also_fits(self) -> str | None:
+        """At lead 1, a direct fit is the fit of the iterated forecast with the same settings."""
+        return self.changed(forecast="iterated").key if self.is_direct else None
 
     @property
     def is_corrected(self) -> bool:

@@ -88,6 +88,11 @@ class Estimator(Method):
     def needs_holdout(self) -> bool:
         return False
 
+    @property
+    def also_fits(self) -> str | None:
+        """This is the key of another estimator whose fit is a part of this one's, if there is such an estimator."""
+        return None
+
     @abstractmethod
     def predict(self, sample: Sample) -> Forecast:
         """Fit on the sample, and forecast every lead from the history at each of the sample's origins."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import TypeVar
 
 from mcsim.estimators.forecast import Forecast
 from mcsim.evaluation import methods
@@ -10,11 +11,28 @@ from mcsim.evaluation.draws import Draws
 from mcsim.evaluation.outcome import Outcome
 from mcsim.kernels.streams import Streams
 
+AnyCondition = TypeVar("AnyCondition", bound=Condition)
+
 
 def _needs(condition: Condition) -> set[str]:
-    """Return the keys of the estimators whose forecasts the condition asks for."""
+    """Return the keys of the estimators whose forecasts or fits the condition makes or asks for."""
     members = condition.method.members if condition.method else []
-    return {estimator.key for estimator in (condition.estimator, condition.baseline, *members) if estimator}
+    keys = {estimator.key for estimator in (condition.estimator, condition.baseline, *members) if estimator}
+    return keys | {condition.estimator.also_fits} if condition.estimator and condition.estimator.also_fits else keys
+
+
+def in_working_order(conditions: Sequence[AnyCondition]) -> list[AnyCondition]:
+    """Sort conditions by sample size. One whose estimator also fits another's comes just before that other one."""
+
+    def place(condition: Condition, key: str | None) -> tuple:
+        return condition.size, condition.series, condition.target, key
+
+    positions = {place(one, one.estimator.key): i for i, one in enumerate(conditions) if one.estimator}
+    ranks: dict[Condition, float] = {}
+    for i, one in enumerate(conditions):
+        other = positions.get(place(one, one.estimator.also_fits if one.estimator else None))
+        ranks[one] = i if other is None else other - 0.5
+    return sorted(conditions, key=lambda one: (one.size, ranks[one]))
 
 
 @lru_cache(maxsize=8)  # All the blocks of a chunk have the same conditions.

@@ -1,6 +1,7 @@
 """Vector autoregressions by least squares: zₜ = c + b t + Σ Aₗ zₜ₋ₗ + uₜ, with t = 1 at the first value."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -100,10 +101,13 @@ class ArFit(NamedTuple):
         """This is the status as a `Forecast` holds it, or None if no fit failed."""
         return self.status[None] if self.status is not None and self.status.any() else None
 
-    def recursion(self, position: int = 0) -> Recursion:
-        """Return the model of the lead at this position, which by default is the one-step model."""
-        own = self.coefficients[position]
-        slope = np.zeros_like(own[:1]) if self.slopes is None else self.slopes[position, None]
+    def first_lead(self) -> "ArFit":
+        return ArFit._make(None if part is None else part[:1] for part in self)
+
+    def recursion(self) -> Recursion:
+        """Return the one-step model."""
+        own = self.coefficients[0]
+        slope = np.zeros_like(own[:1]) if self.slopes is None else self.slopes[:1]
         return Recursion(np.concatenate([own[:1], slope, own[1:]]))
 
     def parameters(self, equation: int, terms: int, predictors: int) -> np.ndarray:
@@ -125,10 +129,6 @@ class VarFitter:
     terms: Columns  # the deterministic ones
     predictors: int
 
-    def columns(self, count: int, order: int, lead: int) -> Columns:
-        lagged = lags_of(range(self.predictors), range(lead, lead + order))
-        return *self.terms, *lagged, *lags_of(range(count), range(1))
-
     def _places(self, count: int, order: int) -> list[int]:
         """Return each regressor's row among the coefficients of a `Recursion`."""
         of_terms = [(CONSTANT, TREND).index(term) for term in self.terms]
@@ -144,7 +144,7 @@ class VarFitter:
     def fixed(self, z: np.ndarray, order: int, leads: int) -> ArFit:
         """Fit one order at the leads 1 … `leads`, in one call of the kernel."""
         count, length, width = z.shape
-        regressions = [self.columns(count, order, lead) for lead in range(1, leads + 1)]
+        regressions = [var_columns(self, count, order, lead) for lead in range(1, leads + 1)]
         firsts = range(order, order + leads)
         # The trend's row goes above the intercept's, so that the rest needs no copy.
         places = [1 - place if place < 2 else place for place in self._places(count, order)]
@@ -162,7 +162,7 @@ class VarFitter:
     def _selected(self, z: np.ndarray, selection: Selection, lead: int) -> ArFit:
         """Select by ln det of the residuals' covariance, on the rows that the highest order leaves."""
         count, scores = len(z), []
-        fitted = factor(z, self.columns(count, selection.max, lead), selection.max + lead - 1)
+        fitted = factor(z, var_columns(self, count, selection.max, lead), selection.max + lead - 1)
         for order in selection.orders:
             size = len(self.terms) + self.predictors * order
             diagonal = np.diagonal(triangle_of(fitted.upper[size:, -count:]).upper).T
@@ -178,7 +178,7 @@ class VarFitter:
 
         def at_order(order: int, select: Select) -> Any:
             first = (order if all_rows else highest) + lead - 1
-            return self.solved(factor(select(z), self.columns(len(z), order, lead), first), len(z), order, highest)
+            return self.solved(factor(select(z), var_columns(self, len(z), order, lead), first), len(z), order, highest)
 
         return ArFit(*by_order(orders, at_order))
 
@@ -187,3 +187,10 @@ class VarFitter:
         if isinstance(order, int):
             return self.fixed(z, order, leads)
         return _each_lead([self._selected(z, order, lead) for lead in range(1, leads + 1)])
+
+
+@lru_cache(maxsize=1024)
+def var_columns(fitter: VarFitter, count: int, order: int, lead: int) -> Columns:
+    """Return the regressors at one lead, and then the `count` series that they explain."""
+    lagged = lags_of(range(fitter.predictors), range(lead, lead + order))
+    return *fitter.terms, *lagged, *lags_of(range(count), range(1))

@@ -10,7 +10,7 @@ from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Lag, Name, Order
 from mcsim.dgps.method import Workload
 from mcsim.dgps.setting import Output, Setting
-from mcsim.statistics.autoregression import VarFitter
+from mcsim.statistics.autoregression import VarFitter, var_columns
 from mcsim.statistics.base import StatisticOffers
 from mcsim.statistics.least_squares import (
     DETERMINISTIC,
@@ -135,7 +135,7 @@ class ImpulseResponse(WithStandardError):
     def _fit_var(self, data: Data) -> tuple[VarFitter, Columns, Factor]:
         count = len(data.system)
         fitter = VarFitter(DETERMINISTIC[self.deterministic], count)
-        columns = fitter.columns(count, self.order + self.lag_augment, 1)
+        columns = var_columns(fitter, count, self.order + self.lag_augment, 1)
         return fitter, columns, factor(data.system, columns)
 
     def _shock_sd(self, data: Data, var: Factor) -> np.ndarray:
@@ -154,9 +154,9 @@ class ImpulseResponse(WithStandardError):
         (response, shock), horizons = self._pair(data.setting), data.setting.horizons
         is_robust = with_errors and self.se != "ols"
         if self.impact == "sd":
-            _, var_columns, var = self._fit_var(data)
+            _, of_var, var = self._fit_var(data)
             sd = self._shock_sd(data, var)
-            squares = residuals(data.system, var_columns, var, shock - len(data.system)) ** 2
+            squares = residuals(data.system, of_var, var, shock - len(data.system)) ** 2
             # This is what each time adds to the error of the sd.
             sd_parts = sd * (squares / squares.mean(axis=0) - 1) / (2 * var.rows)
         regressions = [self._projection(data.setting, horizon) for horizon in horizons]
