@@ -14,7 +14,7 @@ GARCH = {"type": "garch", "alpha": 0.1, "beta": 0.8}
 def test_runs_of_origins_around_a_break_agree_with_single_origins(innovations, target):
     dgp = process("arima", ar=[0.7], innovations=innovations, breaks=[{"at": 30, "ar": [-0.4], "sd": 2}])
     future, origins = dgp.draw(Streams(1, 0, 16), 20, 43).future, range(20, 41)
-    assert 1 < len(future.runs(origins, 3)) < len(origins)
+    assert 1 < len(list(future.runs(origins, 3))) < len(origins)
     singles = [range(origin, origin + 1) for origin in origins]
     np.testing.assert_array_equal(future.means(0, origins, 3), [future.means(0, one, 3)[0] for one in singles])
     expected = [future.variances(0, one, 3, target)[0] for one in singles]
