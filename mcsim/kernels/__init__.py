@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from mcsim.kernels import (  # noqa: F401
         arma,
+        comparison,
         convolution,
         cross_validation,
         eigen,

@@ -6,6 +6,7 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from mcsim import kernels
 from mcsim.base import limits
 from mcsim.base.errors import Invalid
 from mcsim.base.fields import AnyCase, Name, Whole
@@ -13,7 +14,7 @@ from mcsim.base.incidents import Incidents
 from mcsim.dgps.method import Method, Named, Workload
 from mcsim.dgps.setting import Setting
 from mcsim.statistics.base import StatisticOffers, Test
-from mcsim.statistics.least_squares import bartlett, long_run_sum
+from mcsim.statistics.least_squares import bartlett
 from mcsim.statistics.null_distributions import Normal, Student
 from mcsim.statistics.rounding import OF_THE_ERRORS, rounding_error
 from mcsim.statistics.values import Data, Values
@@ -75,38 +76,30 @@ class EqualAccuracy(Test):
             raise Invalid("names one method twice, so the two errors are always equal", "of")
 
     def workload(self, setting: Setting) -> Workload:
-        return Workload.holding(16 * setting.origins * setting.leads + 4 * setting.size)
+        return Workload.holding(12 * setting.origins * setting.leads + 4 * setting.size)
 
-    def _statistic(self, differences: np.ndarray, lags: int) -> tuple[np.ndarray, np.ndarray]:
-        """Return the statistic and the number of known differences, each (replication,), from (time, replication)."""
-        is_known = ~np.isnan(differences)
-        n = is_known.sum(axis=0)
-        mean = np.where(is_known, differences, 0).sum(axis=0) / n
-        weights = bartlett(lags) if self.window == "bartlett" else np.ones(lags)
-        variance = long_run_sum(np.where(is_known, differences - mean, 0), weights) / n
+    def of_errors(self, first: np.ndarray, second: np.ndarray, horizons: tuple[int, ...], data: Data) -> Values:
+        """Test two arrays of errors, each (time, horizon, replication)."""
+        first, second = np.ascontiguousarray(first), np.ascontiguousarray(second)
+        differences, lags, by_horizon = self.differences(first, second), np.c_[list(map(self._lags, horizons))], []
+        # Forecasts that differ only by rounding at every origin are the same forecasts.
+        floor = rounding_error(0.0, data.series) if self.named_parts else np.zeros(data.streams.width)
+        for h, own_lags in enumerate(lags[:, 0]):
+            weights = bartlett(own_lags) if self.window == "bartlett" else np.ones(own_lags)
+            by_horizon.append(
+                kernels.comparison.moments(differences, first, second, h, (OF_THE_ERRORS, floor), weights)
+            )
+        n, mean, variance, sizes = np.stack(by_horizon, axis=1)
+
+        is_tie = (n > 0) & (sizes == 0)
         variance = np.abs(variance) if self.negative_variance == "absolute" else np.maximum(variance, 0)
         value = mean / np.sqrt(variance / n)
         if self.correction == "hln":
             value *= np.sqrt((n - lags - 1) * (n - lags)) / n
-        return np.where(n >= lags + 2, value, np.nan), n
-
-    def of_errors(self, first: np.ndarray, second: np.ndarray, horizons: tuple[int, ...], data: Data) -> Values:
-        """Test two arrays of errors, each (time, horizon, replication)."""
-        differences, gaps, sizes = (
-            self.differences(first, second),
-            np.abs(first - second),
-            np.abs(first) + np.abs(second),
-        )
-        differences[gaps <= OF_THE_ERRORS * sizes] = 0
-        if self.named_parts:  # Forecasts that differ only by rounding at every origin are the same forecasts.
-            are_the_same = ~(gaps > rounding_error(sizes, data.series)).any(axis=0)
-            differences *= ~are_the_same
-        found = [self._statistic(differences[:, i], self._lags(horizon)) for i, horizon in enumerate(horizons)]
-        value, rows = map(np.array, zip(*found, strict=True))
-        is_tie = (rows > 0) & ~(np.abs(differences) > 0).any(axis=0)
+        value = np.where(n >= lags + 2, value, np.nan)
         occurred = {_NOT_POSITIVE: np.isinf(value), _EQUAL: is_tie}
         notices = frozenset(notice for notice, where in occurred.items() if where[:, : data.streams.count].any())
-        return Values(np.where(is_tie, 0, value), rows=rows, incidents=Incidents(notices=notices))
+        return Values(np.where(is_tie, 0, value), rows=n.astype(int), incidents=Incidents(notices=notices))
 
     def compute(self, data: Data) -> Values:
         first, second = data.errors

@@ -6,7 +6,7 @@ OF_THE_ERRORS = 1e-9  # A fit has a rounding error in proportion to its forecast
 OF_THE_LEVEL = 3e-14  # A forecast has a rounding error in proportion to the level of the series.
 
 
-def rounding_error(errors: np.ndarray, series: np.ndarray) -> np.ndarray:
+def rounding_error(errors: np.ndarray | float, series: np.ndarray) -> np.ndarray:
     """Return how far rounding alone can move errors (…, replication) of forecasts of a series (time, replication)."""
     level = np.abs(series[-1])
     return OF_THE_ERRORS * np.abs(errors) + OF_THE_LEVEL * level
