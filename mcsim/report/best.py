@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from mcsim.report.digits import has_error
-from mcsim.results.rows import Result
+from mcsim.results.rows import Result, group_by
 
 Z = 1.96
 
@@ -43,15 +43,15 @@ def _mcse_of_gap(row: Result, winner: Result, best: str | float) -> float:
     return float(np.linalg.norm(by_group))
 
 
+def _competes(row: Result) -> bool:
+    """Say whether the row is our own value for an estimator or a statistic."""
+    return bool(row["estimator"] or row.place.get("statistic")) and row.value is not None and not row.printed
+
+
 def with_best_marked(rows: list[Result], condition_of: Callable[[Result], tuple], best: str | float) -> list[Result]:
     """Return the rows with `is_best` set. The methods that have the same `condition_of` are compared."""
     marked = [replace(row) for row in rows]
-    conditions: dict[tuple, list[Result]] = {}
-    for row in marked:
-        is_of_a_method = row["estimator"] or row.place.get("statistic")
-        if is_of_a_method and row.value is not None and not row.printed:
-            conditions.setdefault(condition_of(row), []).append(row)
-    for methods in conditions.values():
+    for methods in group_by(filter(_competes, marked), condition_of).values():
         if len(methods) == 1:
             continue
         winner = min(methods, key=lambda row: _loss(row, best))

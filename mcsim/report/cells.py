@@ -6,7 +6,7 @@ from itertools import chain
 
 from mcsim.report.digits import EXACT_DIGITS, decimals_for, has_error, mcse_text, value_text
 from mcsim.report.tables import Wide
-from mcsim.results.rows import Result
+from mcsim.results.rows import Result, group_by
 
 _ORDERS = {"best_order", "excess_bound_order", "order_mean", "order_mode"}
 
@@ -72,9 +72,7 @@ def rounded_cells(table: Wide) -> list[list[Rounded | None]]:
     if table.settings.percent:
         lines = [[_in_percent(cell) if cell else None for cell in line] for line in lines]
     ours = [[cell for cell in column if cell and not cell.printed] for column in zip(*lines, strict=True)]
-    quantities: dict[tuple, list[Result]] = {}
-    for cell in chain(*ours):
-        quantities.setdefault(_quantity(cell), []).append(cell)
+    quantities = group_by(chain(*ours), _quantity)
     counts = {quantity for quantity, cells in quantities.items() if _is_count(cells)}
     fixed = table.settings.digits
     decimals = _column_decimals(ours, quantities) if fixed is None else [fixed for _ in ours]

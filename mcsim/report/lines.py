@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from mcsim.report.labels import Labels
 from mcsim.report.meanings import AT_NOMINAL_LEVEL, BIASES, RATES, RATIOS
-from mcsim.results.rows import Result, Where, ranking, varying
+from mcsim.results.rows import Result, Where, group_by, ranking, varying
 
 Z = 1.96
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
@@ -123,9 +123,7 @@ def _covers(general: tuple, place: tuple) -> bool:
 
 def grouped(rows: list[Result], by: list[str], where: Where) -> dict[tuple, list[Result]]:
     """Group the rows by the columns `by`, in order. A row with a null there joins every group that it fits."""
-    groups: dict[tuple, list[Result]] = {}
-    for row in rows:
-        groups.setdefault(row.key(by), []).append(row)
+    groups = group_by(rows, lambda row: row.key(by))
     for general in [place for place in groups if None in place]:
         covered = [place for place in groups if _covers(general, place)]
         for place in covered:

@@ -8,7 +8,7 @@ from mcsim.report.labels import labels_of
 from mcsim.report.lines import Panel, grouped, guide_of, has_common_scale, panels_of
 from mcsim.report.remarks import Transforms
 from mcsim.results.outputs import Figure
-from mcsim.results.rows import Result, varying
+from mcsim.results.rows import Result, group_by, varying
 from mcsim.results.stored import StoredResults, method_columns, rows_of
 
 # These limits keep the report quick in a browser. The Parquet files hold everything.
@@ -33,9 +33,7 @@ def _drawn_rows(results: StoredResults) -> set[Result]:
 
 def _distinct(panels: list[Panel]) -> list[Panel]:
     """Draw equal panels once, under all their titles. A closed form is often the same at every sample size."""
-    equal: dict[str, list[Panel]] = {}
-    for panel in panels:
-        equal.setdefault(repr(panel.lines), []).append(panel)
+    equal = group_by(panels, lambda panel: repr(panel.lines))
     for first, *others in equal.values():
         first.title = shortened("; ".join(panel.title for panel in (first, *others)), 240)
     return [same[0] for same in equal.values()]

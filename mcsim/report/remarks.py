@@ -3,7 +3,7 @@
 from typing import Any
 
 from mcsim.report.labels import Labels
-from mcsim.results.rows import Result
+from mcsim.results.rows import Result, group_by
 from mcsim.results.stored import StoredResults
 
 _TRANSFORM_WORDS = {"log": "logarithms", "sqrt": "square roots"}
@@ -41,12 +41,10 @@ class Transforms:
 
     def remark(self, rows: list[Result], labels: Labels) -> str:
         """Say which of the rows are on a transformed scale. The text is empty if none is."""
-        series: dict[str, dict[str, None]] = {}
-        for entry in self._behind(rows):
-            series.setdefault(entry["settings"]["transform"], {})[self._series_name(entry, labels)] = None
         sentences = []
-        for transform, names in series.items():
-            listed = ", ".join(list(names)[:MOST_NAMED])
+        for transform, entries in group_by(self._behind(rows), lambda entry: entry["settings"]["transform"]).items():
+            names = list(dict.fromkeys(self._series_name(entry, labels) for entry in entries))
+            listed = ", ".join(names[:MOST_NAMED])
             if len(names) > MOST_NAMED:
                 listed += f" and {len(names) - MOST_NAMED:,} more"
             scale = _TRANSFORM_WORDS.get(transform, transform)

@@ -11,7 +11,7 @@ import numpy as np
 from mcsim.base.errors import Concerns
 from mcsim.base.formula import evaluate
 from mcsim.results.outputs import Derived, Pooled, Surface
-from mcsim.results.rows import Result, Rows, Where, finite_or_null, label_of, text_of
+from mcsim.results.rows import Result, Rows, Where, finite_or_null, group_by, label_of, text_of
 
 
 def _mean(numbers: list[float | None]) -> float:
@@ -140,9 +140,8 @@ def _variance_between_levels(rows: list[Result], factor: str) -> float:
     The levels' means differ partly by Monte Carlo error, which the MCSE over replications already includes. That part
     is subtracted, as in two-way clustering.
     """
-    by_level: dict[Any, list[Result]] = {}
-    for row in (drawn := [row for row in rows if row[factor] is not None]):  # The other rows do not vary with it.
-        by_level.setdefault(row[factor], []).append(row)
+    drawn = [row for row in rows if row[factor] is not None]  # The other rows do not vary with the factor.
+    by_level = group_by(drawn, lambda row: row[factor])
     if len(by_level) < 2:
         return math.nan if by_level else 0.0  # One level cannot show how much levels vary.
 
@@ -199,9 +198,7 @@ def _independent_columns(design: np.ndarray) -> list[int]:
 
 def regress(rows: Rows, name: str, surface: Surface) -> list[Result]:
     """Fit one response surface for each value of the columns `surface.by`."""
-    groups: dict[tuple, list[Result]] = {}
-    for row in rows.select(surface.where | {"measure": [surface.measure]}):
-        groups.setdefault(row.key(surface.by), []).append(row)
+    groups = group_by(rows.select(surface.where | {"measure": [surface.measure]}), lambda row: row.key(surface.by))
     return [result for group in groups.values() for result in _regression(group, rows.dimensions, name, surface)]
 
 

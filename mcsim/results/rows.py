@@ -4,12 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
 from mcsim.base.text import scalar
 
+Item = TypeVar("Item")
 Where = dict[str, list[Any]]  # the values to keep in each result column
 
 # This column tells published values from ours in a table that has both. Stored tables hold it under this name.
@@ -106,6 +107,14 @@ def wanted(values: Iterable[Any]) -> set[Any]:
             value = str(value).replace("'", "")
         found |= {value, scalar(value)} if isinstance(value, str) else {value, text_of(value)}
     return found
+
+
+def group_by(items: Iterable[Item], key: Callable[[Item], Any]) -> dict[Any, list[Item]]:
+    """Collect the items that have the same key. The groups, and the items in each, keep their order."""
+    groups: dict[Any, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
 
 
 def varying(rows: list[Result], names: Iterable[str]) -> list[str]:

@@ -6,6 +6,7 @@ from statistics import median
 from typing import Any, Literal
 
 from mcsim.results.compare import Compared
+from mcsim.results.rows import group_by
 
 LOOSE_BEYOND = 0.2  # This is a share of the published value. A wider tolerance would let a wrong model match too.
 
@@ -41,9 +42,7 @@ class Comparison:
         Any tolerance is a large share of a value near 0. So a value that is smaller than the median of its table is
         replaced by that median.
         """
-        tables: dict[str, list[Compared]] = {}
-        for row in self.rows:
-            tables.setdefault(row["table"], []).append(dict(row))
+        tables = group_by(map(dict, self.rows), lambda row: row["table"])
         for rows in tables.values():
             usual = median(abs(row["published"]) for row in rows)
             for row in rows:
