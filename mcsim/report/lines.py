@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from mcsim.report.labels import Labels
 from mcsim.report.meanings import AT_NOMINAL_LEVEL, BIASES, RATES, RATIOS
-from mcsim.results.rows import Result, Where, group_by, ranking, varying
+from mcsim.results.rows import Result, Where, group_by, ordered_keys, varying
 
 Z = 1.96
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
@@ -130,7 +130,7 @@ def grouped(rows: list[Result], by: list[str], where: Where) -> dict[tuple, list
             groups[place] = groups[general] + groups[place]
         if covered:
             del groups[general]
-    return {place: groups[place] for place in sorted(groups, key=ranking(rows, by, where))}
+    return {place: groups[place] for place in ordered_keys(rows, by, where) if place in groups}
 
 
 def panels_of(
@@ -142,23 +142,20 @@ def panels_of(
     """
     rows = _at_every_x(rows, x)
     split = [name for name in varying(rows, dimensions) if name != x and name not in by]
-    keys = sorted({row.key(split) for row in rows}, key=ranking(rows, split, where))
-    numbers = {key: i for i, key in enumerate(keys)}
-    along = ranking(rows, [x], where)
+    line_numbers = {key: i for i, key in enumerate(ordered_keys(rows, split, where))}
+    x_ranks = {value: i for i, (value,) in enumerate(ordered_keys(rows, [x], where))}
 
-    def line(key: tuple, at: dict[Any, Result]) -> Line:
-        xs = sorted(at, key=lambda value: along((value,)))
+    def line(key: tuple, members: list[Result]) -> Line:
+        at = {row[x]: row for row in members}
+        xs = sorted(at, key=x_ranks.__getitem__)
         ys = [math.nan if row.value is None else row.value for row in map(at.__getitem__, xs)]
         margins = [Z * (at[value].mcse or 0) for value in xs]
         shown = [labels.value(x, value) if isinstance(value, str | bool) else value for value in xs]
-        return Line(labels.of(split, key), numbers[key], shown, ys, margins)
+        return Line(labels.of(split, key), line_numbers[key], shown, ys, margins)
 
     def panel(place: tuple, members: list[Result]) -> Panel:
-        points: dict[tuple, dict[Any, Result]] = {}
-        for row in members:
-            points.setdefault(row.key(split), {})[row[x]] = row
-        lines = [line(key, points[key]) for key in sorted(points, key=numbers.__getitem__)]
-        return Panel(labels.of(by, place), lines, members)
+        lines = [line(*group) for group in group_by(members, lambda row: row.key(split)).items()]
+        return Panel(labels.of(by, place), sorted(lines, key=lambda line: line.number), members)
 
     groups = grouped(rows, by, where)
     return [panel(*group) for group in islice(groups.items(), most)], len(groups) > most

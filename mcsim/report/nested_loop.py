@@ -8,7 +8,7 @@ from mcsim.base.text import printable
 from mcsim.report.canvas import Frame
 from mcsim.report.labels import Labels
 from mcsim.report.lines import grouped
-from mcsim.results.rows import Result, Where, ranking
+from mcsim.results.rows import Result, Where, ordered_keys
 
 POSITION = "\0position"  # no result column can have this name
 PANEL_HEIGHT, STAIR_HEIGHT = 2.4, 0.38  # inches
@@ -28,8 +28,8 @@ class Loops:
         rows = [row.moved({POSITION: i}) for i, members in enumerate(groups.values()) for row in members]
         levels, legends = [], []
         for i, name in enumerate(names):
-            ordered = sorted({(place[i],) for place in groups}, key=ranking(found, [name], where))
-            levels.append([value for (value,) in ordered])
+            used = {place[i] for place in groups}
+            levels.append([value for (value,) in ordered_keys(found, [name], where) if value in used])
             texts = [labels.value(name, value) or "–" for value in levels[-1]]
             legends.append(printable(f"{labels.column(name)}: {', '.join(texts)}"))
         return cls(names, list(groups), levels, legends, rows)

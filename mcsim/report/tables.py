@@ -8,7 +8,7 @@ import pyarrow as pa
 from mcsim.report.labels import Labels
 from mcsim.report.remarks import Transforms
 from mcsim.results.outputs import Table
-from mcsim.results.rows import SOURCE, Result, label_of, ranking, varying
+from mcsim.results.rows import SOURCE, Result, label_of, ordered_keys, varying
 
 MOST_ACROSS = 20
 
@@ -73,8 +73,8 @@ def lay_out(found: list[Result], dimensions: list[str], name: str, table: Table,
         )
         down = [key for key in ("statistic" if is_statistic else "estimator", "dgp") if key not in across][:1]
     cells = {(row.key(down), row.key(across)): row for row in found}
-    row_values = sorted({place[0] for place in cells}, key=ranking(found, down, table.selection))
-    column_values = sorted({place[1] for place in cells}, key=ranking(found, across, table.selection))
+    row_values = ordered_keys(found, down, table.selection)
+    column_values = ordered_keys(found, across, table.selection)
     return Wide(
         name=name,
         row_names=down,

@@ -122,17 +122,21 @@ def varying(rows: list[Result], names: Iterable[str]) -> list[str]:
     return [name for name in names if any(row.place[name] != rows[0].place[name] for row in rows)]
 
 
-def ranking(rows: list[Result], names: list[str], where: Where) -> Callable[[tuple], tuple]:
-    """Return a sort key for tuples of values. Numbers ascend. Names keep the order of `where`, or of the spec."""
+def ordered_keys(rows: list[Result], names: list[str], where: Where) -> list[tuple]:
+    """Return each combination of values that the rows have in the named columns, in the order for showing them.
+
+    A null comes first, and numbers ascend. Names keep the order of `where`, or else the order of the spec.
+    """
+    keys = list(dict.fromkeys(row.key(names) for row in rows))
     ranks = []
-    for name in names:
-        values = [value for value in dict.fromkeys([row.place[name] for row in rows]) if value is not None]
+    for i, name in enumerate(names):
+        values = [value for value in dict.fromkeys(key[i] for key in keys) if value is not None]
         if not any(isinstance(value, str | bool) for value in values):
             values.sort()
         elif asked := [text_of(value) for value in where.get(name, [])]:
             values.sort(key=lambda value: asked.index(text_of(value)) if text_of(value) in asked else len(asked))
-        ranks.append({value: i for i, value in enumerate([None, *values])})
-    return lambda values: tuple(map(dict.__getitem__, ranks, values))
+        ranks.append({value: rank for rank, value in enumerate([None, *values])})
+    return sorted(keys, key=lambda key: [rank_of[value] for rank_of, value in zip(ranks, key, strict=True)])
 
 
 class Rows:
