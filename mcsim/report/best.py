@@ -6,10 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcsim.report.digits import has_error
+from mcsim.report.digits import Z, has_error
 from mcsim.results.rows import Result, group_by
-
-Z = 1.96
 
 
 def _direction(row: Result, best: str | float) -> int:

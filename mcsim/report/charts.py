@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from mcsim.report.labels import clipped
 from mcsim.report.lines import MOST_MARKERS, Guide, Line, Panel
 
 WIDTH, HEIGHT = 320, 190
@@ -62,8 +63,7 @@ def _x_ticks(xs: list[float], names: list[str], across: Scale) -> list[tuple[str
     if names:
         step = math.ceil(len(names) / MOST_TICKS)
         letters = max(LETTERS_ACROSS * step // len(names), 4)
-        texts = [name if len(name) <= letters else name[: letters - 1] + "…" for name in names]
-        return [(across(i), texts[i]) for i in range(0, len(names), step)]
+        return [(across(i), clipped(names[i], letters)) for i in range(0, len(names), step)]
     return [(across(x), f"{x:.6g}") for x in (xs if len(xs) <= MOST_TICKS else across.ticks())]
 
 

@@ -5,6 +5,7 @@ from statistics import median_high, median_low
 
 from mcsim.results.rows import Result
 
+Z = 1.96  # A 95% interval reaches this many MCSEs to each side of a value.
 EXACT_DIGITS = 5  # A number with no Monte Carlo error gets this many significant digits.
 MOST_DECIMALS = 9  # A number that needs more decimals is written with an exponent.
 LARGEST_PLAIN = 1e9

@@ -9,7 +9,7 @@ from matplotlib.colors import Normalize
 from mcsim.base.text import printable
 from mcsim.report.canvas import MOST_PANELS, SMALL, Frame, panels_across, text_width, wrapped
 from mcsim.report.digits import value_text
-from mcsim.report.labels import Labels
+from mcsim.report.labels import Labels, clipped
 from mcsim.report.lines import grouped
 from mcsim.report.tables import Wide, lay_out
 from mcsim.results.outputs import Figure, Table
@@ -22,11 +22,8 @@ LONGEST_LABEL = 45
 
 
 def _row_labels(table: Wide) -> list[str]:
-    texts = []
-    for values in table.row_values:
-        pairs = zip(table.row_names, values, strict=True)
-        texts.append(printable(", ".join(table.labels.value(name, value) or "–" for name, value in pairs)))
-    return [text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…" for text in texts]
+    texts = [", ".join(map(table.labels.value_or_dash, table.row_names, values)) for values in table.row_values]
+    return [clipped(printable(text), LONGEST_LABEL) for text in texts]
 
 
 def _values(table: Wide) -> np.ndarray:

@@ -11,6 +11,12 @@ from mcsim.results.stored import StoredResults, spec_measures
 _COLUMN_WORDS = {"dgp": "process", "sample_size": "T", "horizon": "h", SOURCE: "source"}
 _TERM_WORDS = {"p_value": "p-value", "r_squared": "R²"}
 _NAME_COLUMNS = ("dgp", "estimator", "statistic", "series", "measure", "term", SOURCE)
+NOT_APPLICABLE = "–"
+
+
+def clipped(text: str, most: int) -> str:
+    """Cut off the end of a text that has more than `most` letters."""
+    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,10 @@ class Labels:
         if column == "at" and self.at.is_probability:
             return f"{text_of(100 * value)}%"
         return text_of(value)
+
+    def value_or_dash(self, column: str, value: Any) -> str:
+        """Return the text of a value for a place where a blank would mislead. A null becomes a dash."""
+        return self.value(column, value) or NOT_APPLICABLE
 
     def heads(self, column: str, value: Any) -> list[str]:
         """Return what stands above a table's column, from the top down, such as `ADF` or `θ=0.5`."""

@@ -8,6 +8,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from mcsim.base.text import printable
 from mcsim.report.canvas import SMALL, TICK, Frame, text_width, wrapped
+from mcsim.report.labels import clipped
 from mcsim.report.lines import MOST_MARKERS, Guide, Line, Panel
 from mcsim.results.outputs import Figure
 from mcsim.results.rows import text_of
@@ -76,7 +77,7 @@ def set_x_axis(frame: Frame, axes: Any, panel: Panel, log_x: bool) -> None:
     xs = list(dict.fromkeys(x for line in panel.lines for x in line.x))
     if any(isinstance(x, str) for x in xs):
         names = [printable(x) for x in xs]
-        texts = [name if len(name) <= 30 else name[:29] + "…" for name in names]
+        texts = [clipped(name, 30) for name in names]
         widest = max(text_width(text, frame.points) for text in texts)
         is_upright = (widest + 0.05) * len(texts) > frame.panel_width
         step = math.ceil(len(texts) * frame.points / 60 / frame.panel_width)

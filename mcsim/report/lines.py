@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from itertools import groupby, islice
 from typing import Any, NamedTuple
 
+from mcsim.report.digits import Z
 from mcsim.report.labels import Labels
 from mcsim.report.meanings import AT_NOMINAL_LEVEL, BIASES, RATES, RATIOS
 from mcsim.results.rows import Result, Where, group_by, ordered_keys, varying
 
-Z = 1.96
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 MOST_MARKERS = 12  # a line with more points does not get a marker on each

@@ -30,7 +30,7 @@ class Loops:
         for i, name in enumerate(names):
             used = {place[i] for place in groups}
             levels.append([value for (value,) in ordered_keys(found, [name], where) if value in used])
-            texts = [labels.value(name, value) or "–" for value in levels[-1]]
+            texts = [labels.value_or_dash(name, value) for value in levels[-1]]
             legends.append(printable(f"{labels.column(name)}: {', '.join(texts)}"))
         return cls(names, list(groups), levels, legends, rows)
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from decimal import ROUND_UP, Context
 from itertools import groupby
 
-from mcsim.report.best import Z, can_be_paired
+from mcsim.report.best import can_be_paired
 from mcsim.report.cells import Rounded, rounded_cells
-from mcsim.report.digits import has_error
+from mcsim.report.digits import Z, has_error
+from mcsim.report.labels import NOT_APPLICABLE
 from mcsim.report.remarks import replications_remark, shared_settings
 from mcsim.report.tables import Wide
 from mcsim.results.outputs import Table
@@ -17,7 +18,6 @@ from mcsim.results.rows import Result
 DIGIT_SPACE, POINT_SPACE = "\u2007", "\u2008"
 IN_BRACKETS = "MCSE in brackets."
 NULL = "n/a"
-NOT_APPLICABLE = "–"
 FAILED, DIFFERS = "*", "!"
 
 
@@ -235,7 +235,7 @@ def sheet_of(table: Wide) -> Sheet:
     used = [i for i in range(len(table.row_names)) if any(values[i] is not None for values in table.row_values)]
     lines = []
     for values, cells in zip(table.row_values, rounded, strict=True):
-        texts = [labels.value(table.row_names[i], values[i]) or NOT_APPLICABLE for i in used]
+        texts = [labels.value_or_dash(table.row_names[i], values[i]) for i in used]
         printed = any(cell.result.printed for cell in cells if cell)
         lines.append(Line(texts, [_entry(cell, settings) for cell in cells], printed))
         if settings.mcse == "beneath" and any(cell.bracket for cell in cells if cell):
