@@ -9,7 +9,6 @@ from mcsim.report.additions import tables_of_additions
 from mcsim.report.best import with_best_marked
 from mcsim.report.labels import labels_of
 from mcsim.report.overview import natural_x
-from mcsim.report.remarks import Transforms
 from mcsim.report.tables import Wide, lay_out
 from mcsim.results.outputs import Figure, Table
 from mcsim.results.rows import SOURCE, Result, Rows, Where, varying
@@ -68,8 +67,7 @@ def wide_table(results: StoredResults, name: str, table: Table) -> Wide:
         found = _with_standard_errors(found, errors, dimensions)
     if table.best is not None:
         found = _with_best(results, found, dimensions, table.best)
-    wide = lay_out(found, dimensions, name, table, labels_of(results))
-    return replace(wide, study=results.manifest["name"], transforms=Transforms(results))
+    return lay_out(found, dimensions, name, table, labels_of(results))
 
 
 def measure_tables(results: StoredResults) -> list[Wide]:

@@ -4,6 +4,7 @@ import json
 import textwrap
 from typing import Any
 
+from mcsim.report.labels import labels_of
 from mcsim.results.stored import StoredResults, rows_of
 
 _WINDOWS = {
@@ -49,7 +50,7 @@ def _evaluation(evaluation: dict[str, Any], is_simulated: bool) -> list[str]:
 
 def design_sentences(results: StoredResults) -> list[str]:
     spec, design = results.manifest["spec"], results.manifest["design"]
-    real = {entry["name"] for entry in design["dgps"] if entry["settings"].get("type") == "observed"}
+    real = {entry["name"] for entry in labels_of(results).real_series}
     was_run = {row["dgp"] for row in rows_of(results).all if row.replications or row.failures} - {None}
     is_simulated = bool(was_run - real)
     sentences = []

@@ -6,7 +6,7 @@ from mcsim.report.labels import Labels, labels_of
 from mcsim.report.line_plot import draw_lines, name_missing_lines, set_x_axis
 from mcsim.report.lines import guide_of, has_common_scale, panels_of
 from mcsim.report.nested_loop import POSITION, Loops, draw_loops
-from mcsim.report.remarks import Transforms, shared_settings
+from mcsim.report.remarks import shared_settings, transform_remark
 from mcsim.results.outputs import Figure
 from mcsim.results.rows import Result, varying
 from mcsim.results.stored import StoredResults, method_columns, rows_of
@@ -73,5 +73,5 @@ def draw(results: StoredResults, name: str, figure: Figure) -> Canvas:
         else:
             frame, x_label, remarks = _as_lines(results, found, figure, labels)
         title = _default_title(name, found, rows.dimensions, labels) if figure.title is None else figure.title
-        notes = [figure.note, Transforms(results).remark(found, labels), *remarks]
+        notes = [figure.note, transform_remark(found, labels), *remarks]
         return frame.finish(title, figure.x_label or x_label, " ".join(filter(None, notes)))

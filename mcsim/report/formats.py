@@ -9,6 +9,7 @@ from mcsim.base.text import printable
 from mcsim.report.cells import Rounded, rounded_cells
 from mcsim.report.digits import one_digit
 from mcsim.report.latex import as_latex
+from mcsim.report.remarks import transformed_series
 from mcsim.report.sheet import DIGIT_SPACE, POINT_SPACE, Entry, sheet_of
 from mcsim.report.tables import Wide
 from mcsim.report.terminal import as_text, padded, width_of
@@ -80,7 +81,7 @@ def as_csv(table: Wide) -> str:
         label = labels.for_programs(table.column_names, values) or "value"
         heads += [label + ending for ending in endings]
     # CSV has no notes, so a last column says which rows are on a transformed scale.
-    scales = [table.transforms.names(list(filter(None, line))) if table.transforms else [] for line in table.cells]
+    scales = [" ".join(transformed_series(list(filter(None, line)), labels)) for line in table.cells]
     has_scales = any(scales)
     if has_scales:
         heads.append("data transform")
@@ -90,7 +91,7 @@ def as_csv(table: Wide) -> str:
     for values, cells, scale in zip(table.row_values, rounded_cells(table), scales, strict=True):
         names = [escape_csv(labels.own(value)) if isinstance(value, str) else labels.own(value) for value in values]
         numbers = [part for cell in cells for part in _csv_cells(cell)[: len(endings)]]
-        writer.writerow(names + numbers + ([" ".join(scale)] if has_scales else []))
+        writer.writerow(names + numbers + ([scale] if has_scales else []))
     return out.getvalue().rstrip("\n")
 
 

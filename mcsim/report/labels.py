@@ -26,6 +26,8 @@ class Labels:
     given: dict[str, list[str]] = field(default_factory=dict)  # a label in several parts makes nested heads
     kinds: dict[str, str] = field(default_factory=dict)  # the type of each measure that the spec lists
     at_columns: dict[str, AtColumn] = field(default_factory=dict)  # for each measure
+    study: str = ""  # This is the study's name.
+    real_series: list[dict[str, Any]] = field(default_factory=list)  # These are their entries in the manifest's design.
     at: AtColumn = OTHER  # It describes the rows that were passed to `about`.
 
     def about(self, rows: list[Result]) -> "Labels":
@@ -103,4 +105,11 @@ def labels_of(results: StoredResults) -> Labels:
         at_columns[name] = at_columns.get(first_input["measure"][0], OTHER)
     for name, pooled in spec.get("pooled", {}).items():
         at_columns |= {name: at_columns.get(pooled["measure"], OTHER), f"{name}_quantiles": QUANTILE}
-    return Labels(spec.get("labels", {}), kinds, at_columns)
+    processes = results.manifest.get("design", {}).get("dgps", [])
+    return Labels(
+        given=spec.get("labels", {}),
+        kinds=kinds,
+        at_columns=at_columns,
+        study=results.manifest["name"],
+        real_series=[entry for entry in processes if entry["settings"].get("type") == "observed"],
+    )

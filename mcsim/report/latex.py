@@ -137,7 +137,7 @@ def _cells(entry: Entry, parts: int) -> list[str]:
 
 def _reference(table: Wide) -> str:
     """Return the key for `\\label`, such as `tab:study:accuracy`. It holds only characters that are safe there."""
-    key = ":".join(dict.fromkeys(filter(None, ["tab", table.study, table.name]))).replace(" ", "-")
+    key = ":".join(dict.fromkeys(filter(None, ["tab", table.labels.study, table.name]))).replace(" ", "-")
     return re.sub(r"[^A-Za-z0-9:._-]", lambda match: f"+{ord(match[0]):x}", key)
 
 

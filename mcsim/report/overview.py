@@ -6,7 +6,7 @@ from mcsim.base.text import shortened
 from mcsim.report.charts import chart, heights_of
 from mcsim.report.labels import labels_of
 from mcsim.report.lines import Panel, grouped, guide_of, has_common_scale, panels_of
-from mcsim.report.remarks import Transforms
+from mcsim.report.remarks import transform_remark
 from mcsim.results.outputs import Figure
 from mcsim.results.rows import Result, group_by, varying
 from mcsim.results.stored import StoredResults, method_columns, rows_of
@@ -62,7 +62,7 @@ def _section(results: StoredResults, measure: str, drawn: set[Result], most: int
         "name": labels.value("measure", measure),
         "cut": is_cut,
         "has_bands": any(row.mcse for row in found),
-        "remark": Transforms(results).remark(new, labels),
+        "remark": transform_remark(new, labels),
         "charts": [
             chart(panel, labels.column(x), guide, span)
             for panel, guide, span in zip(panels, guides, heights, strict=True)

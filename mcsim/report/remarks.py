@@ -4,52 +4,46 @@ from typing import Any
 
 from mcsim.report.labels import Labels
 from mcsim.results.rows import Result, group_by
-from mcsim.results.stored import StoredResults
 
 _TRANSFORM_WORDS = {"log": "logarithms", "sqrt": "square roots"}
 MOST_NAMED = 5  # transformed series in one sentence
 
 
-class Transforms:
-    """These are the real series that were transformed before anything was fitted or scored."""
+def _transform(series: dict[str, Any]) -> str:
+    return series["settings"].get("transform", "none")
 
-    def __init__(self, results: StoredResults) -> None:
-        processes = results.manifest.get("design", {}).get("dgps", [])
-        self._real = [entry for entry in processes if entry["settings"].get("type") == "observed"]
-        self._transformed = [entry for entry in self._real if entry["settings"].get("transform", "none") != "none"]
 
-    def _behind(self, rows: list[Result]) -> list[dict[str, Any]]:
-        """Return the design's entry for each transformed series that the rows come from."""
+def _comes_from(row: Result, series: dict[str, Any]) -> bool:
+    place = {"dgp": series["name"], **series["factors"]}
+    return all(row.place.get(column) in (None, value) for column, value in place.items())
 
-        def comes_from(row: Result, entry: dict[str, Any]) -> bool:
-            place = {"dgp": entry["name"], **entry["factors"]}
-            return all(row.place.get(column) in (None, value) for column, value in place.items())
 
-        return [entry for entry in self._transformed if any(comes_from(row, entry) for row in rows)]
+def transformed_series(rows: list[Result], labels: Labels) -> dict[str, list[dict[str, Any]]]:
+    """Return the transformed real series that the rows come from, grouped by their transform, such as `log`."""
+    transformed = [series for series in labels.real_series if _transform(series) != "none"]
+    return group_by((series for series in transformed if any(_comes_from(row, series) for row in rows)), _transform)
 
-    def names(self, rows: list[Result]) -> list[str]:
-        """Return the transforms that the rows come from, such as `log`."""
-        return list(dict.fromkeys(entry["settings"]["transform"] for entry in self._behind(rows)))
 
-    def _series_name(self, entry: dict[str, Any], labels: Labels) -> str:
-        """Name a series, with its factors only if they change the transform."""
-        transforms = {other["settings"].get("transform") for other in self._real if other["name"] == entry["name"]}
-        name = labels.own(entry["name"])
-        if len(transforms) == 1:
-            return name
-        return f"{name} ({labels.of(entry['factors'], entry['factors'].values())})"
+def _series_name(series: dict[str, Any], labels: Labels) -> str:
+    """Name a series, with its factors only if they change the transform."""
+    transforms = {_transform(other) for other in labels.real_series if other["name"] == series["name"]}
+    name = labels.own(series["name"])
+    if len(transforms) == 1:
+        return name
+    return f"{name} ({labels.of(series['factors'], series['factors'].values())})"
 
-    def remark(self, rows: list[Result], labels: Labels) -> str:
-        """Say which of the rows are on a transformed scale. The text is empty if none is."""
-        sentences = []
-        for transform, entries in group_by(self._behind(rows), lambda entry: entry["settings"]["transform"]).items():
-            names = list(dict.fromkeys(self._series_name(entry, labels) for entry in entries))
-            listed = ", ".join(names[:MOST_NAMED])
-            if len(names) > MOST_NAMED:
-                listed += f" and {len(names) - MOST_NAMED:,} more"
-            scale = _TRANSFORM_WORDS.get(transform, transform)
-            sentences.append(f"The results are for the {scale} of {listed}, and are not in the data's own units.")
-        return " ".join(sentences)
+
+def transform_remark(rows: list[Result], labels: Labels) -> str:
+    """Say which of the rows are on a transformed scale. The text is empty if none is."""
+    sentences = []
+    for transform, members in transformed_series(rows, labels).items():
+        names = list(dict.fromkeys(_series_name(series, labels) for series in members))
+        listed = ", ".join(names[:MOST_NAMED])
+        if len(names) > MOST_NAMED:
+            listed += f" and {len(names) - MOST_NAMED:,} more"
+        scale = _TRANSFORM_WORDS.get(transform, transform)
+        sentences.append(f"The results are for the {scale} of {listed}, and are not in the data's own units.")
+    return " ".join(sentences)
 
 
 def replications_remark(rows: list[Result]) -> str:

@@ -9,7 +9,7 @@ from mcsim.report.best import can_be_paired
 from mcsim.report.cells import Rounded, rounded_cells
 from mcsim.report.digits import Z, has_error
 from mcsim.report.labels import NOT_APPLICABLE
-from mcsim.report.remarks import replications_remark, shared_settings
+from mcsim.report.remarks import replications_remark, shared_settings, transform_remark
 from mcsim.report.tables import Wide
 from mcsim.results.outputs import Table
 from mcsim.results.rows import Result
@@ -196,11 +196,7 @@ def _notes(table: Wide, cells: list[Result]) -> list[str]:
     if table.rows_left_out:
         shown = len(table.cells)
         notes.append(f"These are the first {shown:,} of {shown + table.rows_left_out:,} rows; `mcsim show` gives all.")
-    if settings.note:
-        notes.append(settings.note)
-    if table.transforms:
-        notes.append(table.transforms.remark(cells, table.labels))
-    notes.append(replications_remark(cells))
+    notes += [settings.note or "", transform_remark(cells, table.labels), replications_remark(cells)]
     if settings.percent:
         notes.append("In percent.")
     if settings.brackets == "standard_error":

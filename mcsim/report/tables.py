@@ -6,7 +6,6 @@ from typing import Any
 import pyarrow as pa
 
 from mcsim.report.labels import Labels
-from mcsim.report.remarks import Transforms
 from mcsim.results.outputs import Table
 from mcsim.results.rows import SOURCE, Result, label_of, ordered_keys, varying
 
@@ -26,8 +25,6 @@ class Wide:
     fixed_names: list[str]  # the result columns in which all its cells agree
     settings: Table
     labels: Labels
-    study: str = ""  # the name of the study that it comes from
-    transforms: Transforms | None = None
     rows_left_out: int = 0
 
     @property
