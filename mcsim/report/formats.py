@@ -45,8 +45,7 @@ def as_markdown(table: Wide) -> str:
     """Write a table as Markdown. It has no headings that span columns, so nested headings are joined."""
     sheet = sheet_of(table)
     heads = sheet.row_heads + [", ".join(filter(None, heads)) for heads in sheet.column_heads]
-    columns = zip(*(line.entries for line in sheet.lines), strict=True)
-    tails = [max((entry.tail for entry in column), key=len) for column in columns]
+    tails = [max((entry.tail for entry in column), key=len) for column in sheet.columns()]
     lines = [list(map(escape_markdown, heads))]
     for labels, line in zip(sheet.labels_once(), sheet.lines, strict=True):
         lines.append([*map(escape_markdown, labels), *map(_markdown_cell, line.entries, tails)])

@@ -11,8 +11,7 @@ PHONE_LETTERS = 22  # the width of the labels that still leaves space for a valu
 
 def _outer_labels(sheet: Sheet) -> int:
     """Count the label columns that a phone shows above each group of lines, so that the values stay in sight."""
-    columns = zip(sheet.row_heads, *(line.labels for line in sheet.lines), strict=True)
-    widths = [max(map(len, column)) + 2 for column in columns]
+    widths = [max(map(len, column)) + 2 for column in sheet.label_columns()]
     count = 0
     while count < len(widths) - 1 and sum(widths[count:]) > PHONE_LETTERS:
         count += 1
@@ -21,16 +20,15 @@ def _outer_labels(sheet: Sheet) -> int:
 
 def _heads(sheet: Sheet, kinds: list[str]) -> str:
     """Write the heading rows of a table. `kinds` holds the CSS classes of each label column."""
-    *upper, lowest = sheet.spans()
     rows = []
-    for level in upper:
+    for level in sheet.upper_heads():
         cells = [f'<th class="{kind}"></th>' for kind in kinds]
-        for text, span in level:
-            kind = ' class="span"' if text else ""
-            cells.append(f'<th colspan="{2 * span}"{kind}>{escape(text)}</th>')
+        for span in level:
+            kind = ' class="span"' if span.text else ""
+            cells.append(f'<th colspan="{2 * span.size}"{kind}>{escape(span.text)}</th>')
         rows.append(cells)
     names = [f'<th class="{kind}">{escape(head)}</th>' for kind, head in zip(kinds, sheet.row_heads, strict=True)]
-    rows.append(names + [f'<th colspan="2">{escape(text)}</th>' for text, _ in lowest])
+    rows.append(names + [f'<th colspan="2">{escape(text)}</th>' for text in sheet.lowest_heads])
     return "".join(f"<tr>{''.join(cells)}</tr>" for cells in rows)
 
 

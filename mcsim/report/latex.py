@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from mcsim.base.text import printable
 from mcsim.report.sheet import DIGIT_SPACE, POINT_SPACE, Entry, Line, Sheet, sheet_of
@@ -20,6 +21,10 @@ class Size:
     em: float  # points
     gap: float  # between columns
     lines: int  # The 12-point page holds this many lines.
+
+    def widths(self, ems: list[float]) -> list[float]:
+        """Convert the widths of columns from ems to points, and add the gap to each."""
+        return [self.em * width + self.gap for width in ems]
 
 
 NORMAL = Size("", 10.95, 12, 36)
@@ -94,37 +99,33 @@ def _label(text: str, anchor: str) -> str:
     return rf"\parbox[{anchor}]{{{LONGEST}em}}{{\raggedright\strut {words}\strut}}"
 
 
-def _widths(sheet: Sheet, size: Size) -> list[float]:
-    """Return the widths of the label columns and then of the others, in points."""
-    ems = []
-    for i, head in enumerate(sheet.row_heads):
-        ems.append(min(max(map(_ems, {head, *(line.labels[i] for line in sheet.lines)})), LONGEST))
-    heads = [0.0 for _ in sheet.column_heads]
-    for level in sheet.spans():
-        shares = [min(_ems(text), LONGEST) / span for text, span in level for _ in range(span)]
-        heads = list(map(max, heads, shares))
-    for j, head_width in enumerate(heads):
-        entries = [line.entries[j] for line in sheet.lines]
+def _column_ems(sheet: Sheet) -> list[float]:
+    """Return the widths of the label columns and then of the others, in ems."""
+    ems = [min(max(map(_ems, set(column))), LONGEST) for column in sheet.label_columns()]
+    heads = [min(_ems(text), LONGEST) for text in sheet.lowest_heads]
+    for span in chain(*sheet.upper_heads()):
+        for j in range(span.start, span.end):
+            heads[j] = max(heads[j], min(_ems(span.text), LONGEST) / span.size)
+    for head, entries in zip(heads, sheet.columns(), strict=True):
         body = max(_ems(entry.number) for entry in entries) + max(_ems(entry.tail) for entry in entries)
-        ems.append(max(body, head_width))
-    return [size.em * width + size.gap for width in ems]
+        ems.append(max(body, head))
+    return ems
+
+
+def _centred(head: str, columns: int) -> str:
+    return rf"\multicolumn{{{columns}}}{{c}}{{{_label(head, 'b')}}}"
 
 
 def _heads(sheet: Sheet, parts: int) -> list[str]:
     """Write the heading rows of a table. Each column of the table takes `parts` columns in LaTeX."""
-    *upper, lowest = sheet.spans()
-    lines = []
-    for level in upper:
-        cells, rules, start = ["" for _ in sheet.row_heads], "", len(sheet.row_heads) + 1
-        for text, span in level:
-            cells.append(rf"\multicolumn{{{span * parts}}}{{c}}{{{_label(text, 'b')}}}")
-            if text:
-                rules += rf"\cmidrule(lr){{{start}-{start + span * parts - 1}}}"
-            start += span * parts
+    lines, left = [], len(sheet.row_heads)
+    for level in sheet.upper_heads():
+        cells = ["" for _ in sheet.row_heads] + [_centred(span.text, span.size * parts) for span in level]
+        ends = [(left + span.start * parts + 1, left + span.end * parts) for span in level if span.text]
+        rules = "".join(rf"\cmidrule(lr){{{first}-{last}}}" for first, last in ends)
         lines.append(" & ".join(cells) + rf" \\ {rules}")
     cells = [_label(head, "b") for head in sheet.row_heads]
-    for text, _ in lowest:
-        cells.append(_label(text, "b") if parts == 1 else rf"\multicolumn{{2}}{{c}}{{{_label(text, 'b')}}}")
+    cells += [_label(text, "b") if parts == 1 else _centred(text, parts) for text in sheet.lowest_heads]
     return [*lines, " & ".join(cells) + r" \\"]
 
 
@@ -179,7 +180,7 @@ def _height(texts: list[str]) -> int:
 def _pages(sheet: Sheet, size: Size) -> list[Sheet]:
     """Split a long table into pages at the rows where a label changes, because a float cannot span pages."""
     around = (len(sheet.heading) + len(sheet.footnote())) // 70 + 2
-    around += sum(_height([text for text, _ in level]) for level in sheet.spans())
+    around += _height(sheet.lowest_heads) + sum(_height([span.text for span in level]) for level in sheet.upper_heads())
     available = max(size.lines - around, 8)
     repeats = sheet.repeats()
     pages: list[list[Line]] = []
@@ -199,8 +200,9 @@ def _pages(sheet: Sheet, size: Size) -> list[Sheet]:
 def as_latex(table: Wide) -> str:
     """Use the largest type that fits the page's width. If none fits, write several blocks of columns."""
     sheet = sheet_of(table)
-    size = next((size for size in (NORMAL, SMALL, SMALLEST) if sum(_widths(sheet, size)) <= PAGE_WIDTH), SMALL)
-    widths, left = _widths(sheet, size), len(sheet.row_heads)
+    ems = _column_ems(sheet)
+    size = next((size for size in (NORMAL, SMALL, SMALLEST) if sum(size.widths(ems)) <= PAGE_WIDTH), SMALL)
+    widths, left = size.widths(ems), len(sheet.row_heads)
     blocks = sheet.blocks(widths[left:], PAGE_WIDTH - sum(widths[:left]))
     lines = [r"% Needs \usepackage{booktabs}"]
     for count, page in enumerate(page for block in blocks for page in _pages(block, size)):

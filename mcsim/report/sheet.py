@@ -1,9 +1,11 @@
 """Turn a table into the text that a reader sees in any format: its heads, its lines and its notes."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_UP, Context
-from itertools import groupby
+from itertools import pairwise
+from typing import NamedTuple
 
 from mcsim.report.best import can_be_paired
 from mcsim.report.cells import Rounded, rounded_cells
@@ -36,6 +38,31 @@ class Line:
     group: str = ""  # the outer labels, where they stand on a line of their own
 
 
+class Span(NamedTuple):
+    """A span is a heading that stands above the columns of values from `start` up to, but not including, `end`."""
+
+    text: str
+    start: int
+    end: int
+
+    @property
+    def size(self) -> int:
+        return self.end - self.start
+
+
+def runs_that_fit(widths: Sequence[float], available: float, groups: Sequence[object]) -> Iterator[slice]:
+    """Cut columns into runs that fit the available width. If possible, cut where the value in `groups` changes."""
+    start = 0
+    while start < len(widths):
+        end = start + 1
+        while end < len(widths) and sum(widths[start : end + 1]) <= available:
+            end += 1
+        if end < len(widths):
+            end = max((j for j in range(start + 1, end + 1) if groups[j] != groups[j - 1]), default=end)
+        yield slice(start, end)
+        start = end
+
+
 @dataclass
 class Sheet:
     title: str
@@ -57,14 +84,26 @@ class Sheet:
             notes.append(f"{best_mark} {self.best_note}")
         return " ".join(notes)
 
-    def spans(self) -> list[list[tuple[str, int]]]:
-        """Return each level of heads, as texts and how many columns each spans. The last level spans nothing."""
-        depth = max(map(len, self.column_heads), default=1)
+    def upper_heads(self) -> list[list[Span]]:
+        """Return each level of headings above the lowest, from the top down. Neighbours share equal headings."""
         levels = []
-        for level in range(1, depth):
-            groups = groupby(heads[:level] for heads in self.column_heads)
-            levels.append([(heads[-1], len(list(members))) for heads, members in groups])
-        return [*levels, [(heads[-1], 1) for heads in self.column_heads]]
+        for depth in range(1, max(map(len, self.column_heads), default=1)):
+            paths = [heads[:depth] for heads in self.column_heads]
+            starts = [j for j, path in enumerate(paths) if j == 0 or path != paths[j - 1]]
+            levels.append([Span(paths[start][-1], start, end) for start, end in pairwise([*starts, len(paths)])])
+        return levels
+
+    @property
+    def lowest_heads(self) -> list[str]:
+        return [heads[-1] for heads in self.column_heads]
+
+    def columns(self) -> list[list[Entry]]:
+        """Return the entries of each column of values."""
+        return [[line.entries[j] for line in self.lines] for j in range(len(self.column_heads))]
+
+    def label_columns(self) -> list[tuple[str, ...]]:
+        """Return the heading and the labels of each column of labels."""
+        return list(zip(self.row_heads, *(line.labels for line in self.lines), strict=True))
 
     def repeats(self) -> list[int]:
         """Count, for each line, how many of its first labels the line above has already given."""
@@ -92,20 +131,13 @@ class Sheet:
         lines = [replace(line, labels=line.labels[count:], group=self.group_of(line, count)) for line in self.lines]
         return replace(self, row_heads=self.row_heads[count:], row_prefixes=self.row_prefixes[count:], lines=lines)
 
-    def blocks(self, widths: list[float], available: float) -> list["Sheet"]:
+    def blocks(self, widths: Sequence[float], available: float) -> list["Sheet"]:
         """Cut the sheet into runs of columns that fit the available width, between spanning heads if possible."""
-        tops = [heads[0] for heads in self.column_heads]
-        blocks, start = [], 0
-        while start < len(widths):
-            end = start + 1
-            while end < len(widths) and sum(widths[start : end + 1]) <= available:
-                end += 1
-            if end < len(widths):
-                end = max((j for j in range(start + 1, end + 1) if tops[j] != tops[j - 1]), default=end)
-            lines = [replace(line, entries=line.entries[start:end]) for line in self.lines]
+        blocks = []
+        for run in runs_that_fit(widths, available, groups=[heads[0] for heads in self.column_heads]):
+            lines = [replace(line, entries=line.entries[run]) for line in self.lines]
             filled = [line for line in lines if any(entry.number for entry in line.entries)]
-            blocks.append(replace(self, column_heads=self.column_heads[start:end], lines=filled))
-            start = end
+            blocks.append(replace(self, column_heads=self.column_heads[run], lines=filled))
         return blocks or [self]
 
 

@@ -2,10 +2,11 @@
 
 import textwrap
 import unicodedata
+from itertools import chain
 
 from mcsim.base.console import line_width
 from mcsim.base.text import printable
-from mcsim.report.sheet import DIFFERS, DIGIT_SPACE, POINT_SPACE, Entry, Sheet, sheet_of
+from mcsim.report.sheet import DIFFERS, DIGIT_SPACE, POINT_SPACE, Entry, Sheet, runs_that_fit, sheet_of
 from mcsim.report.tables import Wide
 
 GAP = "  "
@@ -19,9 +20,24 @@ def width_of(text: str) -> int:
     return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text if not unicodedata.combining(c))
 
 
+def _column_widths(lines: list[list[str]]) -> list[int]:
+    return [max(map(width_of, column)) for column in zip(*lines, strict=True)]
+
+
+def _joined_width(widths: list[int]) -> int:
+    """Return the width of several columns side by side."""
+    return sum(widths) + len(GAP) * (len(widths) - 1)
+
+
+def _space_for_values(lines: list[list[str]], left: int) -> tuple[list[int], int]:
+    """Return the width of each column of values, and the width that the first `left` columns leave for them all."""
+    widths = [width + len(GAP) for width in _column_widths(lines)]
+    return widths[left:], line_width() + len(GAP) - sum(widths[:left])
+
+
 def padded(lines: list[list[str]], left: int) -> list[list[str]]:
     """Make every cell as wide as its column. The first `left` columns are flush left, and the rest flush right."""
-    widths = [max(map(width_of, column)) for column in zip(*lines, strict=True)]
+    widths = _column_widths(lines)
 
     def pad(i: int, cell: str) -> str:
         space = " " * (widths[i] - width_of(cell))
@@ -39,14 +55,9 @@ def aligned(lines: list[list[str]], left: int) -> str:
 
 def aligned_in_blocks(lines: list[list[str]], left: int) -> str:
     """Write columns as `aligned` does. Those that do not fit the terminal follow beneath, with the labels again."""
-    widths = [max(map(width_of, column)) + len(GAP) for column in zip(*lines, strict=True)]
-    available = line_width() + len(GAP) - sum(widths[:left])
-    runs: list[list[int]] = []
-    for i in range(left, len(widths)):
-        if not runs or sum(widths[j] for j in [*runs[-1], i]) > available:
-            runs.append([])
-        runs[-1].append(i)
-    return "\n\n".join(aligned([line[:left] + [line[i] for i in run] for line in lines], left) for run in runs)
+    widths, available = _space_for_values(lines, left)
+    runs = runs_that_fit(widths, available, groups=range(len(widths)))
+    return "\n\n".join(aligned([line[:left] + line[left:][run] for line in lines], left) for run in runs)
 
 
 def wrapped(text: str, indent: str = "") -> str:
@@ -65,20 +76,14 @@ def _column(head: str, entries: list[Entry]) -> list[str]:
 
 def _grid(sheet: Sheet) -> list[list[str]]:
     """Return the lowest heads and the body, with columns wide enough for the heads that span them."""
-    columns = []
-    for j, heads in enumerate(sheet.column_heads):
-        columns.append(_column(heads[-1], [line.entries[j] for line in sheet.lines]))
-    for level in sheet.spans()[:-1]:
-        start = 0
-        for text, span in level:
-            width = sum(max(map(width_of, column)) + len(GAP) for column in columns[start : start + span]) - len(GAP)
-            lacking = width_of(printable(text)) - width
-            if lacking > 0:
-                first = columns[start]
-                first[0] = " " * (max(map(width_of, first)) - width_of(first[0]) + lacking) + first[0]
-            start += span
+    columns = list(map(_column, sheet.lowest_heads, sheet.columns()))
+    for text, start, end in chain(*sheet.upper_heads()):
+        widths = [max(map(width_of, column)) for column in columns[start:end]]
+        if (lacking := width_of(printable(text)) - _joined_width(widths)) > 0:
+            head = columns[start][0]
+            columns[start][0] = " " * (widths[0] + lacking - width_of(head)) + head
     labels = [list(map(printable, line)) for line in [sheet.row_heads, *sheet.labels_once()]]
-    return padded([line + [column[i] for column in columns] for i, line in enumerate(labels)], len(sheet.row_heads))
+    return [line + [column[i] for column in columns] for i, line in enumerate(labels)]
 
 
 def _spanning(text: str, width: int) -> str:
@@ -90,14 +95,12 @@ def _spanning(text: str, width: int) -> str:
 
 def _block(sheet: Sheet) -> str:
     grid, left = _grid(sheet), len(sheet.row_heads)
-    widths = [width_of(cell) for cell in grid[0]]
+    widths = _column_widths(grid)
     lines = []
-    for level in sheet.spans()[:-1]:
-        parts, start = [" " * width for width in widths[:left]], left
-        for text, span in level:
-            parts.append(_spanning(printable(text), sum(widths[start : start + span]) + len(GAP) * (span - 1)))
-            start += span
-        lines.append(GAP.join(parts).rstrip())
+    for level in sheet.upper_heads():
+        blanks = [" " * width for width in widths[:left]]
+        heads = [_spanning(printable(text), _joined_width(widths[left:][start:end])) for text, start, end in level]
+        lines.append(GAP.join(blanks + heads).rstrip())
     header, rule, *body = aligned(grid, left).split("\n")
     lines += [header, rule]
     group = ""
@@ -109,21 +112,14 @@ def _block(sheet: Sheet) -> str:
     return "\n".join(lines)
 
 
-def _widths(sheet: Sheet) -> tuple[list[float], int]:
-    """Return the width of each column of values, and the width that the labels leave for them all."""
-    widths = [width_of(cell) + len(GAP) for cell in _grid(sheet)[0]]
-    left = len(sheet.row_heads)
-    return list(widths[left:]), line_width() + len(GAP) - sum(widths[:left])
-
-
 def as_text(table: Wide) -> str:
     """Write a table that fits the terminal. Columns that do not fit follow in blocks beneath the others."""
-    sheet = whole = sheet_of(table)
-    widths, available = _widths(sheet)
-    for count in range(1, len(whole.row_heads) + 1):
+    whole = sheet_of(table)
+    # If the labels leave no space for a value, the outer ones get lines of their own, one more at each attempt.
+    for count in range(len(whole.row_heads) + 1):
+        sheet = whole.in_groups(count) if count else whole
+        widths, available = _space_for_values(_grid(sheet), len(sheet.row_heads))
         if max(widths, default=0) <= available:
             break
-        sheet = whole.in_groups(count)  # The labels leave no space for a value, so the outer ones get their own lines.
-        widths, available = _widths(sheet)
     body = "\n\n".join(map(_block, sheet.blocks(widths, available))).strip("\n") if sheet.lines else ""
     return "\n".join(filter(None, [wrapped(sheet.heading), body, wrapped(sheet.footnote(f"{BEST} marks"))]))
