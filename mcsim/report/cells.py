@@ -32,7 +32,7 @@ def _in_percent(cell: Result) -> Result:
 
 
 def _quantity(cell: Result) -> tuple:
-    return cell["measure"], cell["term"]
+    return cell.place["measure"], cell.place["term"]
 
 
 def _is_count(cells: list[Result]) -> bool:

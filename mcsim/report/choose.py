@@ -11,13 +11,13 @@ from mcsim.report.labels import labels_of
 from mcsim.report.overview import natural_x
 from mcsim.report.tables import Wide, lay_out
 from mcsim.results.outputs import Figure, Table
-from mcsim.results.rows import SOURCE, Result, Rows, Where, varying
+from mcsim.results.rows import SOURCE, Result, Where, varying
 from mcsim.results.stored import (
     StoredResults,
     check_values,
     measure_names,
     method_columns,
-    printed_rows,
+    published_rows_of,
     rows_of,
     spec_measures,
     spec_tables,
@@ -28,12 +28,10 @@ APPEARANCE = ("digits", "percent", "mcse", "best")  # These choices change how a
 
 
 def _selected(results: StoredResults, where: Where, published: bool) -> list[Result]:
-    rows = rows_of(results)
+    ours = rows_of(results).select(where)
     if not published:
-        return rows.select(where)
-    printed = Rows(printed_rows(results), rows.dimensions)
-    ours = [row.moved({SOURCE: "mcsim"}) for row in rows.select(where)]
-    return ours + [row.moved({SOURCE: "published"}) for row in printed.select(where)]
+        return ours
+    return [row.moved({SOURCE: "mcsim"}) for row in ours] + published_rows_of(results).select(where)
 
 
 def _with_standard_errors(found: list[Result], errors: list[Result], dimensions: list[str]) -> list[Result]:

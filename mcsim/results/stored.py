@@ -17,7 +17,7 @@ from mcsim.base.lazy import cached_property
 from mcsim.results.compare import MATCH_WITHIN
 from mcsim.results.folder import Folder
 from mcsim.results.outputs import Table, measure_name
-from mcsim.results.rows import AsPrinted, Result, Rows, Where, text_of, wanted
+from mcsim.results.rows import SOURCE, AsPrinted, Result, Rows, Where, text_of, wanted
 from mcsim.results.schema import DEVIATIONS
 from mcsim.results.scores import Comparison
 
@@ -31,6 +31,15 @@ def _with_tolerance(comparison: pa.Table) -> pa.Table:
         else:
             tolerances.append(None)
     return comparison.append_column("tolerance", pa.array(tolerances, pa.float64()))
+
+
+def _published_row(record: dict[str, Any], verdict: str, columns: list[str]) -> Result:
+    row = Result.from_record(record | {SOURCE: "published"}, [*columns, SOURCE])
+    error = record.get("mcse_text", "")
+    if row.mcse and not error:  # Older folders do not hold the text of a printed error.
+        error = f"{Decimal(text_of(row.mcse)):f}"
+    row.printed = AsPrinted(value=record["text"], error=error, matches=verdict == "match")
+    return row
 
 
 @dataclass(eq=False, repr=False)
@@ -51,10 +60,19 @@ class StoredResults:
     def _rows(self) -> Rows:
         names = self.summary.column_names
         columns = names[: names.index("value")]
-        rows = [Result.from_record(record, columns) for record in self.summary.to_pylist()]
+        numbers = [self.summary[name].to_pylist() for name in ("value", "mcse", "replications", "failures")]
+        rows = list(map(Result, self.summary.select(columns).to_pylist(), *numbers))
         for record in [] if self._deviations is None else self._deviations.to_pylist():
             rows[record["row"]].deviations = np.array(record["deviations"])
         return Rows(rows, columns)
+
+    @cached_property
+    def _published_rows(self) -> Rows:
+        columns = self._rows.dimensions
+        if self.comparison is None or "printed" not in self.manifest:
+            return Rows([], columns)
+        pairs = zip(self.manifest["printed"], self.comparison["verdict"].to_pylist(), strict=True)
+        return Rows([_published_row(record, verdict, columns) for record, verdict in pairs], columns)
 
     @classmethod
     def _read_files(cls, place: Folder, manifest: dict[str, Any]) -> Self:
@@ -154,19 +172,9 @@ def comparison_of(results: StoredResults) -> Comparison:
     return Comparison(rows, **results.manifest.get("comparison", {}))
 
 
-def printed_rows(results: StoredResults) -> list[Result]:
+def published_rows_of(results: StoredResults) -> Rows:
     """Return the published values as results. The manifest holds them only if a table shows them."""
-    if results.comparison is None or "printed" not in results.manifest:
-        return []
-    rows = []
-    for record, verdict in zip(results.manifest["printed"], results.comparison["verdict"].to_pylist(), strict=True):
-        row = Result.from_record(record, rows_of(results).dimensions)
-        error = record.get("mcse_text", "")
-        if row.mcse and not error:  # older folders do not hold the text of a printed error
-            error = f"{Decimal(text_of(row.mcse)):f}"
-        row.printed = AsPrinted(value=record["text"], error=error, matches=verdict == "match")
-        rows.append(row)
-    return rows
+    return results._published_rows
 
 
 def check_values(results: StoredResults, where: Where) -> None:
