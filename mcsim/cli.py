@@ -70,7 +70,9 @@ def _selection(options: list[str] | None, results: "Results") -> dict[str, list[
 
 def _specs_to_show(results: "Results", table: str | None) -> list["Results"]:
     """Return the results themselves, or a paper's specs. If some of those have the table, return only them."""
-    parts = [mcsim.load(results.folder / name) for name in results.manifest.get("specs", [])]
+    from mcsim.results.stored import specs_of
+
+    parts = list(specs_of(results).values())
     return [part for part in parts if table in part.tables] or parts or [results]
 
 

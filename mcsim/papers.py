@@ -97,20 +97,21 @@ def _gather(folder: "Folder", about: dict[str, Any]) -> "Results":
     """Join the comparisons of a paper's specs, and write them to the folder that holds the specs' folders."""
     import pyarrow as pa
 
-    from mcsim.report.results import Results, load
+    from mcsim.report.results import Results
     from mcsim.report.write import write_results
     from mcsim.results import schema
+    from mcsim.results.stored import specs_of
 
-    parts = [load(folder.path / name) for name in about["specs"]]
-    tables = [part.comparison for part in parts if part.comparison is not None]
-    comparison = pa.concat_tables([schema.COMPARISON.empty_table(), *tables])
     remarks: dict[str, list[Any]] = {}
+    manifest = about | {"comparison": remarks, "warnings": [], "tables": {}, "figures": {}}
+    nothing = schema.summary_schema({}).empty_table(), schema.failures_schema({}).empty_table()
+    whole = Results(folder.path, manifest, *nothing)
+    parts = specs_of(whole).values()
+    tables = [part.comparison for part in parts if part.comparison is not None]
+    whole.comparison = pa.concat_tables([schema.COMPARISON.empty_table(), *tables])
     for part in parts:
         for key, entries in part.manifest.get("comparison", {}).items():
             remarks.setdefault(key, []).extend(entries)
-    manifest = about | {"comparison": remarks, "warnings": [], "tables": {}, "figures": {}}
-    nothing = schema.summary_schema({}).empty_table(), schema.failures_schema({}).empty_table()
-    whole = Results(folder.path, manifest, *nothing, comparison)
     with folder.publishing(manifest) as staging:
         write_results(whole, staging)
     return whole

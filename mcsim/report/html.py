@@ -14,12 +14,12 @@ from mcsim.report.digits import decimals_for, with_mcse
 from mcsim.report.html_table import as_html
 from mcsim.report.labels import labels_of
 from mcsim.report.overview import chart_sections
-from mcsim.report.paper import paper_drawings, paper_tables, specs_of
+from mcsim.report.paper import paper_drawings, paper_tables
 from mcsim.report.readme import Readme
 from mcsim.report.tables import Wide
 from mcsim.results.outputs import Table
 from mcsim.results.rows import label_of, text_of
-from mcsim.results.stored import StoredResults, comparison_of, measure_names, spec_measures
+from mcsim.results.stored import StoredResults, comparison_of, measure_names, spec_measures, specs_of
 
 # These limits keep the report quick in a browser. The Parquet files hold everything.
 MOST_CELLS = 8_000
@@ -65,13 +65,13 @@ def _published(results: StoredResults) -> dict[str, Any]:
 
 
 def _of_a_paper(results: StoredResults) -> dict[str, Any]:
-    specs, readme = specs_of(results), Readme(results.manifest.get("readme", ""))
+    readme = Readme(results.manifest.get("readme", ""))
     return {
         "source": readme.source,
         "readme": readme.as_html(),
-        "specs": specs,
-        "tables": paper_tables(results, specs),
-        "figures": paper_drawings(specs),
+        "specs": specs_of(results),
+        "tables": paper_tables(results),
+        "figures": paper_drawings(results),
     }
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -74,6 +74,10 @@ class StoredResults:
         pairs = zip(self.manifest["printed"], self.comparison["verdict"].to_pylist(), strict=True)
         return Rows([_published_row(record, verdict, columns) for record, verdict in pairs], columns)
 
+    @cached_property
+    def _specs(self) -> dict[str, Self]:
+        return {name: self.read(self.folder / name) for name in self.manifest.get("specs", [])}
+
     @classmethod
     def _read_files(cls, place: Folder, manifest: dict[str, Any]) -> Self:
         def table(name: str) -> pa.Table:
@@ -108,6 +112,9 @@ class StoredResults:
                     return results
 
 
+Stored = TypeVar("Stored", bound=StoredResults)
+
+
 def deviations_table(rows: list[Result], measures: set[str]) -> pa.Table | None:
     """Return what `best` needs to pair the rows of these measures, or None if no row has deviations."""
     records = [
@@ -132,6 +139,11 @@ def parquet_files(results: StoredResults) -> dict[str, pa.Table]:
 
 def rows_of(results: StoredResults) -> Rows:
     return results._rows
+
+
+def specs_of(paper: Stored) -> dict[str, Stored]:
+    """Return the results of each spec of a paper, which are read on first use. Other results have none."""
+    return paper._specs
 
 
 def measure_names(results: StoredResults) -> list[str]:
