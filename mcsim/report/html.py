@@ -54,7 +54,7 @@ def _published(results: StoredResults) -> dict[str, Any]:
     comparison = comparison_of(results)
     if not comparison:
         return {}
-    tables = comparison.by_table()
+    tables = comparison.tables
     return {
         "headline": verdicts.headline(comparison),
         "scores": verdicts.score_lines(comparison),

@@ -46,13 +46,9 @@ def _typical_tolerance(score: Score) -> str:
     return text if score.share is None else f"{text} ({_two_digits(100 * score.share)}%)"
 
 
-def _totals(comparison: Comparison) -> Counter[Outcome]:
-    return sum((score.counts for score in scores(comparison).values()), Counter())
-
-
 def score_lines(comparison: Comparison) -> list[list[str]]:
     """Return a header, and a line for each published table."""
-    totals = _totals(comparison)
+    totals = comparison.counts
     outcomes = [outcome for outcome in _PHRASES if totals[outcome] or outcome in _ALWAYS_SHOWN]
     lines = [["table", *outcomes, "typical tolerance"]]
     for name, score in scores(comparison).items():
@@ -66,7 +62,7 @@ def _joined(parts: list[str]) -> str:
 
 def headline(comparison: Comparison) -> str:
     """Count each outcome in a sentence, and name what could not be compared in another."""
-    totals, count = _totals(comparison), len(comparison.rows)
+    totals, count = comparison.counts, len(comparison.rows)
     parts = [f"{totals[key]:,} {words[totals[key] != 1]}" for key, words in _PHRASES.items() if totals[key]]
     text = "No published value was compared."
     if parts:
@@ -78,11 +74,12 @@ def headline(comparison: Comparison) -> str:
 
 def reason_lines(comparison: Comparison) -> list[str]:
     """Give each note that a difference or an inferred slip has, and then why any tables were not compared."""
-    counts: Counter[tuple[str, Outcome, str]] = Counter()
-    for table, rows in comparison.by_table().items():
-        for row in rows:
-            if row["outcome"] not in ("match", "loose match"):
-                counts[table, row["outcome"], row["note"] or "No note says why."] += 1
+    counts = Counter(
+        (table, row["outcome"], row["note"] or "No note says why.")
+        for table, rows in comparison.tables.items()
+        for row in rows
+        if row["outcome"] not in ("match", "loose match")
+    )
     lines = [f"{table}, {outcome} ({count}): {note}" for (table, outcome, note), count in counts.items()]
     return lines + [f"Not compared, {table}: {reason}" for table, reason in comparison.not_compared]
 

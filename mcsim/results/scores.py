@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import Any, Literal
 
+from mcsim.base.lazy import cached_property
 from mcsim.results.compare import Compared
 from mcsim.results.rows import group_by
 
@@ -36,7 +37,8 @@ class Comparison:
         is_explained = row["note"] and row["note"] not in (*self.unknown_cause, *self.inferred_slip)
         return "explained" if is_explained else "unknown cause"
 
-    def by_table(self) -> dict[str, list[Compared]]:
+    @cached_property
+    def tables(self) -> dict[str, list[Compared]]:
         """Return each table's rows, with their `outcome` and with the tolerance as a `share` of the published value.
 
         Any tolerance is a large share of a value near 0. So a value that is smaller than the median of its table is
@@ -51,6 +53,11 @@ class Comparison:
                 is_wide = not _must_be_equal(row) and (row["share"] or 0) > LOOSE_BEYOND
                 row["outcome"] = self.outcome(row, is_wide)
         return tables
+
+    @property
+    def counts(self) -> Counter[Outcome]:
+        """Count the outcomes of all the tables."""
+        return Counter(row["outcome"] for rows in self.tables.values() for row in rows)
 
 
 def _must_be_equal(row: Compared) -> bool:
@@ -84,4 +91,4 @@ def _score(rows: list[Compared]) -> Score:
 
 
 def scores(comparison: Comparison) -> dict[str, Score]:
-    return {name: _score(rows) for name, rows in comparison.by_table().items()}
+    return {name: _score(rows) for name, rows in comparison.tables.items()}
