@@ -1,9 +1,10 @@
 """Choose what to show: the spec's own tables and figures, the default ones, or those that a caller asks for."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from mcsim.base.errors import InputError, suggest
+from mcsim.base.errors import InputError, Keys, suggest
 from mcsim.base.problems import validate
 from mcsim.report.additions import tables_of_additions
 from mcsim.report.best import with_best_marked
@@ -44,10 +45,8 @@ def _with_standard_errors(found: list[Result], errors: list[Result], dimensions:
 
 def _with_best(results: StoredResults, found: list[Result], dimensions: list[str], best: str | float) -> list[Result]:
     # The same factor may be a setting of one process, and only a setting of the methods on another process.
-    conditions = {}
-    for dgp in {row["dgp"] for row in found}:
-        methods = method_columns(results, dgp)
-        conditions[dgp] = [column for column in dimensions if column not in methods]
+    methods = {dgp: method_columns(results, dgp) for dgp in {row["dgp"] for row in found}}
+    conditions = {dgp: [column for column in dimensions if column not in own] for dgp, own in methods.items()}
     return with_best_marked(found, lambda row: row.key(conditions[row["dgp"]]), best)
 
 
@@ -68,8 +67,8 @@ def wide_table(results: StoredResults, name: str, table: Table) -> Wide:
     return lay_out(found, dimensions, name, table, labels_of(results))
 
 
-def measure_tables(results: StoredResults) -> list[Wide]:
-    return [wide_table(results, name, Table(measure=[name])) for name in measure_names(results)]
+def wide_tables(results: StoredResults, tables: dict[str, Table]) -> list[Wide]:
+    return [wide_table(results, name, table) for name, table in tables.items()]
 
 
 def all_tables(results: StoredResults) -> dict[str, Table]:
@@ -83,12 +82,12 @@ def all_tables(results: StoredResults) -> dict[str, Table]:
 
 def tables_to_print(results: StoredResults) -> list[Wide]:
     """Return the spec's tables in full, or else the start of one table for each measure."""
-    tables = all_tables(results)
-    laid_out = [wide_table(results, name, table) for name, table in tables.items()]
-    return laid_out or [wide.head(ROWS_PRINTED) for wide in measure_tables(results)]
+    if tables := all_tables(results):
+        return wide_tables(results, tables)
+    return [wide_table(results, name, Table(measure=[name])).head(ROWS_PRINTED) for name in measure_names(results)]
 
 
-def check_columns(results: StoredResults, axes: list[str], where: Where) -> None:
+def _check_columns(results: StoredResults, axes: list[str], where: Where) -> None:
     """Raise an `InputError` unless the results have the columns and the values that a caller asks for."""
     known = rows_of(results).dimensions
     for column in (*axes, *where):
@@ -99,7 +98,17 @@ def check_columns(results: StoredResults, axes: list[str], where: Where) -> None
     check_values(results, where)
 
 
-def chosen_measures(results: StoredResults, names: list[Any]) -> list[str]:
+def _check_name(kind: str, name: str | None, known: Collection[str], measures: list[str]) -> None:
+    """Refuse a name that is neither a measure nor one of the spec's tables or figures, which are `known`."""
+    if name is not None and name not in known and not {name, name.lower()} & set(measures):
+        raise InputError(f"the results have no {kind} '{name}'{suggest(name, [*known, *measures])}")
+
+
+def _about_argument(keys: Keys, cause: str) -> str:
+    return f"{keys[0]}: {cause}"
+
+
+def _chosen_measures(results: StoredResults, names: list[Any]) -> list[str]:
     """Return the measures that a caller names, in any case."""
     available = measure_names(results)
     measures = [name if name in available else name.lower() for name in map(str, names)]
@@ -112,28 +121,25 @@ def chosen_measures(results: StoredResults, names: list[Any]) -> list[str]:
 def chosen_tables(results: StoredResults, name: str | None, choices: dict[str, Any], together: bool) -> list[Wide]:
     """Return one of the spec's tables, or all, or one for each measure. `together` puts all measures in one table."""
     tables, available = all_tables(results), measure_names(results)
-    if name is not None and name not in tables:
-        # A measure's default table has the measure's name.
-        if not {name, name.lower()} & set(available):
-            raise InputError(f"the results have no table '{name}'{suggest(name, [*tables, *available])}")
+    _check_name("table", name, tables, available)
+    if name is not None and name not in tables:  # A measure's default table has the measure's name.
         name, choices = None, {"measure": [name]} | choices
-    asked = validate(Table, choices, lambda keys, cause: f"{keys[0]}: {cause}")
+    asked = validate(Table, choices, _about_argument)
     axes = [*asked.rows, *(asked.columns or [])]
-    check_columns(results, axes, asked.where)
-    measures = chosen_measures(results, asked.selection.get("measure", available))
+    _check_columns(results, axes, asked.where)
+    measures = _chosen_measures(results, asked.selection.get("measure", available))
+    changes = {key: getattr(asked, key) for key in choices}
     if name is not None:
-        changes = {key: getattr(asked, key) for key in choices} | {"where": tables[name].where | asked.where}
         if "rows" in choices or "columns" in choices:
-            changes = {"rows": [], "columns": None} | changes
-        tables = {name: tables[name].changed(**changes)}
+            changes = {"rows": asked.rows, "columns": asked.columns} | changes
+        tables = {name: tables[name].changed(**changes | {"where": tables[name].where | asked.where})}
     elif together or "measure" in axes:
         tables = {", ".join(measures): asked.changed(measure=measures)} if measures else {}
     elif choices.keys() - APPEARANCE or not tables:
         tables = {measure: asked.changed(measure=[measure]) for measure in measures}
     else:
-        changes = {key: getattr(asked, key) for key in choices}
         tables = {title: table.changed(**changes) for title, table in tables.items()}
-    return [wide_table(results, title, table) for title, table in tables.items()]
+    return wide_tables(results, tables)
 
 
 def chosen_figure(results: StoredResults, name: str | None, keys: dict[str, Any]) -> Figure:
@@ -141,22 +147,18 @@ def chosen_figure(results: StoredResults, name: str | None, keys: dict[str, Any]
     if specs := results.manifest.get("specs"):
         raise InputError(f"{results.folder}: holds a whole paper; load one of its folders: {', '.join(specs)}")
     figures, available = results.manifest["spec"]["figures"], measure_names(results)
-    if name is None or name in figures:
-        start = figures.get(name, {})
-    elif {name, name.lower()} & set(available):
-        start = {"measure": name}
-    else:
-        raise InputError(f"the results have no figure '{name}'{suggest(name, [*figures, *available])}")
-    asked = validate(Figure, start | keys, lambda keys, cause: f"{keys[0]}: {cause}")
+    _check_name("figure", name, figures, available)
+    start = {} if name is None else figures.get(name, {"measure": name})
+    asked = validate(Figure, start | keys, _about_argument)
     if name not in figures or "measure" in keys:
-        asked = asked.changed(measure=chosen_measures(results, asked.selection.get("measure", available[:1])))
-    check_columns(results, [], asked.where)
+        asked = asked.changed(measure=_chosen_measures(results, asked.selection.get("measure", available[:1])))
+    _check_columns(results, [], asked.where)
     rows = rows_of(results)
     found = rows.select(asked.selection)
     if "x" not in start | keys:
         changing = [column for column in varying(found, rows.dimensions) if column not in (*asked.panels, *asked.y)]
         asked = asked.changed(x=natural_x(found, changing, method_columns(results)))
-    check_columns(results, [column for names in asked.axes.values() for column in names], {})
+    _check_columns(results, [column for names in asked.axes.values() for column in names], {})
     if "x" in asked.axes and found and all(row[asked.x] is None for row in found):
         raise InputError(f"x: these results have no {asked.x}{suggest('', varying(found, rows.dimensions))}")
     return asked

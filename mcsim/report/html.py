@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 
 from mcsim.report import charts, verdicts
-from mcsim.report.choose import all_tables, wide_table
+from mcsim.report.choose import all_tables, wide_table, wide_tables
 from mcsim.report.design import design_sentences
 from mcsim.report.digits import decimals_for, with_mcse
 from mcsim.report.html_table import as_html
@@ -84,7 +84,7 @@ def _of_a_study(results: StoredResults, drawings: dict[str, bytes]) -> dict[str,
         return _capped(wide_table(results, measure, Table(measure=[measure], **layout)))
 
     return {
-        "tables": [_capped(wide_table(results, name, one)) for name, one in all_tables(results).items()],
+        "tables": list(map(_capped, wide_tables(results, all_tables(results)))),
         "measures": [table(name) for name in names if name not in heat],
         "heat_maps": [table(name, columns=["at"]) for name in heat],
         "sections": chart_sections(results, [name for name in asked if name not in heat]),

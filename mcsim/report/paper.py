@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from mcsim.base.text import printable
 from mcsim.report.additions import tables_of_additions
-from mcsim.report.choose import wide_table
+from mcsim.report.choose import wide_table, wide_tables
 from mcsim.report.readme import Readme
 from mcsim.report.tables import Wide
 from mcsim.report.terminal import as_text, wrapped
@@ -29,8 +29,7 @@ def paper_tables(paper: StoredResults) -> list[Wide]:
             tables.append(wide_table(specs[spec], name, table))
             shown.setdefault(spec, []).append(table)
     for spec, own in shown.items():
-        added = tables_of_additions(specs[spec], own)
-        tables += [wide_table(specs[spec], name, table) for name, table in added.items()]
+        tables += wide_tables(specs[spec], tables_of_additions(specs[spec], own))
     return tables
 
 
