@@ -128,7 +128,7 @@ def chosen_tables(results: StoredResults, name: str | None, choices: dict[str, A
     axes = [*asked.rows, *(asked.columns or [])]
     _check_columns(results, axes, asked.where)
     measures = _chosen_measures(results, asked.selection.get("measure", available))
-    changes = {key: getattr(asked, key) for key in choices}
+    changes = {key: measures if key == "measure" else getattr(asked, key) for key in choices}
     if name is not None:
         if "rows" in choices or "columns" in choices:
             changes = {"rows": asked.rows, "columns": asked.columns} | changes

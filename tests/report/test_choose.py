@@ -30,3 +30,9 @@ def test_show_changes_the_look_of_the_specs_own_tables():
     assert "should be lowest, highest" in cli("show", "out", "--best", "least", expect=2).stderr
     with pytest.raises(mcsim.InputError, match="did you mean 'beneath'"):
         results.show(mcse="beneth")
+
+
+def test_a_named_table_takes_a_measure_in_any_case():
+    results = run(measures=["msfe", "bias"], tables={"mine": {"measure": "bias"}})
+    assert results.show("mine", measure="MSFE") == results.show("mine", measure="msfe")
+    assert "no results match" not in results.show("mine", measure="MSFE")
