@@ -93,12 +93,13 @@ def wrapped(text: str, width: float, points: float) -> str:
     return lines
 
 
-def panels_across(count: int, inner: int, width: float) -> int:
-    """Return how many panels to put in one row.
+def panels_across(places: list[tuple], width: float) -> int:
+    """Return how many panels to put in one row. `places` holds each panel's values in the columns that define it.
 
-    `inner` is the number of values in the last of several panel columns. Their panels share a row if they fit.
+    If there are several such columns, the panels that differ only in the last one share a row if they fit.
     """
-    most = max(int(width / 1.3), 1)
+    count, most = len(places), max(int(width / 1.3), 1)
+    inner = len({place[-1] for place in places if len(place) > 1})
     if 1 < inner <= most:
         return inner
     return min(max(count, 1) if count <= 3 else math.ceil(math.sqrt(count)), most)

@@ -23,10 +23,6 @@ def _measure_names(found: list[Result], labels: Labels) -> str:
     return ", ".join(dict.fromkeys(labels.value("measure", row["measure"]) for row in found))
 
 
-def _inner_count(found: list[Result], figure: Figure) -> int:
-    return len({row[figure.panels[-1]] for row in found}) if len(figure.panels) > 1 else 0
-
-
 def _as_lines(
     results: StoredResults, found: list[Result], figure: Figure, labels: Labels
 ) -> tuple[Frame, str, list[str]]:
@@ -35,7 +31,7 @@ def _as_lines(
     rows, x = (loops.rows, POSITION) if loops else (found, figure.x)
     columns = [name for name in rows_of(results).dimensions if not (loops and name in loops.names)]
     panels, is_cut = panels_of(rows, columns, x, figure.panels, figure.selection, labels, MOST_PANELS)
-    across = 1 if loops else panels_across(len(panels), _inner_count(found, figure), figure.width)
+    across = 1 if loops else panels_across([panel.place for panel in panels], figure.width)
     frame = Frame([panel.title for panel in panels], across, figure.width)
     shares_y = has_common_scale(found, labels.kinds) if figure.share_y is None else figure.share_y
     guides = [guide_of(panel.rows, x, labels.kinds) for panel in panels]
@@ -67,8 +63,7 @@ def draw(results: StoredResults, name: str, figure: Figure) -> Canvas:
     labels = labels_of(results).about(found)
     with our_style():
         if figure.style == "heat_map" and found:
-            inner, measures = _inner_count(found, figure), _measure_names(found, labels)
-            frame, remarks = draw_heat_map(found, rows.dimensions, figure, labels, inner, measures)
+            frame, remarks = draw_heat_map(found, rows.dimensions, figure, labels, _measure_names(found, labels))
             x_label = labels.column(figure.x)
         else:
             frame, x_label, remarks = _as_lines(results, found, figure, labels)

@@ -63,7 +63,7 @@ def _write_values(axes: Any, values: np.ndarray, scale: Any, width: float) -> No
 
 
 def draw_heat_map(
-    found: list[Result], dimensions: list[str], figure: Figure, labels: Labels, inner: int, measures: str
+    found: list[Result], dimensions: list[str], figure: Figure, labels: Labels, measures: str
 ) -> tuple[Frame, list[str]]:
     """Return the frame, and any sentences for the note. `measures` labels the colour bar."""
     others = [name for name in dimensions if name not in figure.panels]
@@ -82,7 +82,7 @@ def draw_heat_map(
     if not shares_y:  # every panel needs space for labels of its own
         free = (figure.width - BAR_WIDTH) / (1 + label_width / 1.3)
     titles = [labels.of(figure.panels, place) for place in places]
-    frame = Frame(titles, panels_across(len(places), inner, free), figure.width)
+    frame = Frame(titles, panels_across(places, free), figure.width)
     frame.panel_height = max(ROW_HEIGHT * min(max(len(table.cells) for table in tables), MOST_TICKS), 1.3)
     images = [_draw_panel(axes, table, scale) for axes, table in zip(frame.panels, tables, strict=True)]
     y_label = figure.y_label or ", ".join(map(labels.column, tables[0].row_names))

@@ -74,6 +74,7 @@ class Line:
 
 @dataclass
 class Panel:
+    place: tuple
     title: str
     lines: list[Line]
     rows: list[Result]
@@ -155,7 +156,7 @@ def panels_of(
 
     def panel(place: tuple, members: list[Result]) -> Panel:
         lines = [line(*group) for group in group_by(members, lambda row: row.key(split)).items()]
-        return Panel(labels.of(by, place), sorted(lines, key=lambda line: line.number), members)
+        return Panel(place, labels.of(by, place), sorted(lines, key=lambda line: line.number), members)
 
     groups = grouped(rows, by, where)
     return [panel(*group) for group in islice(groups.items(), most)], len(groups) > most

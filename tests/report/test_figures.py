@@ -134,3 +134,14 @@ def test_a_figure_of_a_transformed_series_says_so_even_without_a_title():
     assert any("logarithms of sales" in text for text in texts_of("out/figures/f.svg"))
     charts = Path("out/report.html").read_text().partition('<h2 id="Charts">')[2].partition("<h2")[0]
     assert "logarithms of sales" in charts
+
+
+@pytest.mark.parametrize("style", ["line", "heat_map"])
+def test_a_method_that_ignores_the_last_panel_column_adds_no_place_to_a_row(style):
+    estimators = {"ar": {"type": "ar", "order": "$p"}, "naive": "naive"}
+    figure = {"style": style, "measure": "msfe", "panels": ["sample_size", "p"]}
+    results = run(factors={"p": [1, 2]}, sample_sizes=[30, 60], estimators=estimators, figures={"f": figure})
+    for sizes in ([30], [30, 60]):
+        panels = results.plot("f", where={"sample_size": sizes}).axes
+        assert len(panels) == 2 * len(sizes)
+        assert len({axes.get_position().x0 for axes in panels}) == 2
