@@ -137,6 +137,7 @@ class Frame:
         self.panel_height: float | None = None  # by default it follows from the width
         self.beneath = TICK + text_height("0", self.points)  # This space under each panel holds the labels of x.
         self._y_label = ""
+        self.remarks: list[str] = []  # These sentences join the note beneath the figure.
         self._legend: tuple[list[Any], list[str]] = ([], [])
 
     def fit_across(self, y_label: str, shares_y: bool, right: float = 0.2) -> None:

@@ -62,10 +62,8 @@ def _write_values(axes: Any, values: np.ndarray, scale: Any, width: float) -> No
             axes.text(j, i, value_text(value, decimals), ha="center", va="center", color=colour)
 
 
-def draw_heat_map(
-    found: list[Result], dimensions: list[str], figure: Figure, labels: Labels, measures: str
-) -> tuple[Frame, list[str]]:
-    """Return the frame, and any sentences for the note. `measures` labels the colour bar."""
+def draw_heat_map(found: list[Result], dimensions: list[str], figure: Figure, labels: Labels) -> Frame:
+    """Draw a table in colour for each panel, and one colour bar for them all."""
     others = [name for name in dimensions if name not in figure.panels]
     down = figure.y + [name for name in varying(found, others) if name not in (figure.x, *figure.y)]
     layout = Table(rows=down, columns=[figure.x], where=figure.selection)
@@ -92,5 +90,5 @@ def draw_heat_map(
         if len(found) <= MOST_WRITTEN:
             _write_values(axes, _values(table), scale, frame.panel_width)
     bar = frame.panels[frame.across - 1].inset_axes((1 + 0.12 / frame.panel_width, 0, 0.12 / frame.panel_width, 1))
-    frame.canvas.colorbar(images[0], cax=bar, label=wrapped(measures, frame.panel_height + 0.4, SMALL))
-    return frame, [f"These are the first {MOST_PANELS} panels."] if len(groups) > len(places) else []
+    frame.canvas.colorbar(images[0], cax=bar, label=wrapped(labels.measures(found), frame.panel_height + 0.4, SMALL))
+    return frame

@@ -68,6 +68,10 @@ class Labels:
         """Return the text of a value for a place where a blank would mislead. A null becomes a dash."""
         return self.value(column, value) or NOT_APPLICABLE
 
+    def measures(self, rows: list[Result]) -> str:
+        """Name the measures of some results, such as `MSFE, bias`."""
+        return ", ".join(dict.fromkeys(self.value("measure", row["measure"]) for row in rows))
+
     def heads(self, column: str, value: Any) -> list[str]:
         """Return what stands above a table's column, from the top down, such as `ADF` or `θ=0.5`."""
         if value is None:

@@ -110,8 +110,8 @@ def name_missing_lines(frame: Frame, axes: Any, panel: Panel) -> None:
         axes.text(0.02, 0.99, text, transform=axes.transAxes, va="top", color="0.3", bbox=backing)
 
 
-def draw_lines(frame: Frame, panels: list[Panel], guides: list[Guide], figure: Figure, shares_y: bool) -> list[str]:
-    """Draw the lines, their y axes and the legend. Return any sentences that the figure's note needs."""
+def draw_lines(frame: Frame, panels: list[Panel], guides: list[Guide], figure: Figure, shares_y: bool) -> None:
+    """Draw the lines, their y axes and the legend."""
     entries: dict[int, tuple[Any, str]] = {}
     nominal = None
     for axes, panel, guide in zip(frame.panels, panels, guides, strict=True):
@@ -138,9 +138,7 @@ def draw_lines(frame: Frame, panels: list[Panel], guides: list[Guide], figure: F
     if nominal:
         listed.append((nominal, "nominal level"))
     frame.add_legend([handle for handle, _ in listed], [text for _, text in listed])
-    remarks = []
     if len(entries) > MOST_IN_LEGEND:
-        remarks.append(f"The legend names the first {MOST_IN_LEGEND} of {len(entries):,} lines.")
+        frame.remarks.append(f"The legend names the first {MOST_IN_LEGEND} of {len(entries):,} lines.")
     if figure.log_y and any(y <= 0 for panel in panels for line in panel.lines for y in line.y):
-        remarks.append("Values of 0 or less cannot be shown on the logarithmic axis.")
-    return remarks
+        frame.remarks.append("Values of 0 or less cannot be shown on the logarithmic axis.")
