@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from mcsim.report.labels import clipped
-from mcsim.report.lines import MOST_MARKERS, Guide, Line, Panel
+from mcsim.report.lines import MOST_MARKERS, Line, Panel
 
 WIDTH, HEIGHT = 320, 190
 LEFT, RIGHT, TOP, BOTTOM = 52, 308, 8, 158
@@ -51,32 +51,24 @@ class Scale:
         return [i * step for i in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)]
 
 
-def _numbered(panel: Panel) -> tuple[list[Line], list[str]]:
-    """Return the lines with any names on x replaced by 0, 1, …, and return those names."""
-    if not any(isinstance(x, str) for line in panel.lines for x in line.x):
-        return panel.lines, []
-    names = list(dict.fromkeys(x for line in panel.lines for x in line.x))
-    return [replace(line, x=[names.index(x) for x in line.x]) for line in panel.lines], names
-
-
 def _x_ticks(xs: list[float], names: list[str], across: Scale) -> list[tuple[str, str]]:
     if names:
         step = math.ceil(len(names) / MOST_TICKS)
         letters = max(LETTERS_ACROSS * step // len(names), 4)
         return [(across(i), clipped(names[i], letters)) for i in range(0, len(names), step)]
-    return [(across(x), f"{x:.6g}") for x in (xs if len(xs) <= MOST_TICKS else across.ticks())]
+    return [(across(x), f"{x:.6g}") for x in (sorted(xs) if len(xs) <= MOST_TICKS else across.ticks())]
 
 
-def heights_of(panel: Panel, guide: Guide) -> list[float]:
+def heights_of(panel: Panel) -> list[float]:
     """Return all the heights that a chart of this panel must show."""
     bands = [y for line in panel.lines for y in (*line.low, *line.high) if not math.isnan(y)]
-    return [*bands, *guide.heights, *guide.diagonal]
+    return [*bands, *panel.guide.heights, *panel.guide.diagonal]
 
 
-def chart(panel: Panel, x_label: str, guide: Guide, heights: list[float]) -> dict[str, Any]:
+def chart(panel: Panel, x_label: str, heights: list[float]) -> dict[str, Any]:
     """Return what the template needs to draw one panel, whose vertical axis spans `heights`."""
-    lines, names = _numbered(panel)
-    xs = sorted({x for line in lines for x in line.x})
+    xs, guide = panel.xs, panel.guide
+    names = xs if panel.has_names_on_x else []
     across = Scale(-0.5, len(names) - 0.5, LEFT, RIGHT) if names else Scale.over(xs, LEFT, RIGHT)
     up = Scale.over(heights or [0], BOTTOM, TOP)
     guides = [([across.low, across.high], [height, height]) for height in guide.heights]
@@ -100,7 +92,9 @@ def chart(panel: Panel, x_label: str, guide: Guide, heights: list[float]) -> dic
         if not names:
             return line.stretches()
         apart = zip(line.x, line.y, line.margin, strict=True)
-        return [replace(line, x=[x], y=[y], margin=[margin]) for x, y, margin in apart if not math.isnan(y)]
+        return [
+            replace(line, x=[names.index(x)], y=[y], margin=[margin]) for x, y, margin in apart if not math.isnan(y)
+        ]
 
     return {
         "title": panel.title,
@@ -116,6 +110,6 @@ def chart(panel: Panel, x_label: str, guide: Guide, heights: list[float]) -> dic
                 "marker": line.marker.svg,
                 "parts": [drawn(part) for part in parts(line)],
             }
-            for line in lines
+            for line in panel.lines
         ],
     }

@@ -4,7 +4,7 @@ from mcsim.report.canvas import MOST_PANELS, Canvas, Frame, our_style, panels_ac
 from mcsim.report.heat_map import draw_heat_map
 from mcsim.report.labels import Labels, labels_of
 from mcsim.report.line_plot import draw_lines, name_missing_lines, set_x_axis
-from mcsim.report.lines import grouped, guide_of, has_common_scale, panels_of
+from mcsim.report.lines import grouped, has_common_scale, panels_of
 from mcsim.report.nested_loop import POSITION, Loops, draw_loops
 from mcsim.report.remarks import shared_settings, transform_remark
 from mcsim.results.outputs import Figure
@@ -29,8 +29,7 @@ def _draw_line_plot(
     across = 1 if loops else panels_across([panel.place for panel in panels], figure.width)
     frame = Frame([panel.title for panel in panels], across, figure.width)
     shares_y = has_common_scale(found, labels.kinds) if figure.share_y is None else figure.share_y
-    guides = [guide_of(panel.rows, x, labels.kinds) for panel in panels]
-    draw_lines(frame, panels, guides, figure, shares_y)
+    draw_lines(frame, panels, figure, shares_y)
     frame.fit_across(figure.y_label or labels.measures(found), shares_y)
     for axes, panel in zip(frame.panels, panels, strict=True):
         name_missing_lines(frame, axes, panel)

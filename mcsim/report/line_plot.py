@@ -74,8 +74,8 @@ def _set_y_axis(axes: Any, figure: Figure, low: float, high: float) -> None:
 
 def set_x_axis(frame: Frame, axes: Any, panel: Panel, log_x: bool) -> None:
     """Give a panel as many ticks as its width allows. Names that do not fit side by side are turned upright."""
-    xs = list(dict.fromkeys(x for line in panel.lines for x in line.x))
-    if any(isinstance(x, str) for x in xs):
+    xs = panel.xs
+    if panel.has_names_on_x:
         names = [printable(x) for x in xs]
         texts = [clipped(name, 30) for name in names]
         widest = max(text_width(text, frame.points) for text in texts)
@@ -99,7 +99,7 @@ def set_x_axis(frame: Frame, axes: Any, panel: Panel, log_x: bool) -> None:
 
 
 def _missing_lines(panel: Panel) -> list[str]:
-    return [line.label or "this panel" for line in panel.lines if all(map(math.isnan, line.y))]
+    return [line.label or "this panel" for line in panel.lines if not line.has_values]
 
 
 def name_missing_lines(frame: Frame, axes: Any, panel: Panel) -> None:
@@ -110,11 +110,11 @@ def name_missing_lines(frame: Frame, axes: Any, panel: Panel) -> None:
         axes.text(0.02, 0.99, text, transform=axes.transAxes, va="top", color="0.3", bbox=backing)
 
 
-def draw_lines(frame: Frame, panels: list[Panel], guides: list[Guide], figure: Figure, shares_y: bool) -> None:
+def draw_lines(frame: Frame, panels: list[Panel], figure: Figure, shares_y: bool) -> None:
     """Draw the lines, their y axes and the legend."""
     entries: dict[int, tuple[Any, str]] = {}
     nominal = None
-    for axes, panel, guide in zip(frame.panels, panels, guides, strict=True):
+    for axes, panel in zip(frame.panels, panels, strict=True):
         if figure.log_y:
             axes.set_yscale("log")
             if not any(y > 0 for line in panel.lines for y in line.y):
@@ -124,8 +124,8 @@ def draw_lines(frame: Frame, panels: list[Panel], guides: list[Guide], figure: F
             entries[line.number] = (_draw_line(axes, shown, step=figure.style != "line"), line.label)
         if _missing_lines(panel):
             axes.margins(y=0.2)  # leaves space for the words that name them
-        drawn = _draw_guide(axes, guide, figure.log_y)
-        if guide.is_nominal:
+        drawn = _draw_guide(axes, panel.guide, figure.log_y)
+        if panel.guide.is_nominal:
             nominal = drawn
     limits = [axes.get_ylim() for axes in frame.panels]
     if shares_y:

@@ -60,6 +60,10 @@ class Line:
     def high(self) -> list[float]:
         return [y + margin for y, margin in zip(self.y, self.margin, strict=True)]
 
+    @property
+    def has_values(self) -> bool:
+        return not all(map(math.isnan, self.y))
+
     def above_zero(self) -> "Line":
         """Return the line for a logarithmic axis. It has gaps at values of 0 or less, and no band that reaches 0."""
         ys = [y if y > 0 else math.nan for y in self.y]
@@ -73,18 +77,6 @@ class Line:
 
 
 @dataclass
-class Panel:
-    place: tuple
-    title: str
-    lines: list[Line]
-    rows: list[Result]
-
-    @property
-    def has_values(self) -> bool:
-        return any(row.value is not None for row in self.rows)
-
-
-@dataclass
 class Guide:
     """A guide holds a panel's reference lines, such as the nominal level of a test."""
 
@@ -93,7 +85,28 @@ class Guide:
     is_nominal: bool
 
 
-def guide_of(rows: list[Result], x: str, kinds: dict[str, str]) -> Guide:
+@dataclass
+class Panel:
+    place: tuple
+    title: str
+    lines: list[Line]
+    guide: Guide
+
+    @property
+    def xs(self) -> list[Any]:
+        """Return each value of x that some line has, in the order of their first use."""
+        return list(dict.fromkeys(x for line in self.lines for x in line.x))
+
+    @property
+    def has_names_on_x(self) -> bool:
+        return any(isinstance(x, str) for x in self.xs)
+
+    @property
+    def has_values(self) -> bool:
+        return any(line.has_values for line in self.lines)
+
+
+def _guide_of(rows: list[Result], x: str, kinds: dict[str, str]) -> Guide:
     """Return the reference lines: the nominal level for size and coverage, 1 for ratios, and 0 for biases."""
     levels = sorted({row["at"] for row in rows if kinds.get(row["measure"]) in AT_NOMINAL_LEVEL} - {None})
     present = {kinds.get(row["measure"]) for row in rows}
@@ -156,7 +169,12 @@ def panels_of(
 
     def panel(place: tuple, members: list[Result]) -> Panel:
         lines = [line(*group) for group in group_by(members, lambda row: row.key(split)).items()]
-        return Panel(place, labels.of(by, place), sorted(lines, key=lambda line: line.number), members)
+        return Panel(
+            place,
+            labels.of(by, place),
+            sorted(lines, key=lambda line: line.number),
+            _guide_of(members, x, labels.kinds),
+        )
 
     groups = grouped(rows, by, where)
     return [panel(*group) for group in islice(groups.items(), most)], len(groups) > most

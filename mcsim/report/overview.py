@@ -5,7 +5,7 @@ from typing import Any
 from mcsim.base.text import shortened
 from mcsim.report.charts import chart, heights_of
 from mcsim.report.labels import labels_of
-from mcsim.report.lines import Panel, grouped, guide_of, has_common_scale, panels_of
+from mcsim.report.lines import Panel, grouped, has_common_scale, panels_of
 from mcsim.report.remarks import transform_remark
 from mcsim.results.outputs import Figure
 from mcsim.results.rows import Result, group_by, varying
@@ -53,8 +53,7 @@ def _section(results: StoredResults, measure: str, drawn: set[Result], most: int
     for panel in panels:
         is_cut |= len(panel.lines) > MOST_LINES
         del panel.lines[MOST_LINES:]
-    guides = [guide_of(panel.rows, x, labels.kinds) for panel in panels]
-    heights = list(map(heights_of, panels, guides))
+    heights = list(map(heights_of, panels))
     if has_common_scale(found, labels.kinds):
         every = [height for own in heights for height in own]
         heights = [[min(every, default=0), max(every, default=0)] for _ in panels]
@@ -63,10 +62,7 @@ def _section(results: StoredResults, measure: str, drawn: set[Result], most: int
         "cut": is_cut,
         "has_bands": any(row.mcse for row in found),
         "remark": transform_remark(new, labels),
-        "charts": [
-            chart(panel, labels.column(x), guide, span)
-            for panel, guide, span in zip(panels, guides, heights, strict=True)
-        ],
+        "charts": [chart(panel, labels.column(x), span) for panel, span in zip(panels, heights, strict=True)],
     }
 
 

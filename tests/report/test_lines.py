@@ -5,7 +5,7 @@ from mcsim.results.rows import Result
 
 def test_a_line_has_a_gap_at_a_null_and_is_level_where_x_does_not_apply():
     def point(dgp, phi, value):
-        return Result({"dgp": dgp, "phi": phi}, value, 0.1)
+        return Result({"dgp": dgp, "phi": phi, "measure": "msfe"}, value, 0.1)
 
     points = [point("a", 1, 5), point("a", 2, None), point("a", 3, 7), point("b", None, 4)]
     (panel,), _ = panels_of(points, ["dgp", "phi"], "phi", [], {}, Labels(), most=1)
