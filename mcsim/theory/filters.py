@@ -37,6 +37,14 @@ def _shifted(weights: np.ndarray) -> np.ndarray:
     return np.concatenate([weights[1:], np.zeros_like(weights[:1])])
 
 
+def iterated_weights(one_step: np.ndarray, leads: int) -> np.ndarray:
+    """Return the weights (lead, lag) that result from repeating a forecast with the weights `one_step` (lag,)."""
+    weights = [one_step]
+    for _ in range(leads - 1):
+        weights.append(weights[-1][0] * one_step + _shifted(weights[-1]))
+    return np.array(weights)
+
+
 @dataclass(frozen=True)
 class Filter:
     """The pseudo-true AR(order) forecast at the leads 1 … leads, to which least squares and Yule–Walker converge.
@@ -61,17 +69,25 @@ class Filter:
         """This is the distance in time between each lead and each regressor, as (lead, lag)."""
         return np.arange(1, self.leads + 1)[:, None] + np.arange(self.order)
 
+    @property
+    def _cumulation(self) -> np.ndarray:
+        """This matrix (lead, lead) turns the errors of the process into those of the series that is scored."""
+        return cumulation(self.leads, self.sums)
+
+    @property
+    def _regressor_moments(self) -> np.ndarray:
+        """This is Γₚ, the matrix (lag, lag) of the regressors' second moments."""
+        return toeplitz(self.second_moments, self.order)
+
     @cached_property
     def _inverse(self) -> np.ndarray:
-        return np.linalg.pinv(toeplitz(self.second_moments, self.order), rcond=1e-14, hermitian=True)
+        return np.linalg.pinv(self._regressor_moments, rcond=1e-14, hermitian=True)
 
     @cached_property
     def weights(self) -> np.ndarray:
         """These are the weights on the latest values, as (lead, lag)."""
         weights = self.second_moments[self._targets] @ self._inverse
-        for h in range(1, 0 if self.direct or not self.order else self.leads):
-            weights[h] = weights[h - 1, 0] * weights[0] + np.r_[weights[h - 1, 1:], 0]
-        return weights
+        return weights if self.direct or not self.order else iterated_weights(weights[0], self.leads)
 
     @property
     def coefficients(self) -> np.ndarray:
@@ -82,7 +98,7 @@ class Filter:
     @cached_property
     def _errors(self) -> np.ndarray:
         """This is each lead's error, as weights on the regressors (oldest first) and then on the future values."""
-        return cumulation(self.leads, self.sums) @ np.hstack([-self.weights[:, ::-1], np.eye(self.leads)])
+        return self._cumulation @ np.hstack([-self.weights[:, ::-1], np.eye(self.leads)])
 
     @cached_property
     def _error_covariances(self) -> np.ndarray:
@@ -114,13 +130,13 @@ class Filter:
             else:
                 jacobian[h] = np.outer(self.weights[0], jacobian[h - 1, 0]) + self.weights[h - 1, 0] * jacobian[0]
                 jacobian[h, :-1] += jacobian[h - 1, 1:]
-        jacobian = np.tensordot(cumulation(self.leads, self.sums), jacobian[:, :, 1:], 1)
+        jacobian = np.tensordot(self._cumulation, jacobian[:, :, 1:], 1)
         return jacobian @ bartlett(self.process.all_autocovariances, lags) @ jacobian.transpose(0, 2, 1)
 
     @cached_property
     def mean_cost(self) -> np.ndarray:
         """This is T × the MSFE that estimating the mean adds at each lead: (1 − Σ bⱼ)² × the long-run variance."""
-        exposure = cumulation(self.leads, self.sums) @ (1 - self.weights.sum(axis=1))
+        exposure = self._cumulation @ (1 - self.weights.sum(axis=1))
         return self.intercept * exposure**2 * self.process.long_run_variance
 
     @cached_property
@@ -129,7 +145,7 @@ class Filter:
 
         It is tr(Q W Q′ Γ), plus the cost of the mean.
         """
-        return (self.covariance * toeplitz(self.second_moments, self.order)).sum(axis=(1, 2)) + self.mean_cost
+        return (self.covariance * self._regressor_moments).sum(axis=(1, 2)) + self.mean_cost
 
     def _one_step_errors(self, tapered: bool) -> tuple[np.ndarray, np.ndarray]:
         """Return T × the bias (lag) and T × the covariance (lag, lag) of the one-step weights.
@@ -159,13 +175,13 @@ class Filter:
             carried = biases[-1][0] * one_step + weights[0] * bias + _shifted(biases[-1])
             biases.append(carried + jacobian[0] @ covariance)
             jacobian = np.outer(one_step, jacobian[0]) + weights[0] * np.eye(self.order) + _shifted(jacobian)
-        return (self.gradient * (cumulation(self.leads, self.sums) @ np.array(biases))).sum(axis=1)
+        return (self.gradient * (self._cumulation @ np.array(biases))).sum(axis=1)
 
     def residual_variance(self, lead: int) -> float:
         """Return the residual variance of the model behind this lead, on the series that it is fitted to."""
         h = lead - 1 if self.direct else 0
         weights = self.weights[h]
-        explained = 2 * self.second_moments[self._targets[h]] - toeplitz(self.second_moments, self.order) @ weights
+        explained = 2 * self.second_moments[self._targets[h]] - self._regressor_moments @ weights
         return float(self.second_moments[0] - weights @ explained)
 
     def smallest_root(self, lead: int) -> float:

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mcsim.theory.filters import cumulation
+from mcsim.theory.filters import cumulation, iterated_weights
 from mcsim.theory.processes import ProcessMoments, fractional_differencing, psi_weights
 
 INFINITE_PAST = 2_000  # lags that stand for the whole past
@@ -51,9 +51,7 @@ def best_coefficients(moments: ProcessMoments, leads: int) -> np.ndarray:
     They are NaN if the weights have not settled, and so is an intercept if the weights' sum has not.
     """
     ar, _ = autoregression(moments, INFINITE_PAST)
-    weights = [ar]
-    for _ in range(leads - 1):
-        weights.append(weights[-1][0] * ar + np.r_[weights[-1][1:], 0])
+    weights = iterated_weights(ar, leads)
     coefficients = np.column_stack([moments.mean * (1 - np.sum(weights, axis=1)), weights])
     if moments.mean and np.abs(ar[INFINITE_PAST // 2 :]).sum() > 1e-6:
         coefficients[:, 0] = np.nan
