@@ -10,7 +10,7 @@ import typer
 import mcsim
 from mcsim.base import console, startup
 from mcsim.base.errors import CARRY_ON, InputError, RunError, suggest
-from mcsim.base.text import printable
+from mcsim.base.text import printable, scalar
 
 if TYPE_CHECKING:
     from mcsim.report.results import Results
@@ -40,11 +40,7 @@ def _tell(kind: str, message: str) -> None:
 
 def _number(text: str | None) -> Any:
     """Return the number in an option's text. Other text is returned unchanged, and the spec's checks report it."""
-    from mcsim.base.text import scalar
-
-    if text is None or scalar(text) is None:
-        return text
-    return scalar(text)
+    return text if text is None or scalar(text) is None else scalar(text)
 
 
 def _listed(options: list[str] | None) -> list[str]:

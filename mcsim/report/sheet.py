@@ -79,10 +79,7 @@ class Sheet:
         return f"{self.title}: {self.caption}" if self.caption else self.title
 
     def footnote(self, best_mark: str = "In bold:") -> str:
-        notes = list(self.notes)
-        if self.best_note:
-            notes.append(f"{best_mark} {self.best_note}")
-        return " ".join(notes)
+        return " ".join([*self.notes, best_mark, self.best_note] if self.best_note else self.notes)
 
     def upper_heads(self) -> list[list[Span]]:
         """Return each level of headings above the lowest, from the top down. Neighbours share equal headings."""
@@ -107,14 +104,11 @@ class Sheet:
 
     def repeats(self) -> list[int]:
         """Count, for each line, how many of its first labels the line above has already given."""
-        counts, above = [], None
-        for line in self.lines:
-            count = 0
-            if above and above.group == line.group:
-                while count < len(above.labels) and line.labels[count] == above.labels[count]:
-                    count += 1
-            counts.append(count)
-            above = line
+        counts = [0 for _ in self.lines]
+        for i, (above, line) in enumerate(pairwise(self.lines), start=1):
+            if above.group == line.group:
+                differing = (j for j, label in enumerate(line.labels) if label != above.labels[j])
+                counts[i] = next(differing, len(line.labels))
         return counts
 
     def labels_once(self) -> list[list[str]]:
@@ -141,36 +135,28 @@ class Sheet:
         return blocks or [self]
 
 
-def _differs(result: Result | None) -> bool:
-    return result is not None and result.printed is not None and not result.printed.matches
-
-
-def _shown_bracket(cell: Rounded, settings: Table) -> str:
-    """Return the text in a cell's brackets. `mcse: note` hides our MCSEs, but not a regression's standard errors."""
-    if settings.mcse == "note" and settings.brackets == "mcse":
-        return ""
-    if _differs(cell.result.standard_error):
-        return cell.bracket + DIFFERS
-    return cell.bracket
+def _mark(result: Result | None) -> str:
+    """Return the mark for a published value that ours does not match, and otherwise no text."""
+    return DIFFERS if result and result.printed and not result.printed.matches else ""
 
 
 def _entry(cell: Rounded | None, settings: Table) -> Entry:
     if cell is None:
         return Entry()
-    tail = DIFFERS if _differs(cell.result) else ""
-    bracket = _shown_bracket(cell, settings)
-    if bracket and settings.mcse != "beneath":
-        tail += f" ({bracket})"
+    tail = _mark(cell.result)
+    # `mcse: note` hides our MCSEs, but not a regression's standard errors.
+    is_beside = settings.mcse == "beside" or (settings.mcse == "note" and settings.brackets == "standard_error")
+    if cell.bracket and is_beside:
+        tail += f" ({cell.bracket}{_mark(cell.result.standard_error)})"
     if cell.result.failures:
         tail += FAILED
     return Entry(cell.value or NULL, tail, bool(cell.result.is_best))
 
 
-def _entry_beneath(cell: Rounded | None, settings: Table) -> Entry:
+def _entry_beneath(cell: Rounded | None) -> Entry:
     if cell is None or not cell.bracket:
         return Entry()
-    bracket = _shown_bracket(cell, settings)
-    return Entry(f"({cell.bracket}", bracket.removeprefix(cell.bracket) + ")")
+    return Entry(f"({cell.bracket}", f"{_mark(cell.result.standard_error)})")
 
 
 def _line_up(column: tuple[Entry, ...]) -> None:
@@ -237,7 +223,7 @@ def _notes(table: Wide, cells: list[Result]) -> list[str]:
         notes.append(_mcse_note(noisy, settings))
     if most := max((cell.failures for cell in cells), default=0):
         notes.append(f"{FAILED} Failed replications are left out (at most {most:,} in one cell).")
-    if settings.published and any(_differs(cell) or _differs(cell.standard_error) for cell in cells):
+    if settings.published and any(_mark(cell) or _mark(cell.standard_error) for cell in cells):
         notes.append(f"{DIFFERS} Our value does not match this published value.")
     return [note for note in notes if note]
 
@@ -267,7 +253,7 @@ def sheet_of(table: Wide) -> Sheet:
         printed = any(cell.result.printed for cell in cells if cell)
         lines.append(Line(texts, [_entry(cell, settings) for cell in cells], printed))
         if settings.mcse == "beneath" and any(cell.bracket for cell in cells if cell):
-            lines.append(Line(texts, [_entry_beneath(cell, settings) for cell in cells], printed))
+            lines.append(Line(texts, [_entry_beneath(cell) for cell in cells], printed))
     for column in zip(*(line.entries for line in lines), strict=True):
         _line_up(column)
     results = [cell.result for cells in rounded for cell in cells if cell]

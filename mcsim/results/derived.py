@@ -216,7 +216,8 @@ def _regression(rows: list[Result], dimensions: list[str], name: str, surface: S
             data.append([_slope(surface.response, values, "value", _mean([row.mcse])), *line])
     if not used:
         return []
-    slopes, y, design = np.array(data)[:, 0], np.array(data)[:, 1], np.array(data)[:, 2:]
+    table = np.array(data)
+    slopes, y, design = table[:, 0], table[:, 1], table[:, 2:]
     kept = _independent_columns(design)
     weights = np.linalg.pinv(design[:, kept])
     residuals, centred = y - design[:, kept] @ weights @ y, y - y.mean()

@@ -24,12 +24,8 @@ from mcsim.results.scores import Comparison
 
 def _with_tolerance(comparison: pa.Table) -> pa.Table:
     """Add the `tolerance` that format 1 lacks. It follows from z for a simulated value, and is null otherwise."""
-    tolerances: list[float | None] = []
-    for row in comparison.to_pylist():
-        if row["z"]:
-            tolerances.append(MATCH_WITHIN * (row["value"] - row["published"]) / row["z"])
-        else:
-            tolerances.append(None)
+    rows = comparison.to_pylist()
+    tolerances = [MATCH_WITHIN * (row["value"] - row["published"]) / row["z"] if row["z"] else None for row in rows]
     return comparison.append_column("tolerance", pa.array(tolerances, pa.float64()))
 
 
