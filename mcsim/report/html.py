@@ -1,6 +1,7 @@
 """Write the self-contained HTML report. Templates escape everything they are given, and so does `as_html`."""
 
 import base64
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,10 @@ from mcsim.report.digits import decimals_for, with_mcse
 from mcsim.report.html_table import as_html
 from mcsim.report.labels import labels_of
 from mcsim.report.overview import chart_sections
-from mcsim.report.paper import paper_drawings, paper_tables
+from mcsim.report.paper import paper_tables
 from mcsim.report.readme import Readme
 from mcsim.report.tables import Wide
+from mcsim.results.folder import Folder
 from mcsim.results.outputs import Table
 from mcsim.results.rows import label_of, text_of
 from mcsim.results.stored import StoredResults, comparison_of, measure_names, spec_measures, specs_of
@@ -64,18 +66,29 @@ def _published(results: StoredResults) -> dict[str, Any]:
     }
 
 
+def _drawings(results: StoredResults, folder: Path, prefix: str = "") -> dict[str, str]:
+    """Return the SVG file of each figure in base64, by the figure's name. A file that was deleted is left out."""
+    drawings = {}
+    for name, stem in results.manifest["figures"].items():
+        with suppress(FileNotFoundError):
+            drawings[prefix + name] = base64.b64encode(Folder(folder).read(f"{stem}.svg")).decode()
+    return drawings
+
+
 def _of_a_paper(results: StoredResults) -> dict[str, Any]:
-    readme = Readme(results.manifest.get("readme", ""))
+    specs, readme = specs_of(results), Readme(results.manifest.get("readme", ""))
     return {
         "source": readme.source,
         "readme": readme.as_html(),
-        "specs": specs_of(results),
+        "specs": specs,
         "tables": paper_tables(results),
-        "figures": paper_drawings(results),
+        "figures": {
+            name: svg for spec, own in specs.items() for name, svg in _drawings(own, own.folder, f"{spec}: ").items()
+        },
     }
 
 
-def _of_a_study(results: StoredResults, drawings: dict[str, bytes]) -> dict[str, Any]:
+def _of_a_study(results: StoredResults, folder: Path) -> dict[str, Any]:
     spec, kinds, names = results.manifest["spec"], spec_measures(results), measure_names(results)
     heat = [name for name in names if kinds.get(name) == "order_distribution"]
     asked = [name for name in names if name in kinds or name in spec["derived"]]
@@ -88,7 +101,7 @@ def _of_a_study(results: StoredResults, drawings: dict[str, bytes]) -> dict[str,
         "measures": [table(name) for name in names if name not in heat],
         "heat_maps": [table(name, columns=["at"]) for name in heat],
         "sections": chart_sections(results, [name for name in asked if name not in heat]),
-        "figures": drawings,
+        "figures": _drawings(results, folder),
         "design": design_sentences(results),
         "failures": results.failures.slice(0, MOST_ENTRIES).to_pylist(),
         "failure_count": results.failures.num_rows,
@@ -96,11 +109,10 @@ def _of_a_study(results: StoredResults, drawings: dict[str, bytes]) -> dict[str,
     }
 
 
-def render_report(results: StoredResults, drawings: dict[str, bytes]) -> str:
+def render_report(results: StoredResults, folder: Path) -> str:
     manifest = results.manifest
     spec = manifest.get("spec", {})
-    parts = _of_a_study(results, drawings) if spec else _of_a_paper(results)
-    parts["figures"] = {name: base64.b64encode(svg).decode() for name, svg in parts["figures"].items()}
+    parts = _of_a_study(results, folder) if spec else _of_a_paper(results)
     template = _templates().get_template("report.html")
     return template.render(
         title=spec.get("title") or manifest.get("title") or manifest["name"],

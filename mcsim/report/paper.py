@@ -1,6 +1,5 @@
 """Show a whole paper's results. They are in a folder that holds another folder for each of its specs."""
 
-from contextlib import suppress
 from functools import lru_cache
 
 from mcsim.base.text import printable
@@ -10,7 +9,6 @@ from mcsim.report.readme import Readme
 from mcsim.report.tables import Wide
 from mcsim.report.terminal import as_text, wrapped
 from mcsim.report.verdicts import describe_comparison
-from mcsim.results.folder import Folder
 from mcsim.results.outputs import Table
 from mcsim.results.stored import StoredResults, comparison_of, spec_tables, specs_of
 
@@ -31,16 +29,6 @@ def paper_tables(paper: StoredResults) -> list[Wide]:
     for spec, own in shown.items():
         tables += wide_tables(specs[spec], tables_of_additions(specs[spec], own))
     return tables
-
-
-def paper_drawings(paper: StoredResults) -> dict[str, bytes]:
-    """Return the SVG files that its specs have drawn."""
-    drawings = {}
-    for spec, results in specs_of(paper).items():
-        for name, stem in results.manifest["figures"].items():
-            with suppress(FileNotFoundError):
-                drawings[f"{spec}: {name}"] = Folder(results.folder).read(f"{stem}.svg")
-    return drawings
 
 
 def describe_paper(paper: StoredResults) -> str:

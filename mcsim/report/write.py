@@ -14,22 +14,17 @@ from mcsim.results.stored import parquet_files
 
 def write_report(results: Results, folder: Path) -> None:
     """Write the spec's figures, and `report.html`."""
-    drawings = {}
     for name, stem in results.manifest["figures"].items():
         from mcsim.report.figures import draw  # matplotlib is slow to import
 
         (folder / on_disk(stem)).parent.mkdir(exist_ok=True)
         figure = Figure(**results.manifest["spec"]["figures"][name])
         canvas = draw(results, name, figure)
-        images = {
-            ending: canvas.as_file(ending) for ending in (["png", "svg", "pdf"] if figure.pdf else ["png", "svg"])
-        }
-        for ending, data in images.items():
+        for ending in ["png", "svg", "pdf"] if figure.pdf else ["png", "svg"]:
             with write_atomically(folder / on_disk(f"{stem}.{ending}")) as file:
-                file.write(data)
-        drawings[name] = images["svg"]
+                file.write(canvas.as_file(ending))
     with write_atomically(folder / "report.html") as file:
-        file.write(render_report(results, drawings).encode(errors="replace"))
+        file.write(render_report(results, folder).encode(errors="replace"))
 
 
 def write_results(results: Results, folder: Path) -> None:
