@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from mcsim.base.lazy import cached_property
 from mcsim.report.labels import clipped
 from mcsim.report.lines import MOST_MARKERS, Line, Panel
 
@@ -32,16 +33,13 @@ class Scale:
             margin = 1
         return cls(low - margin, high + margin, start, end)
 
-    @property
+    @cached_property
     def pixels_per_unit(self) -> float:
         return (self.end - self.start) / (self.high - self.low)
 
-    def places(self, values: list[float]) -> list[str]:
-        start, low, slope = self.start, self.low, self.pixels_per_unit
-        return [f"{start + (value - low) * slope:.1f}" for value in values]
-
     def __call__(self, value: float) -> str:
-        return self.places([value])[0]
+        """Return the coordinate of a value, as text."""
+        return f"{self.start + (value - self.low) * self.pixels_per_unit:.1f}"
 
     def ticks(self) -> list[float]:
         """Return about four round numbers."""
@@ -75,8 +73,8 @@ def chart(panel: Panel, x_label: str, heights: list[float]) -> dict[str, Any]:
     if guide.diagonal:
         guides.append((guide.diagonal, guide.diagonal))
 
-    def points(x: list[float], y: list[float]) -> str:
-        return " ".join(map(",".join, zip(across.places(x), up.places(y), strict=True)))
+    def points(xs: list[float], ys: list[float]) -> str:
+        return " ".join(f"{across(x)},{up(y)}" for x, y in zip(xs, ys, strict=True))
 
     def drawn(part: Line) -> dict[str, Any]:
         path = points(part.x, part.y)

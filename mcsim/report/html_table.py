@@ -12,10 +12,8 @@ PHONE_LETTERS = 22  # the width of the labels that still leaves space for a valu
 def _outer_labels(sheet: Sheet) -> int:
     """Count the label columns that a phone shows above each group of lines, so that the values stay in sight."""
     widths = [max(map(len, column)) + 2 for column in sheet.label_columns()]
-    count = 0
-    while count < len(widths) - 1 and sum(widths[count:]) > PHONE_LETTERS:
-        count += 1
-    return count
+    last = max(len(widths) - 1, 0)
+    return next((count for count in range(last) if sum(widths[count:]) <= PHONE_LETTERS), last)
 
 
 def _heads(sheet: Sheet, kinds: list[str]) -> str:

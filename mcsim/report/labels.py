@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from mcsim.report.meanings import OTHER, QUANTILE, AtColumn, at_column, measure_words
+from mcsim.report.meanings import AT_COLUMNS, MEASURE_WORDS, OTHER, QUANTILE, AtColumn
 from mcsim.results.rows import SOURCE, Result, label_of, text_of
 from mcsim.results.stored import StoredResults, spec_measures
 
@@ -57,7 +57,7 @@ class Labels:
         if value is None or value in self.given:
             return self.own(value)
         if column == "measure" and self.kinds.get(value) == value:  # a name that the user chose stays as it is
-            return measure_words(value)
+            return MEASURE_WORDS.get(value, value.replace("_", " "))
         if column == "term":
             return _TERM_WORDS.get(value, value)
         if column == "at" and self.at.is_probability:
@@ -103,7 +103,7 @@ class Labels:
 
 def labels_of(results: StoredResults) -> Labels:
     spec, kinds = results.manifest.get("spec", {}), spec_measures(results)
-    at_columns = {name: at_column(kind) for name, kind in kinds.items()}
+    at_columns = {name: AT_COLUMNS.get(kind, OTHER) for name, kind in kinds.items()}
     for name, derived in spec.get("derived", {}).items():
         first_input = next(iter(derived["inputs"].values()))
         at_columns[name] = at_columns.get(first_input["measure"][0], OTHER)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 # Any other built-in name is shown with spaces in place of its underscores.
-_MEASURE_WORDS = {
+MEASURE_WORDS = {
     "msfe": "MSFE",
     "rmse": "RMSE",
     "mae": "MAE",
@@ -48,18 +48,10 @@ class AtColumn(NamedTuple):
 
 
 LEVEL, QUANTILE, OTHER = AtColumn("level", True), AtColumn("quantile", True), AtColumn("point")
-_AT_COLUMNS = {
+AT_COLUMNS = {
     **dict.fromkeys([*AT_NOMINAL_LEVEL, "miss_rate", "interval_width", "interval_score", "statistic_width"], LEVEL),
     **dict.fromkeys(["coefficient_quantiles", "error_quantiles", "statistic_quantiles"], QUANTILE),
     "autocovariance": AtColumn("lag"),
     "order_distribution": AtColumn("order"),
     "forecast": AtColumn("origin"),
 }
-
-
-def measure_words(kind: str) -> str:
-    return _MEASURE_WORDS.get(kind, kind.replace("_", " "))
-
-
-def at_column(kind: str) -> AtColumn:
-    return _AT_COLUMNS.get(kind, OTHER)
