@@ -114,19 +114,24 @@ class Filter:
         gradient = -2 * self._error_covariances[:, : self.order][:, ::-1]
         return np.where(np.abs(gradient) < 1e-10 * self.second_moments[0], 0, gradient)
 
+    def _direct_jacobian(self, h: int, lags: int) -> np.ndarray:
+        """Return the derivative (lag, 1 + lags) of the direct weights for the lead h + 1 by γ₀, …, γ at `lags`."""
+        rows = np.arange(self.order)
+        change = np.zeros((self.order, lags + 1))
+        change[rows, self._targets[h]] = 1
+        np.subtract.at(change, (rows[:, None], np.abs(rows[:, None] - rows)), self.weights[h])
+        return self._inverse @ change
+
     @cached_property
     def covariance(self) -> np.ndarray:
         """This is T × the covariance (lead, lag, lag) of the estimated weights: Q W Q′, where Q = ∂b/∂ρ."""
         p, lags = self.order, self.order + self.leads - 1
         if p == 0:
             return np.zeros((self.leads, 0, 0))
-        rows = np.arange(p)
         jacobian = np.zeros((self.leads, p, lags + 1))
-        for h, weights in enumerate(self.weights):
+        for h in range(self.leads):
             if self.direct or h == 0:
-                jacobian[h, rows, self._targets[h]] = 1
-                np.subtract.at(jacobian[h], (rows[:, None], np.abs(rows[:, None] - rows)), weights)
-                jacobian[h] = self._inverse @ jacobian[h] * self.second_moments[0]
+                jacobian[h] = self._direct_jacobian(h, lags) * self.second_moments[0]
             else:
                 jacobian[h] = np.outer(self.weights[0], jacobian[h - 1, 0]) + self.weights[h - 1, 0] * jacobian[0]
                 jacobian[h, :-1] += jacobian[h - 1, 1:]
@@ -154,9 +159,7 @@ class Filter:
         """
         p, rows = self.order, np.arange(self.order)
         lags = np.abs(rows[:, None] - rows)
-        moved = np.eye(p, p + 1, 1)
-        np.subtract.at(moved, (rows[:, None], lags), self.weights[0])
-        jacobian = self._inverse @ moved
+        jacobian = self._direct_jacobian(0, p)
         bias_of_gamma = np.full(p + 1, -self.intercept * self.process.long_run_variance)
         if tapered:
             bias_of_gamma -= np.arange(p + 1) * self.second_moments[: p + 1]
