@@ -56,7 +56,7 @@ __all__ = [
 ]
 
 # Each name is imported on first use, which keeps `mcsim --help` quick.
-_HOMES = {
+_MODULE_OF = {
     "run": "engine.run",
     "simulate": "engine.direct",
     "forecast": "engine.direct",
@@ -71,9 +71,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'mcsim' has no attribute {name!r}")
-    return getattr(import_module(f"mcsim.{_HOMES[name]}"), name)
+    return getattr(import_module(f"mcsim.{_MODULE_OF[name]}"), name)
 
 
 def __dir__() -> list[str]:

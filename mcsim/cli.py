@@ -34,7 +34,7 @@ Where = Annotated[
 ]
 
 
-def _tell(kind: str, message: str) -> None:
+def _print_to_stderr(kind: str, message: str) -> None:
     print(f"{kind}: " + "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
 
 
@@ -43,11 +43,11 @@ def _number(text: str | None) -> Any:
     return text if text is None or scalar(text) is None else scalar(text)
 
 
-def _listed(options: list[str] | None) -> list[str]:
+def _split_at_commas(options: list[str] | None) -> list[str]:
     return [item.strip() for option in options or [] for item in option.split(",")]
 
 
-def _selection(options: list[str] | None, results: "Results") -> dict[str, list[Any]]:
+def _parse_where(options: list[str] | None, results: "Results") -> dict[str, list[Any]]:
     from mcsim.base.fields import as_list
     from mcsim.results.stored import rows_of
 
@@ -58,7 +58,7 @@ def _selection(options: list[str] | None, results: "Results") -> dict[str, list[
             raise InputError(f"--where: '{option}' should be COLUMN=VALUES{suggest(column, known)}")
         try:
             # The unsplit text is kept too, because a name may contain a comma.
-            where[column] = [values, *as_list(_listed([values]))]
+            where[column] = [values, *as_list(_split_at_commas([values]))]
         except ValueError as error:
             raise InputError(f"--where: {error}") from None
     return where
@@ -133,7 +133,7 @@ def run(
     results = run_study(study, out, workers, scheduler, progress=True)
     print(f"{results!r}\n", flush=True)
     for text in results.warnings:
-        _tell("warning", text)
+        _print_to_stderr("warning", text)
     _print_comparison(results)
     _require_a_success(results)
     _require_explained(results)
@@ -181,7 +181,7 @@ def validate(spec: SpecFile) -> None:
     if plugins := study.experiment.plugins:
         print(printable(f"This spec runs code, from {', '.join(plugins)}. Use it only if you trust that code."))
     for text in study.notices + study.omissions + expected_warnings(study):
-        _tell("warning", text)
+        _print_to_stderr("warning", text)
 
 
 @app.command()
@@ -212,13 +212,17 @@ def show(
 ) -> None:
     """Print stored results as tables."""
     results = mcsim.load(folder)
-    choices: dict[str, Any] = {"measure": _listed(measure), "rows": _listed(rows), "columns": _listed(columns)}
+    choices: dict[str, Any] = {
+        "measure": _split_at_commas(measure),
+        "rows": _split_at_commas(rows),
+        "columns": _split_at_commas(columns),
+    }
     narrowed = table or where or any(choices.values())
     parts = _specs_to_show(results, table)
     if len(parts) > 1 and (narrowed or format.lower() == "csv"):
         raise InputError(f"{folder}: holds a whole paper; choose from {', '.join(str(part.folder) for part in parts)}")
     choices |= {"digits": digits, "percent": percent, "mcse": mcse, "best": _number(best)}
-    print("\n\n".join(part.show(table, **choices, where=_selection(where, part), format=format) for part in parts))
+    print("\n\n".join(part.show(table, **choices, where=_parse_where(where, part), format=format) for part in parts))
     if format.lower() == "text" and not narrowed and results.comparison is not None:
         print()
         _print_comparison(results)
@@ -242,7 +246,7 @@ def replay(
     from mcsim.engine import replay
 
     results = mcsim.load(folder)
-    for text in replay.replay(results, replication, _selection(where, results)):
+    for text in replay.replay(results, replication, _parse_where(where, results)):
         print(text)
 
 
@@ -314,13 +318,13 @@ def main() -> None:
     try:
         app(prog_name="mcsim")
     except InputError as error:
-        _tell("error", str(error))
+        _print_to_stderr("error", str(error))
         sys.exit(2)
     except (RunError, OSError, MemoryError) as error:
-        _tell("error", str(error) or "out of memory")
+        _print_to_stderr("error", str(error) or "out of memory")
         sys.exit(1)
     except SystemExit as exit:
         if exit.code == 130:  # Typer exits with this code after Ctrl-C.
-            _tell("interrupted", CARRY_ON)
+            _print_to_stderr("interrupted", CARRY_ON)
             sys.exit(1)
         raise

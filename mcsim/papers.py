@@ -84,7 +84,7 @@ def read_contents(path: Path, tables: dict[str, dict[str, "Table"]]) -> tuple[li
     return list(dict.fromkeys([*order, *tables])), contents
 
 
-def _about(source: Path) -> dict[str, Any]:
+def _description(source: Path) -> dict[str, Any]:
     """Return the paper's name, title and README for its manifest."""
     from mcsim.report.readme import Readme
 
@@ -93,7 +93,7 @@ def _about(source: Path) -> dict[str, Any]:
     return {"name": name, "title": Readme(text).title or name, "readme": text}
 
 
-def _gather(folder: "Folder", about: dict[str, Any]) -> "Results":
+def _write_paper_results(folder: "Folder", about: dict[str, Any]) -> "Results":
     """Join the comparisons of a paper's specs, and write them to the folder that holds the specs' folders."""
     import pyarrow as pa
 
@@ -135,9 +135,9 @@ def reproduce(
         tables = {name: study.experiment.tables for name, study in studies.items()}
         specs, contents = read_contents(source / "contents.txt", tables)
         to_run += [SpecToRun(studies[name], (paths[name], replications, seed), out / name) for name in specs]
-        plans.append((Folder(out), _about(source) | {"specs": specs, "contents": contents}))
+        plans.append((Folder(out), _description(source) | {"specs": specs, "contents": contents}))
     with ExitStack() as held:
         for folder, about in plans:
             held.enter_context(folder.claimed(about["name"]))
         run_specs(to_run, workers, scheduler)
-        return [_gather(*plan) for plan in plans]
+        return [_write_paper_results(*plan) for plan in plans]

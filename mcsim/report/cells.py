@@ -18,14 +18,14 @@ class Rounded:
     bracket: str  # its MCSE or standard error, if it has one
 
 
-def _hundredfold(text: str) -> str:
+def _times_100(text: str) -> str:
     return f"{Decimal(text).scaleb(2):f}" if text else ""
 
 
 def _in_percent(cell: Result) -> Result:
     scaled = replace(cell, value=cell.value and 100 * cell.value, mcse=cell.mcse and 100 * cell.mcse)
     if printed := cell.printed:
-        scaled.printed = replace(printed, value=_hundredfold(printed.value), error=_hundredfold(printed.error))
+        scaled.printed = replace(printed, value=_times_100(printed.value), error=_times_100(printed.error))
     if cell.standard_error:
         scaled.standard_error = _in_percent(cell.standard_error)
     return scaled

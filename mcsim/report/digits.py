@@ -16,13 +16,13 @@ def has_error(cell: Result) -> bool:
     return cell.value is not None and (cell.mcse or 0) > 1e-12 * abs(cell.value)
 
 
-def _place(number: float) -> int:
+def _first_decimal(number: float) -> int:
     """Return the decimal at which a number's first significant digit stands: 3 for 0.002, and −1 for 20."""
     return -math.floor(math.log10(abs(number)))
 
 
-def _mcse_place(mcse: float) -> int:
-    return _place(float(f"{mcse:.0e}"))  # 0.00096 is shown as 0.001
+def _first_decimal_of_mcse(mcse: float) -> int:
+    return _first_decimal(float(f"{mcse:.0e}"))  # 0.00096 is shown as 0.001
 
 
 def decimals_for(cells: list[Result], exact_digits: int = EXACT_DIGITS) -> int:
@@ -32,19 +32,19 @@ def decimals_for(cells: list[Result], exact_digits: int = EXACT_DIGITS) -> int:
     sizes = [max(abs(value), mcse) for value, mcse in known]
     if noisy:
         # One very precise cell must not add decimals to the others, but a small value keeps three digits.
-        usual = _mcse_place(median_high(mcse for _, mcse in noisy))
+        usual = _first_decimal_of_mcse(median_high(mcse for _, mcse in noisy))
         wanted = max(usual, 0)
         for value, mcse in noisy:
             if round(mcse, wanted) == 0:
-                three_digits = _place(value or mcse) + 2
-                not_zero = _place(1.99 * mcse)  # the fewest decimals at which its MCSE does not round to 0
+                three_digits = _first_decimal(value or mcse) + 2
+                not_zero = _first_decimal(1.99 * mcse)  # the fewest decimals at which its MCSE does not round to 0
                 wanted = max(wanted, min(not_zero, max(usual + 1, three_digits)))
     elif all(math.isclose(size, round(size)) for size in sizes):
         return 0
     else:
-        wanted = max(_place(median_low(size for size in sizes if size)) + exact_digits - 1, 0)
+        wanted = max(_first_decimal(median_low(size for size in sizes if size)) + exact_digits - 1, 0)
     # Without this limit, the far tail of a density would need dozens of decimals.
-    most = max(_place(max(sizes)) + EXACT_DIGITS - 1, 6)
+    most = max(_first_decimal(max(sizes)) + EXACT_DIGITS - 1, 6)
     return min(wanted, most)
 
 
@@ -55,7 +55,7 @@ def value_text(value: float, decimals: int) -> str:
 
 
 def one_digit(mcse: float) -> str:
-    decimals = _mcse_place(mcse)
+    decimals = _first_decimal_of_mcse(mcse)
     if decimals > MOST_DECIMALS or mcse >= LARGEST_PLAIN:
         return f"{mcse:.0e}"
     return value_text(mcse, max(decimals, 0))

@@ -48,11 +48,11 @@ def render_tables(tables: list[Wide]) -> str:
     return f'<style>{style}</style><div class="mcsim">{"".join(map(as_html, tables))}</div>'
 
 
-def _capped(table: Wide) -> Wide:
+def _first_rows(table: Wide) -> Wide:
     return table.head(max(MOST_CELLS // (len(table.column_values) + len(table.row_names) + 1), 5))
 
 
-def _published(results: StoredResults) -> dict[str, Any]:
+def _comparison_section(results: StoredResults) -> dict[str, Any]:
     comparison = comparison_of(results)
     if not comparison:
         return {}
@@ -75,7 +75,7 @@ def _drawings(results: StoredResults, folder: Path, prefix: str = "") -> dict[st
     return drawings
 
 
-def _of_a_paper(results: StoredResults) -> dict[str, Any]:
+def _paper_sections(results: StoredResults) -> dict[str, Any]:
     specs, readme = specs_of(results), Readme(results.manifest.get("readme", ""))
     return {
         "source": readme.source,
@@ -88,16 +88,16 @@ def _of_a_paper(results: StoredResults) -> dict[str, Any]:
     }
 
 
-def _of_a_study(results: StoredResults, folder: Path) -> dict[str, Any]:
+def _study_sections(results: StoredResults, folder: Path) -> dict[str, Any]:
     spec, kinds, names = results.manifest["spec"], spec_measures(results), measure_names(results)
     heat = [name for name in names if kinds.get(name) == "order_distribution"]
     asked = [name for name in names if name in kinds or name in spec["derived"]]
 
     def table(measure: str, **layout: Any) -> Wide:
-        return _capped(wide_table(results, measure, Table(measure=[measure], **layout)))
+        return _first_rows(wide_table(results, measure, Table(measure=[measure], **layout)))
 
     return {
-        "tables": list(map(_capped, wide_tables(results, all_tables(results)))),
+        "tables": list(map(_first_rows, wide_tables(results, all_tables(results)))),
         "measures": [table(name) for name in names if name not in heat],
         "heat_maps": [table(name, columns=["at"]) for name in heat],
         "sections": chart_sections(results, [name for name in asked if name not in heat]),
@@ -112,13 +112,13 @@ def _of_a_study(results: StoredResults, folder: Path) -> dict[str, Any]:
 def render_report(results: StoredResults, folder: Path) -> str:
     manifest = results.manifest
     spec = manifest.get("spec", {})
-    parts = _of_a_study(results, folder) if spec else _of_a_paper(results)
+    parts = _study_sections(results, folder) if spec else _paper_sections(results)
     template = _templates().get_template("report.html")
     return template.render(
         title=spec.get("title") or manifest.get("title") or manifest["name"],
         manifest=manifest,
         spec=spec,
         labels=labels_of(results),
-        published=_published(results),
+        published=_comparison_section(results),
         **parts,
     )

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 from itertools import chain
 
 from mcsim.base.text import printable
-from mcsim.report.sheet import DIGIT_SPACE, POINT_SPACE, Entry, Line, Sheet, sheet_of
+from mcsim.report.sheet import DIGIT_SPACE, POINT_SPACE, Entry, Sheet, TableLine, sheet_of
 from mcsim.report.tables import Wide
 
 PAGE_WIDTH = 360  # points. This and the ems below are those of the 11-point page, which holds the fewest letters.
-LONGEST = 14  # A label or heading that is wider than this many ems is wrapped.
-MOST_WAITING = 12  # LaTeX stops if too many floats are waiting for a page.
+WIDEST_LABEL = 14  # A label or heading that is wider than this many ems is wrapped.
+MOST_WAITING_FLOATS = 12  # LaTeX stops if too many floats are waiting for a page.
 
 
 @dataclass(frozen=True)
-class Size:
+class TypeSize:
     command: str
     em: float  # points
     gap: float  # between columns
@@ -27,9 +27,9 @@ class Size:
         return [self.em * width + self.gap for width in ems]
 
 
-NORMAL = Size("", 10.95, 12, 36)
-SMALL = Size(r"\footnotesize\setlength{\tabcolsep}{3pt}", 9.25, 6, 43)
-SMALLEST = Size(r"\scriptsize\setlength{\tabcolsep}{2pt}", 8.5, 4, 52)
+NORMAL = TypeSize("", 10.95, 12, 36)
+SMALL = TypeSize(r"\footnotesize\setlength{\tabcolsep}{3pt}", 9.25, 6, 43)
+SMALLEST = TypeSize(r"\scriptsize\setlength{\tabcolsep}{2pt}", 8.5, 4, 52)
 
 
 def _greek(letter: str) -> str:
@@ -50,8 +50,8 @@ _LATEX = {
     **{"≈": r"$\approx$", "∞": r"$\infty$", "…": r"\dots{}", "’": "'"},
 }
 _ACCENTED = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßœšžčćłńřő"
-_NUMBERED = re.compile(r"Table ([A-Z]?[0-9]+(?:\.[0-9]+)*[a-z]?|[A-Za-z]|[IVX]+)[.:] +(.+)")
-_HAT = re.compile(r"(?:\$(\\[A-Za-z]+)\$|([A-Za-z]))U\+0302")
+_NUMBERED_TITLE = re.compile(r"Table ([A-Z]?[0-9]+(?:\.[0-9]+)*[a-z]?|[A-Za-z]|[IVX]+)[.:] +(.+)")
+_LETTER_WITH_HAT = re.compile(r"(?:\$(\\[A-Za-z]+)\$|([A-Za-z]))U\+0302")
 _NUMBERS = str.maketrans({"-": "$-$", "<": "$<$", DIGIT_SPACE: r"\phantom{0}", POINT_SPACE: r"\phantom{.}", " ": "~"})
 
 
@@ -70,10 +70,10 @@ def escape_latex(text: str) -> str:
     """Escape text for LaTeX. A character that plain pdflatex lacks is written as its code point."""
     signed = re.sub(r"(?<![^\s=(])-(?=\d)", "−", printable(text))
     escaped = "".join(map(_escaped, signed))
-    return _HAT.sub(lambda match: rf"$\hat{{{match[1] or match[2]}}}$", escaped)
+    return _LETTER_WITH_HAT.sub(lambda match: rf"$\hat{{{match[1] or match[2]}}}$", escaped)
 
 
-def _ems(text: str) -> float:
+def _width_in_ems(text: str) -> float:
     """Estimate the width of a text in Computer Modern. The estimate is seldom too low."""
     total = 0.0
     for c in printable(text.replace(DIGIT_SPACE, "0").replace(POINT_SPACE, ".")):
@@ -91,23 +91,25 @@ def _ems(text: str) -> float:
 
 
 def _label(text: str, anchor: str) -> str:
-    if _ems(text) <= LONGEST:
+    if _width_in_ems(text) <= WIDEST_LABEL:
         return escape_latex(text)
     # A long name may have no space to break at.
     pieces = r"\allowbreak{}".join(map(escape_latex, re.findall(r"[^_]{1,16}_?|_", text)))
-    words = pieces if max(map(_ems, text.split() or [""])) > LONGEST else escape_latex(text)
-    return rf"\parbox[{anchor}]{{{LONGEST}em}}{{\raggedright\strut {words}\strut}}"
+    words = pieces if max(map(_width_in_ems, text.split() or [""])) > WIDEST_LABEL else escape_latex(text)
+    return rf"\parbox[{anchor}]{{{WIDEST_LABEL}em}}{{\raggedright\strut {words}\strut}}"
 
 
 def _column_ems(sheet: Sheet) -> list[float]:
     """Return the widths of the label columns and then of the others, in ems."""
-    ems = [min(max(map(_ems, set(column))), LONGEST) for column in sheet.label_columns()]
-    heads = [min(_ems(text), LONGEST) for text in sheet.lowest_heads]
+    ems = [min(max(map(_width_in_ems, set(column))), WIDEST_LABEL) for column in sheet.label_columns()]
+    heads = [min(_width_in_ems(text), WIDEST_LABEL) for text in sheet.lowest_heads]
     for span in chain(*sheet.upper_heads()):
         for j in range(span.start, span.end):
-            heads[j] = max(heads[j], min(_ems(span.text), LONGEST) / span.size)
+            heads[j] = max(heads[j], min(_width_in_ems(span.text), WIDEST_LABEL) / span.size)
     for head, entries in zip(heads, sheet.columns(), strict=True):
-        body = max(_ems(entry.number) for entry in entries) + max(_ems(entry.tail) for entry in entries)
+        body = max(_width_in_ems(entry.number) for entry in entries) + max(
+            _width_in_ems(entry.tail) for entry in entries
+        )
         ems.append(max(body, head))
     return ems
 
@@ -136,15 +138,15 @@ def _cells(entry: Entry, parts: int) -> list[str]:
     return [number, entry.tail.translate(_NUMBERS)][:parts]
 
 
-def _reference(table: Wide) -> str:
+def _reference_key(table: Wide) -> str:
     """Return the key for `\\label`, such as `tab:study:accuracy`. It holds only characters that are safe there."""
     key = ":".join(dict.fromkeys(filter(None, ["tab", table.labels.study, table.name]))).replace(" ", "-")
     return re.sub(r"[^A-Za-z0-9:._-]", lambda match: f"+{ord(match[0]):x}", key)
 
 
-def _opening(sheet: Sheet, reference: str, continued: bool) -> str:
+def _float_opening(sheet: Sheet, reference: str, continued: bool) -> str:
     """Open a float. A title such as `Table 4. Sizes` keeps its own number, and does not use up one of LaTeX's."""
-    numbered = _NUMBERED.fullmatch(sheet.heading)
+    numbered = _NUMBERED_TITLE.fullmatch(sheet.heading)
     start = r"\begin{table}[htbp]\centering"
     if numbered:
         start += rf"\renewcommand{{\thetable}}{{{numbered[1]}}}"
@@ -156,7 +158,7 @@ def _opening(sheet: Sheet, reference: str, continued: bool) -> str:
     return rf"{start}\caption{{{caption}}}\label{{{reference}}}"
 
 
-def _float(sheet: Sheet, size: Size, opening: str) -> list[str]:
+def _table_float(sheet: Sheet, size: TypeSize, opening: str) -> list[str]:
     parts = 2 if any(entry.tail for line in sheet.lines for entry in line.entries) else 1
     columns = "l" * len(sheet.row_heads) + ("r@{}l" if parts == 2 else "r") * len(sheet.column_heads)
     lines = [opening, rf"\smallskip{size.command}\begin{{tabular}}{{{columns or 'l'}}}"]
@@ -173,17 +175,17 @@ def _float(sheet: Sheet, size: Size, opening: str) -> list[str]:
 
 def _height(texts: list[str]) -> int:
     """Return the height in lines, once long texts are wrapped. Ragged lines are seldom full."""
-    longest = max(map(_ems, texts), default=0)
-    return 1 if longest <= LONGEST else math.ceil(longest / (0.7 * LONGEST))
+    longest = max(map(_width_in_ems, texts), default=0)
+    return 1 if longest <= WIDEST_LABEL else math.ceil(longest / (0.7 * WIDEST_LABEL))
 
 
-def _pages(sheet: Sheet, size: Size) -> list[Sheet]:
+def _pages(sheet: Sheet, size: TypeSize) -> list[Sheet]:
     """Split a long table into pages at the rows where a label changes, because a float cannot span pages."""
     around = (len(sheet.heading) + len(sheet.footnote())) // 70 + 2
     around += _height(sheet.lowest_heads) + sum(_height([span.text for span in level]) for level in sheet.upper_heads())
     available = max(size.lines - around, 8)
     repeats = sheet.repeats()
-    pages: list[list[Line]] = []
+    pages: list[list[TableLine]] = []
     start = 0
     while start < len(sheet.lines):
         end, used = start, 0
@@ -206,7 +208,7 @@ def as_latex(table: Wide) -> str:
     blocks = sheet.blocks(widths[left:], PAGE_WIDTH - sum(widths[:left]))
     lines = [r"% Needs \usepackage{booktabs}"]
     for count, page in enumerate(page for block in blocks for page in _pages(block, size)):
-        if count and count % MOST_WAITING == 0:
+        if count and count % MOST_WAITING_FLOATS == 0:
             lines.append(r"\clearpage")
-        lines += _float(page, size, _opening(page, _reference(table), continued=count > 0))
+        lines += _table_float(page, size, _float_opening(page, _reference_key(table), continued=count > 0))
     return "\n".join(lines)

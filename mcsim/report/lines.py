@@ -131,7 +131,7 @@ def _at_every_x(rows: list[Result], x: str) -> list[Result]:
     return spread
 
 
-def _covers(general: tuple, place: tuple) -> bool:
+def _is_more_general(general: tuple, place: tuple) -> bool:
     return general != place and all(a in (None, b) for a, b in zip(general, place, strict=True))
 
 
@@ -139,7 +139,7 @@ def grouped(rows: list[Result], by: list[str], where: Where) -> dict[tuple, list
     """Group the rows by the columns `by`, in order. A row with a null there joins every group that it fits."""
     groups = group_by(rows, lambda row: row.key(by))
     for general in [place for place in groups if None in place]:
-        covered = [place for place in groups if _covers(general, place)]
+        covered = [place for place in groups if _is_more_general(general, place)]
         for place in covered:
             groups[place] = groups[general] + groups[place]
         if covered:

@@ -31,7 +31,7 @@ def _drawn_rows(results: StoredResults) -> set[Result]:
     return {row for figure in figures for row in rows_of(results).select(figure.selection)}
 
 
-def _distinct(panels: list[Panel]) -> list[Panel]:
+def _merge_equal_panels(panels: list[Panel]) -> list[Panel]:
     """Draw equal panels once, under all their titles. A closed form is often the same at every sample size."""
     equal = group_by(panels, lambda panel: repr(panel.lines))
     for first, *others in equal.values():
@@ -39,7 +39,7 @@ def _distinct(panels: list[Panel]) -> list[Panel]:
     return [same[0] for same in equal.values()]
 
 
-def _section(results: StoredResults, measure: str, drawn: set[Result], most: int) -> dict[str, Any]:
+def _charts_of_measure(results: StoredResults, measure: str, drawn: set[Result], most: int) -> dict[str, Any]:
     rows, methods = rows_of(results), method_columns(results)
     found = rows.select({"measure": [measure]})
     labels = labels_of(results).about(found)
@@ -49,7 +49,7 @@ def _section(results: StoredResults, measure: str, drawn: set[Result], most: int
     new = [row for members in grouped(found, by, {}).values() if not drawn.issuperset(members) for row in members]
     # A row with a null is in several groups, and is needed only once.
     panels, is_cut = panels_of(list(dict.fromkeys(new)), rows.dimensions, x, by, {}, labels, most)
-    panels = _distinct(panels)
+    panels = _merge_equal_panels(panels)
     for panel in panels:
         is_cut |= len(panel.lines) > MOST_LINES
         del panel.lines[MOST_LINES:]
@@ -69,5 +69,7 @@ def _section(results: StoredResults, measure: str, drawn: set[Result], most: int
 def chart_sections(results: StoredResults, measures: list[str]) -> list[dict[str, Any]]:
     """Return the charts of each measure, leaving out those whose results a figure of the spec shows."""
     drawn = _drawn_rows(results)
-    sections = [_section(results, name, drawn, max(MOST_CHARTS // len(measures), FEWEST_EACH)) for name in measures]
+    sections = [
+        _charts_of_measure(results, name, drawn, max(MOST_CHARTS // len(measures), FEWEST_EACH)) for name in measures
+    ]
     return [section for section in sections if section["charts"]]

@@ -31,7 +31,7 @@ class Entry:
 
 
 @dataclass
-class Line:
+class TableLine:
     labels: list[str]
     entries: list[Entry]
     printed: bool  # whether its values are a paper's
@@ -70,7 +70,7 @@ class Sheet:
     row_heads: list[str]
     row_prefixes: list[str]  # such as `T=`, for a label that stands apart from its head
     column_heads: list[list[str]]  # for each column, from the top down
-    lines: list[Line]
+    lines: list[TableLine]
     notes: list[str]
     best_note: str  # says which methods are marked as the best
 
@@ -115,7 +115,7 @@ class Sheet:
         pairs = zip(self.lines, self.repeats(), strict=True)
         return [["" if i < count else label for i, label in enumerate(line.labels)] for line, count in pairs]
 
-    def group_of(self, line: Line, count: int) -> str:
+    def group_of(self, line: TableLine, count: int) -> str:
         """Join the first `count` labels of a line, such as `T=50, direct`."""
         pairs = zip(self.row_prefixes[:count], line.labels, strict=False)
         return ", ".join(prefix + label for prefix, label in pairs if label != NOT_APPLICABLE) or NOT_APPLICABLE
@@ -135,7 +135,7 @@ class Sheet:
         return blocks or [self]
 
 
-def _mark(result: Result | None) -> str:
+def _mismatch_mark(result: Result | None) -> str:
     """Return the mark for a published value that ours does not match, and otherwise no text."""
     return DIFFERS if result and result.printed and not result.printed.matches else ""
 
@@ -143,11 +143,11 @@ def _mark(result: Result | None) -> str:
 def _entry(cell: Rounded | None, settings: Table) -> Entry:
     if cell is None:
         return Entry()
-    tail = _mark(cell.result)
+    tail = _mismatch_mark(cell.result)
     # `mcse: note` hides our MCSEs, but not a regression's standard errors.
     is_beside = settings.mcse == "beside" or (settings.mcse == "note" and settings.brackets == "standard_error")
     if cell.bracket and is_beside:
-        tail += f" ({cell.bracket}{_mark(cell.result.standard_error)})"
+        tail += f" ({cell.bracket}{_mismatch_mark(cell.result.standard_error)})"
     if cell.result.failures:
         tail += FAILED
     return Entry(cell.value or NULL, tail, bool(cell.result.is_best))
@@ -156,10 +156,10 @@ def _entry(cell: Rounded | None, settings: Table) -> Entry:
 def _entry_beneath(cell: Rounded | None) -> Entry:
     if cell is None or not cell.bracket:
         return Entry()
-    return Entry(f"({cell.bracket}", f"{_mark(cell.result.standard_error)})")
+    return Entry(f"({cell.bracket}", f"{_mismatch_mark(cell.result.standard_error)})")
 
 
-def _line_up(column: tuple[Entry, ...]) -> None:
+def _align_decimal_points(column: tuple[Entry, ...]) -> None:
     """Pad numbers with fewer decimals, such as orders and published values, so that the points line up."""
     decimals = [len(entry.number.partition(".")[2]) for entry in column]
     most = max(decimals)
@@ -223,7 +223,7 @@ def _notes(table: Wide, cells: list[Result]) -> list[str]:
         notes.append(_mcse_note(noisy, settings))
     if most := max((cell.failures for cell in cells), default=0):
         notes.append(f"{FAILED} Failed replications are left out (at most {most:,} in one cell).")
-    if settings.published and any(_mark(cell) or _mark(cell.standard_error) for cell in cells):
+    if settings.published and any(_mismatch_mark(cell) or _mismatch_mark(cell.standard_error) for cell in cells):
         notes.append(f"{DIFFERS} Our value does not match this published value.")
     return [note for note in notes if note]
 
@@ -251,11 +251,11 @@ def sheet_of(table: Wide) -> Sheet:
     for values, cells in zip(table.row_values, rounded, strict=True):
         texts = [labels.value_or_dash(table.row_names[i], values[i]) for i in used]
         printed = any(cell.result.printed for cell in cells if cell)
-        lines.append(Line(texts, [_entry(cell, settings) for cell in cells], printed))
+        lines.append(TableLine(texts, [_entry(cell, settings) for cell in cells], printed))
         if settings.mcse == "beneath" and any(cell.bracket for cell in cells if cell):
-            lines.append(Line(texts, [_entry_beneath(cell) for cell in cells], printed))
+            lines.append(TableLine(texts, [_entry_beneath(cell) for cell in cells], printed))
     for column in zip(*(line.entries for line in lines), strict=True):
-        _line_up(column)
+        _align_decimal_points(column)
     results = [cell.result for cells in rounded for cell in cells if cell]
     return Sheet(
         title=table.title,

@@ -35,7 +35,7 @@ def result_for(published: Printed, rows: Rows) -> Result:
     return found[0]
 
 
-def _papers_mcse(published: Printed, realized: Result, replications: int | None) -> float:
+def _published_mcse(published: Printed, realized: Result, replications: int | None) -> float:
     """Return the paper's standard error. If it printed none, estimate it from realized scoring and its replications."""
     if published.se is not None:
         return float(published.se)
@@ -52,7 +52,7 @@ def _judge(
         return None, None, False
     gap = ours.value - published.value
     if ours.replications > 1:
-        theirs = _papers_mcse(published, result_for(published, realized), replications)
+        theirs = _published_mcse(published, result_for(published, realized), replications)
         error = math.hypot(ours.mcse or 0.0, theirs, published.unit / math.sqrt(12))
         return gap / error, MATCH_WITHIN * error, abs(gap / error) <= MATCH_WITHIN
     # This is a closed form or a real series. A difference of 1 in the last decimal may come from rounding, but whole

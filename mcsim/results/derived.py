@@ -31,7 +31,7 @@ def _slope(formula: str, values: dict, name: str, mcse: float) -> float:
     return (above - below) / (2 * step) if step else 0.0
 
 
-def _errors(slopes: list[float] | np.ndarray, rows: list[Result]) -> tuple[float | None, np.ndarray | None]:
+def _delta_method(slopes: list[float] | np.ndarray, rows: list[Result]) -> tuple[float | None, np.ndarray | None]:
     """Return the MCSE of a function of rows that has these slopes, and its deviations by group of replications.
 
     The rows share their random numbers, so the errors of several rows are added group by group.
@@ -77,12 +77,12 @@ def _with_error(place: dict[str, Any], value: float, slopes: list[float] | np.nd
     """Return a result that was computed from `inputs`, with its MCSE by the delta method."""
     result = _without_error(place, value, inputs)
     if result.value is not None:
-        result.mcse, result.deviations = _errors(slopes, inputs)
+        result.mcse, result.deviations = _delta_method(slopes, inputs)
         _drop_rounding(result, slopes, inputs)
     return result
 
 
-def _members(rows: Rows, where: Where) -> list[Result]:
+def _rows_to_average(rows: Rows, where: Where) -> list[Result]:
     """Return the rows to average, one for each combination of the listed values. If one is missing, return none."""
     members = []
     for values in product(*where.values()):
@@ -99,7 +99,7 @@ def derive(rows: Rows, name: str, derived: Derived, concerns: Concerns) -> list[
     results = []
     for anchor in rows.select({key: first[key] for key in ("measure", "term", "at") if key in first} | derived.where):
         here = {key: [anchor[key]] for key in rows.dimensions}
-        inputs = {variable: _members(rows, here | where) for variable, where in derived.inputs.items()}
+        inputs = {variable: _rows_to_average(rows, here | where) for variable, where in derived.inputs.items()}
         means = {variable: _mean([row.value for row in found]) for variable, found in inputs.items()}
         values = _variables(anchor) | means
         slopes, used = [], []

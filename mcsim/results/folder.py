@@ -23,7 +23,7 @@ from mcsim.base.text import from_disk, on_disk
 from mcsim.results.schema import FORMAT_VERSION
 
 MANIFEST = "manifest.json"
-_OURS = re.compile(r"((tables|figures)/)?[^/\\]+\.(parquet|svg|png|pdf|html)")
+_RESULT_FILE = re.compile(r"((tables|figures)/)?[^/\\]+\.(parquet|svg|png|pdf|html)")
 
 
 @contextmanager
@@ -151,7 +151,7 @@ class Folder:
         """Move the finished results into place. If this is interrupted, the next run completes it."""
         if new := _manifest_in(self._ready):
             for name in set((_manifest_in(self.path) or {}).get("files", [])) - set(new["files"]):
-                if _OURS.fullmatch(name):
+                if _RESULT_FILE.fullmatch(name):
                     (self.path / on_disk(name)).unlink(missing_ok=True)
             self._move([on_disk(name) for name in new["files"]])
             self._move([MANIFEST])

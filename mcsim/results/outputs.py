@@ -35,7 +35,7 @@ def _as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int | float) else value
 
 
-def _best(value: Any) -> Any:
+def _checked_best(value: Any) -> Any:
     if isinstance(value, str) and value.strip().lower() in ("lowest", "highest"):
         return value.strip().lower()
     if value is None or (isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)):
@@ -45,7 +45,7 @@ def _best(value: Any) -> Any:
 
 Text = Annotated[str, BeforeValidator(_as_text)]  # unlike a Name, it may be empty
 Label = Annotated[list[Name], Field(min_length=1), BeforeValidator(_as_parts)]
-Best = Annotated[Literal["lowest", "highest"] | float | None, BeforeValidator(_best)]
+Best = Annotated[Literal["lowest", "highest"] | float | None, BeforeValidator(_checked_best)]
 
 
 class View(Model):

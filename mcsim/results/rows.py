@@ -15,8 +15,8 @@ Where = dict[str, list[Any]]  # the values to keep in each result column
 
 # This column tells published values from ours in a table that has both. Stored tables hold it under this name.
 SOURCE = "figure from"
-_SHORT = {"horizon": "h", "sample_size": "T"}
-_NAMES = ("dgp", "estimator", "measure", "term", SOURCE)
+_SYMBOLS = {"horizon": "h", "sample_size": "T"}
+_NAME_COLUMNS = ("dgp", "estimator", "measure", "term", SOURCE)
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def text_of(value: Any) -> str:
 def label_of(names: Iterable[str], values: Iterable[Any]) -> str:
     """Name a place as stored tables and warnings do, such as `ima, theta=-0.5, T=50`."""
     return ", ".join(
-        value if name in _NAMES else f"{_SHORT.get(name, name)}={text_of(value)}"
+        value if name in _NAME_COLUMNS else f"{_SYMBOLS.get(name, name)}={text_of(value)}"
         for name, value in zip(names, values, strict=True)
         if value is not None
     )

@@ -22,19 +22,19 @@ COMPARISON = pa.schema(
 DEVIATIONS = pa.schema({"row": WHOLE, "deviations": pa.list_(NUMBER)})
 
 
-def _condition(factors: dict[str, list[Any]]) -> dict[str, pa.DataType]:
+def _condition_columns(factors: dict[str, list[Any]]) -> dict[str, pa.DataType]:
     columns = {name: _FACTOR_TYPES[type(values[0])] for name, values in factors.items()}
     return {"dgp": TEXT, **columns, "sample_size": WHOLE, "estimator": TEXT}
 
 
 def summary_schema(factors: dict[str, list[Any]]) -> pa.Schema:
     own = {"horizon": WHOLE, "measure": TEXT, "term": TEXT, "at": NUMBER, "value": NUMBER, "mcse": NUMBER}
-    return pa.schema(_condition(factors) | own | {"replications": WHOLE, "failures": WHOLE})
+    return pa.schema(_condition_columns(factors) | own | {"replications": WHOLE, "failures": WHOLE})
 
 
 def failures_schema(factors: dict[str, list[Any]]) -> pa.Schema:
     return pa.schema(
-        _condition(factors) | {"reason": TEXT, "count": WHOLE, "replay": pa.list_(WHOLE), "traceback": TEXT}
+        _condition_columns(factors) | {"reason": TEXT, "count": WHOLE, "replay": pa.list_(WHOLE), "traceback": TEXT}
     )
 
 
@@ -42,4 +42,4 @@ def records_schema(factors: dict[str, list[Any]]) -> pa.Schema:
     places = dict.fromkeys(("replication", "origin", "horizon"), WHOLE)
     numbers = dict.fromkeys(("predicted", "actual", "error"), NUMBER)
     own = places | numbers | {"fitted_order": WHOLE, "status": TEXT}
-    return pa.schema(_condition(factors) | own)
+    return pa.schema(_condition_columns(factors) | own)

@@ -75,10 +75,10 @@ class StoredResults:
         return {name: self.read(self.folder / name) for name in self.manifest.get("specs", [])}
 
     @classmethod
-    def _read_files(cls, place: Folder, manifest: dict[str, Any]) -> Self:
+    def _read_files(cls, folder: Folder, manifest: dict[str, Any]) -> Self:
         def table(name: str) -> pa.Table:
             # Threads are off, because an Arrow thread that still holds Python's bytes at exit aborts the process.
-            return pq.ParquetFile(pa.BufferReader(place.read(name))).read(use_threads=False)
+            return pq.ParquetFile(pa.BufferReader(folder.read(name))).read(use_threads=False)
 
         comparison = table("comparison.parquet") if "comparison.parquet" in manifest["files"] else None
         if comparison is not None and manifest["format_version"] == 1:
@@ -86,25 +86,25 @@ class StoredResults:
         tables = {name: table(file) for name, file in manifest["tables"].items()}
         deviations = table("deviations.parquet") if "deviations.parquet" in manifest["files"] else None
         summary, failures = table("summary.parquet"), table("failures.parquet")
-        return cls(place.path, manifest, summary, failures, comparison, tables, deviations)
+        return cls(folder.path, manifest, summary, failures, comparison, tables, deviations)
 
     @classmethod
     def read(cls, folder: str | PathLike[str]) -> Self:
-        place = Folder(Path(folder))
+        source = Folder(Path(folder))
         while True:
-            if (manifest := place.manifest()) is None:
+            if (manifest := source.manifest()) is None:
                 raise InputError(f"{folder}: is not an mcsim results folder")
             if not manifest["complete"]:
                 raise InputError(f"{folder}: its first run has not finished; the same command carries on")
             try:
-                results = cls._read_files(place, manifest)
+                results = cls._read_files(source, manifest)
             except (OSError, pa.ArrowException) as error:
-                if place.manifest() == manifest:
+                if source.manifest() == manifest:
                     cause = f"a result file is missing or damaged ({error}); run the spec again"
                     raise InputError(f"{folder}: {cause}") from None
             else:
                 # If the manifest has changed, a run replaced the results while we read them.
-                if place.manifest() == manifest:
+                if source.manifest() == manifest:
                     return results
 
 

@@ -65,7 +65,7 @@ class Filter:
         return self.process.autocovariances(self.order + self.leads) + (0 if self.intercept else self.process.mean**2)
 
     @cached_property
-    def _targets(self) -> np.ndarray:
+    def _distances(self) -> np.ndarray:
         """This is the distance in time between each lead and each regressor, as (lead, lag)."""
         return np.arange(1, self.leads + 1)[:, None] + np.arange(self.order)
 
@@ -86,7 +86,7 @@ class Filter:
     @cached_property
     def weights(self) -> np.ndarray:
         """These are the weights on the latest values, as (lead, lag)."""
-        weights = self.second_moments[self._targets] @ self._inverse
+        weights = self.second_moments[self._distances] @ self._inverse
         return weights if self.direct or not self.order else iterated_weights(weights[0], self.leads)
 
     @property
@@ -96,17 +96,17 @@ class Filter:
         return np.column_stack([intercept, self.weights])
 
     @cached_property
-    def _errors(self) -> np.ndarray:
+    def _error_weights(self) -> np.ndarray:
         """This is each lead's error, as weights on the regressors (oldest first) and then on the future values."""
         return self._cumulation @ np.hstack([-self.weights[:, ::-1], np.eye(self.leads)])
 
     @cached_property
     def _error_covariances(self) -> np.ndarray:
-        return self._errors @ toeplitz(self.second_moments, self.order + self.leads)
+        return self._error_weights @ toeplitz(self.second_moments, self.order + self.leads)
 
     @cached_property
     def limit_msfe(self) -> np.ndarray:
-        return (self._error_covariances * self._errors).sum(axis=1)
+        return (self._error_covariances * self._error_weights).sum(axis=1)
 
     @cached_property
     def gradient(self) -> np.ndarray:
@@ -118,7 +118,7 @@ class Filter:
         """Return the derivative (lag, 1 + lags) of the direct weights for the lead h + 1 by γ₀, …, γ at `lags`."""
         rows = np.arange(self.order)
         change = np.zeros((self.order, lags + 1))
-        change[rows, self._targets[h]] = 1
+        change[rows, self._distances[h]] = 1
         np.subtract.at(change, (rows[:, None], np.abs(rows[:, None] - rows)), self.weights[h])
         return self._inverse @ change
 
@@ -184,7 +184,7 @@ class Filter:
         """Return the residual variance of the model behind this lead, on the series that it is fitted to."""
         h = lead - 1 if self.direct else 0
         weights = self.weights[h]
-        explained = 2 * self.second_moments[self._targets[h]] - self._regressor_moments @ weights
+        explained = 2 * self.second_moments[self._distances[h]] - self._regressor_moments @ weights
         return float(self.second_moments[0] - weights @ explained)
 
     def smallest_root(self, lead: int) -> float:
