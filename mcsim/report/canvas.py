@@ -171,7 +171,8 @@ class Frame:
         points, line = self.points, self.width - 2 * MARGIN
         title, note = wrapped(title, line, USUAL), wrapped(note, line, SMALL)
         centre = self.left + (self.across * (self.panel_width + self.gap) - self.gap) / 2
-        x_label = wrapped(x_label, 2 * min(centre, self.width - centre), points)
+        # Long labels of y can push the centre beyond the edge of a narrow figure, so the text gets at least an inch.
+        x_label = wrapped(x_label, max(2 * min(centre, self.width - centre), 1), points)
         titles = [wrapped(text, self.panel_width + self.gap - MARGIN, points) for text in self.titles]
         above = max((text_height(text, points) for text in titles), default=0) + 0.12
         natural = min(0.45 * self.panel_width + 0.9, PAGE_HEIGHT / self.down - above - self.beneath, 3.0)

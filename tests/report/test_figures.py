@@ -145,3 +145,12 @@ def test_a_method_that_ignores_the_last_panel_column_adds_no_place_to_a_row(styl
         panels = results.plot("f", where={"sample_size": sizes}).axes
         assert len(panels) == 2 * len(sizes)
         assert len({axes.get_position().x0 for axes in panels}) == 2
+
+
+def test_a_heat_map_is_written_even_if_its_labels_are_wider_than_the_figure():
+    estimators = {
+        f"an autoregression with a long name and {order} lags": {"type": "ar", "order": order} for order in (1, 2)
+    }
+    figure = {"style": "heat_map", "measure": "msfe", "width": 2, "x_label": "horizon"}
+    run("out", estimators=estimators, figures={"f": figure})
+    assert "horizon" in texts_of("out/figures/f.svg")
