@@ -13,13 +13,18 @@ MATCH_WITHIN = 3.5  # standard errors
 Compared = dict[str, Any]  # a row of the comparison
 
 
+def record_key(column: str) -> str:
+    """Return the key of a result column in a `printed_record`. A factor must not take one of the record's own keys."""
+    return f"factor {column}" if column in ("text", "mcse_text") else column
+
+
 def printed_record(published: Printed, rows: Rows) -> dict[str, Any]:
     """Return what the manifest holds of a published value, so that a table can show it beneath ours."""
     decimals = max(-round(math.log10(published.unit)), 0)
     numbers = {"value": published.value, "mcse": None, "failures": 0, "text": f"{published.value:.{decimals}f}"}
     if published.se is not None:
         numbers |= {"mcse": float(published.se), "mcse_text": f"{published.se:f}"}
-    return result_for(published, rows).place | numbers
+    return {record_key(column): value for column, value in result_for(published, rows).place.items()} | numbers
 
 
 def result_for(published: Printed, rows: Rows) -> Result:

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 
 from mcsim.base.errors import InputError, suggest
 from mcsim.base.lazy import cached_property
-from mcsim.results.compare import MATCH_WITHIN
+from mcsim.results.compare import MATCH_WITHIN, record_key
 from mcsim.results.folder import Folder
 from mcsim.results.outputs import Table, measure_name
 from mcsim.results.rows import SOURCE, AsPrinted, Result, Rows, Where, text_of, wanted
@@ -30,7 +30,9 @@ def _with_tolerance(comparison: pa.Table) -> pa.Table:
 
 
 def _published_row(record: dict[str, Any], verdict: str, columns: list[str]) -> Result:
-    row = Result.from_record(record | {SOURCE: "published"}, [*columns, SOURCE])
+    # Older folders hold every column under its own name.
+    place = {column: record.get(record_key(column), record.get(column)) for column in columns}
+    row = Result(place | {SOURCE: "published"}, record["value"], record["mcse"])
     error = record.get("mcse_text", "")
     if row.mcse and not error:  # Older folders do not hold the text of a printed error.
         error = f"{Decimal(text_of(row.mcse)):f}"

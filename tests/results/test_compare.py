@@ -74,3 +74,11 @@ def test_the_headline_keeps_slips_and_unknown_causes_apart():
     verdicts = mcsim.load("out").comparison["verdict"].to_pylist()
     assert verdicts == ["match", "match", "differs", "differs", "differs", "unexplained"]
     assert "did you mean 'odd'" in refused(published=published | {"unknown_cause": "od"})
+
+
+@pytest.mark.parametrize("factor", ["text", "mcse_text"])
+def test_a_published_value_keeps_its_place_whatever_a_factor_is_called(factor):
+    Path("p.csv").write_text(f"table,row,column,published,se,measure,horizon,{factor}\nt,a,b,1.05,0.01,msfe,1,0.2\n")
+    process = {"factors": {factor: [0.2, 0.5]}, "dgps": {"a": {"type": "arima", "ar": f"${factor}"}}}
+    run("out", **process, published={"file": "p.csv"}, tables={"t": {"measure": "msfe", "published": True}})
+    assert "0.2,published,1.05,0.01" in mcsim.load("out").show("t", format="csv")
