@@ -48,6 +48,7 @@ def _split_at_commas(options: list[str] | None) -> list[str]:
 
 
 def _parse_where(options: list[str] | None, results: "Results") -> dict[str, list[Any]]:
+    """Turn options such as `horizon=1,2` into the values to keep in each result column."""
     from mcsim.base.fields import as_list
     from mcsim.results.stored import rows_of
 
@@ -81,12 +82,14 @@ def _print_comparison(results: "Results") -> None:
 
 
 def _require_explained(*every: "Results") -> None:
+    """Fail if a published value differs from ours and has no note."""
     for results in every:
         if results.comparison and "unexplained" in results.comparison["verdict"].to_pylist():
             raise RunError("some published values do not match, and have no note that says why")
 
 
 def _require_a_success(results: "Results") -> None:
+    """Fail if replications were run and none of them succeeded."""
     succeeded, failed = (results.summary[column].to_pylist() for column in ("replications", "failures"))
     if any(failed) and not any(succeeded):
         raise RunError("every replication of every condition failed")
@@ -160,7 +163,7 @@ def reproduce(
         source = papers.find_paper(paper)
         outs = {source: out or Path("results") / source.resolve().name}
     is_shipped = all(source.parent == papers.EXPERIMENTS for source in outs)
-    if is_shipped and not scheduler:  # the plug-ins in a user's folder may need pandas
+    if is_shipped and not scheduler:  # The plug-ins in a user's folder may need pandas.
         startup.refuse_pandas()
     done = papers.reproduce(outs, workers, _number(replications), seed, scheduler)
     for results in done:

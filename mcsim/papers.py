@@ -26,6 +26,7 @@ def papers() -> dict[str, str]:
 
 
 def shipped_paper(name: str) -> Path:
+    """Return the folder of a paper that comes with mcsim."""
     if name.lower() not in papers():
         raise InputError(f"unknown paper '{name}'{suggest(name, papers())}")
     return EXPERIMENTS / name.lower()
@@ -48,6 +49,7 @@ def find_paper(name: str) -> Path:
 
 
 def copy_paper(name: str, target: Path) -> None:
+    """Copy the files of a shipped paper to a new or empty folder."""
     source = shipped_paper(name)
     try:
         if target.exists() and (not target.is_dir() or any(target.iterdir())):

@@ -18,6 +18,7 @@ def _direction(row: Result, best: str | float) -> int:
 
 
 def _loss(row: Result, best: str | float) -> float:
+    """Return a number that is smaller for a better row."""
     target = 0 if isinstance(best, str) else best
     return _direction(row, best) * ((row.value or 0) - target)
 

@@ -20,7 +20,7 @@ MOST_PANELS = 36
 # These are sizes of text in points. The usual one is still 8 points when a figure is shrunk to a 12-point page.
 USUAL, SMALL = 10, 8
 MARGIN = 0.08  # Lengths are in inches, here and below.
-TICK = 0.1  # from a panel's edge to its tick labels
+TICK = 0.1  # This is the distance from a panel's edge to its tick labels.
 PAGE_HEIGHT = 7.0  # The rows of panels share this height if they can.
 _STYLE: Any = {
     "text.parse_math": False,  # A $ in a name does not start a formula.
@@ -36,9 +36,9 @@ _STYLE: Any = {
     "legend.handletextpad": 0.3,
     "legend.columnspacing": 1.2,
     "legend.labelspacing": 0.3,
-    "svg.hashsalt": "mcsim",  # the same results give the same file
+    "svg.hashsalt": "mcsim",  # With a fixed salt, the same results give the same file.
     "svg.fonttype": "none",
-    "pdf.fonttype": 42,  # TrueType, because publishers refuse Type 3
+    "pdf.fonttype": 42,  # This chooses TrueType, because publishers refuse Type 3 fonts.
 }
 _OPTIONS: dict[str, Any] = {
     "png": {"pil_kwargs": {"compress_level": 2}},
@@ -61,6 +61,7 @@ class Canvas(Figure):
     """This is an ordinary matplotlib figure, which a notebook can show even if pyplot has not been imported."""
 
     def as_file(self, ending: str) -> bytes:
+        """Return the bytes of a `png`, `svg` or `pdf` file."""
         buffer = io.BytesIO()
         with our_style():
             self.savefig(buffer, format=ending, dpi=150, **_OPTIONS[ending])
@@ -78,6 +79,7 @@ def text_width(text: str, points: float) -> float:
 
 
 def text_height(text: str, points: float) -> float:
+    """Return the height of all the lines of a text, in inches."""
     return len(text.splitlines()) * 1.25 * points / 72
 
 
@@ -106,6 +108,7 @@ def panels_across(places: list[tuple], width: float) -> int:
 
 
 def _widest_y_label(axes: Any) -> float:
+    """Return the width of a panel's widest tick label on the y axis, in inches."""
     low, high = sorted(axes.get_ylim())
     ticks = axes.yaxis.get_majorticklocs()
     texts = axes.yaxis.get_major_formatter().format_ticks(ticks)
@@ -134,7 +137,7 @@ class Frame:
             axes.xaxis.set_label_coords(0.5, 0)
             axes.yaxis.set_label_coords(0, 0.5)
         self.left = self.gap = self.panel_width = 0.0
-        self.panel_height: float | None = None  # by default it follows from the width
+        self.panel_height: float | None = None  # If this stays None, the height follows from the width.
         self.beneath = TICK + text_height("0", self.points)  # This space under each panel holds the labels of x.
         self._y_label = ""
         self.remarks: list[str] = []  # These sentences join the note beneath the figure.

@@ -13,12 +13,15 @@ _ORDERS = {"best_order", "excess_bound_order", "order_mean", "order_mode"}
 
 @dataclass(slots=True)
 class Rounded:
-    result: Result  # in percent, if the table is
+    """This holds one result of a table, with its numbers as text."""
+
+    result: Result  # Its numbers are multiplied by 100 if the table is in percent.
     value: str
-    bracket: str  # its MCSE or standard error, if it has one
+    bracket: str  # This is its MCSE or its standard error. It is empty if there is none.
 
 
 def _times_100(text: str) -> str:
+    """Multiply a printed number by 100, and keep its digits."""
     return f"{Decimal(text).scaleb(2):f}" if text else ""
 
 
@@ -32,6 +35,7 @@ def _in_percent(cell: Result) -> Result:
 
 
 def _quantity(cell: Result) -> tuple:
+    """Return what a cell measures. Cells of the same quantity need the same decimals."""
     return cell.place["measure"], cell.place["term"]
 
 
@@ -68,6 +72,7 @@ def _bracket(cell: Result, decimals: int, brackets: str) -> str:
 
 
 def rounded_cells(table: Wide) -> list[list[Rounded | None]]:
+    """Return the table's cells, row by row. A cell without a result is None."""
     lines = table.cells
     if table.settings.percent:
         lines = [[_in_percent(cell) if cell else None for cell in line] for line in lines]

@@ -1,6 +1,7 @@
 """Work out the geometry of the report's small charts.
 
-Every run writes a report, perhaps with hundreds of these; matplotlib would take longer than most simulations.
+Every run writes a report, perhaps with hundreds of charts. With matplotlib, they would take longer than most
+simulations.
 """
 
 import math
@@ -20,6 +21,8 @@ LETTERS_ACROSS = 48
 
 @dataclass
 class Scale:
+    """A scale maps the values from `low` to `high` onto the pixels from `start` to `end`."""
+
     low: float
     high: float
     start: float
@@ -27,6 +30,7 @@ class Scale:
 
     @classmethod
     def over(cls, values: list[float], start: float, end: float) -> "Scale":
+        """Return a scale that covers the values, with a small margin."""
         low, high = min(values), max(values)
         margin = max(0.05 * (high - low), 1e-4 * abs(high))
         if margin < 1e-300:  # The values are all 0, or are the far tail of a density.
@@ -50,6 +54,7 @@ class Scale:
 
 
 def _x_ticks(xs: list[float], names: list[str], across: Scale) -> list[tuple[str, str]]:
+    """Return the coordinate and the text of each tick on the x axis."""
     if names:
         step = math.ceil(len(names) / MOST_TICKS)
         letters = max(LETTERS_ACROSS * step // len(names), 4)

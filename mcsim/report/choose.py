@@ -29,6 +29,7 @@ APPEARANCE = ("digits", "percent", "mcse", "best")  # These choices change how a
 
 
 def _selected(results: StoredResults, where: Where, published: bool) -> list[Result]:
+    """Return the results that `where` keeps. With `published`, add the published values and mark each row's source."""
     ours = rows_of(results).select(where)
     if not published:
         return ours
@@ -36,6 +37,8 @@ def _selected(results: StoredResults, where: Where, published: bool) -> list[Res
 
 
 def _with_standard_errors(found: list[Result], errors: list[Result], dimensions: list[str]) -> list[Result]:
+    """Give each coefficient of a response surface its standard error, which is one of `errors`."""
+
     def place(row: Result, measure: str) -> tuple:
         return tuple(measure if name == "measure" else row[name] for name in dimensions)
 
@@ -44,6 +47,7 @@ def _with_standard_errors(found: list[Result], errors: list[Result], dimensions:
 
 
 def _with_best(results: StoredResults, found: list[Result], dimensions: list[str], best: str | float) -> list[Result]:
+    """Mark the best methods among the results that differ only in their method."""
     # The same factor may be a setting of one process, and only a setting of the methods on another process.
     methods = {dgp: method_columns(results, dgp) for dgp in {row["dgp"] for row in found}}
     conditions = {dgp: [column for column in dimensions if column not in own] for dgp, own in methods.items()}
@@ -51,6 +55,7 @@ def _with_best(results: StoredResults, found: list[Result], dimensions: list[str
 
 
 def wide_table(results: StoredResults, name: str, table: Table) -> Wide:
+    """Select the results that a table of the spec asks for, and place them in rows and columns."""
     if "measure" not in table.selection:
         table = table.changed(measure=list(spec_measures(results)))
     dimensions = rows_of(results).dimensions
@@ -105,6 +110,7 @@ def _check_name(kind: str, name: str | None, known: Collection[str], measures: l
 
 
 def _about_argument(keys: Keys, cause: str) -> str:
+    """Word a problem with one of the caller's arguments."""
     return f"{keys[0]}: {cause}"
 
 

@@ -15,6 +15,7 @@ _WINDOWS = {
 
 
 def _listed(results: StoredResults, column: str) -> str:
+    """List the values of a result column, in at most 80 letters."""
     values = sorted({row[column] for row in rows_of(results).all} - {None})
     return textwrap.shorten(", ".join(map(str, values)), 80, placeholder=" …")
 
@@ -49,6 +50,7 @@ def _evaluation(evaluation: dict[str, Any], is_simulated: bool) -> list[str]:
 
 
 def design_sentences(results: StoredResults) -> list[str]:
+    """Return the sentences that open the report's section on the design."""
     spec, design = results.manifest["spec"], results.manifest["design"]
     real = {entry["name"] for entry in labels_of(results).real_series}
     was_run = {row["dgp"] for row in rows_of(results).all if row.replications or row.failures} - {None}

@@ -22,7 +22,7 @@ def _first_decimal(number: float) -> int:
 
 
 def _first_decimal_of_mcse(mcse: float) -> int:
-    return _first_decimal(float(f"{mcse:.0e}"))  # 0.00096 is shown as 0.001
+    return _first_decimal(float(f"{mcse:.0e}"))  # The MCSE is rounded first, because 0.00096 is shown as 0.001.
 
 
 def decimals_for(cells: list[Result], exact_digits: int = EXACT_DIGITS) -> int:
@@ -37,7 +37,8 @@ def decimals_for(cells: list[Result], exact_digits: int = EXACT_DIGITS) -> int:
         for value, mcse in noisy:
             if round(mcse, wanted) == 0:
                 three_digits = _first_decimal(value or mcse) + 2
-                not_zero = _first_decimal(1.99 * mcse)  # the fewest decimals at which its MCSE does not round to 0
+                # These are the fewest decimals at which the MCSE does not round to 0.
+                not_zero = _first_decimal(1.99 * mcse)
                 wanted = max(wanted, min(not_zero, max(usual + 1, three_digits)))
     elif all(math.isclose(size, round(size)) for size in sizes):
         return 0
@@ -49,12 +50,14 @@ def decimals_for(cells: list[Result], exact_digits: int = EXACT_DIGITS) -> int:
 
 
 def value_text(value: float, decimals: int) -> str:
+    """Write a value with these decimals, or with an exponent if it is very large or very small."""
     if abs(value) >= LARGEST_PLAIN or decimals > MOST_DECIMALS:
         return f"{value:.3e}"
-    return f"{value:z.{decimals}f}"  # z turns −0.00 into 0.00
+    return f"{value:z.{decimals}f}"  # The `z` turns −0.00 into 0.00.
 
 
 def one_digit(mcse: float) -> str:
+    """Write an MCSE with one significant digit, or as a whole number if it is 10 or more."""
     decimals = _first_decimal_of_mcse(mcse)
     if decimals > MOST_DECIMALS or mcse >= LARGEST_PLAIN:
         return f"{mcse:.0e}"

@@ -1,4 +1,4 @@
-"""Write a wide table as Markdown or CSV, and list every format. Users' names stay text in each."""
+"""Write a wide table as Markdown or CSV, and list every format. No format treats a user's name as markup."""
 
 import csv
 import io
@@ -22,6 +22,7 @@ def escape_markdown(text: str) -> str:
 
 
 def markdown_table(lines: list[list[str]], left: int) -> str:
+    """Write cells that are already escaped. The first line is the header, and the first `left` columns are labels."""
     header, *body = padded(lines, left)
     rule = []
     for i, cell in enumerate(header):

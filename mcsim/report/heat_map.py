@@ -17,7 +17,7 @@ from mcsim.results.rows import Result, varying
 
 MOST_TICKS = 30
 MOST_WRITTEN = 150  # A figure with more cells than this does not write the numbers in them.
-ROW_HEIGHT, BAR_WIDTH = 0.19, 1.0  # inches; the colour bar's width includes its labels
+ROW_HEIGHT, BAR_WIDTH = 0.19, 1.0  # These are in inches. The colour bar's width includes its labels.
 LONGEST_LABEL = 45
 
 
@@ -27,15 +27,18 @@ def _row_labels(table: Wide) -> list[str]:
 
 
 def _values(table: Wide) -> np.ndarray:
+    """Return the table's values as (row, column), with NaN where there is none."""
     return np.array([[cell.value if cell else None for cell in line] for line in table.cells], float)
 
 
 def _set_ticks(axis: Any, texts: list[str], most: int) -> None:
+    """Label at most `most` of the rows or columns, at equal steps."""
     step = math.ceil(len(texts) / most)
     axis.set_ticks(range(0, len(texts), step), texts[::step])
 
 
 def _draw_panel(axes: Any, table: Wide, scale: Normalize) -> Any:
+    """Draw one table in colour, and return its image for the colour bar."""
     image = axes.imshow(_values(table), norm=scale, cmap="viridis", aspect="auto", interpolation="none")
     axes.tick_params(length=0, labelsize=SMALL)
     _set_ticks(axes.yaxis, _row_labels(table), MOST_TICKS)
@@ -77,7 +80,7 @@ def draw_heat_map(found: list[Result], dimensions: list[str], figure: Figure, la
     shares_y = len(row_labels) == 1
     label_width = max(text_width(text, SMALL) for texts in row_labels for text in texts)
     free = figure.width - BAR_WIDTH - label_width
-    if not shares_y:  # every panel needs space for labels of its own
+    if not shares_y:  # Every panel then needs space for labels of its own.
         free = (figure.width - BAR_WIDTH) / (1 + label_width / 1.3)
     titles = [labels.of(figure.panels, place) for place in places]
     frame = Frame(titles, panels_across(places, free), figure.width)

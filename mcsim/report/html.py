@@ -44,15 +44,18 @@ def _templates() -> jinja2.Environment:
 
 
 def render_tables(tables: list[Wide]) -> str:
+    """Return tables and their style, for a notebook to show."""
     style = _templates().get_template("tables.css").render()
     return f'<style>{style}</style><div class="mcsim">{"".join(map(as_html, tables))}</div>'
 
 
 def _first_rows(table: Wide) -> Wide:
+    """Keep as many rows of a table as a browser can show quickly."""
     return table.head(max(MOST_CELLS // (len(table.column_values) + len(table.row_names) + 1), 5))
 
 
 def _comparison_section(results: StoredResults) -> dict[str, Any]:
+    """Return what the template shows of the comparison with a paper. It is empty if there is none."""
     comparison = comparison_of(results)
     if not comparison:
         return {}
@@ -76,6 +79,7 @@ def _drawings(results: StoredResults, folder: Path, prefix: str = "") -> dict[st
 
 
 def _paper_sections(results: StoredResults) -> dict[str, Any]:
+    """Return what the template shows only for a whole paper."""
     specs, readme = specs_of(results), Readme(results.manifest.get("readme", ""))
     return {
         "source": readme.source,
@@ -89,6 +93,7 @@ def _paper_sections(results: StoredResults) -> dict[str, Any]:
 
 
 def _study_sections(results: StoredResults, folder: Path) -> dict[str, Any]:
+    """Return what the template shows only for a single study."""
     spec, kinds, names = results.manifest["spec"], spec_measures(results), measure_names(results)
     heat = [name for name in names if kinds.get(name) == "order_distribution"]
     asked = [name for name in names if name in kinds or name in spec["derived"]]
@@ -110,6 +115,7 @@ def _study_sections(results: StoredResults, folder: Path) -> dict[str, Any]:
 
 
 def render_report(results: StoredResults, folder: Path) -> str:
+    """Return the text of `report.html`. A study's figures must already be in `folder`."""
     manifest = results.manifest
     spec = manifest.get("spec", {})
     parts = _study_sections(results, folder) if spec else _paper_sections(results)

@@ -6,7 +6,7 @@ from mcsim.report.sheet import DIFFERS, IN_BRACKETS, Entry, Sheet, sheet_of
 from mcsim.report.tables import Wide
 from mcsim.results.rows import Result
 
-PHONE_LETTERS = 22  # the width of the labels that still leaves space for a value on a phone
+PHONE_LETTERS = 22  # Labels with this many letters still leave space for a value on a phone.
 
 
 def _outer_labels(sheet: Sheet) -> int:
@@ -40,6 +40,7 @@ def _cell(entry: Entry) -> str:
 
 
 def _shaded_cell(entry: Entry, result: Result | None) -> str:
+    """Write a share between 0 and 1 on a background that is darker for a larger share."""
     if result is None or result.value is None:
         return _cell(entry)
     shade = f"background:rgb(0 114 178 / {70 * result.value**0.6:.0f}%)"

@@ -21,13 +21,19 @@ def clipped(text: str, most: int) -> str:
 
 @dataclass(frozen=True)
 class Labels:
-    """The spec's own `labels` come first. Any other name gets a default in words and symbols."""
+    """This gives the words for the names in one study.
 
-    given: dict[str, list[str]] = field(default_factory=dict)  # a label in several parts makes nested heads
-    kinds: dict[str, str] = field(default_factory=dict)  # the type of each measure that the spec lists
-    at_columns: dict[str, AtColumn] = field(default_factory=dict)  # for each measure
+    The spec's own `labels` come first. Any other name gets a default in words and symbols.
+    """
+
+    # These are the spec's `labels`. A label in several parts makes nested headings.
+    given: dict[str, list[str]] = field(default_factory=dict)
+    kinds: dict[str, str] = field(default_factory=dict)  # This gives the type of each measure that the spec lists.
+    # This says what the column `at` holds for each measure.
+    at_columns: dict[str, AtColumn] = field(default_factory=dict)
     study: str = ""  # This is the study's name.
-    real_series: list[dict[str, Any]] = field(default_factory=list)  # These are their entries in the manifest's design.
+    # These are the entries of the manifest's design that describe real series.
+    real_series: list[dict[str, Any]] = field(default_factory=list)
     at: AtColumn = OTHER  # It describes the rows that were passed to `about`.
 
     def about(self, rows: list[Result]) -> "Labels":
@@ -43,7 +49,7 @@ class Labels:
         return text_of(name)
 
     def column(self, column: str) -> str:
-        """Return the head of a result column, such as `T`."""
+        """Return the heading of a result column, such as `T`."""
         if column in self.given:
             return self.own(column)
         return self.at.noun if column == "at" else _COLUMN_WORDS.get(column, column)
@@ -56,7 +62,7 @@ class Labels:
         """Return the text of one value in a result column, such as `MSFE` or `5%`."""
         if value is None or value in self.given:
             return self.own(value)
-        if column == "measure" and self.kinds.get(value) == value:  # a name that the user chose stays as it is
+        if column == "measure" and self.kinds.get(value) == value:  # A name that the user chose stays as it is.
             return MEASURE_WORDS.get(value, value.replace("_", " "))
         if column == "term":
             return _TERM_WORDS.get(value, value)
@@ -89,7 +95,7 @@ class Labels:
         return ", ".join(head for column, value in pairs for head in self.heads(column, value))
 
     def for_programs(self, columns: Iterable[str], values: Iterable[Any]) -> str:
-        """Name a place without any default words, so that the programs that read CSV heads can rely on it."""
+        """Name a place without any default words, so that programs can rely on the headings of a CSV file."""
         parts = []
         for column, value in zip(columns, values, strict=True):
             if value is None:

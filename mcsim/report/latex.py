@@ -10,16 +10,19 @@ from mcsim.base.text import printable
 from mcsim.report.sheet import DIGIT_SPACE, POINT_SPACE, Entry, Sheet, TableLine, sheet_of
 from mcsim.report.tables import Wide
 
-PAGE_WIDTH = 360  # points. This and the ems below are those of the 11-point page, which holds the fewest letters.
+# This width in points, and the ems below, are those of the 11-point page, which holds the fewest letters.
+PAGE_WIDTH = 360
 WIDEST_LABEL = 14  # A label or heading that is wider than this many ems is wrapped.
 MOST_WAITING_FLOATS = 12  # LaTeX stops if too many floats are waiting for a page.
 
 
 @dataclass(frozen=True)
 class TypeSize:
+    """This is a size of type for a table, with the LaTeX command that chooses it."""
+
     command: str
-    em: float  # points
-    gap: float  # between columns
+    em: float  # This is the width of one em, in points.
+    gap: float  # This is the space between two columns, in points.
     lines: int  # The 12-point page holds this many lines.
 
     def widths(self, ems: list[float]) -> list[float]:
@@ -56,6 +59,7 @@ _NUMBERS = str.maketrans({"-": "$-$", "<": "$<$", DIGIT_SPACE: r"\phantom{0}", P
 
 
 def _escaped(character: str) -> str:
+    """Return the LaTeX for one character."""
     if character in _LATEX:
         return _LATEX[character]
     if character.isascii() or character.lower() in _ACCENTED:
@@ -91,6 +95,7 @@ def _width_in_ems(text: str) -> float:
 
 
 def _label(text: str, anchor: str) -> str:
+    """Escape a label, and wrap it if it is long. `anchor` is `t` or `b`, to align its top or its bottom line."""
     if _width_in_ems(text) <= WIDEST_LABEL:
         return escape_latex(text)
     # A long name may have no space to break at.
@@ -115,6 +120,7 @@ def _column_ems(sheet: Sheet) -> list[float]:
 
 
 def _centred(head: str, columns: int) -> str:
+    """Write a heading that is centred above several LaTeX columns."""
     return rf"\multicolumn{{{columns}}}{{c}}{{{_label(head, 'b')}}}"
 
 
@@ -132,6 +138,7 @@ def _heads(sheet: Sheet, parts: int) -> list[str]:
 
 
 def _cells(entry: Entry, parts: int) -> list[str]:
+    """Return the number, and also its tail if each column of the table has two `parts`."""
     number = entry.number.translate(_NUMBERS)
     if entry.best:
         number = rf"{{\fontseries{{b}}\selectfont {number}}}"  # In this bold series the digits keep their width.
@@ -159,6 +166,7 @@ def _float_opening(sheet: Sheet, reference: str, continued: bool) -> str:
 
 
 def _table_float(sheet: Sheet, size: TypeSize, opening: str) -> list[str]:
+    """Return the lines of one `table` environment."""
     parts = 2 if any(entry.tail for line in sheet.lines for entry in line.entries) else 1
     columns = "l" * len(sheet.row_heads) + ("r@{}l" if parts == 2 else "r") * len(sheet.column_heads)
     lines = [opening, rf"\smallskip{size.command}\begin{{tabular}}{{{columns or 'l'}}}"]

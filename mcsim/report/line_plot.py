@@ -27,6 +27,7 @@ def _marked_points(line: Line) -> list[int]:
 
 
 def _draw_line(axes: Any, line: Line, step: bool) -> Any:
+    """Draw a line and its band, and return the line for the legend."""
     xs = [printable(x) if isinstance(x, str) else x for x in line.x]
     if any(line.margin):
         band = {"color": line.colour, "alpha": 0.2, "linewidth": 0}
@@ -54,10 +55,11 @@ def _draw_guide(axes: Any, guide: Guide, log_y: bool) -> Any:
 
 
 def _set_y_axis(axes: Any, figure: Figure, low: float, high: float) -> None:
+    """Set the limits and the ticks of the y axis. The figure's own limits replace `low` and `high`."""
     if figure.y_limits:
         own_low, own_high = figure.y_limits
         low, high = (low if own_low is None else own_low), (high if own_high is None else own_high)
-        if low >= high:  # one limit was given, and all the values lie beyond it
+        if low >= high:  # Only one limit was given, and all the values lie beyond it.
             low, high = (low, low + abs(low or 1)) if own_high is None else (high - abs(high or 1) / 2, high)
     axes.set_ylim(low, high)
     if not figure.log_y:
@@ -67,7 +69,7 @@ def _set_y_axis(axes: Any, figure: Figure, low: float, high: float) -> None:
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=_ROUND_STEPS))
     else:
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 200 else (1,), numticks=8))
-    # matplotlib's own labels are formulas, whose exponents are smaller than 8 points.
+    # The default labels are formulas, whose exponents are smaller than 8 points.
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.yaxis.set_minor_locator(NullLocator())
 
@@ -118,12 +120,12 @@ def draw_lines(frame: Frame, panels: list[Panel], figure: Figure, shares_y: bool
         if figure.log_y:
             axes.set_yscale("log")
             if not any(y > 0 for line in panel.lines for y in line.y):
-                axes.set_ylim(1, 10)  # matplotlib would warn that it finds nothing to scale
+                axes.set_ylim(1, 10)  # Otherwise matplotlib would warn that it finds nothing to scale.
         for line in panel.lines:
             shown = line.above_zero() if figure.log_y else line
             entries[line.number] = (_draw_line(axes, shown, step=figure.style != "line"), line.label)
         if _missing_lines(panel):
-            axes.margins(y=0.2)  # leaves space for the words that name them
+            axes.margins(y=0.2)  # This leaves space for the words that name the missing lines.
         drawn = _draw_guide(axes, panel.guide, figure.log_y)
         if panel.guide.is_nominal:
             nominal = drawn

@@ -10,18 +10,21 @@ from mcsim.report.labels import Labels
 from mcsim.report.meanings import AT_NOMINAL_LEVEL, BIASES, RATES, RATIOS
 from mcsim.results.rows import Result, Where, group_by, ordered_keys, varying
 
-# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+# These are Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
-MOST_MARKERS = 12  # a line with more points does not get a marker on each
+MOST_MARKERS = 12  # A line with more points does not get a marker on each.
 
 
 class Marker(NamedTuple):
+    """A marker has one shape, which is given both for matplotlib and for the report's charts."""
+
     matplotlib: str
-    svg: str  # a path that starts from the point
+    svg: str  # This is an SVG path that starts from the point.
 
 
 # The three lists have lengths without a common factor, so 210 lines differ before a style is used again.
-DASHES = [(), (4, 2), (1, 1.5), (6, 1.5, 1, 1.5), (8, 3)]  # lengths of ink and gap, in line widths
+# Each pattern gives the lengths of ink and of gap, in line widths.
+DASHES = [(), (4, 2), (1, 1.5), (6, 1.5, 1, 1.5), (8, 3)]
 MARKERS = [
     Marker("o", "m-2 0a2 2 0 1 0 4 0a2 2 0 1 0-4 0"),
     Marker("s", "m-2-2h4v4h-4z"),
@@ -34,8 +37,10 @@ MARKERS = [
 
 @dataclass
 class Line:
+    """A line has a value `y` at each `x`, and a band that reaches `margin` above and below that value."""
+
     label: str
-    number: int  # the same for one label in every panel
+    number: int  # This chooses the style. A label has the same number in every panel.
     x: list[Any]
     y: list[float]
     margin: list[float]
@@ -70,7 +75,7 @@ class Line:
         return replace(self, y=ys, margin=[min(margin, 0.9 * y) for y, margin in zip(ys, self.margin, strict=True)])
 
     def stretches(self) -> list["Line"]:
-        """Return its parts between gaps."""
+        """Return the parts of the line between its gaps."""
         runs = groupby(zip(self.x, self.y, self.margin, strict=True), key=lambda point: math.isnan(point[1]))
         parts = [list(zip(*points, strict=True)) for is_gap, points in runs if not is_gap]
         return [replace(self, x=list(x), y=list(y), margin=list(margin)) for x, y, margin in parts]
@@ -80,13 +85,15 @@ class Line:
 class Guide:
     """A guide holds a panel's reference lines, such as the nominal level of a test."""
 
-    heights: list[float]  # the heights of the horizontal lines
-    diagonal: list[float]  # the ends of the line y = x, if the nominal level is on the x axis
+    heights: list[float]  # These are the heights of the horizontal lines.
+    diagonal: list[float]  # These are the ends of the line y = x, if the nominal level is on the x axis.
     is_nominal: bool
 
 
 @dataclass
 class Panel:
+    """A panel is one pair of axes. `place` holds its values in the columns that tell the panels apart."""
+
     place: tuple
     title: str
     lines: list[Line]
@@ -132,6 +139,7 @@ def _at_every_x(rows: list[Result], x: str) -> list[Result]:
 
 
 def _is_more_general(general: tuple, place: tuple) -> bool:
+    """Say whether `general` differs from `place` only by having nulls."""
     return general != place and all(a in (None, b) for a, b in zip(general, place, strict=True))
 
 
@@ -152,7 +160,7 @@ def panels_of(
 ) -> tuple[list[Panel], bool]:
     """Return a panel for each value of the columns `by`, up to `most`, and whether there were more.
 
-    A null value is NaN, where its line has a gap.
+    Every other column that varies, except `x`, splits a panel into lines. A null value becomes NaN, which makes a gap.
     """
     rows = _at_every_x(rows, x)
     split = [name for name in varying(rows, dimensions) if name != x and name not in by]

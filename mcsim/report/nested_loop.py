@@ -10,17 +10,19 @@ from mcsim.report.labels import Labels
 from mcsim.report.lines import grouped
 from mcsim.results.rows import Result, Where, ordered_keys
 
-POSITION = "\0position"  # no result column can have this name
-PANEL_HEIGHT, STAIR_HEIGHT = 2.4, 0.38  # inches
+POSITION = "\0position"  # No result column can have this name.
+PANEL_HEIGHT, STAIR_HEIGHT = 2.4, 0.38  # These are in inches.
 
 
 @dataclass
 class Loops:
-    names: list[str]  # the outermost first
-    places: list[tuple]  # the loops' values at each position
-    levels: list[list[Any]]  # of each loop, in order
+    """This gives each combination of some result columns a position on the x axis."""
+
+    names: list[str]  # These are the result columns, with the outermost loop first.
+    places: list[tuple]  # These are the loops' values at each position.
+    levels: list[list[Any]]  # These are the values of each loop, in order.
     legends: list[str]
-    rows: list[Result]  # each with its POSITION
+    rows: list[Result]  # Each of these has its position in the column POSITION.
 
     @classmethod
     def over(cls, found: list[Result], names: list[str], where: Where, labels: Labels) -> "Loops":

@@ -12,7 +12,7 @@ from mcsim.results.rows import Result, group_by, varying
 from mcsim.results.stored import StoredResults, method_columns, rows_of
 
 # These limits keep the report quick in a browser. The Parquet files hold everything.
-MOST_CHARTS = 240  # shared among the measures
+MOST_CHARTS = 240  # The measures share this number of charts.
 FEWEST_EACH = 12
 MOST_LINES = 21
 
@@ -40,6 +40,7 @@ def _merge_equal_panels(panels: list[Panel]) -> list[Panel]:
 
 
 def _charts_of_measure(results: StoredResults, measure: str, drawn: set[Result], most: int) -> dict[str, Any]:
+    """Return what the template needs for at most `most` charts. A panel is left out if all its rows are in `drawn`."""
     rows, methods = rows_of(results), method_columns(results)
     found = rows.select({"measure": [measure]})
     labels = labels_of(results).about(found)

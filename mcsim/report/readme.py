@@ -5,7 +5,7 @@ from typing import Any
 
 
 def _parser() -> Any:
-    from markdown_it import MarkdownIt  # only a paper needs it
+    from markdown_it import MarkdownIt  # Only a paper needs this package.
 
     # Raw HTML stays text, and images are not loaded. A link keeps only its words, since its file is elsewhere.
     parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
@@ -18,7 +18,10 @@ def _parser() -> Any:
 
 @dataclass(frozen=True)
 class Readme:
-    """The first line is the paper's title if it is a heading, and the first paragraph names its source."""
+    """This is the text of a paper's README.
+
+    The first line is the paper's title if it is a heading, and the first paragraph names its source.
+    """
 
     text: str
 

@@ -6,7 +6,7 @@ from mcsim.report.labels import Labels
 from mcsim.results.rows import Result, group_by
 
 _TRANSFORM_WORDS = {"log": "logarithms", "sqrt": "square roots"}
-MOST_NAMED = 5  # transformed series in one sentence
+MOST_NAMED = 5  # One sentence names at most this many transformed series.
 
 
 def _transform(series: dict[str, Any]) -> str:
@@ -14,6 +14,7 @@ def _transform(series: dict[str, Any]) -> str:
 
 
 def _comes_from(row: Result, series: dict[str, Any]) -> bool:
+    """Say whether a row may depend on a real series. A row with a null, such as a pooled one, may depend on any."""
     place = {"dgp": series["name"], **series["factors"]}
     return all(row.place.get(column) in (None, value) for column, value in place.items())
 
@@ -66,6 +67,7 @@ def shared_settings(rows: list[Result], columns: list[str], labels: Labels) -> s
     name = rows[0]["measure"]
     measure = labels.value("measure", name)
     is_our_word = name not in labels.given and labels.kinds.get(name) == name
-    if is_our_word and measure[:2].isalpha() and measure[:2].islower():  # but not sMAPE or p-value
+    # The words sMAPE and p-value must keep their small first letter.
+    if is_our_word and measure[:2].isalpha() and measure[:2].islower():
         measure = measure[0].upper() + measure[1:]
     return f"{measure}: {settings}" if settings else measure

@@ -59,7 +59,7 @@ class Results(StoredResults):
         `figure` names one of the spec's figures, or a measure. `keys` are those of a figure in a spec, such as
         `measure`, `x`, `panels` and `where`, and they replace the named figure's own.
         """
-        from mcsim.report.figures import draw  # matplotlib is slow to import
+        from mcsim.report.figures import draw  # The import is here because matplotlib is slow to load.
 
         return draw(self, figure or "", chosen_figure(self, figure, keys))
 

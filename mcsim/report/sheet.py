@@ -1,4 +1,4 @@
-"""Turn a table into the text that a reader sees in any format: its heads, its lines and its notes."""
+"""Turn a table into the text that a reader sees in any format: its headings, its lines and its notes."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -25,6 +25,8 @@ FAILED, DIFFERS = "*", "!"
 
 @dataclass(slots=True)
 class Entry:
+    """An entry is the text of one cell."""
+
     number: str = ""  # It is aligned on the right.
     tail: str = ""  # It follows the number directly, and holds the bracket and any marks.
     best: bool = False
@@ -32,10 +34,12 @@ class Entry:
 
 @dataclass
 class TableLine:
+    """This is one line of a table. A row takes two lines if its MCSEs stand beneath its values."""
+
     labels: list[str]
     entries: list[Entry]
-    printed: bool  # whether its values are a paper's
-    group: str = ""  # the outer labels, where they stand on a line of their own
+    printed: bool  # This is true if its values are published ones.
+    group: str = ""  # This holds the outer labels, if they stand on a line of their own.
 
 
 class Span(NamedTuple):
@@ -65,20 +69,23 @@ def runs_that_fit(widths: Sequence[float], available: float, groups: Sequence[ob
 
 @dataclass
 class Sheet:
+    """A sheet is a table as text. Its columns of labels are on the left, and its columns of values follow."""
+
     title: str
-    caption: str  # follows a default title; a title that the user gave stands alone
+    caption: str  # This follows a default title. It is empty if the user gave the title.
     row_heads: list[str]
-    row_prefixes: list[str]  # such as `T=`, for a label that stands apart from its head
-    column_heads: list[list[str]]  # for each column, from the top down
+    row_prefixes: list[str]  # A prefix, such as `T=`, goes before a label that stands apart from its heading.
+    column_heads: list[list[str]]  # Each column of values has its headings here, from the top down.
     lines: list[TableLine]
     notes: list[str]
-    best_note: str  # says which methods are marked as the best
+    best_note: str  # This says which methods are marked as the best.
 
     @property
     def heading(self) -> str:
         return f"{self.title}: {self.caption}" if self.caption else self.title
 
     def footnote(self, best_mark: str = "In bold:") -> str:
+        """Join the notes. `best_mark` says how this format marks the best methods."""
         return " ".join([*self.notes, best_mark, self.best_note] if self.best_note else self.notes)
 
     def upper_heads(self) -> list[list[Span]]:
@@ -112,6 +119,7 @@ class Sheet:
         return counts
 
     def labels_once(self) -> list[list[str]]:
+        """Return the labels of each line, with blanks for those that repeat the line above."""
         pairs = zip(self.lines, self.repeats(), strict=True)
         return [["" if i < count else label for i, label in enumerate(line.labels)] for line, count in pairs]
 
@@ -126,7 +134,7 @@ class Sheet:
         return replace(self, row_heads=self.row_heads[count:], row_prefixes=self.row_prefixes[count:], lines=lines)
 
     def blocks(self, widths: Sequence[float], available: float) -> list["Sheet"]:
-        """Cut the sheet into runs of columns that fit the available width, between spanning heads if possible."""
+        """Cut the sheet into runs of columns that fit the available width, between the top headings if possible."""
         blocks = []
         for run in runs_that_fit(widths, available, groups=[heads[0] for heads in self.column_heads]):
             lines = [replace(line, entries=line.entries[run]) for line in self.lines]
@@ -154,6 +162,7 @@ def _entry(cell: Rounded | None, settings: Table) -> Entry:
 
 
 def _entry_beneath(cell: Rounded | None) -> Entry:
+    """Return the bracket as an entry of its own, whose digits align with those of the value above."""
     if cell is None or not cell.bracket:
         return Entry()
     return Entry(f"({cell.bracket}", f"{_mismatch_mark(cell.result.standard_error)})")
@@ -187,6 +196,7 @@ def _rounded_up(number: float) -> str:
 
 
 def _mcse_note(noisy: list[Result], settings: Table) -> str:
+    """Say where the MCSEs are shown, or else how large they are at most."""
     if settings.mcse != "note" and settings.brackets == "mcse":
         return IN_BRACKETS
     whose = "Our" if settings.published else "The"
@@ -206,6 +216,7 @@ def _caption(table: Wide, cells: list[Result]) -> str:
 
 
 def _notes(table: Wide, cells: list[Result]) -> list[str]:
+    """Return the sentences that stand beneath a table."""
     settings, notes = table.settings, []
     if settings.title and not cells:
         notes.append("No results match.")
@@ -229,6 +240,7 @@ def _notes(table: Wide, cells: list[Result]) -> list[str]:
 
 
 def _best_note(cells: list[Result], best: str | float | None) -> str:
+    """Say which methods are marked as the best. The text is empty if none is."""
     if best is None or not any(cell.is_best for cell in cells):
         return ""
     winner = best if isinstance(best, str) else f"nearest to {best:g}"
@@ -243,6 +255,7 @@ def _best_note(cells: list[Result], best: str | float | None) -> str:
 
 
 def sheet_of(table: Wide) -> Sheet:
+    """Round a table's numbers, and give it its labels, headings and notes."""
     settings, labels = table.settings, table.labels
     rounded = rounded_cells(table)
     # A label that is null in every row is left out. Otherwise a null is a dash, because a repeated label is blank.

@@ -14,7 +14,11 @@ MOST_ACROSS = 20
 
 @dataclass
 class Wide:
-    """A wide table holds results in rows and columns, before any rounding."""
+    """A wide table holds results in rows and columns, before any rounding.
+
+    `row_names` are the result columns that label the rows, and `row_values` has a tuple of their values for each row.
+    The same holds for the columns. `cells[i][j]` is the result in row i and column j, or None.
+    """
 
     name: str
     row_names: list[str]
@@ -22,7 +26,7 @@ class Wide:
     column_names: list[str]
     column_values: list[tuple[Any, ...]]
     cells: list[list[Result | None]]
-    fixed_names: list[str]  # the result columns in which all its cells agree
+    fixed_names: list[str]  # All its cells agree in these result columns.
     settings: Table
     labels: Labels
     rows_left_out: int = 0
@@ -55,6 +59,7 @@ class Wide:
 
 
 def _default_columns(rows: list[Result], taken: list[str]) -> list[str]:
+    """Put `at` across the table if it has a few values, and otherwise the horizon. The rows already use `taken`."""
     if "at" not in taken and 1 < len({row["at"] for row in rows}) <= MOST_ACROSS:
         return ["at"]
     return [] if "horizon" in taken else ["horizon"]

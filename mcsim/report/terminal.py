@@ -15,6 +15,7 @@ _PLAIN_SPACES = str.maketrans({DIGIT_SPACE: " ", POINT_SPACE: " "})
 
 
 def width_of(text: str) -> int:
+    """Count the places that a text takes in a terminal. A Chinese character takes two, and an accent takes none."""
     if text.isascii():
         return len(text)
     return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text if not unicodedata.combining(c))
@@ -65,6 +66,7 @@ def wrapped(text: str, indent: str = "") -> str:
 
 
 def _column(head: str, entries: list[Entry]) -> list[str]:
+    """Return the heading and the cells of one column of values."""
     tails = [BEST + entry.tail if entry.best else entry.tail for entry in entries]
     # A blank in place of a missing mark keeps the brackets aligned.
     if any(tail.startswith((BEST, DIFFERS)) for tail in tails):
@@ -75,7 +77,7 @@ def _column(head: str, entries: list[Entry]) -> list[str]:
 
 
 def _grid(sheet: Sheet) -> list[list[str]]:
-    """Return the lowest heads and the body, with columns wide enough for the heads that span them."""
+    """Return the lowest headings and the body, with columns wide enough for the headings that span them."""
     columns = list(map(_column, sheet.lowest_heads, sheet.columns()))
     for text, start, end in chain(*sheet.upper_heads()):
         widths = [max(map(width_of, column)) for column in columns[start:end]]
@@ -87,6 +89,7 @@ def _grid(sheet: Sheet) -> list[list[str]]:
 
 
 def _spanning(text: str, width: int) -> str:
+    """Centre a heading in this width, between dashes if there is space for them."""
     spare = width - width_of(text)
     if not text or spare < 4:
         return " " * (spare // 2) + text + " " * (spare - spare // 2)
@@ -94,6 +97,7 @@ def _spanning(text: str, width: int) -> str:
 
 
 def _block(sheet: Sheet) -> str:
+    """Write a sheet that fits the terminal, without its title and its notes."""
     grid, left = _grid(sheet), len(sheet.row_heads)
     widths = _column_widths(grid)
     lines = []

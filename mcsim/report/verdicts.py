@@ -22,7 +22,7 @@ TOLERANCE = (
     "The tolerance is how far our value could be from the published one and still match; each table's median is given. "
     f"A match is loose, and is no evidence, if the tolerance is over {LOOSE_BEYOND:.0%} of the value."
 )
-# The headline's words for one value and for several.
+# These are the headline's words for one value and for several.
 _PHRASES: dict[Outcome, tuple[str, str]] = {
     "match": ("matches", "match"),
     "loose match": ("matches too loosely to be evidence", "match too loosely to be evidence"),
@@ -57,6 +57,7 @@ def score_lines(comparison: Comparison) -> list[list[str]]:
 
 
 def _joined(parts: list[str]) -> str:
+    """Join phrases as in `a, b and c`."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
@@ -85,10 +86,12 @@ def reason_lines(comparison: Comparison) -> list[str]:
 
 
 def our_result(row: Compared) -> Result:
+    """Return our value and its MCSE from a row of the comparison."""
     return Result({}, row["value"], row["mcse"])
 
 
 def _listed_values(rows: list[Compared]) -> str:
+    """Write a table of published values beside ours."""
     lines = [["table", "row", "column", "verdict", "published", "ours", "z"]]
     for row in rows:
         names = [printable(row[key]) for key in ("table", "row", "column", "verdict")]
@@ -111,6 +114,7 @@ def describe_comparison(comparison: Comparison, listed: tuple[str, ...] = ("diff
 
 
 def scorecard(root: Path) -> str:
+    """Return a Markdown page about every paper whose results are in the folder `root`."""
     parts = [
         "# Scorecard",
         f"`make scorecard` writes this page. A simulated value matches if it is within {MATCH_WITHIN} standard errors "

@@ -15,7 +15,7 @@ from mcsim.results.stored import parquet_files
 def write_report(results: Results, folder: Path) -> None:
     """Write the spec's figures, and `report.html`."""
     for name, stem in results.manifest["figures"].items():
-        from mcsim.report.figures import draw  # matplotlib is slow to import
+        from mcsim.report.figures import draw  # The import is here because matplotlib is slow to load.
 
         (folder / on_disk(stem)).parent.mkdir(exist_ok=True)
         figure = Figure(**results.manifest["spec"]["figures"][name])
@@ -28,6 +28,7 @@ def write_report(results: Results, folder: Path) -> None:
 
 
 def write_results(results: Results, folder: Path) -> None:
+    """Write the Parquet files, the figures and the report."""
     for name, table in parquet_files(results).items():
         (folder / on_disk(name)).parent.mkdir(exist_ok=True)
         with (folder / on_disk(name)).open("wb") as file:
@@ -36,6 +37,7 @@ def write_results(results: Results, folder: Path) -> None:
 
 
 def rebuild_report(folder: Path) -> Path:
+    """Write the figures and the report of stored results again, and return the report's path."""
     load(folder)  # This refuses any other kind of folder, which the lock would turn into a results folder.
     with Folder(folder).locked():
         write_report(load(folder), folder)

@@ -8,9 +8,9 @@ from mcsim.base.text import shortened
 from mcsim.results.printed import Printed
 from mcsim.results.rows import Result, Rows, text_of, varying
 
-MATCH_WITHIN = 3.5  # standard errors
+MATCH_WITHIN = 3.5  # A simulated value matches if it is within this many standard errors.
 
-Compared = dict[str, Any]  # a row of the comparison
+Compared = dict[str, Any]  # This is one row of `comparison.parquet`.
 
 
 def record_key(column: str) -> str:

@@ -32,9 +32,9 @@ def _slope(formula: str, values: dict, name: str, mcse: float) -> float:
 
 
 def _delta_method(slopes: list[float] | np.ndarray, rows: list[Result]) -> tuple[float | None, np.ndarray | None]:
-    """Return the MCSE of a function of rows that has these slopes, and its deviations by group of replications.
+    """Return the MCSE of a function of rows that has these slopes, and its deviations as (group,).
 
-    The rows share their random numbers, so the errors of several rows are added group by group.
+    The rows share their random numbers, so the errors of several rows are added for each group of replications.
     """
     if any(row.mcse is None for row in rows):
         return None, None
@@ -189,6 +189,7 @@ def pool(
 
 
 def _independent_columns(design: np.ndarray) -> list[int]:
+    """Return the columns of a matrix (row, term) that are not combinations of earlier columns."""
     kept: list[int] = []
     for column in range(design.shape[1]):
         if np.linalg.matrix_rank(design[:, [*kept, column]]) > len(kept):

@@ -28,6 +28,7 @@ _RESULT_FILE = re.compile(r"((tables|figures)/)?[^/\\]+\.(parquet|svg|png|pdf|ht
 
 @contextmanager
 def write_atomically(path: Path) -> Iterator[BinaryIO]:
+    """Yield a file that replaces `path` only once it is complete."""
     partial = path.with_name(f"{path.name}.{os.getpid()}.part")
     try:
         with partial.open("wb") as file:
@@ -54,6 +55,7 @@ def _flush(path: Path) -> None:
 
 
 def _manifest_in(folder: Path) -> dict[str, Any] | None:
+    """Return a folder's manifest, or None if it has none that mcsim wrote."""
     with suppress(OSError, ValueError):
         manifest = json.loads((folder / MANIFEST).read_text("utf-8"))
         if isinstance(manifest, dict) and manifest.get("format") == "mcsim":
@@ -67,6 +69,8 @@ def _write_manifest(folder: Path, manifest: dict[str, Any]) -> None:
 
 
 class Folder:
+    """This is a results folder on disk, which need not exist yet."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self._private = path / ".mcsim"
@@ -74,12 +78,14 @@ class Folder:
         self.notices: list[str] = []
 
     def manifest(self) -> dict[str, Any] | None:
+        """Return the manifest of the latest results, or None. Refuse a format that is newer than ours."""
         manifest = _manifest_in(self._ready) or _manifest_in(self.path)
         if manifest and manifest["format_version"] > FORMAT_VERSION:
             raise InputError(f"{self.path}: was written in format {manifest['format_version']}; upgrade mcsim")
         return manifest
 
     def read(self, name: str) -> bytes:
+        """Return one file of the latest results, even if it has not yet been moved into place."""
         with suppress(FileNotFoundError):
             return (self._ready / on_disk(name)).read_bytes()
         return (self.path / on_disk(name)).read_bytes()
@@ -124,6 +130,7 @@ class Folder:
             raise RunError(f"{self.path}: cannot be written: {error.strerror or error}; {CARRY_ON}") from None
 
     def _stamp(self, complete: bool) -> dict[str, Any]:
+        """Return the keys that every manifest has."""
         written = datetime.now(UTC).isoformat()
         return {"format": "mcsim", "format_version": FORMAT_VERSION, "complete": complete, "written": written}
 
@@ -158,6 +165,7 @@ class Folder:
         shutil.rmtree(self._ready, ignore_errors=True)
 
     def _move(self, names: list[str]) -> None:
+        """Move these files from `ready` into place. An interrupted run may already have moved some."""
         for name in names:
             if (self._ready / name).exists():
                 (self.path / name).parent.mkdir(exist_ok=True)

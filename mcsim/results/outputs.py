@@ -43,12 +43,14 @@ def _checked_best(value: Any) -> Any:
     raise ValueError(f"should be lowest, highest, or the number to be nearest to, not {str(value)[:60]!r}")
 
 
-Text = Annotated[str, BeforeValidator(_as_text)]  # unlike a Name, it may be empty
+Text = Annotated[str, BeforeValidator(_as_text)]  # Unlike a Name, this text may be empty.
 Label = Annotated[list[Name], Field(min_length=1), BeforeValidator(_as_parts)]
 Best = Annotated[Literal["lowest", "highest"] | float | None, BeforeValidator(_checked_best)]
 
 
 class View(Model):
+    """A view holds the keys that tables and figures share."""
+
     title: Name | None = Field(
         default=None, description="The whole caption. By default it gives the name, and the settings that do not vary."
     )
@@ -60,6 +62,7 @@ class View(Model):
 
     @property
     def selection(self) -> dict[str, list[Any]]:
+        """Return the values to keep in each result column, including the column `measure`."""
         return self.where | ({"measure": list(self.measure)} if self.measure else {})
 
 

@@ -25,11 +25,11 @@ class Printed:
     row: str
     column: str
     value: float
-    unit: float  # the size of its last printed digit
-    se: Decimal | None  # with its printed digits
+    unit: float  # This is the size of its last printed digit, such as 0.01.
+    se: Decimal | None  # The standard error keeps the digits that the paper printed.
     note: str
-    where: dict[str, list[Any]]  # selects the result that it is compared with
-    place: str  # the file and the line
+    where: dict[str, list[Any]]  # This selects the result that the value is compared with.
+    place: str  # This names the file and the line, for messages.
 
 
 def _number(text: str, place: str) -> Decimal:
@@ -40,6 +40,7 @@ def _number(text: str, place: str) -> Decimal:
 
 
 def read_printed(path: Path, dimensions: list[str], notes: dict[str, str]) -> list[Printed]:
+    """Read a file of published values. `dimensions` are the result columns, and `notes` are the spec's named notes."""
     rows = [row for row in read_rows(path) if any(row.cells)]
     start = next((i for i, row in enumerate(rows) if "published" in map(heading, row.cells)), None)
     if start is None:

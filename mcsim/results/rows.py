@@ -11,7 +11,7 @@ import numpy as np
 from mcsim.base.text import scalar
 
 Item = TypeVar("Item")
-Where = dict[str, list[Any]]  # the values to keep in each result column
+Where = dict[str, list[Any]]  # This gives the values to keep in each result column.
 
 # This column tells published values from ours in a table that has both. Stored tables hold it under this name.
 SOURCE = "figure from"
@@ -24,25 +24,28 @@ class AsPrinted:
     """This holds a published value and its standard error as text, with the digits that the paper printed."""
 
     value: str
-    error: str  # empty if the paper printed none
-    matches: bool  # whether our value matches it
+    error: str  # This is empty if the paper printed none.
+    matches: bool  # This says whether our value matches it.
 
 
 @dataclass(slots=True, eq=False)
 class Result:
     """A result is one number of a study, with its Monte Carlo standard error."""
 
-    place: dict[str, Any]  # the value of each result column that says what the number is, such as `dgp`
+    # The place gives the value of each result column that says what the number is, such as `dgp`.
+    place: dict[str, Any]
     value: float | None = None
     mcse: float | None = None
     replications: int = 0
     failures: int = 0
-    attributes: Mapping[str, Any] = field(default_factory=dict)  # those of its process and its method
-    deviations: np.ndarray | None = None  # (group,): what each group of replications adds to its error
+    # These are the attributes of its process and its method.
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+    # This array (group,) holds what each group of replications adds to the value's error.
+    deviations: np.ndarray | None = None
     # Only a table sets the remaining fields.
-    printed: AsPrinted | None = None  # None for our own results
-    standard_error: "Result | None" = None  # the regression standard error of a surface's coefficient
-    is_best: bool | None = None  # None where it is compared with no other method
+    printed: AsPrinted | None = None  # This is None for our own results.
+    standard_error: "Result | None" = None  # This is the regression standard error of a surface's coefficient.
+    is_best: bool | None = None  # This is None if the result is compared with no other method.
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any], columns: list[str]) -> Self:
@@ -67,7 +70,7 @@ class Result:
         return self.place[column] if column in self.place else self.as_record()[column]
 
     def key(self, columns: Iterable[str]) -> tuple[Any, ...]:
-        """Return its values in these result columns."""
+        """Return the result's values in these result columns."""
         return tuple(map(self.place.__getitem__, columns))
 
     def moved(self, changes: Mapping[str, Any]) -> Self:
@@ -85,6 +88,7 @@ def finite_or_null(value: float) -> float | None:
 
 
 def text_of(value: Any) -> str:
+    """Write a value of a result column as a spec would. A null gives no text."""
     if isinstance(value, float):
         return f"{value:.12g}"
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
@@ -154,6 +158,7 @@ class Rows:
         self._indexes.clear()
 
     def _index(self, name: str) -> dict[Any, set[int]]:
+        """Return the positions of the rows that have each value of a column."""
         if name not in self._indexes:
             self._indexes[name] = defaultdict(set)
             for i, row in enumerate(self.all):
@@ -161,6 +166,7 @@ class Rows:
         return self._indexes[name]
 
     def select(self, where: Where) -> list[Result]:
+        """Return the rows that have a null or one of the listed values in each column of `where`, in their order."""
         found: set[int] | None = None
         groups = [
             [self._index(name).get(value, set()) for value in wanted(values) | {None}] for name, values in where.items()

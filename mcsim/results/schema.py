@@ -23,6 +23,7 @@ DEVIATIONS = pa.schema({"row": WHOLE, "deviations": pa.list_(NUMBER)})
 
 
 def _condition_columns(factors: dict[str, list[Any]]) -> dict[str, pa.DataType]:
+    """Return the columns that name a condition. Each factor's column takes the type of its values."""
     columns = {name: _FACTOR_TYPES[type(values[0])] for name, values in factors.items()}
     return {"dgp": TEXT, **columns, "sample_size": WHOLE, "estimator": TEXT}
 

@@ -19,10 +19,11 @@ class Comparison:
     """These are the rows of `comparison.parquet`, with what the manifest says about them."""
 
     rows: list[Compared]
-    unknown_cause: list[str] = field(default_factory=list)  # the notes that describe a difference without a cause
-    # the notes on values that match only if we assume a mistake in the paper
+    # These notes describe a difference whose cause is not known.
+    unknown_cause: list[str] = field(default_factory=list)
+    # These notes are on values that match only if we assume a mistake in the paper.
     inferred_slip: list[str] = field(default_factory=list)
-    not_compared: list[list[str]] = field(default_factory=list)  # each is a table's name and the reason
+    not_compared: list[list[str]] = field(default_factory=list)  # Each item holds a table's name and the reason.
 
     def __bool__(self) -> bool:
         return bool(self.rows or self.not_compared)
@@ -70,9 +71,9 @@ class Score:
     """A score sums up the comparison of one published table."""
 
     counts: Counter[Outcome]
-    tolerance: float | None  # the median
-    share: float | None  # the median
-    is_exact: bool  # whether every value had to be equal
+    tolerance: float | None  # This is the median tolerance.
+    share: float | None  # This is the median of the tolerance as a share of the published value.
+    is_exact: bool  # This says whether every value had to be equal.
 
 
 def _median_of(rows: list[dict[str, Any]], key: str) -> float | None:
@@ -91,4 +92,5 @@ def _score(rows: list[Compared]) -> Score:
 
 
 def scores(comparison: Comparison) -> dict[str, Score]:
+    """Return the score of each published table, by its name."""
     return {name: _score(rows) for name, rows in comparison.tables.items()}

@@ -30,6 +30,7 @@ def _with_tolerance(comparison: pa.Table) -> pa.Table:
 
 
 def _published_row(record: dict[str, Any], verdict: str, columns: list[str]) -> Result:
+    """Turn a published value's record in the manifest into a result that a table can show."""
     # Older folders hold every column under its own name.
     place = {column: record.get(record_key(column), record.get(column)) for column in columns}
     row = Result(place | {SOURCE: "published"}, record["value"], record["mcse"])
@@ -42,13 +43,18 @@ def _published_row(record: dict[str, Any], verdict: str, columns: list[str]) -> 
 
 @dataclass(eq=False, repr=False)
 class StoredResults:
+    """This holds the files of a results folder. The functions of this module look things up in it.
+
+    They are not methods, so that the public class `Results` shows only its documented names.
+    """
+
     folder: Path
     manifest: dict[str, Any]
     summary: pa.Table
     failures: pa.Table
     comparison: pa.Table | None = None
     tables: dict[str, pa.Table] = field(default_factory=dict)
-    _deviations: pa.Table | None = None  # see `deviations_table`
+    _deviations: pa.Table | None = None  # The function `deviations_table` describes this.
 
     @property
     def warnings(self) -> list[str]:
@@ -92,6 +98,7 @@ class StoredResults:
 
     @classmethod
     def read(cls, folder: str | PathLike[str]) -> Self:
+        """Read the last complete results. If a run replaces them meanwhile, read them again."""
         source = Folder(Path(folder))
         while True:
             if (manifest := source.manifest()) is None:
@@ -136,6 +143,7 @@ def parquet_files(results: StoredResults) -> dict[str, pa.Table]:
 
 
 def rows_of(results: StoredResults) -> Rows:
+    """Return the rows of the summary, which are built on first use."""
     return results._rows
 
 
@@ -145,6 +153,7 @@ def specs_of(paper: Stored) -> dict[str, Stored]:
 
 
 def measure_names(results: StoredResults) -> list[str]:
+    """Return every measure in the summary, including those that were computed from others."""
     return list(dict.fromkeys(row["measure"] for row in rows_of(results).all))
 
 

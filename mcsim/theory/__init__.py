@@ -1,1 +1,1 @@
-"""Closed forms, in plain NumPy: autocovariances, optimal filters and their MSFE."""
+"""This package computes closed forms in plain NumPy: autocovariances, optimal filters and their MSFE."""

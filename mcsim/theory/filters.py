@@ -1,4 +1,4 @@
-"""The best forecast filters of a known process, and what estimating them costs."""
+"""Compute the best forecast filters of a known process, and how much their estimation adds to the MSFE."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,14 +10,17 @@ from mcsim.theory.processes import ProcessMoments, toeplitz
 
 
 def cumulation(leads: int, times: int) -> np.ndarray:
-    """Return the matrix (lead, lead) that sums a path of forecast errors so many `times`. With −1 it differences it."""
+    """Return the matrix (lead, lead) that sums a path of forecast errors `times` times. −1 gives differences."""
     if times < 0:
         return np.eye(leads) - np.eye(leads, k=-1)
     return np.linalg.matrix_power(np.tri(leads), times)
 
 
 def bartlett(gamma: np.ndarray, lags: int) -> np.ndarray:
-    """Return T × the covariance of sample autocorrelations 1 … lags: Σₖ wₖᵢ wₖⱼ, where wₖᵢ = ρₖ₊ᵢ + ρₖ₋ᵢ − 2ρᵢρₖ."""
+    """Return T × the covariance (lag, lag) of the sample autocorrelations 1 … lags, given the autocovariances.
+
+    Bartlett's formula for it is Σₖ wₖᵢ wₖⱼ, where wₖᵢ = ρₖ₊ᵢ + ρₖ₋ᵢ − 2ρᵢρₖ.
+    """
     rho = np.r_[gamma / gamma[0], np.zeros(2 * lags)]
     k, i = np.arange(1, len(gamma) + lags), np.arange(1, lags + 1)[:, None]
     terms = rho[k + i] + rho[np.abs(k - i)] - 2 * rho[i] * rho[k]
@@ -25,7 +28,10 @@ def bartlett(gamma: np.ndarray, lags: int) -> np.ndarray:
 
 
 def autocovariance_covariance(gamma: np.ndarray, lags: int) -> np.ndarray:
-    """Return T × the covariance of sample autocovariances 0 … lags, for normal shocks: Σₖ γₖγₖ₊ᵢ₋ⱼ + γₖγₖ₊ᵢ₊ⱼ."""
+    """Return T × the covariance (1 + lags, 1 + lags) of the sample autocovariances 0 … lags.
+
+    For normal shocks, it is Σₖ γₖγₖ₊ᵢ₋ⱼ + γₖγₖ₊ᵢ₊ⱼ.
+    """
     two_sided = np.r_[gamma[:0:-1], gamma, np.zeros(2 * lags)]
     products = np.array([two_sided[shift:] @ two_sided[: len(two_sided) - shift] for shift in range(2 * lags + 1)])
     index = np.arange(lags + 1)
@@ -47,10 +53,11 @@ def iterated_weights(one_step: np.ndarray, leads: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Filter:
-    """The pseudo-true AR(order) forecast at the leads 1 … leads, to which least squares and Yule–Walker converge.
+    """A filter is the AR(order) forecast at the leads 1 … leads to which least squares and Yule–Walker converge.
 
-    Direct: bₕ = Γₚ⁻¹(γₕ, …, γₕ₊ₚ₋₁)′. Iterated: the first row of the h-th power of b₁'s companion matrix.
-    Without an intercept the moments are uncentred. The MSFE is that of the process summed `sums` times.
+    The direct weights are bₕ = Γₚ⁻¹(γₕ, …, γₕ₊ₚ₋₁)′. The iterated weights are the first row of the h-th power of b₁'s
+    companion matrix. Without an intercept, the moments are not centred. The MSFE is that of the process after it is
+    summed `sums` times.
     """
 
     process: ProcessMoments
@@ -62,6 +69,7 @@ class Filter:
 
     @cached_property
     def second_moments(self) -> np.ndarray:
+        """These are the moments (order + leads,) at the lags 0, 1, …. They are centred if there is an intercept."""
         return self.process.autocovariances(self.order + self.leads) + (0 if self.intercept else self.process.mean**2)
 
     @cached_property
@@ -97,15 +105,20 @@ class Filter:
 
     @cached_property
     def _error_weights(self) -> np.ndarray:
-        """This is each lead's error, as weights on the regressors (oldest first) and then on the future values."""
+        """This gives each lead's error as weights (lead, order + leads).
+
+        The weights on the regressors come first, from the oldest, and those on the future values follow.
+        """
         return self._cumulation @ np.hstack([-self.weights[:, ::-1], np.eye(self.leads)])
 
     @cached_property
     def _error_covariances(self) -> np.ndarray:
+        """These are the covariances (lead, order + leads) of each error with the regressors and the future values."""
         return self._error_weights @ toeplitz(self.second_moments, self.order + self.leads)
 
     @cached_property
     def limit_msfe(self) -> np.ndarray:
+        """This is the MSFE (lead,) of the filter when its weights are known."""
         return (self._error_covariances * self._error_weights).sum(axis=1)
 
     @cached_property
@@ -140,13 +153,13 @@ class Filter:
 
     @cached_property
     def mean_cost(self) -> np.ndarray:
-        """This is T × the MSFE that estimating the mean adds at each lead: (1 − Σ bⱼ)² × the long-run variance."""
+        """This is T × the MSFE (lead,) that estimating the mean adds: (1 − Σ bⱼ)² × the long-run variance."""
         exposure = self._cumulation @ (1 - self.weights.sum(axis=1))
         return self.intercept * exposure**2 * self.process.long_run_variance
 
     @cached_property
     def variance_cost(self) -> np.ndarray:
-        """This is T × the MSFE that the estimates' variance adds at each lead, on an independent sample.
+        """This is T × the MSFE (lead,) that the variance of the estimates adds, on an independent sample.
 
         It is tr(Q W Q′ Γ), plus the cost of the mean.
         """
@@ -168,13 +181,17 @@ class Filter:
         return jacobian @ bias_of_gamma - second_order, with_gamma @ jacobian.T
 
     def bias_cost(self, tapered: bool) -> np.ndarray:
-        """Return T × the MSFE that the weights' bias adds. `tapered` autocovariances divide by T, as in Yule–Walker."""
+        """Return T × the MSFE (lead,) that the bias of the weights adds.
+
+        The autocovariances are `tapered` if they divide by T at every lag, as in Yule–Walker.
+        """
         if self.direct or not self.gradient.any():
             return np.zeros(self.leads)
         one_step = self.weights[0]
         bias, covariance = self._one_step_errors(tapered)
         biases, jacobian = [bias], np.eye(self.order)
-        for weights in self.weights[:-1]:  # the next lead's weights are weights[0] × one_step + the others, shifted
+        # The next lead's weights are weights[0] × one_step, plus the other weights shifted.
+        for weights in self.weights[:-1]:
             carried = biases[-1][0] * one_step + weights[0] * bias + _shifted(biases[-1])
             biases.append(carried + jacobian[0] @ covariance)
             jacobian = np.outer(one_step, jacobian[0]) + weights[0] * np.eye(self.order) + _shifted(jacobian)

@@ -1,4 +1,7 @@
-"""The second moments of stationary processes. Polynomials are coefficient arrays, constant term first."""
+"""Compute the second moments of stationary processes.
+
+A polynomial is an array of its coefficients, with the constant term first. B is the lag operator.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,13 +16,14 @@ MOST_LAGS = 2**17
 
 @dataclass(frozen=True, eq=False)
 class ProcessMoments:
-    """A stationary process, to second order."""
+    """This holds the mean and the autocovariances of a stationary process."""
 
     mean: float
-    autocovariances: Callable[[int], np.ndarray]  # n -> γ₀ … γₙ₋₁
+    autocovariances: Callable[[int], np.ndarray]  # Given n, this returns the array γ₀ … γₙ₋₁.
     long_memory: bool = False
-    reach: int = 0  # the longest lag in its equation: no shorter run of zeros means that it has died out
-    fractional: "tuple[float, ProcessMoments] | None" = None  # (d, w), if it is (1 − B)⁻ᵈ w and w has short memory
+    reach: int = 0  # This is the longest lag in its equation. A shorter run of zeros does not show that γ has died out.
+    # This is (d, w) if the process is (1 − B)⁻ᵈ w, and w has short memory.
+    fractional: "tuple[float, ProcessMoments] | None" = None
 
     @cached_property
     def all_autocovariances(self) -> np.ndarray:
@@ -37,12 +41,13 @@ class ProcessMoments:
         return float(2 * gamma.sum() - gamma[0])
 
     def summed(self) -> "ProcessMoments":
-        """Return the moments of the series whose differences these are. It needs a long-run variance of 0."""
+        """Return the moments of the series whose differences are this process. The long-run variance must be 0."""
         later = np.cumsum(self.all_autocovariances[:0:-1])
         gamma = -np.cumsum(later)[::-1]
         return ProcessMoments(math.nan, lambda count: np.r_[gamma, np.zeros(count)][:count], reach=self.reach)
 
     def differenced(self, times: int) -> "ProcessMoments":
+        """Return the moments of the process after it is differenced `times` times."""
         if times == 0:
             return self
         return ProcessMoments(
@@ -64,6 +69,7 @@ def fractional_differencing(d: float, count: int) -> np.ndarray:
 
 
 def toeplitz(gamma: np.ndarray, size: int) -> np.ndarray:
+    """Return the covariance matrix (size, size) of consecutive values, given the autocovariances (lag,)."""
     index = np.arange(size)
     return gamma[np.abs(index[:, None] - index)]
 
@@ -88,7 +94,10 @@ def is_stationary(ar: Sequence[float] | np.ndarray) -> bool:
 
 
 def psi_weights(ar: np.ndarray, ma: np.ndarray, count: int) -> np.ndarray:
-    """Return the first `count` coefficients of (1 + Σ maⱼ Bʲ) / (1 − Σ arᵢ Bⁱ). Further axes are carried along."""
+    """Return the first `count` coefficients of (1 + Σ maⱼ Bʲ) / (1 − Σ arᵢ Bⁱ), as (count, …).
+
+    `ar` and `ma` are (lag, …), where the further axes may hold several models.
+    """
     psi = np.zeros((count, *ar.shape[1:]))
     psi[0] = 1
     psi[1 : 1 + len(ma)] = ma[: count - 1]
@@ -132,13 +141,16 @@ def arfima_autocovariances(short: ProcessMoments, d: float, count: int) -> np.nd
 
 
 def square_root(covariance: np.ndarray) -> np.ndarray:
-    """Return the symmetric root, which exists and is unique even if the covariance is singular."""
+    """Return the symmetric root of a covariance matrix. It exists and is unique even if the matrix is singular."""
     values, vectors = np.linalg.eigh(covariance)
     return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
 
 
 def state_covariance(transition: np.ndarray, loading: np.ndarray) -> np.ndarray:
-    """Solve P = T P T′ + R R′ for the state's covariance P, by doubling."""
+    """Solve P = T P T′ + R R′ for the covariance P (state, state). Each step doubles the terms of its series.
+
+    T is the `transition` (state, state), and R is the `loading` (state, shock).
+    """
     covariance, power = loading @ loading.T, transition
     for _ in range(40):
         covariance, power = covariance + power @ covariance @ power.T, power @ power
@@ -162,7 +174,10 @@ def state_space_moments(transition: np.ndarray, loading: np.ndarray, observation
 
 
 def moments_of_responses(responses: np.ndarray, path: np.ndarray, difference: int) -> ProcessMoments | None:
-    """Return the moments of Δᵈx, if it is stationary, from x's impulse responses (shock, lag) and its calm path."""
+    """Return the moments of x after `difference` differences, or None if that series is not stationary.
+
+    `responses` are the impulse responses of x, as (shock, lag). `path` is x without any shocks, as (time,).
+    """
     responses = np.diff(responses, difference, axis=1, prepend=np.zeros((len(responses), difference)))
     tail = np.diff(path, difference)[len(path) // 2 :]
     half = responses.shape[1] // 2

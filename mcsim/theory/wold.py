@@ -1,4 +1,4 @@
-"""The best linear forecast from a process's infinite past."""
+"""Compute the best linear forecast from a process's infinite past."""
 
 from functools import lru_cache
 
@@ -7,16 +7,17 @@ import numpy as np
 from mcsim.theory.filters import cumulation, iterated_weights
 from mcsim.theory.processes import ProcessMoments, fractional_differencing, psi_weights
 
-INFINITE_PAST = 2_000  # lags that stand for the whole past
-SETTLED = 1e-3  # the most that the second half of them may change a result by
+INFINITE_PAST = 2_000  # This many lags stand for the whole past.
+SETTLED = 1e-3  # The second half of those lags may change a result by at most this share.
 TOO_SLOW = f"the process's weights on its past have not died out after {INFINITE_PAST:,} lags"
 
 
 @lru_cache(maxsize=256)
 def autoregression(moments: ProcessMoments, lags: int) -> tuple[np.ndarray, float]:
-    """Return the AR(lags) coefficients by Levinson's recursion, and the variance of their error.
+    """Return the AR(lags) coefficients (lag,) by Levinson's recursion, and the variance of their error.
 
-    A fractional process's own weights die out too slowly for that, but are known given its short-memory part's.
+    The weights of a fractional process die out too slowly for that recursion, so they are computed from the weights of
+    its short-memory part.
     """
     if moments.fractional:
         d, short = moments.fractional
@@ -34,13 +35,17 @@ def autoregression(moments: ProcessMoments, lags: int) -> tuple[np.ndarray, floa
 
 
 def _msfe(moments: ProcessMoments, lags: int, leads: int, sums: int) -> np.ndarray:
+    """Return the MSFE (lead,) of the best forecast from an autoregression with this many lags."""
     ar, variance = autoregression(moments, lags)
     psi = cumulation(leads, sums) @ psi_weights(ar, np.zeros(0), leads)
     return variance * np.cumsum(psi**2)
 
 
 def minimum_msfe(moments: ProcessMoments, leads: int, sums: int) -> np.ndarray:
-    """Return σ² Σ ψⱼ² over j < h for each lead h, which no linear forecast can beat. It is NaN if unsettled."""
+    """Return the MSFE (lead,) that no linear forecast can beat. At the lead h, it is σ² Σ ψⱼ² over j < h.
+
+    It is NaN where the result still depends on the number of lags.
+    """
     whole, half = (_msfe(moments, lags, leads, sums) for lags in (INFINITE_PAST, INFINITE_PAST // 2))
     return np.where(np.abs(half - whole) <= SETTLED * whole, whole, np.nan)
 
