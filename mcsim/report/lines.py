@@ -146,13 +146,14 @@ def _is_more_general(general: tuple, place: tuple) -> bool:
 def grouped(rows: list[Result], by: list[str], where: Where) -> dict[tuple, list[Result]]:
     """Group the rows by the columns `by`, in order. A row with a null there joins every group that it fits."""
     groups = group_by(rows, lambda row: row.key(by))
+    order = ordered_keys(groups, by, where)
     for general in [place for place in groups if None in place]:
         covered = [place for place in groups if _is_more_general(general, place)]
         for place in covered:
             groups[place] = groups[general] + groups[place]
         if covered:
             del groups[general]
-    return {place: groups[place] for place in ordered_keys(rows, by, where) if place in groups}
+    return {place: groups[place] for place in order if place in groups}
 
 
 def panels_of(
@@ -164,8 +165,8 @@ def panels_of(
     """
     rows = _at_every_x(rows, x)
     split = [name for name in varying(rows, dimensions) if name != x and name not in by]
-    line_numbers = {key: i for i, key in enumerate(ordered_keys(rows, split, where))}
-    x_ranks = {value: i for i, (value,) in enumerate(ordered_keys(rows, [x], where))}
+    line_numbers = {key: i for i, key in enumerate(ordered_keys((row.key(split) for row in rows), split, where))}
+    x_ranks = {value: i for i, (value,) in enumerate(ordered_keys(((row.place[x],) for row in rows), [x], where))}
 
     def line(key: tuple, members: list[Result]) -> Line:
         at = {row[x]: row for row in members}

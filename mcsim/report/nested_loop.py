@@ -31,7 +31,8 @@ class Loops:
         levels, legends = [], []
         for i, name in enumerate(names):
             used = {place[i] for place in groups}
-            levels.append([value for (value,) in ordered_keys(found, [name], where) if value in used])
+            ordered = ordered_keys((row.key([name]) for row in found), [name], where)
+            levels.append([value for (value,) in ordered if value in used])
             texts = [labels.value_or_dash(name, value) for value in levels[-1]]
             legends.append(printable(f"{labels.column(name)}: {', '.join(texts)}"))
         return cls(names, list(groups), levels, legends, rows)

@@ -75,8 +75,8 @@ def lay_out(found: list[Result], dimensions: list[str], name: str, table: Table,
         )
         down = [key for key in ("statistic" if is_statistic else "estimator", "dgp") if key not in across][:1]
     cells = {(row.key(down), row.key(across)): row for row in found}
-    row_values = ordered_keys(found, down, table.selection)
-    column_values = ordered_keys(found, across, table.selection)
+    row_values = ordered_keys((row for row, _ in cells), down, table.selection)
+    column_values = ordered_keys((column for _, column in cells), across, table.selection)
     return Wide(
         name=name,
         row_names=down,

@@ -126,12 +126,12 @@ def varying(rows: list[Result], names: Iterable[str]) -> list[str]:
     return [name for name in names if any(row.place[name] != rows[0].place[name] for row in rows)]
 
 
-def ordered_keys(rows: list[Result], names: list[str], where: Where) -> list[tuple]:
-    """Return each combination of values that the rows have in the named columns, in the order for showing them.
+def ordered_keys(keys: Iterable[tuple], names: list[str], where: Where) -> list[tuple]:
+    """Return the distinct keys in the order for showing them. A key holds a value for each of the named columns.
 
-    A null comes first, and numbers ascend. Names keep the order of `where`, or else the order of the spec.
+    A null comes first, and numbers ascend. Names keep the order of `where`, or else the order in which they come.
     """
-    keys = list(dict.fromkeys(row.key(names) for row in rows))
+    keys = list(dict.fromkeys(keys))
     ranks = []
     for i, name in enumerate(names):
         values = [value for value in dict.fromkeys(key[i] for key in keys) if value is not None]
