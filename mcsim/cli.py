@@ -10,7 +10,7 @@ import typer
 import mcsim
 from mcsim.base import console, startup
 from mcsim.base.errors import CARRY_ON, InputError, RunError, suggest
-from mcsim.base.text import printable
+from mcsim.base.text import printable, scalar
 
 if TYPE_CHECKING:
     from mcsim.report.results import Results
@@ -34,24 +34,21 @@ Where = Annotated[
 ]
 
 
-def _tell(kind: str, message: str) -> None:
+def _print_to_stderr(kind: str, message: str) -> None:
     print(f"{kind}: " + "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
 
 
 def _number(text: str | None) -> Any:
     """Return the number in an option's text. Other text is returned unchanged, and the spec's checks report it."""
-    from mcsim.base.text import scalar
-
-    if text is None or scalar(text) is None:
-        return text
-    return scalar(text)
+    return text if text is None or scalar(text) is None else scalar(text)
 
 
-def _listed(options: list[str] | None) -> list[str]:
+def _split_at_commas(options: list[str] | None) -> list[str]:
     return [item.strip() for option in options or [] for item in option.split(",")]
 
 
-def _selection(options: list[str] | None, results: "Results") -> dict[str, list[Any]]:
+def _parse_where(options: list[str] | None, results: "Results") -> dict[str, list[Any]]:
+    """Turn options such as `horizon=1,2` into the values to keep in each result column."""
     from mcsim.base.fields import as_list
     from mcsim.results.stored import rows_of
 
@@ -62,7 +59,7 @@ def _selection(options: list[str] | None, results: "Results") -> dict[str, list[
             raise InputError(f"--where: '{option}' should be COLUMN=VALUES{suggest(column, known)}")
         try:
             # The unsplit text is kept too, because a name may contain a comma.
-            where[column] = [values, *as_list(_listed([values]))]
+            where[column] = [values, *as_list(_split_at_commas([values]))]
         except ValueError as error:
             raise InputError(f"--where: {error}") from None
     return where
@@ -70,7 +67,9 @@ def _selection(options: list[str] | None, results: "Results") -> dict[str, list[
 
 def _specs_to_show(results: "Results", table: str | None) -> list["Results"]:
     """Return the results themselves, or a paper's specs. If some of those have the table, return only them."""
-    parts = [mcsim.load(results.folder / name) for name in results.manifest.get("specs", [])]
+    from mcsim.results.stored import specs_of
+
+    parts = list(specs_of(results).values())
     return [part for part in parts if table in part.tables] or parts or [results]
 
 
@@ -83,12 +82,14 @@ def _print_comparison(results: "Results") -> None:
 
 
 def _require_explained(*every: "Results") -> None:
+    """Fail if a published value differs from ours and has no note."""
     for results in every:
         if results.comparison and "unexplained" in results.comparison["verdict"].to_pylist():
             raise RunError("some published values do not match, and have no note that says why")
 
 
 def _require_a_success(results: "Results") -> None:
+    """Fail if replications were run and none of them succeeded."""
     succeeded, failed = (results.summary[column].to_pylist() for column in ("replications", "failures"))
     if any(failed) and not any(succeeded):
         raise RunError("every replication of every condition failed")
@@ -135,7 +136,7 @@ def run(
     results = run_study(study, out, workers, scheduler, progress=True)
     print(f"{results!r}\n", flush=True)
     for text in results.warnings:
-        _tell("warning", text)
+        _print_to_stderr("warning", text)
     _print_comparison(results)
     _require_a_success(results)
     _require_explained(results)
@@ -162,7 +163,7 @@ def reproduce(
         source = papers.find_paper(paper)
         outs = {source: out or Path("results") / source.resolve().name}
     is_shipped = all(source.parent == papers.EXPERIMENTS for source in outs)
-    if is_shipped and not scheduler:  # the plug-ins in a user's folder may need pandas
+    if is_shipped and not scheduler:  # The plug-ins in a user's folder may need pandas.
         startup.refuse_pandas()
     done = papers.reproduce(outs, workers, _number(replications), seed, scheduler)
     for results in done:
@@ -183,7 +184,7 @@ def validate(spec: SpecFile) -> None:
     if plugins := study.experiment.plugins:
         print(printable(f"This spec runs code, from {', '.join(plugins)}. Use it only if you trust that code."))
     for text in study.notices + study.omissions + expected_warnings(study):
-        _tell("warning", text)
+        _print_to_stderr("warning", text)
 
 
 @app.command()
@@ -214,13 +215,17 @@ def show(
 ) -> None:
     """Print stored results as tables."""
     results = mcsim.load(folder)
-    choices: dict[str, Any] = {"measure": _listed(measure), "rows": _listed(rows), "columns": _listed(columns)}
+    choices: dict[str, Any] = {
+        "measure": _split_at_commas(measure),
+        "rows": _split_at_commas(rows),
+        "columns": _split_at_commas(columns),
+    }
     narrowed = table or where or any(choices.values())
     parts = _specs_to_show(results, table)
     if len(parts) > 1 and (narrowed or format.lower() == "csv"):
         raise InputError(f"{folder}: holds a whole paper; choose from {', '.join(str(part.folder) for part in parts)}")
     choices |= {"digits": digits, "percent": percent, "mcse": mcse, "best": _number(best)}
-    print("\n\n".join(part.show(table, **choices, where=_selection(where, part), format=format) for part in parts))
+    print("\n\n".join(part.show(table, **choices, where=_parse_where(where, part), format=format) for part in parts))
     if format.lower() == "text" and not narrowed and results.comparison is not None:
         print()
         _print_comparison(results)
@@ -244,7 +249,7 @@ def replay(
     from mcsim.engine import replay
 
     results = mcsim.load(folder)
-    for text in replay.replay(results, replication, _selection(where, results)):
+    for text in replay.replay(results, replication, _parse_where(where, results)):
         print(text)
 
 
@@ -316,13 +321,13 @@ def main() -> None:
     try:
         app(prog_name="mcsim")
     except InputError as error:
-        _tell("error", str(error))
+        _print_to_stderr("error", str(error))
         sys.exit(2)
     except (RunError, OSError, MemoryError) as error:
-        _tell("error", str(error) or "out of memory")
+        _print_to_stderr("error", str(error) or "out of memory")
         sys.exit(1)
     except SystemExit as exit:
         if exit.code == 130:  # Typer exits with this code after Ctrl-C.
-            _tell("interrupted", CARRY_ON)
+            _print_to_stderr("interrupted", CARRY_ON)
             sys.exit(1)
         raise

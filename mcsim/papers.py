@@ -26,6 +26,7 @@ def papers() -> dict[str, str]:
 
 
 def shipped_paper(name: str) -> Path:
+    """Return the folder of a paper that comes with mcsim."""
     if name.lower() not in papers():
         raise InputError(f"unknown paper '{name}'{suggest(name, papers())}")
     return EXPERIMENTS / name.lower()
@@ -48,6 +49,7 @@ def find_paper(name: str) -> Path:
 
 
 def copy_paper(name: str, target: Path) -> None:
+    """Copy the files of a shipped paper to a new or empty folder."""
     source = shipped_paper(name)
     try:
         if target.exists() and (not target.is_dir() or any(target.iterdir())):
@@ -84,7 +86,7 @@ def read_contents(path: Path, tables: dict[str, dict[str, "Table"]]) -> tuple[li
     return list(dict.fromkeys([*order, *tables])), contents
 
 
-def _about(source: Path) -> dict[str, Any]:
+def _description(source: Path) -> dict[str, Any]:
     """Return the paper's name, title and README for its manifest."""
     from mcsim.report.readme import Readme
 
@@ -93,24 +95,25 @@ def _about(source: Path) -> dict[str, Any]:
     return {"name": name, "title": Readme(text).title or name, "readme": text}
 
 
-def _gather(folder: "Folder", about: dict[str, Any]) -> "Results":
+def _write_paper_results(folder: "Folder", about: dict[str, Any]) -> "Results":
     """Join the comparisons of a paper's specs, and write them to the folder that holds the specs' folders."""
     import pyarrow as pa
 
-    from mcsim.report.results import Results, load
+    from mcsim.report.results import Results
     from mcsim.report.write import write_results
     from mcsim.results import schema
+    from mcsim.results.stored import specs_of
 
-    parts = [load(folder.path / name) for name in about["specs"]]
-    tables = [part.comparison for part in parts if part.comparison is not None]
-    comparison = pa.concat_tables([schema.COMPARISON.empty_table(), *tables])
     remarks: dict[str, list[Any]] = {}
+    manifest = about | {"comparison": remarks, "warnings": [], "tables": {}, "figures": {}}
+    nothing = schema.summary_schema({}).empty_table(), schema.failures_schema({}).empty_table()
+    whole = Results(folder.path, manifest, *nothing)
+    parts = specs_of(whole).values()
+    tables = [part.comparison for part in parts if part.comparison is not None]
+    whole.comparison = pa.concat_tables([schema.COMPARISON.empty_table(), *tables])
     for part in parts:
         for key, entries in part.manifest.get("comparison", {}).items():
             remarks.setdefault(key, []).extend(entries)
-    manifest = about | {"comparison": remarks, "warnings": [], "tables": {}, "figures": {}}
-    nothing = schema.summary_schema({}).empty_table(), schema.failures_schema({}).empty_table()
-    whole = Results(folder.path, manifest, *nothing, comparison)
     with folder.publishing(manifest) as staging:
         write_results(whole, staging)
     return whole
@@ -134,9 +137,9 @@ def reproduce(
         tables = {name: study.experiment.tables for name, study in studies.items()}
         specs, contents = read_contents(source / "contents.txt", tables)
         to_run += [SpecToRun(studies[name], (paths[name], replications, seed), out / name) for name in specs]
-        plans.append((Folder(out), _about(source) | {"specs": specs, "contents": contents}))
+        plans.append((Folder(out), _description(source) | {"specs": specs, "contents": contents}))
     with ExitStack() as held:
         for folder, about in plans:
             held.enter_context(folder.claimed(about["name"]))
         run_specs(to_run, workers, scheduler)
-        return [_gather(*plan) for plan in plans]
+        return [_write_paper_results(*plan) for plan in plans]

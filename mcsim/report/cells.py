@@ -6,33 +6,37 @@ from itertools import chain
 
 from mcsim.report.digits import EXACT_DIGITS, decimals_for, has_error, mcse_text, value_text
 from mcsim.report.tables import Wide
-from mcsim.results.rows import Result
+from mcsim.results.rows import Result, group_by
 
 _ORDERS = {"best_order", "excess_bound_order", "order_mean", "order_mode"}
 
 
 @dataclass(slots=True)
 class Rounded:
-    result: Result  # in percent, if the table is
+    """This holds one result of a table, with its numbers as text."""
+
+    result: Result  # Its numbers are multiplied by 100 if the table is in percent.
     value: str
-    bracket: str  # its MCSE or standard error, if it has one
+    bracket: str  # This is its MCSE or its standard error. It is empty if there is none.
 
 
-def _hundredfold(text: str) -> str:
+def _times_100(text: str) -> str:
+    """Multiply a printed number by 100, and keep its digits."""
     return f"{Decimal(text).scaleb(2):f}" if text else ""
 
 
 def _in_percent(cell: Result) -> Result:
     scaled = replace(cell, value=cell.value and 100 * cell.value, mcse=cell.mcse and 100 * cell.mcse)
     if printed := cell.printed:
-        scaled.printed = replace(printed, value=_hundredfold(printed.value), error=_hundredfold(printed.error))
+        scaled.printed = replace(printed, value=_times_100(printed.value), error=_times_100(printed.error))
     if cell.standard_error:
         scaled.standard_error = _in_percent(cell.standard_error)
     return scaled
 
 
 def _quantity(cell: Result) -> tuple:
-    return cell["measure"], cell["term"]
+    """Return what a cell measures. Cells of the same quantity need the same decimals."""
+    return cell.place["measure"], cell.place["term"]
 
 
 def _is_count(cells: list[Result]) -> bool:
@@ -68,13 +72,12 @@ def _bracket(cell: Result, decimals: int, brackets: str) -> str:
 
 
 def rounded_cells(table: Wide) -> list[list[Rounded | None]]:
+    """Return the table's cells, row by row. A cell without a result is None."""
     lines = table.cells
     if table.settings.percent:
         lines = [[_in_percent(cell) if cell else None for cell in line] for line in lines]
     ours = [[cell for cell in column if cell and not cell.printed] for column in zip(*lines, strict=True)]
-    quantities: dict[tuple, list[Result]] = {}
-    for cell in chain(*ours):
-        quantities.setdefault(_quantity(cell), []).append(cell)
+    quantities = group_by(chain(*ours), _quantity)
     counts = {quantity for quantity, cells in quantities.items() if _is_count(cells)}
     fixed = table.settings.digits
     decimals = _column_decimals(ours, quantities) if fixed is None else [fixed for _ in ours]

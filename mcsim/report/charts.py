@@ -1,13 +1,16 @@
 """Work out the geometry of the report's small charts.
 
-Every run writes a report, perhaps with hundreds of these; matplotlib would take longer than most simulations.
+Every run writes a report, perhaps with hundreds of charts. With matplotlib, they would take longer than most
+simulations.
 """
 
 import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mcsim.report.lines import MOST_MARKERS, Guide, Line, Panel
+from mcsim.base.lazy import cached_property
+from mcsim.report.labels import clipped
+from mcsim.report.lines import MOST_MARKERS, Line, Panel
 
 WIDTH, HEIGHT = 320, 190
 LEFT, RIGHT, TOP, BOTTOM = 52, 308, 8, 158
@@ -18,6 +21,8 @@ LETTERS_ACROSS = 48
 
 @dataclass
 class Scale:
+    """A scale maps the values from `low` to `high` onto the pixels from `start` to `end`."""
+
     low: float
     high: float
     start: float
@@ -25,22 +30,20 @@ class Scale:
 
     @classmethod
     def over(cls, values: list[float], start: float, end: float) -> "Scale":
+        """Return a scale that covers the values, with a small margin."""
         low, high = min(values), max(values)
         margin = max(0.05 * (high - low), 1e-4 * abs(high))
         if margin < 1e-300:  # The values are all 0, or are the far tail of a density.
             margin = 1
         return cls(low - margin, high + margin, start, end)
 
-    @property
+    @cached_property
     def pixels_per_unit(self) -> float:
         return (self.end - self.start) / (self.high - self.low)
 
-    def places(self, values: list[float]) -> list[str]:
-        start, low, slope = self.start, self.low, self.pixels_per_unit
-        return [f"{start + (value - low) * slope:.1f}" for value in values]
-
     def __call__(self, value: float) -> str:
-        return self.places([value])[0]
+        """Return the coordinate of a value, as text."""
+        return f"{self.start + (value - self.low) * self.pixels_per_unit:.1f}"
 
     def ticks(self) -> list[float]:
         """Return about four round numbers."""
@@ -50,41 +53,33 @@ class Scale:
         return [i * step for i in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)]
 
 
-def _numbered(panel: Panel) -> tuple[list[Line], list[str]]:
-    """Return the lines with any names on x replaced by 0, 1, …, and return those names."""
-    if not any(isinstance(x, str) for line in panel.lines for x in line.x):
-        return panel.lines, []
-    names = list(dict.fromkeys(x for line in panel.lines for x in line.x))
-    return [replace(line, x=[names.index(x) for x in line.x]) for line in panel.lines], names
-
-
 def _x_ticks(xs: list[float], names: list[str], across: Scale) -> list[tuple[str, str]]:
+    """Return the coordinate and the text of each tick on the x axis."""
     if names:
         step = math.ceil(len(names) / MOST_TICKS)
         letters = max(LETTERS_ACROSS * step // len(names), 4)
-        texts = [name if len(name) <= letters else name[: letters - 1] + "…" for name in names]
-        return [(across(i), texts[i]) for i in range(0, len(names), step)]
-    return [(across(x), f"{x:.6g}") for x in (xs if len(xs) <= MOST_TICKS else across.ticks())]
+        return [(across(i), clipped(names[i], letters)) for i in range(0, len(names), step)]
+    return [(across(x), f"{x:.6g}") for x in (sorted(xs) if len(xs) <= MOST_TICKS else across.ticks())]
 
 
-def heights_of(panel: Panel, guide: Guide) -> list[float]:
+def heights_of(panel: Panel) -> list[float]:
     """Return all the heights that a chart of this panel must show."""
     bands = [y for line in panel.lines for y in (*line.low, *line.high) if not math.isnan(y)]
-    return [*bands, *guide.heights, *guide.diagonal]
+    return [*bands, *panel.guide.heights, *panel.guide.diagonal]
 
 
-def chart(panel: Panel, x_label: str, guide: Guide, heights: list[float]) -> dict[str, Any]:
+def chart(panel: Panel, x_label: str, heights: list[float]) -> dict[str, Any]:
     """Return what the template needs to draw one panel, whose vertical axis spans `heights`."""
-    lines, names = _numbered(panel)
-    xs = sorted({x for line in lines for x in line.x})
+    xs, guide = panel.xs, panel.guide
+    names = xs if panel.has_names_on_x else []
     across = Scale(-0.5, len(names) - 0.5, LEFT, RIGHT) if names else Scale.over(xs, LEFT, RIGHT)
     up = Scale.over(heights or [0], BOTTOM, TOP)
     guides = [([across.low, across.high], [height, height]) for height in guide.heights]
     if guide.diagonal:
         guides.append((guide.diagonal, guide.diagonal))
 
-    def points(x: list[float], y: list[float]) -> str:
-        return " ".join(map(",".join, zip(across.places(x), up.places(y), strict=True)))
+    def points(xs: list[float], ys: list[float]) -> str:
+        return " ".join(f"{across(x)},{up(y)}" for x, y in zip(xs, ys, strict=True))
 
     def drawn(part: Line) -> dict[str, Any]:
         path = points(part.x, part.y)
@@ -100,7 +95,9 @@ def chart(panel: Panel, x_label: str, guide: Guide, heights: list[float]) -> dic
         if not names:
             return line.stretches()
         apart = zip(line.x, line.y, line.margin, strict=True)
-        return [replace(line, x=[x], y=[y], margin=[margin]) for x, y, margin in apart if not math.isnan(y)]
+        return [
+            replace(line, x=[names.index(x)], y=[y], margin=[margin]) for x, y, margin in apart if not math.isnan(y)
+        ]
 
     return {
         "title": panel.title,
@@ -116,6 +113,6 @@ def chart(panel: Panel, x_label: str, guide: Guide, heights: list[float]) -> dic
                 "marker": line.marker.svg,
                 "parts": [drawn(part) for part in parts(line)],
             }
-            for line in lines
+            for line in panel.lines
         ],
     }

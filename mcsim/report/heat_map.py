@@ -9,7 +9,7 @@ from matplotlib.colors import Normalize
 from mcsim.base.text import printable
 from mcsim.report.canvas import MOST_PANELS, SMALL, Frame, panels_across, text_width, wrapped
 from mcsim.report.digits import value_text
-from mcsim.report.labels import Labels
+from mcsim.report.labels import Labels, clipped
 from mcsim.report.lines import grouped
 from mcsim.report.tables import Wide, lay_out
 from mcsim.results.outputs import Figure, Table
@@ -17,28 +17,28 @@ from mcsim.results.rows import Result, varying
 
 MOST_TICKS = 30
 MOST_WRITTEN = 150  # A figure with more cells than this does not write the numbers in them.
-ROW_HEIGHT, BAR_WIDTH = 0.19, 1.0  # inches; the colour bar's width includes its labels
+ROW_HEIGHT, BAR_WIDTH = 0.19, 1.0  # These are in inches. The colour bar's width includes its labels.
 LONGEST_LABEL = 45
 
 
 def _row_labels(table: Wide) -> list[str]:
-    texts = []
-    for values in table.row_values:
-        pairs = zip(table.row_names, values, strict=True)
-        texts.append(printable(", ".join(table.labels.value(name, value) or "–" for name, value in pairs)))
-    return [text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…" for text in texts]
+    texts = [", ".join(map(table.labels.value_or_dash, table.row_names, values)) for values in table.row_values]
+    return [clipped(printable(text), LONGEST_LABEL) for text in texts]
 
 
 def _values(table: Wide) -> np.ndarray:
+    """Return the table's values as (row, column), with NaN where there is none."""
     return np.array([[cell.value if cell else None for cell in line] for line in table.cells], float)
 
 
 def _set_ticks(axis: Any, texts: list[str], most: int) -> None:
+    """Label at most `most` of the rows or columns, at equal steps."""
     step = math.ceil(len(texts) / most)
     axis.set_ticks(range(0, len(texts), step), texts[::step])
 
 
 def _draw_panel(axes: Any, table: Wide, scale: Normalize) -> Any:
+    """Draw one table in colour, and return its image for the colour bar."""
     image = axes.imshow(_values(table), norm=scale, cmap="viridis", aspect="auto", interpolation="none")
     axes.tick_params(length=0, labelsize=SMALL)
     _set_ticks(axes.yaxis, _row_labels(table), MOST_TICKS)
@@ -65,10 +65,8 @@ def _write_values(axes: Any, values: np.ndarray, scale: Any, width: float) -> No
             axes.text(j, i, value_text(value, decimals), ha="center", va="center", color=colour)
 
 
-def draw_heat_map(
-    found: list[Result], dimensions: list[str], figure: Figure, labels: Labels, inner: int, measures: str
-) -> tuple[Frame, list[str]]:
-    """Return the frame, and any sentences for the note. `measures` labels the colour bar."""
+def draw_heat_map(found: list[Result], dimensions: list[str], figure: Figure, labels: Labels) -> Frame:
+    """Draw a table in colour for each panel, and one colour bar for them all."""
     others = [name for name in dimensions if name not in figure.panels]
     down = figure.y + [name for name in varying(found, others) if name not in (figure.x, *figure.y)]
     layout = Table(rows=down, columns=[figure.x], where=figure.selection)
@@ -82,10 +80,10 @@ def draw_heat_map(
     shares_y = len(row_labels) == 1
     label_width = max(text_width(text, SMALL) for texts in row_labels for text in texts)
     free = figure.width - BAR_WIDTH - label_width
-    if not shares_y:  # every panel needs space for labels of its own
+    if not shares_y:  # Every panel then needs space for labels of its own.
         free = (figure.width - BAR_WIDTH) / (1 + label_width / 1.3)
     titles = [labels.of(figure.panels, place) for place in places]
-    frame = Frame(titles, panels_across(len(places), inner, free), figure.width)
+    frame = Frame(titles, panels_across(places, free), figure.width)
     frame.panel_height = max(ROW_HEIGHT * min(max(len(table.cells) for table in tables), MOST_TICKS), 1.3)
     images = [_draw_panel(axes, table, scale) for axes, table in zip(frame.panels, tables, strict=True)]
     y_label = figure.y_label or ", ".join(map(labels.column, tables[0].row_names))
@@ -95,5 +93,5 @@ def draw_heat_map(
         if len(found) <= MOST_WRITTEN:
             _write_values(axes, _values(table), scale, frame.panel_width)
     bar = frame.panels[frame.across - 1].inset_axes((1 + 0.12 / frame.panel_width, 0, 0.12 / frame.panel_width, 1))
-    frame.canvas.colorbar(images[0], cax=bar, label=wrapped(measures, frame.panel_height + 0.4, SMALL))
-    return frame, [f"These are the first {MOST_PANELS} panels."] if len(groups) > len(places) else []
+    frame.canvas.colorbar(images[0], cax=bar, label=wrapped(labels.measures(found), frame.panel_height + 0.4, SMALL))
+    return frame

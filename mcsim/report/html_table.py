@@ -6,31 +6,27 @@ from mcsim.report.sheet import DIFFERS, IN_BRACKETS, Entry, Sheet, sheet_of
 from mcsim.report.tables import Wide
 from mcsim.results.rows import Result
 
-PHONE_LETTERS = 22  # the width of the labels that still leaves space for a value on a phone
+PHONE_LETTERS = 22  # Labels with this many letters still leave space for a value on a phone.
 
 
 def _outer_labels(sheet: Sheet) -> int:
     """Count the label columns that a phone shows above each group of lines, so that the values stay in sight."""
-    columns = zip(sheet.row_heads, *(line.labels for line in sheet.lines), strict=True)
-    widths = [max(map(len, column)) + 2 for column in columns]
-    count = 0
-    while count < len(widths) - 1 and sum(widths[count:]) > PHONE_LETTERS:
-        count += 1
-    return count
+    widths = [max(map(len, column)) + 2 for column in sheet.label_columns()]
+    last = max(len(widths) - 1, 0)
+    return next((count for count in range(last) if sum(widths[count:]) <= PHONE_LETTERS), last)
 
 
 def _heads(sheet: Sheet, kinds: list[str]) -> str:
     """Write the heading rows of a table. `kinds` holds the CSS classes of each label column."""
-    *upper, lowest = sheet.spans()
     rows = []
-    for level in upper:
+    for level in sheet.upper_heads():
         cells = [f'<th class="{kind}"></th>' for kind in kinds]
-        for text, span in level:
-            kind = ' class="span"' if text else ""
-            cells.append(f'<th colspan="{2 * span}"{kind}>{escape(text)}</th>')
+        for span in level:
+            kind = ' class="span"' if span.text else ""
+            cells.append(f'<th colspan="{2 * span.size}"{kind}>{escape(span.text)}</th>')
         rows.append(cells)
     names = [f'<th class="{kind}">{escape(head)}</th>' for kind, head in zip(kinds, sheet.row_heads, strict=True)]
-    rows.append(names + [f'<th colspan="2">{escape(text)}</th>' for text, _ in lowest])
+    rows.append(names + [f'<th colspan="2">{escape(text)}</th>' for text in sheet.lowest_heads])
     return "".join(f"<tr>{''.join(cells)}</tr>" for cells in rows)
 
 
@@ -44,6 +40,7 @@ def _cell(entry: Entry) -> str:
 
 
 def _shaded_cell(entry: Entry, result: Result | None) -> str:
+    """Write a share between 0 and 1 on a background that is darker for a larger share."""
     if result is None or result.value is None:
         return _cell(entry)
     shade = f"background:rgb(0 114 178 / {70 * result.value**0.6:.0f}%)"

@@ -4,27 +4,35 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from mcsim.base.text import printable
-from mcsim.report.sheet import DIGIT_SPACE, POINT_SPACE, Entry, Line, Sheet, sheet_of
+from mcsim.report.sheet import DIGIT_SPACE, POINT_SPACE, Entry, Sheet, TableLine, sheet_of
 from mcsim.report.tables import Wide
 
-PAGE_WIDTH = 360  # points. This and the ems below are those of the 11-point page, which holds the fewest letters.
-LONGEST = 14  # A label or heading that is wider than this many ems is wrapped.
-MOST_WAITING = 12  # LaTeX stops if too many floats are waiting for a page.
+# This width in points, and the ems below, are those of the 11-point page, which holds the fewest letters.
+PAGE_WIDTH = 360
+WIDEST_LABEL = 14  # A label or heading that is wider than this many ems is wrapped.
+MOST_WAITING_FLOATS = 12  # LaTeX stops if too many floats are waiting for a page.
 
 
 @dataclass(frozen=True)
-class Size:
+class TypeSize:
+    """This is a size of type for a table, with the LaTeX command that chooses it."""
+
     command: str
-    em: float  # points
-    gap: float  # between columns
+    em: float  # This is the width of one em, in points.
+    gap: float  # This is the space between two columns, in points.
     lines: int  # The 12-point page holds this many lines.
 
+    def widths(self, ems: list[float]) -> list[float]:
+        """Convert the widths of columns from ems to points, and add the gap to each."""
+        return [self.em * width + self.gap for width in ems]
 
-NORMAL = Size("", 10.95, 12, 36)
-SMALL = Size(r"\footnotesize\setlength{\tabcolsep}{3pt}", 9.25, 6, 43)
-SMALLEST = Size(r"\scriptsize\setlength{\tabcolsep}{2pt}", 8.5, 4, 52)
+
+NORMAL = TypeSize("", 10.95, 12, 36)
+SMALL = TypeSize(r"\footnotesize\setlength{\tabcolsep}{3pt}", 9.25, 6, 43)
+SMALLEST = TypeSize(r"\scriptsize\setlength{\tabcolsep}{2pt}", 8.5, 4, 52)
 
 
 def _greek(letter: str) -> str:
@@ -45,12 +53,13 @@ _LATEX = {
     **{"≈": r"$\approx$", "∞": r"$\infty$", "…": r"\dots{}", "’": "'"},
 }
 _ACCENTED = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßœšžčćłńřő"
-_NUMBERED = re.compile(r"Table ([A-Z]?[0-9]+(?:\.[0-9]+)*[a-z]?|[A-Za-z]|[IVX]+)[.:] +(.+)")
-_HAT = re.compile(r"(?:\$(\\[A-Za-z]+)\$|([A-Za-z]))U\+0302")
+_NUMBERED_TITLE = re.compile(r"Table ([A-Z]?[0-9]+(?:\.[0-9]+)*[a-z]?|[A-Za-z]|[IVX]+)[.:] +(.+)")
+_LETTER_WITH_HAT = re.compile(r"(?:\$(\\[A-Za-z]+)\$|([A-Za-z]))U\+0302")
 _NUMBERS = str.maketrans({"-": "$-$", "<": "$<$", DIGIT_SPACE: r"\phantom{0}", POINT_SPACE: r"\phantom{.}", " ": "~"})
 
 
 def _escaped(character: str) -> str:
+    """Return the LaTeX for one character."""
     if character in _LATEX:
         return _LATEX[character]
     if character.isascii() or character.lower() in _ACCENTED:
@@ -65,10 +74,10 @@ def escape_latex(text: str) -> str:
     """Escape text for LaTeX. A character that plain pdflatex lacks is written as its code point."""
     signed = re.sub(r"(?<![^\s=(])-(?=\d)", "−", printable(text))
     escaped = "".join(map(_escaped, signed))
-    return _HAT.sub(lambda match: rf"$\hat{{{match[1] or match[2]}}}$", escaped)
+    return _LETTER_WITH_HAT.sub(lambda match: rf"$\hat{{{match[1] or match[2]}}}$", escaped)
 
 
-def _ems(text: str) -> float:
+def _width_in_ems(text: str) -> float:
     """Estimate the width of a text in Computer Modern. The estimate is seldom too low."""
     total = 0.0
     for c in printable(text.replace(DIGIT_SPACE, "0").replace(POINT_SPACE, ".")):
@@ -86,64 +95,65 @@ def _ems(text: str) -> float:
 
 
 def _label(text: str, anchor: str) -> str:
-    if _ems(text) <= LONGEST:
+    """Escape a label, and wrap it if it is long. `anchor` is `t` or `b`, to align its top or its bottom line."""
+    if _width_in_ems(text) <= WIDEST_LABEL:
         return escape_latex(text)
     # A long name may have no space to break at.
     pieces = r"\allowbreak{}".join(map(escape_latex, re.findall(r"[^_]{1,16}_?|_", text)))
-    words = pieces if max(map(_ems, text.split() or [""])) > LONGEST else escape_latex(text)
-    return rf"\parbox[{anchor}]{{{LONGEST}em}}{{\raggedright\strut {words}\strut}}"
+    words = pieces if max(map(_width_in_ems, text.split() or [""])) > WIDEST_LABEL else escape_latex(text)
+    return rf"\parbox[{anchor}]{{{WIDEST_LABEL}em}}{{\raggedright\strut {words}\strut}}"
 
 
-def _widths(sheet: Sheet, size: Size) -> list[float]:
-    """Return the widths of the label columns and then of the others, in points."""
-    ems = []
-    for i, head in enumerate(sheet.row_heads):
-        ems.append(min(max(map(_ems, {head, *(line.labels[i] for line in sheet.lines)})), LONGEST))
-    heads = [0.0 for _ in sheet.column_heads]
-    for level in sheet.spans():
-        shares = [min(_ems(text), LONGEST) / span for text, span in level for _ in range(span)]
-        heads = list(map(max, heads, shares))
-    for j, head_width in enumerate(heads):
-        entries = [line.entries[j] for line in sheet.lines]
-        body = max(_ems(entry.number) for entry in entries) + max(_ems(entry.tail) for entry in entries)
-        ems.append(max(body, head_width))
-    return [size.em * width + size.gap for width in ems]
+def _column_ems(sheet: Sheet) -> list[float]:
+    """Return the widths of the label columns and then of the others, in ems."""
+    ems = [min(max(map(_width_in_ems, set(column))), WIDEST_LABEL) for column in sheet.label_columns()]
+    heads = [min(_width_in_ems(text), WIDEST_LABEL) for text in sheet.lowest_heads]
+    for span in chain(*sheet.upper_heads()):
+        for j in range(span.start, span.end):
+            heads[j] = max(heads[j], min(_width_in_ems(span.text), WIDEST_LABEL) / span.size)
+    for head, entries in zip(heads, sheet.columns(), strict=True):
+        body = max(_width_in_ems(entry.number) for entry in entries) + max(
+            _width_in_ems(entry.tail) for entry in entries
+        )
+        ems.append(max(body, head))
+    return ems
+
+
+def _centred(head: str, columns: int) -> str:
+    """Write a heading that is centred above several LaTeX columns."""
+    return rf"\multicolumn{{{columns}}}{{c}}{{{_label(head, 'b')}}}"
 
 
 def _heads(sheet: Sheet, parts: int) -> list[str]:
     """Write the heading rows of a table. Each column of the table takes `parts` columns in LaTeX."""
-    *upper, lowest = sheet.spans()
-    lines = []
-    for level in upper:
-        cells, rules, start = ["" for _ in sheet.row_heads], "", len(sheet.row_heads) + 1
-        for text, span in level:
-            cells.append(rf"\multicolumn{{{span * parts}}}{{c}}{{{_label(text, 'b')}}}")
-            if text:
-                rules += rf"\cmidrule(lr){{{start}-{start + span * parts - 1}}}"
-            start += span * parts
+    lines, left = [], len(sheet.row_heads)
+    for level in sheet.upper_heads():
+        cells = ["" for _ in sheet.row_heads] + [_centred(span.text, span.size * parts) for span in level]
+        ends = [(left + span.start * parts + 1, left + span.end * parts) for span in level if span.text]
+        rules = "".join(rf"\cmidrule(lr){{{first}-{last}}}" for first, last in ends)
         lines.append(" & ".join(cells) + rf" \\ {rules}")
     cells = [_label(head, "b") for head in sheet.row_heads]
-    for text, _ in lowest:
-        cells.append(_label(text, "b") if parts == 1 else rf"\multicolumn{{2}}{{c}}{{{_label(text, 'b')}}}")
+    cells += [_label(text, "b") if parts == 1 else _centred(text, parts) for text in sheet.lowest_heads]
     return [*lines, " & ".join(cells) + r" \\"]
 
 
 def _cells(entry: Entry, parts: int) -> list[str]:
+    """Return the number, and also its tail if each column of the table has two `parts`."""
     number = entry.number.translate(_NUMBERS)
     if entry.best:
         number = rf"{{\fontseries{{b}}\selectfont {number}}}"  # In this bold series the digits keep their width.
     return [number, entry.tail.translate(_NUMBERS)][:parts]
 
 
-def _reference(table: Wide) -> str:
+def _reference_key(table: Wide) -> str:
     """Return the key for `\\label`, such as `tab:study:accuracy`. It holds only characters that are safe there."""
-    key = ":".join(dict.fromkeys(filter(None, ["tab", table.study, table.name]))).replace(" ", "-")
+    key = ":".join(dict.fromkeys(filter(None, ["tab", table.labels.study, table.name]))).replace(" ", "-")
     return re.sub(r"[^A-Za-z0-9:._-]", lambda match: f"+{ord(match[0]):x}", key)
 
 
-def _opening(sheet: Sheet, reference: str, continued: bool) -> str:
+def _float_opening(sheet: Sheet, reference: str, continued: bool) -> str:
     """Open a float. A title such as `Table 4. Sizes` keeps its own number, and does not use up one of LaTeX's."""
-    numbered = _NUMBERED.fullmatch(sheet.heading)
+    numbered = _NUMBERED_TITLE.fullmatch(sheet.heading)
     start = r"\begin{table}[htbp]\centering"
     if numbered:
         start += rf"\renewcommand{{\thetable}}{{{numbered[1]}}}"
@@ -155,7 +165,8 @@ def _opening(sheet: Sheet, reference: str, continued: bool) -> str:
     return rf"{start}\caption{{{caption}}}\label{{{reference}}}"
 
 
-def _float(sheet: Sheet, size: Size, opening: str) -> list[str]:
+def _table_float(sheet: Sheet, size: TypeSize, opening: str) -> list[str]:
+    """Return the lines of one `table` environment."""
     parts = 2 if any(entry.tail for line in sheet.lines for entry in line.entries) else 1
     columns = "l" * len(sheet.row_heads) + ("r@{}l" if parts == 2 else "r") * len(sheet.column_heads)
     lines = [opening, rf"\smallskip{size.command}\begin{{tabular}}{{{columns or 'l'}}}"]
@@ -172,17 +183,17 @@ def _float(sheet: Sheet, size: Size, opening: str) -> list[str]:
 
 def _height(texts: list[str]) -> int:
     """Return the height in lines, once long texts are wrapped. Ragged lines are seldom full."""
-    longest = max(map(_ems, texts), default=0)
-    return 1 if longest <= LONGEST else math.ceil(longest / (0.7 * LONGEST))
+    longest = max(map(_width_in_ems, texts), default=0)
+    return 1 if longest <= WIDEST_LABEL else math.ceil(longest / (0.7 * WIDEST_LABEL))
 
 
-def _pages(sheet: Sheet, size: Size) -> list[Sheet]:
+def _pages(sheet: Sheet, size: TypeSize) -> list[Sheet]:
     """Split a long table into pages at the rows where a label changes, because a float cannot span pages."""
     around = (len(sheet.heading) + len(sheet.footnote())) // 70 + 2
-    around += sum(_height([text for text, _ in level]) for level in sheet.spans())
+    around += _height(sheet.lowest_heads) + sum(_height([span.text for span in level]) for level in sheet.upper_heads())
     available = max(size.lines - around, 8)
     repeats = sheet.repeats()
-    pages: list[list[Line]] = []
+    pages: list[list[TableLine]] = []
     start = 0
     while start < len(sheet.lines):
         end, used = start, 0
@@ -199,12 +210,13 @@ def _pages(sheet: Sheet, size: Size) -> list[Sheet]:
 def as_latex(table: Wide) -> str:
     """Use the largest type that fits the page's width. If none fits, write several blocks of columns."""
     sheet = sheet_of(table)
-    size = next((size for size in (NORMAL, SMALL, SMALLEST) if sum(_widths(sheet, size)) <= PAGE_WIDTH), SMALL)
-    widths, left = _widths(sheet, size), len(sheet.row_heads)
+    ems = _column_ems(sheet)
+    size = next((size for size in (NORMAL, SMALL, SMALLEST) if sum(size.widths(ems)) <= PAGE_WIDTH), SMALL)
+    widths, left = size.widths(ems), len(sheet.row_heads)
     blocks = sheet.blocks(widths[left:], PAGE_WIDTH - sum(widths[:left]))
     lines = [r"% Needs \usepackage{booktabs}"]
     for count, page in enumerate(page for block in blocks for page in _pages(block, size)):
-        if count and count % MOST_WAITING == 0:
+        if count and count % MOST_WAITING_FLOATS == 0:
             lines.append(r"\clearpage")
-        lines += _float(page, size, _opening(page, _reference(table), continued=count > 0))
+        lines += _table_float(page, size, _float_opening(page, _reference_key(table), continued=count > 0))
     return "\n".join(lines)

@@ -8,6 +8,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from mcsim.base.text import printable
 from mcsim.report.canvas import SMALL, TICK, Frame, text_width, wrapped
+from mcsim.report.labels import clipped
 from mcsim.report.lines import MOST_MARKERS, Guide, Line, Panel
 from mcsim.results.outputs import Figure
 from mcsim.results.rows import text_of
@@ -26,6 +27,7 @@ def _marked_points(line: Line) -> list[int]:
 
 
 def _draw_line(axes: Any, line: Line, step: bool) -> Any:
+    """Draw a line and its band, and return the line for the legend."""
     xs = [printable(x) if isinstance(x, str) else x for x in line.x]
     if any(line.margin):
         band = {"color": line.colour, "alpha": 0.2, "linewidth": 0}
@@ -53,10 +55,11 @@ def _draw_guide(axes: Any, guide: Guide, log_y: bool) -> Any:
 
 
 def _set_y_axis(axes: Any, figure: Figure, low: float, high: float) -> None:
+    """Set the limits and the ticks of the y axis. The figure's own limits replace `low` and `high`."""
     if figure.y_limits:
         own_low, own_high = figure.y_limits
         low, high = (low if own_low is None else own_low), (high if own_high is None else own_high)
-        if low >= high:  # one limit was given, and all the values lie beyond it
+        if low >= high:  # Only one limit was given, and all the values lie beyond it.
             low, high = (low, low + abs(low or 1)) if own_high is None else (high - abs(high or 1) / 2, high)
     axes.set_ylim(low, high)
     if not figure.log_y:
@@ -66,17 +69,17 @@ def _set_y_axis(axes: Any, figure: Figure, low: float, high: float) -> None:
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=_ROUND_STEPS))
     else:
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 200 else (1,), numticks=8))
-    # matplotlib's own labels are formulas, whose exponents are smaller than 8 points.
+    # The default labels are formulas, whose exponents are smaller than 8 points.
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.yaxis.set_minor_locator(NullLocator())
 
 
 def set_x_axis(frame: Frame, axes: Any, panel: Panel, log_x: bool) -> None:
     """Give a panel as many ticks as its width allows. Names that do not fit side by side are turned upright."""
-    xs = list(dict.fromkeys(x for line in panel.lines for x in line.x))
-    if any(isinstance(x, str) for x in xs):
+    xs = panel.xs
+    if panel.has_names_on_x:
         names = [printable(x) for x in xs]
-        texts = [name if len(name) <= 30 else name[:29] + "…" for name in names]
+        texts = [clipped(name, 30) for name in names]
         widest = max(text_width(text, frame.points) for text in texts)
         is_upright = (widest + 0.05) * len(texts) > frame.panel_width
         step = math.ceil(len(texts) * frame.points / 60 / frame.panel_width)
@@ -98,7 +101,7 @@ def set_x_axis(frame: Frame, axes: Any, panel: Panel, log_x: bool) -> None:
 
 
 def _missing_lines(panel: Panel) -> list[str]:
-    return [line.label or "this panel" for line in panel.lines if all(map(math.isnan, line.y))]
+    return [line.label or "this panel" for line in panel.lines if not line.has_values]
 
 
 def name_missing_lines(frame: Frame, axes: Any, panel: Panel) -> None:
@@ -109,22 +112,22 @@ def name_missing_lines(frame: Frame, axes: Any, panel: Panel) -> None:
         axes.text(0.02, 0.99, text, transform=axes.transAxes, va="top", color="0.3", bbox=backing)
 
 
-def draw_lines(frame: Frame, panels: list[Panel], guides: list[Guide], figure: Figure, shares_y: bool) -> list[str]:
-    """Draw the lines, their y axes and the legend. Return any sentences that the figure's note needs."""
+def draw_lines(frame: Frame, panels: list[Panel], figure: Figure, shares_y: bool) -> None:
+    """Draw the lines, their y axes and the legend."""
     entries: dict[int, tuple[Any, str]] = {}
     nominal = None
-    for axes, panel, guide in zip(frame.panels, panels, guides, strict=True):
+    for axes, panel in zip(frame.panels, panels, strict=True):
         if figure.log_y:
             axes.set_yscale("log")
             if not any(y > 0 for line in panel.lines for y in line.y):
-                axes.set_ylim(1, 10)  # matplotlib would warn that it finds nothing to scale
+                axes.set_ylim(1, 10)  # Otherwise matplotlib would warn that it finds nothing to scale.
         for line in panel.lines:
             shown = line.above_zero() if figure.log_y else line
             entries[line.number] = (_draw_line(axes, shown, step=figure.style != "line"), line.label)
         if _missing_lines(panel):
-            axes.margins(y=0.2)  # leaves space for the words that name them
-        drawn = _draw_guide(axes, guide, figure.log_y)
-        if guide.is_nominal:
+            axes.margins(y=0.2)  # This leaves space for the words that name the missing lines.
+        drawn = _draw_guide(axes, panel.guide, figure.log_y)
+        if panel.guide.is_nominal:
             nominal = drawn
     limits = [axes.get_ylim() for axes in frame.panels]
     if shares_y:
@@ -137,9 +140,7 @@ def draw_lines(frame: Frame, panels: list[Panel], guides: list[Guide], figure: F
     if nominal:
         listed.append((nominal, "nominal level"))
     frame.add_legend([handle for handle, _ in listed], [text for _, text in listed])
-    remarks = []
     if len(entries) > MOST_IN_LEGEND:
-        remarks.append(f"The legend names the first {MOST_IN_LEGEND} of {len(entries):,} lines.")
+        frame.remarks.append(f"The legend names the first {MOST_IN_LEGEND} of {len(entries):,} lines.")
     if figure.log_y and any(y <= 0 for panel in panels for line in panel.lines for y in line.y):
-        remarks.append("Values of 0 or less cannot be shown on the logarithmic axis.")
-    return remarks
+        frame.remarks.append("Values of 0 or less cannot be shown on the logarithmic axis.")

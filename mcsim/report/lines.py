@@ -5,23 +5,26 @@ from dataclasses import dataclass, replace
 from itertools import groupby, islice
 from typing import Any, NamedTuple
 
+from mcsim.report.digits import Z
 from mcsim.report.labels import Labels
 from mcsim.report.meanings import AT_NOMINAL_LEVEL, BIASES, RATES, RATIOS
-from mcsim.results.rows import Result, Where, ranking, varying
+from mcsim.results.rows import Result, Where, group_by, ordered_keys, varying
 
-Z = 1.96
-# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+# These are Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
-MOST_MARKERS = 12  # a line with more points does not get a marker on each
+MOST_MARKERS = 12  # A line with more points does not get a marker on each.
 
 
 class Marker(NamedTuple):
+    """A marker has one shape, which is given both for matplotlib and for the report's charts."""
+
     matplotlib: str
-    svg: str  # a path that starts from the point
+    svg: str  # This is an SVG path that starts from the point.
 
 
 # The three lists have lengths without a common factor, so 210 lines differ before a style is used again.
-DASHES = [(), (4, 2), (1, 1.5), (6, 1.5, 1, 1.5), (8, 3)]  # lengths of ink and gap, in line widths
+# Each pattern gives the lengths of ink and of gap, in line widths.
+DASHES = [(), (4, 2), (1, 1.5), (6, 1.5, 1, 1.5), (8, 3)]
 MARKERS = [
     Marker("o", "m-2 0a2 2 0 1 0 4 0a2 2 0 1 0-4 0"),
     Marker("s", "m-2-2h4v4h-4z"),
@@ -34,8 +37,10 @@ MARKERS = [
 
 @dataclass
 class Line:
+    """A line has a value `y` at each `x`, and a band that reaches `margin` above and below that value."""
+
     label: str
-    number: int  # the same for one label in every panel
+    number: int  # This chooses the style. A label has the same number in every panel.
     x: list[Any]
     y: list[float]
     margin: list[float]
@@ -60,39 +65,55 @@ class Line:
     def high(self) -> list[float]:
         return [y + margin for y, margin in zip(self.y, self.margin, strict=True)]
 
+    @property
+    def has_values(self) -> bool:
+        return not all(map(math.isnan, self.y))
+
     def above_zero(self) -> "Line":
         """Return the line for a logarithmic axis. It has gaps at values of 0 or less, and no band that reaches 0."""
         ys = [y if y > 0 else math.nan for y in self.y]
         return replace(self, y=ys, margin=[min(margin, 0.9 * y) for y, margin in zip(ys, self.margin, strict=True)])
 
     def stretches(self) -> list["Line"]:
-        """Return its parts between gaps."""
+        """Return the parts of the line between its gaps."""
         runs = groupby(zip(self.x, self.y, self.margin, strict=True), key=lambda point: math.isnan(point[1]))
         parts = [list(zip(*points, strict=True)) for is_gap, points in runs if not is_gap]
         return [replace(self, x=list(x), y=list(y), margin=list(margin)) for x, y, margin in parts]
 
 
 @dataclass
-class Panel:
-    title: str
-    lines: list[Line]
-    rows: list[Result]
-
-    @property
-    def has_values(self) -> bool:
-        return any(row.value is not None for row in self.rows)
-
-
-@dataclass
 class Guide:
     """A guide holds a panel's reference lines, such as the nominal level of a test."""
 
-    heights: list[float]  # the heights of the horizontal lines
-    diagonal: list[float]  # the ends of the line y = x, if the nominal level is on the x axis
+    heights: list[float]  # These are the heights of the horizontal lines.
+    diagonal: list[float]  # These are the ends of the line y = x, if the nominal level is on the x axis.
     is_nominal: bool
 
 
-def guide_of(rows: list[Result], x: str, kinds: dict[str, str]) -> Guide:
+@dataclass
+class Panel:
+    """A panel is one pair of axes. `place` holds its values in the columns that tell the panels apart."""
+
+    place: tuple
+    title: str
+    lines: list[Line]
+    guide: Guide
+
+    @property
+    def xs(self) -> list[Any]:
+        """Return each value of x that some line has, in the order of their first use."""
+        return list(dict.fromkeys(x for line in self.lines for x in line.x))
+
+    @property
+    def has_names_on_x(self) -> bool:
+        return any(isinstance(x, str) for x in self.xs)
+
+    @property
+    def has_values(self) -> bool:
+        return any(line.has_values for line in self.lines)
+
+
+def _guide_of(rows: list[Result], x: str, kinds: dict[str, str]) -> Guide:
     """Return the reference lines: the nominal level for size and coverage, 1 for ratios, and 0 for biases."""
     levels = sorted({row["at"] for row in rows if kinds.get(row["measure"]) in AT_NOMINAL_LEVEL} - {None})
     present = {kinds.get(row["measure"]) for row in rows}
@@ -117,22 +138,22 @@ def _at_every_x(rows: list[Result], x: str) -> list[Result]:
     return spread
 
 
-def _covers(general: tuple, place: tuple) -> bool:
+def _is_more_general(general: tuple, place: tuple) -> bool:
+    """Say whether `general` differs from `place` only by having nulls."""
     return general != place and all(a in (None, b) for a, b in zip(general, place, strict=True))
 
 
 def grouped(rows: list[Result], by: list[str], where: Where) -> dict[tuple, list[Result]]:
     """Group the rows by the columns `by`, in order. A row with a null there joins every group that it fits."""
-    groups: dict[tuple, list[Result]] = {}
-    for row in rows:
-        groups.setdefault(row.key(by), []).append(row)
+    groups = group_by(rows, lambda row: row.key(by))
+    order = ordered_keys(groups, by, where)
     for general in [place for place in groups if None in place]:
-        covered = [place for place in groups if _covers(general, place)]
+        covered = [place for place in groups if _is_more_general(general, place)]
         for place in covered:
             groups[place] = groups[general] + groups[place]
         if covered:
             del groups[general]
-    return {place: groups[place] for place in sorted(groups, key=ranking(rows, by, where))}
+    return {place: groups[place] for place in order if place in groups}
 
 
 def panels_of(
@@ -140,27 +161,29 @@ def panels_of(
 ) -> tuple[list[Panel], bool]:
     """Return a panel for each value of the columns `by`, up to `most`, and whether there were more.
 
-    A null value is NaN, where its line has a gap.
+    Every other column that varies, except `x`, splits a panel into lines. A null value becomes NaN, which makes a gap.
     """
     rows = _at_every_x(rows, x)
     split = [name for name in varying(rows, dimensions) if name != x and name not in by]
-    keys = sorted({row.key(split) for row in rows}, key=ranking(rows, split, where))
-    numbers = {key: i for i, key in enumerate(keys)}
-    along = ranking(rows, [x], where)
+    line_numbers = {key: i for i, key in enumerate(ordered_keys((row.key(split) for row in rows), split, where))}
+    x_ranks = {value: i for i, (value,) in enumerate(ordered_keys(((row.place[x],) for row in rows), [x], where))}
 
-    def line(key: tuple, at: dict[Any, Result]) -> Line:
-        xs = sorted(at, key=lambda value: along((value,)))
+    def line(key: tuple, members: list[Result]) -> Line:
+        at = {row[x]: row for row in members}
+        xs = sorted(at, key=x_ranks.__getitem__)
         ys = [math.nan if row.value is None else row.value for row in map(at.__getitem__, xs)]
         margins = [Z * (at[value].mcse or 0) for value in xs]
         shown = [labels.value(x, value) if isinstance(value, str | bool) else value for value in xs]
-        return Line(labels.of(split, key), numbers[key], shown, ys, margins)
+        return Line(labels.of(split, key), line_numbers[key], shown, ys, margins)
 
     def panel(place: tuple, members: list[Result]) -> Panel:
-        points: dict[tuple, dict[Any, Result]] = {}
-        for row in members:
-            points.setdefault(row.key(split), {})[row[x]] = row
-        lines = [line(key, points[key]) for key in sorted(points, key=numbers.__getitem__)]
-        return Panel(labels.of(by, place), lines, members)
+        lines = [line(*group) for group in group_by(members, lambda row: row.key(split)).items()]
+        return Panel(
+            place,
+            labels.of(by, place),
+            sorted(lines, key=lambda line: line.number),
+            _guide_of(members, x, labels.kinds),
+        )
 
     groups = grouped(rows, by, where)
     return [panel(*group) for group in islice(groups.items(), most)], len(groups) > most

@@ -8,19 +8,21 @@ from mcsim.base.text import printable
 from mcsim.report.canvas import Frame
 from mcsim.report.labels import Labels
 from mcsim.report.lines import grouped
-from mcsim.results.rows import Result, Where, ranking
+from mcsim.results.rows import Result, Where, ordered_keys
 
-POSITION = "\0position"  # no result column can have this name
-PANEL_HEIGHT, STAIR_HEIGHT = 2.4, 0.38  # inches
+POSITION = "\0position"  # No result column can have this name.
+PANEL_HEIGHT, STAIR_HEIGHT = 2.4, 0.38  # These are in inches.
 
 
 @dataclass
 class Loops:
-    names: list[str]  # the outermost first
-    places: list[tuple]  # the loops' values at each position
-    levels: list[list[Any]]  # of each loop, in order
+    """This gives each combination of some result columns a position on the x axis."""
+
+    names: list[str]  # These are the result columns, with the outermost loop first.
+    places: list[tuple]  # These are the loops' values at each position.
+    levels: list[list[Any]]  # These are the values of each loop, in order.
     legends: list[str]
-    rows: list[Result]  # each with its POSITION
+    rows: list[Result]  # Each of these has its position in the column POSITION.
 
     @classmethod
     def over(cls, found: list[Result], names: list[str], where: Where, labels: Labels) -> "Loops":
@@ -28,9 +30,10 @@ class Loops:
         rows = [row.moved({POSITION: i}) for i, members in enumerate(groups.values()) for row in members]
         levels, legends = [], []
         for i, name in enumerate(names):
-            ordered = sorted({(place[i],) for place in groups}, key=ranking(found, [name], where))
-            levels.append([value for (value,) in ordered])
-            texts = [labels.value(name, value) or "–" for value in levels[-1]]
+            used = {place[i] for place in groups}
+            ordered = ordered_keys((row.key([name]) for row in found), [name], where)
+            levels.append([value for (value,) in ordered if value in used])
+            texts = [labels.value_or_dash(name, value) for value in levels[-1]]
             legends.append(printable(f"{labels.column(name)}: {', '.join(texts)}"))
         return cls(names, list(groups), levels, legends, rows)
 

@@ -1,14 +1,17 @@
-"""Turn a table into the text that a reader sees in any format: its heads, its lines and its notes."""
+"""Turn a table into the text that a reader sees in any format: its headings, its lines and its notes."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_UP, Context
-from itertools import groupby
+from itertools import pairwise
+from typing import NamedTuple
 
-from mcsim.report.best import Z, can_be_paired
+from mcsim.report.best import can_be_paired
 from mcsim.report.cells import Rounded, rounded_cells
-from mcsim.report.digits import has_error
-from mcsim.report.remarks import replications_remark, shared_settings
+from mcsim.report.digits import Z, has_error
+from mcsim.report.labels import NOT_APPLICABLE
+from mcsim.report.remarks import replications_remark, shared_settings, transform_remark
 from mcsim.report.tables import Wide
 from mcsim.results.outputs import Table
 from mcsim.results.rows import Result
@@ -17,72 +20,110 @@ from mcsim.results.rows import Result
 DIGIT_SPACE, POINT_SPACE = "\u2007", "\u2008"
 IN_BRACKETS = "MCSE in brackets."
 NULL = "n/a"
-NOT_APPLICABLE = "–"
 FAILED, DIFFERS = "*", "!"
 
 
 @dataclass(slots=True)
 class Entry:
+    """An entry is the text of one cell."""
+
     number: str = ""  # It is aligned on the right.
     tail: str = ""  # It follows the number directly, and holds the bracket and any marks.
     best: bool = False
 
 
 @dataclass
-class Line:
+class TableLine:
+    """This is one line of a table. A row takes two lines if its MCSEs stand beneath its values."""
+
     labels: list[str]
     entries: list[Entry]
-    printed: bool  # whether its values are a paper's
-    group: str = ""  # the outer labels, where they stand on a line of their own
+    printed: bool  # This is true if its values are published ones.
+    group: str = ""  # This holds the outer labels, if they stand on a line of their own.
+
+
+class Span(NamedTuple):
+    """A span is a heading that stands above the columns of values from `start` up to, but not including, `end`."""
+
+    text: str
+    start: int
+    end: int
+
+    @property
+    def size(self) -> int:
+        return self.end - self.start
+
+
+def runs_that_fit(widths: Sequence[float], available: float, groups: Sequence[object]) -> Iterator[slice]:
+    """Cut columns into runs that fit the available width. If possible, cut where the value in `groups` changes."""
+    start = 0
+    while start < len(widths):
+        end = start + 1
+        while end < len(widths) and sum(widths[start : end + 1]) <= available:
+            end += 1
+        if end < len(widths):
+            end = max((j for j in range(start + 1, end + 1) if groups[j] != groups[j - 1]), default=end)
+        yield slice(start, end)
+        start = end
 
 
 @dataclass
 class Sheet:
+    """A sheet is a table as text. Its columns of labels are on the left, and its columns of values follow."""
+
     title: str
-    caption: str  # follows a default title; a title that the user gave stands alone
+    caption: str  # This follows a default title. It is empty if the user gave the title.
     row_heads: list[str]
-    row_prefixes: list[str]  # such as `T=`, for a label that stands apart from its head
-    column_heads: list[list[str]]  # for each column, from the top down
-    lines: list[Line]
+    row_prefixes: list[str]  # A prefix, such as `T=`, goes before a label that stands apart from its heading.
+    column_heads: list[list[str]]  # Each column of values has its headings here, from the top down.
+    lines: list[TableLine]
     notes: list[str]
-    best_note: str  # says which methods are marked as the best
+    best_note: str  # This says which methods are marked as the best.
 
     @property
     def heading(self) -> str:
         return f"{self.title}: {self.caption}" if self.caption else self.title
 
     def footnote(self, best_mark: str = "In bold:") -> str:
-        notes = list(self.notes)
-        if self.best_note:
-            notes.append(f"{best_mark} {self.best_note}")
-        return " ".join(notes)
+        """Join the notes. `best_mark` says how this format marks the best methods."""
+        return " ".join([*self.notes, best_mark, self.best_note] if self.best_note else self.notes)
 
-    def spans(self) -> list[list[tuple[str, int]]]:
-        """Return each level of heads, as texts and how many columns each spans. The last level spans nothing."""
-        depth = max(map(len, self.column_heads), default=1)
+    def upper_heads(self) -> list[list[Span]]:
+        """Return each level of headings above the lowest, from the top down. Neighbours share equal headings."""
         levels = []
-        for level in range(1, depth):
-            groups = groupby(heads[:level] for heads in self.column_heads)
-            levels.append([(heads[-1], len(list(members))) for heads, members in groups])
-        return [*levels, [(heads[-1], 1) for heads in self.column_heads]]
+        for depth in range(1, max(map(len, self.column_heads), default=1)):
+            paths = [heads[:depth] for heads in self.column_heads]
+            starts = [j for j, path in enumerate(paths) if j == 0 or path != paths[j - 1]]
+            levels.append([Span(paths[start][-1], start, end) for start, end in pairwise([*starts, len(paths)])])
+        return levels
+
+    @property
+    def lowest_heads(self) -> list[str]:
+        return [heads[-1] for heads in self.column_heads]
+
+    def columns(self) -> list[list[Entry]]:
+        """Return the entries of each column of values."""
+        return [[line.entries[j] for line in self.lines] for j in range(len(self.column_heads))]
+
+    def label_columns(self) -> list[tuple[str, ...]]:
+        """Return the heading and the labels of each column of labels."""
+        return list(zip(self.row_heads, *(line.labels for line in self.lines), strict=True))
 
     def repeats(self) -> list[int]:
         """Count, for each line, how many of its first labels the line above has already given."""
-        counts, above = [], None
-        for line in self.lines:
-            count = 0
-            if above and above.group == line.group:
-                while count < len(above.labels) and line.labels[count] == above.labels[count]:
-                    count += 1
-            counts.append(count)
-            above = line
+        counts = [0 for _ in self.lines]
+        for i, (above, line) in enumerate(pairwise(self.lines), start=1):
+            if above.group == line.group:
+                differing = (j for j, label in enumerate(line.labels) if label != above.labels[j])
+                counts[i] = next(differing, len(line.labels))
         return counts
 
     def labels_once(self) -> list[list[str]]:
+        """Return the labels of each line, with blanks for those that repeat the line above."""
         pairs = zip(self.lines, self.repeats(), strict=True)
         return [["" if i < count else label for i, label in enumerate(line.labels)] for line, count in pairs]
 
-    def group_of(self, line: Line, count: int) -> str:
+    def group_of(self, line: TableLine, count: int) -> str:
         """Join the first `count` labels of a line, such as `T=50, direct`."""
         pairs = zip(self.row_prefixes[:count], line.labels, strict=False)
         return ", ".join(prefix + label for prefix, label in pairs if label != NOT_APPLICABLE) or NOT_APPLICABLE
@@ -92,56 +133,42 @@ class Sheet:
         lines = [replace(line, labels=line.labels[count:], group=self.group_of(line, count)) for line in self.lines]
         return replace(self, row_heads=self.row_heads[count:], row_prefixes=self.row_prefixes[count:], lines=lines)
 
-    def blocks(self, widths: list[float], available: float) -> list["Sheet"]:
-        """Cut the sheet into runs of columns that fit the available width, between spanning heads if possible."""
-        tops = [heads[0] for heads in self.column_heads]
-        blocks, start = [], 0
-        while start < len(widths):
-            end = start + 1
-            while end < len(widths) and sum(widths[start : end + 1]) <= available:
-                end += 1
-            if end < len(widths):
-                end = max((j for j in range(start + 1, end + 1) if tops[j] != tops[j - 1]), default=end)
-            lines = [replace(line, entries=line.entries[start:end]) for line in self.lines]
+    def blocks(self, widths: Sequence[float], available: float) -> list["Sheet"]:
+        """Cut the sheet into runs of columns that fit the available width, between the top headings if possible."""
+        blocks = []
+        for run in runs_that_fit(widths, available, groups=[heads[0] for heads in self.column_heads]):
+            lines = [replace(line, entries=line.entries[run]) for line in self.lines]
             filled = [line for line in lines if any(entry.number for entry in line.entries)]
-            blocks.append(replace(self, column_heads=self.column_heads[start:end], lines=filled))
-            start = end
+            blocks.append(replace(self, column_heads=self.column_heads[run], lines=filled))
         return blocks or [self]
 
 
-def _differs(result: Result | None) -> bool:
-    return result is not None and result.printed is not None and not result.printed.matches
-
-
-def _shown_bracket(cell: Rounded, settings: Table) -> str:
-    """Return the text in a cell's brackets. `mcse: note` hides our MCSEs, but not a regression's standard errors."""
-    if settings.mcse == "note" and settings.brackets == "mcse":
-        return ""
-    if _differs(cell.result.standard_error):
-        return cell.bracket + DIFFERS
-    return cell.bracket
+def _mismatch_mark(result: Result | None) -> str:
+    """Return the mark for a published value that ours does not match, and otherwise no text."""
+    return DIFFERS if result and result.printed and not result.printed.matches else ""
 
 
 def _entry(cell: Rounded | None, settings: Table) -> Entry:
     if cell is None:
         return Entry()
-    tail = DIFFERS if _differs(cell.result) else ""
-    bracket = _shown_bracket(cell, settings)
-    if bracket and settings.mcse != "beneath":
-        tail += f" ({bracket})"
+    tail = _mismatch_mark(cell.result)
+    # `mcse: note` hides our MCSEs, but not a regression's standard errors.
+    is_beside = settings.mcse == "beside" or (settings.mcse == "note" and settings.brackets == "standard_error")
+    if cell.bracket and is_beside:
+        tail += f" ({cell.bracket}{_mismatch_mark(cell.result.standard_error)})"
     if cell.result.failures:
         tail += FAILED
     return Entry(cell.value or NULL, tail, bool(cell.result.is_best))
 
 
-def _entry_beneath(cell: Rounded | None, settings: Table) -> Entry:
+def _entry_beneath(cell: Rounded | None) -> Entry:
+    """Return the bracket as an entry of its own, whose digits align with those of the value above."""
     if cell is None or not cell.bracket:
         return Entry()
-    bracket = _shown_bracket(cell, settings)
-    return Entry(f"({cell.bracket}", bracket.removeprefix(cell.bracket) + ")")
+    return Entry(f"({cell.bracket}", f"{_mismatch_mark(cell.result.standard_error)})")
 
 
-def _line_up(column: tuple[Entry, ...]) -> None:
+def _align_decimal_points(column: tuple[Entry, ...]) -> None:
     """Pad numbers with fewer decimals, such as orders and published values, so that the points line up."""
     decimals = [len(entry.number.partition(".")[2]) for entry in column]
     most = max(decimals)
@@ -169,6 +196,7 @@ def _rounded_up(number: float) -> str:
 
 
 def _mcse_note(noisy: list[Result], settings: Table) -> str:
+    """Say where the MCSEs are shown, or else how large they are at most."""
     if settings.mcse != "note" and settings.brackets == "mcse":
         return IN_BRACKETS
     whose = "Our" if settings.published else "The"
@@ -188,6 +216,7 @@ def _caption(table: Wide, cells: list[Result]) -> str:
 
 
 def _notes(table: Wide, cells: list[Result]) -> list[str]:
+    """Return the sentences that stand beneath a table."""
     settings, notes = table.settings, []
     if settings.title and not cells:
         notes.append("No results match.")
@@ -196,11 +225,7 @@ def _notes(table: Wide, cells: list[Result]) -> list[str]:
     if table.rows_left_out:
         shown = len(table.cells)
         notes.append(f"These are the first {shown:,} of {shown + table.rows_left_out:,} rows; `mcsim show` gives all.")
-    if settings.note:
-        notes.append(settings.note)
-    if table.transforms:
-        notes.append(table.transforms.remark(cells, table.labels))
-    notes.append(replications_remark(cells))
+    notes += [settings.note or "", transform_remark(cells, table.labels), replications_remark(cells)]
     if settings.percent:
         notes.append("In percent.")
     if settings.brackets == "standard_error":
@@ -209,12 +234,13 @@ def _notes(table: Wide, cells: list[Result]) -> list[str]:
         notes.append(_mcse_note(noisy, settings))
     if most := max((cell.failures for cell in cells), default=0):
         notes.append(f"{FAILED} Failed replications are left out (at most {most:,} in one cell).")
-    if settings.published and any(_differs(cell) or _differs(cell.standard_error) for cell in cells):
+    if settings.published and any(_mismatch_mark(cell) or _mismatch_mark(cell.standard_error) for cell in cells):
         notes.append(f"{DIFFERS} Our value does not match this published value.")
     return [note for note in notes if note]
 
 
 def _best_note(cells: list[Result], best: str | float | None) -> str:
+    """Say which methods are marked as the best. The text is empty if none is."""
     if best is None or not any(cell.is_best for cell in cells):
         return ""
     winner = best if isinstance(best, str) else f"nearest to {best:g}"
@@ -229,19 +255,20 @@ def _best_note(cells: list[Result], best: str | float | None) -> str:
 
 
 def sheet_of(table: Wide) -> Sheet:
+    """Round a table's numbers, and give it its labels, headings and notes."""
     settings, labels = table.settings, table.labels
     rounded = rounded_cells(table)
     # A label that is null in every row is left out. Otherwise a null is a dash, because a repeated label is blank.
     used = [i for i in range(len(table.row_names)) if any(values[i] is not None for values in table.row_values)]
     lines = []
     for values, cells in zip(table.row_values, rounded, strict=True):
-        texts = [labels.value(table.row_names[i], values[i]) or NOT_APPLICABLE for i in used]
+        texts = [labels.value_or_dash(table.row_names[i], values[i]) for i in used]
         printed = any(cell.result.printed for cell in cells if cell)
-        lines.append(Line(texts, [_entry(cell, settings) for cell in cells], printed))
+        lines.append(TableLine(texts, [_entry(cell, settings) for cell in cells], printed))
         if settings.mcse == "beneath" and any(cell.bracket for cell in cells if cell):
-            lines.append(Line(texts, [_entry_beneath(cell, settings) for cell in cells], printed))
+            lines.append(TableLine(texts, [_entry_beneath(cell) for cell in cells], printed))
     for column in zip(*(line.entries for line in lines), strict=True):
-        _line_up(column)
+        _align_decimal_points(column)
     results = [cell.result for cells in rounded for cell in cells if cell]
     return Sheet(
         title=table.title,

@@ -6,16 +6,19 @@ from typing import Any
 import pyarrow as pa
 
 from mcsim.report.labels import Labels
-from mcsim.report.remarks import Transforms
 from mcsim.results.outputs import Table
-from mcsim.results.rows import SOURCE, Result, label_of, ranking, varying
+from mcsim.results.rows import SOURCE, Result, label_of, ordered_keys, varying
 
 MOST_ACROSS = 20
 
 
 @dataclass
 class Wide:
-    """A wide table holds results in rows and columns, before any rounding."""
+    """A wide table holds results in rows and columns, before any rounding.
+
+    `row_names` are the result columns that label the rows, and `row_values` has a tuple of their values for each row.
+    The same holds for the columns. `cells[i][j]` is the result in row i and column j, or None.
+    """
 
     name: str
     row_names: list[str]
@@ -23,11 +26,9 @@ class Wide:
     column_names: list[str]
     column_values: list[tuple[Any, ...]]
     cells: list[list[Result | None]]
-    fixed_names: list[str]  # the result columns in which all its cells agree
+    fixed_names: list[str]  # All its cells agree in these result columns.
     settings: Table
     labels: Labels
-    study: str = ""  # the name of the study that it comes from
-    transforms: Transforms | None = None
     rows_left_out: int = 0
 
     @property
@@ -58,6 +59,7 @@ class Wide:
 
 
 def _default_columns(rows: list[Result], taken: list[str]) -> list[str]:
+    """Put `at` across the table if it has a few values, and otherwise the horizon. The rows already use `taken`."""
     if "at" not in taken and 1 < len({row["at"] for row in rows}) <= MOST_ACROSS:
         return ["at"]
     return [] if "horizon" in taken else ["horizon"]
@@ -73,8 +75,8 @@ def lay_out(found: list[Result], dimensions: list[str], name: str, table: Table,
         )
         down = [key for key in ("statistic" if is_statistic else "estimator", "dgp") if key not in across][:1]
     cells = {(row.key(down), row.key(across)): row for row in found}
-    row_values = sorted({place[0] for place in cells}, key=ranking(found, down, table.selection))
-    column_values = sorted({place[1] for place in cells}, key=ranking(found, across, table.selection))
+    row_values = ordered_keys((row for row, _ in cells), down, table.selection)
+    column_values = ordered_keys((column for _, column in cells), across, table.selection)
     return Wide(
         name=name,
         row_names=down,

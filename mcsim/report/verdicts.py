@@ -22,7 +22,7 @@ TOLERANCE = (
     "The tolerance is how far our value could be from the published one and still match; each table's median is given. "
     f"A match is loose, and is no evidence, if the tolerance is over {LOOSE_BEYOND:.0%} of the value."
 )
-# The headline's words for one value and for several.
+# These are the headline's words for one value and for several.
 _PHRASES: dict[Outcome, tuple[str, str]] = {
     "match": ("matches", "match"),
     "loose match": ("matches too loosely to be evidence", "match too loosely to be evidence"),
@@ -46,13 +46,9 @@ def _typical_tolerance(score: Score) -> str:
     return text if score.share is None else f"{text} ({_two_digits(100 * score.share)}%)"
 
 
-def _totals(comparison: Comparison) -> Counter[Outcome]:
-    return sum((score.counts for score in scores(comparison).values()), Counter())
-
-
 def score_lines(comparison: Comparison) -> list[list[str]]:
     """Return a header, and a line for each published table."""
-    totals = _totals(comparison)
+    totals = comparison.counts
     outcomes = [outcome for outcome in _PHRASES if totals[outcome] or outcome in _ALWAYS_SHOWN]
     lines = [["table", *outcomes, "typical tolerance"]]
     for name, score in scores(comparison).items():
@@ -61,12 +57,13 @@ def score_lines(comparison: Comparison) -> list[list[str]]:
 
 
 def _joined(parts: list[str]) -> str:
+    """Join phrases as in `a, b and c`."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def headline(comparison: Comparison) -> str:
     """Count each outcome in a sentence, and name what could not be compared in another."""
-    totals, count = _totals(comparison), len(comparison.rows)
+    totals, count = comparison.counts, len(comparison.rows)
     parts = [f"{totals[key]:,} {words[totals[key] != 1]}" for key, words in _PHRASES.items() if totals[key]]
     text = "No published value was compared."
     if parts:
@@ -78,20 +75,23 @@ def headline(comparison: Comparison) -> str:
 
 def reason_lines(comparison: Comparison) -> list[str]:
     """Give each note that a difference or an inferred slip has, and then why any tables were not compared."""
-    counts: Counter[tuple[str, Outcome, str]] = Counter()
-    for table, rows in comparison.by_table().items():
-        for row in rows:
-            if row["outcome"] not in ("match", "loose match"):
-                counts[table, row["outcome"], row["note"] or "No note says why."] += 1
+    counts = Counter(
+        (table, row["outcome"], row["note"] or "No note says why.")
+        for table, rows in comparison.tables.items()
+        for row in rows
+        if row["outcome"] not in ("match", "loose match")
+    )
     lines = [f"{table}, {outcome} ({count}): {note}" for (table, outcome, note), count in counts.items()]
     return lines + [f"Not compared, {table}: {reason}" for table, reason in comparison.not_compared]
 
 
 def our_result(row: Compared) -> Result:
+    """Return our value and its MCSE from a row of the comparison."""
     return Result({}, row["value"], row["mcse"])
 
 
 def _listed_values(rows: list[Compared]) -> str:
+    """Write a table of published values beside ours."""
     lines = [["table", "row", "column", "verdict", "published", "ours", "z"]]
     for row in rows:
         names = [printable(row[key]) for key in ("table", "row", "column", "verdict")]
@@ -114,6 +114,7 @@ def describe_comparison(comparison: Comparison, listed: tuple[str, ...] = ("diff
 
 
 def scorecard(root: Path) -> str:
+    """Return a Markdown page about every paper whose results are in the folder `root`."""
     parts = [
         "# Scorecard",
         f"`make scorecard` writes this page. A simulated value matches if it is within {MATCH_WITHIN} standard errors "

@@ -8,9 +8,14 @@ from mcsim.base.text import shortened
 from mcsim.results.printed import Printed
 from mcsim.results.rows import Result, Rows, text_of, varying
 
-MATCH_WITHIN = 3.5  # standard errors
+MATCH_WITHIN = 3.5  # A simulated value matches if it is within this many standard errors.
 
-Compared = dict[str, Any]  # a row of the comparison
+Compared = dict[str, Any]  # This is one row of `comparison.parquet`.
+
+
+def record_key(column: str) -> str:
+    """Return the key of a result column in a `printed_record`. A factor must not take one of the record's own keys."""
+    return f"factor {column}" if column in ("text", "mcse_text") else column
 
 
 def printed_record(published: Printed, rows: Rows) -> dict[str, Any]:
@@ -19,7 +24,7 @@ def printed_record(published: Printed, rows: Rows) -> dict[str, Any]:
     numbers = {"value": published.value, "mcse": None, "failures": 0, "text": f"{published.value:.{decimals}f}"}
     if published.se is not None:
         numbers |= {"mcse": float(published.se), "mcse_text": f"{published.se:f}"}
-    return result_for(published, rows).place | numbers
+    return {record_key(column): value for column, value in result_for(published, rows).place.items()} | numbers
 
 
 def result_for(published: Printed, rows: Rows) -> Result:
@@ -35,7 +40,7 @@ def result_for(published: Printed, rows: Rows) -> Result:
     return found[0]
 
 
-def _papers_mcse(published: Printed, realized: Result, replications: int | None) -> float:
+def _published_mcse(published: Printed, realized: Result, replications: int | None) -> float:
     """Return the paper's standard error. If it printed none, estimate it from realized scoring and its replications."""
     if published.se is not None:
         return float(published.se)
@@ -52,7 +57,7 @@ def _judge(
         return None, None, False
     gap = ours.value - published.value
     if ours.replications > 1:
-        theirs = _papers_mcse(published, result_for(published, realized), replications)
+        theirs = _published_mcse(published, result_for(published, realized), replications)
         error = math.hypot(ours.mcse or 0.0, theirs, published.unit / math.sqrt(12))
         return gap / error, MATCH_WITHIN * error, abs(gap / error) <= MATCH_WITHIN
     # This is a closed form or a real series. A difference of 1 in the last decimal may come from rounding, but whole

@@ -11,7 +11,7 @@ import numpy as np
 from mcsim.base.errors import Concerns
 from mcsim.base.formula import evaluate
 from mcsim.results.outputs import Derived, Pooled, Surface
-from mcsim.results.rows import Result, Rows, Where, finite_or_null, label_of, text_of
+from mcsim.results.rows import Result, Rows, Where, finite_or_null, group_by, label_of, text_of
 
 
 def _mean(numbers: list[float | None]) -> float:
@@ -31,10 +31,10 @@ def _slope(formula: str, values: dict, name: str, mcse: float) -> float:
     return (above - below) / (2 * step) if step else 0.0
 
 
-def _errors(slopes: list[float] | np.ndarray, rows: list[Result]) -> tuple[float | None, np.ndarray | None]:
-    """Return the MCSE of a function of rows that has these slopes, and its deviations by group of replications.
+def _delta_method(slopes: list[float] | np.ndarray, rows: list[Result]) -> tuple[float | None, np.ndarray | None]:
+    """Return the MCSE of a function of rows that has these slopes, and its deviations as (group,).
 
-    The rows share their random numbers, so the errors of several rows are added group by group.
+    The rows share their random numbers, so the errors of several rows are added for each group of replications.
     """
     if any(row.mcse is None for row in rows):
         return None, None
@@ -77,12 +77,12 @@ def _with_error(place: dict[str, Any], value: float, slopes: list[float] | np.nd
     """Return a result that was computed from `inputs`, with its MCSE by the delta method."""
     result = _without_error(place, value, inputs)
     if result.value is not None:
-        result.mcse, result.deviations = _errors(slopes, inputs)
+        result.mcse, result.deviations = _delta_method(slopes, inputs)
         _drop_rounding(result, slopes, inputs)
     return result
 
 
-def _members(rows: Rows, where: Where) -> list[Result]:
+def _rows_to_average(rows: Rows, where: Where) -> list[Result]:
     """Return the rows to average, one for each combination of the listed values. If one is missing, return none."""
     members = []
     for values in product(*where.values()):
@@ -99,7 +99,7 @@ def derive(rows: Rows, name: str, derived: Derived, concerns: Concerns) -> list[
     results = []
     for anchor in rows.select({key: first[key] for key in ("measure", "term", "at") if key in first} | derived.where):
         here = {key: [anchor[key]] for key in rows.dimensions}
-        inputs = {variable: _members(rows, here | where) for variable, where in derived.inputs.items()}
+        inputs = {variable: _rows_to_average(rows, here | where) for variable, where in derived.inputs.items()}
         means = {variable: _mean([row.value for row in found]) for variable, found in inputs.items()}
         values = _variables(anchor) | means
         slopes, used = [], []
@@ -140,9 +140,8 @@ def _variance_between_levels(rows: list[Result], factor: str) -> float:
     The levels' means differ partly by Monte Carlo error, which the MCSE over replications already includes. That part
     is subtracted, as in two-way clustering.
     """
-    by_level: dict[Any, list[Result]] = {}
-    for row in (drawn := [row for row in rows if row[factor] is not None]):  # The other rows do not vary with it.
-        by_level.setdefault(row[factor], []).append(row)
+    drawn = [row for row in rows if row[factor] is not None]  # The other rows do not vary with the factor.
+    by_level = group_by(drawn, lambda row: row[factor])
     if len(by_level) < 2:
         return math.nan if by_level else 0.0  # One level cannot show how much levels vary.
 
@@ -190,6 +189,7 @@ def pool(
 
 
 def _independent_columns(design: np.ndarray) -> list[int]:
+    """Return the columns of a matrix (row, term) that are not combinations of earlier columns."""
     kept: list[int] = []
     for column in range(design.shape[1]):
         if np.linalg.matrix_rank(design[:, [*kept, column]]) > len(kept):
@@ -199,9 +199,7 @@ def _independent_columns(design: np.ndarray) -> list[int]:
 
 def regress(rows: Rows, name: str, surface: Surface) -> list[Result]:
     """Fit one response surface for each value of the columns `surface.by`."""
-    groups: dict[tuple, list[Result]] = {}
-    for row in rows.select(surface.where | {"measure": [surface.measure]}):
-        groups.setdefault(row.key(surface.by), []).append(row)
+    groups = group_by(rows.select(surface.where | {"measure": [surface.measure]}), lambda row: row.key(surface.by))
     return [result for group in groups.values() for result in _regression(group, rows.dimensions, name, surface)]
 
 
@@ -219,7 +217,8 @@ def _regression(rows: list[Result], dimensions: list[str], name: str, surface: S
             data.append([_slope(surface.response, values, "value", _mean([row.mcse])), *line])
     if not used:
         return []
-    slopes, y, design = np.array(data)[:, 0], np.array(data)[:, 1], np.array(data)[:, 2:]
+    table = np.array(data)
+    slopes, y, design = table[:, 0], table[:, 1], table[:, 2:]
     kept = _independent_columns(design)
     weights = np.linalg.pinv(design[:, kept])
     residuals, centred = y - design[:, kept] @ weights @ y, y - y.mean()

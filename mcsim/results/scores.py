@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import Any, Literal
 
+from mcsim.base.lazy import cached_property
 from mcsim.results.compare import Compared
+from mcsim.results.rows import group_by
 
 LOOSE_BEYOND = 0.2  # This is a share of the published value. A wider tolerance would let a wrong model match too.
 
@@ -17,10 +19,11 @@ class Comparison:
     """These are the rows of `comparison.parquet`, with what the manifest says about them."""
 
     rows: list[Compared]
-    unknown_cause: list[str] = field(default_factory=list)  # the notes that describe a difference without a cause
-    # the notes on values that match only if we assume a mistake in the paper
+    # These notes describe a difference whose cause is not known.
+    unknown_cause: list[str] = field(default_factory=list)
+    # These notes are on values that match only if we assume a mistake in the paper.
     inferred_slip: list[str] = field(default_factory=list)
-    not_compared: list[list[str]] = field(default_factory=list)  # each is a table's name and the reason
+    not_compared: list[list[str]] = field(default_factory=list)  # Each item holds a table's name and the reason.
 
     def __bool__(self) -> bool:
         return bool(self.rows or self.not_compared)
@@ -35,15 +38,14 @@ class Comparison:
         is_explained = row["note"] and row["note"] not in (*self.unknown_cause, *self.inferred_slip)
         return "explained" if is_explained else "unknown cause"
 
-    def by_table(self) -> dict[str, list[Compared]]:
+    @cached_property
+    def tables(self) -> dict[str, list[Compared]]:
         """Return each table's rows, with their `outcome` and with the tolerance as a `share` of the published value.
 
         Any tolerance is a large share of a value near 0. So a value that is smaller than the median of its table is
         replaced by that median.
         """
-        tables: dict[str, list[Compared]] = {}
-        for row in self.rows:
-            tables.setdefault(row["table"], []).append(dict(row))
+        tables = group_by(map(dict, self.rows), lambda row: row["table"])
         for rows in tables.values():
             usual = median(abs(row["published"]) for row in rows)
             for row in rows:
@@ -52,6 +54,11 @@ class Comparison:
                 is_wide = not _must_be_equal(row) and (row["share"] or 0) > LOOSE_BEYOND
                 row["outcome"] = self.outcome(row, is_wide)
         return tables
+
+    @property
+    def counts(self) -> Counter[Outcome]:
+        """Count the outcomes of all the tables."""
+        return Counter(row["outcome"] for rows in self.tables.values() for row in rows)
 
 
 def _must_be_equal(row: Compared) -> bool:
@@ -64,9 +71,9 @@ class Score:
     """A score sums up the comparison of one published table."""
 
     counts: Counter[Outcome]
-    tolerance: float | None  # the median
-    share: float | None  # the median
-    is_exact: bool  # whether every value had to be equal
+    tolerance: float | None  # This is the median tolerance.
+    share: float | None  # This is the median of the tolerance as a share of the published value.
+    is_exact: bool  # This says whether every value had to be equal.
 
 
 def _median_of(rows: list[dict[str, Any]], key: str) -> float | None:
@@ -85,4 +92,5 @@ def _score(rows: list[Compared]) -> Score:
 
 
 def scores(comparison: Comparison) -> dict[str, Score]:
-    return {name: _score(rows) for name, rows in comparison.by_table().items()}
+    """Return the score of each published table, by its name."""
+    return {name: _score(rows) for name, rows in comparison.tables.items()}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -14,34 +14,47 @@ import pyarrow.parquet as pq
 
 from mcsim.base.errors import InputError, suggest
 from mcsim.base.lazy import cached_property
-from mcsim.results.compare import MATCH_WITHIN
+from mcsim.results.compare import MATCH_WITHIN, record_key
 from mcsim.results.folder import Folder
 from mcsim.results.outputs import Table, measure_name
-from mcsim.results.rows import AsPrinted, Result, Rows, Where, text_of, wanted
+from mcsim.results.rows import SOURCE, AsPrinted, Result, Rows, Where, text_of, wanted
 from mcsim.results.schema import DEVIATIONS
 from mcsim.results.scores import Comparison
 
 
 def _with_tolerance(comparison: pa.Table) -> pa.Table:
     """Add the `tolerance` that format 1 lacks. It follows from z for a simulated value, and is null otherwise."""
-    tolerances: list[float | None] = []
-    for row in comparison.to_pylist():
-        if row["z"]:
-            tolerances.append(MATCH_WITHIN * (row["value"] - row["published"]) / row["z"])
-        else:
-            tolerances.append(None)
+    rows = comparison.to_pylist()
+    tolerances = [MATCH_WITHIN * (row["value"] - row["published"]) / row["z"] if row["z"] else None for row in rows]
     return comparison.append_column("tolerance", pa.array(tolerances, pa.float64()))
+
+
+def _published_row(record: dict[str, Any], verdict: str, columns: list[str]) -> Result:
+    """Turn a published value's record in the manifest into a result that a table can show."""
+    # Older folders hold every column under its own name.
+    place = {column: record.get(record_key(column), record.get(column)) for column in columns}
+    row = Result(place | {SOURCE: "published"}, record["value"], record["mcse"])
+    error = record.get("mcse_text", "")
+    if row.mcse and not error:  # Older folders do not hold the text of a printed error.
+        error = f"{Decimal(text_of(row.mcse)):f}"
+    row.printed = AsPrinted(value=record["text"], error=error, matches=verdict == "match")
+    return row
 
 
 @dataclass(eq=False, repr=False)
 class StoredResults:
+    """This holds the files of a results folder. The functions of this module look things up in it.
+
+    They are not methods, so that the public class `Results` shows only its documented names.
+    """
+
     folder: Path
     manifest: dict[str, Any]
     summary: pa.Table
     failures: pa.Table
     comparison: pa.Table | None = None
     tables: dict[str, pa.Table] = field(default_factory=dict)
-    _deviations: pa.Table | None = None  # see `deviations_table`
+    _deviations: pa.Table | None = None  # The function `deviations_table` describes this.
 
     @property
     def warnings(self) -> list[str]:
@@ -51,16 +64,29 @@ class StoredResults:
     def _rows(self) -> Rows:
         names = self.summary.column_names
         columns = names[: names.index("value")]
-        rows = [Result.from_record(record, columns) for record in self.summary.to_pylist()]
+        numbers = [self.summary[name].to_pylist() for name in ("value", "mcse", "replications", "failures")]
+        rows = list(map(Result, self.summary.select(columns).to_pylist(), *numbers))
         for record in [] if self._deviations is None else self._deviations.to_pylist():
             rows[record["row"]].deviations = np.array(record["deviations"])
         return Rows(rows, columns)
 
+    @cached_property
+    def _published_rows(self) -> Rows:
+        columns = self._rows.dimensions
+        if self.comparison is None or "printed" not in self.manifest:
+            return Rows([], columns)
+        pairs = zip(self.manifest["printed"], self.comparison["verdict"].to_pylist(), strict=True)
+        return Rows([_published_row(record, verdict, columns) for record, verdict in pairs], columns)
+
+    @cached_property
+    def _specs(self) -> dict[str, Self]:
+        return {name: self.read(self.folder / name) for name in self.manifest.get("specs", [])}
+
     @classmethod
-    def _read_files(cls, place: Folder, manifest: dict[str, Any]) -> Self:
+    def _read_files(cls, folder: Folder, manifest: dict[str, Any]) -> Self:
         def table(name: str) -> pa.Table:
             # Threads are off, because an Arrow thread that still holds Python's bytes at exit aborts the process.
-            return pq.ParquetFile(pa.BufferReader(place.read(name))).read(use_threads=False)
+            return pq.ParquetFile(pa.BufferReader(folder.read(name))).read(use_threads=False)
 
         comparison = table("comparison.parquet") if "comparison.parquet" in manifest["files"] else None
         if comparison is not None and manifest["format_version"] == 1:
@@ -68,26 +94,30 @@ class StoredResults:
         tables = {name: table(file) for name, file in manifest["tables"].items()}
         deviations = table("deviations.parquet") if "deviations.parquet" in manifest["files"] else None
         summary, failures = table("summary.parquet"), table("failures.parquet")
-        return cls(place.path, manifest, summary, failures, comparison, tables, deviations)
+        return cls(folder.path, manifest, summary, failures, comparison, tables, deviations)
 
     @classmethod
     def read(cls, folder: str | PathLike[str]) -> Self:
-        place = Folder(Path(folder))
+        """Read the last complete results. If a run replaces them meanwhile, read them again."""
+        source = Folder(Path(folder))
         while True:
-            if (manifest := place.manifest()) is None:
+            if (manifest := source.manifest()) is None:
                 raise InputError(f"{folder}: is not an mcsim results folder")
             if not manifest["complete"]:
                 raise InputError(f"{folder}: its first run has not finished; the same command carries on")
             try:
-                results = cls._read_files(place, manifest)
+                results = cls._read_files(source, manifest)
             except (OSError, pa.ArrowException) as error:
-                if place.manifest() == manifest:
+                if source.manifest() == manifest:
                     cause = f"a result file is missing or damaged ({error}); run the spec again"
                     raise InputError(f"{folder}: {cause}") from None
             else:
                 # If the manifest has changed, a run replaced the results while we read them.
-                if place.manifest() == manifest:
+                if source.manifest() == manifest:
                     return results
+
+
+Stored = TypeVar("Stored", bound=StoredResults)
 
 
 def deviations_table(rows: list[Result], measures: set[str]) -> pa.Table | None:
@@ -113,10 +143,17 @@ def parquet_files(results: StoredResults) -> dict[str, pa.Table]:
 
 
 def rows_of(results: StoredResults) -> Rows:
+    """Return the rows of the summary, which are built on first use."""
     return results._rows
 
 
+def specs_of(paper: Stored) -> dict[str, Stored]:
+    """Return the results of each spec of a paper, which are read on first use. Other results have none."""
+    return paper._specs
+
+
 def measure_names(results: StoredResults) -> list[str]:
+    """Return every measure in the summary, including those that were computed from others."""
     return list(dict.fromkeys(row["measure"] for row in rows_of(results).all))
 
 
@@ -154,19 +191,9 @@ def comparison_of(results: StoredResults) -> Comparison:
     return Comparison(rows, **results.manifest.get("comparison", {}))
 
 
-def printed_rows(results: StoredResults) -> list[Result]:
+def published_rows_of(results: StoredResults) -> Rows:
     """Return the published values as results. The manifest holds them only if a table shows them."""
-    if results.comparison is None or "printed" not in results.manifest:
-        return []
-    rows = []
-    for record, verdict in zip(results.manifest["printed"], results.comparison["verdict"].to_pylist(), strict=True):
-        row = Result.from_record(record, rows_of(results).dimensions)
-        error = record.get("mcse_text", "")
-        if row.mcse and not error:  # older folders do not hold the text of a printed error
-            error = f"{Decimal(text_of(row.mcse)):f}"
-        row.printed = AsPrinted(value=record["text"], error=error, matches=verdict == "match")
-        rows.append(row)
-    return rows
+    return results._published_rows
 
 
 def check_values(results: StoredResults, where: Where) -> None:
