@@ -59,6 +59,7 @@ class Measure(Model):
     label_keys = frozenset({"name"})
     subject: ClassVar[Literal["estimator", "statistic", "process"]] = "estimator"
     closed_form: ClassVar[bool] = True
+    outputs: ClassVar[tuple[Output, ...]] = ()  # It reads these outputs of the method, whatever its settings are.
     # If true, the rows need two tallies by group: its own and that of the null condition.
     needs_null: ClassVar[bool] = False
 
@@ -68,7 +69,7 @@ class Measure(Model):
 
     @property
     def needs(self) -> Needs:
-        return Needs()
+        return Needs(self.outputs)
 
     def terms(self, condition: Condition) -> list[Label]:
         """Return the labels of the rows at each horizon."""

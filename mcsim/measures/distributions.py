@@ -1,6 +1,8 @@
 """Define the measures of whole distributions: quantiles, histograms and densities."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
+from itertools import product
 from typing import Self
 
 import numpy as np
@@ -19,15 +21,33 @@ from mcsim.measures.base import LEAF, Columns, Label, Row, Tallied, as_columns
 from mcsim.measures.estimates import OfWeights
 
 
-class Quantiles(Tallied):
+class Distribution(Tallied):
+    """This measure describes the distribution of some values. Each term has a row at each of several points."""
+
+    @abstractmethod
+    def values(self, outcome: Outcome) -> np.ndarray:
+        """Return the values, as (origin or fit, horizon, [term,] replication)."""
+
+    @abstractmethod
+    def points(self, condition: Condition) -> Sequence[float]:
+        """Return the points, which the results give in `at`."""
+
+    def names(self, condition: Condition) -> list[str | None]:
+        """Return the name of each term."""
+        return [None]
+
+    def terms(self, condition: Condition) -> list[Label]:
+        return list(product(self.names(condition), self.points(condition)))
+
+
+class Quantiles(Distribution):
     """This measure gives quantiles. It uses only the first origin, so that the values are independent.
 
     On a real series it uses all the origins.
     """
 
-    @abstractmethod
-    def values(self, outcome: Outcome) -> np.ndarray:
-        """Return the values whose quantiles are wanted, as (origin or fit, horizon, [term,] replication)."""
+    def points(self, condition: Condition) -> Sequence[float]:
+        return condition.quantiles
 
     def columns(self, outcome: Outcome) -> Columns:
         values = self.values(outcome)
@@ -72,21 +92,12 @@ class CoefficientQuantiles(OfWeights, Quantiles):
     A simulated process uses the first fit of each replication. A real series uses all its fits.
     """
 
-    def terms(self, condition: Condition) -> list[Label]:
-        return [(name, p) for name in self.weight_names(condition) for p in condition.quantiles]
-
-    def values(self, outcome: Outcome) -> np.ndarray:
-        return self.weights(outcome)
-
 
 class ErrorQuantiles(Quantiles):
     """The quantiles of the realized forecast error, at the spec's `quantiles`.
 
     A simulated process uses the first origin of each replication. A real series uses all its origins.
     """
-
-    def terms(self, condition: Condition) -> list[Label]:
-        return [(None, p) for p in condition.quantiles]
 
     def values(self, outcome: Outcome) -> np.ndarray:
         return outcome.realized.mean
@@ -110,7 +121,7 @@ class OnGrid(Average):
         return [round(point, digits) + 0.0 for point in np.linspace(self.min, self.max, count).tolist()]
 
 
-class Histogram(OnGrid):
+class Histogram(OnGrid, Distribution):
     bins: Whole = Field(
         default=40,
         ge=1,
@@ -118,12 +129,12 @@ class Histogram(OnGrid):
         description="The number of bins. The results give the centre of each bin in `at`.",
     )
 
-    @property
-    def centres(self) -> list[float]:
+    def points(self, condition: Condition) -> Sequence[float]:
         return self.grid(2 * self.bins + 1)[1::2]
 
-    def shares(self, outcome: Outcome, values: np.ndarray) -> np.ndarray:
-        """Turn values (origin, horizon, [term,] replication) into shares (horizon, term × bin, replication)."""
+    def scores(self, outcome: Outcome) -> np.ndarray:
+        """Return the share of the values in each bin, as (horizon, term × bin, replication)."""
+        values = self.values(outcome)
         bins = np.floor((values - self.min) / (self.max - self.min) * self.bins)
         shares = np.stack([outcome.average(bins == index) for index in range(self.bins)], axis=-2)
         return shares.reshape(values.shape[1], -1, values.shape[-1])
@@ -139,12 +150,6 @@ class CoefficientHistogram(OfWeights, Histogram):
     Values outside the grid count in the total, so the area can be less than 1.
     """
 
-    def terms(self, condition: Condition) -> list[Label]:
-        return [(name, centre) for name in self.weight_names(condition) for centre in self.centres]
-
-    def scores(self, outcome: Outcome) -> np.ndarray:
-        return self.shares(outcome, self.weights(outcome))
-
 
 class ErrorHistogram(Histogram):
     """A histogram of the realized forecast error, scaled as a density.
@@ -152,11 +157,8 @@ class ErrorHistogram(Histogram):
     Values outside the grid count in the total, so the area can be less than 1.
     """
 
-    def terms(self, condition: Condition) -> list[Label]:
-        return [(None, centre) for centre in self.centres]
-
-    def scores(self, outcome: Outcome) -> np.ndarray:
-        return self.shares(outcome, outcome.realized.mean)
+    def values(self, outcome: Outcome) -> np.ndarray:
+        return outcome.realized.mean
 
 
 class PredictiveDensity(OnGrid):

@@ -154,11 +154,8 @@ class IntervalWidth(WithSide):
     """The mean width of the prediction interval. For a one-sided one, it is the distance from forecast to limit."""
 
     def losses(self, outcome: Outcome) -> np.ndarray:
-        widths = []
-        for lower, upper in self.error_limits(outcome):
-            width = {"both": upper - lower, "upper": upper, "lower": -lower}[self.side]
-            widths.append(width)
-        return np.stack(widths, axis=2)
+        lower, upper = (np.stack(side, axis=2) for side in zip(*self.error_limits(outcome), strict=True))
+        return {"both": upper - lower, "upper": upper, "lower": -lower}[self.side]
 
 
 class Crps(OfErrors, Loss):
@@ -168,10 +165,7 @@ class Crps(OfErrors, Loss):
     """
 
     exact_needs = Known.GAUSSIAN
-
-    @property
-    def needs(self) -> Needs:
-        return Needs((Output.SD,))
+    outputs = (Output.SD,)
 
     def losses(self, outcome: Outcome) -> np.ndarray:
         # X − actual is normal, and with exact scoring its variance includes that of the future.

@@ -8,17 +8,14 @@ from mcsim.dgps.setting import Output
 from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.outcome import Outcome
 from mcsim.measures.averages import Average
-from mcsim.measures.base import Label, Needs, Row
+from mcsim.measures.base import Label, Row
 
 
 class OrderMean(Average):
     """The mean of the fitted order."""
 
     bounded = True
-
-    @property
-    def needs(self) -> Needs:
-        return Needs((Output.ORDERS,))
+    outputs = (Output.ORDERS,)
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(term, None) for term in condition.offers.orders]

@@ -9,7 +9,7 @@ from mcsim.base.fields import Ascending, Name, Probability
 from mcsim.evaluation.condition import Condition
 from mcsim.evaluation.outcome import Outcome
 from mcsim.measures import sketch
-from mcsim.measures.base import Label, Row
+from mcsim.measures.base import Row
 from mcsim.measures.distributions import Quantiles
 from mcsim.measures.statistics import ONE_VALUE, TEST_LEVELS, OfTest, decision_of
 from mcsim.statistics.decision import TWO_SIDED
@@ -39,8 +39,8 @@ class SizeAdjustedPower(OfTest, Quantiles):
         has_side = decision_of(condition).is_a_test or (condition.statistic and condition.statistic.side)
         return None if has_side else "the statistic has no test, unless you give it a `side`"
 
-    def terms(self, condition: Condition) -> list[Label]:
-        return [(None, level) for level in self.levels]
+    def points(self, condition: Condition) -> list[float]:
+        return self.levels
 
     def values(self, outcome: Outcome) -> np.ndarray:
         """Return the evidence against the null hypothesis, as (1, horizon, term, replication).

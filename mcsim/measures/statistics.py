@@ -1,6 +1,6 @@
 """Define the measures of a statistic: its distribution, its test, and its distance from the true value."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -29,6 +29,14 @@ def decision_of(condition: Condition) -> Decision:
 
 class OfStatistic(Measure):
     subject = "statistic"
+    needs_replications: ClassVar[bool] = False  # If true, it has no meaning for the one value of a real series.
+
+    def obstacle(self, condition: Condition) -> str | None:
+        return ONE_VALUE if self.needs_replications and not condition.dgp.is_random else None
+
+    def values(self, outcome: Outcome) -> np.ndarray:
+        """Return the statistic as (1, horizon or 1, replication)."""
+        return outcome.values.value[None]
 
 
 class StatisticMean(OfStatistic, Average):
@@ -38,14 +46,10 @@ class StatisticMean(OfStatistic, Average):
         return outcome.values.value
 
 
-class StatisticSd(OfStatistic, Average):
+class StatisticSd(StatisticMean):
     """The standard deviation of the statistic."""
 
-    def obstacle(self, condition: Condition) -> str | None:
-        return None if condition.dgp.is_random else ONE_VALUE
-
-    def scores(self, outcome: Outcome) -> np.ndarray:
-        return outcome.values.value
+    needs_replications = True
 
     # The tally is that of a mean, and then that of the higher moments.
 
@@ -68,14 +72,7 @@ class StatisticSd(OfStatistic, Average):
 class StatisticQuantiles(OfStatistic, Quantiles):
     """The quantiles of the statistic, at the spec's `quantiles`."""
 
-    def obstacle(self, condition: Condition) -> str | None:
-        return None if condition.dgp.is_random else ONE_VALUE
-
-    def terms(self, condition: Condition) -> list[Label]:
-        return [(None, p) for p in condition.quantiles]
-
-    def values(self, outcome: Outcome) -> np.ndarray:
-        return outcome.values.value[None]
+    needs_replications = True
 
 
 class StatisticHistogram(OfStatistic, Histogram):
@@ -84,19 +81,11 @@ class StatisticHistogram(OfStatistic, Histogram):
     Values outside the grid count in the total, so the area can be less than 1.
     """
 
-    def terms(self, condition: Condition) -> list[Label]:
-        return [(None, centre) for centre in self.centres]
-
-    def scores(self, outcome: Outcome) -> np.ndarray:
-        return self.shares(outcome, outcome.values.value[None])
-
 
 class StatisticBias(OfStatistic, Average):
     """The mean of the statistic minus its true value."""
 
-    @property
-    def needs(self) -> Needs:
-        return Needs((Output.TRUTH,))
+    outputs = (Output.TRUTH,)
 
     def obstacle(self, condition: Condition) -> str | None:
         return condition.statistic_offers.why_no_truth
@@ -168,9 +157,7 @@ class StatisticWidth(OfConfidenceIntervals):
 
 
 class OfTest(OfStatistic):
-    @property
-    def needs(self) -> Needs:
-        return Needs((Output.STANDARD_ERROR,))
+    outputs = (Output.STANDARD_ERROR,)
 
     def obstacle(self, condition: Condition) -> str | None:
         return None if decision_of(condition).is_a_test else NO_TEST
