@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from mcsim.base.errors import Concerns
 from mcsim.base.text import file_name
+from mcsim.engine.summary import Summary
 from mcsim.report.choose import wide_table
 from mcsim.report.results import Results
 from mcsim.results import schema
@@ -20,10 +21,9 @@ from mcsim.study.review import Review
 from mcsim.study.study import Study
 
 
-def _completed(study: Study, measured: list[dict[str, Any]], concerns: Concerns) -> Rows:
-    columns = dimensions(list(study.factors))
-    rows = Rows([Result.from_record(record, columns) for record in measured], columns)
-    experiment = study.experiment
+def _completed(study: Study, measured: list[Result], concerns: Concerns) -> Rows:
+    """Return the measured results, together with the derived, pooled and surface ones that follow from them."""
+    experiment, rows = study.experiment, Rows(measured, dimensions(list(study.factors)))
     add_computed(
         rows,
         experiment.derived,
@@ -61,22 +61,15 @@ def _files(folder: str, names: list[str], ending: str) -> dict[str, str]:
     return files
 
 
-def assemble(
-    study: Study,
-    manifest: dict[str, Any],
-    measured: list[dict[str, Any]],
-    realized: list[dict[str, Any]],
-    failures: list[dict[str, Any]],
-    folder: Path,
-) -> Results:
+def assemble(study: Study, manifest: dict[str, Any], measured: Summary, folder: Path) -> Results:
     experiment, concerns = study.experiment, Concerns()
-    rows = _completed(study, measured, concerns)
+    rows = _completed(study, measured.rows, concerns)
     review = Review(study, rows)
     manifest["warnings"] += concerns.texts() + review.warnings()
     summary = pa.Table.from_pylist([row.as_record() for row in rows.all], schema.summary_schema(study.factors))
     comparison = None
     if experiment.published:
-        others, count = _completed(study, realized, Concerns()), experiment.published.replications
+        others, count = _completed(study, measured.realized, Concerns()), experiment.published.replications
         compared = [compare(value, rows, others, count) for value in review.compared]
         comparison = pa.Table.from_pylist(compared, schema.COMPARISON)
         manifest["comparison"] = _about_comparison(experiment.published, review)
@@ -85,7 +78,7 @@ def assemble(
     manifest["tables"] = _files("tables", list(experiment.tables), ".parquet")
     manifest["figures"] = _files("figures", list(experiment.figures), "")
     columns = summary.schema.append(pa.field(SOURCE, schema.TEXT))
-    failed = pa.Table.from_pylist(failures, schema.failures_schema(study.factors))
+    failed = pa.Table.from_pylist(measured.failures, schema.failures_schema(study.factors))
     deviations = deviations_table(rows.all, ranked_measures(experiment.tables, experiment.measures))
     results = Results(folder, manifest, summary, failed, comparison, _deviations=deviations)
     for name, table in experiment.tables.items():

@@ -103,7 +103,7 @@ def run_study(
             "work": {"workers": None if scheduler else count, "computed": computed, "reused": reused},
             "timings": {"simulation": simulated - began, "total": time.perf_counter() - began},
         }
-        results = assemble(study, manifest, summary.rows, summary.realized, summary.failures, folder.path)
+        results = assemble(study, manifest, summary, folder.path)
         with folder.publishing(results.manifest) as staging:
             with _DRAWING:
                 write_results(results, staging)

@@ -12,7 +12,7 @@ from mcsim.measures.groups import each_group
 from mcsim.measures.power import SizeAdjustedPower
 from mcsim.measures.tally import Tally
 from mcsim.measures.task import Task
-from mcsim.results.rows import finite_or_null
+from mcsim.results.rows import Result, dimensions, finite_or_null
 from mcsim.study.experiment import Precision
 from mcsim.study.named_task import REALIZED, NamedTask
 from mcsim.study.study import Study
@@ -20,21 +20,19 @@ from mcsim.study.study import Study
 NO_TALLY = np.empty(0)
 
 
-def _numbers(row: Row, failures: int) -> dict[str, Any]:
-    value = finite_or_null(row.value)
-    mcse = finite_or_null(row.mcse) if value is not None and row.replications != 1 else None
-    return row._asdict() | {"value": value, "mcse": mcse, "failures": failures}
-
-
 def _groups(task: Task, label: str, tallies: dict[str, Tally]) -> np.ndarray:
     key = next(key for one, key in zip(task.simulated, task.group_keys, strict=True) if one.label == label)
     return each_group(tallies[task.key].arrays[str(key)])
 
 
-def _rows(named: NamedTask, measure: Measure, tallies: dict[str, Tally], concerns: Concerns) -> list[dict[str, Any]]:
+def _rows(
+    named: NamedTask, measure: Measure, tallies: dict[str, Tally], concerns: Concerns
+) -> list[tuple[Row, int, np.ndarray | None]]:
+    """Return each row of a measure, with its number of failures and its deviations by group, if it has any."""
     task, tally = named.task, tallies.get(named.task.key)
     if not isinstance(measure, Tallied) or tally is None:
-        return [_numbers(row, 0) for row in measure.rows(NO_TALLY, task)]
+        return [(row, 0, None) for row in measure.rows(NO_TALLY, task)]
+    deviations: np.ndarray | None
     key, group_key = task.measure_keys[task.position(measure)], task.group_keys[task.position(measure)]
     if isinstance(measure, SizeAdjustedPower):
         own, null = (_groups(one, measure.label, tallies) for one in (task, named.nulls[measure.label]))
@@ -43,48 +41,53 @@ def _rows(named: NamedTask, measure: Measure, tallies: dict[str, Tally], concern
             concerns.note(notice, str(named))
     else:
         rows = measure.rows(tally.arrays[key], task)
-        if group_key:
-            deviations = measure.deviations(each_group(tally.arrays[group_key]), rows, task)
+        deviations = measure.deviations(each_group(tally.arrays[group_key]), rows, task) if group_key else None
     lost: dict[tuple, int] = {}
     for horizon, by_term in zip(task.horizons, tally.lost_origins.get(key, []), strict=False):
         lost |= {(horizon, *label): count for label, count in zip(measure.terms(task), by_term, strict=True)}
         lost[horizon, "all"] = max(by_term)  # A measure may report other rows than its terms, as the mode does.
-    tried = tally.stop - tally.discarded
-    lost_origins = [lost.get(row[:3], lost.get((row.horizon, "all"), 0)) for row in rows]
-    results = [_numbers(row, max(tried - row.replications, own)) for row, own in zip(rows, lost_origins, strict=True)]
-    if group_key:
-        results = [result | {"deviations": own} for result, own in zip(results, deviations, strict=True)]
-    return [result for result, row in zip(results, rows, strict=True) if measure.is_shown(row, task)]
+    found = []
+    for i, row in enumerate(rows):
+        lost_origins = lost.get(row[:3], lost.get((row.horizon, "all"), 0))
+        failures = max(tally.stop - tally.discarded - row.replications, lost_origins)
+        if measure.is_shown(row, task):
+            found.append((row, failures, None if deviations is None else deviations[i]))
+    return found
 
 
 @dataclass
 class Summary:
-    rows: list[dict[str, Any]] = field(default_factory=list)
-    realized: list[dict[str, Any]] = field(default_factory=list)  # the same rows, had scoring been realized
+    rows: list[Result] = field(default_factory=list)
+    realized: list[Result] = field(default_factory=list)  # These are the same rows, as realized scoring gives them.
     failures: list[dict[str, Any]] = field(default_factory=list)
     concerns: Concerns = field(default_factory=Concerns)
 
     def add(self, named: NamedTask, tallies: dict[str, Tally], study: Study) -> None:
         task, tally = named.task, tallies.get(named.task.key)
         attributes = task.dgp.attributes | (task.method.attributes if task.method else {})
-        place = dict.fromkeys(study.factors) | named.coordinates
+        place = {column: named.coordinates.get(column) for column in dimensions(list(study.factors))}
         dominated, left_out = [], False
         for measure in task.measures:
             label = measure.label.removesuffix(REALIZED)
-            own_rows = _rows(named, measure, tallies, self.concerns)
-            rows = [place | row | {"measure": label, "attributes": attributes} for row in own_rows]
-            if label != measure.label:  # the twin of the measure just before it
-                self.realized[-len(rows) :] = rows
+            results, reasons = [], []
+            for row, failures, deviations in _rows(named, measure, tallies, self.concerns):
+                value = finite_or_null(row.value)
+                mcse = finite_or_null(row.mcse) if value is not None and row.replications != 1 else None
+                own = place | {"horizon": row.horizon, "measure": label, "term": row.term, "at": row.at}
+                results.append(Result(own, value, mcse, row.replications, failures, attributes, deviations))
+                if value is None and row.why and (row.replications or measure.closed_form):
+                    reasons.append(row.why)
+            if label != measure.label:  # This is a copy, with realized scoring, of the measure just before it.
+                self.realized[-len(results) :] = results
                 continue
-            self.rows += rows
-            self.realized += rows
-            for row in rows:
-                if row["value"] is None and row["why"] and (row["replications"] or measure.closed_form):
-                    self.concerns.note(f"{label} is null, because {row['why']}", str(named))
-            left_out |= not measure.needs.baseline and any(row["failures"] for row in rows)
+            self.rows += results
+            self.realized += results
+            for reason in reasons:
+                self.concerns.note(f"{label} is null, because {reason}", str(named))
+            left_out |= not measure.needs.baseline and any(result.failures for result in results)
             if tally and isinstance(measure, Tallied) and tally.stop - tally.discarded > 1:
-                own = tally.arrays[task.measure_keys[task.position(measure)]]
-                if measure.is_dominated(own, task):
+                sums = tally.arrays[task.measure_keys[task.position(measure)]]
+                if measure.is_dominated(sums, task):
                     dominated.append(label)
         if dominated:
             concern = "A few replications can dominate these means, so neither they nor their MCSEs can be trusted"

@@ -47,19 +47,6 @@ class Result:
     standard_error: "Result | None" = None  # This is the regression standard error of a surface's coefficient.
     is_best: bool | None = None  # This is None if the result is compared with no other method.
 
-    @classmethod
-    def from_record(cls, record: Mapping[str, Any], columns: list[str]) -> Self:
-        """Read a flat row, in which `columns` give the place."""
-        return cls(
-            place={column: record[column] for column in columns},
-            value=record["value"],
-            mcse=record["mcse"],
-            replications=record.get("replications", 0),
-            failures=record["failures"],
-            attributes=record.get("attributes", {}),
-            deviations=None if "deviations" in columns else record.get("deviations"),
-        )
-
     def as_record(self) -> dict[str, Any]:
         """Return the row that the summary holds for this result."""
         counts = {"replications": self.replications, "failures": self.failures}

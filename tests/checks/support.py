@@ -44,7 +44,7 @@ def results_of(spec, with_others=False):
         tallies |= {task.key: done.tallies[task.key].summed(task) for task in tasks}
     summary = summarise(study, tallies)
     return SimpleNamespace(
-        rows=by_coordinates(summary.rows),
+        rows=by_coordinates([row.as_record() for row in summary.rows]),
         warnings="\n".join(study.notices + summary.concerns.texts() + study.omissions),
     )
 

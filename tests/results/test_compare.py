@@ -82,3 +82,12 @@ def test_a_published_value_keeps_its_place_whatever_a_factor_is_called(factor):
     process = {"factors": {factor: [0.2, 0.5]}, "dgps": {"a": {"type": "arima", "ar": f"${factor}"}}}
     run("out", **process, published={"file": "p.csv"}, tables={"t": {"measure": "msfe", "published": True}})
     assert "0.2,published,1.05,0.01" in mcsim.load("out").show("t", format="csv")
+
+
+@pytest.mark.parametrize("factor", ["deviations", "why"])
+def test_a_factor_may_have_the_name_of_something_that_a_result_holds(factor):
+    def study(name):
+        process = {"factors": {name: [0.2, 0.5]}, "dgps": {"a": {"type": "arima", "ar": f"${name}"}}}
+        return run(**process, pooled={"all": {"measure": "msfe", "over": name}}).summary
+
+    assert study(factor).rename_columns(study("phi").column_names).equals(study("phi"))
