@@ -2,7 +2,6 @@
 
 import math
 import sys
-import threading
 import time
 import warnings
 from os import PathLike
@@ -25,8 +24,6 @@ from mcsim.report.results import Results
 from mcsim.report.write import write_results
 from mcsim.results.folder import Folder
 from mcsim.study.study import Spec, Study, resolve
-
-_DRAWING = threading.Lock()  # The caller may run studies on several threads, and matplotlib allows only one.
 
 
 def run(
@@ -105,8 +102,7 @@ def run_study(
         }
         results = assemble(study, manifest, summary, folder.path)
         with folder.publishing(results.manifest) as staging:
-            with _DRAWING:
-                write_results(results, staging)
+            write_results(results, staging)
             if experiment.keep_replications:
                 from mcsim.engine.records import write_records
 

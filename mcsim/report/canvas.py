@@ -3,6 +3,7 @@
 import io
 import math
 import textwrap
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -46,13 +47,15 @@ _OPTIONS: dict[str, Any] = {
     "pdf": {"metadata": {"CreationDate": None}},
 }
 
+_DRAWING = threading.RLock()  # The caller may draw on several threads, and matplotlib's settings are global.
+
 
 @contextmanager
 def our_style() -> Iterator[None]:
     """Ignore the user's matplotlib settings. Keep the fonts, since the names in a spec may need their letters."""
     keys = [key for key in matplotlib.rcParamsDefault if not key.startswith(("font.", "backend"))]
     style: Any = {key: matplotlib.rcParamsDefault[key] for key in keys} | _STYLE
-    with matplotlib.rc_context(style), warnings.catch_warnings():
+    with _DRAWING, matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
