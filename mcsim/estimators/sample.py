@@ -86,8 +86,6 @@ class Sample:
     def linear_forecast(self, coefficients: np.ndarray) -> Forecast:
         """Apply forecast coefficients (lead, 1 + lags, fit × replication) to the history at each origin."""
         estimates = {} if self.weight_count is None else {Output.WEIGHTS: self.by_fit(coefficients)}
-        if coefficients.shape[-1] > self.width:
-            levels = kernels.windows.apply_coefficients(coefficients, self.history, self.origins.start)
-            return Forecast(levels, estimates=estimates)
         levels = kernels.linear_forecasts.apply(coefficients, self.history, self.origins.start, len(self.origins))
-        return Forecast(levels, estimates=estimates, coefficients=coefficients)
+        is_one_fit = coefficients.shape[-1] == self.width
+        return Forecast(levels, estimates=estimates, coefficients=coefficients if is_one_fit else None)

@@ -27,23 +27,28 @@ def iterate(one_step: Array, leads: int) -> Array:
 
 @kernel
 def apply(coefficients: Array, block: Array, origin: int, origins: int) -> Array:
-    """Return forecasts (origin, lead, replication) after the first `origin`, `origin` + 1, … values of a block."""
-    leads, size, width = coefficients.shape
-    forecasts = empty((origins, leads, width))
+    """Return forecasts (origin, lead, replication) after the first `origin`, `origin` + 1, … values of a block.
+
+    The coefficients are those of one fit for all the origins, or of a fit for each origin, side by side.
+    """
+    leads, size, _ = coefficients.shape
+    forecasts = empty((origins, leads, block.shape[1]))
     coefficient, x, out = lanes(coefficients), lanes(block), lanes(forecasts)
-    weights, recent = vector(size), vector(origins + size)
-    for g in range(x.shape[1]):
-        for t in range(origins + size - 2):
-            recent[t] = x[origin - size + 1 + t, g]
+    each = origins * x.shape[1] // coefficient.shape[2]  # One fit serves this many origins.
+    weights, recent = vector(size), vector(each + size)
+    for column in range(coefficient.shape[2]):
+        fit, g = divmod(column, x.shape[1])
+        for t in range(each + size - 2):
+            recent[t] = x[origin + fit - size + 1 + t, g]
         for h in range(leads):
             for j in range(size):
-                weights[j] = coefficient[h, j, g]
-                prefetch(coefficient, h * size + j, g + 1)
-            for o in range(origins):
+                weights[j] = coefficient[h, j, column]
+                prefetch(coefficient, h * size + j, column + 1)
+            for o in range(each):
                 value = weights[0]
                 for j in range(1, size):
                     value += weights[j] * recent[o + size - 1 - j]
-                out[o, h, g] = value
+                out[fit + o, h, g] = value
     return forecasts
 
 

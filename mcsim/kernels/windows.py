@@ -9,7 +9,7 @@ behind. A rolling window's sums are those of its old part, added up backwards, p
 
 from mcsim.kernels import WIDTH
 from mcsim.kernels.algebra import typical
-from mcsim.kernels.aligned import empty, zeros
+from mcsim.kernels.aligned import zeros
 from mcsim.kernels.jit import helper, inline, kernel
 from mcsim.kernels.lanes import Array, lanes, matrix, splat, vector
 from mcsim.kernels.least_squares import PAD, Space, add_row, add_targets, allocate, regressors, solve_leads
@@ -99,22 +99,3 @@ def autocovariances(block: Array, centre: bool, lags: int, windows: int, rolls: 
                 ends += y[begin + k] + y[end - 1 - k]
             mean[column] = shift + level
     return gammas, means
-
-
-@kernel
-def apply_coefficients(coefficients: Array, block: Array, origin: int) -> Array:
-    """Return forecasts (window, lead, replication), each from its window's own origin, from `origin` on.
-
-    The forecast coefficients are (lead, 1 + lags, window × replication).
-    """
-    leads, size, width = coefficients.shape[0], coefficients.shape[1], block.shape[1]
-    forecasts = empty((coefficients.shape[2] // width, leads, width))
-    coefficient, x, out = lanes(coefficients), lanes(block), lanes(forecasts)
-    for k in range(len(out)):
-        for h in range(leads):
-            for g in range(x.shape[1]):
-                value = coefficient[h, 0, k * x.shape[1] + g]
-                for j in range(1, size):
-                    value += coefficient[h, j, k * x.shape[1] + g] * x[origin + k - j, g]
-                out[k, h, g] = value
-    return forecasts
