@@ -102,31 +102,28 @@ class Fitter:
     def fixed(self, method: str, z: np.ndarray, order: int) -> ArFit:
         if method in NESTED:
             return self._nested(method, z, np.ones((self.windows, self.leads, order + 1)), order)
-        fits = [self._one(method, z, order, lead) for lead in range(1, self.leads + 1)]
-        coefficients, variances, status = map(np.array, zip(*fits, strict=True))
-        return of_one_series(coefficients, np.full(variances.shape, float(order)), variances, status)
+        return self._by_order(method, z, np.full((self.leads, z.shape[1]), float(order)), order, all_rows=True)
 
     def selected(self, method: str, selector: str, z: np.ndarray, selection: Selection) -> ArFit:
+        """Choose the orders by the residual variances of `selector`, and then fit them by `method`."""
         lowest, highest = selection.min, selection.max
         if selection.criterion == "cv":
             leads = range(1, self.leads + 1)
             scores = np.array([kernels.cross_validation.scores(z, self.constant, highest, h) for h in leads])
-            orders = _least(scores[:, lowest:], lowest)
-        else:
-            factors = self._penalties(selector, len(z), selection)
-            if selector in NESTED:
-                fitted = self._nested(selector, z, factors, lowest, refit=method == selector and selection.refit)
-                if method == selector:
-                    return fitted
-                orders = fitted.orders
-            else:
-                fits = [self.fixed(selector, z, order) for order in range(lowest, highest + 1)]
-                variances = np.stack([fit.variances[:, 0] for fit in fits], axis=1)
-                orders = _least(variances * factors[0, :, lowest:, None], lowest)
-                fitted = self._by_order(method, z, orders, highest, selection.refit)
-                # If a candidate did not converge, the choice itself is not known.
-                return fitted._replace(status=np.max([f.status for f in (*fits, fitted) if f.status is not None], 0))
-        return self._by_order(method, z, orders, highest, selection.refit)
+            return self._by_order(
+                method, z, least(scores[:, lowest:], axis=1) + float(lowest), highest, selection.refit
+            )
+
+        factors = self._penalties(selector, len(z), selection)
+        if selector in NESTED:
+            fitted = self._nested(selector, z, factors, lowest, refit=method == selector and selection.refit)
+            return fitted if method == selector else self._by_order(method, z, fitted.orders, highest, selection.refit)
+
+        fits = [self.fixed(selector, z, order) for order in selection.orders]
+        scores = np.stack([fit.variances[:, 0] for fit in fits], axis=1) * factors[0, :, lowest:, None]
+        fitted = self._by_order(method, z, least(scores, axis=1) + float(lowest), highest, selection.refit)
+        # If a candidate did not converge, the choice itself is not known.
+        return fitted._replace(status=np.max([fit.status for fit in (*fits, fitted) if fit.status is not None], 0))
 
 
 def _likelihood(z: np.ndarray, centre: bool, lags: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -137,8 +134,3 @@ def _likelihood(z: np.ndarray, centre: bool, lags: np.ndarray) -> tuple[np.ndarr
         for whole, part in zip(results, kernels.qml.fit(gathered(z, jammed), centre, lags, barriers), strict=True):
             whole[..., jammed] = part[..., : len(jammed)]
     return results
-
-
-def _least(scores: np.ndarray, lowest: int) -> np.ndarray:
-    """Return the order with the least score (lead, order, replication), among those that could be fitted."""
-    return least(scores, axis=1) + float(lowest)

@@ -87,18 +87,19 @@ class Autoregression(Estimator):
         """Return how many values come before the first residual, in each replication."""
         return fit.orders[0]
 
-    def freedom_factors(self, fit: ArFit) -> np.ndarray | float:
-        """Return what a mean squared residual is multiplied by to give a variance, as (lead, replication)."""
-        return 1.0
-
-    def residual_variances(self, fit: ArFit) -> np.ndarray:
-        return fit.variances
+    def freedom_factors(self, fit: ArFit) -> np.ndarray:
+        """Return what a mean squared residual is multiplied by to give a variance, as (lead, replication or 1)."""
+        return np.ones((1, 1))
 
     def refit(self, rebuilt: np.ndarray, predictors: int, sample_bias: np.ndarray | None) -> ArFit:
         """Fit the series of one bootstrap, whose lanes have the bias that was found on their own sample."""
         return self.estimate(rebuilt, predictors)
 
     # What follows from that.
+
+    def residual_variances(self, fit: ArFit) -> np.ndarray:
+        """Return the residual variances as (lead, equation, replication)."""
+        return fit.variances * self.freedom_factors(fit)[:, None]
 
     def predict(self, sample: Sample) -> Forecast:
         series, predictors = self.modelled(sample.setting)
@@ -177,6 +178,9 @@ class Autoregression(Estimator):
             has_residual_variance=True,
             lags_needed=self.orders[-1] + self.own_differences,
         )
+
+    def options_in_words(self) -> list[str]:
+        return [f"bootstrap intervals of {self.draws} draws"] if self.interval == "bootstrap" else []
 
 
 class Unrestricted(Autoregression):
@@ -284,4 +288,4 @@ class Unrestricted(Autoregression):
         parts.append("with an intercept" if self.intercept else "without an intercept")
         parts += ["with a trend"] if self.trend else []
         parts += [f"{self.bias_correction} bias correction"] if self.is_corrected else []
-        return parts + ([f"bootstrap intervals of {self.draws} draws"] if self.interval == "bootstrap" else [])
+        return parts + super().options_in_words()

@@ -150,7 +150,9 @@ class SimpleEstimator(Estimator):
         self._check(fit, sample)
         histories = (sample.history[sample.start : origin].copy() for origin in sample.origins)
         levels = np.array([self.forecast_from(fit.state, history, setting) for history in histories])
-        self._check_shape("forecast_from must return (lead, replication)", levels[0], (sample.leads, sample.width))
+        self._check_shape(
+            "forecast_from must return (lead, replication)", np.asarray(levels[0]), (sample.leads, sample.width)
+        )
         estimates = {name: values[None] for name, values in fit.estimates.items()}
         if sample.weight_count is not None:
             estimates[Output.WEIGHTS] = self._weights(fit, sample)[None]
@@ -160,30 +162,23 @@ class SimpleEstimator(Estimator):
         status = None if fit.status is None else fit.status[None]
         return Forecast(levels, status=status, variances=variances, estimates=estimates)
 
-    def _check_shape(self, rule: str, array: np.ndarray, *shapes: tuple[int, ...]) -> None:
-        if np.shape(array) not in shapes:
+    def _check_shape(self, rule: str, array: np.ndarray | None, *shapes: tuple[int, ...]) -> None:
+        if array is not None and np.shape(array) not in shapes:
             raise TypeError(f"{type(self).__name__}.{rule}, which is {shapes[0]} here, and not {np.shape(array)}")
 
     def _check(self, fit: Fit, sample: Sample) -> None:
-        """Name a slip in `estimate` at once. NumPy would broadcast some wrong shapes into wrong numbers."""
+        """Name a mistake in `estimate` at once. NumPy would broadcast some wrong shapes into wrong numbers."""
         if not isinstance(fit, Fit):
             raise TypeError(f"{type(self).__name__}.estimate must return a `Fit`, and not {type(fit).__name__}")
-        leads, width = sample.leads, sample.width
-        if fit.status is not None:
-            self._check_shape(
-                "estimate must give `status` as (lead or 1, replication)", fit.status, (leads, width), (1, width)
-            )
-        if fit.psi_weights is not None:
-            self._check_shape(
-                "estimate must give `psi_weights` as (lead, replication)", fit.psi_weights, (leads, width)
-            )
-        if fit.shock_variance is not None:
-            self._check_shape("estimate must give `shock_variance` as (replication)", fit.shock_variance, (width,))
+        by_lead, width = (sample.leads, sample.width), sample.width
+        self._check_shape("estimate must give `status` as (lead or 1, replication)", fit.status, by_lead, (1, width))
+        self._check_shape("estimate must give `psi_weights` as (lead, replication)", fit.psi_weights, by_lead)
+        self._check_shape("estimate must give `shock_variance` as (replication)", fit.shock_variance, (width,))
         for output, values in fit.estimates.items():
             offers = self.offers(sample.setting)
             terms = {Output.ORDERS: len(offers.orders), Output.PARAMETERS: len(offers.parameters)}.get(output, 1)
             rule = f"estimate must give the {output} as (lead or 1, term that it offers, replication)"
-            self._check_shape(rule, values, (leads, terms, width), (1, terms, width))
+            self._check_shape(rule, values, (sample.leads, terms, width), (1, terms, width))
 
     def _weights(self, fit: Fit, sample: Sample) -> np.ndarray:
         """Find a linear forecast's coefficients (lead, 1 + lags, replication) from its responses to single values."""

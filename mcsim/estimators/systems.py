@@ -52,9 +52,6 @@ class OfSystem(Autoregression):
     def freedom_factors(self, fit: ArFit) -> np.ndarray:
         return OfSystem.divisors(self, fit) / self.divisors(fit)
 
-    def residual_variances(self, fit: ArFit) -> np.ndarray:
-        return fit.variances * self.freedom_factors(fit)[:, None]
-
     def iterated_variances(self, fit: ArFit, summation: Summation, leads: int) -> np.ndarray:
         assert fit.roots is not None, "a fit of several series has them"
         model = fit.recursion()
@@ -79,8 +76,8 @@ class OfSystem(Autoregression):
         seconds = one_fit * (1 + (3 * self.draws if self.interval == "bootstrap" else 0))
         return Workload(seconds, values + columns**2 + copies * columns * count * fits)
 
-    def _using_in_words(self) -> list[str]:
-        return [f"using {', '.join(self.using)}"] if self.using else []
+    def options_in_words(self) -> list[str]:
+        return ([f"using {', '.join(self.using)}"] if self.using else []) + super().options_in_words()
 
 
 class Var(OfSystem, Unrestricted):
@@ -128,7 +125,7 @@ class Var(OfSystem, Unrestricted):
 
     def description(self) -> str:
         model = f"{self.forecast} VAR({'p' if self.selection else self.order})"
-        return ", ".join([model, *self._using_in_words(), *self.options_in_words()])
+        return ", ".join([model, *self.options_in_words()])
 
 
 class Vecm(OfSystem):
@@ -181,7 +178,5 @@ class Vecm(OfSystem):
     def description(self) -> str:
         method = "Johansen's method" if self.fit == "johansen" else "Engle and Granger's two steps"
         parts = [f"VECM of rank {self.rank} and order {self.order} by {method}"]
-        parts += [f"deterministic terms: {self.deterministic}", *self._using_in_words()]
-        return ", ".join(
-            parts + ([f"bootstrap intervals of {self.draws} draws"] if self.interval == "bootstrap" else [])
-        )
+        parts += [f"deterministic terms: {self.deterministic}"]
+        return ", ".join(parts + self.options_in_words())
