@@ -115,10 +115,6 @@ class Arima(Simulated):
         return bool(self._parameters[0].any() or self._parameters[1].any())
 
     @property
-    def starts_stationary(self) -> bool:
-        return self.start == "stationary"
-
-    @property
     def is_invertible(self) -> bool:
         return self.sd > 0 and processes.is_stationary(-self._ma)
 

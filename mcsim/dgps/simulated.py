@@ -69,7 +69,7 @@ class Simulated(WithOptions):
 
     @property
     def starts_stationary(self) -> bool:
-        return False
+        return getattr(self, "start", None) == "stationary"
 
     @property
     def is_invertible(self) -> bool:

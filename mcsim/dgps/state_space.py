@@ -53,17 +53,14 @@ class Structural(Simulated):
     def system(self) -> System:
         """Return the matrices of the process before any break."""
 
+    @cached_property
     def first_state(self) -> tuple[np.ndarray, np.ndarray | None]:
-        """Return the first state's mean, and the square root of its covariance if it is random."""
+        """This is the first state's mean, and the square root of its covariance if it is random."""
         transition, loading, _ = self.system()
         if not self.starts_stationary:
             return np.zeros(len(transition)), None
         mean = np.linalg.solve(np.eye(len(transition)) - transition, loading[:, 0])
         return mean, processes.square_root(np.nan_to_num(processes.state_covariance(transition, loading[:, 1:])))
-
-    @cached_property
-    def _first_state(self) -> tuple[np.ndarray, np.ndarray | None]:
-        return self.first_state()
 
     @cached_property
     def _systems(self) -> Systems:
@@ -121,7 +118,7 @@ class Structural(Simulated):
             whole, futures[source] = self.draw_source(source, streams, ends, size)
             return whole
 
-        mean, root = self._first_state
+        mean, root = self.first_state
         state = np.repeat(mean[:, None], streams.width, axis=1)
         if root is not None:
             state += np.einsum("ij,jr->ir", root, streams.normal("start", len(mean)))
@@ -142,7 +139,7 @@ class Structural(Simulated):
         slowest = moduli[moduli < 1 - 5e-4].max(initial=0.5)
         count = 2 * int(4 * size - 35 / np.log(slowest))
         states = loading.copy()
-        states[:, 0] += transition @ self.first_state()[0]
+        states[:, 0] += transition @ self.first_state[0]
         values = np.empty((count, loading.shape[1]))
         for t in range(count):
             values[t] = observation[:size] @ states
@@ -224,10 +221,6 @@ class StateSpace(Structural):
     def shock_count(self) -> int:
         return len(self.loading[0]) + len(self._rows)
 
-    @property
-    def starts_stationary(self) -> bool:
-        return self.start == "stationary"
-
     def system(self) -> System:
         size, count = len(self.transition), len(self._rows)
         loading = np.column_stack([self.drift or np.zeros(size), self.loading, np.zeros((size, count))])
@@ -235,8 +228,9 @@ class StateSpace(Structural):
         observation = np.column_stack([self._rows, np.resize(self.mean, count), unseen, noise])
         return System(np.array(self.transition, float), loading, observation)
 
+    @cached_property
     def first_state(self) -> tuple[np.ndarray, np.ndarray | None]:
-        return (np.array(self.initial, float), None) if self.initial else super().first_state()
+        return (np.array(self.initial, float), None) if self.initial else super().first_state
 
     def own_equation(self) -> str:
         drift = f"{self.drift} + " if self.drift else ""

@@ -103,7 +103,7 @@ class Autoregressive(Structural):
             raise Invalid(f"series × lags is beyond the limit of {limits.SYSTEM_LAGS}")
         if self.covariance:
             _require_shape(self.covariance, self.count, self.count, "covariance")
-            lower_factor(np.array(self.covariance, float))
+            lower_factor(np.array(self.covariance, float))  # It refuses a matrix that is no covariance.
         return self
 
     def _system_with(self, p: int, q: int) -> System:
@@ -162,10 +162,6 @@ class Var(Autoregressive):
         if self.starts_stationary and not _largest_root(self.stacked(self.ar)) < 1 - 1e-7:
             raise Invalid("is not stationary, so it cannot have a stationary start; set `start: zero`", "ar")
         return self
-
-    @property
-    def starts_stationary(self) -> bool:
-        return self.start == "stationary"
 
     def own_equation(self) -> str:
         ar = [f"{matrix} x[t−{lag}]" for lag, matrix in enumerate(self.ar, 1)]

@@ -17,7 +17,7 @@ import numpy as np
 from mcsim import kernels
 from mcsim.base.fields import Model
 from mcsim.base.interrupts import stop_if_interrupted
-from mcsim.dgps.base import Dgp
+from mcsim.dgps.given_values import GivenValues
 from mcsim.dgps.paths import Paths
 from mcsim.engine.pool import Pool, can_start_processes
 from mcsim.engine.schedule import guessed_seconds
@@ -33,18 +33,10 @@ LONGEST_TRIAL = 0.1  # A run pays these guessed seconds even if nothing needs co
 PATIENCE = 0.2  # These seconds are enough for another process to load a kernel.
 
 
-class _Noise(Dgp):
-    """A stand-in for a process, which needs no kernel."""
+class _Noise(GivenValues):
+    """This stands in for a process, and needs no kernel."""
 
-    type: str = "noise"
-    names: list[str]
-
-    @property
-    def series_names(self) -> list[str]:
-        return self.names
-
-    def equation(self) -> str:
-        return "x[t] = e[t]"
+    is_random = True
 
     def draw(self, streams: Streams, size: int, length: int) -> Paths:
         return Paths(np.random.default_rng(0).standard_normal((self.series_count, length, streams.width)))
@@ -74,7 +66,7 @@ def trial_tasks(tasks: list[Task]) -> list[Task]:
     for task in sorted(tasks, key=lambda task: task.size):
         if task.dgp.is_random and not task.runs_python:  # a plug-in is not called for nothing
             if (key := (kind(task.method), task.evaluation_key[1:])) not in methods:
-                methods[key] = replace(task, dgp=_Noise(names=task.dgp.series_names))
+                methods[key] = replace(task, dgp=_Noise(values=None, names=task.dgp.series_names))
             if (key := (kind(task.dgp, *task.simulated), task.evaluation_key[1:])) not in processes:
                 processes[key] = replace(task, estimator=task.estimator and Naive(type="naive"), baseline=None)
     costs = {one: one.dgp.cost(one.length) + guessed_seconds(one) for one in (*methods.values(), *processes.values())}

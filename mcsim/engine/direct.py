@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 from mcsim.base import limits
 from mcsim.base.errors import InputError, Invalid, Keys, RunError, RunWarning
 from mcsim.base.fields import as_list
-from mcsim.dgps.base import Dgp
-from mcsim.dgps.paths import Paths
+from mcsim.dgps.given_values import GivenValues
 from mcsim.dgps.setting import Output
 from mcsim.dgps.state_space import numbered
 from mcsim.estimators.forecast import Forecast
@@ -92,29 +91,7 @@ def simulate(
     return values if process.series_names else values[:, :, 0]
 
 
-class _GivenValues(Dgp):
-    """The caller's values, in place of a process."""
-
-    type: str = "observed"
-    names: list[str]
-    values: Any  # (time, series)
-
-    is_random = False
-
-    @property
-    def series_names(self) -> list[str]:
-        return self.names
-
-    def draw(self, streams: Streams, size: int, length: int) -> Paths:
-        system = np.full((self.series_count, length, streams.width), np.nan)
-        system[:, :size] = self.values.T[:, :, None]
-        return Paths(system)
-
-    def equation(self) -> str:
-        return "the given values"
-
-
-def _given(series: ArrayLike) -> _GivenValues:
+def _given(series: ArrayLike) -> GivenValues:
     try:
         if np.asarray(series).dtype.kind in "cmM":
             raise TypeError("complex numbers, dates and durations cannot be forecast")
@@ -128,7 +105,7 @@ def _given(series: ArrayLike) -> _GivenValues:
         time = np.argwhere(~np.isfinite(values))[0, 0]
         raise InputError(f"mcsim.forecast: series: the value at position {time} is missing or not finite")
     names = [] if values.ndim == 1 else [str(name) for name in getattr(series, "columns", numbered(values.shape[1]))]
-    return _GivenValues(names=names, values=values.reshape(len(values), -1))
+    return GivenValues(names=names, values=values.reshape(len(values), -1))
 
 
 def _with_members(name: str, part: Any) -> dict[str, Any]:
