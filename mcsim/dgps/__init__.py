@@ -1,4 +1,4 @@
-"""Data-generating processes, one a file. Listing a class here makes its `type` available to specs."""
+"""This package defines the data-generating processes. Listing a class here makes its `type` available to specs."""
 
 from mcsim.base.fields import registry
 from mcsim.dgps.arfima import Arfima

@@ -1,4 +1,4 @@
-"""The fractionally integrated process."""
+"""Define the fractionally integrated process."""
 
 from collections.abc import Iterator
 from functools import lru_cache, partial

@@ -1,4 +1,4 @@
-"""The (seasonal) ARIMA process."""
+"""Define the ARIMA process, which may be seasonal."""
 
 from typing import Literal, Self
 
@@ -134,13 +134,13 @@ class Arima(Simulated):
     def simulate(self, streams: Streams, ends: np.ndarray, size: int) -> tuple[np.ndarray, list[Shocks]]:
         if not self.has_normal_shocks:
             return super().simulate(streams, ends, size)
-        shocks = np.empty((ends[-1] - self.burn_in - size, streams.width))  # the same draws, made in the kernel
+        shocks = np.empty((ends[-1] - self.burn_in - size, streams.width))  # The kernel makes the same draws.
         values = self._path(shocks, streams.key("shocks/0"), ends, streams)
         return values, [Shocks(shocks, np.ones((len(shocks), 1)))]
 
     def own_moments(self, difference: int, series: int) -> ProcessMoments | None:
         polynomial, roots = np.r_[1.0, -self._ar], 0
-        while len(polynomial) > 1 and abs(polynomial.sum()) < 1e-10:  # a unit root written into `ar`
+        while len(polynomial) > 1 and abs(polynomial.sum()) < 1e-10:  # A unit root is written into `ar`.
             polynomial, roots = np.cumsum(polynomial)[:-1], roots + 1
         spare = difference - self.d - roots
         if spare < 0 or (self.seasonal and self.seasonal.d) or not processes.is_stationary(-polynomial[1:]):

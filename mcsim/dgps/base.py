@@ -1,4 +1,4 @@
-"""The interface that every data-generating process meets."""
+"""Define the interface that every data-generating process meets."""
 
 from abc import abstractmethod
 from dataclasses import dataclass
@@ -37,16 +37,16 @@ SeriesNames = Annotated[ManySeriesNames, AfterValidator(within_our_limit)]
 
 
 class Known(IntEnum):
-    """How much is known about the future, given the state at the origin."""
+    """This says how much is known about the future, given the state at the origin."""
 
     NOTHING = 0
-    MOMENTS = 1  # its mean and variance
-    GAUSSIAN = 2  # its whole, normal distribution
+    MOMENTS = 1  # Its mean and variance are known.
+    GAUSSIAN = 2  # It is known to be normal, with that mean and variance.
 
 
 @dataclass(frozen=True)
 class Traits:
-    """What the engine may assume about the paths of a process. The defaults are always safe."""
+    """The engine may assume these things about the paths of a process. The defaults are always safe."""
 
     future: Known = Known.NOTHING
     shares_paths: bool = False  # A short sample is the start of a long one, so one path serves every sample size.
@@ -56,7 +56,7 @@ class Traits:
 
 
 class Theory:
-    """What is known about a process in closed form. This base class knows nothing, and says so."""
+    """This holds what is known about a process in closed form. The base class knows nothing."""
 
     is_stationary = False  # Every stretch of a path has exactly the moments that `moments(0)` gives.
     has_typical_origin = True  # No option makes the values at the origin special.
@@ -85,7 +85,7 @@ class Theory:
 
 
 class Dgp(Model):
-    """A data-generating process. A new one defines `draw` and `equation`; everything else has a safe default."""
+    """This is a data-generating process. A new one defines `draw` and `equation`, and the rest has safe defaults."""
 
     type: str
     attributes: dict[Name, Number] = Field(
@@ -166,7 +166,7 @@ class Dgp(Model):
 
 
 def written(terms: list[tuple[float, str]]) -> str:
-    """A sum such as `0.5 x[t−1] − e[t]`, without its zero terms."""
+    """Write a sum such as `0.5 x[t−1] − e[t]`, and leave out its zero terms."""
     text = ""
     for coefficient, symbol in terms:
         if coefficient:
@@ -176,4 +176,5 @@ def written(terms: list[tuple[float, str]]) -> str:
 
 
 def lagged(symbol: str, coefficients: list[float] | np.ndarray) -> list[tuple[float, str]]:
+    """Return the terms of a lag polynomial, in the form that `written` takes."""
     return [(value, f"{symbol}[t−{lag}]") for lag, value in enumerate(coefficients, 1)]

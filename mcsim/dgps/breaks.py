@@ -1,4 +1,4 @@
-"""Dates within a sample, and the regimes into which breaks cut a path."""
+"""Define dates within a sample, and the regimes into which breaks cut a path."""
 
 import math
 from typing import Annotated, Any, Literal, TypeVar
@@ -41,6 +41,7 @@ def time_of(date: Date, size: int) -> int:
 
 
 def moves_with_size(date: Date) -> bool:
+    """Say whether the time that a date means depends on the sample size."""
     return not isinstance(date, int) or date < 0
 
 
@@ -67,7 +68,7 @@ def regimes_of(process: Process, breaks: list[Break]) -> list[Process]:
     regimes = [process]
     settings = process.model_dump(exclude=_WHOLE_PATH - {"type", "series"}, exclude_unset=True)
     if "start" in type(process).model_fields:
-        settings["start"] = "zero"  # a later regime starts where the last one ended
+        settings["start"] = "zero"  # A later regime starts where the last one ended.
     for i, change in enumerate(breaks):
         changes = change.model_extra or {}
         for key in changes.keys() & _WHOLE_PATH:

@@ -1,4 +1,4 @@
-"""Conditional simulation: fix a sample's last values, or keep only samples of a certain kind."""
+"""Simulate conditionally: fix a sample's last values, or keep only samples of a certain kind."""
 
 from typing import Literal, Self
 
@@ -55,4 +55,4 @@ class Keep(Model):
     def holds(self, sample: np.ndarray) -> np.ndarray:
         value = self._statistic(sample)
         low, high = -np.inf if self.min is None else self.min, np.inf if self.max is None else self.max
-        return ~((value < low) | (value > high))  # NaN stays in, to be counted as a failure
+        return ~((value < low) | (value > high))  # A NaN is kept, so that it is counted as a failure.

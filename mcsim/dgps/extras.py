@@ -1,4 +1,4 @@
-"""What is added to a path once it is drawn: a trend, and outliers."""
+"""Add a trend and outliers to a path that has been drawn."""
 
 from typing import Self
 
@@ -55,6 +55,7 @@ def add_trends(values: np.ndarray, trends: list[Trend | None], spans: list[range
 
 
 def add_dated_outliers(values: np.ndarray, outliers: list[Outliers | None], spans: list[range], size: int) -> None:
+    """Add each regime's dated outliers to the values (time, replication), in place."""
     for one, span in zip(outliers, spans, strict=True):
         if one:
             for time in {time_of(date, size) for date in one.at}:

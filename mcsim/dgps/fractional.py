@@ -1,4 +1,4 @@
-"""The Cholesky factor of a stationary ARFIMA process's covariance, applied by convolution.
+"""Apply the Cholesky factor of a stationary ARFIMA process's covariance by convolution.
 
 The factor turns shocks into values, exactly as Hosking's recursion does, but in a time of T log T.
 Blocks are (time, replication).
@@ -34,7 +34,7 @@ def _invertible(ma: np.ndarray) -> tuple[np.ndarray, float]:
 
 
 class NoiseFactor:
-    """The factor of fractional noise, which is x = (ψ ∗ (b·s·e)) / b.
+    """This is the factor of fractional noise, which is x = (ψ ∗ (b·s·e)) / b.
 
     ψ are the weights of (1 − B)⁻ᵈ, b(t) ∝ Γ(t − d + 1) / t!, and s(t) is the one-step error's sd after t values.
     """

@@ -1,4 +1,4 @@
-"""The mean and variance of a linear process's future, given its state at an origin."""
+"""Compute the mean and variance of a linear process's future, given its state at an origin."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ MOST_REMEMBERED = 1_000  # To compute more variances than this takes little time
 
 @dataclass(frozen=True)
 class Future:
-    """The future of a block of paths. Origins whose shocks have the same effects are treated together, as a run."""
+    """This is the future of a block of paths. Origins whose shocks have the same effects form one run."""
 
     system: np.ndarray  # These are the paths, as (series, time, replication).
     sources: list[Shocks]

@@ -1,4 +1,4 @@
-"""The local linear trend."""
+"""Define the local linear trend."""
 
 import numpy as np
 from pydantic import Field

@@ -1,4 +1,4 @@
-"""What estimators and statistics have in common. Either may be made of others, which a spec gives by name."""
+"""Define what estimators and statistics share. Either may be made of others, which a spec gives by name."""
 
 from abc import abstractmethod
 from dataclasses import dataclass
@@ -11,12 +11,12 @@ from mcsim.base.lazy import cached_property
 from mcsim.dgps.setting import Setting
 
 T = TypeVar("T")
-Named = Annotated[T, WithJsonSchema({"type": "string"})]  # the grid puts the part itself in place of its name
+Named = Annotated[T, WithJsonSchema({"type": "string"})]  # The grid puts the part itself in place of its name.
 
 
 @dataclass(frozen=True)
 class Workload:
-    """A guess at the time and memory that a method needs for one replication. It sizes the work, and no more."""
+    """This guesses the time and memory that a method needs for one replication. It only sizes the work."""
 
     seconds: float  # For an estimator, this is the time of one fit.
     numbers: int = 0  # The method holds about this many numbers while it works.
@@ -29,13 +29,15 @@ class Workload:
 
 
 class Method(Model):
+    """A method is an estimator or a statistic."""
+
     type: str
     attributes: dict[Name, Number] = Field(
         default={}, description="These numbers describe the method. A formula of the results may use them."
     )
 
     label_keys = frozenset({"attributes"})
-    references: ClassVar[dict[str, str]] = {}  # the keys that name other parts, with the section that those are in
+    references: ClassVar[dict[str, str]] = {}  # This maps each key that names other parts to their section.
     _names: dict[str, list[str]] = PrivateAttr(default={})
 
     @model_validator(mode="after")

@@ -141,7 +141,8 @@ class Observed(Dgp):
 
     @model_validator(mode="after")
     def _read(self, info: ValidationInfo) -> Self:
-        from mcsim.data.series import read_file, read_object  # slow to import, and most specs have no real series
+        # The reader is slow to import, and most specs have no real series.
+        from mcsim.data.series import read_file, read_object
 
         request = self._request()
         try:
@@ -189,7 +190,7 @@ class Observed(Dgp):
 
     def __getstate__(self) -> dict[Any, Any]:
         state = super().__getstate__()
-        return state | {"__dict__": state["__dict__"] | {"data": None}}  # workers need only the values
+        return state | {"__dict__": state["__dict__"] | {"data": None}}  # Workers need only the values.
 
     def identity(self) -> Any:
         digests = [hashlib.sha256(reading.values.tobytes()).hexdigest() for reading in self._readings]

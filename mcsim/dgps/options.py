@@ -1,4 +1,4 @@
-"""The options that every random process takes, whether it is built in or a plug-in."""
+"""Define the options that every random process takes, whether it is built in or a plug-in."""
 
 from dataclasses import replace
 from typing import Annotated, Self

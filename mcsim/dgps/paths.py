@@ -1,4 +1,4 @@
-"""The paths that a process draws."""
+"""Define the paths that a process draws."""
 
 from dataclasses import dataclass
 
@@ -12,10 +12,12 @@ HUGE = 1e70  # Larger numbers count as overflow, since the MCSE of a squared err
 
 @dataclass(frozen=True)
 class Paths:
-    system: np.ndarray  # (series, time, replication); most processes have one series
-    future: Future | None = None  # if its moments are known
-    kept: np.ndarray | None = None  # the replications that count, if not all do
-    offsets: np.ndarray | None = None  # what centring took off each series
+    """These are the paths of one block, with what is known about them."""
+
+    system: np.ndarray  # This is (series, time, replication). Most processes have one series.
+    future: Future | None = None  # It is None unless the moments of the future are known.
+    kept: np.ndarray | None = None  # This array (replication) marks those that count. It is None if all do.
+    offsets: np.ndarray | None = None  # This array (series) holds what centring has subtracted.
     incidents: Incidents = NO_INCIDENTS
     ceiling: float = HUGE  # A path that ends beyond this size has overflowed.
 

@@ -1,4 +1,4 @@
-"""What an estimator or a statistic is told about the condition in which it works."""
+"""Define what an estimator or a statistic is told about the condition in which it works."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -10,7 +10,7 @@ from mcsim.theory.processes import ProcessMoments
 
 
 class Output(StrEnum):
-    """Something that a method can give besides its forecasts or its value."""
+    """This is something that a method can give besides its forecasts or its value."""
 
     INTERVALS = "intervals"
     SD = "standard deviation of the forecast"
@@ -25,7 +25,7 @@ class Output(StrEnum):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Setting:
-    """The process, the sample size and what is asked for. It does not say which method works in it."""
+    """This holds the process, the sample size and what is asked for. It does not say which method works in it."""
 
     dgp: Dgp
     size: int

@@ -1,4 +1,4 @@
-"""The shocks that drive a process, and their distributions."""
+"""Define the shocks that drive a process, and their distributions."""
 
 import math
 from dataclasses import dataclass
@@ -52,7 +52,7 @@ class Innovations(Model):
             radius = z**2 + streams.normal(f"{name}/partner", len(normals))[span] ** 2
             z *= np.sqrt((self.df - 2) * np.expm1(radius / self.df) / radius)
         elif self.skewness and abs(self.skewness) > 1e-12:
-            spread = 2 * math.sinh(math.asinh(self.skewness / 2) / 3)  # solves s³ + 3s = skewness
+            spread = 2 * math.sinh(math.asinh(self.skewness / 2) / 3)  # This solves s³ + 3s = skewness.
             sigma = math.copysign(math.sqrt(math.log1p(spread**2)), spread)
             z[:] = np.expm1(sigma * z - sigma**2 / 2) / spread
 
@@ -63,11 +63,11 @@ class Innovations(Model):
 
 @dataclass
 class Shocks:
-    """One independent source of randomness, from the first origin on, with its variance by time."""
+    """This is one independent source of randomness. Its values (time, replication) start after the first origin."""
 
     values: np.ndarray
-    variances: np.ndarray  # (time, replication or 1), given the values before
-    persistence: np.ndarray | None = None  # of a GARCH variance, by time
+    variances: np.ndarray  # This is (time, replication or 1). Each variance is conditional on the earlier values.
+    persistence: np.ndarray | None = None  # This array (time) holds α + β of a GARCH variance.
 
     def variances_after(self, starts: np.ndarray, leads: int) -> np.ndarray:
         """Return the variances that are expected at each of the starts, as (start, lead, replication or 1)."""

@@ -1,4 +1,4 @@
-"""What the built-in random processes share: breaks, the order in which a path is put together, and their theory."""
+"""Define what the built-in random processes share: their breaks, the steps that make a path, and their theory."""
 
 import math
 from abc import abstractmethod
@@ -30,7 +30,7 @@ REMEMBERED_NUMBERS = 5_000_000  # Impulse responses are kept for later blocks, u
 
 
 class Simulated(WithOptions):
-    """A process that turns shocks into values. A new one defines `propagate` and `own_equation`."""
+    """This is a process that turns shocks into values. A new one defines `propagate` and `own_equation`."""
 
     breaks: Many[Break] = Field(
         default=[], max_length=100, description="These breaks change the parameters. List them in the order of time."
@@ -115,7 +115,7 @@ class Simulated(WithOptions):
 
     @cached_property
     def _ceiling(self) -> float:
-        """Beyond this size, rounding swallows the shocks, and every forecast would look perfect."""
+        """In a path beyond this size, the shocks are lost in rounding, and every forecast would look perfect."""
         return min(1e13 * self.shock_scale() or HUGE, HUGE)
 
     def shock_scale(self) -> float:
@@ -227,7 +227,7 @@ class Simulated(WithOptions):
 
 
 class LinearTheory(Theory):
-    """The closed forms of a built-in process that is linear in its shocks."""
+    """These are the closed forms of a built-in process that is linear in its shocks."""
 
     def __init__(self, process: Simulated) -> None:
         super().__init__(process)

@@ -1,4 +1,4 @@
-"""The matrices of a state-space process, in the form that its kernel reads."""
+"""Put the matrices of a state-space process into the form that its kernel reads."""
 
 from typing import NamedTuple, Self
 

@@ -1,4 +1,4 @@
-"""Linear processes in state-space form."""
+"""Define linear processes in state-space form."""
 
 from abc import abstractmethod
 from collections.abc import Callable
@@ -22,7 +22,8 @@ from mcsim.theory.processes import ProcessMoments
 
 SHOCKS_AT_ONCE = 20_000_000
 
-Systems = tuple[np.ndarray, np.ndarray, np.ndarray]  # a `System`'s three parts, for each regime
+# These are the three parts of a `System`, each with a first axis for the regimes.
+Systems = tuple[np.ndarray, np.ndarray, np.ndarray]
 Vector = Annotated[Many[Number], Field(min_length=1, max_length=limits.STATES)]
 Matrix = Annotated[Many[Vector], Field(min_length=1, max_length=limits.STATES)]
 
@@ -33,19 +34,20 @@ def _shape_of(value: Any) -> str:
 
 
 def numbered(count: int) -> list[str]:
+    """Return the default names of so many series."""
     return [f"x{i}" for i in range(1, count + 1)]
 
 
 class System(NamedTuple):
-    """αₜ = transition · αₜ₋₁ + loading · (1, eₜ) and xₜ = observation · (αₜ, 1, eₜ)."""
+    """These matrices give αₜ = transition · αₜ₋₁ + loading · (1, eₜ) and xₜ = observation · (αₜ, 1, eₜ)."""
 
     transition: np.ndarray
     loading: np.ndarray
-    observation: np.ndarray  # a row for each series
+    observation: np.ndarray  # It has a row for each series.
 
 
 class Structural(Simulated):
-    """A process given by a `System`."""
+    """This is a process given by a `System`."""
 
     is_linear = True
 

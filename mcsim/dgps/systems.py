@@ -1,4 +1,4 @@
-"""Vector autoregressions, with moving-average terms or in error-correction form."""
+"""Define vector autoregressions, with moving-average terms or in error-correction form."""
 
 from abc import abstractmethod
 from typing import Annotated, Any, Literal, Self
@@ -17,7 +17,7 @@ Row = Annotated[Many[Number], AfterValidator(within_our_limit)]
 Matrix = Annotated[Many[Row], Field(min_length=1), AfterValidator(within_our_limit)]
 Matrices = Annotated[Many[Matrix], Field(max_length=limits.SYSTEM_LAGS)]
 
-ROUNDING = 1e-12  # of a variance
+ROUNDING = 1e-12  # A smaller share of a variance is rounding error.
 
 
 def _require_shape(matrix: list[list[float]], rows: int, columns: int, *keys: str | int) -> None:
@@ -27,7 +27,7 @@ def _require_shape(matrix: list[list[float]], rows: int, columns: int, *keys: st
 
 
 def lower_factor(covariance: np.ndarray) -> np.ndarray:
-    """Cholesky's, with a column of zeros for a series that those before it determine."""
+    """Return Cholesky's lower factor. A series that the earlier ones determine gets a column of zeros."""
     lower, variances = np.zeros_like(covariance), np.diag(covariance)
     for j in range(len(lower)):
         left = covariance[j:, j] - lower[j:, :j] @ lower[j, :j]
@@ -52,7 +52,7 @@ def _largest_root(matrices: np.ndarray) -> float:
 
 
 class Autoregressive(Structural):
-    """xₜ = intercept + Σ Aᵢ xₜ₋ᵢ + uₜ + Σ Mⱼ uₜ₋ⱼ. The state is the latest values of x, and then of u."""
+    """This is xₜ = intercept + Σ Aᵢ xₜ₋ᵢ + uₜ + Σ Mⱼ uₜ₋ⱼ. The state is the latest values of x, and then of u."""
 
     series: SeriesNames = Field(
         default=[], description="These are the names of the series. The defaults are x1, x2 and so on."

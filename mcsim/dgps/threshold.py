@@ -1,4 +1,4 @@
-"""The self-exciting threshold autoregression."""
+"""Define the self-exciting threshold autoregression."""
 
 import numpy as np
 from pydantic import Field

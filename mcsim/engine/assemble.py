@@ -62,6 +62,7 @@ def _files(folder: str, names: list[str], ending: str) -> dict[str, str]:
 
 
 def assemble(study: Study, manifest: dict[str, Any], measured: Summary, folder: Path) -> Results:
+    """Return the results as `load` would, before any of their files is written."""
     experiment, concerns = study.experiment, Concerns()
     rows = _completed(study, measured.rows, concerns)
     review = Review(study, rows)

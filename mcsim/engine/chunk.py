@@ -1,4 +1,4 @@
-"""A chunk: the unit of work that a worker computes and the store keeps."""
+"""Compute a chunk, which is the unit of work that a worker does and the store keeps."""
 
 import hashlib
 import math
@@ -44,13 +44,13 @@ def numerical_version() -> str:
 
 @cache
 def _keep_freed_memory() -> None:
-    """After freeing one large array, glibc reuses smaller ones and stops asking the system for new pages."""
+    """Free one large array. After that, glibc reuses smaller ones and stops asking the system for new pages."""
     np.empty(30_000_000, np.uint8)
 
 
 @dataclass(frozen=True)
 class Chunk:
-    """Replications `start` … `stop` − 1 of tasks that share their paths, in order of sample size."""
+    """A chunk is the replications `start` … `stop` − 1 of tasks that share their paths, in order of sample size."""
 
     job: int
     tasks: list[Task]
@@ -61,10 +61,12 @@ class Chunk:
 
 
 @dataclass(frozen=True)
-class Done:
+class ChunkResult:
+    """A worker returns this for each chunk."""
+
     job: int
-    tallies: dict[str, Tally]  # by task key
-    records: dict[str, bytes]  # every replication's forecasts, where they are kept
+    tallies: dict[str, Tally]  # Each is under its task's key.
+    records: dict[str, bytes]  # These hold every replication's forecasts, if the spec keeps them.
     seconds: float
     notices: list[str]  # They are about the worker, and not about the results.
     python_seconds: dict[str, float]  # Each plain Python plug-in has taken this much of the time.
@@ -86,10 +88,11 @@ def _widest_block(chunk: Chunk) -> float:
         widest = min(widest, sketch.EXACT)  # The quantiles of a wider block would depend on its width.
     if widest >= LEAF:
         return widest
-    return 3 * kernels.WIDTH if widest >= 3 * kernels.WIDTH else kernels.WIDTH  # these need no padding
+    return 3 * kernels.WIDTH if widest >= 3 * kernels.WIDTH else kernels.WIDTH  # These widths need no padding.
 
 
-def compute(chunk: Chunk) -> Done:
+def compute(chunk: Chunk) -> ChunkResult:
+    """Take a chunk through its tasks, a block at a time, and return each task's tally."""
     if chunk.version != numerical_version():
         raise RunError("a worker has another version of mcsim; install the same one everywhere")
     _keep_freed_memory()
@@ -97,7 +100,7 @@ def compute(chunk: Chunk) -> Done:
     trees = [Tree(task) for task in tasks]
     records: dict[str, list[np.ndarray]] = {task.key: [] for task in tasks if task.keeps_records}
     start = chunk.start
-    with np.errstate(all="ignore"):  # overflow and 0/0 become counted failures
+    with np.errstate(all="ignore"):  # Overflow and 0/0 become counted failures.
         while start < chunk.stop:
             streams = Streams(tasks[0].seed, start, node_size(start, chunk.stop, widest))
             for outcome, task, tree in zip(outcomes(tasks, streams), tasks, trees, strict=True):
@@ -108,4 +111,6 @@ def compute(chunk: Chunk) -> Done:
     tallies = {tree.task.key: replace(tree.only_node(), machines=[machine()]) for tree in trees}
     packed = {key: pack({}, [np.concatenate(parts, axis=-1)]) for key, parts in records.items()}
     seconds = time.perf_counter() - began
-    return Done(chunk.job, tallies, packed, seconds, sorted(kernels.jit.notices), incidents.take_python_seconds())
+    return ChunkResult(
+        chunk.job, tallies, packed, seconds, sorted(kernels.jit.notices), incidents.take_python_seconds()
+    )

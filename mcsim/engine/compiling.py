@@ -53,7 +53,7 @@ def _kind(settings: object) -> object:
 
 def trial_tasks(tasks: list[Task]) -> list[Task]:
     """Return each kind of method without its process, and each kind of process and measures without the method."""
-    kinds: dict[int, object] = {}  # by the identity of a part, since many tasks share it
+    kinds: dict[int, object] = {}  # Many tasks share a part, so its kind is kept under its `id`.
 
     def kind(*parts: Model | None) -> tuple[object, ...]:
         for part in parts:
@@ -64,7 +64,7 @@ def trial_tasks(tasks: list[Task]) -> list[Task]:
     methods: dict[object, Task] = {}
     processes: dict[object, Task] = {}
     for task in sorted(tasks, key=lambda task: task.size):
-        if task.dgp.is_random and not task.runs_python:  # a plug-in is not called for nothing
+        if task.dgp.is_random and not task.runs_python:  # A plug-in is not called only for a trial.
             if (key := (kind(task.method), task.evaluation_key[1:])) not in methods:
                 methods[key] = replace(task, dgp=_Noise(values=None, names=task.dgp.series_names))
             if (key := (kind(task.dgp, *task.simulated), task.evaluation_key[1:])) not in processes:
@@ -74,6 +74,7 @@ def trial_tasks(tasks: list[Task]) -> list[Task]:
 
 
 def trial_run(trials: list[Task]) -> None:
+    """Run each trial task on one group of lanes, which compiles or loads its kernels."""
     before = waiting.patience.set(PATIENCE)
     try:
         for trial in trials:
@@ -81,7 +82,7 @@ def trial_run(trials: list[Task]) -> None:
             with suppress(Exception), np.errstate(all="ignore"):
                 (outcome,) = outcomes([trial], Streams(trial.seed, 0, kernels.WIDTH))
                 tally = tally_of(trial, outcome).summed(trial)
-                tally.then(tally, trial)
+                tally.merged(tally, trial)
             stop_if_interrupted()
     finally:
         waiting.patience.reset(before)

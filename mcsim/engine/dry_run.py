@@ -1,4 +1,4 @@
-"""What a run would do, and about what it would cost, from a short trial that writes nothing."""
+"""Say what a run would do and about what it would cost, from a short trial that writes nothing."""
 
 import time
 from datetime import timedelta
@@ -8,11 +8,11 @@ import numpy as np
 
 from mcsim import kernels
 from mcsim.base import interrupts
-from mcsim.engine.chunk import Chunk, Done, compute, numerical_version
+from mcsim.engine.chunk import Chunk, ChunkResult, compute, numerical_version
 from mcsim.engine.memory import Budget
 from mcsim.engine.precision import relative_mcse
 from mcsim.engine.schedule import LONGEST_CHUNK, Job, jobs_of
-from mcsim.engine.simulation import open_accounts
+from mcsim.engine.simulation import task_states
 from mcsim.engine.store import Store
 from mcsim.engine.tree import node_size
 from mcsim.engine.workers import worker_count
@@ -23,11 +23,11 @@ from mcsim.study.study import Study
 
 TRIAL_SECONDS = 3  # No trial begins after this time, nor one that is guessed to take longer than this.
 LONGEST_TRIAL = 8  # A trial of a plug-in is given up after this time, which allows for compiling it.
-BYTES_PER_ROW = 100  # in the summary and the report
+BYTES_PER_ROW = 100  # A row takes about this much room in the summary and the report.
 SHOWN_CONDITIONS = 40
 
 
-def _compute(job: Job, count: int) -> Done:
+def _compute(job: Job, count: int) -> ChunkResult:
     return compute(Chunk(0, job.tasks, 0, count, numerical_version()))
 
 
@@ -36,9 +36,9 @@ def _smallest_block(job: Job) -> int:
     return 1 if any(task.runs_python for task in job.tasks) else kernels.WIDTH
 
 
-def _trial(job: Job) -> tuple[Done, int]:
+def _trial(job: Job) -> tuple[ChunkResult, int]:
     """Time a few replications, and never more than the run itself has. Return the last result and its count."""
-    most = min(max(account.target for account in job.accounts), 64 * LEAF)
+    most = min(max(state.target for state in job.states), 64 * LEAF)
     count, compilations = min(_smallest_block(job), most), []
     with waiting.on_compiling(lambda: compilations.append(1)):
         done = _compute(job, count)
@@ -52,7 +52,7 @@ def _trial(job: Job) -> tuple[Done, int]:
 
 
 def _lacking(job: Job) -> float:
-    return float(np.mean([sum(stop - start for start, stop in account.gaps) for account in job.accounts]))
+    return float(np.mean([sum(stop - start for start, stop in state.gaps) for state in job.states]))
 
 
 def _estimate(job: Job, goal: int | Precision) -> tuple[float, float]:
@@ -86,12 +86,13 @@ def _estimate_all(jobs: list[Job], goal: int | Precision) -> tuple[float, float,
 
 
 def describe_run(study: Study, folder: Path, workers: int | None) -> list[str]:
+    """Return the lines that `mcsim run --dry-run` prints."""
     experiment, named_tasks, goal = study.experiment, study.named_tasks, study.experiment.replications
-    accounts, store = (open_accounts([named.task for named in named_tasks], goal), Store(folder))
-    for account in accounts.values():
-        account.catch_up(store)
+    states, store = (task_states([named.task for named in named_tasks], goal), Store(folder))
+    for state in states.values():
+        state.load_stored(store)
     store.close()
-    jobs = jobs_of([account for account in accounts.values() if account.gaps or isinstance(goal, Precision)])
+    jobs = jobs_of([state for state in states.values() if state.gaps or isinstance(goal, Precision)])
     budget = Budget([job.tasks for job in jobs], worker_count(workers), is_chosen=workers is not None)
     with interrupts.watching(), np.errstate(all="ignore"):
         seconds, size, timed = _estimate_all(jobs, goal)

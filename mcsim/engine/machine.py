@@ -1,4 +1,4 @@
-"""What, besides mcsim's own code, can move the last bits of a result."""
+"""Describe what, besides mcsim's own code, can change the last bits of a result."""
 
 import os
 import platform

@@ -1,4 +1,4 @@
-"""What a results folder says about how it was made."""
+"""Write the manifest, in which a results folder says how it was made."""
 
 import os
 import platform
@@ -13,7 +13,7 @@ from mcsim.base import VERSION
 from mcsim.engine.chunk import numerical_version
 from mcsim.study.study import Study
 
-PLOTTED, MOST_PLOTTED = 200, 200  # values of a real series, and series
+PLOTTED, MOST_PLOTTED = 200, 200  # The report plots this many values of a real series, and at most this many series.
 _PACKAGES = ("numpy", "numba", "llvmlite", "scipy", "pyarrow", "pydantic", "joblib")
 
 
@@ -33,7 +33,7 @@ def _design(study: Study, section: str) -> list[dict[str, Any]]:
 
 
 def _outline(values: np.ndarray) -> list[float]:
-    """Few enough values to plot: of a long series, each stretch's least and greatest, so no spike is lost."""
+    """Return few enough values to plot. A long series keeps each stretch's least and greatest, so no spike is lost."""
     if len(values) > PLOTTED:
         stretches = np.array_split(values, PLOTTED // 2)
         values = np.concatenate([part[sorted([part.argmin(), part.argmax()])] for part in stretches])
@@ -49,9 +49,10 @@ def _data(study: Study) -> list[dict[str, Any]]:
 
 
 def describe(study: Study, folder: Path) -> dict[str, Any]:
-    # Relative, so that a project can be moved or shared whole.
+    """Return the part of the manifest that does not depend on the results."""
+    # The path is relative, so that a project can be moved or shared whole.
     spec_folder = str(study.source.folder.resolve())
-    with suppress(ValueError):  # on another drive
+    with suppress(ValueError):  # On Windows, the spec may be on another drive.
         spec_folder = os.path.relpath(spec_folder, folder.resolve())
     versions = {name: sys.modules[name].__version__ for name in _PACKAGES if name in sys.modules}
     return {

@@ -19,6 +19,7 @@ _CONTAINER_FILES = [
 
 
 def available_bytes() -> int:
+    """Return the memory that is free on this machine, or in its container if that is less."""
     import psutil
 
     available, root = psutil.virtual_memory().available, Path("/sys/fs/cgroup")
@@ -42,7 +43,7 @@ def least_bytes(jobs: list[list[Task]]) -> int:
 
 
 class Budget:
-    """The memory for one run, shared among `workers`. Unless the user chose that number, it is lowered to fit."""
+    """One run's memory is shared among `workers`. Unless the user chose that number, it is lowered to fit."""
 
     def __init__(self, jobs: list[list[Task]], workers: int, is_chosen: bool) -> None:
         usable, least = SHARE * available_bytes(), least_bytes(jobs)

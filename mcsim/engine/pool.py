@@ -1,4 +1,4 @@
-"""Worker processes, from joblib's process pool. They run chunks, compile kernels, and run whole specs.
+"""Start worker processes from joblib's process pool. They run chunks, compile kernels, and run whole specs.
 
 The pool starts fresh interpreters on every platform, and never runs the user's script again. It is mcsim's own
 instance, so it does not disturb a pool that the caller's code is using.
@@ -34,7 +34,7 @@ def can_start_processes() -> bool:
 
 
 def _end_with(parent: int) -> None:
-    """A run that is killed cannot stop its workers, so each of them watches the run."""
+    """End this worker when the run ends, since a run that is killed cannot stop its workers."""
     import psutil
 
     with suppress(psutil.Error):

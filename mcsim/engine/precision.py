@@ -1,6 +1,6 @@
-"""When a task has had enough replications.
+"""Decide when a task has had enough replications.
 
-It is asked only at counts that follow from the results so far, so the answer cannot depend on the workers.
+The decision is made only at counts that follow from the results so far, so the answer cannot depend on the workers.
 """
 
 import math
@@ -11,8 +11,8 @@ from mcsim.measures.task import Task
 from mcsim.study.experiment import Precision
 
 FIRST_ROUND = 16 * LEAF
-MOST_GROWTH = 16  # an early variance is too rough to justify a longer leap
-RARE_EVENTS = 50  # to be expected at any one time before an MCSE is believed
+MOST_GROWTH = 16  # A round multiplies the count by at most this, because an early variance is rough.
+RARE_EVENTS = 50  # An MCSE is believed only once this many outliers are expected at any one time.
 
 
 def _rounded_up(leaves: int) -> int:
@@ -22,13 +22,13 @@ def _rounded_up(leaves: int) -> int:
 
 
 def first_count(task: Task, goal: Precision) -> int:
-    """Replications that have not met a rare outlier know nothing of its variance."""
+    """Return the count of the first round. It must be large enough to meet the rare outliers that add variance."""
     enough = min(RARE_EVENTS / task.dgp.traits.rarest_event, goal.max)
     return min(max(FIRST_ROUND, _rounded_up(math.ceil(enough / LEAF))), goal.max)
 
 
 def relative_mcse(task: Task, tally: Tally, goal: Precision) -> float:
-    """The worst over the watched measure's rows; NaN if there is nothing to judge by."""
+    """Return the largest MCSE over value among the rows of the target's measure, or NaN if no row has an MCSE."""
     labels = [measure.label for measure in task.simulated]
     watched = goal.measure or "msfe"
     if goal.measure and goal.measure not in labels:
@@ -40,9 +40,10 @@ def relative_mcse(task: Task, tally: Tally, goal: Precision) -> float:
 
 
 def next_count(task: Task, tally: Tally, goal: Precision) -> int:
+    """Return the count at which to look again. It is the present count once the precision is reached."""
     error = relative_mcse(task, tally, goal)
     if math.isnan(error) and tally.discarded:
-        error = math.inf  # too few were kept so far
+        error = math.inf  # Too few were kept so far.
     if not error > goal.precision:
         return tally.stop
     leaves = math.ceil(tally.stop / LEAF * min(1.02 * min(error / goal.precision, 1e6) ** 2, MOST_GROWTH))

@@ -1,4 +1,4 @@
-"""Progress on stderr: a bar on a terminal, and plain lines anywhere else."""
+"""Show progress on stderr, as a bar on a terminal and as plain lines anywhere else."""
 
 import sys
 import threading
@@ -70,12 +70,14 @@ def announcing_compiler(visible: bool) -> AbstractContextManager[None]:
 
 
 class Printed(Progress):
+    """This progress is printed on stderr."""
+
     def say(self, line: str) -> None:
         print(line, file=sys.stderr, flush=True)
 
 
 class Lines(Printed):
-    """Plain lines, which a thread of their own prints, so that they appear even before the first chunk has ended."""
+    """A thread of its own prints these plain lines, so that they appear even before the first chunk has ended."""
 
     def __init__(self, name: str, counts: bool) -> None:
         super().__init__(name, counts)
@@ -104,6 +106,8 @@ class Lines(Printed):
 
 
 class Bar(Printed):
+    """This shows the progress as a bar on a terminal."""
+
     def __init__(self, name: str, display: Any) -> None:
         super().__init__(name)
         self.display, self.task = display, display.add_task(self.name, total=None)
@@ -114,6 +118,7 @@ class Bar(Printed):
 
 @contextmanager
 def progress_of(name: str, visible: bool, counts: bool = False) -> Iterator[Progress]:
+    """Provide the kind of progress that suits stderr."""
     if not visible:
         yield Progress(name)
     elif not sys.stderr.isatty():

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from mcsim.base.errors import RunError
-from mcsim.engine.schedule import Account
+from mcsim.engine.schedule import TaskState
 from mcsim.engine.store import Store
 from mcsim.evaluation.failures import BEYOND_THE_DATA, status_name
 from mcsim.measures.tally import unpack
@@ -17,15 +17,17 @@ from mcsim.study.study import Study
 _STATUS = pa.array([status_name(code) for code in range(BEYOND_THE_DATA + 1)])
 
 
-def write_records(path: Path, study: Study, accounts: dict[str, Account], store: Store) -> None:
+def write_records(path: Path, study: Study, states: dict[str, TaskState], store: Store) -> None:
+    """Write one row for each replication, origin and horizon, from the stored chunks."""
     schema = records_schema(study.factors)
     with pq.ParquetWriter(path, schema) as writer:
         for named in study.named_tasks:
-            account = accounts.get(named.task.key)
-            for chunk in sorted(account.chunks) if account else ():
+            state = states.get(named.task.key)
+            for chunk in sorted(state.chunks) if state else ():
                 if (data := store.read(chunk, "records")) is None:
                     raise RunError(f"the chunk {chunk.file} was damaged during the run; run the same command again")
-                values = unpack(data)[1][0].transpose(0, 3, 1, 2)  # replication, then origin, then horizon
+                # The last axes are now the replication, the origin and the horizon.
+                values = unpack(data)[1][0].transpose(0, 3, 1, 2)
                 replication, origin, horizon = np.indices(values.shape[1:]).reshape(3, -1)
                 forecast, actual, order, status = values.reshape(4, -1)
                 with np.errstate(all="ignore"):

@@ -103,11 +103,12 @@ def _series(outcome: Outcome) -> Iterator[str]:
 
 
 def replay(results: Results, replication: int, where: dict[str, list[Any]]) -> Iterator[str]:
+    """Yield the text that describes one replication in every condition that `where` selects."""
     check_values(results, where)
     study = _study_of(results)
     made = max((row["replications"] + row["failures"] for row in rows_of(results).all), default=0)
     if not any(named.task.dgp.is_random for named in study.named_tasks):
-        made = min(made, 1)  # its failures count origins
+        made = min(made, 1)  # The failures of a real series count origins.
     if not made:
         raise InputError(f"{results.folder}: holds only closed forms, which have no replications to replay")
     if not 0 <= replication < made:

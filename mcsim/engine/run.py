@@ -16,7 +16,7 @@ from mcsim.engine.manifest import describe
 from mcsim.engine.memory import Budget
 from mcsim.engine.progress import announcing_compiler, progress_of, work_in_words
 from mcsim.engine.schedule import jobs_of
-from mcsim.engine.simulation import open_accounts, simulate
+from mcsim.engine.simulation import simulate, task_states
 from mcsim.engine.store import Store
 from mcsim.engine.summary import summarise
 from mcsim.engine.workers import start_workers, worker_count
@@ -67,12 +67,13 @@ def _about_chunks(store: Store, machines: list[str]) -> list[str]:
 def run_study(
     study: Study, out: str | PathLike[str] | None, workers: int | None, scheduler: str | None, progress: bool
 ) -> Results:
+    """Simulate what the store lacks, summarise it, and publish the results folder."""
     began, count, folder = time.perf_counter(), worker_count(workers), Folder(folder_of(study, out))
     experiment, conditions = study.experiment, [named.task for named in study.named_tasks]
     for line in study.what_was_read(10) if progress else []:
         print(printable(line), file=sys.stderr)
-    accounts = open_accounts(conditions, experiment.replications)
-    budget = Budget([job.tasks for job in jobs_of(list(accounts.values()))], count, is_chosen=workers is not None)
+    states = task_states(conditions, experiment.replications)
+    budget = Budget([job.tasks for job in jobs_of(list(states.values()))], count, is_chosen=workers is not None)
     count, runs_python = budget.workers, any(condition.runs_python for condition in conditions)
     for line in budget.notices if progress and not scheduler else []:
         print(line, file=sys.stderr)
@@ -84,15 +85,15 @@ def run_study(
     ):
         store, block_numbers = Store(folder.path), math.inf if scheduler else budget.block_numbers
         with (
-            compiling_side_by_side([account.task for account in accounts.values()], 1 if scheduler else count),
+            compiling_side_by_side([state.task for state in states.values()], 1 if scheduler else count),
             progress_of(experiment.name, progress) as shown,
         ):
-            computed = simulate(accounts, experiment.replications, store, started, shown, block_numbers)
+            computed = simulate(states, experiment.replications, store, started, shown, block_numbers)
         simulated = time.perf_counter()
-        tallies = {key: account.tree.total() for key, account in accounts.items()}
+        tallies = {key: state.tree.total() for key, state in states.items()}
         summary = summarise(study, tallies)
         machines = sorted({place for tally in tallies.values() for place in tally.machines})
-        reused = sum(account.target for account in accounts.values()) - computed
+        reused = sum(state.target for state in states.values()) - computed
         notices = study.notices + _about_chunks(store, machines) + summary.concerns.texts() + study.omissions
         manifest = describe(study, folder.path) | {
             "warnings": notices + folder.notices + sorted(shown.notices),
@@ -106,7 +107,7 @@ def run_study(
             if experiment.keep_replications:
                 from mcsim.engine.records import write_records
 
-                write_records(staging / "replications.parquet", study, accounts, store)
+                write_records(staging / "replications.parquet", study, states, store)
         store.finish()
     if progress:
         took = work_in_words(len(conditions), began, computed, reused, folder.path)

@@ -19,26 +19,28 @@ from mcsim.measures.base import LEAF
 from mcsim.measures.tally import Tally
 from mcsim.measures.task import Task
 
-JOB_TASKS = 256  # that share one block of paths
-SHARED_NUMBERS = 1_000_000  # in a path that serves several sample sizes, and so keeps nearly all its shocks
-SHORTEST_CHUNK, LONGEST_CHUNK = 0.25, 2.0  # seconds: a kill loses little, and a long run makes few files
-KEPT_NUMBERS = 2_000_000  # of per-replication records in one chunk
+JOB_TASKS = 256  # At most this many tasks share one block of paths.
+# A path that serves several sample sizes keeps nearly all its shocks, so it may hold only this many numbers.
+SHARED_NUMBERS = 1_000_000
+# With these seconds, a killed run loses little, and a long run makes few files.
+SHORTEST_CHUNK, LONGEST_CHUNK = 0.25, 2.0
+KEPT_NUMBERS = 2_000_000  # One chunk holds at most this many numbers of per-replication records.
 
 
 @dataclass(eq=False)
-class Account:
-    """The replications that one task has, and those that it still lacks."""
+class TaskState:
+    """This holds the replications that one task has, and those that it still lacks."""
 
     task: Task
     target: int
-    reached: int = 0  # replications before this are in the tree, or have been handed out
+    reached: int = 0  # Replications before this are in the tree, or have been handed out.
     gaps: list[tuple[int, int]] = field(default_factory=list)
-    chunks: list[Stored] = field(default_factory=list)  # those that hold its records, if it keeps any
+    chunks: list[Stored] = field(default_factory=list)  # These chunks hold its records, if it keeps any.
 
     def __post_init__(self) -> None:
         self.tree = Tree(self.task)
 
-    def catch_up(self, store: Store) -> None:
+    def load_stored(self, store: Store) -> None:
         """Take what the store has below the target, and note the gaps."""
         self.gaps = []
         for chunk in store.stored(self.task):
@@ -74,33 +76,34 @@ def guessed_seconds(task: Task) -> float:
 
 @dataclass
 class Job:
-    """Conditions that share their paths."""
+    """A job is a group of tasks that share their paths."""
 
-    accounts: list[Account]
-    slowness: float | None = None  # measured time over guessed time
+    states: list[TaskState]
+    slowness: float | None = None  # This is the measured time over the guessed time.
 
     @property
     def tasks(self) -> list[Task]:
-        return [account.task for account in self.accounts]
+        return [state.task for state in self.states]
 
     def guess(self, tasks: list[Task]) -> float:
         return tasks[-1].dgp.cost(tasks[-1].length) + sum(map(guessed_seconds, tasks))
 
     def stretches(self) -> Iterator[tuple[int, int, list[Task]]]:
         """Yield each stretch of replications, with the tasks that lack it."""
-        edges = sorted({edge for account in self.accounts for gap in account.gaps for edge in gap})
+        edges = sorted({edge for state in self.states for gap in state.gaps for edge in gap})
         for start, stop in pairwise(edges):
-            lacking = [a.task for a in self.accounts if any(low <= start < high for low, high in a.gaps)]
+            lacking = [one.task for one in self.states if any(low <= start < high for low, high in one.gaps)]
             if lacking:
                 yield start, stop, lacking
 
 
-def jobs_of(accounts: list[Account]) -> list[Job]:
-    groups: dict[tuple, dict[Task, Account]] = defaultdict(dict)
-    for account in accounts:
-        task = account.task
+def jobs_of(states: list[TaskState]) -> list[Job]:
+    """Group the tasks that can share their paths."""
+    groups: dict[tuple, dict[Task, TaskState]] = defaultdict(dict)
+    for state in states:
+        task = state.task
         shares = task.dgp.traits.shares_paths and task.dgp.footprint(task.length) < SHARED_NUMBERS
-        groups[task.dgp.key, task.evaluation_key, 0 if shares else task.size][task] = account
+        groups[task.dgp.key, task.evaluation_key, 0 if shares else task.size][task] = state
     jobs = []
     for by_task in groups.values():
         group = [by_task[task] for task in in_working_order(list(by_task))]
@@ -110,11 +113,14 @@ def jobs_of(accounts: list[Account]) -> list[Job]:
 
 
 class Schedule:
-    def __init__(self, accounts: list[Account], block_numbers: float = math.inf) -> None:
+    """This cuts the missing replications into chunks, and sizes them by the times measured so far."""
+
+    def __init__(self, states: list[TaskState], block_numbers: float = math.inf) -> None:
         self.block_numbers = block_numbers
-        self.jobs = jobs_of([account for account in accounts if account.gaps])
+        self.jobs = jobs_of([state for state in states if state.gaps])
         self.began = time.perf_counter()
-        self._python_slowness = math.inf  # of the last job with plug-ins; the very first call is timed alone
+        # This is the slowness of the last job with plug-ins. The very first call is timed alone.
+        self._python_slowness = math.inf
 
     def guess(self) -> float:
         """Guess the seconds that the remaining work takes on one core."""

@@ -22,7 +22,7 @@ from mcsim.engine.pool import DIED, Pool, can_start_processes
 from mcsim.engine.progress import announcing_compiler, progress_of, work_in_words
 from mcsim.engine.run import run_study
 from mcsim.engine.schedule import jobs_of
-from mcsim.engine.simulation import open_accounts
+from mcsim.engine.simulation import task_states
 from mcsim.engine.workers import worker_count
 from mcsim.measures.task import Task
 from mcsim.study.study import Study, resolve
@@ -42,8 +42,8 @@ class SpecToRun(NamedTuple):
 
     def jobs(self) -> list[tuple[int, float, list[Task]]]:
         """Return each job's replications, its guessed seconds for one replication, and its tasks."""
-        accounts = open_accounts([named.task for named in self.study.named_tasks], self.study.experiment.replications)
-        return [(job.accounts[0].target, job.guess(job.tasks), job.tasks) for job in jobs_of(list(accounts.values()))]
+        states = task_states([named.task for named in self.study.named_tasks], self.study.experiment.replications)
+        return [(job.states[0].target, job.guess(job.tasks), job.tasks) for job in jobs_of(list(states.values()))]
 
 
 def _with_workers(specs: list[SpecToRun], seconds: list[float], cores: int) -> list[tuple[SpecToRun, int]]:
@@ -67,7 +67,7 @@ def _run_elsewhere(source: tuple[Path, int | None, int | None], out: Path, worke
 
 
 class _SharedList:
-    """Specs that this process and the pool's workers take one at a time, each when it is free.
+    """This process and the pool's workers take these specs one at a time, each when it is free.
 
     A worker takes a spec only once it has started, so nobody waits for a worker that cannot start.
     """

@@ -5,16 +5,16 @@ import numpy as np
 from mcsim.base.interrupts import stop_if_interrupted
 from mcsim.engine import precision
 from mcsim.engine.progress import Progress
-from mcsim.engine.schedule import Account, Schedule, guessed_seconds
+from mcsim.engine.schedule import Schedule, TaskState, guessed_seconds
 from mcsim.engine.store import Store
 from mcsim.engine.workers import Workers
 from mcsim.measures.task import Task
 from mcsim.study.experiment import Precision
 
 
-def open_accounts(tasks: list[Task], replications: int | Precision) -> dict[str, Account]:
-    """Return one account for each distinct simulated task, with the target of its first round."""
-    return {c.key: Account(c, _first_target(c, replications)) for c in tasks if c.simulated}
+def task_states(tasks: list[Task], replications: int | Precision) -> dict[str, TaskState]:
+    """Return one state for each distinct simulated task, with the target of its first round."""
+    return {c.key: TaskState(c, _first_target(c, replications)) for c in tasks if c.simulated}
 
 
 def _first_target(task: Task, replications: int | Precision) -> int:
@@ -24,19 +24,19 @@ def _first_target(task: Task, replications: int | Precision) -> int:
 
 
 def _round(
-    accounts: dict[str, Account], store: Store, workers: Workers, progress: Progress, block_numbers: float
+    states: dict[str, TaskState], store: Store, workers: Workers, progress: Progress, block_numbers: float
 ) -> int:
-    for account in accounts.values():
-        account.catch_up(store)
-    weights = {key: guessed_seconds(account.task) + 1e-7 for key, account in accounts.items()}
-    progress.expect(sum(weights[key] * (b - a) for key, account in accounts.items() for a, b in account.gaps))
-    schedule, computed = Schedule(list(accounts.values()), block_numbers), 0
+    for state in states.values():
+        state.load_stored(store)
+    weights = {key: guessed_seconds(state.task) + 1e-7 for key, state in states.items()}
+    progress.expect(sum(weights[key] * (b - a) for key, state in states.items() for a, b in state.gaps))
+    schedule, computed = Schedule(list(states.values()), block_numbers), 0
     for done in workers.map(schedule.chunks(), schedule.guess()) if schedule.jobs else ():
         stop_if_interrupted()
         progress.notices.update(done.notices)
-        tasks = [accounts[key].task for key in done.tallies]
+        tasks = [states[key].task for key in done.tallies]
         for (key, tally), stored in zip(done.tallies.items(), store.save(done, tasks), strict=True):
-            accounts[key].add(tally, stored)
+            states[key].add(tally, stored)
         count = stored.stop - stored.start
         schedule.timed(done.job, tasks, count, done.seconds)
         progress.advance(count * sum(weights[key] for key in done.tallies))
@@ -46,21 +46,21 @@ def _round(
 
 
 def simulate(
-    accounts: dict[str, Account],
+    states: dict[str, TaskState],
     replications: int | Precision,
     store: Store,
     workers: Workers,
     progress: Progress,
     block_numbers: float,
 ) -> int:
-    """Fill the accounts' trees, and return how many replications were computed, summed over tasks."""
-    store.begin(account.task for account in accounts.values())
-    computed, pending = 0, accounts
+    """Fill the states' trees, and return how many replications were computed, summed over tasks."""
+    store.begin(state.task for state in states.values())
+    computed, pending = 0, states
     while pending:
         computed += _round(pending, store, workers, progress, block_numbers)
-        for account in pending.values():
-            if isinstance(replications, Precision) and account.task.dgp.is_random:
+        for state in pending.values():
+            if isinstance(replications, Precision) and state.task.dgp.is_random:
                 with np.errstate(all="ignore"):
-                    account.target = precision.next_count(account.task, account.tree.total(), replications)
-        pending = {key: account for key, account in pending.items() if account.target > account.reached}
+                    state.target = precision.next_count(state.task, state.tree.total(), replications)
+        pending = {key: state for key, state in pending.items() if state.target > state.reached}
     return computed

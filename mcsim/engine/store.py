@@ -1,4 +1,4 @@
-"""Finished chunks on disk.
+"""Keep finished chunks on disk.
 
 A chunk is one zip file, renamed into place when whole, with a checksummed member for each task. A member is
 named `version-fits/start-stop/task/kind`. Whatever cannot be read counts as missing.
@@ -14,17 +14,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mcsim.base.errors import InputError
-from mcsim.engine.chunk import Done, numerical_version
+from mcsim.engine.chunk import ChunkResult, numerical_version
 from mcsim.measures.tally import Tally
 from mcsim.measures.task import Task
 from mcsim.results.folder import MANIFEST, Folder, write_atomically
 
 
 class Stored(NamedTuple):
+    """This says where one task's part of a stored chunk is."""
+
     start: int
     stop: int
     file: str
-    member: str  # its name, up to the kind
+    member: str  # This is its name in the zip file, without the last part.
 
 
 def _contents(path: Path) -> list[Stored]:
@@ -33,11 +35,13 @@ def _contents(path: Path) -> list[Stored]:
             members = [name.removesuffix("/tally") for name in archive.namelist() if name.endswith("/tally")]
         spans = [member.split("/")[1].split("-") for member in members]
         return [Stored(int(a), int(b), path.name, member) for (a, b), member in zip(spans, members, strict=True)]
-    except Exception:  # damage takes many forms
+    except Exception:  # Damage takes many forms.
         return []
 
 
 class Store:
+    """This reads, writes and cleans the chunks of one results folder."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder / "chunks"
         self.version = numerical_version()
@@ -64,7 +68,7 @@ class Store:
                 self._open = chunk.file, zipfile.ZipFile(self.folder / chunk.file)
             return self._open[1].read(f"{chunk.member}/{kind}")
         except Exception as error:
-            self.damaged += not isinstance(error, KeyError)  # not every chunk has records
+            self.damaged += not isinstance(error, KeyError)  # Not every chunk has records.
             return None
 
     def tally(self, task: Task, chunk: Stored, with_records: bool) -> Tally | None:
@@ -80,7 +84,7 @@ class Store:
             self._open[1].close()
         self._open = None
 
-    def save(self, done: Done, tasks: list[Task]) -> list[Stored]:
+    def save(self, done: ChunkResult, tasks: list[Task]) -> list[Stored]:
         start, stop = done.tallies[tasks[0].key].start, done.tallies[tasks[0].key].stop
         name = f"{hashlib.sha256(''.join([self.version, *done.tallies]).encode()).hexdigest()[:20]}-{start}-{stop}.zip"
         chunks = [Stored(start, stop, name, f"{self._key(c)}/{start}-{stop}/{c.key}") for c in tasks]
@@ -114,7 +118,7 @@ class Store:
         (self.folder / "begun.json").unlink()
 
     def clean(self) -> tuple[int, int]:
-        """Delete the chunks that are not in use. Returns how many, and their bytes."""
+        """Delete the chunks that are not in use. Return their number and their bytes."""
         used = {chunk.file for key in self._noted("begun.json") for chunk in self._index.get(key, [])}
         used.update(self._noted("finished.json"))
         unused = [path for kind in ("*.zip", "*.part") for path in self.folder.glob(kind) if path.name not in used]

@@ -1,4 +1,4 @@
-"""From finished tallies to result rows, failure reports and warnings."""
+"""Turn finished tallies into result rows, failure reports and warnings."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -57,6 +57,8 @@ def _rows(
 
 @dataclass
 class Summary:
+    """This collects the rows, the failures and the warnings of a study."""
+
     rows: list[Result] = field(default_factory=list)
     realized: list[Result] = field(default_factory=list)  # These are the same rows, as realized scoring gives them.
     failures: list[dict[str, Any]] = field(default_factory=list)
@@ -128,7 +130,7 @@ class Summary:
 
 def summarise(study: Study, tallies: dict[str, Tally]) -> Summary:
     summary = Summary()
-    with np.errstate(all="ignore"):  # what is undefined becomes null
+    with np.errstate(all="ignore"):  # What is undefined becomes null.
         for named in study.named_tasks:
             summary.add(named, tallies, study)
     return summary

@@ -1,4 +1,4 @@
-"""How runs of replications add up to the same bits, however they were cut and in any order."""
+"""Add up runs of replications to the same bits, however they were cut and in whatever order they come."""
 
 from mcsim.measures.base import LEAF
 from mcsim.measures.tally import Tally
@@ -6,9 +6,9 @@ from mcsim.measures.task import Task
 
 
 def node_size(start: int, stop: int, most: float) -> int:
-    """The longest node of the tree that begins at `start`, ends by `stop`, and has at most `most` replications.
+    """Return the size of the longest node that begins at `start`, ends by `stop`, and has at most `most` replications.
 
-    Nodes hold LEAF × 2ᵏ replications and begin at a multiple of their size. Failing one, it is part of a leaf.
+    Nodes hold LEAF × 2ᵏ replications and begin at a multiple of their size. If none fits, return a part of a leaf.
     """
     if start % LEAF or most < LEAF:
         return int(max(min(most, LEAF - start % LEAF, stop - start), 1))
@@ -19,7 +19,7 @@ def node_size(start: int, stop: int, most: float) -> int:
 
 
 class Tree:
-    """Sums a task's tallies as one fixed binary tree, however they were cut and whenever they arrive."""
+    """This sums a task's tallies as one fixed binary tree, however they were cut and whenever they arrive."""
 
     def __init__(self, task: Task) -> None:
         self.task = task
@@ -28,10 +28,10 @@ class Tree:
     def _joined(self, part: Tally) -> Tally:
         """Join a part of a group of 100 replications to the parts on either side of it."""
         if part.stop % LEAF and part.stop in self.nodes:
-            part = part.then(self.nodes.pop(part.stop), self.task)
+            part = part.merged(self.nodes.pop(part.stop), self.task)
         for start in range(part.start - part.start % LEAF, part.start):
             if start in self.nodes and self.nodes[start].stop == part.start:
-                part = self.nodes.pop(start).then(part, self.task)
+                part = self.nodes.pop(start).merged(part, self.task)
                 break
         return part.summed(self.task) if part.stop - part.start == LEAF else part
 
@@ -44,7 +44,7 @@ class Tree:
             if sibling is None or sibling.stop - sibling.start != size:
                 break
             del self.nodes[sibling.start]
-            tally = tally.then(sibling, self.task) if is_left else sibling.then(tally, self.task)
+            tally = tally.merged(sibling, self.task) if is_left else sibling.merged(tally, self.task)
         self.nodes[tally.start] = tally
 
     def only_node(self) -> Tally:
@@ -54,5 +54,5 @@ class Tree:
     def total(self) -> Tally:
         total, *earlier = (self.nodes[start].summed(self.task) for start in sorted(self.nodes, reverse=True))
         for tally in earlier:
-            total = tally.then(total, self.task)
+            total = tally.merged(total, self.task)
         return total

@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from mcsim.base import limits
 from mcsim.base.errors import CARRY_ON, InputError, RunError
-from mcsim.engine.chunk import Chunk, Done, compute
+from mcsim.engine.chunk import Chunk, ChunkResult, compute
 from mcsim.engine.pool import DIED, Pool, can_start_processes
 
 SECONDS_BETWEEN_LOOKS = 2
@@ -27,7 +27,9 @@ LONG_RUN = 20
 
 
 class Workers(Protocol):
-    def map(self, chunks: Iterator[Chunk], seconds: float) -> Iterator[Done]:
+    """Workers compute chunks, on this machine or on a cluster."""
+
+    def map(self, chunks: Iterator[Chunk], seconds: float) -> Iterator[ChunkResult]:
         """Yield results as they finish. Chunks are drawn only a few ahead, so they can be sized by what has run.
 
         `seconds` is a guess at the time that they all take on one core.
@@ -46,7 +48,7 @@ def _one_blas_thread() -> None:
     threadpool_limits(1)
 
 
-def _compute_elsewhere(pickled: bytes) -> Done:
+def _compute_elsewhere(pickled: bytes) -> ChunkResult:
     """The chunk is unpickled here, and not by Dask's scheduler, so that only workers load plug-ins."""
     chunk = pickle.loads(pickled)
     _one_blas_thread()
@@ -54,20 +56,20 @@ def _compute_elsewhere(pickled: bytes) -> Done:
 
 
 class Local:
-    """The cores of this machine. Without `may_reuse`, the run gets fresh processes, which have imported nothing."""
+    """This uses this machine's cores. Without `may_reuse`, the run gets fresh processes."""
 
     def __init__(self, count: int, runs_python: bool, may_reuse: bool) -> None:
         self.count, self.runs_python = count, runs_python
         self.pool = Pool(count, is_reusable=may_reuse)
 
-    def _as_they_finish(self, submit: Callable[[Chunk], Future], chunks: Iterator[Chunk]) -> Iterator[Done]:
+    def _as_they_finish(self, submit: Callable[[Chunk], Future], chunks: Iterator[Chunk]) -> Iterator[ChunkResult]:
         pending: set[Future] = set()
         while pending := pending | set(map(submit, islice(chunks, 2 * self.count - len(pending)))):
             # On Windows, Ctrl-C cannot break a wait that has no timeout.
             finished, pending = wait(pending, SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED)
             yield from (future.result() for future in finished)
 
-    def map(self, chunks: Iterator[Chunk], seconds: float) -> Iterator[Done]:
+    def map(self, chunks: Iterator[Chunk], seconds: float) -> Iterator[ChunkResult]:
         if self.count > 1 and (self.runs_python or seconds > LONG_RUN) and can_start_processes():
             try:
                 yield from self._as_they_finish(
@@ -86,7 +88,7 @@ class Local:
 
 
 class Cluster:
-    """A Dask cluster. Chunks carry all they need and results come back by the network, so no file system is shared."""
+    """This uses a Dask cluster. Chunks and results travel by the network, so no file system is shared."""
 
     def __init__(self, client: Any) -> None:
         self.client = client
@@ -96,7 +98,7 @@ class Cluster:
             raise ConnectionError("the scheduler was lost")
         return sum(self.client.nthreads().values())
 
-    def _as_they_finish(self, chunks: Iterator[Chunk]) -> Iterator[Done]:
+    def _as_they_finish(self, chunks: Iterator[Chunk]) -> Iterator[ChunkResult]:
         import distributed
 
         pending: set[Any] = set()
@@ -110,13 +112,13 @@ class Cluster:
             if had_workers and not threads:
                 print(f"waiting: {self.client.scheduler.address} has no workers", file=sys.stderr, flush=True)
             had_workers = bool(threads)
-            with suppress(TimeoutError):  # to look at the workers again
+            with suppress(TimeoutError):  # After the timeout, the workers are counted again.
                 distributed.wait(pending, timeout=SECONDS_BETWEEN_LOOKS, return_when="FIRST_COMPLETED")
             for future in [future for future in pending if future.done()]:
                 pending.remove(future)
-                yield future.result()  # raises if it was cancelled, as when the scheduler is lost
+                yield future.result()  # This raises if it was cancelled, as when the scheduler is lost.
 
-    def map(self, chunks: Iterator[Chunk], seconds: float) -> Iterator[Done]:
+    def map(self, chunks: Iterator[Chunk], seconds: float) -> Iterator[ChunkResult]:
         try:
             with self.client.as_current():
                 yield from self._as_they_finish(chunks)
@@ -126,6 +128,7 @@ class Cluster:
 
 @contextmanager
 def start_workers(count: int, scheduler: str | None, runs_python: bool, may_reuse: bool = True) -> Iterator[Workers]:
+    """Provide the workers of a run, and stop them when it ends."""
     if scheduler is None:
         local = Local(count, runs_python, may_reuse)
         with threadpool_limits(1), local.pool:
@@ -140,10 +143,10 @@ def start_workers(count: int, scheduler: str | None, runs_python: bool, may_reus
     except (OSError, ValueError, TimeoutError) as error:
         raise InputError(f"--scheduler: cannot reach {scheduler}: {error}") from None
     log = logging.getLogger("distributed.client")
-    log.disabled, was_disabled = True, log.disabled  # it prints tracebacks for what becomes our one RunError
+    log.disabled, was_disabled = True, log.disabled  # Dask would print tracebacks for what becomes our one RunError.
     try:
         yield Cluster(client)
     finally:
-        with suppress(Exception):  # a lost scheduler cannot be told
+        with suppress(Exception):  # A lost scheduler cannot be told.
             client.close(timeout=5)
         log.disabled = was_disabled

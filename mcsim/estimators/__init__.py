@@ -1,4 +1,4 @@
-"""Forecasting methods, one family a file. Listing a class here makes its `type` available to specs."""
+"""This package defines the forecasting methods. Listing a class here makes its `type` available to specs."""
 
 from mcsim.base.fields import registry
 from mcsim.estimators.ar import Ar

@@ -1,4 +1,4 @@
-"""Autoregressions of one series, iterated and direct."""
+"""Define the iterated and the direct autoregression of one series."""
 
 from dataclasses import replace
 from typing import Literal, Self

@@ -1,4 +1,4 @@
-"""The ways to fit an autoregression of one series, and to choose its order first."""
+"""Choose the order of an autoregression of one series, and fit it by any of several methods."""
 
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -10,7 +10,7 @@ from mcsim.statistics.autoregression import ArFit
 from mcsim.statistics.criteria import Selection, penalty_factors
 from mcsim.statistics.least_squares import Select, by_order, gathered, least
 
-NESTED = ("ols", "yule_walker", "burg")  # one pass fits every order
+NESTED = ("ols", "yule_walker", "burg")  # For these methods, one pass fits every order.
 FIT_NAMES = {
     "ols": "least squares",
     "yule_walker": "Yule–Walker",
@@ -40,12 +40,12 @@ def _penalty_table(
 
 @dataclass
 class Fitter:
-    """A fitter of the leads 1 … `leads`, for blocks z (time, replication)."""
+    """This fits blocks z (time, replication) at the leads 1 … `leads`."""
 
     constant: int
     leads: int
     instruments: list[int] | None = None
-    windows: int = 1  # a block then holds the first window, and one more value for each further one
+    windows: int = 1  # With several windows, a block holds the first one, and one more value for each further one.
     rolls: int = 0
 
     def _nested(
@@ -79,7 +79,7 @@ class Fitter:
         elif method == "iv" and order:
             lags = np.array(self.instruments or range(2, order + 2))
             coefficients, variance = kernels.instrumental.fit(z, self.constant, order, lead, lags)
-        else:  # at order 0 the likelihood is that of the sample moments, and nothing needs an instrument
+        else:  # At order 0 the likelihood is that of the sample moments, and nothing needs an instrument.
             method = {"qml": "yule_walker", "iv": "ols"}.get(method, method)
             fit = self._nested(method, z, np.ones((1, lead, order + 1)), order, lead)
             coefficients, variance = fit.coefficients[:, :, 0], fit.variances[-1, 0]
@@ -127,7 +127,7 @@ class Fitter:
 
 
 def _likelihood(z: np.ndarray, centre: bool, lags: np.ndarray) -> tuple[np.ndarray, ...]:
-    """A search that jams at the edge of the stationary region is repeated with a barrier that eases off slowly."""
+    """Fit by QML. A search that stops at the edge of the stationary region is repeated with a shrinking barrier."""
     results = kernels.qml.fit(z, centre, lags, np.array([1 / len(z)]))
     if len(jammed := np.flatnonzero(results[2])):
         barriers = np.geomspace(4, 1 / len(z), 2 + len(z).bit_length())

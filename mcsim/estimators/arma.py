@@ -1,4 +1,4 @@
-"""ARMA models, of given orders or chosen by a criterion."""
+"""Define the ARMA model, whose orders are given or chosen by a criterion."""
 
 from functools import lru_cache
 from typing import Annotated, Literal
@@ -22,7 +22,7 @@ ArmaOrders = Ascending[Annotated[Whole, Field(ge=0, le=limits.ARMA_ORDER)]]
 
 _FIT_NAMES = {"ml": "exact likelihood", "css": "conditional least squares", "uls": "unconditional least squares"}
 
-# Starting values (φ₁, θ₁). Short samples often have a second peak where the two roots nearly cancel.
+# These are starting values (φ₁, θ₁). Short samples often have a second peak where the two roots nearly cancel.
 _CENTRE = [(0, 0), (0.5, 0.5), (-0.5, -0.5), (0.7, 0), (-0.7, 0), (0, -0.7), (0, 0.7), (0.95, 0)]
 _RIDGE = [(0.9, -0.97), (0.7, -0.9), (0.85, -0.7), (0, -0.97)]
 
@@ -97,12 +97,12 @@ class Arma(SimpleEstimator):
         outcomes, best = np.full((3, width), float(kernels.NOT_CONVERGED)), np.full(width, np.inf)
         method = {"ml": kernels.arma.ML, "uls": kernels.arma.ULS, "css": kernels.arma.CSS}[self.fit]
         for p, q in candidates:
-            rows = z[top_p - p :] if self.fit == "css" else z  # every candidate explains the same values
+            rows = z[top_p - p :] if self.fit == "css" else z  # Every candidate explains the same values.
             model, outcome = kernels.arma.fit(rows, p, q, self.intercept, method, _starts(p, q))
             count = len(z) - (top_p if self.fit == "css" else 0)
             score = outcome[0] + log_penalty(self.criterion, p + q + self.intercept, count)
             if self.ljung_box and len(candidates) > 1:
-                # Behind every model that passes, since a log variance is far smaller than this.
+                # This puts a model behind every one that passes, since a log variance is far smaller.
                 score += 1e4 * ~self.ljung_box.passes(kernels.arma.predict(z, model, p, 1)[1], p + q)
             better = (outcome[2] == kernels.OK) & (score < best)
             padded = np.zeros_like(models)

@@ -1,4 +1,4 @@
-"""What every autoregression does with its fit, whether it has one series or several.
+"""Define what every autoregression does with its fit, whether it has one series or several.
 
 That is the bias correction, the intervals and the estimates that measures read. A subclass supplies the fit itself
 and the forecasts, since one series has quicker kernels than several do.
@@ -30,7 +30,7 @@ from mcsim.statistics.least_squares import Columns, deterministic_terms
 
 
 class Autoregression(Estimator):
-    """A model zₜ = c + b t + Σ Aⱼ zₜ₋ⱼ + uₜ. One fit serves all the scored series that it has an equation for."""
+    """This is a model zₜ = c + b t + Σ Aⱼ zₜ₋ⱼ + uₜ. One fit serves every series that has an equation in it."""
 
     interval: AnyCase[str] = Field(
         default="plug_in",
@@ -184,7 +184,7 @@ class Autoregression(Estimator):
 
 
 class Unrestricted(Autoregression):
-    """The options that `ar` and `var` share."""
+    """This adds the options that `ar` and `var` share."""
 
     order: OrderOrSelection = Field(description="Give a number of lags, or a rule that selects it.")
     forecast: AnyCase[Literal["iterated", "direct"]] = Field(

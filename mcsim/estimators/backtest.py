@@ -42,6 +42,7 @@ def backtest(estimator: Estimator, first: Sample) -> Forecast:
 
 
 def without_intervals(setting: Setting) -> Setting:
+    """Return the setting with no request for intervals or standard deviations."""
     return replace(setting, tails=(), wanted=setting.wanted - {Output.SD})
 
 

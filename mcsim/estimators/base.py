@@ -1,4 +1,4 @@
-"""The interface that every estimator meets."""
+"""Define the interface that every estimator meets."""
 
 from abc import abstractmethod
 from dataclasses import dataclass, field
@@ -21,7 +21,7 @@ SHOWN_WEIGHTS = 10  # A forecast that weighs the whole sample shows only this ma
 
 
 class Estimator(Method):
-    """A forecasting method, as the engine sees it.
+    """This is a forecasting method, as the engine sees it.
 
     A new method derives from `SimpleEstimator`, which is right at every origin by construction. Derive from this
     class only to forecast all origins in one step, or to combine other estimators. The options below are put around
@@ -115,7 +115,7 @@ class Estimator(Method):
 
 @dataclass(frozen=True)
 class Fit:
-    """What a `SimpleEstimator` has estimated. Only `state` is required."""
+    """This holds what a `SimpleEstimator` has estimated. Only `state` is required."""
 
     state: Any  # `forecast_from` is handed this.
     status: np.ndarray | None = None  # (lead or 1, replication) holds failure codes. A NaN forecast needs none.
@@ -127,7 +127,7 @@ class Fit:
 
 
 class SimpleEstimator(Estimator):
-    """An estimator in two steps: estimate once on a window, and then forecast from any history.
+    """This is an estimator in two steps: estimate once on a window, and then forecast from any history.
 
     Every array has the replications on its last axis, and each replication's result depends on its own column alone.
     """

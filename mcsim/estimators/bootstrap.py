@@ -1,4 +1,4 @@
-"""The residual bootstrap of an autoregression. Here the lanes of a block are draws, and not replications."""
+"""Define the residual bootstrap of an autoregression. Here the lanes of a block are draws, and not replications."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -23,6 +23,7 @@ Refit = Callable[[np.ndarray, ByLane], np.ndarray]  # It turns rebuilt series in
 
 
 def check_draws(setting: Setting, draws: int, count: int, order: int, is_for_intervals: bool) -> None:
+    """Raise `Invalid` if there are too few draws for the levels, or too many for the memory."""
     if is_for_intervals and setting.tails and draws < (needed := draws_needed(setting.tails)):
         raise Invalid(f"intervals at these levels need at least {needed:,} draws", "draws")
     if draws > (most := limits.BOOTSTRAP_NUMBERS // (count * (count * order + order + 2 + 3 * setting.leads))):
@@ -31,7 +32,7 @@ def check_draws(setting: Setting, draws: int, count: int, order: int, is_for_int
 
 @dataclass(frozen=True)
 class _Batch:
-    """A few replications that have the same number of residuals. Each of them has `each` lanes."""
+    """These few replications have the same number of residuals. Each of them has `each` lanes."""
 
     streams: Streams
     columns: np.ndarray  # These are their positions in the block.
@@ -55,6 +56,8 @@ class _Batch:
 
 @dataclass(frozen=True)
 class Bootstrap:
+    """This rebuilds series from a fitted model and its resampled residuals, and fits them again."""
+
     streams: Streams
     z: np.ndarray  # This is what was fitted, as (series, time, replication).
     model: Recursion

@@ -1,4 +1,4 @@
-"""A weighted mean of other estimators' forecasts."""
+"""Define a weighted mean of other estimators' forecasts."""
 
 import math
 from dataclasses import replace

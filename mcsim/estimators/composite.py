@@ -1,4 +1,4 @@
-"""What estimators that are made of other estimators have in common."""
+"""Define what estimators that are made of other estimators have in common."""
 
 import numpy as np
 
@@ -18,6 +18,8 @@ def of_one_length(coefficients: list[np.ndarray]) -> list[np.ndarray]:
 
 
 class Composite(Estimator):
+    """This estimator is made of other estimators, which a spec gives by name."""
+
     @property
     def estimators(self) -> list[Estimator]:
         return [part for part in self.named_parts if isinstance(part, Estimator)]

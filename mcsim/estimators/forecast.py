@@ -1,4 +1,4 @@
-"""What an estimator gives back."""
+"""Define what an estimator returns."""
 
 import math
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ LONGEST_FOR_TAILS = 2_000  # The kernel that sorts only the tails can take a tim
 
 @dataclass(frozen=True)
 class Intervals:
-    """The limits of the target's error, actual − forecast, as (origin, lead, tail, replication)."""
+    """These are the limits of the target's error, actual − forecast, as (origin, lead, tail, replication)."""
 
     lower: np.ndarray
     upper: np.ndarray
@@ -65,7 +65,7 @@ def draws_needed(tails: Sequence[float]) -> int:
 
 @dataclass(frozen=True)
 class Forecast:
-    """One block's forecasts. Except in `levels`, an axis may have length 1, and its one entry then stands for all."""
+    """These are one block's forecasts. Except in `levels`, an axis of length 1 stands for all its entries."""
 
     levels: np.ndarray  # (origin, lead, replication)
     status: np.ndarray | None = None  # (origin, lead, replication) holds failure codes. A NaN forecast needs none.

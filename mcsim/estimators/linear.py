@@ -1,4 +1,4 @@
-"""Steps that linear estimators share: undoing differences, and the variance of a forecast error.
+"""Undo differences and find error variances, as all linear estimators must.
 
 Forecast coefficients are arrays (lead, 1 + lags, …): the intercept, and then the weights from the latest value back.
 """
@@ -28,7 +28,7 @@ def _differenced_at_lag(by_lead: np.ndarray, lag: int, axis: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Summation:
-    """How the errors of the series that is fitted add up to the errors that are scored."""
+    """This says how the errors of the series that is fitted add up to the errors that are scored."""
 
     times: int  # They are summed this many times over the leads. −1 means that they are differenced.
     periods: tuple[int, ...] = ()  # They are also summed at each of these seasonal lags.
@@ -82,4 +82,5 @@ def target_coefficients(coefficients: np.ndarray, target: str) -> np.ndarray:
 
 
 def of_differences(times: int) -> str:
+    """Return the words that a description adds for so many differences."""
     return ("", " of the differences", " of the second differences")[times]

@@ -1,4 +1,4 @@
-"""What an estimator gives in one setting, besides its forecasts."""
+"""Define what an estimator gives in one setting, besides its forecasts."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace

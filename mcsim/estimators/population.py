@@ -1,4 +1,4 @@
-"""The pseudo-true autoregression of a process."""
+"""Find the pseudo-true autoregression of a process."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -47,7 +47,7 @@ def _without_mean(moments: ProcessMoments) -> ProcessMoments:
 
 
 class StationaryFilter(Filter):
-    """What direct QML tends to: at each lead, the best coefficients among those that make a stationary model."""
+    """Direct QML tends to this filter. At each lead it has the best coefficients that make a stationary model."""
 
     @cached_property
     def _free_weights(self) -> np.ndarray:

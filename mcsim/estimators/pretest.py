@@ -1,4 +1,4 @@
-"""A choice between two estimators by a test."""
+"""Define a choice between two estimators by a test."""
 
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar

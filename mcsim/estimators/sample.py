@@ -1,4 +1,4 @@
-"""The values that an estimator is fitted on, and those that it forecasts from."""
+"""Define the values that an estimator is fitted on, and those that it forecasts from."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -32,7 +32,7 @@ class GivenPaths:
 
 @dataclass(frozen=True, kw_only=True)
 class Sample:
-    """A block of replications. The fit uses the times `start` … `stop` − 1, and forecasts after each of the `origins`.
+    """The fit on this block uses the times `start` … `stop` − 1, and forecasts after each of the `origins`.
 
     If `window` is not fixed, those times are only the first origin's, and each further origin has a fit of its own.
     That happens only to an estimator whose `Workload` says that it takes several windows at once.

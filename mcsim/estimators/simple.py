@@ -1,4 +1,4 @@
-"""Benchmarks that have nothing to choose."""
+"""Define the benchmarks that have no order to choose."""
 
 from dataclasses import replace
 

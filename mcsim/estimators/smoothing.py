@@ -1,4 +1,4 @@
-"""Exponential smoothing."""
+"""Define exponential smoothing."""
 
 from itertools import product
 from typing import Annotated, Any, Literal
@@ -15,7 +15,7 @@ from mcsim.estimators.base import SHOWN_WEIGHTS, Fit, SimpleEstimator
 from mcsim.estimators.offers import Offers
 from mcsim.estimators.theory import SmoothingTheory, at_lead
 
-# Starting values of α, in sets that each get a descent; and of β. Near 0 the error changes fastest.
+# These are starting values of α and of β. Each set gets one descent. Near 0 the error changes fastest.
 _Sets = list[tuple[float, ...]]
 _ALPHAS: _Sets = [
     (0.0005, 0.002, 0.005, 0.01),

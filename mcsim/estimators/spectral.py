@@ -1,4 +1,4 @@
-"""Prediction from an estimated spectrum."""
+"""Define prediction from an estimated spectrum."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -19,6 +19,7 @@ from mcsim.estimators.sample import Sample
 
 
 def lag_window(name: str, lags: int) -> np.ndarray:
+    """Return the window's weights at the lags 0 … `lags`."""
     u = np.arange(lags + 1) / lags
     if name == "tukey_hanning":
         return (1 + np.cos(np.pi * u)) / 2
@@ -29,6 +30,7 @@ def lag_window(name: str, lags: int) -> np.ndarray:
 
 @lru_cache
 def cosines(grid: int, lags: int) -> np.ndarray:
+    """Return cos(πjk / grid), as (frequency j, lag k)."""
     return np.cos(np.pi * np.outer(np.arange(grid + 1), np.arange(lags + 1)) / grid)
 
 

@@ -1,4 +1,4 @@
-"""Vector autoregressions, and vector error correction."""
+"""Define vector autoregressions, and vector error correction."""
 
 from functools import partial
 from typing import Literal, Self
@@ -36,7 +36,7 @@ def _direct(fit: ArFit, latest: np.ndarray, done: int) -> np.ndarray:
 
 
 class OfSystem(Autoregression):
-    """An autoregression of several series, which forecasts by running its equations forward."""
+    """This is an autoregression of several series, which forecasts by running its equations forward."""
 
     using: Many[Name] = Field(default=[], description="The model uses these series. By default it uses all of them.")
 

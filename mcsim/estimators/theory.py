@@ -1,4 +1,4 @@
-"""What some estimators tend to as T grows. The closed-form measures read these objects."""
+"""Define what some estimators tend to as T grows. The closed-form measures read these objects."""
 
 from bisect import bisect_left
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from mcsim.theory.filters import Filter, shared_filter
 
 @dataclass(frozen=True)
 class SmoothingTheory:
-    """Simple exponential smoothing, with one α for all horizons or one for each. They are None if α is fitted."""
+    """This is simple exponential smoothing, with one α or one for each horizon. They are None if α is fitted."""
 
     alphas: list[float] | None
 
@@ -26,7 +26,7 @@ def at_lead(by_horizon: list[float], horizons: tuple[int, ...], lead: int) -> fl
 
 @dataclass(frozen=True)
 class ArTheory:
-    """An autoregression of one series, with the settings that decide its limit."""
+    """This is an autoregression of one series, with the settings that decide its limit."""
 
     fit: str
     orders: range

@@ -1,4 +1,4 @@
-"""The options that any estimator takes, each as an estimator around it.
+"""Define the options that any estimator takes, each as an estimator around it.
 
 A wrapper changes the setting and the sample on their way in, and the offers and the forecast on their way out. It
 changes them with `replace`, so whatever it does not name passes through, including what is added later.
@@ -23,6 +23,8 @@ from mcsim.estimators.sample import GivenPaths, Sample
 
 
 class Wrapper(Estimator):
+    """This estimator passes everything on to `inner`. A subclass changes what its option needs."""
+
     inner: Estimator
 
     references: ClassVar[dict[str, str]] = {"inner": "estimators"}
@@ -47,7 +49,7 @@ class Wrapper(Estimator):
 
 
 class Latest(Wrapper):
-    """The option `last`: the estimator is fitted on only the latest values."""
+    """With the option `last`, the estimator is fitted on only the latest values."""
 
     last: int
 
@@ -93,7 +95,7 @@ class Latest(Wrapper):
 
 
 class Empirical(Wrapper):
-    """The option `interval: empirical`: the limits are quantiles of the method's own past errors at the same lead."""
+    """With `interval: empirical`, the limits are quantiles of the method's own past errors at the same lead."""
 
     def inner_setting(self, setting: Setting) -> Setting:
         return without_intervals(setting)
@@ -163,7 +165,7 @@ class OfOtherSeries(Wrapper):
 
 
 class Transformed(OfOtherSeries):
-    """The option `transform`: the estimator is fitted on the logarithms or square roots of all the series."""
+    """With the option `transform`, the estimator is fitted on the logarithms or square roots of all the series."""
 
     def inner_setting(self, setting: Setting) -> Setting:
         if not Summation.of(setting).changes_nothing:
@@ -186,7 +188,7 @@ class Transformed(OfOtherSeries):
         return replace(super().workload(setting), windows_at_once=1)
 
     def _transformed(self, paths: Paths, span: slice) -> Paths:
-        """A value that is out of range becomes NaN."""
+        """Transform the paths over a span of time. A value that is out of range becomes NaN."""
         values = paths.system[:, span] + (0 if paths.offsets is None else paths.offsets[:, None, None])
         system = np.zeros_like(paths.system[:, : span.stop])
         system[:, span] = np.log(np.where(values > 0, values, np.nan)) if self.transform == "log" else np.sqrt(values)
@@ -236,7 +238,7 @@ class Transformed(OfOtherSeries):
 
 
 class Differenced(OfOtherSeries):
-    """The options `seasonal_difference` and `difference`: the estimator is fitted on xₜ − xₜ₋ₛ for each s in `lags`."""
+    """With `seasonal_difference` or `difference`, the estimator is fitted on xₜ − xₜ₋ₛ for each s in `lags`."""
 
     lags: list[int]
 

@@ -1,4 +1,4 @@
-"""A condition: a setting, together with the method that works in it."""
+"""Define a condition, which is a setting together with the method that works in it."""
 
 from dataclasses import dataclass
 
@@ -12,6 +12,8 @@ from mcsim.statistics.base import Statistic, StatisticOffers
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Condition(Setting):
+    """A condition adds an estimator or a statistic to a setting. Measures see it."""
+
     seed: int
     scoring: str = "auto"
     quantiles: tuple[float, ...] = ()

@@ -1,4 +1,4 @@
-"""One process's paths for a block of replications."""
+"""Draw one process's paths for a block of replications."""
 
 from dataclasses import dataclass, field
 
@@ -14,7 +14,7 @@ from mcsim.kernels.streams import Streams
 
 @dataclass(frozen=True)
 class Draws:
-    """Paths that serve every sample size from `shortest` to that of `longest`."""
+    """These paths serve every sample size from `shortest` to that of `longest`."""
 
     streams: Streams
     shortest: int

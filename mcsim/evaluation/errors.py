@@ -15,7 +15,7 @@ from mcsim.theory.processes import toeplitz
 
 @dataclass(frozen=True)
 class Errors:
-    """The errors, actual − forecast, as (origin, horizon, replication). A realized error has the variance 0."""
+    """These are errors, actual − forecast, as (origin, horizon, replication). A realized error has the variance 0."""
 
     mean: np.ndarray
     variance: np.ndarray | float = 0.0
@@ -32,9 +32,10 @@ class Errors:
 
 
 def at_horizons(setting: Setting, by_lead: np.ndarray, axis: int = 1) -> np.ndarray:
+    """Keep those leads that are horizons. `axis` is the axis of the leads."""
     if by_lead.shape[axis] == len(setting.horizons):
         return by_lead
-    return by_lead.take(np.array(setting.horizons) - 1, axis, mode="clip")  # an axis of length 1 stands for all
+    return by_lead.take(np.array(setting.horizons) - 1, axis, mode="clip")  # An axis of length 1 stands for all.
 
 
 def as_target(setting: Setting, paths: Paths, levels: np.ndarray) -> np.ndarray:
@@ -46,6 +47,7 @@ def as_target(setting: Setting, paths: Paths, levels: np.ndarray) -> np.ndarray:
 
 
 def actuals(setting: Setting, paths: Paths) -> np.ndarray:
+    """Return the values of the target, as (origin, horizon, replication)."""
     after = paths.system[setting.series, setting.size : setting.length]
     by_origin = np.lib.stride_tricks.sliding_window_view(after, setting.leads, axis=0).swapaxes(1, 2)
     return as_target(setting, paths, by_origin)

@@ -1,4 +1,4 @@
-"""Which forecasts do not count, and why."""
+"""Find the forecasts that do not count, and say why."""
 
 import numpy as np
 
@@ -39,7 +39,7 @@ def fit_codes(setting: Setting, status: np.ndarray | None) -> np.ndarray | None:
 
 
 def status_of(
-    draws: Draws, length: int, sizes: np.ndarray, codes: np.ndarray | None, incidents: Incidents, is_theirs: bool
+    draws: Draws, length: int, sizes: np.ndarray, codes: np.ndarray | None, incidents: Incidents, runs_plugin: bool
 ) -> np.ndarray | None:
     """Return a code (origin, horizon, replication) that says why each forecast is left out, or None if none is.
 
@@ -51,7 +51,7 @@ def status_of(
     if is_plain and sizes.max() < HUGE**2 and exploded is None:
         return None
     status = np.where(sizes < HUGE**2, 0, OVERFLOW)
-    status[np.isnan(sizes)] = NOT_FINITE if is_theirs else kernels.SINGULAR
+    status[np.isnan(sizes)] = NOT_FINITE if runs_plugin else kernels.SINGULAR
     if codes is not None:
         status = np.where(codes > 0, codes, status).astype(int)
     if exploded is not None:
@@ -59,7 +59,7 @@ def status_of(
     for column in incidents.tracebacks:
         if draws.longest.dgp.is_random:
             status[..., column] = EXCEPTION
-        else:  # only the origins at which it raised
+        else:  # A real series loses only the origins at which the exception was raised.
             status[..., column][status[..., column] == NOT_FINITE] = EXCEPTION
     if paths.kept is not None:
         status[..., ~paths.kept] = DISCARDED

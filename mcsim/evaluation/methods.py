@@ -32,6 +32,7 @@ def forecast(condition: Condition, draws: Draws, made: dict) -> Forecast:
 
 
 def compute(condition: Condition, data: Data) -> Values:
+    """Compute the condition's statistic, check its shape, and turn an overflow into NaN."""
     statistic = condition.statistic
     assert statistic, "only a statistic has values"
     values = statistic.compute(data)

@@ -1,4 +1,4 @@
-"""One condition on one block, in the forms that measures score."""
+"""Hold the outcome of one condition on one block, in the forms that measures score."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -24,10 +24,12 @@ from mcsim.statistics.values import Data, Values
 
 @dataclass(frozen=True)
 class Outcome:
+    """This is what one condition gave on one block. Each array is computed when a measure first reads it."""
+
     condition: Condition
     draws: Draws
-    forecast: Forecast | None  # None for a statistic, and for measures of the process alone
-    find: Callable[[Condition], "Outcome"]  # another condition's outcome, on the same block
+    forecast: Forecast | None  # It is None for a statistic, and for measures of the process alone.
+    find: Callable[[Condition], "Outcome"]  # It returns another condition's outcome on the same block.
 
     def of(self, estimator: Estimator) -> "Outcome":
         """Return the outcome of another estimator on the same series and target."""
@@ -63,7 +65,7 @@ class Outcome:
         return self.scored.offset(self.condition.series) if self.condition.target == "level" else 0.0
 
     def _require(self, output: Output, is_given: bool) -> None:
-        """A slip in a new measure or estimator gets a message that says where it is."""
+        """Raise an error that names the mistake if a new measure or estimator lacks an output."""
         if not is_given:
             raise TypeError(
                 f"a measure reads the {output} of {type(self.condition.estimator).__name__}, and there is none. "
@@ -179,14 +181,14 @@ class Outcome:
     def status(self) -> np.ndarray | None:
         """This code (origin, horizon, replication) says why each forecast is left out. It is None if none is.
 
-        A simulated replication stands or falls with all its origins. A real series keeps its other ones.
+        A simulated replication fails if any of its origins does. A real series loses only that origin.
         """
         condition = self.condition
         codes = self._codes()
-        is_theirs = any(part.runs_python for part in (condition.dgp, condition.method) if part)
-        is_of_sample = condition.statistic and not self.compared  # then a future that overflows does not matter
+        runs_plugin = any(part.runs_python for part in (condition.dgp, condition.method) if part)
+        is_of_sample = condition.statistic and not self.compared  # Then a future that overflows does not matter.
         length = condition.size if is_of_sample else condition.length
-        status = failures.status_of(self.draws, length, self._sizes(), codes, self.incidents, is_theirs)
+        status = failures.status_of(self.draws, length, self._sizes(), codes, self.incidents, runs_plugin)
         if status is None:
             return None
         if not condition.counts_origins:

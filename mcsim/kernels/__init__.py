@@ -1,4 +1,4 @@
-"""Compiled kernels: arrays in, arrays out.
+"""This package holds the compiled kernels, which take arrays and return arrays.
 
 The last axis of every block is the replication, and its length is a multiple of `WIDTH`.
 Submodules load on first use, so that reading a spec never imports numba.
@@ -35,9 +35,9 @@ if TYPE_CHECKING:
         windows,
     )
 
-WIDTH = 16  # replications in one vector value
+WIDTH = 16  # One vector value holds this many replications.
 
-CONSTANT, TREND = -1, -2  # in a regression, in place of the number of a series
+CONSTANT, TREND = -1, -2  # In a regression, these stand in place of the number of a series.
 
 # How a fit ended.
 OK, SINGULAR, NOT_CONVERGED, NOT_POSITIVE, COLLINEAR_SERIES, OUT_OF_RANGE = range(6)

@@ -1,4 +1,4 @@
-"""Small linear algebra and polynomial steps on lanes, shared by the fitting kernels."""
+"""Define the small steps of linear algebra and of polynomials that the fitting kernels share."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ def dot(a: Array, i: int, b: Array, j: int, count: int) -> Lanes:
     """Return Σ a[i + t] · b[j + t] over t < count."""
     total = splat(0.0)
     for t in range(count):
-        total += a[np.uint64(i + t)] * b[np.uint64(j + t)]  # unsigned, or numba checks for wrap-around
+        total += a[np.uint64(i + t)] * b[np.uint64(j + t)]  # With a signed index, numba would check for wrap-around.
     return total
 
 
@@ -66,7 +66,7 @@ def factorise(gram: Array, size: int, lower: Array) -> None:
             value = gram[i, j]
             for k in range(j):
                 value -= lower[j, k] * lower[k, i]
-            lower[j, i] = value  # L·D, kept above the diagonal
+            lower[j, i] = value  # L·D is kept above the diagonal.
             lower[i, j] = value * lower[j, j]
             pivot -= value * lower[i, j]
         lower[i, i] = where(pivot > COLLINEAR * gram[i, i], 1.0 / pivot, np.nan)

@@ -1,4 +1,4 @@
-"""Arrays that start on a cache line, for use inside kernels.
+"""Make arrays that start on a cache line, for use inside kernels.
 
 numba starts an array on a multiple of 32 bytes. In half of its arrays, every 64-byte vector would therefore lie
 across two cache lines, and each load or store would cost twice as much.
@@ -10,7 +10,7 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
-CACHE_LINE = 64  # bytes
+CACHE_LINE = 64  # A cache line has this many bytes.
 
 
 def _allocator(element: Any, is_zeroed: bool) -> Any:

@@ -11,8 +11,8 @@ from mcsim.kernels.jit import allocator, helper, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, log, splat, sqrt, vector, where
 
 ML, ULS, CSS = 0, 1, 2
-WIDE_NUDGE = 2e-5  # for central differences
-EDGE = 1 - 1e-6  # keeps every root strictly outside the unit circle
+WIDE_NUDGE = 2e-5  # This is the step of a central difference.
+EDGE = 1 - 1e-6  # This factor keeps every root strictly outside the unit circle.
 
 
 @helper
@@ -141,7 +141,7 @@ def predict(block: Array, models: Array, p: int, leads: int) -> tuple[Array, Arr
             model.partials[i] = fitted[1 + i, g]
         for t in range(n):
             series[t] = z[t, g] - fitted[0, g]
-        run(model, series, n, p < 0)  # never centred; a literal False would compile the filter a second time
+        run(model, series, n, p < 0)  # It is never centred, but a literal False would compile the filter a second time.
         for t in range(n):
             residual[t, g] = model.errors[t] / sqrt(model.variances[t])
         for i in range(p + q):

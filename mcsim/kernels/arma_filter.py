@@ -1,4 +1,4 @@
-"""The prediction errors of an ARMA(p, q) model, exact from the first value on.
+"""Compute the prediction errors of an ARMA(p, q) model, which are exact from the first value on.
 
 A model is its partial autocorrelations, p for the AR part and q for the MA part. Any values inside
 (−1, 1) give a stationary, invertible model.
@@ -12,18 +12,18 @@ from mcsim.kernels.lanes import Array, Lanes, splat, vector, where
 
 
 class Model(NamedTuple):
-    """Working space for one group of replications."""
+    """This is the working space for one group of replications."""
 
     p: int
     q: int
     partials: Array
-    ar: Array  # padded with zeros to the state's length
+    ar: Array  # It is padded with zeros to the state's length.
     ma: Array
     gamma: Array
     gain: Array
     change: Array
-    state: Array  # the forecasts of the next values
-    unit: Array  # the same for a series of ones, from which the mean follows
+    state: Array  # These are the forecasts of the next values.
+    unit: Array  # These are the forecasts for a series of ones, from which the mean follows.
     errors: Array
     variances: Array
 
@@ -128,7 +128,7 @@ def run(model: Model, series: Array, n: int, centre: bool) -> tuple[Lanes, ...]:
     It returns the exact sum of squares at the best mean, that mean (0 unless `centre`), and |Γ|.
     """
     variance, size = prepare(model), len(model.state)
-    if size == 1:  # the usual sizes get copies of their own, with no inner loops
+    if size == 1:  # The usual sizes get copies of their own, with no inner loops.
         return _filter(model, series, n, centre, variance, 1)
     if size == 2:
         return _filter(model, series, n, centre, variance, 2)

@@ -1,4 +1,4 @@
-"""BFGS minimisation in which every lane runs its own line search.
+"""Minimise by BFGS, with a line search of its own in every lane.
 
 The caller owns the loop, so the objective needs no callback:
 
@@ -22,11 +22,11 @@ from mcsim.kernels.lanes import Array, Lanes, any_lane, matrix, maximum, minimum
 # Rows of a search. The inverse Hessian fills the rows from INVERSE on.
 TRIAL, GRADIENT, BEST, BEST_GRADIENT, DIRECTION, SPARE, VALUE, STEP, SLOPE, STATUS, ROUNDS, INVERSE = range(12)
 RUNNING = -1.0
-TOLERANCE = 1e-11  # on twice the decrease that a full step still promises
-ROUNDING = 1e-6  # a line search that stalls on a smaller promise has met the noise in its gradient
+TOLERANCE = 1e-11  # A search ends when a full step promises less than half of this decrease.
+ROUNDING = 1e-6  # A line search that stalls on a smaller promise has met the noise in its gradient.
 LONGEST_STEP = 0.5
 MOST_ROUNDS = 600
-NUDGE = 1e-7  # for forward differences
+NUDGE = 1e-7  # This is the step of a forward difference.
 
 
 @allocator

@@ -1,4 +1,4 @@
-"""The mean and the long-run variance of the differences between two losses."""
+"""Compute the mean and the long-run variance of the differences between two losses."""
 
 from mcsim.kernels.algebra import dot
 from mcsim.kernels.aligned import empty

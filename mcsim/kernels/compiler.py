@@ -1,4 +1,4 @@
-"""What LLVM does with a kernel, where numba's defaults cost time to compile and gain none at run time.
+"""Change how LLVM treats a kernel, where numba's defaults cost time to compile and gain none at run time.
 
 numba optimises each helper three times and makes machine code of it, and does it all again in every caller. It also
 unrolls loops, though one step on lanes is already several instructions, and most loops are too short to gain.
@@ -17,7 +17,7 @@ from numba.core.compiler import Compiler
 
 from mcsim.kernels import waiting
 
-NEWEST_TRIED = (0, 68)  # these classes override private methods, so a later numba compiles in its own way
+NEWEST_TRIED = (0, 68)  # These classes override private methods, so a later numba compiles in its own way.
 
 
 class _KernelCode(JITCodeLibrary):
@@ -49,6 +49,8 @@ class _HelperCode(_KernelCode):
 
 
 class Pipeline(Compiler):
+    """This compiles a function with the classes above, and tells the listeners that it does so."""
+
     def compile_extra(self, function: Any) -> Any:
         for listener in list(waiting.listeners):
             listener()

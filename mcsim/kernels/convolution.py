@@ -1,4 +1,4 @@
-"""Convolution by the fast Fourier transform.
+"""Convolve by the fast Fourier transform.
 
 A series is a polynomial in z, and the product is taken modulo zⁿ − i. Whatever wraps around is then imaginary, so
 the real part holds the first n terms without any padding. Modulo zᵐ − r² splits into zᵐᐟ² − r and zᵐᐟ² + r; the

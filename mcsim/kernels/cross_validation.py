@@ -1,4 +1,4 @@
-"""Leave-h-out cross-validation of least-squares autoregressions."""
+"""Score least-squares autoregressions by leave-h-out cross-validation."""
 
 import numpy as np
 

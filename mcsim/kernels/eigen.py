@@ -1,11 +1,11 @@
-"""Eigenvalues of small symmetric matrices, by Jacobi's rotations."""
+"""Find the eigenvalues of small symmetric matrices by Jacobi's rotations."""
 
 import numpy as np
 
 from mcsim.kernels.jit import helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, any_lane, lanes, matrix, splat, sqrt, where
 
-MOST_SWEEPS = 40  # it converges quadratically, in about six
+MOST_SWEEPS = 40  # The method converges quadratically, in about six sweeps.
 
 
 @inline

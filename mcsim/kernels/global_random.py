@@ -1,4 +1,4 @@
-"""The generators behind `np.random` and `random` in compiled code, which only compiled code can reach."""
+"""Seed and read the generators behind `np.random` and `random` in compiled code. Python cannot reach them."""
 
 import random
 

@@ -1,4 +1,4 @@
-"""Two-stage least squares for autoregressions, with earlier values as instruments."""
+"""Fit autoregressions by two-stage least squares, with earlier values as instruments."""
 
 import numpy as np
 

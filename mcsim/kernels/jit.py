@@ -1,4 +1,4 @@
-"""The one place that configures numba."""
+"""This is the one place that configures numba."""
 
 import hashlib
 import os
@@ -27,7 +27,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def _cache_roots() -> Iterator[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen)
-    with suppress(RuntimeError):  # no home at all
+    with suppress(RuntimeError):  # The user may have no home folder.
         yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "mcsim"
     with suppress(OSError, AttributeError):
         private = Path(tempfile.gettempdir()) / f"mcsim-{os.getuid()}"
@@ -55,7 +55,7 @@ def _cache_folder() -> Path | None:
 
 
 CACHE = _cache_folder()
-notices: set[str] = set()  # about the cache, for the run to pass on
+notices: set[str] = set()  # These are about the cache, and the run passes them on.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": Pipeline}
 
 
@@ -78,7 +78,7 @@ def allocator(function: Function) -> Function:
 
 
 def _load_without_the_compiler(cache: Any) -> None:
-    """numba imports its whole library of implementations before it loads a function that needs none of them.
+    """Load a cached kernel without numba's whole library of implementations, which numba would import first.
 
     Starting only its memory runtime saves about 0.3 s, which is a sixth of a short run (`make bench ONLY=overrides`).
     A numba without this method is left alone.
@@ -89,7 +89,7 @@ def _load_without_the_compiler(cache: Any) -> None:
             rtsys.initialize(context)
             try:
                 return cache._load_overload(signature, context)
-            except Exception:  # a damaged cache is compiled over
+            except Exception:  # A kernel whose cache is damaged is compiled again.
                 with suppress(OSError):
                     cache.flush()
                 return None
@@ -122,7 +122,7 @@ def kernel(function: Function) -> Function:
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE)
     try:
         dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
-    except (OSError, RuntimeError) as error:  # numba found no folder that it could write
+    except (OSError, RuntimeError) as error:  # numba found no folder that it could write.
         _note_uncached(error)
         return numba.njit(**_OPTIONS)(function)
     finally:
@@ -138,7 +138,7 @@ def kernel(function: Function) -> Function:
         with ExitStack() as held:
             try:
                 held.enter_context(FileLock(lock, timeout=waiting.patience.get()))
-            except OSError as error:  # a disk with no room for the lock has none for the index
+            except OSError as error:  # A disk with no room for the lock has none for the index.
                 if isinstance(error, Timeout) and waiting.patience.get() < waiting.LONGEST_WAIT:
                     raise
             return compile_or_load(signature)

@@ -1,4 +1,4 @@
-"""A numba number that holds `WIDTH` replications at once.
+"""Define a numba number that holds `WIDTH` replications at once.
 
 A kernel is written as the textbook's scalar algorithm, but each value is a `Lanes`: an LLVM vector of doubles.
 Every operation is then SIMD by construction, sums stay in registers, and each lane gets exactly the IEEE result
@@ -104,7 +104,7 @@ def _llvm(name: str) -> Callable[..., Any]:
 
 
 def _comparison(symbol: str) -> Callable[..., Any]:
-    return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)  # false where either is NaN
+    return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)  # It is false where either is NaN.
 
 
 def _smaller(builder: Any, a: Any, b: Any) -> Any:
@@ -156,11 +156,11 @@ _define(operator.invert, ([_MASK], _MASK, lambda builder, mask: builder.xor(mask
 _define(operator.neg, ([_LANES], _LANES, _B.fneg))
 _define(abs, ([_LANES], _LANES, _llvm("fabs")))
 
-splat = _function("splat", [_LANES], _LANES, lambda builder, value: value)  # one number in every lane
+splat = _function("splat", [_LANES], _LANES, lambda builder, value: value)  # It puts one number in every lane.
 sqrt = _function("sqrt", [_LANES], _LANES, _llvm("sqrt"))
 log = _function("log", [_LANES], _LANES, _llvm("log"))
 exp = _function("exp", [_LANES], _LANES, _llvm("exp"))
-minimum = _function("minimum", [_LANES, _LANES], _LANES, _smaller)  # the second, where either is NaN
+minimum = _function("minimum", [_LANES, _LANES], _LANES, _smaller)  # It gives the second where either is NaN.
 maximum = _function("maximum", [_LANES, _LANES], _LANES, _larger)
 where = _function("where", [_MASK, _LANES, _LANES], _LANES, _B.select)
 any_lane = _function("any_lane", [_MASK], types.boolean, _any)

@@ -1,4 +1,4 @@
-"""Least squares for autoregressions of every order and lead, from one set of lag products.
+"""Fit autoregressions of every order and lead by least squares, from one set of lag products.
 
 The regression of zₜ₊ₕ on (1, zₜ, …, zₜ₋ₚ₊₁) is solved in the equivalent form
 
@@ -23,12 +23,12 @@ PAD = 2
 
 
 class Space(NamedTuple):
-    """Working space for one group of replications, and views of the results."""
+    """This holds the working space for one group of replications, and views of the results."""
 
     y: Array
     u: Array
-    sums: Array  # X′X; then for each lead, X′target and target′target
-    longer: Array  # the same for one lead, with more rows
+    sums: Array  # It holds X′X, and then X′target and target′target for each lead.
+    longer: Array  # It holds the same sums for one lead, over more rows.
     lower: Array
     row: Array
     beta: Array
@@ -39,6 +39,7 @@ class Space(NamedTuple):
 
 @allocator
 def allocate(n: int, constant: int, leads: int, highest: int, width: int) -> tuple[Space, tuple[Array, Array, Array]]:
+    """Return the working space, and the arrays of results that `fit` describes."""
     size = constant + max(highest, 1)
     coefficients = zeros((leads, 1 + highest, width))
     orders, variances = zeros((leads, width)), zeros((leads, width))
@@ -83,6 +84,7 @@ def regressors(y: Array, u: Array, t: int, constant: int, size: int, row: Array)
 
 @inline
 def add_row(gram: Array, row: Array, size: int, sign: float) -> None:
+    """Add sign · row row′ to the lower triangle of `gram`."""
     for i in range(size):
         value = sign * row[i]
         for j in range(i + 1):
@@ -152,7 +154,7 @@ def _normal_equations(space: Space, first: int, last: int, constant: int, uu: Ar
         gram[level + 1 + i, level] = yu[leads + i]
         for j in range(i + 1):
             gram[level + 1 + i, level + 1 + j] = uu[leads + i, leads + j]
-    for h in range(leads):  # each target is the one before plus one more difference
+    for h in range(leads):  # Each target is the one before plus one more difference.
         new = leads - 1 - h
         cross[h, 0] = y[last + h + 1] - y[first + h]
         cross[h, level] = yu[new]
@@ -210,7 +212,7 @@ def _add_early_rows(space: Space, first: int, lead: int, constant: int, highest:
         row[0] = 1.0
         row[constant] = y[t]
         for j in range(size - constant - 1):
-            row[constant + 1 + j] = space.u[max(t - j, 0)]  # a lag that is missing is one that the lane does not use
+            row[constant + 1 + j] = space.u[max(t - j, 0)]  # A lag that is missing is one that the lane does not use.
         row[size] = y[t + lead] - y[t]
         for i in range(size + 1):
             row[i] = where(chosen <= highest - back, row[i], 0.0)
@@ -225,7 +227,7 @@ def solve_leads(space: Space, first: int, last: int, centre: Lanes, options: tup
     leads, highest = penalties.shape[0], penalties.shape[1] - 1
     gram, cross = space.sums[:size], space.sums[size:]
     for h in range(leads - 1, first_lead - 2, -1):
-        t = last + leads - h  # the row that the next lead down has as well
+        t = last + leads - h  # The next shorter lead has this row as well.
         rows, orders, sums, targets = splat(t - first), (splat(lowest), splat(highest)), gram, cross[h]
         for is_refit in range(1 + refit):
             if is_refit:

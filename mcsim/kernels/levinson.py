@@ -1,4 +1,4 @@
-"""Autocovariances, by sample moments or by Burg's method, and the forecast coefficients that they imply."""
+"""Estimate autocovariances by sample moments or by Burg's method, and find the forecasts that they imply."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ def autocovariances(block: Array, centre: bool, lags: int) -> tuple[Array, Array
     """Return γₖ = Σ (zₜ − mean)(zₜ₊ₖ − mean) / T as (k = 0 … lags, replication), and the mean, or 0 unless `centre`."""
     n, width = block.shape
     gammas, means = zeros((lags + 1, width)), zeros((width,))
-    z, gamma, mean, series = lanes(block), lanes(gammas), lanes(means), vector(n + 1)  # it ends in a zero
+    z, gamma, mean, series = lanes(block), lanes(gammas), lanes(means), vector(n + 1)  # The series ends in a zero.
     for g in range(z.shape[1]):
         mean[g] = load(z, g, series, centre)
         for k in range(0, lags + 1, 2):
@@ -29,7 +29,7 @@ def burg(block: Array, centre: bool, lags: int) -> tuple[Array, Array]:
     n, width = block.shape
     gammas, means = zeros((lags + 1, width)), zeros((width,))
     z, gamma, mean = lanes(block), lanes(gammas), lanes(means)
-    ahead, behind = vector(n), vector(n)  # forward and backward prediction errors
+    ahead, behind = vector(n), vector(n)  # These are the forward and backward prediction errors.
     partials, ar, implied = vector(lags), vector(lags), vector(lags + 1)
     for g in range(z.shape[1]):
         mean[g] = load(z, g, ahead, centre)
@@ -43,7 +43,7 @@ def burg(block: Array, centre: bool, lags: int) -> tuple[Array, Array]:
                 a, b = ahead[t + k], behind[t]
                 ahead[t + k], behind[t] = a - partial * b, b - partial * a
             partials[k - 1] = partial
-            ar_autocovariances(partials, k, ar, implied, k)  # lag k must not depend on later stages
+            ar_autocovariances(partials, k, ar, implied, k)  # Lag k must not depend on later stages.
             gamma[k, g] = implied[k] / implied[0] * gamma[0, g]
     return gammas, means
 
@@ -63,12 +63,13 @@ def solve(gammas: Array, means: Array, penalties: Array, lowest: int, first_lead
     lags = highest + leads - 1
     ar, steps, precision = vector(highest), vector(highest), vector(highest)
     filters, covariances = matrix(highest, highest), matrix(leads, highest)
-    ahead, behind = vector(lags + 1), vector(lags + 1)  # covariances of the two one-step errors with the series
+    # These are the covariances of the two one-step errors with the series.
+    ahead, behind = vector(lags + 1), vector(lags + 1)
     for g in range(source.shape[1]):
         penalty, total_variance = penalties[g * windows // source.shape[1]], source[0, g]
         for k in range(lags + 1):
             ahead[k], behind[k] = source[k, g], source[k, g]
-        for p in range(highest):  # the one-step filters orthogonalise the lags, for every lead
+        for p in range(highest):  # The one-step filters orthogonalise the lags, for every lead.
             is_regular = behind[0] > COLLINEAR * total_variance
             precision[p] = where(is_regular, 1.0 / behind[0], np.nan)
             for j in range(p):

@@ -1,4 +1,4 @@
-"""Linear forecasts. Their coefficients are (lead, 1 + lags, replication): the intercept, and then the weights."""
+"""Make linear forecasts. Their coefficients are (lead, 1 + lags, replication): the intercept, and then the weights."""
 
 from mcsim.kernels.aligned import empty
 from mcsim.kernels.jit import kernel

@@ -1,4 +1,4 @@
-"""The Cholesky factor of I + V M V′, where V has few columns. It takes a time in proportion to the rows of V.
+"""Find the Cholesky factor of I + V M V′, where V has few columns. The time is in proportion to the rows of V.
 
 Below the diagonal, the factor's entry (t, j) is V[t] · gains[j]. On the diagonal it is scales[t].
 """

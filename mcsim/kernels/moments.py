@@ -1,4 +1,4 @@
-"""Means and co-moments of per-replication scores, merged pairwise in a fixed order."""
+"""Compute the means and co-moments of the replications' scores, and merge them pairwise in a fixed order."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from mcsim.kernels.lanes import Array, lane_max, lane_min, lane_sum, lanes, maxi
 
 # For each column: the count, two means, three sums of products about them, and the first score's range.
 COUNT, MEAN_A, MEAN_B, AA, BB, AB, LOW, HIGH = range(8)
-LARGEST = 1e145  # sums of squares of smaller scores cannot overflow
+LARGEST = 1e145  # Sums of squares of smaller scores cannot overflow.
 
 
 @inline
@@ -32,6 +32,7 @@ def _absorb(into: Array, i: int, other: Array, j: int) -> None:
 
 @kernel
 def merge(earlier: Array, later: Array) -> Array:
+    """Join two arrays of moments, each (column, 8)."""
     merged = np.empty(earlier.shape)
     for column in range(len(merged)):
         for field in range(8):

@@ -1,4 +1,4 @@
-"""The exact Gaussian likelihood of the subset autoregression zₜ₊ₕ = Σ aⱼ zₜ₊₁₋ⱼ + η, j = 1 … p."""
+"""Maximise the exact Gaussian likelihood of the subset autoregression zₜ₊ₕ = Σ aⱼ zₜ₊₁₋ⱼ + η, j = 1 … p."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ def _log_determinant(c: Array, ar: Array, partials: Array, gamma: Array) -> Lane
     for j in range(order):
         ar[j] = -c[j + 1]
     product, determinant = splat(1.0), splat(1.0)
-    for k in range(order - 1, -1, -1):  # Levinson's recursion, backwards
+    for k in range(order - 1, -1, -1):  # This runs Levinson's recursion backwards.
         partial = ar[k]
         partials[k] = partial
         left = where(abs(partial) < 1.0, 1.0 - partial * partial, np.nan)
@@ -93,7 +93,7 @@ def fit(block: Array, centre: bool, lags: Array, barriers: Array) -> tuple[Array
         factorise(toeplitz, order, lower)
         _begin(search, products, lower, column)
         stage = 0
-        while True:  # the last pass evaluates the optimum itself
+        while True:  # The last pass evaluates the optimum itself.
             total, moment, edge = splat(1.0), splat(0.0), splat(0.0)
             for i in range(1, order + 1):
                 c[lags[i]] = -search[TRIAL, i - 1]
@@ -127,6 +127,6 @@ def fit(block: Array, centre: bool, lags: Array, barriers: Array) -> tuple[Array
         for i in range(order):
             coefficient[0, 1 + i, g] = search[TRIAL, i]
         variance[g], status[g] = squares / n, search[STATUS, 0]
-        if len(barriers) == 1:  # a model with far more variance than the sample is stuck at the edge, not at a peak
+        if len(barriers) == 1:  # A model with far more variance than the sample is stuck at the edge, not at a peak.
             status[g] = where(gamma[0] * squares < 1e3 * products[0, 0], status[g], NOT_CONVERGED)
     return coefficients, variances, statuses

@@ -1,4 +1,4 @@
-"""Keyed random streams: one SFC64 generator per replication, and a ziggurat over its bits.
+"""Draw keyed random streams. Each replication has one SFC64 generator, and a ziggurat makes its bits normal.
 
 Draw t of replication r depends on the stream's key, r and t alone.
 """
@@ -15,12 +15,12 @@ from mcsim.kernels.lanes import Array, Lanes, Words, as_floats, lane_bits, lanes
 
 U = np.uint64
 GOLDEN = U(0x9E3779B97F4A7C15)
-TWO = U(0x4000000000000000)  # with 52 random bits beneath it, a double from 2 to 4
-WARM_UP = 12  # steps, as SFC64's author prescribes
+TWO = U(0x4000000000000000)  # With 52 random bits beneath it, this word is a double from 2 to 4.
+WARM_UP = 12  # SFC64's author prescribes this many steps.
 AHEAD = 4  # Bits are made this many steps early, so that the CPU makes them while it looks up earlier ones.
 
 LAYERS = 1024
-TAIL = 4.038849846109505  # where the base layer ends, such that all layers have the same area
+TAIL = 4.038849846109505  # The base layer ends here, so that all layers have the same area.
 
 
 def _layer_edges() -> np.ndarray:

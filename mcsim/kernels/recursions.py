@@ -8,7 +8,7 @@ from mcsim.kernels.jit import helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, any_lane, lanes, looked_up, prefetch, splat, vector, where
 from mcsim.kernels.random import fill_bits
 
-DRAWS_APART = 2**20  # the generators of successive replications, which leaves one for each draw
+DRAWS_APART = 2**20  # The generators of successive replications are this far apart, which leaves one for each draw.
 
 
 @inline
@@ -103,7 +103,7 @@ def shrunk_correction(ar: Array, bias: Array) -> Array:
             for j in range(order):
                 left[j] = given[j, g] - tried * shift[j, g]
             is_stationary = splat(1.0)
-            for k in range(order - 1, -1, -1):  # Levinson's recursion, backwards
+            for k in range(order - 1, -1, -1):  # This runs Levinson's recursion backwards.
                 partial = left[k]
                 is_stationary = where(abs(partial) < 1.0, is_stationary, 0.0)
                 scale = 1.0 / (1.0 - partial * partial)

@@ -1,4 +1,4 @@
-"""Least squares among any lags and differences of several series, through the triangular factor of their columns.
+"""Regress any lags and differences of several series on each other, through the triangular factor of the columns.
 
 With columns X = QR, the regression of a later column on the first k is R[:k, :k]⁻¹ R[:k, j], and R[k:, j] holds
 its residuals in brief. R comes from the sums of products, which regressions on other lags share. Where those
@@ -15,12 +15,12 @@ from mcsim.kernels.aligned import empty, zeros
 from mcsim.kernels.jit import allocator, helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, any_lane, lanes, matrix, prefetch, splat, sqrt, vector, where
 
-TRUSTED = 1e-5  # of a column's sum of squares: a pivot above this has kept 11 digits
-COLLINEAR = 1e-24  # likewise: a residual below this is rounding error
+TRUSTED = 1e-5  # A pivot above this share of its column's sum of squares has kept 11 digits.
+COLLINEAR = 1e-24  # A residual below this share is rounding error.
 
 
 class Sources(NamedTuple):
-    """The series that columns are lags of, for one group of replications."""
+    """The columns of a regression are lags of these series. They belong to one group of replications."""
 
     kinds: Array  # (source, 2) holds the series, and how often it is differenced.
     values: Array  # The sources lie one after another, and each ends with an extra 0.

@@ -1,4 +1,4 @@
-"""The state in which NumPy's SFC64 generator starts for a seed, computed for a whole block.
+"""Compute, for a whole block, the state in which NumPy's SFC64 generator starts for a seed.
 
 Making a NumPy generator takes many microseconds, which would be most of a compiled plug-in's time. This is the same
 arithmetic (O'Neill's seed sequence, as NumPy documents it), so that both ways give the same random numbers.

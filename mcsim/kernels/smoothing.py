@@ -1,4 +1,4 @@
-"""Exponential smoothing, simple (β = 0 and no slope) and Holt's linear method."""
+"""Fit simple exponential smoothing, which has β = 0 and no slope, and Holt's linear method."""
 
 import numpy as np
 
@@ -61,7 +61,8 @@ def fit(block: Array, bounds: Array, trend: int, lead: int, starts: Array) -> tu
     series, search = vector(n), bfgs.start(bounds.shape[0])
     for g in range(z.shape[1]):
         load(z, g, series, True)
-        floor = 1e-300 + 1e-14 * dot(series, 0, series, 0, n) / n  # so that a perfect fit has a finite, flat log
+        # With this floor, a perfect fit has a finite and flat logarithm.
+        floor = 1e-300 + 1e-14 * dot(series, 0, series, 0, n) / n
         best = splat(np.inf)
         for attempt in range(starts.shape[0]):
             least = splat(np.inf)

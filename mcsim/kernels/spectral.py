@@ -1,4 +1,4 @@
-"""The Wiener–Kolmogorov predictor: factorise a spectrum through its cepstrum."""
+"""Find the Wiener–Kolmogorov predictor, by factorising a spectrum through its cepstrum."""
 
 import numpy as np
 

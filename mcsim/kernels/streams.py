@@ -1,4 +1,4 @@
-"""Random numbers that depend only on (seed, stream, replication)."""
+"""Provide random numbers that depend only on the seed, the stream and the replication."""
 
 import hashlib
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from mcsim.base.lazy import cached_property
 
 @lru_cache(maxsize=256)
 def stream_key(seed: int, name: str) -> np.ndarray:
+    """Return the three random words from which every replication's generator in a stream starts."""
     digest = hashlib.blake2b(f"{seed}/{name}".encode(), digest_size=24).digest()
     return np.frombuffer(digest, "<u8").astype(np.uint64)
 

@@ -1,4 +1,4 @@
-"""The smallest and largest values of a sample, which are all that the limits of a wide interval need."""
+"""Find the smallest and largest values of a sample, which are all that the limits of a wide interval need."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""How a run learns that a kernel is being compiled, and chooses not to wait for one. This needs no numba."""
+"""Tell a run that a kernel is being compiled, and let it choose not to wait. This module needs no numba."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

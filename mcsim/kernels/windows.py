@@ -1,4 +1,4 @@
-"""Fits to a run of rolling or expanding windows, each from the sums of the one before.
+"""Fit a run of rolling or expanding windows, each from the sums of the one before.
 
 A block holds the first window and then one more value for each further one. Results are side by side, as if the
 windows were more replications: window k has columns k · width … (k + 1) · width − 1.
@@ -72,7 +72,7 @@ def autocovariances(block: Array, centre: bool, lags: int, windows: int, rolls: 
     n, width = block.shape
     gammas, means = zeros((lags + 1, windows * width)), zeros((windows * width,))
     z, gamma, mean = lanes(block), lanes(gammas), lanes(means)
-    y, olds, running = vector(n), matrix(windows if rolls else 1, lags + 2), vector(lags + 2)  # the sum of y is last
+    y, olds, running = vector(n), matrix(windows if rolls else 1, lags + 2), vector(lags + 2)  # The sum of y is last.
     stop = n - windows + 1
     for g in range(z.shape[1]):
         shift = typical(z, stop - 1, g) if centre else splat(0.0)
@@ -93,7 +93,7 @@ def autocovariances(block: Array, centre: bool, lags: int, windows: int, rolls: 
                 running[lags + 1] += y[end - 1]
             count = end - begin
             level = (olds[begin, lags + 1] + running[lags + 1]) / count if centre else splat(0.0)
-            ends = splat(0.0)  # of the values that have no partner at this lag
+            ends = splat(0.0)  # This sums the values that have no partner at this lag.
             for k in range(lags + 1):
                 gamma[k, column] = (olds[begin, k] + running[k] + level * (ends - (count + k) * level)) / count
                 ends += y[begin + k] + y[end - 1 - k]

@@ -1,4 +1,4 @@
-"""How far forecasts fall from what happens. An error is actual − forecast."""
+"""Define the measures of how far forecasts fall from the actual values. An error is actual − forecast."""
 
 import numpy as np
 from pydantic import Field
@@ -97,7 +97,12 @@ class Mase(Mae):
     x is the target. A window in which that mean is 0 counts as a failure.
     """
 
-    period: Whole = Field(default=1, ge=1, le=limits.PROCESS_LAGS, description="Of the naive forecast that scales it.")
+    period: Whole = Field(
+        default=1,
+        ge=1,
+        le=limits.PROCESS_LAGS,
+        description="This is the period of the naive forecast that gives the scale.",
+    )
 
     def check(self, condition: Condition) -> None:
         super().check(condition)
@@ -110,7 +115,8 @@ class Mase(Mae):
         target = np.diff(values, int(condition.target == "difference"), axis=0)
         changes = np.abs(target[self.period :] - target[: -self.period])
         first = len(changes) - condition.fits + 1
-        if condition.window == "rolling":  # each on its own, so that a huge value leaves no trace behind
+        # Each window is averaged alone, so that a huge value leaves no rounding error in later ones.
+        if condition.window == "rolling":
             return np.array([changes[shift : shift + first].mean(axis=0) for shift in range(condition.fits)])[:, None]
         return (np.cumsum(changes, axis=0) / np.c_[1 : len(changes) + 1])[first - 1 :, None]
 

@@ -1,4 +1,4 @@
-"""Measures that are means of scores, or smooth functions of such means."""
+"""Define the measures that are means of scores, or smooth functions of such means."""
 
 from abc import abstractmethod
 from typing import ClassVar, Literal, NamedTuple
@@ -31,7 +31,7 @@ class Moments(NamedTuple):
     @classmethod
     def of(cls, tally: np.ndarray) -> "Moments":
         n, a, b, aa, bb, ab, low, high = tally.T
-        constant = low == high  # then its mean and spread are exact, and not just to rounding
+        constant = low == high  # A constant score then gets its exact mean and no spread.
         freedom = np.where(n > 1, n - 1, np.nan)
         a = np.where(constant, low, np.where(n > 0, a, np.nan))
         return cls(n, a, b, aa * ~constant / freedom, bb / freedom, ab * ~constant / freedom, low, high)
@@ -40,7 +40,8 @@ class Moments(NamedTuple):
         """Return the MCSE of a function of the two means that has these derivatives, by the delta method."""
         apart = by_a**2 * self.aa + by_b**2 * self.bb
         variance = apart + 2 * by_a * by_b * self.ab
-        return np.sqrt(np.where(variance < 1e-13 * apart, 0, variance) / self.n)  # all that is left is rounding
+        # A smaller variance is only rounding error.
+        return np.sqrt(np.where(variance < 1e-13 * apart, 0, variance) / self.n)
 
     def root(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the square root of the first mean, and its MCSE."""
@@ -50,7 +51,7 @@ class Moments(NamedTuple):
 class Average(Tallied):
     """A smooth function of the means of one or two scores per replication."""
 
-    bounded: ClassVar[bool] = False  # no replication can dominate it
+    bounded: ClassVar[bool] = False  # If true, the score is bounded, so no replication can dominate the mean.
 
     @abstractmethod
     def scores(self, outcome: Outcome) -> np.ndarray | tuple[np.ndarray, np.ndarray]:
@@ -98,7 +99,7 @@ class Average(Tallied):
 
 
 class Loss(Average):
-    """The mean of a loss that each forecast has. This class takes care of the origins and of failed forecasts."""
+    """This is the mean of a loss that each forecast has. The class handles the origins and failed forecasts."""
 
     @abstractmethod
     def losses(self, outcome: Outcome) -> np.ndarray:
@@ -117,13 +118,14 @@ class Loss(Average):
 
 
 class OfErrors(Measure):
-    """A measure of forecast errors, which exact scoring can sharpen where the process allows."""
+    """This is a measure of forecast errors, which exact scoring can sharpen where the process allows."""
 
     scoring: AnyCase[Literal["auto", "exact", "realized"]] | None = Field(
-        default=None, description="Its own scoring, in place of the evaluation's."
+        default=None, description="This measure uses this scoring, in place of the evaluation's."
     )
 
-    exact_needs: ClassVar[Known | None] = Known.MOMENTS  # None: it is about realized errors by its nature
+    # Exact scoring needs this much knowledge. None means that the measure is about realized errors.
+    exact_needs: ClassVar[Known | None] = Known.MOMENTS
 
     def is_exact(self, condition: Condition) -> bool:
         possible = self.exact_needs is not None and condition.dgp.traits.future >= self.exact_needs

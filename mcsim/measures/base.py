@@ -29,6 +29,8 @@ NO_LABEL: list[Label] = [(None, None)]
 
 
 class Row(NamedTuple):
+    """This is one result of a measure in one condition."""
+
     horizon: int | None
     term: str | None
     at: float | None

@@ -104,6 +104,8 @@ class ErrorQuantiles(Quantiles):
 
 
 class OnGrid(Average):
+    """This measure has its rows at evenly spaced points."""
+
     min: Number = Field(ge=-1e100, description="The lower end of the grid.")
     max: Number = Field(le=1e100, description="The upper end of the grid.")
 
@@ -122,6 +124,8 @@ class OnGrid(Average):
 
 
 class Histogram(OnGrid, Distribution):
+    """This measure gives the share of the values in each bin, divided by the bin's width."""
+
     bins: Whole = Field(
         default=40,
         ge=1,

@@ -23,4 +23,5 @@ def tally_by_group(measure: Tallied, columns: Columns, count: int) -> np.ndarray
 
 
 def each_group(tally: np.ndarray) -> np.ndarray:
+    """Return a tally by group as (group, column, entry)."""
     return tally.reshape(GROUPS, -1, tally.shape[-1])

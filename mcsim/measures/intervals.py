@@ -81,6 +81,8 @@ class WithSide(OfIntervals):
 
 
 class AgainstErrors(OfErrors, WithSide):
+    """This measure compares the limits of an interval with the error."""
+
     exact_needs = Known.GAUSSIAN
 
     def margin(self, outcome: Outcome, limit: np.ndarray, side: str) -> tuple[np.ndarray, np.ndarray | None]:

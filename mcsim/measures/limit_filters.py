@@ -31,6 +31,7 @@ def why_no_theory(condition: Condition, kind: type, needed: str) -> str | None:
 
 
 def why_no_filter(condition: Condition) -> str | None:
+    """Say why the estimator has no known limit filter, or return None if it has one."""
     if cause := why_no_theory(condition, ArTheory, "an ar estimator"):
         return cause
     if not condition.dgp.theory.has_typical_origin:
@@ -61,6 +62,8 @@ def best_orders(condition: Condition) -> list[int]:
 
 
 class OfFilters(Measure):
+    """This measure uses the filter that an `ar` tends to as T grows."""
+
     order: AnyCase[Literal["fitted", "best"]] = Field(
         default="fitted",
         description="This matters if the `ar` selects its order. `fitted` uses the limit of that selection, and "
@@ -97,6 +100,8 @@ class OfFilters(Measure):
 
 
 class OfCost(OfFilters):
+    """This measure also uses the O(1/T) cost of estimating that filter."""
+
     def obstacle(self, condition: Condition) -> str | None:
         return why_no_filter(condition) or ar_of(condition).why_no_cost(condition)
 

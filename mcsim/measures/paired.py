@@ -18,6 +18,8 @@ OWN_BASELINE = "the estimator is its own baseline"
 
 
 class Paired(OfErrors, Average):
+    """This measure compares an estimator with its baseline."""
+
     against_itself: ClassVar[bool] = False
 
     @property

@@ -30,17 +30,20 @@ def _packed(n: float, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 def of(values: np.ndarray) -> np.ndarray:
-    finite = np.sort(values[np.isfinite(values)]) + 0.0  # −0 and 0 would sort in either order
+    """Return the sketch of the finite values."""
+    finite = np.sort(values[np.isfinite(values)]) + 0.0  # Adding 0 turns −0 into 0, since the two sort in either order.
     return _packed(len(finite), finite, np.ones(len(finite)))
 
 
 def merge(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Return the sketch of two sketches' values together."""
     values, weights = map(np.concatenate, zip(_points(first), _points(second), strict=True))
     order = np.argsort(values, kind="stable")
     return _packed(first[0] + second[0], values[order], weights[order])
 
 
 def stack(sketches: list[np.ndarray]) -> np.ndarray:
+    """Return the sketches as the rows of one array."""
     table = np.full((len(sketches), max(map(len, sketches))), np.nan)
     for row, sketch in zip(table, sketches, strict=True):
         row[: len(sketch)] = sketch
@@ -48,11 +51,13 @@ def stack(sketches: list[np.ndarray]) -> np.ndarray:
 
 
 def count_below(sketch: np.ndarray, cuts: np.ndarray) -> np.ndarray:
+    """Return how many values lie below each cut."""
     values, weights = _points(sketch)
     return np.r_[0, np.cumsum(weights)][np.searchsorted(values, cuts)]
 
 
 def count_above_and_at(sketch: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return how many values lie above each cut, and how many equal it."""
     up_to = count_below(sketch, np.nextafter(cuts, np.inf))
     return sketch[0] - up_to, up_to - count_below(sketch, cuts)
 

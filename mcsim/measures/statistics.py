@@ -28,6 +28,8 @@ def decision_of(condition: Condition) -> Decision:
 
 
 class OfStatistic(Measure):
+    """This is a measure of a statistic."""
+
     subject = "statistic"
     needs_replications: ClassVar[bool] = False  # If true, it has no meaning for the one value of a real series.
 
@@ -105,6 +107,8 @@ class StatisticRmse(StatisticBias):
 
 
 class OfConfidenceIntervals(OfStatistic, Average):
+    """This is a measure of a statistic's confidence intervals. It has one row for each level."""
+
     levels: Ascending[Probability] = Field(
         default=[0.95], max_length=100, description="The nominal coverage probabilities. The results give each in `at`."
     )
@@ -157,6 +161,8 @@ class StatisticWidth(OfConfidenceIntervals):
 
 
 class OfTest(OfStatistic):
+    """This measure applies only to a statistic that is a test."""
+
     outputs = (Output.STANDARD_ERROR,)
 
     def obstacle(self, condition: Condition) -> str | None:

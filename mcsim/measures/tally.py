@@ -1,4 +1,4 @@
-"""What is kept of a run of replications."""
+"""Define the tally, which is what is kept of a run of replications."""
 
 import json
 from dataclasses import dataclass, field, replace
@@ -12,12 +12,12 @@ from mcsim.measures.base import LEAF, Columns, Tallied
 from mcsim.measures.groups import tally_by_group
 from mcsim.measures.task import Task
 
-EXAMPLES = 5  # failed replications remembered for each reason
+EXAMPLES = 5  # This many failed replications are remembered for each reason.
 
 
 @dataclass(frozen=True)
 class Tally:
-    """One task's replications `start` … `stop` − 1.
+    """This holds one task's replications `start` … `stop` − 1.
 
     Scores are summed in fixed groups of 100, so that rounding does not depend on the chunks. An incomplete group
     is raw: it keeps its scores themselves.
@@ -25,17 +25,19 @@ class Tally:
 
     start: int
     stop: int
-    arrays: dict[str, np.ndarray]  # by the task's `measure_keys` and `group_keys`
+    arrays: dict[str, np.ndarray]  # Their keys are the task's `measure_keys` and `group_keys`.
     is_raw: bool
-    failures: dict[str, tuple[int, list[int]]] = field(default_factory=dict)  # reason -> count, first few
-    lost_origins: dict[str, list[list[int]]] = field(default_factory=dict)  # by measure, horizon and term
+    # Each reason has its count and its first few replications.
+    failures: dict[str, tuple[int, list[int]]] = field(default_factory=dict)
+    # Each measure has a count for each horizon and term.
+    lost_origins: dict[str, list[list[int]]] = field(default_factory=dict)
     traceback: str | None = None
     discarded: int = 0
     notices: list[str] = field(default_factory=list)
-    machines: list[str] = field(default_factory=list)  # where it was computed
-    is_reusable: bool = True  # False if a failure may be the machine's and not the replication's
+    machines: list[str] = field(default_factory=list)  # These machines computed it.
+    is_reusable: bool = True  # It is false if a failure may be due to the machine and not to the replication.
 
-    def then(self, later: "Tally", task: Task) -> "Tally":
+    def merged(self, later: "Tally", task: Task) -> "Tally":
         failures = dict(self.failures)
         for reason, (count, examples) in later.failures.items():
             before, first = failures.get(reason, (0, []))
@@ -50,7 +52,7 @@ class Tally:
             arrays,
             self.is_raw,
             failures,
-            {},  # a real series has one replication, which joins no other
+            {},  # A real series has one replication, which joins no other.
             self.traceback or later.traceback,
             self.discarded + later.discarded,
             sorted({*self.notices, *later.notices}),
@@ -122,6 +124,7 @@ def _lost_origins(task: Task, outcome: Outcome) -> dict[str, list[list[int]]]:
 
 
 def tally_of(task: Task, outcome: Outcome) -> Tally:
+    """Score one block with all the task's measures, and count its failures."""
     first, count = outcome.draws.streams.first, outcome.draws.streams.count
     is_raw, of_measures = count < LEAF, NO_INCIDENTS
     arrays: dict[str, np.ndarray] = {}
@@ -164,6 +167,7 @@ def pack(facts: dict, arrays: list[np.ndarray]) -> bytes:
 
 
 def unpack(data: bytes) -> tuple[dict, list[np.ndarray]]:
+    """Return the facts and the arrays that `pack` was given."""
     offset = data.index(b"\n") + 1
     facts, layouts = json.loads(data[:offset])
     arrays = []

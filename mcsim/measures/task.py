@@ -15,6 +15,8 @@ def _digest(*parts: object) -> str:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Task(Condition):
+    """A task adds the measures to a condition. The engine runs and stores tasks."""
+
     measures: tuple[Measure, ...] = ()
     # These measures are tallied by group, because their rows are combined with others.
     by_group: frozenset[str] = frozenset()

@@ -67,6 +67,8 @@ def _why_no_smoothing_limit(condition: Condition) -> str | None:
 
 
 class ByHorizon(Measure):
+    """This closed form has one value for each horizon."""
+
     why_null: ClassVar[str | None] = None
 
     @abstractmethod

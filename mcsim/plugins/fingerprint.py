@@ -137,19 +137,19 @@ class Fingerprint:
 
     def _function(self, function: FunctionType) -> None:
         names: list[str] = []
-        is_theirs = is_users_own(function.__globals__.get("__name__"))
+        runs_plugin = is_users_own(function.__globals__.get("__name__"))
         for code in _codes(function.__code__):
             arguments = (code.co_argcount, code.co_kwonlyargcount, code.co_varnames, code.co_freevars)
             self._note(code.co_code, code.co_exceptiontable, code.co_names, arguments)
             self.add(tuple(constant for constant in code.co_consts if not isinstance(constant, CodeType)))
             names += code.co_names
-            if is_theirs:
+            if runs_plugin:
                 self._look_for_doubts(code)
         self.modules.add(function.__module__)
         cells = [cell.cell_contents for cell in function.__closure__ or ()]
         reached = {name: function.__globals__[name] for name in names if name in function.__globals__}
         # A library's own globals belong to its version, and only what it has wrapped can be the user's.
-        self.add((function.__defaults__, function.__kwdefaults__, vars(function), cells, is_theirs and reached))
+        self.add((function.__defaults__, function.__kwdefaults__, vars(function), cells, runs_plugin and reached))
 
     def _numba_function(self, compiled: Any) -> None:
         """numba's own pickle has a random identifier, so the function beneath it is walked."""

@@ -1,4 +1,4 @@
-"""Vector autoregressions by least squares: zₜ = c + b t + Σ Aₗ zₜ₋ₗ + uₜ, with t = 1 at the first value."""
+"""Fit the VAR zₜ = c + b t + Σ Aₗ zₜ₋ₗ + uₜ by least squares. The first value has t = 1."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -25,7 +25,7 @@ from mcsim.statistics.least_squares import (
 
 @dataclass(frozen=True)
 class Recursion:
-    """The equations of an autoregression, with its own coefficients in each replication."""
+    """These are the equations of an autoregression, with their own coefficients in each replication."""
 
     coefficients: np.ndarray  # (c, b, then each lag's series; equation; replication)
 
@@ -65,7 +65,7 @@ class Recursion:
 
 
 class ArFit(NamedTuple):
-    """A fitted autoregression of one series or several, with one model for each lead that was fitted.
+    """This is a fitted autoregression of one series or several, with one model for each lead that was fitted.
 
     Beyond lead 1 the lags count from the origin, and t is the time of the target.
     """
@@ -124,9 +124,9 @@ def _each_lead(fits: list[ArFit]) -> ArFit:
 
 @dataclass(frozen=True)
 class VarFitter:
-    """A fitter that regresses all the series of a system on the lags of its first `predictors`."""
+    """This regresses all the series of a system on the lags of its first `predictors`."""
 
-    terms: Columns  # the deterministic ones
+    terms: Columns  # These are the deterministic terms.
     predictors: int
 
     def _places(self, count: int, order: int) -> list[int]:

@@ -30,7 +30,7 @@ def log_penalty(criterion: str, parameters: int, rows: int, penalty: float = 2, 
     match criterion:
         case "aic":
             each = penalty * k / n
-        case "aicc":  # Hurvich and Tsai (1993)
+        case "aicc":  # This is the formula of Hurvich and Tsai (1993).
             each = penalty * (k + (equations + 1) / 2) / (n - k - equations - 1)
         case "bic":
             each = penalty / 2 * math.log(n) * k / n

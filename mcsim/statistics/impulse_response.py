@@ -194,7 +194,8 @@ class ImpulseResponse(WithStandardError):
         for h in data.setting.horizons:
             error = np.zeros(width)
             if with_errors:
-                gradient = np.zeros((count, self.order, count, width))  # by shock, lag and lagged series
+                # Its first axes are the shock, the lag and the lagged series.
+                gradient = np.zeros((count, self.order, count, width))
                 for lag in range(1, min(self.order, h) + 1):
                     earlier, later = to_response[:, : h - lag + 1], unit[:, h - lag :: -1]
                     gradient[:, lag - 1] = np.einsum("smr,jmr->sjr", earlier, later)

@@ -1,4 +1,4 @@
-"""Regressions among lags and differences of a system's series, on every replication of a block at once."""
+"""Regress lags and differences of a system's series on each other, in all the replications of a block at once."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -13,16 +13,18 @@ from mcsim import kernels
 from mcsim.base.formula import without_rounding_error
 from mcsim.kernels.streams import padded
 
-FACTOR_NUMBERS = 2_000  # of one replication, in one call of the kernel
+FACTOR_NUMBERS = 2_000  # In one call of the kernel, one replication's factors have at most this many numbers.
 
 
 class Column(NamedTuple):
+    """A column of a regression is a lag of a series, or of its differences."""
+
     series: int
     lag: int = 0
     differences: int = 0
 
     def values(self, system: np.ndarray, first: int) -> np.ndarray:
-        """(row, replication or 1), at the times from `first` on."""
+        """Return the column as (row, replication or 1), at the times from `first` on."""
         times = np.arange(first, system.shape[1])
         if self.series < 0:
             return (times + 1.0 if self == TREND else np.ones(len(times)))[:, None]
@@ -41,26 +43,28 @@ def deterministic_terms(intercept: bool, trend: bool) -> Columns:
 
 
 def lags_of(series: Sequence[int], lags: range, differences: int = 0) -> Columns:
+    """Return a column for each series at the first lag, then for each at the second lag, and so on."""
     return tuple(Column(one, lag, differences) for lag in lags for one in series)
 
 
 def first_row(columns: Columns) -> int:
+    """Return the first time at which all the columns have a value."""
     return max(column.lag + column.differences for column in columns)
 
 
 @dataclass(frozen=True)
 class Factor:
-    """R of the columns' QR decomposition, from which follows any regression of a later column on the first few."""
+    """This is R of the columns' QR decomposition. It gives the regression of any later column on the first few."""
 
     upper: np.ndarray  # (column, column, replication)
     rows: int
 
     def solve(self, right: np.ndarray) -> np.ndarray:
-        """R[:k, :k]⁻¹ right, for `right` of (k, column, replication)."""
+        """Return R[:k, :k]⁻¹ right, where `right` is (k, column, replication)."""
         return kernels.regression.back_substitute(self.upper, np.ascontiguousarray(right))
 
     def coefficients(self, regressors: int, first_target: int = -1) -> np.ndarray:
-        """(regressor, target, replication), where the targets are the last columns."""
+        """Return the coefficients (regressor, target, replication), where the targets are the last columns."""
         return self.solve(self.upper[:regressors, first_target:])
 
     def inverse(self, size: int) -> np.ndarray:
@@ -71,7 +75,7 @@ class Factor:
         return np.square(self.upper[regressors:, -1]).sum(axis=0)
 
     def last_slope(self) -> tuple[np.ndarray, np.ndarray]:
-        """With the last column on all others: the last regressor's coefficient, and its usual standard error."""
+        """Regress the last column on all others. Return the last regressor's coefficient and usual standard error."""
         upper, freedom = self.upper, self.rows - (len(self.upper) - 1)
         is_singular = ~(np.diagonal(upper).T[:-1].min(axis=0) > 0)
         scale = np.where(is_singular, np.nan, upper[-2, -2])
@@ -100,7 +104,7 @@ def _one_after_another(system: np.ndarray) -> tuple[np.ndarray, int]:
 
 
 def factors(system: np.ndarray, regressions: Sequence[Columns], firsts: Sequence[int] = ()) -> Iterator[Factor]:
-    """Of regressions with equally many columns, which all start with the constant or none does.
+    """Yield the factor of each regression. They have equally many columns, and all or none start with the constant.
 
     Each has the rows from its `firsts` on, or else all that its lags allow.
     """
@@ -123,6 +127,7 @@ def solutions(
 
 
 def factor(system: np.ndarray, columns: Columns, first: int | None = None) -> Factor:
+    """Return the factor of one regression on a system (series, time, replication)."""
     return next(factors(system, [columns], () if first is None else [first]))
 
 
@@ -142,7 +147,7 @@ def residuals(system: np.ndarray, columns: Columns, fitted: Factor, target: int 
 
 
 def long_run_sum(scores: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Σₜ uₜ² + 2 Σₗ weightₗ Σₜ uₜuₜ₋ₗ, for scores of (time, replication)."""
+    """Return Σₜ uₜ² + 2 Σₗ weightₗ Σₜ uₜuₜ₋ₗ as (replication), for the scores u (time, replication)."""
     total = np.einsum("tr,tr->r", scores, scores)
     for lag, weight in enumerate(weights[: len(scores) - 1], 1):
         total += 2 * weight * np.einsum("tr,tr->r", scores[lag:], scores[:-lag])
@@ -150,6 +155,7 @@ def long_run_sum(scores: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 def bartlett(lags: int) -> np.ndarray:
+    """Return Bartlett's weights at the lags 1 … `lags`."""
     return 1 - np.arange(1, lags + 1) / (lags + 1)
 
 

@@ -53,6 +53,8 @@ def _sign(tail: str) -> int:
 
 @dataclass(frozen=True)
 class Normal(Continuous):
+    """This is the standard normal distribution."""
+
     usual_side: str = "both"
 
     def critical_value(self, probability: float, tail: str, rows: Rows) -> Numbers:
@@ -79,6 +81,8 @@ class Student(Continuous):
 
 @dataclass(frozen=True)
 class ChiSquared(Continuous):
+    """This is the χ² distribution with `freedom` degrees of freedom."""
+
     freedom: int
     usual_side: str = "upper"
     two_sides = "equal_tails"  # It is never negative, so its absolute value has only one tail.

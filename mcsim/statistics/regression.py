@@ -24,6 +24,8 @@ from mcsim.statistics.values import Data, Values
 
 
 class WithStandardError(Statistic):
+    """This statistic has a standard error of a kind that the spec chooses."""
+
     se: AnyCase[Literal["ols", "white", "newey_west"]] = Field(
         default="ols",
         description="The kind of standard error. `white` and `newey_west` have no small-sample correction.",

@@ -1,4 +1,4 @@
-"""Tests for a unit root, and for its absence."""
+"""Define the tests for a unit root, and the test for its absence."""
 
 from functools import partial
 from typing import Literal, Self
@@ -30,17 +30,17 @@ from mcsim.statistics.null_distributions import Rows, Tabulated
 from mcsim.statistics.values import Data, Values
 
 LEVEL, CHANGE = Column(0, lag=1), Column(0, differences=1)
-LOCAL_TO_UNITY = {"constant": -7.0, "trend": -13.5}  # Elliott, Rothenberg and Stock (1996)
+LOCAL_TO_UNITY = {"constant": -7.0, "trend": -13.5}  # These come from Elliott, Rothenberg and Stock (1996).
 
 
 def detrended(x: np.ndarray, deterministic: str) -> np.ndarray:
-    """The least-squares residuals of a system of one, as another."""
+    """Return x (1, time, replication) less the deterministic terms that least squares fits to it."""
     columns = (*DETERMINISTIC[deterministic], Column(0))
     return residuals(x, columns, factor(x, columns))[None]
 
 
 def _gls_detrended(x: np.ndarray, deterministic: str) -> np.ndarray:
-    """Less the trend that least squares finds in the quasi-differences."""
+    """Return x (1, time, replication) less the trend that least squares finds in its quasi-differences."""
     length = x.shape[1]
     terms = np.hstack([term.values(x, 0) for term in DETERMINISTIC[deterministic]])
     root = 1 + LOCAL_TO_UNITY[deterministic] / length
@@ -55,10 +55,11 @@ def _gls_detrended(x: np.ndarray, deterministic: str) -> np.ndarray:
 
 
 class DickeyFuller(Test):
-    """What tests on the regression Δxₜ = deterministic terms + (ρ − 1) xₜ₋₁ + Σ γⱼ Δxₜ₋ⱼ share."""
+    """This test uses the regression Δxₜ = deterministic terms + (ρ − 1) xₜ₋₁ + Σ γⱼ Δxₜ₋ⱼ."""
 
     lags: OrderOrSelection = Field(
-        default=0, description="How many lagged differences, or how to select them. T values give T − 1 − lags rows."
+        default=0,
+        description="Give the number of lagged differences, or a rule to select it. T values give T − 1 − lags rows.",
     )
 
     @model_validator(mode="after")
@@ -115,13 +116,14 @@ class Adf(DickeyFuller):
     """The augmented Dickey–Fuller test of ρ = 1 in Δxₜ = deterministic terms + (ρ − 1) xₜ₋₁ + Σ γⱼ Δxₜ₋ⱼ + eₜ."""
 
     deterministic: AnyCase[Literal["constant", "none", "trend"]] = Field(
-        default="constant", description="`trend` has a constant too."
+        default="constant", description="These are the deterministic terms. `trend` includes a constant."
     )
     detrend: AnyCase[Literal["ols", "gls"]] = Field(
         default="ols", description="`gls` is the DF-GLS test of Elliott, Rothenberg and Stock (1996)."
     )
     form: AnyCase[Literal["t", "coefficient"]] = Field(
-        default="t", description="The t ratio, or n(ρ̂ − 1) / (1 − Σ γ̂ⱼ) with n one more than the rows."
+        default="t",
+        description="`t` is the t ratio. `coefficient` is n(ρ̂ − 1) / (1 − Σ γ̂ⱼ), where n is one more than the rows.",
     )
 
     @model_validator(mode="after")
@@ -139,7 +141,7 @@ class Adf(DickeyFuller):
             terms = DETERMINISTIC[self.deterministic]
             return self.regressed(x, terms, self.chosen_lags(x, terms), self.form)
         lags: np.ndarray | int = self.most_lags
-        if isinstance(self.lags, Selection):  # on least-squares residuals, as Perron and Qu (2007) advise
+        if isinstance(self.lags, Selection):  # Perron and Qu (2007) advise selecting on least-squares residuals.
             lags = self.chosen_lags(detrended(x, self.deterministic), ())
         return self.regressed(_gls_detrended(x, self.deterministic), (), lags, self.form)
 
@@ -168,9 +170,11 @@ class Kpss(Test):
     """
 
     deterministic: AnyCase[Literal["constant", "trend"]] = Field(
-        default="constant", description="`trend` has a constant too."
+        default="constant", description="These are the deterministic terms. `trend` includes a constant."
     )
-    lags: Order | None = Field(default=None, description="Of the Bartlett window; ⌊4 (T/100)^¼⌋ if absent.")
+    lags: Order | None = Field(
+        default=None, description="The Bartlett window has this many lags. The default is ⌊4 (T/100)^¼⌋."
+    )
 
     def check(self, setting: Setting) -> None:
         needed = max((self.lags or 0) + 1, len(DETERMINISTIC[self.deterministic]) + 2)

@@ -10,7 +10,7 @@ import pytest
 import mcsim
 from mcsim.engine.chunk import Chunk, compute, numerical_version
 from mcsim.engine.schedule import jobs_of
-from mcsim.engine.simulation import open_accounts
+from mcsim.engine.simulation import task_states
 from mcsim.engine.summary import summarise
 from mcsim.study.study import resolve
 from tests.checks import plugins
@@ -36,11 +36,11 @@ def results_of(spec, with_others=False):
         study,
         named_tasks=study.named_tasks if with_others else [c for c in study.named_tasks if "it" in c.names.values()],
     )
-    accounts = open_accounts([named.task for named in study.named_tasks], study.experiment.replications)
+    states = task_states([named.task for named in study.named_tasks], study.experiment.replications)
     tallies = {}
-    for job in jobs_of(list(accounts.values())):
-        tasks = [account.task for account in job.accounts]
-        done = compute(Chunk(0, tasks, 0, job.accounts[0].target, numerical_version()))
+    for job in jobs_of(list(states.values())):
+        tasks = [state.task for state in job.states]
+        done = compute(Chunk(0, tasks, 0, job.states[0].target, numerical_version()))
         tallies |= {task.key: done.tallies[task.key].summed(task) for task in tasks}
     summary = summarise(study, tallies)
     return SimpleNamespace(
