@@ -3,10 +3,11 @@
 import sys
 import time
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import redirect_stdout
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -68,9 +69,16 @@ class Calls:
     errors: dict[int, BaseException] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self._changeable = [name for name, value in self.constants.items() if not isinstance(value, _UNCHANGEABLE)]
+        # Each call gets copies, so that changing its input cannot spoil another call's.
+        self._copiers = [
+            (name, value.copy if isinstance(value, np.ndarray) else partial(deepcopy, value))
+            for name, value in self.constants.items()
+            if not isinstance(value, _UNCHANGEABLE)
+        ]
         self._takes_rng = "rng" in self.function.parameters
-        self._returned: Any = None  # This is what the latest call returned, before it was read.
+        self._returned: Any = None  # This is the latest result that went through `read`.
+        # For each shape of bare floats that `read` has accepted, this holds a view of `results` as (replication, …).
+        self._accepted: dict[tuple[int, ...] | None, np.ndarray] = {}
 
     def _store(self, found: dict[str, np.ndarray], columns: int | slice | np.ndarray, lanes: int) -> None:
         for name, values in found.items():
@@ -78,87 +86,65 @@ class Calls:
                 self.results[name] = np.full((*values.shape[: values.ndim - lanes], self.streams.width), np.nan)
             self.results[name][..., columns] = values
 
-    def _fresh_constants(self) -> dict[str, Any]:
-        """Each call gets copies, so that changing its input cannot spoil another call's."""
-        given = self.constants.copy()
-        for name in self._changeable:
-            given[name] = given[name].copy() if isinstance(given[name], np.ndarray) else deepcopy(given[name])
-        return given
+    def _generator(self, columns: int | slice) -> Any:
+        """Return the `rng` for one replication, or for a slice of them."""
+        if isinstance(columns, int):
+            return self.streams.generator(self.stream, columns)
+        own = replace(self.streams, first=self.streams.first + columns.start, count=columns.stop - columns.start)
+        return BlockGenerator(own, self.stream)
 
-    def _call(self, columns: int | slice) -> BaseException | None:
-        """Call the function for one replication, or for a slice of them if it takes blocks."""
-        given = self._fresh_constants()
-        for name, array in self.arrays.items():
-            given[name] = array[..., columns].copy()
-        lanes: tuple[int, ...] = ()
-        if isinstance(columns, slice):
-            lanes = (columns.stop - columns.start,)
-            if self._takes_rng:
-                own = replace(self.streams, first=self.streams.first + columns.start, count=lanes[0])
-                given["rng"] = BlockGenerator(own, self.stream)
-        elif self._takes_rng:
-            given["rng"] = self.streams.generator(self.stream, columns)
-        try:
-            self._returned = self.function.call(**given)
-            self._store(self.read(self._returned, lanes), columns, len(lanes))
-        except (Exception, SystemExit) as error:
-            if is_an_interrupt(error):
-                raise KeyboardInterrupt from None
-            return error
-        finally:
-            stop_if_interrupted()
-        return None
+    def _keep(self, result: Any, columns: int | slice) -> None:
+        """Check and store what one call returned. Remember the shape of bare floats, which need only that check."""
+        self._returned = result
+        lanes = (columns.stop - columns.start,) if isinstance(columns, slice) else ()
+        found = self.read(result, lanes)
+        self._store(found, columns, len(lanes))
+        if not lanes and (shape := _shape_of_floats(result)) is not None:
+            (name,) = found
+            self._accepted[shape] = np.moveaxis(self.results[name], -1, 0).reshape(-1, *shape)
 
-    def _one_by_one(self, columns: Iterable[int]) -> None:
+    def _copies(self, array: np.ndarray, columns: Sequence[int], at_once: int) -> Iterator[np.ndarray]:
+        """Yield each call's own copy of its part of an array (…, replication)."""
+        if self.function.block:
+            yield from (array[..., column : column + at_once].copy() for column in columns)
+            return
+        by_replication = array.transpose(-1, *range(array.ndim - 1))
+        for start in range(0, len(columns), COPIED_AT_ONCE):
+            yield from np.ascontiguousarray(by_replication[np.array(columns[start : start + COPIED_AT_ONCE])])
+
+    def _call_each(self, columns: Sequence[int], at_once: int = 1) -> None:
+        """Call the function from Python at each column. A block function gets `at_once` columns from there on."""
+        call, is_block = self.function.call, self.function.block
+        inputs = [(name, self._copies(array, columns, at_once)) for name, array in self.arrays.items()]
         for column in columns:
-            if error := self._call(slice(column, column + 1) if self.function.block else column):
-                self.errors[column] = error
-
-    def _until_one_succeeds(self) -> range:
-        """Make calls until one shows what the function returns. Return the columns after that one."""
-        for first in range(self.streams.count):
-            self._one_by_one([first])
-            if first not in self.errors:
-                break
-        return range(first + 1, self.streams.count)
-
-    def _in_a_plain_loop(self, columns: range, shape: tuple[int, ...]) -> None:
-        """Call a Python function that returns bare numbers of this shape, and check all its results in one step."""
-        span = slice(columns.start, columns.stop)
-        rows = {name: np.moveaxis(array[..., span], -1, 0).copy() for name, array in self.arrays.items()}
-        returned, usual, call = np.empty((len(columns), *shape)), [], self.function.call
-        for i, column in enumerate(columns):
-            given = self._fresh_constants()
-            for name, own in rows.items():
-                given[name] = own[i]
+            chosen = slice(column, column + at_once) if is_block else column
+            given = self.constants.copy()
+            for name, copy in self._copiers:
+                given[name] = copy()
+            for name, copies in inputs:
+                given[name] = next(copies)
             if self._takes_rng:
-                given["rng"] = self.streams.generator(self.stream, column)
+                given["rng"] = self._generator(chosen)
             try:
                 result = call(**given)
-                if _shape_of_floats(result) == shape:
-                    returned[i] = result
-                    usual.append(i)
+                if (rows := self._accepted.get(_shape_of_floats(result))) is not None:
+                    rows[column] = result
                 else:
-                    self._store(self.read(result, ()), column, 0)
+                    self._keep(result, chosen)
             except (Exception, SystemExit) as error:
                 if is_an_interrupt(error):
                     raise KeyboardInterrupt from None
                 self.errors[column] = error
             stop_if_interrupted()
-        found = self.read(np.moveaxis(returned[usual], 0, -1), (len(usual),))
-        self._store(found, columns.start + np.array(usual, int), 1)
 
-    def _from_python(self) -> None:
-        rest = self._until_one_succeeds()
-        if (shape := _shape_of_floats(self._returned)) is None:
-            return self._one_by_one(rest)
-        for start in range(0, len(rest), COPIED_AT_ONCE):
-            self._in_a_plain_loop(rest[start : start + COPIED_AT_ONCE], shape)
-
-    def _in_a_compiled_loop(self) -> Iterable[int]:
+    def _in_a_compiled_loop(self) -> Sequence[int]:
         """Make as many calls as the loop can, and return the columns that are left."""
         count = self.streams.count
-        if not (rest := self._until_one_succeeds()):
+        for first in range(count):  # The loop is written for a result that a call from Python has shown.
+            self._call_each([first])
+            if first not in self.errors:
+                break
+        if not (rest := range(first + 1, count)):
             return rest
         states = self.streams.generator_states(self.stream) if self._takes_rng else None
         found = self.function.compiled.run_loop(rest, self.arrays, self.constants, states, self._returned)
@@ -175,12 +161,14 @@ class Calls:
     def _all(self) -> None:
         count = self.streams.count
         if self.function.block:
-            if self._call(slice(0, count)):  # Single calls show which replications raised.
-                self._one_by_one(range(count))
+            self._call_each([0], at_once=count)
+            if self.errors:  # Single calls show which replications raised.
+                self.errors.clear()
+                self._call_each(range(count))
         elif self.function.compiled and count >= FEWEST_FOR_A_LOOP:
-            self._one_by_one(self._in_a_compiled_loop())
+            self._call_each(self._in_a_compiled_loop())
         else:
-            self._from_python()
+            self._call_each(range(count))
 
     def _learn_about(self, generators: GlobalGenerators) -> None:
         """Make the calls, and see whether they drew from a global generator. If so, see whether they seed one."""
@@ -195,18 +183,19 @@ class Calls:
         ends = []
         for trial in (1, 2):
             generators.seed(key, trial)
-            self._one_by_one([0])
+            self._call_each([0])
             ends.append(generators.next_draws())
         self.function.uses_global_generators = True
         self.function.reseeds_them = bool(np.equal(ends[0], ends[1]).any())
 
     def _each_with_its_own_seed(self, generators: GlobalGenerators) -> None:
         self.results.clear()
+        self._accepted.clear()
         self.errors.clear()
         key = self.streams.key(f"{self.stream}/global")
         for column in range(self.streams.count):
             generators.seed(key, self.streams.first + column)
-            self._one_by_one([column])
+            self._call_each([column])
 
     def make(self) -> tuple[dict[str, np.ndarray], Incidents]:
         function = self.function

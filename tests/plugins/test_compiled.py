@@ -83,8 +83,8 @@ def test_the_loop_changes_no_number_and_no_failure(name, monkeypatch):
 
 
 def test_python_makes_only_the_first_call_of_a_block_and_those_that_fail(monkeypatch):
-    columns, real = [], calls.Calls._call
-    monkeypatch.setattr(calls.Calls, "_call", lambda self, column: columns.append(column) or real(self, column))
+    columns, real = [], calls.Calls._call_each
+    monkeypatch.setattr(calls.Calls, "_call_each", lambda self, own: columns.extend(own) or real(self, own))
     monkeypatch.setattr("mcsim.engine.schedule.Schedule._most", lambda *arguments: 400)
     results = run(**STUDIES["statistic"], replications=400)
     assert len(columns) <= values(results, column="failures")[0] + 6  # The trial takes up to five.
