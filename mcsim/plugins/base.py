@@ -1,25 +1,41 @@
 """What every part made of a user's function has in common."""
 
 import hashlib
-from collections.abc import Callable, Set
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from functools import partial
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from mcsim.base.errors import Invalid
+from mcsim.base.errors import Invalid, suggest
 from mcsim.base.fields import Model
-from mcsim.base.incidents import NO_INCIDENTS, Incidents
+from mcsim.base.incidents import Incidents
 from mcsim.base.lazy import cached_property
 from mcsim.dgps.paths import Paths
 from mcsim.dgps.setting import Setting
 from mcsim.kernels.streams import Streams
-from mcsim.plugins.calls import Calls, Reader
+from mcsim.plugins.calls import Calls
 
 GUESSED_SECONDS = 1e-3  # This guess at one call only sets the parts' shares, since the first call is timed alone.
 TRIALS = 5  # A function may fail on this many samples before it has shown what it returns.
 
+LIMITS = ("lower", "upper")
+
+Shape = tuple[int, ...]
 Results = dict[str, np.ndarray]
+
+
+def shaped(value: Any, shape: Shape, what: str) -> np.ndarray:
+    """Return the value as an array of floats, or raise `ValueError`. Leading axes of length 1 may be left out."""
+    array = np.asarray(value, float)
+    if array.shape == shape and value is not None:
+        return array
+    missing = len(shape) - array.ndim
+    if value is None or missing < 0 or (1,) * missing + array.shape != shape:
+        wanted = f"an array of shape {shape}" if shape else "a number"
+        raise ValueError(f"{what} {wanted}, not {'None' if value is None else f'shape {array.shape}'}")
+    return array.reshape(shape)
 
 
 @dataclass(frozen=True)
@@ -35,6 +51,9 @@ class Plugin(Model):
     function: Any  # a loader.Function
     written: dict[str, Any]  # the function's own settings, as the spec has them
     trial: Any = None  # It is a `Trial`, once a measure has needed to know what the function returns.
+
+    main_key: ClassVar[str] = "value"  # A result that is not a mapping is stored under this key.
+    result_keys: ClassVar[tuple[str, ...]] = ()  # The function may return a mapping with these keys, if there are any.
 
     @property
     def runs_python(self) -> bool:
@@ -96,11 +115,40 @@ class Plugin(Model):
         return hashlib.sha256(repr(self._own_settings()).encode()).hexdigest()
 
     def call(
-        self, streams: Streams, stream: str, arrays: dict[str, Any], constants: dict[str, Any], read: Reader
+        self, streams: Streams, stream: str, arrays: Results, constants: dict[str, Any], shape: Shape
     ) -> tuple[Results, Incidents]:
-        """Call the function with those arguments that it takes. A result that no call gave is missing."""
+        """Call the function for each replication, with those of the arguments that it takes.
+
+        `arrays` are (…, replication), and `constants` are the same for all replications. `shape` is that of one
+        replication's main result. The results are (…, replication), and one that no call gave is missing.
+        """
+        read = partial(self._read, shape, len(constants.get("levels", ())))
         arrays, constants = ({k: v for k, v in given.items() if self.takes(k)} for given in (arrays, constants))
-        return Calls(self.function, streams, stream, arrays, constants | self.settings, read).make()
+        results, incidents = Calls(self.function, streams, stream, arrays, constants | self.settings, read).make()
+        if self.trial and results.keys() - {self.main_key, *self.trial.names}:  # No measure was set up for these.
+            notice = f"{self.function.name} returns some keys only at times, and those are left out; return them always"
+            incidents |= Incidents(notices=frozenset([notice]))
+        return results, incidents
+
+    def _read(self, shape: Shape, level_count: int, result: Any, lanes: Shape) -> Results:
+        """Return what the function returned as arrays by key, or raise `ValueError` if it is not allowed."""
+        name, main = self.function.name, self.main_key
+        if not (self.result_keys and isinstance(result, Mapping)):
+            return {main: shaped(result, shape + lanes, f"{name} must return")}
+        for key in result.keys() - self.result_keys:
+            raise ValueError(f"{name} returns the unknown key '{key}'{suggest(key, self.result_keys)}")
+        found = {main: shaped(result.get(main), shape + lanes, f"`{main}` must be")}
+        if "lower" in result or "upper" in result:
+            if not self.takes("levels"):
+                raise ValueError(f"to return limits, {name} must take `levels`, without a default")
+            found |= {key: shaped(result.get(key), (level_count, *shape, *lanes), f"`{key}` must be") for key in LIMITS}
+            if np.any(found["lower"] > found["upper"]):
+                raise ValueError("`lower` is above `upper`")
+        return found | self._read_other_keys(result, shape, lanes)
+
+    def _read_other_keys(self, result: Mapping[str, Any], shape: Shape, lanes: Shape) -> Results:
+        """Check and return the entries of a mapping other than its main result and its limits."""
+        return {}
 
     def check_members(self, *arguments: str) -> None:
         """Raise `Invalid` unless the spec has `of` exactly when the function takes one of these arguments."""
@@ -134,10 +182,3 @@ class Plugin(Model):
         if self.trial and self.trial.failure:
             return f"{self.function.name} failed when it was tried ({self.trial.failure})"
         return f"{self.function.name} returns no {keys}"
-
-    def unforeseen(self, names: Set[str]) -> Incidents:
-        """Warn of results that the trial did not show, since no measure was set up for them."""
-        if self.trial is None or names <= set(self.trial.names):
-            return NO_INCIDENTS
-        notice = f"{self.function.name} returns some keys only at times, and those are left out; return them always"
-        return Incidents(notices=frozenset([notice]))

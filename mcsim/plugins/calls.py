@@ -29,18 +29,6 @@ _UNCHANGEABLE = (int, float, str, bool, type(None))
 Reader = Callable[[Any, tuple[int, ...]], dict[str, np.ndarray]]
 
 
-def shaped(value: Any, shape: tuple[int, ...], what: str) -> np.ndarray:
-    """Return the value as an array of floats, or raise `ValueError`. Leading axes of length 1 may be left out."""
-    array = np.asarray(value, float)
-    if array.shape == shape and value is not None:
-        return array
-    missing = len(shape) - array.ndim
-    if value is None or missing < 0 or (1,) * missing + array.shape != shape:
-        wanted = f"an array of shape {shape}" if shape else "a number"
-        raise ValueError(f"{what} {wanted}, not {'None' if value is None else f'shape {array.shape}'}")
-    return array.reshape(shape)
-
-
 def _shape_of_floats(result: Any) -> tuple[int, ...] | None:
     """Return the shape of a float or of a plain array of floats, and None for any other result."""
     if type(result) is np.ndarray:

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from mcsim import kernels
 from mcsim.base import limits
-from mcsim.base.errors import Invalid, suggest
+from mcsim.base.errors import Invalid
 from mcsim.base.incidents import NO_INCIDENTS, Incidents
 from mcsim.dgps.method import Named, Workload
 from mcsim.dgps.paths import Paths
@@ -24,14 +24,12 @@ from mcsim.estimators.linear import Summation
 from mcsim.estimators.offers import Offers
 from mcsim.estimators.sample import GivenPaths, Sample
 from mcsim.kernels.streams import Streams
-from mcsim.plugins.base import GUESSED_SECONDS, Plugin, Results
-from mcsim.plugins.calls import shaped
+from mcsim.plugins.base import GUESSED_SECONDS, LIMITS, Plugin, Results, Shape, shaped
 
-KEYS = ("forecast", "sd", "lower", "upper", "order", "parameters")
 OF_ONE_SERIES = ("series", "history", "forecasts", "past_errors")
 
 
-def _by_term(key: str, value: Any, leads: int, lanes: tuple[int, ...]) -> Results:
+def _by_term(key: str, value: Any, leads: int, lanes: Shape) -> Results:
     """Return an order or the parameters, with each term as (lead, …). A list of parameters is numbered from 1."""
     if not isinstance(value, Mapping):
         is_list = key == "parameters" and np.ndim(value) > len(lanes)
@@ -53,6 +51,8 @@ class PluginEstimator(Plugin, Composite):
     )
 
     references: ClassVar[dict[str, str]] = {"of": "estimators"}
+    main_key = "forecast"
+    result_keys = ("forecast", "sd", *LIMITS, "order", "parameters")
 
     @property
     def needs_holdout(self) -> bool:
@@ -117,21 +117,10 @@ class PluginEstimator(Plugin, Composite):
 
         return tried.with_trial(setting, call)
 
-    def _read(self, shape: tuple[int, ...], levels: int, result: Any, lanes: tuple[int, ...]) -> Results:
-        """Check one result. `shape` is (horizon), or (series, horizon) for a system."""
-        name = self.function.name
-        if isinstance(result, np.ndarray) or not isinstance(result, Mapping):
-            return {"forecast": shaped(result, shape + lanes, f"{name} must return")}
-        for key in result.keys() - KEYS:
-            raise ValueError(f"{name} returns the unknown key '{key}'{suggest(key, KEYS)}")
-        found = {"forecast": shaped(result.get("forecast"), shape + lanes, "`forecast` must be")}
-        if "lower" in result or "upper" in result:
-            if not self.takes("levels"):
-                raise ValueError(f"to return limits, {name} must take `levels`, without a default")
-            found |= {key: shaped(result.get(key), (levels, *shape, *lanes), f"`{key}` must be") for key in KEYS[2:4]}
-            if np.any(found["lower"] > found["upper"]):
-                raise ValueError("`lower` is above `upper`")
-        elif "sd" in result:
+    def _read_other_keys(self, result: Mapping[str, Any], shape: Shape, lanes: Shape) -> Results:
+        """Check `sd`, `order` and `parameters`. `shape` is (horizon), or (series, horizon) for a system."""
+        found = {}
+        if "sd" in result and "lower" not in result:
             found["sd"] = shaped(result["sd"], shape + lanes, "`sd` must be")
             if np.any(found["sd"] < 0):
                 raise ValueError("`sd` is negative")
@@ -171,7 +160,7 @@ class PluginEstimator(Plugin, Composite):
             f"/{setting.series}" if setting.series and not is_system else ""
         )
         constants = {"horizon": setting.leads, "levels": levels}
-        return self.call(sample.streams, stream, arrays, constants, partial(self._read, shape, len(levels)))
+        return self.call(sample.streams, stream, arrays, constants, shape)
 
     def _forecast_at(self, sample: Sample, origin: int, of_members: Results) -> Forecast:
         setting, call = sample.setting, partial(self._call, sample, origin, of_members)
@@ -180,19 +169,18 @@ class PluginEstimator(Plugin, Composite):
         def result(name: str, *shape: int) -> np.ndarray:
             if name not in results:
                 return np.full((*shape, sample.leads, sample.width), np.nan)
-            has_series = self.function.system and name in KEYS
+            has_series = self.function.system and name in self.result_keys
             return results[name][..., setting.series, :, :] if has_series else results[name]
 
         levels, variances, limits, estimates = result("forecast"), None, None, {}
         if setting.wants_variances and self.returns("sd"):
             variances = result("sd")[None] ** 2
         elif setting.tails and self.returns("lower"):
-            sides = [result(side, len(setting.tails)) - levels for side in ("lower", "upper")]
+            sides = [result(side, len(setting.tails)) - levels for side in LIMITS]
             limits = Intervals(*(side.swapaxes(0, 1)[None] for side in sides))
         for output, key in ((Output.ORDERS, "order"), (Output.PARAMETERS, "parameters")):
             if terms := self.terms_of(key):
                 estimates[output] = np.stack([result(f"{key}/{term}") for term in terms], axis=1)[None]
-        incidents |= self.unforeseen(results.keys() - {"forecast"})
         return Forecast(levels[None], variances=variances, limits=limits, estimates=estimates, incidents=incidents)
 
     def predict(self, sample: Sample) -> Forecast:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import reduce
 from operator import or_
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -20,7 +20,6 @@ from mcsim.measures.averages import Average
 from mcsim.measures.base import NO_LABEL, Columns, Label, Needs, as_columns
 from mcsim.measures.paired import NO_BASELINE
 from mcsim.plugins.base import Plugin, Results
-from mcsim.plugins.calls import shaped
 
 ONE_ORIGIN = ("error", "forecast", "actual", "baseline_error")
 ALL_ORIGINS = ("errors", "forecasts", "actuals", "baseline_errors")
@@ -71,16 +70,12 @@ class PluginMeasure(Plugin, Average):
             arrays |= {"upper": 2 + reach, "baseline_error": ones, "series": 1 + streams.uniform("", condition.size)}
             constants = {"horizons": np.array(condition.horizons), "levels": np.array(self.levels)}
             with np.errstate(all="ignore"):
-                as_one, _ = self.call(streams, "trial", arrays, constants, self._reader((count,)))
+                as_one, _ = self.call(streams, "trial", arrays, constants, (count,))
             self._answers[key] = not as_one
         return self._answers[key]
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, level) for level in self.levels] if self._is_by_level(condition) else NO_LABEL
-
-    def _reader(self, shape: tuple[int, ...]) -> Any:
-        what = f"{self.function.name} must return"
-        return lambda result, lanes: {"scores": shaped(result, shape + lanes, what)}
 
     def _call(self, outcome: Outcome, shift: int, arrays: Results) -> tuple[np.ndarray, Incidents]:
         """Return scores (horizon, term, replication), at the origin that is `shift` steps after the first."""
@@ -90,9 +85,9 @@ class PluginMeasure(Plugin, Average):
             values = outcome.scored.system[condition.series, shift if condition.window == "rolling" else 0 : origin]
             arrays = arrays | {"series": values + outcome.scored.offset(condition.series)}
         constants = {"horizons": np.array(condition.horizons), "levels": np.array(self.levels)}
-        read = self._reader(shape if self._is_by_level(condition) else shape[1:])
-        results, incidents = self.call(streams, f"{self.stream}/{origin}", arrays, constants, read)
-        scores = results["scores"].reshape(*shape, -1) if results else np.full((*shape, streams.width), np.nan)
+        returned = shape if self._is_by_level(condition) else shape[1:]
+        results, incidents = self.call(streams, f"{self.stream}/{origin}", arrays, constants, returned)
+        scores = results["value"].reshape(*shape, -1) if results else np.full((*shape, streams.width), np.nan)
         return scores.swapaxes(0, 1), incidents
 
     def _of_the_interval(self, outcome: Outcome) -> Results:

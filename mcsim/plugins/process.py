@@ -1,7 +1,5 @@
 """A user's function as a process."""
 
-from typing import Any
-
 import numpy as np
 from pydantic import Field
 
@@ -13,7 +11,6 @@ from mcsim.dgps.paths import Paths
 from mcsim.dgps.shocks import draw_shocks
 from mcsim.kernels.streams import Streams
 from mcsim.plugins.base import GUESSED_SECONDS, Plugin
-from mcsim.plugins.calls import shaped
 
 _REPEATS = "returns the same series in every replication, so the MCSEs are 0; if it is random, draw from `rng`"
 
@@ -40,10 +37,6 @@ class PluginDgp(Plugin, WithOptions):
         """The function makes the burn-in as the start of a longer sample."""
         whole, count = self.burn_in + length, len(self.series)
         shape = (whole, count) if count else (whole,)
-
-        def read(result: Any, lanes: tuple[int, ...]) -> dict[str, np.ndarray]:
-            return {"values": shaped(result, (*shape, *lanes), f"{self.function.name} must return")}
-
         arrays = {}
         if self.takes("shocks"):
             sources = [
@@ -53,8 +46,8 @@ class PluginDgp(Plugin, WithOptions):
             arrays["shocks"] = np.stack(sources, axis=1).reshape(*shape, -1)
         constants = {"length": whole, "sample_size": self.burn_in + size}
         # One stream for all processes: like the built-in ones, they get common random numbers.
-        results, incidents = self.call(streams, "process", arrays, constants, read)
-        values = results.get("values", np.full((*shape, streams.width), np.nan)).reshape(whole, -1, streams.width)
+        results, incidents = self.call(streams, "process", arrays, constants, shape)
+        values = results.get("value", np.full((*shape, streams.width), np.nan)).reshape(whole, -1, streams.width)
         if streams.count > 1 and np.all(values[..., : streams.count] == values[..., :1]):
             incidents |= Incidents(notices=frozenset([f"{self.function.name} {_REPEATS}"]))
         system = np.ascontiguousarray(values[self.burn_in :].swapaxes(0, 1))

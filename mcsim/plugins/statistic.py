@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
 
-from mcsim.base.errors import Invalid, suggest
+from mcsim.base.errors import Invalid
 from mcsim.base.incidents import Incidents
 from mcsim.dgps.method import Method, Named, Workload
 from mcsim.dgps.paths import Paths
@@ -16,13 +15,11 @@ from mcsim.dgps.setting import Setting
 from mcsim.evaluation.block import outcomes
 from mcsim.evaluation.condition import Condition
 from mcsim.kernels.streams import Streams
-from mcsim.plugins.base import GUESSED_SECONDS, Plugin, Results
-from mcsim.plugins.calls import shaped
+from mcsim.plugins.base import GUESSED_SECONDS, LIMITS, Plugin, Results, Shape, shaped
 from mcsim.statistics.base import Statistic, StatisticOffers
 from mcsim.statistics.values import Data, Values
 
-LIMITS = ("lower", "upper")
-KEYS = ("value", "standard_error", "truth", "p_value", *LIMITS)
+OPTIONAL_KEYS = ("standard_error", "truth", "p_value")
 
 
 class PluginStatistic(Plugin, Statistic):
@@ -31,6 +28,7 @@ class PluginStatistic(Plugin, Statistic):
     )
 
     references: ClassVar[dict[str, str]] = {"of": "estimators"}
+    result_keys = ("value", *OPTIONAL_KEYS, *LIMITS)
 
     def check(self, setting: Setting) -> None:
         self.check_members("errors", "forecasts", "actuals")
@@ -71,23 +69,12 @@ class PluginStatistic(Plugin, Statistic):
 
         return tried.with_trial(setting, call)
 
-    def _read(self, shape: tuple[int, ...], levels: int, result: Any, lanes: tuple[int, ...]) -> Results:
-        """Check one result. `shape` is () or (horizon)."""
-        name = self.function.name
-        if not isinstance(result, Mapping):
-            return {"value": shaped(result, shape + lanes, f"{name} must return")}
-        for key in result.keys() - KEYS:
-            raise ValueError(f"{name} returns the unknown key '{key}'{suggest(key, KEYS)}")
-        given: dict[str, Any] = {"value": None, **result}
+    def _read_other_keys(self, result: Mapping[str, Any], shape: Shape, lanes: Shape) -> Results:
+        """Check `standard_error`, `truth` and `p_value`. `shape` is () or (horizon)."""
+        given = {key: value for key, value in result.items() if key in OPTIONAL_KEYS}
         if "truth" in given and np.shape(given["truth"]) in ((), lanes):  # One true value may serve every horizon.
             given["truth"] = np.broadcast_to(given["truth"], shape + lanes)
-        found = {key: shaped(one, shape + lanes, f"`{key}` must be") for key, one in given.items() if key not in LIMITS}
-        if given.keys() & LIMITS:
-            if not self.takes("levels"):
-                raise ValueError(f"to return limits, {name} must take `levels`, without a default")
-            found |= {key: shaped(given.get(key), (levels, *shape, *lanes), f"`{key}` must be") for key in LIMITS}
-            if np.any(found["lower"] > found["upper"]):
-                raise ValueError("`lower` is above `upper`")
+        found = {key: shaped(value, shape + lanes, f"`{key}` must be") for key, value in given.items()}
         if "standard_error" in found and np.any(found["standard_error"] < 0):
             raise ValueError("`standard_error` is negative")
         if "p_value" in found and np.any(np.abs(found["p_value"] - 0.5) > 0.5):
@@ -102,15 +89,15 @@ class PluginStatistic(Plugin, Statistic):
         shape = (len(setting.horizons),) if self.takes("horizons") else ()
         constants = {"horizons": np.array(setting.horizons), "levels": levels}
         stream = f"{self.stream}/{data.system.shape[1]}/{setting.series}"
-        return self.call(data.streams, stream, arrays, constants, partial(self._read, shape, len(levels)))
+        return self.call(data.streams, stream, arrays, constants, shape)
 
     def compute(self, data: Data) -> Values:
         results, incidents = self._call(data)
         shape = (len(data.setting.horizons) if self.takes("horizons") else 1, data.streams.width)
         found: dict[str, Any] = {}
-        for key in (key for key in KEYS if key == "value" or self.returns(key)):
+        for key in (key for key in self.result_keys if key == "value" or self.returns(key)):
             own = (max(len(data.setting.confidence_levels), 1), *shape) if key in LIMITS else shape
             found[key] = results[key].reshape(own) if key in results else np.full(own, np.nan)
         if self.of and data.setting.dgp.is_random:  # What it raised on a failed estimator's NaN is not its own fault.
             incidents = incidents.except_in(np.isnan(data.errors).any(axis=(0, 1, 2)))
-        return Values(**found, incidents=incidents | self.unforeseen(results.keys() - {"value"}))
+        return Values(**found, incidents=incidents)
