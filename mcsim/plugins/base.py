@@ -69,12 +69,7 @@ class Plugin(Model):
 
     @cached_property
     def _passed(self) -> set[str]:
-        """These are the arguments that mcsim fills in."""
-        function, fields = self.function, self.function.settings.model_fields
-        free = {name for name in fields if function.may_be_passed(name) and name not in self.written}
-        if function.kind == "measures" and free & {"lower", "upper"}:
-            free |= fields.keys() & {"levels"}
-        return free | {name for name in function.parameters if name not in fields}
+        return self.function.passed(self.written)
 
     def takes(self, *arguments: str) -> bool:
         return not self._passed.isdisjoint(arguments)

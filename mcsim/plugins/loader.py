@@ -4,7 +4,7 @@ import inspect
 import pickle
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cache
 from types import ModuleType
 from typing import Annotated, Any, Literal, get_args, get_origin
@@ -64,6 +64,13 @@ class Function:
 
     def may_be_passed(self, name: str) -> bool:
         return name in PASSED_IF_FREE[self.kind] and self.parameters[name].default is inspect.Parameter.empty
+
+    def passed(self, written: Collection[str]) -> set[str]:
+        """Return the arguments that mcsim passes to the function, if the spec sets the keys in `written`."""
+        passed = {name for name in self.parameters if self.may_be_passed(name) and name not in written}
+        if passed & {"lower", "upper"}:  # mcsim computes the intervals, so it decides their levels too.
+            passed.add("levels")
+        return self.parameters.keys() & {*passed, *ALWAYS_PASSED[self.kind]}
 
     def takes_text(self, name: str) -> bool:
         field = self.settings.model_fields.get(name)

@@ -26,16 +26,14 @@ def common_keys(section: str) -> list[str]:
     return [key for key in PARTS[section].model_fields if key not in ("function", "written", "trial")]
 
 
-def _own_keys(function: Function, entry: dict[str, Any]) -> set[str]:
-    """Return the function's keys. A measure of intervals shares `levels` with mcsim, which computes the intervals."""
-    keys = set(function.settings.model_fields)
-    takes_limits = any(name in keys - entry.keys() and function.may_be_passed(name) for name in ("lower", "upper"))
-    return keys - {"levels"} if takes_limits else keys
-
-
 def build(function: Function, entry: dict[str, Any], message: Callable[[Keys, str], str], context: Any) -> Plugin:
     """A key that the function has is the function's, so that no new key of ours can take it away."""
-    kind, theirs, ours = function.kind, _own_keys(function, entry), common_keys(function.kind)
+    kind, theirs, ours = function.kind, set(function.settings.model_fields), common_keys(function.kind)
+    defaults = {}
+    if function.passed(entry) & {"lower", "upper"} and "levels" in theirs:
+        theirs.remove("levels")  # mcsim computes the intervals, so it takes over this key and its default.
+        if not function.may_be_passed("levels"):
+            defaults["levels"] = function.parameters["levels"].default
     for key in entry.keys() - {*theirs, *ours}:
         raise InputError(message((key,), f"unknown key '{key}'{suggest(key, [*sorted(theirs), *ours])}"))
     for name, field in function.settings.model_fields.items():
@@ -45,7 +43,5 @@ def build(function: Function, entry: dict[str, Any], message: Callable[[Keys, st
             raise InputError(message((), f"{cause}. The arguments that mcsim itself can pass to it are {offered}"))
     written = {key: value for key, value in entry.items() if key in theirs}
     validate(function.settings, written, message)
-    common = {key: value for key, value in entry.items() if key not in theirs}
-    if "levels" in function.settings.model_fields.keys() - theirs and not function.may_be_passed("levels"):
-        common.setdefault("levels", function.parameters["levels"].default)
+    common = defaults | {key: value for key, value in entry.items() if key not in theirs}
     return validate(PARTS[kind], common | {"function": function, "written": written}, message, context)
