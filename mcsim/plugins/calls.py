@@ -17,7 +17,7 @@ from mcsim.base.incidents import Incidents, python_seconds
 from mcsim.base.interrupts import is_an_interrupt, stop_if_interrupted
 from mcsim.kernels.streams import Streams
 from mcsim.plugins.loader import ONE_AT_A_TIME, Function
-from mcsim.plugins.randomness import BlockGenerator, GlobalGenerators, borrowed
+from mcsim.plugins.randomness import BlockGenerator, Generators, borrowed
 
 FEWEST_FOR_A_LOOP = 8  # With fewer replications, as on a real series, compiling a loop would not pay.
 COPIED_AT_ONCE = 200  # The inputs of this many calls from Python are copied together, which is faster.
@@ -158,7 +158,7 @@ class Calls:
         else:
             self._call_each(range(count))
 
-    def _learn_about(self, generators: GlobalGenerators) -> None:
+    def _learn_about(self, generators: Generators) -> None:
         """Make the calls, and see whether they drew from a global generator. If so, see whether they seed one."""
         key = self.streams.key("trial")
         generators.seed(key, 0)
@@ -176,7 +176,7 @@ class Calls:
         self.function.uses_global_generators = True
         self.function.reseeds_them = bool(np.equal(ends[0], ends[1]).any())
 
-    def _each_with_its_own_seed(self, generators: GlobalGenerators) -> None:
+    def _each_with_its_own_seed(self, generators: Generators) -> None:
         self.results.clear()
         self._accepted.clear()
         self.errors.clear()

@@ -5,6 +5,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
@@ -21,7 +22,7 @@ def _execute(file: File, module: ModuleType) -> None:
     exec(compile(file.text, file.path, "exec", dont_inherit=True), vars(module))
 
 
-class Modules:
+class Modules(Loader):
     """Neighbours can be imported only while their plug-in runs, so no other version or study ever gets them."""
 
     def __init__(self, code: Code) -> None:
@@ -30,19 +31,14 @@ class Modules:
         text = "".join([code.text or "", *(file.text for file in self.files.values())])
         self._caches_kernels = "numba" in text and "cache" in text
 
-    # The three methods that Python's import system asks of a finder and loader.
-
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         if name not in self.files:
             return None
         file = Path(self.files[name].path)
-        spec = ModuleSpec(name, self, origin=str(file))  # type: ignore[arg-type]
+        spec = ModuleSpec(name, self, origin=str(file))
         if file.name == "__init__.py":
             spec.submodule_search_locations = [str(file.parent)]
         return spec
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
 
     def exec_module(self, module: ModuleType) -> None:
         _execute(self.files[module.__name__], module)

@@ -3,7 +3,7 @@
 import os
 import random
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import numpy as np
 
@@ -58,11 +58,8 @@ class GlobalGenerators:
         return own + [generator.random() for generator in self._held]
 
 
-class NumbasGenerators(GlobalGenerators):
+class NumbasGenerators:
     """Only those that compiled code draws from. Watching the others would take longer than a block's calls."""
-
-    def __init__(self) -> None:
-        pass
 
     def seed(self, key: np.ndarray, replication: int) -> None:
         kernels.global_random.seed((int(key[0]) + replication) % 2**32)
@@ -71,19 +68,17 @@ class NumbasGenerators(GlobalGenerators):
         return list(kernels.global_random.draw())
 
 
+Generators = GlobalGenerators | NumbasGenerators
+
+
 @contextmanager
-def borrowed(function: Function) -> Iterator[GlobalGenerators]:
+def borrowed(function: Function) -> Iterator[Generators]:
     """Lend the global generators to a function. Afterwards the user's own draws go on as if nothing had happened."""
-    if function.compiled and function.has_been_called and not function.uses_global_generators:
-        try:
+    with ExitStack() as afterwards:
+        afterwards.callback(kernels.global_random.seed, int.from_bytes(os.urandom(4)))
+        if function.compiled and function.has_been_called and not function.uses_global_generators:
             yield NumbasGenerators()
-        finally:
-            kernels.global_random.seed(int.from_bytes(os.urandom(4)))
-        return
-    of_numpy, of_python = np.random.get_state(legacy=False), random.getstate()
-    try:
-        yield GlobalGenerators(function)
-    finally:
-        np.random.set_state(of_numpy)
-        random.setstate(of_python)
-        kernels.global_random.seed(int.from_bytes(os.urandom(4)))
+        else:
+            afterwards.callback(np.random.set_state, np.random.get_state(legacy=False))
+            afterwards.callback(random.setstate, random.getstate())
+            yield GlobalGenerators(function)
