@@ -27,9 +27,14 @@ from mcsim.study.random_factors import RandomFactor
 PASSED = "passed from Python: "  # In the manifest, this text stands for a function or for data.
 
 
+def type_of(entry: dict[str, Any]) -> str:
+    """Return the `type` of an entry as the catalogue spells it."""
+    return str(entry.get("type")).strip().lower()
+
+
 def without_data(entry: dict[str, Any]) -> dict[str, Any]:
     """Return the entry without its real data. Like a file's contents, the data are not counted, searched or stored."""
-    holds_data = str(entry.get("type")).lower() == "observed" and entry.get("data") is not None
+    holds_data = type_of(entry) == "observed" and entry.get("data") is not None
     return entry | {"data": PASSED + "data"} if holds_data else entry
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from mcsim.base import formula
@@ -28,11 +28,7 @@ def with_text_kept(entry: dict[str, Any], function: Any, factors: Factors) -> di
     These are the values of parameters that take text, and any other text that is not a formula in factors.
     """
 
-    def kept(value: Any, takes_text: bool) -> Any:
-        if isinstance(value, list):
-            return [kept(one, takes_text) for one in value]
-        if isinstance(value, dict):
-            return {key: kept(one, takes_text) for key, one in value.items()}
+    def kept(keys: Keys, value: Any) -> Any:
         if not isinstance(value, str) or _whole_reference(value, factors):
             return value
         # An unknown factor is refused as a mistake, except that a measure receives it as text.
@@ -40,9 +36,9 @@ def with_text_kept(entry: dict[str, Any], function: Any, factors: Factors) -> di
             is_text = function.kind == "measures" and not factors_in(value, factors)
         else:
             is_text = not _is_a_formula(value, factors)
-        return Text(value) if takes_text or is_text else value
+        return Text(value) if is_text or function.takes_text(keys[0]) else value
 
-    return {key: kept(value, function.takes_text(key)) for key, value in entry.items()}
+    return map_leaves(kept, entry)
 
 
 def _is_a_formula(text: str, factors: Factors) -> bool:
@@ -60,6 +56,17 @@ def leaves(value: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any]]:
             yield from leaves(item, (*keys, key))
     else:
         yield keys, value
+
+
+def map_leaves(change: Callable[[Keys, Any], Any], value: Any, keys: Keys = ()) -> Any:
+    """Return a copy in which `change(keys, leaf)` replaces each leaf. Real data are left as they are."""
+    if isinstance(value, dict):
+        own = without_data(value)
+        changed = {str(key): map_leaves(change, item, (*keys, key)) for key, item in own.items()}
+        return changed if own is value else changed | {"data": value["data"]}
+    if isinstance(value, list):
+        return [map_leaves(change, item, (*keys, i)) for i, item in enumerate(value)]
+    return change(keys, value)
 
 
 def _whole_reference(text: str, factors: Factors) -> str | None:
@@ -107,22 +114,20 @@ def _calculated(text: str, factors: Factors, levels: Levels) -> float:
     return formula.evaluate(arithmetic, values)
 
 
-def filled(part: Any, factors: Factors, levels: Levels, keys: Keys = ()) -> Any:
+def filled(part: Any, factors: Factors, levels: Levels) -> Any:
     """Return the part with its factors and formulas replaced by their values, or raise `Invalid`."""
-    if isinstance(part, dict):
-        own = without_data(part)
-        entries = {key: filled(value, factors, levels, (*keys, key)) for key, value in own.items()}
-        return entries if own is part else entries | {"data": part["data"]}
-    if isinstance(part, list):
-        return [filled(value, factors, levels, (*keys, i)) for i, value in enumerate(part)]
-    if not _references(keys, part, factors):
-        return str(part) if isinstance(part, Text) else part
-    try:
-        if whole := _whole_reference(part, factors):
-            return _value(whole, factors, levels)
-        if not math.isfinite(result := _calculated(part, factors, levels)):
-            raise ValueError(f"{part} has no finite value")
-        is_minus_zero = result == 0 and math.copysign(1, result) < 0
-        return result if is_minus_zero and "at" in keys else formula.without_rounding_error(result)
-    except ValueError as error:
-        raise Invalid(str(error), *keys) from None
+
+    def fill(keys: Keys, leaf: Any) -> Any:
+        if not _references(keys, leaf, factors):
+            return str(leaf) if isinstance(leaf, Text) else leaf
+        try:
+            if whole := _whole_reference(leaf, factors):
+                return _value(whole, factors, levels)
+            if not math.isfinite(result := _calculated(leaf, factors, levels)):
+                raise ValueError(f"{leaf} has no finite value")
+            is_minus_zero = result == 0 and math.copysign(1, result) < 0
+            return result if is_minus_zero and "at" in keys else formula.without_rounding_error(result)
+        except ValueError as error:
+            raise Invalid(str(error), *keys) from None
+
+    return map_leaves(fill, part)

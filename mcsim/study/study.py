@@ -1,7 +1,6 @@
 """Turn a spec into a study, which has passed every check and lists all its conditions."""
 
 import hashlib
-import math
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -19,9 +18,9 @@ from mcsim.results.printed import Printed, read_printed
 from mcsim.results.rows import dimensions
 from mcsim.statistics import STATISTICS
 from mcsim.statistics.base import Test
-from mcsim.study.experiment import Experiment, without_data
+from mcsim.study.experiment import Experiment, type_of
 from mcsim.study.extending import extended
-from mcsim.study.filling import leaves
+from mcsim.study.filling import leaves, map_leaves
 from mcsim.study.grid import Grid
 from mcsim.study.named_task import NamedTask
 from mcsim.study.parts import Parts
@@ -129,17 +128,14 @@ class Study:
         return texts + [self.source.message(path, mixed) for path in counts_back]
 
 
-def _plain(value: Any, keys: Keys = ()) -> Any:
-    """Convert the values of a dict to those that a YAML file would give. Plug-ins and real data are not changed."""
+def _plain(keys: Keys, value: Any) -> Any:
+    """Convert a value from Python to what a YAML file would give. A plug-in's function is not changed."""
     if keys[:1] == ("plugins",) and callable(value):
         return value
-    if isinstance(value, dict):
-        plain = {str(key): _plain(item, (*keys, key)) for key, item in without_data(value).items()}
-        return plain if without_data(value) is value else plain | {"data": value["data"]}
-    if isinstance(value, list | tuple | range):
-        return [_plain(item, (*keys, i)) for i, item in enumerate(value)]
+    if isinstance(value, tuple | range):
+        return map_leaves(_plain, list(value), keys)
     if hasattr(value, "tolist"):
-        return _plain(value.tolist(), keys)
+        return map_leaves(_plain, value.tolist(), keys)
     try:
         return to_jsonable_python(value)
     except ValueError:
@@ -154,14 +150,14 @@ def _read(spec: Spec) -> tuple[dict[str, Any], Source]:
     if not isinstance(given, dict):
         raise InputError(f"a spec is a path, a dict or an Experiment, not a {type(spec).__name__}")
     data, source = extended(given, Source())
-    return _plain(data), source
+    return map_leaves(_plain, data), source
 
 
 def _with_default_measures(experiment: Experiment) -> Experiment:
     if "measures" in experiment.model_fields_set or not experiment.statistics:
         return experiment
     names = ["statistic_mean"]
-    kinds = [STATISTICS.get(str(entry.get("type")).lower(), object) for entry in experiment.statistics.values()]
+    kinds = [STATISTICS.get(type_of(entry), object) for entry in experiment.statistics.values()]
     if any(issubclass(kind, Test) for kind in kinds):
         names.append("rejection_rate")
     of_estimators = experiment.measures if experiment.estimators else []
@@ -175,7 +171,7 @@ def checked_experiment(
     data, own_source = _read(spec)
     source = source or own_source
     for keys, value in leaves(data):
-        if isinstance(value, int | float) and not (abs(value) < 1e300 and math.isfinite(value)):
+        if isinstance(value, int | float) and not abs(value) < 1e300:  # This refuses NaN too.
             raise source.error(keys, f"should be a finite number, not {str(value)[:20]}")
     overrides = {key: value for key, value in (("replications", replications), ("seed", seed)) if value is not None}
 
