@@ -26,6 +26,8 @@ from mcsim.study.random_factors import RandomFactor
 
 PASSED = "passed from Python: "  # In the manifest, this text stands for a function or for data.
 
+Address = tuple[str, Any]  # An address is a section of the spec, and a name or a position in that section.
+
 
 def type_of(entry: dict[str, Any]) -> str:
     """Return the `type` of an entry as the catalogue spells it."""
@@ -149,3 +151,12 @@ class Experiment(Model):
     )
     figures: dict[Name, Figure] = Field(default={}, description="The figures to write as SVG and PNG files.")
     published: Published | None = Field(default=None, description="The published values to compare the results with.")
+
+
+def entries(experiment: Experiment, *sections: str) -> dict[Address, Any]:
+    """Return the entries of these sections of a spec, by address and in the order in which they are written."""
+    found: dict[Address, Any] = {}
+    for section in sections:
+        own = getattr(experiment, section)
+        found |= {(section, name): entry for name, entry in (enumerate(own) if isinstance(own, list) else own.items())}
+    return found

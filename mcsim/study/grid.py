@@ -19,10 +19,11 @@ from mcsim.measures.task import Task
 from mcsim.results.outputs import combined_measures, ranked_measures
 from mcsim.statistics.base import Statistic
 from mcsim.study.evaluation import Evaluation
+from mcsim.study.experiment import Address, entries
 from mcsim.study.factors import SIZE
 from mcsim.study.named_task import REALIZED, NamedTask
 from mcsim.study.nulls import with_nulls
-from mcsim.study.parts import Address, Parts
+from mcsim.study.parts import Parts
 from mcsim.study.places import Place, Places
 from mcsim.study.processes import Processes
 from mcsim.study.size import check_grid, too_large
@@ -121,9 +122,8 @@ class Grid:
 
     def _each(self, column: str, place: Place, also: set[str]) -> Iterator[tuple[Address, Place]]:
         """Yield each part of a section, at each place that extends this one by its factors."""
-        for name in getattr(self.experiment, f"{column}s"):
-            address = (f"{column}s", name)
-            for further in self.places.crossed(place.named(**{column: name}), self.parts.uses[address] | also):
+        for address in entries(self.experiment, f"{column}s"):
+            for further in self.places.crossed(place.named(**{column: address[1]}), self.parts.uses[address] | also):
                 if not self.places.is_hopeless(address):
                     yield address, further
 

@@ -7,20 +7,18 @@ from itertools import product
 from typing import Any, get_origin
 
 from mcsim.base import limits
-from mcsim.base.errors import InputError, Invalid, Keys, suggest
+from mcsim.base.errors import InputError, Invalid, Keys, intended, suggest
 from mcsim.base.problems import validate
 from mcsim.base.vocabulary import advise
 from mcsim.estimators.wrappers import wrapped
 from mcsim.study.catalogue import BUILT_IN, catalogue
 from mcsim.study.evaluation import FILLED, Evaluation
-from mcsim.study.experiment import Experiment
+from mcsim.study.experiment import Address, Experiment, entries, type_of
 from mcsim.study.factors import SIZE, Factors, Levels
 from mcsim.study.filling import factors_in, filled, with_text_kept
 from mcsim.study.source import Source
 
 DEEPEST = 4  # Parts can contain other parts to this depth.
-
-Address = tuple[str, Any]  # a section of the spec, and a name or position in it
 
 
 class Parts:
@@ -28,17 +26,16 @@ class Parts:
         self.experiment, self.source = experiment, source
         self.catalogue = catalogue(experiment.plugins, source)
         self.factors = Factors(experiment, source)
-        self.written: dict[Address, dict[str, Any]] = {}
-        for section in BUILT_IN:
-            entries = getattr(experiment, section)
-            pairs = enumerate(entries) if isinstance(entries, list) else entries.items()
-            self.written |= {(section, name): entry for name, entry in pairs}
+        self.written: dict[Address, dict[str, Any]] = entries(experiment, *BUILT_IN)
+        # This holds the factor in each combination's `over`. The members use that factor, and the combination does not.
+        self._averaged_over: dict[Address, str] = {}
         for address, entry in self.written.items():
-            if over := self._averaged_over(address):
-                self.written[address] = entry | {"over": over}  # It may be written with a `$`, and stays a name.
-            function = self.catalogue[address[0]].get(str(entry.get("type")).strip().lower())
-            if function is not None and not isinstance(function, type):
-                self.written[address] = with_text_kept(entry, function, self.factors)
+            kind = self.catalogue[address[0]].get(type_of(entry))
+            if "over" in getattr(kind, "model_fields", {}) and entry.get("over") is not None:
+                self._averaged_over[address] = str(entry["over"]).removeprefix("$")  # With a `$`, it is still a name.
+                self.written[address] = entry | {"over": self._averaged_over[address]}
+            elif kind is not None and not isinstance(kind, type):
+                self.written[address] = with_text_kept(entry, kind, self.factors)
         self.built: dict[tuple[Address, tuple], Any] = {}
         self.uses: dict[Address, set[str]] = {}  # the factors of each part
         self.named: set[Address] = set()  # Other parts name these as their members.
@@ -52,13 +49,14 @@ class Parts:
         """Return the spec's evaluation at these levels of the factors."""
         own = {factor: levels[factor] for factor in sorted(self.evaluation_factors)}
         if (key := tuple(own.values())) not in self._evaluations:
-            message = partial(self._message, ("evaluation",), own)
-            try:
+            with self.blamed(("evaluation",), own):
                 entry = filled(self.experiment.evaluation.model_dump(), self.factors, own)
-            except Invalid as error:
-                raise InputError(message(error.keys, str(error))) from None
-            self._evaluations[key] = validate(Evaluation, entry, message, FILLED)
+            self._evaluations[key] = validate(Evaluation, entry, partial(self._message, ("evaluation",), own), FILLED)
         return self._evaluations[key]
+
+    def evaluations(self) -> Iterator[Evaluation]:
+        """Yield the spec's evaluation at every level of the factors that it uses."""
+        return map(self.evaluation, self.factors.crossings(self.evaluation_factors))
 
     @property
     def doubts(self) -> list[str]:
@@ -78,10 +76,10 @@ class Parts:
         types = self.catalogue[section]
         if "type" not in entry:
             for key in entry:
-                if suggest(key, ["type"]).startswith("; did"):
+                if intended(key, ["type"]):
                     raise Invalid(f"unknown key '{key}'; did you mean 'type'?", key)
             raise Invalid(f"the key 'type' is required{suggest('', types)}")
-        if (kind := str(entry["type"]).strip().lower()) not in types:
+        if (kind := type_of(entry)) not in types:
             raise Invalid(f"unknown type '{entry['type']}'{advise(section, kind, types)}", "type")
         return kind, types[kind]
 
@@ -94,16 +92,9 @@ class Parts:
                 names = entry[key] if isinstance(entry[key], list) else [entry[key]]
                 yield key, [self.address_of(own_section, name, key) for name in names]
 
-    def _averaged_over(self, address: Address) -> str | None:
-        """Return the factor in a combination's `over`. Its members use that factor, and the combination does not."""
-        entry = self.written[address]
-        kind = self.catalogue[address[0]].get(str(entry.get("type")).strip().lower())
-        has_key = "over" in getattr(kind, "model_fields", {}) and entry.get("over") is not None
-        return str(entry["over"]).removeprefix("$") if has_key else None
-
     def _members(self, address: Address, named: list[Address], levels: Levels) -> list[tuple[str, Any]]:
         """Build the parts that another names, and return each with its name in the results."""
-        if (over := self._averaged_over(address)) is None:
+        if (over := self._averaged_over.get(address)) is None:
             return [(other[1], self.build(other, levels)) for other in named]
         if over not in self.factors.columns:
             raise Invalid(f"no factor is called '{over}'{suggest(over, self.factors.columns)}", "over")
@@ -122,7 +113,7 @@ class Parts:
         if address in self.uses:
             return
         entry = self.written[address]
-        names, depth = factors_in(entry, self.factors), 0
+        names = factors_in(entry, self.factors)
         if self.factors.count(names) > limits.CONDITIONS:
             raise self.source.error(
                 address, f"its factors combine to more than the limit of {limits.CONDITIONS:,} conditions"
@@ -140,11 +131,9 @@ class Parts:
         self.named |= others
         for other in sorted(others):
             self._note_factors(other, (*within, address))
-            names, depth = (
-                names | (self.uses[other] - {self._averaged_over(address)}),
-                max(depth, self._depth[other] + 1),
-            )
-        self.uses[address], self._depth[address] = names, depth
+            names |= self.uses[other] - {self._averaged_over.get(address)}
+        self.uses[address] = names
+        self._depth[address] = max((self._depth[other] + 1 for other in others), default=0)
 
     def _message(self, address: Any, levels: Levels, keys: Keys, cause: str) -> str:
         labels = self.factors.labels_and_size(levels)
@@ -155,7 +144,7 @@ class Parts:
         return self.source.message((*address, *keys), f"{cause} (with {given})" if given else cause)
 
     @contextmanager
-    def blamed(self, address: Address, levels: Levels) -> Iterator[None]:
+    def blamed(self, address: Keys, levels: Levels) -> Iterator[None]:
         """Report an `Invalid` at its place in the spec."""
         try:
             yield

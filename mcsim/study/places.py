@@ -8,8 +8,9 @@ from typing import Any
 
 from mcsim.base.errors import InputError, suggest
 from mcsim.results.rows import wanted
+from mcsim.study.experiment import Address
 from mcsim.study.factors import Levels
-from mcsim.study.parts import Address, Parts
+from mcsim.study.parts import Parts
 
 NAMED = ("dgp", "estimator", "statistic")  # the columns that hold the names of a section's parts
 MOST_TRIES = 200  # A part that has failed at this many places is not tried again.

@@ -77,9 +77,8 @@ class Processes:
 
     def check_names(self) -> None:
         """Check the names of series in the spec. That is possible only once every process is built."""
-        evaluations = map(self.parts.evaluation, self.parts.factors.crossings(self.parts.evaluation_factors))
         asked: list[tuple[Keys, object]] = [
-            (("evaluation", "series"), name) for one in evaluations for name in one.series
+            (("evaluation", "series"), name) for one in self.parts.evaluations() for name in one.series
         ]
         for i, rule in enumerate(self.experiment.exclude):
             if "series" not in self.experiment.factors:

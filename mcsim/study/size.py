@@ -55,8 +55,7 @@ def check_grid(parts: Parts, is_paired: bool) -> None:
         )
         if count > limits.CONDITIONS or count * len(experiment.horizons) > limits.RESULT_ROWS:
             raise too_large(parts)
-    for levels in parts.factors.crossings(parts.evaluation_factors):
-        origins = parts.evaluation(levels).origins
-        if origins != "all" and origins * experiment.horizons[-1] > limits.SCORES:
+    for evaluation in parts.evaluations():
+        if evaluation.origins != "all" and evaluation.origins * experiment.horizons[-1] > limits.SCORES:
             cause = f"origins × the longest horizon is beyond the limit of {limits.SCORES:,}"
             raise parts.source.error(("evaluation", "origins"), cause)

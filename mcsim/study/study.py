@@ -18,7 +18,7 @@ from mcsim.results.printed import Printed, read_printed
 from mcsim.results.rows import dimensions
 from mcsim.statistics import STATISTICS
 from mcsim.statistics.base import Test
-from mcsim.study.experiment import Experiment, type_of
+from mcsim.study.experiment import Experiment, entries, type_of
 from mcsim.study.extending import extended
 from mcsim.study.filling import leaves, map_leaves
 from mcsim.study.grid import Grid
@@ -81,7 +81,7 @@ class Study:
     @property
     def notices(self) -> list[str]:
         used = self.parts.evaluation_factors.union(*self.parts.uses.values())
-        factors = [(key, name) for key in ("factors", "random_factors") for name in getattr(self.experiment, key)]
+        factors = entries(self.experiment, "factors", "random_factors")
         idle = [self.source.message(keys, f"nothing uses ${keys[1]}") for keys in factors if keys[1] not in used]
         processes = [part for ((section, _), _), part in self.parts.built.items() if section == "dgps"]
         read = dict.fromkeys(text for process in processes for text in process.notices)
