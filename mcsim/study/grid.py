@@ -7,7 +7,6 @@ from typing import Any
 
 from mcsim.base import limits
 from mcsim.base.errors import Concerns, InputError, Invalid
-from mcsim.dgps.base import Dgp
 from mcsim.dgps.method import Method
 from mcsim.dgps.setting import Output
 from mcsim.estimators.base import Estimator
@@ -18,8 +17,7 @@ from mcsim.measures.paired import NO_BASELINE, OWN_BASELINE
 from mcsim.measures.task import Task
 from mcsim.results.outputs import combined_measures, ranked_measures
 from mcsim.statistics.base import Statistic
-from mcsim.study.evaluation import Evaluation
-from mcsim.study.experiment import Address, entries
+from mcsim.study.experiment import Address, Experiment, entries
 from mcsim.study.factors import SIZE
 from mcsim.study.named_task import REALIZED, NamedTask
 from mcsim.study.nulls import with_nulls
@@ -29,6 +27,23 @@ from mcsim.study.processes import Processes
 from mcsim.study.size import check_grid, too_large
 
 
+def _common_settings(experiment: Experiment, measures: list[Measure]) -> dict[str, Any]:
+    """Return the arguments of `Task` that are the same in the whole study."""
+    outputs = {output for measure in measures for output in measure.needs.outputs}
+    ranked = ranked_measures(experiment.tables, experiment.measures)
+    combined = combined_measures(experiment.derived, experiment.pooled, experiment.surfaces, ranked)
+    return {
+        "seed": experiment.seed,
+        "horizons": tuple(filter(None, experiment.horizons)) or (0,),  # A statistic that has horizon 0 adds it.
+        "quantiles": tuple(experiment.quantiles),
+        "has_future": bool(experiment.estimators) or any(measure.subject == "process" for measure in measures),
+        "wanted": frozenset(outputs | {Output.ORDERS} if experiment.keep_replications else outputs),
+        "tails": tuple(sorted({tail for measure in measures for tail in measure.needs.tails})),
+        "confidence_levels": tuple(sorted({level for one in measures for level in one.needs.confidence_levels})),
+        "by_group": frozenset(name + twin for name in combined for twin in ("", REALIZED)),
+    }
+
+
 class Grid:
     def __init__(self, parts: Parts) -> None:
         self.parts, self.experiment, self.source = parts, parts.experiment, parts.source
@@ -36,16 +51,7 @@ class Grid:
         self.omissions = Concerns()  # These warn of measures that do not apply somewhere, and of short series.
         self._measures = self._first_look_at_measures()
         variants = [measure for own in self._measures.values() for measure in own]
-        self._has_future = bool(self.experiment.estimators) or any(measure.subject == "process" for measure in variants)
-        self.processes = Processes(parts, self.omissions, self._has_future)
-        needs = [measure.needs for measure in variants]
-        self._tails = tuple(sorted({tail for own in needs for tail in own.tails}))
-        self._confidence_levels = tuple(sorted({level for own in needs for level in own.confidence_levels}))
-        self._wanted = frozenset(output for own in needs for output in own.outputs)
-        self._wanted |= {Output.ORDERS} if self.experiment.keep_replications else set()
-        ranked = ranked_measures(self.experiment.tables, self.experiment.measures)
-        combined = combined_measures(self.experiment.derived, self.experiment.pooled, self.experiment.surfaces, ranked)
-        self._by_group = frozenset(name + twin for name in combined for twin in ("", REALIZED))
+        self.processes = Processes(parts, self.omissions, _common_settings(self.experiment, variants))
         self._obstacles: dict[Address, dict[str, None]] = {}
         self._applied: set[Address] = set()
         self._placed: set[Address] = set()  # These methods have a condition that `exclude` has not left out.
@@ -131,7 +137,7 @@ class Grid:
         for dgp_address, place in self._each("dgp", Place(), {SIZE} | self.parts.evaluation_factors):
             series: list[tuple[Place, Task]] = []
             with self.places.noting_faults(dgp_address, place):
-                series = self.processes.scored(self.parts.build(dgp_address, place.levels), place, self._blank)
+                series = self.processes.scored(self.parts.build(dgp_address, place.levels), place)
             for own_place, bare in series:
                 if not self.places.is_excluded(own_place):
                     yield from self._with_measures(bare, own_place)
@@ -152,43 +158,20 @@ class Grid:
                 method = self.parts.build(address, further.levels)
                 is_joint = isinstance(method, Statistic) and method.offers(bare).is_joint
                 if (is_joint and bool(bare.dgp.series_names)) == is_whole_system:
-                    task = self._of_method(bare, address, further)
+                    task = self._with_method(bare, method)
             if task:
                 self._placed.add(address)
                 yield from self._with_measures(task, further)
 
-    def _blank(self, dgp: Dgp, series: int, size: int, origins: int, evaluation: Evaluation) -> Task:
-        experiment = self.experiment
-        return Task(
-            dgp=dgp,
-            series=series,
-            size=size,
-            horizons=tuple(filter(None, experiment.horizons)) or (0,),  # A statistic that has horizon 0 adds it.
-            target=evaluation.target,
-            origins=origins,
-            window=evaluation.window,
-            is_independent=evaluation.sample == "independent",
-            scoring=evaluation.scoring,
-            wanted=self._wanted,
-            confidence_levels=self._confidence_levels,
-            tails=self._tails,
-            has_future=self._has_future,
-            seed=experiment.seed,
-            quantiles=tuple(experiment.quantiles),
-            by_group=self._by_group,
-        )
+    def _after_trial(self, method: Method, task: Task) -> Any:
+        """Return the method. If a measure or a test must know what a plug-in in it returns, make a trial call first."""
+        has_a_statistic = any(isinstance(part, Statistic) for part in (method, *method.members))
+        if not (has_a_statistic or task.wanted - {Output.WEIGHTS, Output.RESIDUAL_VARIANCE}):
+            return method
+        self._tried[id(method)] = self._tried.get(id(method), method).after_trial(task)
+        return self._tried[id(method)]
 
-    def _method(self, address: Address, place: Place, task: Task) -> Any:
-        """Build a method. If a measure or a test must know what a plug-in returns, call it once on a trial sample."""
-        built = self.parts.build(address, place.levels)
-        has_a_statistic = any(isinstance(part, Statistic) for part in (built, *built.members))
-        if not (has_a_statistic or self._wanted - {Output.WEIGHTS, Output.RESIDUAL_VARIANCE}):
-            return built
-        self._tried[id(built)] = self._tried.get(id(built), built).after_trial(task)
-        return self._tried[id(built)]
-
-    def _of_method(self, bare: Task, address: Address, place: Place) -> Task:
-        method = self.parts.build(address, place.levels)
+    def _with_method(self, bare: Task, method: Estimator | Statistic) -> Task:
         estimators = [method] if isinstance(method, Estimator) else method.named_parts
         targets = {estimator.target or bare.target for estimator in estimators} or {bare.target}
         if len(targets) > 1:
@@ -201,11 +184,11 @@ class Grid:
         if isinstance(method, Estimator):
             if method.baseline:
                 self.parts.address_of("estimators", method.baseline, "baseline")
-            task = replace(task, estimator=self._method(address, place, task))
+            task = replace(task, estimator=self._after_trial(method, task))
         else:
             if method.offers(task).has_horizon_zero:
                 task = replace(task, horizons=tuple(self.experiment.horizons))
-            statistic = self._method(address, place, task)
+            statistic = self._after_trial(method, task)
             statistic.check(task)
             task = replace(task, statistic=statistic)
         if task.footprint > limits.NUMBERS:
@@ -242,8 +225,9 @@ class Grid:
         if self.places.is_excluded(place.named(estimator=name)):
             return None
         with suppress(InputError, Invalid):
-            self.parts.build(("estimators", name), place.levels).check(task)
-            return self._method(("estimators", name), place, task)
+            baseline = self.parts.build(("estimators", name), place.levels)
+            baseline.check(task)
+            return self._after_trial(baseline, task)
         return None
 
     def _with_measures(self, task: Task, place: Place) -> Iterator[NamedTask]:

@@ -1,6 +1,6 @@
 """Decide which series of a process are scored, and from how many origins."""
 
-from collections.abc import Callable
+from typing import Any
 
 from mcsim.base import limits
 from mcsim.base.errors import Concerns, Invalid, Keys, suggest
@@ -11,17 +11,15 @@ from mcsim.study.factors import SIZE
 from mcsim.study.parts import Parts
 from mcsim.study.places import Place
 
-Blank = Callable[[Dgp, int, int, int, Evaluation], Task]  # It takes the process, series, T, origins and evaluation.
-
 
 class Processes:
-    def __init__(self, parts: Parts, omissions: Concerns, has_future: bool) -> None:
+    def __init__(self, parts: Parts, omissions: Concerns, common: dict[str, Any]) -> None:
         self.parts, self.experiment = parts, parts.experiment
-        self.omissions, self._has_future = omissions, has_future
+        self.omissions, self._common = omissions, common
         self._names: dict[str, None] = {}
 
     def _origins(self, dgp: Dgp, size: int, evaluation: Evaluation) -> int:
-        if not self._has_future:
+        if not self._common["has_future"]:
             return 1
         if evaluation.origins != "all":
             return evaluation.origins
@@ -33,10 +31,6 @@ class Processes:
         if count > most:
             raise Invalid(f"has {count:,} origins, beyond the limit of {most:,}; raise T, or set `origins`")
         return max(count, 1)
-
-    def _check_length(self, task: Task, evaluation: Evaluation) -> None:
-        needs_one_origin = evaluation.origins == "all"
-        task.dgp.check(task.size, task.length - (task.origins - 1 if needs_one_origin else 0))
 
     def _check_evaluation(self, dgp: Dgp, evaluation: Evaluation) -> None:
         if evaluation.sample == "independent" and not dgp.is_random:
@@ -55,16 +49,27 @@ class Processes:
             raise Invalid(f"has none of the series in `evaluation.series`{suggest(asked[0], series)}")
         return [(place.named(series=name), *series[name]) for name in series if not asked or name in asked]
 
-    def scored(self, dgp: Dgp, place: Place, blank: Blank) -> list[tuple[Place, Task]]:
+    def scored(self, dgp: Dgp, place: Place) -> list[tuple[Place, Task]]:
         """Return a task without a method for each scored series. Short series of a panel are reported and left out."""
         evaluation = self.parts.evaluation(place.levels)
         self._check_evaluation(dgp, evaluation)
         size = self.parts.factors.value(SIZE, place.levels)
         scored, faults = [], []
         for own_place, process, series in self._chosen(dgp, place, evaluation):
-            task = blank(process, series, size, self._origins(process, size, evaluation), evaluation)
+            task = Task(
+                dgp=process,
+                series=series,
+                size=size,
+                origins=self._origins(process, size, evaluation),
+                target=evaluation.target,
+                window=evaluation.window,
+                is_independent=evaluation.sample == "independent",
+                scoring=evaluation.scoring,
+                **self._common,
+            )
             try:
-                self._check_length(task, evaluation)
+                # With `origins: all`, the series needs to be long enough only for the first origin.
+                process.check(size, task.length - (task.origins - 1 if evaluation.origins == "all" else 0))
                 scored.append((own_place, task))
             except Invalid as fault:
                 if not dgp.is_panel:
