@@ -20,7 +20,7 @@ from mcsim.statistics.base import Statistic
 from mcsim.study.experiment import Address, Experiment, entries
 from mcsim.study.factors import SIZE
 from mcsim.study.named_task import REALIZED, NamedTask
-from mcsim.study.nulls import with_nulls
+from mcsim.study.nulls import add_nulls
 from mcsim.study.parts import Parts
 from mcsim.study.places import Place, Places
 from mcsim.study.processes import Processes
@@ -49,7 +49,8 @@ class Grid:
         self.parts, self.experiment, self.source = parts, parts.experiment, parts.source
         self.places = Places(parts)
         self.omissions = Concerns()  # These warn of measures that do not apply somewhere, and of short series.
-        self._measures = self._first_look_at_measures()
+        self._addresses: dict[str, Address] = {}  # This gives the address of the measure that has each label.
+        self._measures = {address: self._variants(address) for address in entries(self.experiment, "measures")}
         variants = [measure for own in self._measures.values() for measure in own]
         self.processes = Processes(parts, self.omissions, _common_settings(self.experiment, variants))
         self._obstacles: dict[Address, dict[str, None]] = {}
@@ -59,19 +60,16 @@ class Grid:
         self._twins: dict[int, Measure] = {}
         self._rows = 0
 
-    def _first_look_at_measures(self) -> dict[Address, list[Measure]]:
-        """Build each measure at every level of its factors, to find what the measures need in the whole study."""
-        measures: dict[Address, list[Measure]] = {}
-        for i in range(len(self.experiment.measures)):
-            for place in self.places.crossed(Place(), self.parts.uses["measures", i]):
-                with suppress(InputError):  # The error is reported later, where the measure is used.
-                    measures.setdefault(("measures", i), []).append(self.parts.build(("measures", i), place.levels))
-        labels: dict[str, Address] = {}
-        for address, variants in measures.items():
-            for measure in variants:
-                if labels.setdefault(measure.label, address) != address:
-                    raise self.source.error(address, f"'{measure.label}' is listed twice; give one a `name`")
-        return measures
+    def _variants(self, address: Address) -> list[Measure]:
+        """Build a measure at every level of its factors, to find what it needs anywhere in the study."""
+        variants = []
+        for place in self.places.crossed(Place(), self.parts.uses[address]):
+            with suppress(InputError):  # The error is reported later, where the measure is used.
+                variants.append(self.parts.build(address, place.levels))
+        for measure in variants:
+            if self._addresses.setdefault(measure.label, address) != address:
+                raise self.source.error(address, f"'{measure.label}' is listed twice; give one a `name`")
+        return variants
 
     def named_tasks(self) -> list[NamedTask]:
         check_grid(self.parts, any(measure.needs.baseline for own in self._measures.values() for measure in own))
@@ -90,7 +88,7 @@ class Grid:
         self.processes.check_names()
         if self.experiment.exclude and not named_tasks and not self._obstacles:
             raise self.source.error(("exclude",), "leaves nothing to run")
-        for address in sorted(self._measures.keys() - self._applied):
+        for address in sorted(set(self._addresses.values()) - self._applied):
             measure = self._measures[address][0]
             section = "statistics" if measure.subject == "statistic" else "estimators"
             causes = "; ".join(self._obstacles.get(address, [f"it needs `{section}`"]))
@@ -101,8 +99,8 @@ class Grid:
             cause = "horizon 0 is only for a statistic that has a value there, such as an impulse response"
             raise self.source.error(("horizons",), cause)
         self._note_unused_methods(named_tasks)
-        addresses = {measure.label: address for address, own in self._measures.items() for measure in own}
-        return with_nulls(named_tasks, lambda label, cause: self.source.error((*addresses[label], "under"), cause))
+        add_nulls(named_tasks, lambda label, cause: self.source.error((*self._addresses[label], "under"), cause))
+        return named_tasks
 
     def _note_unused_methods(self, named_tasks: list[NamedTask]) -> None:
         """Warn of a statistic or an estimator that has no results, and that no other part uses either."""

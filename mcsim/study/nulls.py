@@ -1,7 +1,7 @@
 """Pair each condition with its null condition, from which size-adjusted power takes its critical value."""
 
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from mcsim.base.errors import InputError
@@ -24,34 +24,28 @@ def _null_of(named: NamedTask, under: dict[str, Any], candidates: list[NamedTask
     return [one for one in candidates if all(own.get(key, value) == value for key, value in one.coordinates.items())]
 
 
-def with_nulls(named_tasks: list[NamedTask], error: Callable[[str, str], InputError]) -> list[NamedTask]:
-    """Give each task with size-adjusted power its null task.
+def _family(named: NamedTask, measure: SizeAdjustedPower) -> tuple:
+    """Return a key that a task shares with its null, so that the search need not look at every task."""
+    fixed = [named.coordinates.get(key) for key in ("dgp", "statistic", "sample_size") if key not in measure.under]
+    return measure.label, measure.key, *fixed
+
+
+def add_nulls(named_tasks: list[NamedTask], error: Callable[[str, str], InputError]) -> None:
+    """Fill in `nulls` for each task that has size-adjusted power.
 
     `error` makes an error from a measure's label and a cause.
     """
-    users = [
-        (i, one)
-        for i, named in enumerate(named_tasks)
-        for one in named.task.measures
-        if isinstance(one, SizeAdjustedPower)
-    ]
-    candidates: dict[tuple, list[NamedTask]] = {}
-
-    def family(named: NamedTask, measure: SizeAdjustedPower) -> tuple:
-        fixed = [named.coordinates.get(key) for key in ("dgp", "statistic", "sample_size") if key not in measure.under]
-        return measure.label, measure.key, *fixed
-
-    for i, measure in users:
-        if _is_under(named_tasks[i], measure.under):
-            candidates.setdefault(family(named_tasks[i], measure), []).append(named_tasks[i])
-    paired = list(named_tasks)
-    for i, measure in users:
-        found = _null_of(named_tasks[i], measure.under, candidates.get(family(named_tasks[i], measure), []))
+    pairs = [(named, one) for named in named_tasks for one in named.task.measures if isinstance(one, SizeAdjustedPower)]
+    candidates = defaultdict(list)
+    for named, measure in pairs:
+        if _is_under(named, measure.under):
+            candidates[_family(named, measure)].append(named)
+    for named, measure in pairs:
+        found = _null_of(named, measure.under, candidates[_family(named, measure)])
         if len(found) != 1:
             under = label_of(measure.under, map(str, measure.under.values()))
             how_many = "several conditions, so name their other factors too" if found else "no condition"
-            raise error(measure.label, f"for {named_tasks[i]}, changing to {under} leads to {how_many}")
-        if found[0].task.reported_horizons != named_tasks[i].task.reported_horizons:
-            raise error(measure.label, f"{found[0]} and {named_tasks[i]} do not have the same horizons")
-        paired[i] = replace(paired[i], nulls=paired[i].nulls | {measure.label: found[0].task})
-    return paired
+            raise error(measure.label, f"for {named}, changing to {under} leads to {how_many}")
+        if found[0].task.reported_horizons != named.task.reported_horizons:
+            raise error(measure.label, f"{found[0]} and {named} do not have the same horizons")
+        named.nulls[measure.label] = found[0].task
