@@ -11,8 +11,8 @@ from mcsim.results.outputs import USE_ATTRIBUTES
 from mcsim.results.printed import Printed
 from mcsim.results.rows import dimensions, wanted
 from mcsim.study.expected import expected_rows
-from mcsim.study.experiment import Experiment, Precision
-from mcsim.study.named_task import NamedTask
+from mcsim.study.experiment import Experiment, Precision, entries
+from mcsim.study.named_task import REALIZED, NamedTask
 from mcsim.study.source import Source
 
 
@@ -32,16 +32,14 @@ class References:
     ) -> None:
         self.experiment, self.source, self.named_tasks = experiment, source, named_tasks
         self.dimensions = dimensions(list(factors))
-        labels = {measure.label: measure for named in named_tasks for measure in named.task.measures}
-        self.simulated = [label for label, measure in labels.items() if not measure.closed_form and "\0" not in label]
-        self.unwatchable = [label for label, measure in labels.items() if measure.needs_null]
-        self.watches_a_null = any(named.task.simulated[0].needs_null for named in named_tasks if named.task.simulated)
+        measures = (measure for named in named_tasks for measure in named.task.measures)
+        self._measures = {measure.label: measure for measure in measures if not measure.label.endswith(REALIZED)}
         self.values: dict[str, list[Any]] = {
             "dgp": list(experiment.dgps),
             "estimator": list(experiment.estimators),
             "sample_size": experiment.sample_sizes,
             "horizon": experiment.horizons,
-            "measure": [label for label in labels if "\0" not in label],
+            "measure": list(self._measures),
             **factors,
         }
         parts = [part for named in named_tasks for part in (named.task.dgp, named.task.method) if part]
@@ -50,7 +48,7 @@ class References:
         levels = [level for own in experiment.factors.values() for level in own]
         self._has_compound_factors = bool(experiment.random_factors) or any(isinstance(one, dict) for one in levels)
         self.incomplete: set[str] = set()  # the measures that are computed from a part that the study lacks
-        self._absent = Concerns()
+        self.concerns = Concerns()
         self._deliberate = set(experiment.labels)  # These names are also written elsewhere, so they are not misspelt.
 
     def absence(self, column: str, value: Any) -> str | None:
@@ -58,9 +56,6 @@ class References:
         if column not in self.values or wanted([value]) & {None, *self.values[column]}:
             return None
         return f"the study has no {column} '{value}'{suggest(value, map(str, self.values[column]))}"
-
-    def warnings(self) -> list[str]:
-        return self._absent.texts()
 
     def _columns(self, keys: Keys, names: list[str]) -> None:
         self._where(keys, {name: [] for name in names})
@@ -83,7 +78,7 @@ class References:
                 if (column == "measure" and value != "kept") or self._is_misspelt(column, value, values):
                     raise self.source.error((*keys, column), fault)
                 concern = f"The study has no {column} '{value}', so these parts of the spec leave it out"
-                self._absent.note(concern, self.source.message((*keys, column), "").removesuffix(": "))
+                self.concerns.note(concern, self.source.message((*keys, column), "").removesuffix(": "))
                 is_complete = False
         return is_complete
 
@@ -101,10 +96,10 @@ class References:
             place = self.source.message(keys, f"`{name}`")
             if name in self.experiment.random_factors:
                 concern = "In a formula, a random factor is the number of its level, and not what was drawn"
-                self._absent.note(f"{concern}. To use that, {USE_ATTRIBUTES}", place)
+                self.concerns.note(f"{concern}. To use that, {USE_ATTRIBUTES}", place)
             elif not all(map(_is_a_number, self.values.get(name, []))):
                 concern = "A formula is null where the level of its factor is not a number"
-                self._absent.note(f"{concern}. To use one key of a level, {USE_ATTRIBUTES}", place)
+                self.concerns.note(f"{concern}. To use one key of a level, {USE_ATTRIBUTES}", place)
 
     def _new_measures(self, keys: Keys, *names: str) -> None:
         if set(names) & set(self.values["measure"]):
@@ -113,7 +108,11 @@ class References:
 
     def check(self, printed: list[Printed]) -> None:
         """Raise an `InputError` at the first fault in the spec, or in its file of published values."""
-        self.check_spec(printed)
+        self._deliberate |= {value for published in printed for (value,) in published.where.values()}
+        if isinstance(self.experiment.replications, Precision):
+            self._check_precision(self.experiment.replications)
+        self._check_computed_measures()
+        self._check_views()
         for published in printed:
             if fault := self.absence("measure", published.where["measure"][0]):
                 raise InputError(f"{published.place}: {fault}")
@@ -122,16 +121,18 @@ class References:
             for published in comparable(printed, rows, self.incomplete)[0]:
                 result_for(published, rows)
 
-    def check_spec(self, printed: list[Printed]) -> None:
-        experiment = self.experiment
-        self._deliberate |= {value for published in printed for (value,) in published.where.values()}
-        goal = experiment.replications
-        if isinstance(goal, Precision) and goal.measure and goal.measure not in self.simulated:
-            cause = f"no simulated measure is called '{goal.measure}'{suggest(goal.measure, self.simulated)}"
+    def _check_precision(self, goal: Precision) -> None:
+        simulated = [label for label, measure in self._measures.items() if not measure.closed_form]
+        if goal.measure and goal.measure not in simulated:
+            cause = f"no simulated measure is called '{goal.measure}'{suggest(goal.measure, simulated)}"
             raise self.source.error(("replications", "measure"), cause)
-        if isinstance(goal, Precision) and (goal.measure in self.unwatchable if goal.measure else self.watches_a_null):
+        first = [named.task.simulated[0] for named in self.named_tasks if named.task.simulated]
+        if any(measure.needs_null for measure in ([self._measures[goal.measure]] if goal.measure else first)):
             cause = "size-adjusted power cannot be the measure of a `precision` target; name another `measure`"
             raise self.source.error(("replications",), cause)
+
+    def _check_computed_measures(self) -> None:
+        experiment = self.experiment
         for name, derived in experiment.derived.items():
             for variable, where in derived.inputs.items():
                 if len(where.get("measure", [])) != 1:
@@ -159,16 +160,14 @@ class References:
             for term, text in surface.terms.items():
                 self._formula(("surfaces", name, "terms", term), text, [])
             self._new_measures(("surfaces", name), *names)
-        self._views()
 
-    def _views(self) -> None:
-        for section in ("tables", "figures"):
-            for name, view in getattr(self.experiment, section).items():
-                self._where((section, name), {"measure": view.measure})
-                self._where((section, name, "where"), view.where)
-                for axis, names in view.axes.items():
-                    self._columns((section, name, axis), names)
-                used = [column for names in view.axes.values() for column in names]
-                if len(set(used)) < len(used):
-                    keys = " and ".join(f"`{axis}`" for axis, names in view.axes.items() if names)
-                    raise self.source.error((section, name), f"names a column twice in {keys}")
+    def _check_views(self) -> None:
+        for address, view in entries(self.experiment, "tables", "figures").items():
+            self._where(address, {"measure": view.measure})
+            self._where((*address, "where"), view.where)
+            for axis, names in view.axes.items():
+                self._columns((*address, axis), names)
+            used = [column for names in view.axes.values() for column in names]
+            if len(set(used)) < len(used):
+                keys = " and ".join(f"`{axis}`" for axis, names in view.axes.items() if names)
+                raise self.source.error(address, f"names a column twice in {keys}")

@@ -9,7 +9,7 @@ from mcsim.results.outputs import Figure, Table
 from mcsim.results.printed import Printed
 from mcsim.results.rows import SOURCE, Rows, dimensions, text_of, varying, wanted
 from mcsim.study.expected import are_all_foreseen, expected_rows
-from mcsim.study.references import References
+from mcsim.study.experiment import entries
 from mcsim.study.study import Study
 
 
@@ -18,13 +18,11 @@ class Review:
 
     def __init__(self, study: Study, rows: Rows, knows_all_terms: bool = True) -> None:
         self._study, self._rows, self._knows_all_terms = study, rows, knows_all_terms
-        self._references = References(study.experiment, study.source, study.named_tasks, study.factors)
-        self._references.check_spec(study.printed)
-        self.compared, self.left_out = comparable(study.printed, rows, self._references.incomplete)
+        self.compared, self.left_out = comparable(study.printed, rows, study.references.incomplete)
 
     def warnings(self) -> list[str]:
         return [
-            *self._references.warnings(),
+            *self._study.references.concerns.texts(),
             *self._empty_measures(),
             *self._views(),
             *self._published(),
@@ -32,16 +30,10 @@ class Review:
         ]
 
     def _empty_measures(self) -> list[str]:
-        experiment, texts = self._study.experiment, []
-        for section in ("derived", "pooled", "surfaces"):
-            for name in getattr(experiment, section):
-                if not self._rows.select({"measure": [name]}):
-                    texts.append(
-                        self._study.source.message(
-                            (section, name), "is empty, because the study has no results to compute it from"
-                        )
-                    )
-        return texts
+        computed = entries(self._study.experiment, "derived", "pooled", "surfaces")
+        empty = [(section, name) for section, name in computed if not self._rows.select({"measure": [name]})]
+        cause = "is empty, because the study has no results to compute it from"
+        return [self._study.source.message(address, cause) for address in empty]
 
     def _view_fault(self, view: Table | Figure) -> str | None:
         for column in ("term", "at") if self._knows_all_terms else ():
@@ -61,19 +53,15 @@ class Review:
         return None
 
     def _views(self) -> list[str]:
-        texts = []
-        for section in ("tables", "figures"):
-            for name, view in getattr(self._study.experiment, section).items():
-                if fault := self._view_fault(view):
-                    texts.append(self._study.source.message((section, name), fault))
-        return texts
+        views, message = entries(self._study.experiment, "tables", "figures"), self._study.source.message
+        return [message(address, fault) for address, view in views.items() if (fault := self._view_fault(view))]
 
     def _why_left_out(self, published: Printed) -> str:
         for column, (value,) in published.where.items():
-            if fault := self._references.absence(column, value):
+            if fault := self._study.references.absence(column, value):
                 return fault
         (measure,) = published.where["measure"]
-        if measure in self._references.incomplete:
+        if measure in self._study.references.incomplete:
             return f"{measure} is computed from a part that the study does not have"
         return f"the study has no {measure} in that condition"
 

@@ -9,10 +9,10 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from mcsim.base.errors import Concerns, InputError, Keys
-from mcsim.base.lazy import cached_property
 from mcsim.base.problems import validate
 from mcsim.base.text import from_disk, on_disk
 from mcsim.data.reading import Reading
+from mcsim.dgps.base import Dgp
 from mcsim.dgps.breaks import time_of
 from mcsim.results.printed import Printed, read_printed
 from mcsim.results.rows import dimensions
@@ -30,22 +30,20 @@ from mcsim.study.source import Source, read_spec
 Spec = str | PathLike[str] | dict[str, Any] | Experiment
 
 
-def columns_of(parts: Parts, named_tasks: list[NamedTask]) -> dict[str, list[Any]]:
+def _own_columns(parts: Parts, named_tasks: list[NamedTask]) -> dict[str, list[Any]]:
     """Return the study's own result columns with their values: its factors, and `series` and `statistic` if used.
 
     A study that does not use one of those two columns may give its name to a factor.
     """
-    columns = dict(parts.factors.columns)
     series = [named.names["series"] for named in named_tasks if "series" in named.names]
     series = series or [name for named in named_tasks for name in named.task.dgp.series_names]
     used = {"series": list(dict.fromkeys(series)), "statistic": list(parts.experiment.statistics)}
-    for column in used:
-        if names := used[column]:
-            if column in columns:
-                cause = f"'{column}' is a result column in this study; give the factor another name"
-                raise parts.source.error(("factors", column), cause)
-            columns[column] = names
-    return columns
+    added = {column: names for column, names in used.items() if names}
+    for column in added:
+        if column in parts.factors.columns:
+            cause = f"'{column}' is a result column in this study; give the factor another name"
+            raise parts.source.error(("factors", column), cause)
+    return parts.factors.columns | added
 
 
 @dataclass(frozen=True)
@@ -54,19 +52,20 @@ class Study:
     source: Source
     parts: Parts
     named_tasks: list[NamedTask]
+    factors: dict[str, list[Any]]  # These are the columns that this study adds to its results, with their values.
+    references: References
     printed: list[Printed]
     omissions: list[str]  # These warn of measures that do not apply to some conditions.
 
-    @cached_property
-    def factors(self) -> dict[str, list[Any]]:
-        """Return the columns that this study adds to its results, with their values."""
-        return columns_of(self.parts, self.named_tasks)
+    @property
+    def _processes(self) -> list[tuple[str, Dgp]]:
+        """Return each process with its name, at every level of its factors."""
+        return [(name, part) for ((section, name), _), part in self.parts.built.items() if section == "dgps"]
 
     @property
     def readings(self) -> list[tuple[str, Reading]]:
         """Return each real series, with the name of its process."""
-        processes = [(name, part) for ((section, name), _), part in self.parts.built.items() if section == "dgps"]
-        found = {(name, one.describe()): one for name, process in processes for one in process.readings}
+        found = {(name, one.describe()): one for name, process in self._processes for one in process.readings}
         return [(name, reading) for (name, _), reading in found.items()]
 
     def what_was_read(self, most: int) -> list[str]:
@@ -83,8 +82,7 @@ class Study:
         used = self.parts.evaluation_factors.union(*self.parts.uses.values())
         factors = entries(self.experiment, "factors", "random_factors")
         idle = [self.source.message(keys, f"nothing uses ${keys[1]}") for keys in factors if keys[1] not in used]
-        processes = [part for ((section, _), _), part in self.parts.built.items() if section == "dgps"]
-        read = dict.fromkeys(text for process in processes for text in process.notices)
+        read = dict.fromkeys(text for _, process in self._processes for text in process.notices)
         return [*idle, *self._doubtful_dates(), *self._surprises(), *read, *self.parts.doubts, *self._concerns()]
 
     def _surprises(self) -> list[str]:
@@ -191,9 +189,19 @@ def resolve(
     parts = Parts(experiment, source)
     grid = Grid(parts)
     named_tasks = grid.named_tasks()
-    columns, printed = columns_of(parts, named_tasks), []
+    columns, printed = _own_columns(parts, named_tasks), []
     if published := experiment.published:
         path = source.folder / on_disk(published.file)
         printed = read_printed(path, dimensions(list(columns)), published.notes)
-    References(experiment, source, named_tasks, columns).check(printed)
-    return Study(experiment, source, parts, named_tasks, printed, grid.omissions.texts())
+    references = References(experiment, source, named_tasks, columns)
+    references.check(printed)
+    return Study(
+        experiment=experiment,
+        source=source,
+        parts=parts,
+        named_tasks=named_tasks,
+        factors=columns,
+        references=references,
+        printed=printed,
+        omissions=grid.omissions.texts(),
+    )
