@@ -7,10 +7,7 @@ from mcsim.base.console import line_width
 from mcsim.base.errors import InputError, intended
 from mcsim.base.vocabulary import advise, find_term
 from mcsim.study.catalogue import BUILT_IN
-from mcsim.study.reference import SECTIONS, allowed_values, default_of, examples, offered, summary_of
-from mcsim.study.schema import strict_schema
-
-_BASE_CLASSES = ("Estimator", "Method", "Statistic")
+from mcsim.study.reference import SECTIONS, allowed_values, default_of, documented, examples, offered, summary_of
 
 
 def _entry(name: str, text: str, indent: int) -> str:
@@ -41,14 +38,13 @@ def _keys(definition: dict[str, Any]) -> str:
 
 
 def _described(section: str, name: str) -> str:
-    definitions = strict_schema()["$defs"]
+    definitions = documented()
     definition = offered(section, name, definitions)
     paragraphs = [textwrap.fill(" ".join(one.split()), line_width()) for one in definition["description"].split("\n\n")]
     parts = [f"{name}, in `{section}`", *paragraphs, f"Example: {examples()[section][name]}"]
     parts.append(f"Its keys\n{_keys(definition)}")
     for title, nested in definitions.items():
-        # A part within another is given by its name, so its keys are not written here.
-        if f"#/$defs/{title}'" in str(definition) and title not in _BASE_CLASSES:
+        if f"#/$defs/{title}'" in str(definition):
             parts.append(f"The keys of {title}\n{_keys(nested)}")
     return "\n\n".join(parts)
 
@@ -58,11 +54,9 @@ def describe_type(name: str, papers: dict[str, str]) -> str:
     kind = name.strip().lower()
     if found := [_described(section, kind) for section, types in BUILT_IN.items() if kind in types]:
         return "\n\n\n".join(found)
-    for title, definition in strict_schema()["$defs"].items():
-        if title.lower() == kind and "properties" in definition and title not in _BASE_CLASSES:  # such as `evaluation`
-            return (
-                f"{textwrap.fill(definition.get('description', title), line_width())}\n\nIts keys\n{_keys(definition)}"
-            )
+    for title, definition in documented().items():
+        if title.lower() == kind:  # such as `evaluation`
+            return f"{textwrap.fill(definition['description'], line_width())}\n\nIts keys\n{_keys(definition)}"
     if kind in papers:
         return f"{papers[kind]}\n\nRun it with `mcsim reproduce {kind}`, or copy it with `mcsim new --from {kind}`."
     lines = []

@@ -6,6 +6,7 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +56,8 @@ _LIMITS = {
     "grid points, bins or quantiles": limits.GRID_POINTS,
 }
 
+Row = tuple[str, ...]  # A row holds the cells of one line of a table.
+
 
 def summary_of(model: type) -> str:
     return " ".join((model.__doc__ or "").strip().partition("\n\n")[0].split())
@@ -85,17 +88,18 @@ def default_of(key: str, definition: dict[str, Any]) -> str:
     return "" if default in (None, [], {}) else "`" + json.dumps(default).replace('"', "") + "`"
 
 
-def _row(key: str, definition: dict[str, Any]) -> str:
-    schema = definition["properties"][key]
-    return f"| `{key}` | {allowed_values(schema)} | {default_of(key, definition)} | {schema['description']} |"
+def _rows(definition: dict[str, Any]) -> dict[str, Row]:
+    """Return the row that describes each key of a definition."""
+    return {
+        key: (f"`{key}`", allowed_values(schema), default_of(key, definition), schema["description"])
+        for key, schema in definition["properties"].items()
+    }
 
 
-def _rows(definition: dict[str, Any]) -> dict[str, str]:
-    return {key: _row(key, definition) for key in definition["properties"]}
-
-
-def _table(rows: list[str]) -> list[str]:
-    return ["\n".join(["| key | values | default | meaning |", "| --- | --- | --- | --- |", *rows])] if rows else []
+def _table(rows: Iterable[Row], header: Row = ("key", "values", "default", "meaning")) -> list[str]:
+    """Return a Markdown table as a list of one paragraph. The list is empty if there are no rows."""
+    lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
+    return ["\n".join(lines)] if len(lines) > 2 else []
 
 
 def _text(definition: dict[str, Any]) -> str:
@@ -108,39 +112,42 @@ def examples() -> dict[str, dict[str, str]]:
     return {section: {name: written[section].get(name, name) for name in types} for section, types in BUILT_IN.items()}
 
 
+def documented() -> dict[str, Any]:
+    """Return the schema's definitions by name, without those of the inner parts that a spec gives by their names."""
+    definitions = strict_schema()["$defs"]
+    return {name: one for name, one in definitions.items() if name not in ("Estimator", "Method", "Statistic")}
+
+
 def offered(section: str, name: str, definitions: dict[str, Any]) -> dict[str, Any]:
-    """Return a built-in type's definition from the schema's `definitions`, without the keys that the type refuses."""
+    """Return a built-in type's definition from `definitions`, without `type` and the keys that the type refuses."""
     definition = definitions[definition_name(BUILT_IN[section][name])]
-    refused = REFUSED.get((section, name), ())
-    properties = {key: schema for key, schema in definition["properties"].items() if key not in refused}
+    left_out = ("type", *REFUSED.get((section, name), ()))
+    properties = {key: schema for key, schema in definition["properties"].items() if key not in left_out}
     return definition | {"properties": properties}
 
 
 def _section(section: str, types: dict[str, dict[str, Any]]) -> list[str]:
     """Return the paragraphs of one section. A key that several types share is described once, at the top."""
-    rows = {name: {key: _row(key, one) for key in one["properties"] if key != "type"} for name, one in types.items()}
+    rows = {name: _rows(definition) for name, definition in types.items()}
     counts = Counter(pair for own in rows.values() for pair in own.items())
-    shared: dict[str, str] = {}
+    shared: dict[str, Row] = {}
     for (key, row), count in counts.most_common():
         if count >= SHARED_BY:
             shared.setdefault(key, row)
     of_all = [key for key, row in shared.items() if counts[key, row] == len(types)]
-    parts = [f"## {SECTIONS[section]}", " · ".join(f"[`{name}`](#{_anchor(section, name)})" for name in types)]
+    kind = section.removesuffix("s")
+    parts = [f"## {SECTIONS[section]}", " · ".join(f"[`{name}`](#{kind}-{name})" for name in types)]
     parts.append(
         f"Every entry has a `type`, and takes {_listed(of_all)}. "
         "A type takes the other keys in this table only if its own section says so."
     )
-    parts += _table(list(shared.values()))
+    parts += _table(shared.values())
     for (name, definition), example in zip(types.items(), examples()[section].values(), strict=True):
         also = [key for key, row in rows[name].items() if shared.get(key) == row and key not in of_all]
-        parts += [f"### {section.removesuffix('s')} `{name}`", _text(definition)]
+        parts += [f"### {kind} `{name}`", _text(definition)]
         parts.append(f"Example: `{example}`." + (f" It also takes {_listed(also)}." if also else ""))
         parts += _table([row for key, row in rows[name].items() if shared.get(key) != row])
     return parts
-
-
-def _anchor(section: str, name: str) -> str:
-    return f"{section.removesuffix('s')}-{name}"
 
 
 def _listed(keys: list[str]) -> str:
@@ -148,25 +155,27 @@ def _listed(keys: list[str]) -> str:
 
 
 def _other_words() -> list[str]:
-    lines = ["| where | their word | write in mcsim | remark |", "| --- | --- | --- | --- |"]
-    for term in TERMS:
-        remark = term.remark if term.ours else "It is not built in, so it needs a plug-in."
-        lines.append(f"| {term.place} | {_listed(term.theirs.split())} | `{term.yaml}` | {remark} |")
-    introduction = "mcsim refuses these words from R, statsmodels and statsforecast. Its error says what to write."
-    return ["## Words from other packages", introduction, "\n".join(lines)]
+    plug_in = "It is not built in, so it needs a plug-in."
+    rows = [
+        (term.place, _listed(term.theirs.split()), f"`{term.yaml}`", term.remark if term.ours else plug_in)
+        for term in TERMS
+    ]
+    return [
+        "## Words from other packages",
+        "mcsim refuses these words from R, statsmodels and statsforecast. Its error says what to write.",
+        *_table(rows, ("where", "their word", "write in mcsim", "remark")),
+    ]
 
 
 def reference() -> str:
-    definitions = strict_schema()["$defs"]
+    definitions = documented()
     top = definitions.pop("Experiment")
-    for name in ("Estimator", "Method", "Statistic"):  # A spec gives these inner parts by their names.
-        definitions.pop(name, None)
     parts = [
         "# Spec reference",
         "`make docs` writes this page from the schema. [files.md](files.md) says how YAML and data files are read.",
         "## The top level",
         _text(top),
-        *_table(list(_rows(top).values())),
+        *_table(_rows(top).values()),
     ]
     for section, types in BUILT_IN.items():
         parts += _section(section, {name: offered(section, name, definitions) for name in types})
@@ -174,7 +183,7 @@ def reference() -> str:
             del definitions[definition_name(model)]
     parts.append("## Nested settings")
     for name, definition in definitions.items():
-        parts += [f"### {name}", _text(definition), *_table(list(_rows(definition).values()))]
+        parts += [f"### {name}", _text(definition), *_table(_rows(definition).values())]
     parts += _other_words()
     rows = [f"| {what} | {limit:,} |" for what, limit in _LIMITS.items()]
     return "\n\n".join([*parts, "## Limits", "\n".join(["| quantity | limit |", "| --- | ---: |", *rows])])
