@@ -1,12 +1,15 @@
 """Functions that were written in a notebook or script, and are passed as they are."""
 
 import io
+import random
 import sys
 import uuid
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
 from mcsim.base.errors import Invalid
 from mcsim.plugins.fingerprint import Fingerprint, fixed_signatures, is_users_own
@@ -21,16 +24,18 @@ def _compiled_afresh(function: Callable[..., Any], signatures: Any, options: dic
 
 
 class _Pickler(cloudpickle.Pickler):
-    """numba's own pickle gives back code that it has compiled before, with the old values of its globals in it."""
+    """This pickler has its own rules for two kinds of object, whose usual pickles would give wrong numbers."""
 
     def reducer_override(self, value: Any) -> Any:
-        if not hasattr(type(value), "nopython_signatures"):
-            return super().reducer_override(value)
-        return _compiled_afresh, (
-            value.py_func,
-            fixed_signatures(value),
-            value.targetoptions | {"locals": value.locals},
-        )
+        # `from numpy.random import normal` gives a method of the global generator. mcsim could not seed a copy of that.
+        for module in (np.random, random):
+            if value is module.random.__self__:
+                return attrgetter("random.__self__"), (module,)
+        # numba's own pickle gives back code that it has compiled before, with the old values of its globals in it.
+        if hasattr(type(value), "nopython_signatures"):
+            options = value.targetoptions | {"locals": value.locals}
+            return _compiled_afresh, (value.py_func, fixed_signatures(value), options)
+        return super().reducer_override(value)
 
 
 def code_of(function: Callable[..., Any]) -> Code:

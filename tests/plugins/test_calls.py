@@ -1,5 +1,6 @@
 """No fault of the moment is stored as a result, and no draw is repeated unseen."""
 
+import random
 import signal
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
+from scipy import stats
 
 import mcsim
 from tests.platforms import needs_posix
@@ -131,3 +133,35 @@ def test_results_in_many_forms_land_in_their_own_replications():
     (row,) = rows(results)
     assert row["failures"] == (latest > 1.5).sum()
     assert row["value"] == pytest.approx(latest[latest <= 1.5].mean(), abs=1e-12)
+
+
+def _forecasts(function):
+    """Run a passed function, and return its forecast in each replication."""
+    study = {"plugins": [mcsim.estimator(function)], "estimators": {"e": function.__name__}}
+    run("out", **STUDY | study, replications=20, keep_replications=True)
+    return pq.read_table("out/replications.parquet")["predicted"].to_numpy()
+
+
+def _forecasts_of_numpys_normal():
+    def drawn(series):
+        return np.random.normal()
+
+    return _forecasts(drawn)
+
+
+@pytest.mark.parametrize("normal", [np.random.normal, stats.norm().rvs], ids=["numpy", "scipy"])
+def test_a_passed_function_that_holds_numpys_global_generator_draws_as_if_it_named_it(normal):
+    def drawn(series):
+        return normal()
+
+    assert np.array_equal(_forecasts(drawn), _forecasts_of_numpys_normal())
+
+
+def test_a_passed_function_that_holds_pythons_global_generator_draws_as_if_it_named_it():
+    def forecasts(gauss):
+        def drawn(series):
+            return (gauss or random.gauss)(0, 1)
+
+        return _forecasts(drawn)
+
+    assert np.array_equal(forecasts(random.gauss), forecasts(None))
