@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from pydantic_core import PydanticSerializationError
 
 from mcsim.base.errors import Invalid, suggest
 from mcsim.base.fields import Model
@@ -79,7 +80,14 @@ class Plugin(Model):
         return {name: value for name, value in self._checked if name not in self._passed}
 
     def _own_settings(self) -> dict[str, Any]:
-        return {"type": self.type} | self._checked.model_dump(mode="json", exclude=self._passed)
+        """Return the type and the function's own settings, as values that JSON can hold."""
+        own = {"type": self.type}
+        for name in self.settings:
+            try:
+                own |= self._checked.model_dump(mode="json", include={name})
+            except PydanticSerializationError:  # The digest of the code covers a default, such as `np.median`.
+                own[name] = self.written.get(name, "its default")
+        return own
 
     def _common_settings(self, **options: Any) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude={"function", "written", "trial", "of"}, **options)

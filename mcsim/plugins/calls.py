@@ -57,11 +57,12 @@ class Calls:
     errors: dict[int, BaseException] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        # Each call gets copies, so that changing its input cannot spoil another call's.
+        # Each call gets copies, so that changing its input cannot spoil another call's. A default that is
+        # passed as it is may hold a random generator, and all the copies of that would give the same draws.
         self._copiers = [
             (name, value.copy if isinstance(value, np.ndarray) else partial(deepcopy, value))
             for name, value in self.constants.items()
-            if not isinstance(value, _UNCHANGEABLE)
+            if not isinstance(value, _UNCHANGEABLE) and value is not self.function.parameters[name].default
         ]
         self._takes_rng = "rng" in self.function.parameters
         self._returned: Any = None  # This is the latest result that went through `read`.

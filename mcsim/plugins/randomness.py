@@ -3,7 +3,7 @@
 import os
 import random
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
 
@@ -35,7 +35,10 @@ class GlobalGenerators:
     def __init__(self, function: Function) -> None:
         spaces = [getattr(function.plain, "__globals__", {}), *map(vars, function.modules.imported.values())]
         held = [value for space in spaces for value in space.values()]
-        held += [cell.cell_contents for cell in getattr(function.plain, "__closure__", None) or ()]
+        for cell in getattr(function.plain, "__closure__", None) or ():
+            with suppress(ValueError):  # A cell is empty if its variable has never been set.
+                held.append(cell.cell_contents)
+        held += [parameter.default for parameter in function.parameters.values()]
         kinds = np.random.Generator | np.random.RandomState | random.Random
         self._held = list({id(value): value for value in held if isinstance(value, kinds)}.values())
 

@@ -165,3 +165,47 @@ def test_a_passed_function_that_holds_pythons_global_generator_draws_as_if_it_na
         return _forecasts(drawn)
 
     assert np.array_equal(forecasts(random.gauss), forecasts(None))
+
+
+@pytest.mark.parametrize(
+    "parameter, use",
+    [
+        ("centre=np.median", "centre([1, 3, 9])"),
+        ("weights=np.array([1.0, 2.0])", "np.add(weights, 0.5, out=weights).sum() - 1"),  # It changes its argument.
+        ("weights: np.ndarray = [1, 2]", "sum(weights)"),
+        ("weights: np.ndarray = None", "weights or 3"),
+        ("count=np.int64(3)", "count"),
+        ("lags=range(3)", "len(lags)"),
+    ],
+)
+def test_a_default_may_be_any_python_value(parameter, use):
+    Path("mine.py").write_text(f"{HEAD}@mcsim.estimator\ndef mine(series, {parameter}):\n    return {use}\n")
+    assert values(run(**STUDY, replications=20)) == 3
+
+
+def test_a_default_that_is_or_holds_a_generator_gives_each_replication_its_own_draws():
+    own, frozen = np.random.default_rng(1), stats.norm()
+
+    def drawn(series, generator=own):
+        return generator.normal()
+
+    def sampled(series, distribution=frozen):
+        return distribution.rvs()
+
+    first = _forecasts(drawn)
+    own.random()
+    assert len(set(first)) == 20 and np.array_equal(_forecasts(drawn), first)
+    assert len(set(_forecasts(sampled))) == 20
+
+
+def test_a_function_may_close_over_a_variable_that_was_never_set():
+    def make(has_level):
+        if has_level:
+            level = 1
+
+        def constant(series):
+            return level if has_level else 3
+
+        return constant
+
+    assert set(_forecasts(make(False))) == {3}
