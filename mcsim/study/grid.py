@@ -107,7 +107,7 @@ class Grid:
         used = {
             (f"{column}s", name) for named in named_tasks for column, name in named.names.items()
         } | self.parts.named
-        used |= {("estimators", entry.get("baseline")) for entry in self.experiment.estimators.values()}
+        used |= {("estimators", str(entry.get("baseline"))) for entry in self.experiment.estimators.values()}
         advice = {"statistics": "`statistic_mean`, or `rejection_rate` for a test", "estimators": "`msfe`"}
         for address in self.parts.written:
             is_unused = address not in used and address != ("estimators", self.experiment.baseline)

@@ -157,6 +157,8 @@ class Parts:
         kind, model = self._kind(section, typed)
         is_plugin = not isinstance(model, type)
         entry = filled(written, self.factors, levels) | {"type": kind}
+        if not is_plugin and entry.get("over") and "over" in model.model_fields and address not in self._averaged_over:
+            raise Invalid(f"cannot be used when `type` is a factor; write `type: {kind}`", "over")
         names = {}
         for key, addresses in list(self._named_parts(section, entry)):
             members = self._members(address, addresses, levels)

@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import mcsim
-from tests.support import rows, run, values, write_spec
+from tests.support import refused, rows, run, values, write_spec
 
 
 def test_a_file_in_a_factors_mapping_stays_relative_to_its_own_spec():
@@ -51,3 +51,15 @@ def test_a_rolling_mase_drops_flat_windows_and_forgets_a_huge_value():
     study = {"dgps": {"a": {"type": "observed", "data": x}}, "estimators": {"n": "naive"}, "horizons": 1}
     (row,) = rows(run(**study, sample_sizes=10, evaluation={"origins": "all", "window": "rolling"}, measures="mase"))
     assert (row["value"], row["failures"]) == (pytest.approx(expected), 3)
+
+
+def test_over_is_never_ignored_when_the_type_is_a_factor():
+    estimators = {"m": {"type": "mean", "last": "$N"}, "c": {"type": "$kind", "of": ["m"], "over": "N"}}
+    message = refused(factors={"N": [2, 5], "kind": ["combination"]}, estimators=estimators)
+    assert "estimators.c.over: cannot be used when `type` is a factor" in message
+
+
+def test_an_excluded_estimator_may_have_a_wrong_baseline():
+    estimators = {"m": "mean", "n": {"type": "naive", "baseline": ["m"]}}
+    results = run(estimators=estimators, exclude=[{"estimator": "n"}], replications=2)
+    assert {row["estimator"] for row in rows(results)} == {"m"}
