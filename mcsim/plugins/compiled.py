@@ -61,10 +61,9 @@ def _loop_source(kinds: Sequence[str], results: Sequence[tuple[Path, int]]) -> s
     for i, kind in enumerate(kinds):
         parameters.append(f"a{i}")
         passed.append(f"a{i}.copy()" if kind == "list" else f"a{i}")
-        if kind in ("by replication", "array", "generator"):  # Each call gets its input afresh, and may change it.
+        if kind == "refilled":  # Each call gets its input afresh, and may change it.
             parameters += [f"flat{i}", f"source{i}"]
-            place = {"by replication": "k, r", "array": "k", "generator": "r, k"}[kind]
-            lines += [f"for k in range(len(flat{i})):", f"    flat{i}[k] = source{i}[{place}]"]
+            lines += [f"for k in range(len(flat{i})):", f"    flat{i}[k] = source{i}[k, r]"]
     lines.append(f"result = function({', '.join(passed)})")
     for mapping in dict.fromkeys(path[:depth] for path, _ in results for depth in range(len(path))):
         keys = {path[len(mapping)] for path, _ in results if path[: len(mapping)] == mapping}
@@ -137,15 +136,16 @@ class Compiled:
             if name in arrays:
                 own = np.empty(arrays[name].shape[:-1])
                 source = np.require(arrays[name], float, ["C", "W"]).reshape(own.size, -1)
-                kind, parts = "by replication", [own, own.reshape(-1), source]
+                kind, parts = "refilled", [own, own.reshape(-1), source]
             elif isinstance(value := constants.get(name), np.ndarray):
                 own = value.copy()
-                kind, parts = "array", [own, own.reshape(-1), value.flatten()]
+                source = np.broadcast_to(value.reshape(-1, 1), (own.size, columns.stop))
+                kind, parts = "refilled", [own, own.reshape(-1), source]
             elif name in constants:
                 kind, parts = "list" if isinstance(value, list) else "fixed", [value]
             elif generator_states is not None and (generator := _generator_with_its_state()):
                 states = np.pad(generator_states, [(0, 0), (0, 1)])  # The added 0 empties the generator's buffer.
-                kind, parts = "generator", [*generator, states]
+                kind, parts = "refilled", [*generator, states.T]
             else:
                 return None
             kinds.append(kind)
