@@ -8,8 +8,7 @@ import sys
 from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Tag
-from pydantic import Discriminator as Choose
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
 from mcsim.base import formula, limits
 from mcsim.base.lazy import cached_property
@@ -140,9 +139,9 @@ def shorthand(key: str) -> BeforeValidator:
     return BeforeValidator(lambda value: value if isinstance(value, dict | Model) else {key: value})
 
 
-def plain_or_mapping() -> Choose:
+def plain_or_mapping() -> Discriminator:
     """Choose one alternative of `Plain[X] | Mapping[Y]` by the value's shape, so that only its errors are shown."""
-    return Choose(lambda value: "<mapping>" if isinstance(value, dict | Model) else "<plain>")
+    return Discriminator(lambda value: "<mapping>" if isinstance(value, dict | Model) else "<plain>")
 
 
 Plain = Annotated[T, Tag("<plain>")]

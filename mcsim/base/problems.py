@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -29,13 +29,12 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 def _known_keys(model: type[BaseModel], keys: Keys) -> list[str]:
     """Return the keys that are allowed in the mapping that `keys` lead to."""
-    is_entry = False  # the next key is the user's own name for an entry, not a field
-    for key in keys:
-        if not is_entry and (field := model.model_fields.get(str(key))):
+    remaining = iter(keys)
+    for key in remaining:
+        if field := model.model_fields.get(str(key)):
             model = next(_models_in(field.annotation), model)
-            is_entry = getattr(field.annotation, "__origin__", None) is dict
-        else:
-            is_entry = False
+            if get_origin(field.annotation) is dict:
+                next(remaining, None)  # Skip the user's own name for an entry, which is not a field.
     return list(model.model_fields)
 
 

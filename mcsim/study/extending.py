@@ -38,9 +38,8 @@ def _move_paths(spec: dict[str, Any], folder: str) -> None:
             return name | {keys[0]: moved(name[keys[0]], keys[1:])}
         return os.path.join(folder, name) if isinstance(name, str) and not keys else name
 
-    plugins = spec.get("plugins") or []
-    plugins = plugins if isinstance(plugins, list) else [plugins]
-    if plugins:
+    if plugins := spec.get("plugins"):
+        plugins = plugins if isinstance(plugins, list) else [plugins]
         spec["plugins"] = [moved(name) if str(name).lower().endswith(".py") else name for name in plugins]
     mappings = {key: value for key, value in spec.items() if isinstance(value, dict)}
     dgps, factors = mappings.get("dgps", {}), mappings.get("factors", {})

@@ -153,6 +153,7 @@ class Parts:
 
     def _made(self, address: Address, levels: Levels) -> Any:
         section, written, message = address[0], self.written[address], partial(self._message, address, levels)
+        # The type is checked first, so that an unknown type is reported before any fault in the other keys.
         typed = {key: filled(one, self.factors, levels) if key == "type" else one for key, one in written.items()}
         kind, model = self._kind(section, typed)
         is_plugin = not isinstance(model, type)
