@@ -86,34 +86,36 @@ class Grid:
         self._try_the_untried()
         self.places.raise_faults()
         self.processes.check_names()
-        if self.experiment.exclude and not named_tasks and not self._obstacles:
-            raise self.source.error(("exclude",), "leaves nothing to run")
-        for address in sorted(set(self._addresses.values()) - self._applied):
-            measure = self._measures[address][0]
-            section = "statistics" if measure.subject == "statistic" else "estimators"
-            causes = "; ".join(self._obstacles.get(address, [f"it needs `{section}`"]))
-            raise self.source.error(address, f"{measure.type} applies to nothing here: {causes}")
-        if 0 in self.experiment.horizons and not any(
-            named.task.statistic_offers.has_horizon_zero for named in named_tasks
-        ):
-            cause = "horizon 0 is only for a statistic that has a value there, such as an impulse response"
-            raise self.source.error(("horizons",), cause)
+        self._check_that_all_is_used(named_tasks)
         self._note_unused_methods(named_tasks)
         add_nulls(named_tasks, lambda label, cause: self.source.error((*self._addresses[label], "under"), cause))
         return named_tasks
 
+    def _check_that_all_is_used(self, named_tasks: list[NamedTask]) -> None:
+        """Refuse a study that has nothing to run, or that has a measure or a horizon which applies nowhere."""
+        if self.experiment.exclude and not named_tasks and not self._obstacles:
+            raise self.source.error(("exclude",), "leaves nothing to run")
+        for address, variants in self._measures.items():
+            if variants and address not in self._applied:
+                section = "statistics" if variants[0].subject == "statistic" else "estimators"
+                causes = "; ".join(self._obstacles.get(address, [f"it needs `{section}`"]))
+                raise self.source.error(address, f"{variants[0].type} applies to nothing here: {causes}")
+        uses_horizon_zero = (named.task.statistic_offers.has_horizon_zero for named in named_tasks)
+        if 0 in self.experiment.horizons and not any(uses_horizon_zero):
+            cause = "horizon 0 is only for a statistic that has a value there, such as an impulse response"
+            raise self.source.error(("horizons",), cause)
+
     def _note_unused_methods(self, named_tasks: list[NamedTask]) -> None:
         """Warn of a statistic or an estimator that has no results, and that no other part uses either."""
-        used = {
-            (f"{column}s", name) for named in named_tasks for column, name in named.names.items()
-        } | self.parts.named
-        used |= {("estimators", str(entry.get("baseline"))) for entry in self.experiment.estimators.values()}
+        with_results = {(f"{column}s", name) for named in named_tasks for column, name in named.names.items()}
+        baselines = [self.experiment.baseline, *(one.get("baseline") for one in self.experiment.estimators.values())]
+        used_by_others = self.parts.named | {("estimators", str(name)) for name in baselines if name}
+        unused = self._placed - with_results - used_by_others
         advice = {"statistics": "`statistic_mean`, or `rejection_rate` for a test", "estimators": "`msfe`"}
-        for address in self.parts.written:
-            is_unused = address not in used and address != ("estimators", self.experiment.baseline)
-            if address[0] in advice and is_unused and address in self._placed:
-                concern = f"No listed measure applies to these {address[0]}, so they have no results"
-                self.omissions.note(f"{concern}; add {advice[address[0]]}", str(address[1]))
+        for section, name in self.parts.written:
+            if (section, name) in unused:
+                concern = f"No listed measure applies to these {section}, so they have no results"
+                self.omissions.note(f"{concern}; add {advice[section]}", name)
 
     def _try_the_untried(self) -> None:
         """Build the parts that were skipped because a process has an error, so that their errors are reported too."""

@@ -8,21 +8,21 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from mcsim.base.errors import Concerns, InputError, Keys
+from mcsim.base.errors import InputError, Keys
 from mcsim.base.problems import validate
 from mcsim.base.text import from_disk, on_disk
 from mcsim.data.reading import Reading
 from mcsim.dgps.base import Dgp
-from mcsim.dgps.breaks import time_of
 from mcsim.results.printed import Printed, read_printed
 from mcsim.results.rows import dimensions
 from mcsim.statistics import STATISTICS
 from mcsim.statistics.base import Test
-from mcsim.study.experiment import Experiment, entries, type_of
+from mcsim.study.experiment import Experiment, type_of
 from mcsim.study.extending import extended
 from mcsim.study.filling import leaves, map_leaves
 from mcsim.study.grid import Grid
 from mcsim.study.named_task import NamedTask
+from mcsim.study.notices import about_conditions, doubtful_dates, surprises, unused_factors
 from mcsim.study.parts import Parts
 from mcsim.study.references import References
 from mcsim.study.source import Source, read_spec
@@ -79,51 +79,15 @@ class Study:
 
     @property
     def notices(self) -> list[str]:
-        used = self.parts.evaluation_factors.union(*self.parts.uses.values())
-        factors = entries(self.experiment, "factors", "random_factors")
-        idle = [self.source.message(keys, f"nothing uses ${keys[1]}") for keys in factors if keys[1] not in used]
-        read = dict.fromkeys(text for _, process in self._processes for text in process.notices)
-        return [*idle, *self._doubtful_dates(), *self._surprises(), *read, *self.parts.doubts, *self._concerns()]
-
-    def _surprises(self) -> list[str]:
-        first: dict[Keys, str] = {}
-        for named in self.named_tasks:
-            for place, text in named.task.dgp.surprises(named.task.size).items():
-                first.setdefault(("dgps", named.dgp, *place), text)
-        return [self.source.message(path, text) for path, text in first.items()]
-
-    def _concerns(self) -> list[str]:
-        concerns = Concerns()
-        for named in self.named_tasks:
-            task = named.task
-            for concern, particulars in task.offers.notices:
-                concerns.note(concern, f"{named}: {particulars}")
-            for measure in task.measures:
-                for concern in measure.notices(task, task.measures):
-                    concerns.note(concern, str(named))
-        return concerns.texts()
-
-    def _doubtful_dates(self) -> list[str]:
-        """Warn of the dates of breaks and outliers that are probably mistakes.
-
-        A study of several sample sizes may have a date after the end of its shorter samples. So a late date gives a
-        warning only if it is after the end of all of them.
-        """
-        reached: dict[Keys, bool] = {}
-        dates: dict[Keys, set[Any]] = {}
-        for named in self.named_tasks:
-            for place, date in named.task.dgp.dates().items():
-                path = ("dgps", named.dgp, *place)
-                first_touched = time_of(date, named.task.size) + (place[0] == "breaks")
-                reached[path] = reached.get(path, False) or first_touched <= named.task.length
-                dates.setdefault(path, set()).add(date)
-        late = "falls after the last forecast at every sample size, and so has no effect"
-        mixed = (
-            "counts back from the origin where it is negative, but 0 means the time t = 0; for the origin, write origin"
-        )
-        counts_back = [path for path, own in dates.items() if 0 in own and any(str(one)[0] == "-" for one in own)]
-        texts = [self.source.message(path, late) for path, is_reached in reached.items() if not is_reached]
-        return texts + [self.source.message(path, mixed) for path in counts_back]
+        """Return the warnings about the spec's factors, processes, plug-ins and conditions."""
+        return [
+            *unused_factors(self.parts),
+            *doubtful_dates(self.named_tasks, self.source),
+            *surprises(self.named_tasks, self.source),
+            *dict.fromkeys(text for _, process in self._processes for text in process.notices),
+            *self.parts.doubts,
+            *about_conditions(self.named_tasks),
+        ]
 
 
 def _plain(keys: Keys, value: Any) -> Any:
