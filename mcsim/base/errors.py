@@ -30,7 +30,7 @@ class Invalid(ValueError):
         self.keys = keys
 
 
-def _edits(first: str, second: str) -> int:
+def _edit_distance(first: str, second: str) -> int:
     """Count the letters to add, drop, change or swap with a neighbour, to turn one word into the other."""
     table = [[i + j for j in range(len(second) + 1)] for i in range(len(first) + 1)]
     for i, a in enumerate(first, start=1):
@@ -52,7 +52,7 @@ def _typing_mistakes(word: str, choice: str) -> int | None:
     allowed = 1 if len(word) < 8 else 2
     if abs(len(word) - len(choice)) > 1:  # two more letters often change the meaning, as in noconstant
         return None
-    mistakes = _edits(word, choice)
+    mistakes = _edit_distance(word, choice)
     return mistakes if mistakes <= allowed else None
 
 

@@ -109,20 +109,20 @@ def as_list(value: Any) -> list[Any]:
     return items
 
 
-def _number(value: Any) -> Any:
+def _refuse_truth_value(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(f"should be a number, not {str(value).lower()}")
     return value
 
 
-def _real(value: Any) -> Any:
+def _number_or_arithmetic(value: Any) -> Any:
     """Accept a number, or arithmetic on numbers alone, such as 1/3."""
     if isinstance(value, str) and math.isfinite(result := formula.evaluate(value, {})):
         return result
-    return _number(value)
+    return _refuse_truth_value(value)
 
 
-def _name(value: Any) -> Any:
+def _number_as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int | float) else value
 
 
@@ -130,7 +130,7 @@ def _lower(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
-def _distinct(values: list[Any]) -> list[Any]:
+def _sorted_and_distinct(values: list[Any]) -> list[Any]:
     return sorted(set(values))
 
 
@@ -148,17 +148,17 @@ Plain = Annotated[T, Tag("<plain>")]
 Mapping = Annotated[T, Tag("<mapping>")]
 AnyCase = Annotated[T, BeforeValidator(_lower)]
 Many = Annotated[list[T], BeforeValidator(as_list)]
-Ascending = Annotated[list[T], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_distinct)]
-Name = Annotated[str, Field(min_length=1), BeforeValidator(_name)]
-Number = Annotated[float, BeforeValidator(_real)]
-Whole = Annotated[int, BeforeValidator(_number)]
-Sd = Annotated[float, Field(ge=0), BeforeValidator(_real)]
-Probability = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_real)]
-Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_real)]
-Order = Annotated[int, Field(ge=0, le=limits.ORDER), BeforeValidator(_number)]
-Lag = Annotated[int, Field(ge=1, le=limits.ORDER), BeforeValidator(_number)]
-Differences = Annotated[int, Field(ge=0, le=2), BeforeValidator(_number)]
-Horizon = Annotated[int, Field(ge=0, le=limits.HORIZON), BeforeValidator(_number)]
-SampleSize = Annotated[int, Field(ge=1, le=limits.SAMPLE_SIZE), BeforeValidator(_number)]
-Replications = Annotated[int, Field(ge=1, le=limits.REPLICATIONS), BeforeValidator(_number)]
+Ascending = Annotated[list[T], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_sorted_and_distinct)]
+Name = Annotated[str, Field(min_length=1), BeforeValidator(_number_as_text)]
+Number = Annotated[float, BeforeValidator(_number_or_arithmetic)]
+Whole = Annotated[int, BeforeValidator(_refuse_truth_value)]
+Sd = Annotated[float, Field(ge=0), BeforeValidator(_number_or_arithmetic)]
+Probability = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_number_or_arithmetic)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number_or_arithmetic)]
+Order = Annotated[int, Field(ge=0, le=limits.ORDER), BeforeValidator(_refuse_truth_value)]
+Lag = Annotated[int, Field(ge=1, le=limits.ORDER), BeforeValidator(_refuse_truth_value)]
+Differences = Annotated[int, Field(ge=0, le=2), BeforeValidator(_refuse_truth_value)]
+Horizon = Annotated[int, Field(ge=0, le=limits.HORIZON), BeforeValidator(_refuse_truth_value)]
+SampleSize = Annotated[int, Field(ge=1, le=limits.SAMPLE_SIZE), BeforeValidator(_refuse_truth_value)]
+Replications = Annotated[int, Field(ge=1, le=limits.REPLICATIONS), BeforeValidator(_refuse_truth_value)]
 Coefficients = Annotated[list[Number], Field(max_length=limits.PROCESS_LAGS), BeforeValidator(as_list)]

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-_pressed = threading.Event()
+_ctrl_c_pressed = threading.Event()
 _deadlines: list[float] = []
 
 
@@ -20,7 +20,7 @@ class OutOfTime(BaseException):
 
 
 def stop_if_interrupted() -> None:
-    if _pressed.is_set():
+    if _ctrl_c_pressed.is_set():
         raise KeyboardInterrupt
     if _deadlines and time.monotonic() > _deadlines[-1]:
         raise OutOfTime
@@ -45,8 +45,8 @@ def is_an_interrupt(error: BaseException | None) -> bool:
     return isinstance(error, KeyboardInterrupt)
 
 
-def _press(number: int, frame: Any) -> None:
-    _pressed.set()
+def _on_ctrl_c(number: int, frame: Any) -> None:
+    _ctrl_c_pressed.set()
     raise KeyboardInterrupt
 
 
@@ -57,13 +57,13 @@ def watching() -> Iterator[None]:
     if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
-    signal.signal(signal.SIGINT, _press)
+    signal.signal(signal.SIGINT, _on_ctrl_c)
     try:
         yield
     except Exception:
-        if _pressed.is_set():
+        if _ctrl_c_pressed.is_set():
             raise KeyboardInterrupt from None
         raise
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        _pressed.clear()
+        _ctrl_c_pressed.clear()

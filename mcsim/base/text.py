@@ -9,14 +9,14 @@ from typing import Any
 
 from mcsim.base.errors import InputError
 
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 # A byte that is not part of valid UTF-8 is taken as Windows-1252, so a file edited in both still reads.
-_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 LONGEST_NAME = 200  # File systems allow 255 bytes. The other bytes are left for suffixes.
 _WHOLE = re.compile(r"[-+]?[0-9]+(_[0-9]+)*")
 _DECIMAL = re.compile(r"[-+]?([0-9]+(_[0-9]+)*(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?", re.IGNORECASE)
@@ -41,11 +41,11 @@ def decode(data: bytes, path: Path) -> str:
     A byte-order mark or many zero bytes show UTF-16 or UTF-32. Any other file is read as UTF-8, and its invalid bytes
     as Windows-1252.
     """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if encoding is None and data[:200].count(0) * 4 > len(data[:200]):
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding) if encoding else data.decode("utf-8", "surrogateescape").translate(_WINDOWS)
+        text = data.decode(encoding) if encoding else data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
     except UnicodeDecodeError:
         text = "\0"
     text = text.lstrip("\ufeff").rstrip("\x1a")

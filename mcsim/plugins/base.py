@@ -133,23 +133,25 @@ class Plugin(Model):
             incidents |= Incidents(notices=frozenset([notice]))
         return results, incidents
 
-    def _read(self, shape: Shape, level_count: int, result: Any, lanes: Shape) -> Results:
+    def _read(self, shape: Shape, level_count: int, result: Any, block_shape: Shape) -> Results:
         """Return what the function returned as arrays by key, or raise `ValueError` if it is not allowed."""
         name, main = self.function.name, self.main_key
         if not (self.result_keys and isinstance(result, Mapping)):
-            return {main: shaped(result, shape + lanes, f"{name} must return")}
+            return {main: shaped(result, shape + block_shape, f"{name} must return")}
         for key in result.keys() - self.result_keys:
             raise ValueError(f"{name} returns the unknown key '{key}'{suggest(key, self.result_keys)}")
-        found = {main: shaped(result.get(main), shape + lanes, f"`{main}` must be")}
+        found = {main: shaped(result.get(main), shape + block_shape, f"`{main}` must be")}
         if "lower" in result or "upper" in result:
             if not self.takes("levels"):
                 raise ValueError(f"to return limits, {name} must take `levels`, without a default")
-            found |= {key: shaped(result.get(key), (level_count, *shape, *lanes), f"`{key}` must be") for key in LIMITS}
+            found |= {
+                key: shaped(result.get(key), (level_count, *shape, *block_shape), f"`{key}` must be") for key in LIMITS
+            }
             if np.any(found["lower"] > found["upper"]):
                 raise ValueError("`lower` is above `upper`")
-        return found | self._read_other_keys(result, shape, lanes)
+        return found | self._read_other_keys(result, shape, block_shape)
 
-    def _read_other_keys(self, result: Mapping[str, Any], shape: Shape, lanes: Shape) -> Results:
+    def _read_other_keys(self, result: Mapping[str, Any], shape: Shape, block_shape: Shape) -> Results:
         """Check and return the entries of a mapping other than its main result and its limits."""
         return {}
 

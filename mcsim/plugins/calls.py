@@ -21,7 +21,7 @@ from mcsim.plugins.randomness import BlockGenerator, Generators, borrowed
 
 FEWEST_FOR_A_LOOP = 8  # With fewer replications, as on a real series, compiling a loop would not pay.
 COPIED_AT_ONCE = 200  # The inputs of this many calls from Python are copied together, which is faster.
-_MAY_PASS = (ImportError, MemoryError, OSError)  # These may not happen on another day, or on another machine.
+_TEMPORARY_ERRORS = (ImportError, MemoryError, OSError)  # These may not happen on another day, or on another machine.
 _RESEEDS = "seeds a global generator itself, so every replication repeats its draws and the MCSEs are too small"
 _UNCHANGEABLE = (int, float, str, bool, type(None))
 
@@ -69,10 +69,10 @@ class Calls:
         # For each shape of bare floats that `read` has accepted, this holds a view of `results` as (replication, …).
         self._accepted: dict[tuple[int, ...] | None, np.ndarray] = {}
 
-    def _store(self, found: dict[str, np.ndarray], columns: int | slice | np.ndarray, lanes: int) -> None:
+    def _store(self, found: dict[str, np.ndarray], columns: int | slice | np.ndarray, block_axes: int) -> None:
         for name, values in found.items():
             if name not in self.results:
-                self.results[name] = np.full((*values.shape[: values.ndim - lanes], self.streams.width), np.nan)
+                self.results[name] = np.full((*values.shape[: values.ndim - block_axes], self.streams.width), np.nan)
             self.results[name][..., columns] = values
 
     def _generator(self, columns: int | slice) -> Any:
@@ -85,10 +85,10 @@ class Calls:
     def _keep(self, result: Any, columns: int | slice) -> None:
         """Check and store what one call returned. Remember the shape of bare floats, which need only that check."""
         self._returned = result
-        lanes = (columns.stop - columns.start,) if isinstance(columns, slice) else ()
-        found = self.read(result, lanes)
-        self._store(found, columns, len(lanes))
-        if not lanes and (shape := _shape_of_floats(result)) is not None:
+        block_shape = (columns.stop - columns.start,) if isinstance(columns, slice) else ()
+        found = self.read(result, block_shape)
+        self._store(found, columns, len(block_shape))
+        if not block_shape and (shape := _shape_of_floats(result)) is not None:
             (name,) = found
             self._accepted[shape] = np.moveaxis(self.results[name], -1, 0).reshape(-1, *shape)
 
@@ -147,7 +147,7 @@ class Calls:
             return rest
         return [] if len(usual) == len(rest) else np.setdiff1d(rest, usual).tolist()
 
-    def _all(self) -> None:
+    def _call_all(self) -> None:
         count = self.streams.count
         if self.function.block:
             self._call_each([0], at_once=count)
@@ -159,13 +159,13 @@ class Calls:
         else:
             self._call_each(range(count))
 
-    def _learn_about(self, generators: Generators) -> None:
+    def _call_and_watch(self, generators: Generators) -> None:
         """Make the calls, and see whether they drew from a global generator. If so, see whether they seed one."""
         key = self.streams.key("trial")
         generators.seed(key, 0)
         untouched = generators.next_draws()
         generators.seed(key, 0)
-        self._all()
+        self._call_all()
         self.function.has_been_called = True
         if generators.next_draws() == untouched:
             return
@@ -177,7 +177,7 @@ class Calls:
         self.function.uses_global_generators = True
         self.function.reseeds_them = bool(np.equal(ends[0], ends[1]).any())
 
-    def _each_with_its_own_seed(self, generators: Generators) -> None:
+    def _call_with_own_seeds(self, generators: Generators) -> None:
         self.results.clear()
         self._accepted.clear()
         self.errors.clear()
@@ -192,13 +192,13 @@ class Calls:
             began, is_first = time.perf_counter(), not function.has_been_called  # A first call may import things.
             if not function.uses_global_generators:  # Most never do, and seeding them would slow a quick call down.
                 with borrowed(function) as generators:
-                    self._learn_about(generators)
+                    self._call_and_watch(generators)
             if function.uses_global_generators:
                 with borrowed(function) as generators:
-                    self._each_with_its_own_seed(generators)
+                    self._call_with_own_seeds(generators)
             if not (function.compiled or function.block or is_first):
                 python_seconds[function.name] = python_seconds.get(function.name, 0) + time.perf_counter() - began
         tracebacks = {column: _traceback(error) for column, error in self.errors.items()}
         notices = frozenset([f"{function.name} {_RESEEDS}"] if function.reseeds_them else [])
-        may_pass = any(isinstance(error, _MAY_PASS) for error in self.errors.values())
+        may_pass = any(isinstance(error, _TEMPORARY_ERRORS) for error in self.errors.values())
         return self.results, Incidents(tracebacks, notices, may_pass)

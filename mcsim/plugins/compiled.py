@@ -21,7 +21,7 @@ import numpy as np
 
 from mcsim.base.interrupts import stop_if_interrupted
 
-Path = tuple[Any, ...]  # These are the keys that lead to one result inside a mapping.
+KeyPath = tuple[Any, ...]  # These are the keys that lead to one result inside a mapping.
 
 
 def _compiled(source: str, name: str, function: Callable[..., Any]) -> Any:
@@ -31,31 +31,31 @@ def _compiled(source: str, name: str, function: Callable[..., Any]) -> Any:
     return numba.njit(space[name])
 
 
-def _lookup(path: Path) -> str:
+def _lookup(path: KeyPath) -> str:
     return "result" + "".join(f"[{key!r}]" for key in path)
 
 
-def _leaves(result: Any, path: Path = ()) -> dict[Path, Any]:
+def _leaves(result: Any, path: KeyPath = ()) -> dict[KeyPath, Any]:
     if not isinstance(result, Mapping):
         return {path: result}
     return {inner: leaf for key, value in result.items() for inner, leaf in _leaves(value, (*path, key)).items()}
 
 
-def _nested(leaves: Mapping[Path, Any]) -> Any:
+def _nested(leaves: Mapping[KeyPath, Any]) -> Any:
     if () in leaves:
         return leaves[()]
     heads = dict.fromkeys(path[0] for path in leaves)
     return {head: _nested({path[1:]: leaf for path, leaf in leaves.items() if path[0] == head}) for head in heads}
 
 
-def _paths_in(kind: Any, path: Path = ()) -> list[Path]:
+def _paths_in(kind: Any, path: KeyPath = ()) -> list[KeyPath]:
     """Return the paths inside numba's type for a mapping whose values differ in type. Any other type has one path."""
     if type(kind).__name__ != "LiteralStrKeyDict":
         return [path]
     return [inner for key, own in zip(kind.fields, kind.types, strict=True) for inner in _paths_in(own, (*path, key))]
 
 
-def _loop_source(kinds: Sequence[str], results: Sequence[tuple[Path, int]]) -> str:
+def _loop_source(kinds: Sequence[str], results: Sequence[tuple[KeyPath, int]]) -> str:
     """Write the loop, for the kind of each argument, and for the path and the number of axes of each result."""
     parameters, lines, passed = ["reached", "done"], ["reached[0] = r"], []
     for i, kind in enumerate(kinds):
@@ -94,7 +94,7 @@ class Compiled:
         self.is_positional = all(one.kind == one.POSITIONAL_OR_KEYWORD for one in self.signature.parameters.values())
         self._call: Callable[..., Any] | None = None
         self._loop = cache(lambda *plan: _compiled(_loop_source(*plan), "loop", function))
-        self._refused: set[tuple] = set()  # numba could not compile these loops, and is not asked again.
+        self._failed_plans: set[tuple] = set()  # numba could not compile these loops, and is not asked again.
 
     def _for_python(self, values: Sequence[Any]) -> Callable[..., Any] | None:
         """Return what Python should call. numba cannot hand Python a mapping whose values differ in type."""
@@ -106,9 +106,11 @@ class Compiled:
         if (paths := _paths_in(self.function.nopython_signatures[0].return_type)) == [()]:
             return self.function
         names = ", ".join(f"a{i}" for i in range(len(values)))
-        source = f"def apart({names}):\n    result = function({names})\n    return ({', '.join(map(_lookup, paths))},)"
-        apart = _compiled(source, "apart", self.function)
-        return lambda *given: _nested(dict(zip(paths, apart(*given), strict=True)))
+        source = (
+            f"def as_tuple({names}):\n    result = function({names})\n    return ({', '.join(map(_lookup, paths))},)"
+        )
+        as_tuple = _compiled(source, "as_tuple", self.function)
+        return lambda *given: _nested(dict(zip(paths, as_tuple(*given), strict=True)))
 
     def __call__(self, /, **arguments: Any) -> Any:
         if not self.is_positional:
@@ -153,18 +155,18 @@ class Compiled:
 
         shapes = {path: np.shape(leaf) for path, leaf in _leaves(example).items()}
         plan = (tuple(kinds), tuple((path, len(shape)) for path, shape in shapes.items()))
-        if plan in self._refused or not self.is_positional:
+        if plan in self._failed_plans or not self.is_positional:
             return None
-        outs = {path: np.empty((math.prod(shape), columns.stop)) for path, shape in shapes.items()}
-        given += [part for path in shapes for part in (outs[path], shapes[path])]
+        outputs = {path: np.empty((math.prod(shape), columns.stop)) for path, shape in shapes.items()}
+        given += [part for path in shapes for part in (outputs[path], shapes[path])]
         reached, done = np.array([columns.start - 1]), np.zeros(columns.stop, bool)
         while (before := reached[0]) < columns.stop - 1:  # After an exception, go on from the next replication.
             with suppress(Exception):
                 self._loop(*plan)(reached, done, *given)
             stop_if_interrupted()
             if reached[0] == before:  # The loop never began.
-                self._refused.add(plan)
+                self._failed_plans.add(plan)
                 return None
         usual = np.flatnonzero(done)
         taken = slice(columns.start, None) if len(usual) == len(columns) else usual
-        return _nested({path: out[:, taken].reshape(*shapes[path], len(usual)) for path, out in outs.items()}), usual
+        return _nested({path: out[:, taken].reshape(*shapes[path], len(usual)) for path, out in outputs.items()}), usual

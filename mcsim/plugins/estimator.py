@@ -29,19 +29,19 @@ from mcsim.plugins.base import GUESSED_SECONDS, LIMITS, Plugin, Results, Shape, 
 OF_ONE_SERIES = ("series", "history", "forecasts", "past_errors")
 
 
-def _by_term(key: str, value: Any, leads: int, lanes: Shape) -> Results:
+def _by_term(key: str, value: Any, leads: int, block_shape: Shape) -> Results:
     """Return an order or the parameters, with each term as (lead, …). A list of parameters is numbered from 1."""
     if not isinstance(value, Mapping):
-        is_list = key == "parameters" and np.ndim(value) > len(lanes)
+        is_list = key == "parameters" and np.ndim(value) > len(block_shape)
         value = dict(enumerate(value, 1)) if is_list else {"" if key == "order" else 1: value}
     terms = {}
     for term, given in value.items():
         numbers = np.asarray(given, float)
-        if numbers.ndim > len(lanes):
-            numbers = shaped(numbers, (leads, *lanes), f"`{key}` must be a number or")
+        if numbers.ndim > len(block_shape):
+            numbers = shaped(numbers, (leads, *block_shape), f"`{key}` must be a number or")
         if key == "order" and not ((numbers == np.round(numbers)) & (numbers >= 0) & (numbers <= limits.ORDER)).all():
             raise ValueError(f"`order` must be a whole number from 0 to {limits.ORDER}")
-        terms[f"{key}/{term}"] = np.broadcast_to(numbers, (leads, *lanes))
+        terms[f"{key}/{term}"] = np.broadcast_to(numbers, (leads, *block_shape))
     return terms
 
 
@@ -113,23 +113,23 @@ class PluginEstimator(Plugin, Composite):
             size = setting.size
             times: dict[str, Any] = {"start": 0, "stop": size, "origins": range(size, size + 1)}
             sample = Sample(setting=setting, streams=streams, paths=GivenPaths(paths, paths), **times)
-            return tried._call(sample, size, tried._of_members(sample)[0])
+            return tried._call(sample, size, tried._run_members(sample)[0])
 
         return tried.with_trial(setting, call)
 
-    def _read_other_keys(self, result: Mapping[str, Any], shape: Shape, lanes: Shape) -> Results:
+    def _read_other_keys(self, result: Mapping[str, Any], shape: Shape, block_shape: Shape) -> Results:
         """Check `sd`, `order` and `parameters`. `shape` is (horizon), or (series, horizon) for a system."""
         found = {}
         if "sd" in result and "lower" not in result:
-            found["sd"] = shaped(result["sd"], shape + lanes, "`sd` must be")
+            found["sd"] = shaped(result["sd"], shape + block_shape, "`sd` must be")
             if np.any(found["sd"] < 0):
                 raise ValueError("`sd` is negative")
         for key in ("order", "parameters"):
             if key in result:
-                found |= _by_term(key, result[key], shape[-1], lanes)
+                found |= _by_term(key, result[key], shape[-1], block_shape)
         return found
 
-    def _of_members(self, sample: Sample) -> tuple[Results, np.ndarray | None, Incidents]:
+    def _run_members(self, sample: Sample) -> tuple[Results, np.ndarray | None, Incidents]:
         """Return the arguments that come from `of`, with the members' failure codes and incidents."""
         if not self.of:
             return {}, None, NO_INCIDENTS
@@ -146,14 +146,14 @@ class PluginEstimator(Plugin, Composite):
             codes.append(unexplained if part.status is None else np.where(part.status > 0, part.status, unexplained))
         return arrays, reduce(np.maximum, codes), reduce(or_, incidents)
 
-    def _call(self, sample: Sample, origin: int, of_members: Results) -> tuple[Results, Incidents]:
+    def _call(self, sample: Sample, origin: int, member_arrays: Results) -> tuple[Results, Incidents]:
         setting, is_system = sample.setting, self.function.system
         fitted = sample.paths.fitted.system[:, sample.start : sample.stop]
         history = sample.paths.scored.system[:, sample.start : origin]
-        arrays = {"series": fitted[setting.series], "history": history[setting.series], **of_members}
+        arrays = {"series": fitted[setting.series], "history": history[setting.series], **member_arrays}
         arrays |= {"system": fitted.swapaxes(0, 1), "system_history": history.swapaxes(0, 1)}
-        if of_members:
-            arrays["forecasts"] = of_members["forecasts"][:, origin - sample.origins.start]
+        if member_arrays:
+            arrays["forecasts"] = member_arrays["forecasts"][:, origin - sample.origins.start]
         levels = np.round(1 - 2 * np.array(setting.tails or [0.025]), 12)
         shape = (setting.count, setting.leads) if is_system else (setting.leads,)
         stream = f"{self.stream}/{history.shape[1]}" + (
@@ -162,8 +162,8 @@ class PluginEstimator(Plugin, Composite):
         constants = {"horizon": setting.leads, "levels": levels}
         return self.call(sample.streams, stream, arrays, constants, shape)
 
-    def _forecast_at(self, sample: Sample, origin: int, of_members: Results) -> Forecast:
-        setting, call = sample.setting, partial(self._call, sample, origin, of_members)
+    def _forecast_at(self, sample: Sample, origin: int, member_arrays: Results) -> Forecast:
+        setting, call = sample.setting, partial(self._call, sample, origin, member_arrays)
         results, incidents = sample.shared(self.key, ("call", origin), call) if self.function.system else call()
 
         def result(name: str, *shape: int) -> np.ndarray:
@@ -184,8 +184,8 @@ class PluginEstimator(Plugin, Composite):
         return Forecast(levels[None], variances=variances, limits=limits, estimates=estimates, incidents=incidents)
 
     def predict(self, sample: Sample) -> Forecast:
-        of_members, status, incidents = self._of_members(sample)
-        forecast = joined([self._forecast_at(sample, origin, of_members) for origin in sample.origins])
+        member_arrays, status, incidents = self._run_members(sample)
+        forecast = joined([self._forecast_at(sample, origin, member_arrays) for origin in sample.origins])
         if status is None:
             return forecast
         # It fails with its members, and what it raised on their NaN forecasts is not its own fault.

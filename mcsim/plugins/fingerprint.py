@@ -35,7 +35,7 @@ _BOOKKEEPING = {
 }
 
 
-def _is_a_loose_file(file: str | None, name: str) -> bool:
+def _is_outside_libraries(file: str | None, name: str) -> bool:
     if not file or not file.endswith(".py") or name.partition(".")[0] == "mcsim":
         return False
     return not (file.startswith(_LIBRARIES) or "site-packages" in file or "dist-packages" in file)
@@ -46,7 +46,7 @@ def is_users_own(module_name: str | None) -> bool:
     module = sys.modules.get(module_name or "")
     if module is None or module_name == "__main__":
         return True
-    return _is_a_loose_file(getattr(module, "__file__", None), module.__name__)
+    return _is_outside_libraries(getattr(module, "__file__", None), module.__name__)
 
 
 def _is_installed(value: FunctionType | type) -> bool:
@@ -65,11 +65,11 @@ def fixed_signatures(compiled: Any) -> list | None:
     return None if getattr(compiled, "_can_compile", True) else compiled.nopython_signatures
 
 
-def _codes(code: CodeType) -> Iterator[CodeType]:
+def _nested_code(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _codes(constant)
+            yield from _nested_code(constant)
 
 
 class Fingerprint:
@@ -98,7 +98,7 @@ class Fingerprint:
             for item in value.items() if isinstance(value, dict) else value:
                 self.add(item)
         elif type(value) in (set, frozenset):
-            self._note("set", sorted(map(self._digest_apart, value)))
+            self._note("set", sorted(map(self._digest_of_member, value)))
         elif type(value) is np.ndarray and not value.dtype.hasobject:
             self._note(value.dtype.descr, value.shape, hashlib.sha256(value.tobytes()).digest())
         elif isinstance(value, ModuleType):
@@ -116,7 +116,7 @@ class Fingerprint:
             self._as_pickled(value)
         return None
 
-    def _digest_apart(self, value: Any) -> bytes:
+    def _digest_of_member(self, value: Any) -> bytes:
         """Return the digest of a member of a set, whose members come in no fixed order."""
         whole, seen = self.hash, dict(self._seen)
         self.hash = hashlib.sha256()
@@ -138,7 +138,7 @@ class Fingerprint:
     def _function(self, function: FunctionType) -> None:
         names: list[str] = []
         is_theirs = is_users_own(function.__globals__.get("__name__"))
-        for code in _codes(function.__code__):
+        for code in _nested_code(function.__code__):
             arguments = (code.co_argcount, code.co_kwonlyargcount, code.co_varnames, code.co_freevars)
             self._note(code.co_code, code.co_exceptiontable, code.co_names, arguments)
             self.add(tuple(constant for constant in code.co_consts if not isinstance(constant, CodeType)))
@@ -155,7 +155,7 @@ class Fingerprint:
         """numba's own pickle has a random identifier, so the function beneath it is walked."""
         function = compiled.py_func
         self.add((function, compiled.targetoptions, repr(compiled.locals), repr(fixed_signatures(compiled))))
-        for name in (name for code in _codes(function.__code__) for name in code.co_names):
+        for name in (name for code in _nested_code(function.__code__) for name in code.co_names):
             called = function.__globals__.get(name)
             if isinstance(called, FunctionType) and not _is_installed(called):
                 self.doubts.append(f"numba finds its own implementation of {name}, which cannot be examined")
@@ -170,7 +170,7 @@ class Fingerprint:
             if step.opname == "IMPORT_NAME":
                 package = step.argval.partition(".")[0]
                 found = None if not package or package in sys.modules else find_spec(package)
-                if _is_a_loose_file(found.origin, package) if found else is_users_own(package):
+                if _is_outside_libraries(found.origin, package) if found else is_users_own(package):
                     self.doubts.append(f"{code.co_name} imports {step.argval or 'a module'} as it runs")
 
     def _as_pickled(self, value: Any) -> None:

@@ -20,7 +20,7 @@ from mcsim.plugins.sources import Code, installed
 
 # Modules, global generators and stdout belong to the whole process, so one plug-in runs at a time.
 ONE_AT_A_TIME = threading.RLock()
-_OUR_KEYS = {"dgps": ["attributes"], "estimators": ["attributes", "baseline", "target"], "measures": ["name"]}
+_RESERVED_KEYS = {"dgps": ["attributes"], "estimators": ["attributes", "baseline", "target"], "measures": ["name"]}
 
 
 def _annotation(parameter: inspect.Parameter) -> Any:
@@ -81,7 +81,7 @@ class Function:
         for name, parameter in self.parameters.items():
             if parameter.kind not in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
                 raise TypeError(f"every argument of {self.name} needs a name of its own, and '{parameter}' has none")
-            if name in ("type", *_OUR_KEYS.get(self.kind, ["attributes"])) or name.startswith("_"):
+            if name in ("type", *_RESERVED_KEYS.get(self.kind, ["attributes"])) or name.startswith("_"):
                 raise TypeError(f"{self.name} cannot have a parameter called '{name}'; rename it")
             if self.may_be_passed(name):
                 fields[name] = (_annotation(parameter), None)
@@ -92,10 +92,10 @@ class Function:
         return create_model(self.name, __config__=config, **fields)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _loaded, (self.modules.code, self.name)
+        return _load_function, (self.modules.code, self.name)
 
 
-def _marked(code: Code, modules: Modules) -> list[tuple[Callable[..., Any], Mark]]:
+def _marked_functions(code: Code, modules: Modules) -> list[tuple[Callable[..., Any], Mark]]:
     if code.pickled:
         return [pickle.loads(code.pickled)]
     if code.text is None:
@@ -115,7 +115,7 @@ def load(code: Code) -> dict[str, Function]:
     modules = Modules(code)
     try:
         with ONE_AT_A_TIME:
-            functions = [Function(call, mark, modules) for call, mark in _marked(code, modules)]
+            functions = [Function(call, mark, modules) for call, mark in _marked_functions(code, modules)]
     except SyntaxError as error:
         raise Invalid(f"{error.filename}:{error.lineno}: SyntaxError: {error.msg}") from None
     except (Exception, SystemExit) as error:
@@ -126,5 +126,5 @@ def load(code: Code) -> dict[str, Function]:
     return {function.name: function for function in functions}
 
 
-def _loaded(code: Code, name: str) -> Function:
+def _load_function(code: Code, name: str) -> Function:
     return load(code)[name]

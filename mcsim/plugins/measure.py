@@ -23,7 +23,7 @@ from mcsim.plugins.base import Plugin, Results
 
 ONE_ORIGIN = ("error", "forecast", "actual", "baseline_error")
 ALL_ORIGINS = ("errors", "forecasts", "actuals", "baseline_errors")
-OF_THE_INTERVAL = ("sd", "lower", "upper")
+INTERVAL_ARGUMENTS = ("sd", "lower", "upper")
 
 
 class PluginMeasure(Plugin, Average):
@@ -36,7 +36,7 @@ class PluginMeasure(Plugin, Average):
     @model_validator(mode="after")
     def _arguments_go_together(self) -> Self:
         name = self.function.name
-        if self.takes(*ONE_ORIGIN, *OF_THE_INTERVAL) and self.takes(*ALL_ORIGINS):
+        if self.takes(*ONE_ORIGIN, *INTERVAL_ARGUMENTS) and self.takes(*ALL_ORIGINS):
             raise Invalid(f"{name} takes one origin's values, such as `error`, or all, but not both")
         if "levels" in self.model_fields_set and not self.takes("lower", "upper", "levels"):
             raise Invalid(f"is for a measure that takes `lower` and `upper`, and {name} does not", "levels")
@@ -55,14 +55,14 @@ class PluginMeasure(Plugin, Average):
         return NO_BASELINE if self.needs.baseline and not condition.baseline else None
 
     @cached_property
-    def _answers(self) -> dict[tuple, bool]:
+    def _by_level_cache(self) -> dict[tuple, bool]:
         return {}
 
     def _is_by_level(self, condition: Condition) -> bool:
         """A function of several intervals may score each of them, or all together. A call on made-up values tells."""
         if not self.takes("lower", "upper") or len(self.levels) == 1:
             return self.takes("lower", "upper")
-        if (key := (condition.horizons, condition.size)) not in self._answers:
+        if (key := (condition.horizons, condition.size)) not in self._by_level_cache:
             streams, count = Streams(0, 0, 1), len(condition.horizons)
             ones = np.ones((count, streams.width))
             reach = np.array(self.levels)[:, None, None] * ones
@@ -71,8 +71,8 @@ class PluginMeasure(Plugin, Average):
             constants = {"horizons": np.array(condition.horizons), "levels": np.array(self.levels)}
             with np.errstate(all="ignore"):
                 as_one, _ = self.call(streams, "trial", arrays, constants, (count,))
-            self._answers[key] = not as_one
-        return self._answers[key]
+            self._by_level_cache[key] = not as_one
+        return self._by_level_cache[key]
 
     def terms(self, condition: Condition) -> list[Label]:
         return [(None, level) for level in self.levels] if self._is_by_level(condition) else NO_LABEL
@@ -90,7 +90,7 @@ class PluginMeasure(Plugin, Average):
         scores = results["value"].reshape(*shape, -1) if results else np.full((*shape, streams.width), np.nan)
         return scores.swapaxes(0, 1), incidents
 
-    def _of_the_interval(self, outcome: Outcome) -> Results:
+    def _interval_arguments(self, outcome: Outcome) -> Results:
         """Return `sd` as (origin, horizon, replication), and the limits as (origin, level, horizon, replication)."""
         arrays = {"sd": np.broadcast_to(outcome.sds, outcome.forecasts.shape)} if self.takes("sd") else {}
         if positions := [outcome.condition.tails.index(tail) for tail in self.needs.tails]:
@@ -101,7 +101,7 @@ class PluginMeasure(Plugin, Average):
 
     def unscorable(self, outcome: Outcome) -> np.ndarray | None:
         """A comparison with a missing limit is false, and not NaN, so the function's score cannot be trusted there."""
-        if not (arrays := self._of_the_interval(outcome)):
+        if not (arrays := self._interval_arguments(outcome)):
             return None
         by_level = [own[:, None] if name == "sd" else own for name, own in arrays.items()]
         total = reduce(np.add, by_level).swapaxes(1, 2)
@@ -117,7 +117,7 @@ class PluginMeasure(Plugin, Average):
         if self.takes(*ALL_ORIGINS):
             arrays = {name: outcome.masked(part, *others) for name, part in zip(ALL_ORIGINS, parts, strict=False)}
             return self._call(outcome, 0, arrays)
-        arrays = dict(zip(ONE_ORIGIN, parts, strict=False)) | self._of_the_interval(outcome)
+        arrays = dict(zip(ONE_ORIGIN, parts, strict=False)) | self._interval_arguments(outcome)
         calls = [self._call(outcome, i, {name: own[i] for name, own in arrays.items()}) for i in range(len(parts[0]))]
         losses, incidents = np.array([own for own, _ in calls]), reduce(or_, (own for _, own in calls))
         return self.over_origins(outcome, losses, self.unscorable(outcome), *others), incidents

@@ -69,12 +69,15 @@ class PluginStatistic(Plugin, Statistic):
 
         return tried.with_trial(setting, call)
 
-    def _read_other_keys(self, result: Mapping[str, Any], shape: Shape, lanes: Shape) -> Results:
+    def _read_other_keys(self, result: Mapping[str, Any], shape: Shape, block_shape: Shape) -> Results:
         """Check `standard_error`, `truth` and `p_value`. `shape` is () or (horizon)."""
         given = {key: value for key, value in result.items() if key in OPTIONAL_KEYS}
-        if "truth" in given and np.shape(given["truth"]) in ((), lanes):  # One true value may serve every horizon.
-            given["truth"] = np.broadcast_to(given["truth"], shape + lanes)
-        found = {key: shaped(value, shape + lanes, f"`{key}` must be") for key, value in given.items()}
+        if "truth" in given and np.shape(given["truth"]) in (
+            (),
+            block_shape,
+        ):  # One true value may serve every horizon.
+            given["truth"] = np.broadcast_to(given["truth"], shape + block_shape)
+        found = {key: shaped(value, shape + block_shape, f"`{key}` must be") for key, value in given.items()}
         if "standard_error" in found and np.any(found["standard_error"] < 0):
             raise ValueError("`standard_error` is negative")
         if "p_value" in found and np.any(np.abs(found["p_value"] - 0.5) > 0.5):

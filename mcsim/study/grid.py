@@ -40,7 +40,7 @@ def _common_settings(experiment: Experiment, measures: list[Measure]) -> dict[st
         "wanted": frozenset(outputs | {Output.ORDERS} if experiment.keep_replications else outputs),
         "tails": tuple(sorted({tail for measure in measures for tail in measure.needs.tails})),
         "confidence_levels": tuple(sorted({level for one in measures for level in one.needs.confidence_levels})),
-        "by_group": frozenset(name + twin for name in combined for twin in ("", REALIZED)),
+        "by_group": frozenset(name + suffix for name in combined for suffix in ("", REALIZED)),
     }
 
 
@@ -55,9 +55,11 @@ class Grid:
         self.processes = Processes(parts, self.omissions, _common_settings(self.experiment, variants))
         self._obstacles: dict[Address, dict[str, None]] = {}
         self._applied: set[Address] = set()
-        self._placed: set[Address] = set()  # These methods have a condition that `exclude` has not left out.
-        self._tried: dict[int, Method] = {}
-        self._twins: dict[int, Measure] = {}
+        self._methods_with_tasks: set[Address] = (
+            set()
+        )  # These methods have a condition that `exclude` has not left out.
+        self._after_trials: dict[int, Method] = {}
+        self._realized_copies: dict[int, Measure] = {}
         self._rows = 0
 
     def _variants(self, address: Address) -> list[Measure]:
@@ -83,7 +85,7 @@ class Grid:
             named_tasks.append(named)
             if len(named_tasks) > limits.CONDITIONS or self._rows > limits.RESULT_ROWS:
                 raise too_large(self.parts)
-        self._try_the_untried()
+        self._build_skipped_parts()
         self.places.raise_faults()
         self.processes.check_names()
         self._check_that_all_is_used(named_tasks)
@@ -110,14 +112,14 @@ class Grid:
         with_results = {(f"{column}s", name) for named in named_tasks for column, name in named.names.items()}
         baselines = [self.experiment.baseline, *(one.get("baseline") for one in self.experiment.estimators.values())]
         used_by_others = self.parts.named | {("estimators", str(name)) for name in baselines if name}
-        unused = self._placed - with_results - used_by_others
+        unused = self._methods_with_tasks - with_results - used_by_others
         advice = {"statistics": "`statistic_mean`, or `rejection_rate` for a test", "estimators": "`msfe`"}
         for section, name in self.parts.written:
             if (section, name) in unused:
                 concern = f"No listed measure applies to these {section}, so they have no results"
                 self.omissions.note(f"{concern}; add {advice[section]}", name)
 
-    def _try_the_untried(self) -> None:
+    def _build_skipped_parts(self) -> None:
         """Build the parts that were skipped because a process has an error, so that their errors are reported too."""
         for address in self.parts.written:
             if not self.places.was_tried(address):
@@ -126,41 +128,41 @@ class Grid:
                     with self.places.noting_faults(address, place):
                         self.parts.build(address, place.levels)
 
-    def _each(self, column: str, place: Place, also: set[str]) -> Iterator[tuple[Address, Place]]:
+    def _each_part(self, column: str, place: Place, also: set[str]) -> Iterator[tuple[Address, Place]]:
         """Yield each part of a section, at each place that extends this one by its factors."""
         for address in entries(self.experiment, f"{column}s"):
             for further in self.places.crossed(place.named(**{column: address[1]}), self.parts.uses[address] | also):
-                if not self.places.is_hopeless(address):
+                if not self.places.has_failed_too_often(address):
                     yield address, further
 
     def _all_named_tasks(self) -> Iterator[NamedTask]:
-        for dgp_address, place in self._each("dgp", Place(), {SIZE} | self.parts.evaluation_factors):
+        for dgp_address, place in self._each_part("dgp", Place(), {SIZE} | self.parts.evaluation_factors):
             series: list[tuple[Place, Task]] = []
             with self.places.noting_faults(dgp_address, place):
                 series = self.processes.scored(self.parts.build(dgp_address, place.levels), place)
-            for own_place, bare in series:
+            for own_place, process_task in series:
                 if not self.places.is_excluded(own_place):
-                    yield from self._with_measures(bare, own_place)
-                    yield from self._of_methods("estimator", bare, own_place)
-                    yield from self._of_methods("statistic", bare, own_place)
+                    yield from self._with_measures(process_task, own_place)
+                    yield from self._of_methods("estimator", process_task, own_place)
+                    yield from self._of_methods("statistic", process_task, own_place)
             if series and series[0][1].dgp.series_names:
                 yield from self._of_methods("statistic", replace(series[0][1], series=0), place)
 
-    def _of_methods(self, column: str, bare: Task, place: Place) -> Iterator[NamedTask]:
+    def _of_methods(self, column: str, process_task: Task, place: Place) -> Iterator[NamedTask]:
         """Yield the tasks of every estimator, or of every statistic, at one place in the grid.
 
         A statistic that chooses its own series gets one task for the whole system, and none for the single series.
         """
-        is_whole_system = bool(bare.dgp.series_names) and "series" not in place.names
-        for address, further in self._each(column, place, set()):
+        is_whole_system = bool(process_task.dgp.series_names) and "series" not in place.names
+        for address, further in self._each_part(column, place, set()):
             task = None
             with self.places.noting_faults(address, further):
                 method = self.parts.build(address, further.levels)
-                is_joint = isinstance(method, Statistic) and method.offers(bare).is_joint
-                if (is_joint and bool(bare.dgp.series_names)) == is_whole_system:
-                    task = self._with_method(bare, method)
+                is_joint = isinstance(method, Statistic) and method.offers(process_task).is_joint
+                if (is_joint and bool(process_task.dgp.series_names)) == is_whole_system:
+                    task = self._with_method(process_task, method)
             if task:
-                self._placed.add(address)
+                self._methods_with_tasks.add(address)
                 yield from self._with_measures(task, further)
 
     def _after_trial(self, method: Method, task: Task) -> Any:
@@ -168,15 +170,15 @@ class Grid:
         has_a_statistic = any(isinstance(part, Statistic) for part in (method, *method.members))
         if not (has_a_statistic or task.wanted - {Output.WEIGHTS, Output.RESIDUAL_VARIANCE}):
             return method
-        self._tried[id(method)] = self._tried.get(id(method), method).after_trial(task)
-        return self._tried[id(method)]
+        self._after_trials[id(method)] = self._after_trials.get(id(method), method).after_trial(task)
+        return self._after_trials[id(method)]
 
-    def _with_method(self, bare: Task, method: Estimator | Statistic) -> Task:
+    def _with_method(self, process_task: Task, method: Estimator | Statistic) -> Task:
         estimators = [method] if isinstance(method, Estimator) else method.named_parts
-        targets = {estimator.target or bare.target for estimator in estimators} or {bare.target}
+        targets = {estimator.target or process_task.target for estimator in estimators} or {process_task.target}
         if len(targets) > 1:
             raise Invalid("these estimators have different targets, so their errors cannot be compared", "of")
-        task = replace(bare, target=targets.pop())
+        task = replace(process_task, target=targets.pop())
         if estimators and not task.leads:
             raise Invalid("needs a horizon of at least 1 in `horizons`, since nothing is forecast at horizon 0")
         for estimator in estimators:
@@ -259,13 +261,13 @@ class Grid:
             raise Invalid(f"has more than the limit of {limits.SCORES:,} rows in one condition")
         self._applied.add(address)
         self._rows += rows
-        return [measure, *self._realized_twin(measure, task)]
+        return [measure, *self._realized_copy(measure, task)]
 
-    def _realized_twin(self, measure: Measure, task: Task) -> list[Measure]:
+    def _realized_copy(self, measure: Measure, task: Task) -> list[Measure]:
         """Return a copy of the measure with realized scoring, if that is needed to estimate a paper's own MCSE."""
         published = self.experiment.published
         if not (published and published.replications and isinstance(measure, OfErrors) and measure.is_exact(task)):
             return []
-        if id(measure) not in self._twins:
-            self._twins[id(measure)] = measure.changed(scoring="realized", name=measure.label + REALIZED)
-        return [self._twins[id(measure)]]
+        if id(measure) not in self._realized_copies:
+            self._realized_copies[id(measure)] = measure.changed(scoring="realized", name=measure.label + REALIZED)
+        return [self._realized_copies[id(measure)]]

@@ -151,7 +151,7 @@ class Parts:
         except Invalid as error:
             raise InputError(self._message(address, levels, error.keys, str(error))) from None
 
-    def _made(self, address: Address, levels: Levels) -> Any:
+    def _build_anew(self, address: Address, levels: Levels) -> Any:
         section, written, message = address[0], self.written[address], partial(self._message, address, levels)
         # The type is checked first, so that an unknown type is reported before any fault in the other keys.
         typed = {key: filled(one, self.factors, levels) if key == "type" else one for key, one in written.items()}
@@ -178,6 +178,6 @@ class Parts:
         own = {factor: level for factor, level in levels.items() if factor in self.uses[address]}
         if (key := (address, tuple(sorted(own.items())))) not in self.built:
             with self.blamed(address, own):
-                part = self._made(address, own)
+                part = self._build_anew(address, own)
                 self.built[key] = wrapped(part) if address[0] == "estimators" else part
         return self.built[key]

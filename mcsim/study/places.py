@@ -36,7 +36,7 @@ class Places:
         self._passed: dict[Address, list[Place]] = {}
         self._check_rules()
 
-    def _value(self, key: str, place: Place) -> set[Any]:
+    def _spellings(self, key: str, place: Place) -> set[Any]:
         """Return the place's value for a key, in every form that a rule may use. The set is empty if there is none."""
         if key in place.names:
             return {place.names[key]}
@@ -57,18 +57,18 @@ class Places:
                 else:
                     cause = f"'{key}' is not a factor{suggest(key, [*self.factors.values, *NAMED])}"
                     raise self.parts.source.error(("exclude", i, key), cause)
-                if not wanted(values) & set().union(*(self._value(key, place) for place in places)):
+                if not wanted(values) & set().union(*(self._spellings(key, place) for place in places)):
                     raise self.parts.source.error(("exclude", i, key), f"the study has no such {key}")
 
     def is_excluded(self, place: Place) -> bool:
-        return any(all(values & self._value(key, place) for key, values in rule.items()) for rule in self._rules)
+        return any(all(values & self._spellings(key, place) for key, values in rule.items()) for rule in self._rules)
 
     def crossed(self, place: Place, factors: set[str]) -> list[Place]:
         """Return the places that extend this one by levels of the factors, except those that are excluded."""
         extended = (Place(levels, place.names) for levels in self.factors.crossings(factors, place.levels))
         return [one for one in extended if not self.is_excluded(one)]
 
-    def is_hopeless(self, address: Address) -> bool:
+    def has_failed_too_often(self, address: Address) -> bool:
         return len(self._failed.get(address, [])) >= MOST_TRIES
 
     def was_tried(self, address: Address) -> bool:
@@ -88,7 +88,7 @@ class Places:
     def _coordinates(self, place: Place) -> dict[str, Any]:
         return place.names | self.factors.labels_and_size(place.levels)
 
-    def _rule_for(self, place: Place, passed: list[dict[str, Any]], own: str) -> dict[str, Any] | None:
+    def _shortest_rule(self, place: Place, passed: list[dict[str, Any]], own: str) -> dict[str, Any] | None:
         """Return a shortest `exclude` rule that leaves out this place, and no place at which the part works."""
 
         def spares_the_rest(rule: dict[str, Any]) -> bool:
@@ -104,7 +104,7 @@ class Places:
     def _advice(self, address: Address) -> str:
         passed = [self._coordinates(place) for place in self._passed.get(address, [])[:2_000]]
         failed = self._failed[address] if passed else []
-        rules = [self._rule_for(place, passed, address[0].removesuffix("s")) for place, _ in failed[:50]]
+        rules = [self._shortest_rule(place, passed, address[0].removesuffix("s")) for place, _ in failed[:50]]
         texts = list(dict.fromkeys(_as_yaml(rule) for rule in rules if rule))
         if not texts:
             return ""

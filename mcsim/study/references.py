@@ -49,7 +49,9 @@ class References:
         self._has_compound_factors = bool(experiment.random_factors) or any(isinstance(one, dict) for one in levels)
         self.incomplete: set[str] = set()  # the measures that are computed from a part that the study lacks
         self.concerns = Concerns()
-        self._deliberate = set(experiment.labels)  # These names are also written elsewhere, so they are not misspelt.
+        self._spelt_elsewhere = set(
+            experiment.labels
+        )  # These names are also written elsewhere, so they are not misspelt.
 
     def absence(self, column: str, value: Any) -> str | None:
         """Return a message if the study does not have this value in this result column, and otherwise None."""
@@ -57,14 +59,14 @@ class References:
             return None
         return f"the study has no {column} '{value}'{suggest(value, map(str, self.values[column]))}"
 
-    def _columns(self, keys: Keys, names: list[str]) -> None:
-        self._where(keys, {name: [] for name in names})
+    def _check_columns(self, keys: Keys, names: list[str]) -> None:
+        self._check_selection(keys, {name: [] for name in names})
 
     def _is_misspelt(self, column: str, value: Any, beside: list[Any]) -> bool:
         meant = intended(value, map(str, self.values[column]))
-        return meant is not None and meant not in beside and str(value) not in self._deliberate
+        return meant is not None and meant not in beside and str(value) not in self._spelt_elsewhere
 
-    def _where(self, keys: Keys, where: dict[str, list[Any]]) -> bool:
+    def _check_selection(self, keys: Keys, where: dict[str, list[Any]]) -> bool:
         """Check a selection. Return whether the study has all that it names."""
         is_complete = self.incomplete.isdisjoint(map(str, where.get("measure", [])))
         for column, values in where.items():
@@ -82,12 +84,12 @@ class References:
                 is_complete = False
         return is_complete
 
-    def _input(self, keys: Keys, where: dict[str, list[Any]], *measures: str) -> None:
+    def _check_input(self, keys: Keys, where: dict[str, list[Any]], *measures: str) -> None:
         """Check a selection from which `measures` are computed."""
-        if not self._where(keys, where):
+        if not self._check_selection(keys, where):
             self.incomplete.update(measures)
 
-    def _formula(self, keys: Keys, text: str, inputs: Iterable[str]) -> None:
+    def _check_formula(self, keys: Keys, text: str, inputs: Iterable[str]) -> None:
         known = sorted({*inputs, *self.numbers})
         for name in sorted(formula.names(text) - set(known)):
             advice = f". To use one key of a factor, {USE_ATTRIBUTES}" if self._has_compound_factors else ""
@@ -101,14 +103,14 @@ class References:
                 concern = "A formula is null where the level of its factor is not a number"
                 self.concerns.note(f"{concern}. To use one key of a level, {USE_ATTRIBUTES}", place)
 
-    def _new_measures(self, keys: Keys, *names: str) -> None:
+    def _add_measures(self, keys: Keys, *names: str) -> None:
         if set(names) & set(self.values["measure"]):
             raise self.source.error(keys, "is already the name of a measure")
         self.values["measure"] += names
 
     def check(self, printed: list[Printed]) -> None:
         """Raise an `InputError` at the first fault in the spec, or in its file of published values."""
-        self._deliberate |= {value for published in printed for (value,) in published.where.values()}
+        self._spelt_elsewhere |= {value for published in printed for (value,) in published.where.values()}
         if isinstance(self.experiment.replications, Precision):
             self._check_precision(self.experiment.replications)
         self._check_computed_measures()
@@ -140,33 +142,33 @@ class References:
                 if math.prod(map(len, where.values())) > limits.SCORES:
                     cause = f"averages more than the limit of {limits.SCORES:,} results"
                     raise self.source.error(("derived", name, "inputs", variable), cause)
-                self._input(("derived", name, "inputs", variable), where, name)
-            self._where(("derived", name, "where"), derived.where)
-            self._formula(("derived", name, "formula"), derived.formula, derived.inputs)
-            self._new_measures(("derived", name), name)
+                self._check_input(("derived", name, "inputs", variable), where, name)
+            self._check_selection(("derived", name, "where"), derived.where)
+            self._check_formula(("derived", name, "formula"), derived.formula, derived.inputs)
+            self._add_measures(("derived", name), name)
         for name, pooled in experiment.pooled.items():
             names = (name, f"{name}_quantiles")
-            self._input(("pooled", name), {"measure": [pooled.measure]}, *names)
-            self._input(("pooled", name, "where"), pooled.where, *names)
-            self._columns(("pooled", name, "over"), pooled.over)
-            self._new_measures(("pooled", name), *names)
+            self._check_input(("pooled", name), {"measure": [pooled.measure]}, *names)
+            self._check_input(("pooled", name, "where"), pooled.where, *names)
+            self._check_columns(("pooled", name, "over"), pooled.over)
+            self._add_measures(("pooled", name), *names)
         for name, surface in experiment.surfaces.items():
             names = (name, f"{name}_se")
-            self._input(("surfaces", name), {"measure": [surface.measure]}, *names)
-            self._input(("surfaces", name, "where"), surface.where, *names)
-            self._columns(("surfaces", name, "by"), surface.by)
-            self._formula(("surfaces", name, "include"), surface.include, [])
-            self._formula(("surfaces", name, "response"), surface.response, ["value"])
+            self._check_input(("surfaces", name), {"measure": [surface.measure]}, *names)
+            self._check_input(("surfaces", name, "where"), surface.where, *names)
+            self._check_columns(("surfaces", name, "by"), surface.by)
+            self._check_formula(("surfaces", name, "include"), surface.include, [])
+            self._check_formula(("surfaces", name, "response"), surface.response, ["value"])
             for term, text in surface.terms.items():
-                self._formula(("surfaces", name, "terms", term), text, [])
-            self._new_measures(("surfaces", name), *names)
+                self._check_formula(("surfaces", name, "terms", term), text, [])
+            self._add_measures(("surfaces", name), *names)
 
     def _check_views(self) -> None:
         for address, view in entries(self.experiment, "tables", "figures").items():
-            self._where(address, {"measure": view.measure})
-            self._where((*address, "where"), view.where)
+            self._check_selection(address, {"measure": view.measure})
+            self._check_selection((*address, "where"), view.where)
             for axis, names in view.axes.items():
-                self._columns((*address, axis), names)
+                self._check_columns((*address, axis), names)
             used = [column for names in view.axes.values() for column in names]
             if len(set(used)) < len(used):
                 keys = " and ".join(f"`{axis}`" for axis, names in view.axes.items() if names)

@@ -32,18 +32,18 @@ def definition_name(model: type) -> str:
     return _generated()[0][model, "validation"]["$ref"].rpartition("/")[2]
 
 
-def _loosened(schema: dict[str, Any]) -> dict[str, Any]:
+def _with_short_forms(schema: dict[str, Any]) -> dict[str, Any]:
     """Extend a schema by the short forms that a spec allows: `$factor`, a range, and one value in place of a list."""
     notes = {key: schema[key] for key in _NOTES if key in schema}
     own = {key: value for key, value in schema.items() if key not in (*_NOTES, "title", "propertyNames")}
     if "anyOf" in own or "oneOf" in own:
-        return notes | {"anyOf": [_loosened(option) for option in own.get("anyOf") or own["oneOf"]]}
+        return notes | {"anyOf": [_with_short_forms(option) for option in own.get("anyOf") or own["oneOf"]]}
     options = [own, _FACTOR]
     if own.get("type") == "array":
-        item = _loosened(own.get("items", {}))
+        item = _with_short_forms(own.get("items", {}))
         options = [own | {"items": {"anyOf": [item, _RANGE]}}, item, _RANGE]
     elif isinstance(own.get("additionalProperties"), dict):
-        own["additionalProperties"] = _loosened(own["additionalProperties"])
+        own["additionalProperties"] = _with_short_forms(own["additionalProperties"])
     elif own.get("type") in ("integer", "number"):
         options.append(_NUMERAL)
     elif own.get("type") == "string" and "enum" not in own and "const" not in own:
@@ -72,7 +72,7 @@ def _part(section: str, definitions: dict[str, Any]) -> dict[str, Any]:
 def json_schema() -> dict[str, Any]:
     definitions = strict_schema()["$defs"]
     for definition in definitions.values():
-        definition["properties"] = {key: _loosened(value) for key, value in definition["properties"].items()}
+        definition["properties"] = {key: _with_short_forms(value) for key, value in definition["properties"].items()}
     # Allow the short forms `innovations: normal` and `centre: true`.
     definitions["Innovations"] = {"anyOf": [definitions["Innovations"], {"const": "normal"}]}
     definitions["Observed"]["properties"]["centre"]["anyOf"].append({"type": "boolean"})
