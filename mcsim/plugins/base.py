@@ -1,4 +1,4 @@
-"""What every part made of a user's function has in common."""
+"""Define what all the parts that are made of a user's function have in common."""
 
 import hashlib
 from collections.abc import Callable, Mapping
@@ -18,7 +18,7 @@ from mcsim.dgps.setting import Setting
 from mcsim.kernels.streams import Streams
 from mcsim.plugins.calls import Calls
 
-GUESSED_SECONDS = 1e-3  # This guess at one call only sets the parts' shares, since the first call is timed alone.
+GUESSED_SECONDS = 1e-3  # This guess at the time of a call only compares parts. The first real call is timed.
 TRIALS = 5  # A function may fail on this many samples before it has shown what it returns.
 
 LIMITS = ("lower", "upper")
@@ -41,16 +41,22 @@ def shaped(value: Any, shape: Shape, what: str) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Trial:
-    """The names of what a trial call returned, or the reason why no call succeeded."""
+    """A trial holds the keys that a trial call returned, or the reason why no such call succeeded."""
 
     names: tuple[str, ...] = ()
     failure: str | None = None
 
 
 class Plugin(Model):
+    """A plug-in part is a user's function together with the settings that a spec gives it.
+
+    Each subclass also derives from the base class of its kind, such as an estimator. The fields that it inherits from
+    there are the *common* settings. The function's parameters are its *own* settings.
+    """
+
     type: str
-    function: Any  # a loader.Function
-    written: dict[str, Any]  # the function's own settings, as the spec has them
+    function: Any  # This is a `loader.Function`.
+    written: dict[str, Any]  # These are the function's own settings, as the spec has them.
     trial: Any = None  # It is a `Trial`, once a measure has needed to know what the function returns.
 
     main_key: ClassVar[str] = "value"  # A result that is not a mapping is stored under this key.
@@ -62,10 +68,12 @@ class Plugin(Model):
 
     @property
     def _estimators(self) -> list[Any]:
+        """Return the estimators in `of`. A process or a measure has none."""
         return getattr(self, "of", [])
 
     @cached_property
     def _checked(self) -> Any:
+        """Return the function's own settings as a pydantic model, with the defaults filled in."""
         return self.function.settings.model_validate(self.written)
 
     @cached_property
@@ -73,10 +81,12 @@ class Plugin(Model):
         return self.function.passed(self.written)
 
     def takes(self, *arguments: str) -> bool:
+        """Say whether mcsim passes any of these arguments to the function."""
         return not self._passed.isdisjoint(arguments)
 
     @cached_property
     def settings(self) -> dict[str, Any]:
+        """Return the values of those arguments that come from the spec or from the function's defaults."""
         return {name: value for name, value in self._checked if name not in self._passed}
 
     def _own_settings(self) -> dict[str, Any]:
@@ -90,6 +100,7 @@ class Plugin(Model):
         return own
 
     def _common_settings(self, **options: Any) -> dict[str, Any]:
+        """Return the settings that mcsim gives to every plug-in of this kind. `options` go to `model_dump`."""
         return self.model_dump(mode="json", exclude={"function", "written", "trial", "of"}, **options)
 
     def shown_settings(self) -> dict[str, Any]:
@@ -102,8 +113,9 @@ class Plugin(Model):
         return [self._own_settings(), common, members, self.function.modules.code.digest]
 
     def __getstate__(self) -> dict[Any, Any]:
+        """Pickle only the fields. A cached value may have a type that exists only once the plug-in is loaded."""
         fields = {name: getattr(self, name) for name in type(self).model_fields}
-        return super().__getstate__() | {"__dict__": fields}  # checked settings may be of the plug-in's own types
+        return super().__getstate__() | {"__dict__": fields}
 
     def description(self) -> str:
         settings = ", ".join(f"{name} = {value}" for name, value in self.settings.items())
@@ -114,7 +126,7 @@ class Plugin(Model):
 
     @cached_property
     def stream(self) -> str:
-        """Its random stream is named after the function and its settings, and so is shared with no other part."""
+        """Return the name of the part's random stream, which depends only on the function's name and settings."""
         return hashlib.sha256(repr(self._own_settings()).encode()).hexdigest()
 
     def call(
@@ -134,7 +146,10 @@ class Plugin(Model):
         return results, incidents
 
     def _read(self, shape: Shape, level_count: int, result: Any, block_shape: Shape) -> Results:
-        """Return what the function returned as arrays by key, or raise `ValueError` if it is not allowed."""
+        """Return what the function returned as arrays by key, or raise `ValueError` if it is not allowed.
+
+        `block_shape` ends every shape. It is () for one replication, and (replication) for several.
+        """
         name, main = self.function.name, self.main_key
         if not (self.result_keys and isinstance(result, Mapping)):
             return {main: shaped(result, shape + block_shape, f"{name} must return")}
@@ -164,7 +179,7 @@ class Plugin(Model):
             raise Invalid(f"has no effect, because {name} does not take {listed}", "of")
 
     def with_trial(self, setting: Setting, call: Callable[[Streams, Paths], tuple[Results, Incidents]]) -> Self:
-        """Make the call on trial paths, and return a copy that records its outputs."""
+        """Call the function on trial paths, and return a copy of the part that records which keys it returned."""
         if self.trial and not self.trial.failure:
             return self
         for replication in range(TRIALS if setting.dgp.is_random else 1):
@@ -176,14 +191,16 @@ class Plugin(Model):
         return self.changed(trial=Trial(failure=incidents.tracebacks[0].strip().splitlines()[-1]))
 
     def returns(self, key: str) -> bool:
+        """Say whether the trial call returned this key."""
         return bool(self.trial) and key in self.trial.names
 
     def terms_of(self, key: str) -> list[str]:
-        """Return the names of the orders or of the parameters that it gives."""
+        """Return the names of the terms that the trial call returned under `order` or `parameters`."""
         names = self.trial.names if self.trial else ()
         return [name.removeprefix(f"{key}/") for name in names if name.startswith(f"{key}/")]
 
     def returns_no(self, keys: str) -> str:
+        """Return the reason, for a message, why the function does not give these keys."""
         if self.trial and self.trial.failure:
             return f"{self.function.name} failed when it was tried ({self.trial.failure})"
         return f"{self.function.name} returns no {keys}"

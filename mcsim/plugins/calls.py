@@ -37,6 +37,7 @@ def _shape_of_floats(result: Any) -> tuple[int, ...] | None:
 
 
 def _traceback(error: BaseException) -> str:
+    """Format an exception without the frames of this package, so that the user sees only their own code."""
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [frame for frame in frames if Path(frame.filename).parent != Path(__file__).parent]
     lines = [*traceback.format_list(theirs), *traceback.format_exception_only(error)]
@@ -45,7 +46,11 @@ def _traceback(error: BaseException) -> str:
 
 @dataclass
 class Calls:
-    """The calls of one function on one block. `arrays` are (…, replication), and `constants` are the same for all."""
+    """This class makes the calls of one function on one block of replications.
+
+    `arrays` are (…, replication), and `constants` are the same for all replications. `stream` names the random stream
+    from which `rng` draws.
+    """
 
     function: Function
     streams: Streams
@@ -53,7 +58,7 @@ class Calls:
     arrays: dict[str, np.ndarray]
     constants: dict[str, Any]
     read: Reader
-    results: dict[str, np.ndarray] = field(default_factory=dict)  # They hold NaN where a call raised.
+    results: dict[str, np.ndarray] = field(default_factory=dict)  # They are (…, replication), NaN after an error.
     errors: dict[int, BaseException] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -70,6 +75,7 @@ class Calls:
         self._accepted: dict[tuple[int, ...] | None, np.ndarray] = {}
 
     def _store(self, found: dict[str, np.ndarray], columns: int | slice | np.ndarray, block_axes: int) -> None:
+        """Copy checked results into these columns. `block_axes` is 1 if they have a replication axis, and else 0."""
         for name, values in found.items():
             if name not in self.results:
                 self.results[name] = np.full((*values.shape[: values.ndim - block_axes], self.streams.width), np.nan)
@@ -148,6 +154,7 @@ class Calls:
         return [] if len(usual) == len(rest) else np.setdiff1d(rest, usual).tolist()
 
     def _call_all(self) -> None:
+        """Call the function for every replication, in the fastest way that it allows."""
         count = self.streams.count
         if self.function.block:
             self._call_each([0], at_once=count)
@@ -178,6 +185,7 @@ class Calls:
         self.function.reseeds_them = bool(np.equal(ends[0], ends[1]).any())
 
     def _call_with_own_seeds(self, generators: Generators) -> None:
+        """Make all the calls afresh, and seed the global generators for each replication."""
         self.results.clear()
         self._accepted.clear()
         self.errors.clear()
@@ -187,10 +195,11 @@ class Calls:
             self._call_each([column])
 
     def make(self) -> tuple[dict[str, np.ndarray], Incidents]:
+        """Make all the calls. Return the results as (…, replication), and the errors and warnings."""
         function = self.function
-        with ONE_AT_A_TIME, function.modules.importable(), redirect_stdout(sys.stderr):  # stdout is for tables.
+        with ONE_AT_A_TIME, function.modules.importable(), redirect_stdout(sys.stderr):  # stdout holds the tables.
             began, is_first = time.perf_counter(), not function.has_been_called  # A first call may import things.
-            if not function.uses_global_generators:  # Most never do, and seeding them would slow a quick call down.
+            if not function.uses_global_generators:  # Most functions never do, and seeding would slow them down.
                 with borrowed(function) as generators:
                     self._call_and_watch(generators)
             if function.uses_global_generators:

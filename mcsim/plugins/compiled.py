@@ -32,16 +32,19 @@ def _compiled(source: str, name: str, function: Callable[..., Any]) -> Any:
 
 
 def _lookup(path: KeyPath) -> str:
+    """Return the source text that takes one value out of `result`, such as `result['parameters']['a']`."""
     return "result" + "".join(f"[{key!r}]" for key in path)
 
 
 def _leaves(result: Any, path: KeyPath = ()) -> dict[KeyPath, Any]:
+    """Flatten nested mappings into one, by key path. A result that is not a mapping has the empty path."""
     if not isinstance(result, Mapping):
         return {path: result}
     return {inner: leaf for key, value in result.items() for inner, leaf in _leaves(value, (*path, key)).items()}
 
 
 def _nested(leaves: Mapping[KeyPath, Any]) -> Any:
+    """Rebuild the nested mappings that `_leaves` has flattened."""
     if () in leaves:
         return leaves[()]
     heads = dict.fromkeys(path[0] for path in leaves)
@@ -56,7 +59,14 @@ def _paths_in(kind: Any, path: KeyPath = ()) -> list[KeyPath]:
 
 
 def _loop_source(kinds: Sequence[str], results: Sequence[tuple[KeyPath, int]]) -> str:
-    """Write the loop, for the kind of each argument, and for the path and the number of axes of each result."""
+    """Write the source of the loop.
+
+    `kinds` says how each argument is passed. A `refilled` one is overwritten before each call from a source of the
+    shape (number, replication). A `list` is copied, and a `fixed` one is passed as it is. `results` holds the path and
+    the number of axes of each result, which the loop writes to an array (number, replication).
+
+    The loop keeps its current replication in `reached[0]`, and sets `done` for each call that went as usual.
+    """
     parameters, lines, passed = ["reached", "done"], ["reached[0] = r"], []
     for i, kind in enumerate(kinds):
         parameters.append(f"a{i}")
@@ -80,14 +90,17 @@ def _loop_source(kinds: Sequence[str], results: Sequence[tuple[KeyPath, int]]) -
 
 
 def _generator_with_its_state() -> tuple[np.random.Generator, np.ndarray] | None:
-    """Return a generator and its state as five words that compiled code can set; None if NumPy keeps it otherwise."""
+    """Return a generator, and a view (5) of its state through which compiled code can set it.
+
+    Return None if this version of NumPy stores the state in another way.
+    """
     bits = np.random.SFC64(0)
     state = np.ctypeslib.as_array((ctypes.c_uint64 * 5).from_address(bits.ctypes.state_address))
     return (np.random.Generator(bits), state) if np.array_equal(state, [*bits.state["state"]["state"], 0]) else None
 
 
 class Compiled:
-    """A user's numba function, which can be called once from Python or many times from a loop."""
+    """This wraps a user's numba function, so that it can be called once from Python or many times from a loop."""
 
     def __init__(self, function: Any) -> None:
         self.function, self.signature = function, inspect.signature(function.py_func)
@@ -97,7 +110,11 @@ class Compiled:
         self._failed_plans: set[tuple] = set()  # numba could not compile these loops, and is not asked again.
 
     def _for_python(self, values: Sequence[Any]) -> Callable[..., Any] | None:
-        """Return what Python should call. numba cannot hand Python a mapping whose values differ in type."""
+        """Return the function that Python should call, or None if numba cannot compile it for these values.
+
+        numba cannot return to Python a mapping whose values differ in type. Such a mapping is returned as a tuple, and
+        is then put together again.
+        """
         if not self.function.signatures:
             with suppress(Exception):  # The call itself raises it again, as the failure of its replication.
                 self.function.compile(tuple(map(self.function.typeof_pyval, values)))
@@ -127,7 +144,10 @@ class Compiled:
         generator_states: np.ndarray | None,
         example: Any,
     ) -> tuple[Any, np.ndarray] | None:
-        """Call the function for the replications in `columns`, where `arrays` are (…, replication).
+        """Call the function for the replications in `columns`.
+
+        `arrays` are (…, replication), and `generator_states` are (replication, 4). `example` is what an earlier call
+        returned.
 
         Return results like `example`, with a last axis for the calls that went as usual, and the columns of those
         calls. Return None if there can be no compiled loop.

@@ -1,4 +1,4 @@
-"""A user's function as an estimator."""
+"""Make an estimator of a user's function."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -30,7 +30,10 @@ OF_ONE_SERIES = ("series", "history", "forecasts", "past_errors")
 
 
 def _by_term(key: str, value: Any, leads: int, block_shape: Shape) -> Results:
-    """Return an order or the parameters, with each term as (lead, …). A list of parameters is numbered from 1."""
+    """Return an order or the parameters, with each term as (lead) or (lead, replication).
+
+    The result's keys are like `order/p`. The terms in a list of parameters are numbered from 1.
+    """
     if not isinstance(value, Mapping):
         is_list = key == "parameters" and np.ndim(value) > len(block_shape)
         value = dict(enumerate(value, 1)) if is_list else {"" if key == "order" else 1: value}
@@ -46,6 +49,8 @@ def _by_term(key: str, value: Any, leads: int, block_shape: Shape) -> Results:
 
 
 class PluginEstimator(Plugin, Composite):
+    """This estimator calls a user's function at each origin."""
+
     of: list[Named[Estimator]] = Field(
         default=[], description="The function takes the forecasts or errors of these estimators."
     )
@@ -130,7 +135,11 @@ class PluginEstimator(Plugin, Composite):
         return found
 
     def _run_members(self, sample: Sample) -> tuple[Results, np.ndarray | None, Incidents]:
-        """Return the arguments that come from `of`, with the members' failure codes and incidents."""
+        """Run the estimators in `of`, and return the function's arguments, the failure codes and the incidents.
+
+        The argument `forecasts` is (member, origin, lead, replication), and `past_errors` is (member, past origin,
+        lead, replication). The codes are (origin, lead, replication), or None if there are no members.
+        """
         if not self.of:
             return {}, None, NO_INCIDENTS
         sample = replace(sample, setting=without_intervals(sample.setting), weight_count=None)
@@ -147,6 +156,10 @@ class PluginEstimator(Plugin, Composite):
         return arrays, reduce(np.maximum, codes), reduce(or_, incidents)
 
     def _call(self, sample: Sample, origin: int, member_arrays: Results) -> tuple[Results, Incidents]:
+        """Call the function at one origin.
+
+        Its forecasts are (lead, replication), or (series, lead, replication) for a system.
+        """
         setting, is_system = sample.setting, self.function.system
         fitted = sample.paths.fitted.system[:, sample.start : sample.stop]
         history = sample.paths.scored.system[:, sample.start : origin]
@@ -163,6 +176,7 @@ class PluginEstimator(Plugin, Composite):
         return self.call(sample.streams, stream, arrays, constants, shape)
 
     def _forecast_at(self, sample: Sample, origin: int, member_arrays: Results) -> Forecast:
+        """Return the forecast of the scored series at one origin, with arrays (1, lead, …, replication)."""
         setting, call = sample.setting, partial(self._call, sample, origin, member_arrays)
         results, incidents = sample.shared(self.key, ("call", origin), call) if self.function.system else call()
 
@@ -188,5 +202,5 @@ class PluginEstimator(Plugin, Composite):
         forecast = joined([self._forecast_at(sample, origin, member_arrays) for origin in sample.origins])
         if status is None:
             return forecast
-        # It fails with its members, and what it raised on their NaN forecasts is not its own fault.
+        # The estimator fails where a member fails. What it raised on their NaN forecasts is not its own fault.
         return replace(forecast, status=status, incidents=incidents | forecast.incidents.except_in(status.any((0, 1))))

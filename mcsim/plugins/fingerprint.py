@@ -1,10 +1,11 @@
-"""A digest of a notebook function, and of all the code and values that it reaches.
+"""Compute a digest of a notebook function, and of all the code and values that it reaches.
 
-Stored results are reused only if the digest is the same. The walk follows what pickling would send to a worker, so
-it needs no list of the types that it understands. The pickle's own bytes would not do: they hold file names, line
-numbers and random identifiers, which change whenever a notebook restarts.
+Stored results are reused only if the digest is the same. The walk follows what pickling would send to a worker, so it
+needs no list of the types that it understands. The pickle's own bytes would not do: they hold file names, line numbers
+and random identifiers, which change whenever a notebook restarts.
 
-What the walk cannot see is a doubt, and a function with a doubt is always computed again.
+If the function may depend on something that the walk cannot see, the reason is recorded as a *doubt*. The results of a
+function with a doubt are computed again in every run.
 """
 
 import dis
@@ -36,6 +37,7 @@ _BOOKKEEPING = {
 
 
 def _is_outside_libraries(file: str | None, name: str) -> bool:
+    """Say whether a module's source file belongs neither to mcsim nor to an installed package."""
     if not file or not file.endswith(".py") or name.partition(".")[0] == "mcsim":
         return False
     return not (file.startswith(_LIBRARIES) or "site-packages" in file or "dist-packages" in file)
@@ -56,7 +58,7 @@ def _is_installed(value: FunctionType | type) -> bool:
     found: Any = sys.modules[value.__module__]
     for name in value.__qualname__.split("."):
         found = getattr(found, name, None)
-    is_native = isinstance(value, type) and not value.__flags__ & (1 << 9)  # It was not made at run time.
+    is_native = isinstance(value, type) and not value.__flags__ & (1 << 9)  # This flag marks a heap type.
     return found is value or is_native
 
 
@@ -66,6 +68,7 @@ def fixed_signatures(compiled: Any) -> list | None:
 
 
 def _nested_code(code: CodeType) -> Iterator[CodeType]:
+    """Yield a function's code, and that of every function or comprehension inside it."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
@@ -73,6 +76,8 @@ def _nested_code(code: CodeType) -> Iterator[CodeType]:
 
 
 class Fingerprint:
+    """A fingerprint is a hash of all the values that have been added to it, and of what they refer to."""
+
     def __init__(self) -> None:
         self.hash = hashlib.sha256()
         self.modules: set[str] = set()  # These are the user's own modules that were reached.
@@ -80,13 +85,16 @@ class Fingerprint:
         self._seen: dict[int, tuple[int, Any]] = {}  # It keeps each object alive, so that no other gets its id.
 
     def _note(self, *facts: object) -> None:
+        """Feed plain facts to the hash."""
         self.hash.update(repr(facts).encode())
 
     def _note_installed(self, module_name: str, name: str = "") -> None:
+        """Record a part of an installed package by its name and version, without looking inside it."""
         package = sys.modules.get(module_name.partition(".")[0])
         self._note(module_name, name, str(getattr(package, "__version__", "")))
 
     def add(self, value: Any) -> None:
+        """Add a value, and everything that it refers to."""
         if type(value) in _ATOMS:
             return self._note(hex(value) if type(value) is int else value)
         if type(value) is not tuple:  # Whether equal tuples are one object is an accident of compiling.
@@ -126,6 +134,7 @@ class Fingerprint:
 
     @staticmethod
     def _entries(owner: type | ModuleType) -> dict[str, Any]:
+        """Return the attributes of a class or module that can affect what it does."""
         return {name: entry for name, entry in vars(owner).items() if name not in _BOOKKEEPING}
 
     def _module(self, module: ModuleType) -> None:
@@ -136,6 +145,7 @@ class Fingerprint:
             self._note_installed(module.__name__)
 
     def _function(self, function: FunctionType) -> None:
+        """Add a function's code, its defaults, its closure and the global values that it names."""
         names: list[str] = []
         is_theirs = is_users_own(function.__globals__.get("__name__"))
         for code in _nested_code(function.__code__):
@@ -152,7 +162,7 @@ class Fingerprint:
         self.add((function.__defaults__, function.__kwdefaults__, vars(function), cells, is_theirs and reached))
 
     def _numba_function(self, compiled: Any) -> None:
-        """numba's own pickle has a random identifier, so the function beneath it is walked."""
+        """Add the Python function inside a numba function, because numba's own pickle has a random identifier."""
         function = compiled.py_func
         self.add((function, compiled.targetoptions, repr(compiled.locals), repr(fixed_signatures(compiled))))
         for name in (name for code in _nested_code(function.__code__) for name in code.co_names):
@@ -161,6 +171,7 @@ class Fingerprint:
                 self.doubts.append(f"numba finds its own implementation of {name}, which cannot be examined")
 
     def _look_for_doubts(self, code: CodeType) -> None:
+        """Record a doubt if the code may read a file, or find other code only as it runs."""
         for name in code.co_names:
             if name in _LOOKS_UP_NAMES:
                 self.doubts.append(f"{code.co_name} finds things by name as it runs, with `{name}`")

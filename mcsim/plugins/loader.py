@@ -39,7 +39,10 @@ def _annotation(parameter: inspect.Parameter) -> Any:
 
 
 class Function:
-    """A marked function. Pickled, it is its code and name, from which another process loads it again."""
+    """This describes a function that one of mcsim's decorators has marked.
+
+    Its pickle holds only the plug-in's code and the function's name. Another process loads it again from those.
+    """
 
     def __init__(self, call: Callable[..., Any], mark: Mark, modules: Modules) -> None:
         self.call, self.name, self.modules = call, call.__name__, modules
@@ -53,16 +56,17 @@ class Function:
         self.parameters = inspect.signature(self.plain, eval_str=True).parameters
         self.summary = (inspect.getdoc(self.plain) or "A plug-in.").partition("\n")[0]
         self.settings = self._settings_model()
-        # What its calls have shown so far, in this process.
+        # These record what its calls have shown so far in this process.
         self.has_been_called = self.uses_global_generators = self.reseeds_them = False
 
     @property
     def references(self) -> dict[str, str]:
-        """The key `of` names estimators, unless the function has a parameter of that name."""
+        """Return the keys that name other parts. `of` does so, unless the function has a parameter of that name."""
         names_estimators = self.kind in ("estimators", "statistics") and "of" not in self.parameters
         return {"of": "estimators"} if names_estimators else {}
 
     def may_be_passed(self, name: str) -> bool:
+        """Say whether mcsim passes this parameter when the spec does not set it."""
         return name in PASSED_IF_FREE[self.kind] and self.parameters[name].default is inspect.Parameter.empty
 
     def passed(self, written: Collection[str]) -> set[str]:
@@ -73,10 +77,12 @@ class Function:
         return self.parameters.keys() & {*passed, *ALWAYS_PASSED[self.kind]}
 
     def takes_text(self, name: str) -> bool:
+        """Say whether this parameter is annotated as text, so that its value is never read as a formula."""
         field = self.settings.model_fields.get(name)
         return field is not None and field.annotation in (str, str | None, list[str])
 
     def _settings_model(self) -> Any:
+        """Return a pydantic model with a field for each parameter that a spec may set."""
         fields: dict[str, Any] = {}
         for name, parameter in self.parameters.items():
             if parameter.kind not in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
@@ -96,6 +102,7 @@ class Function:
 
 
 def _marked_functions(code: Code, modules: Modules) -> list[tuple[Callable[..., Any], Mark]]:
+    """Run or unpickle the code, and return each marked function with its mark."""
     if code.pickled:
         return [pickle.loads(code.pickled)]
     if code.text is None:

@@ -1,13 +1,13 @@
-"""The decorators that make a function a plug-in.
+"""Define the decorators that make a function a plug-in.
 
-The function's name is its `type` in a spec. mcsim passes the arguments listed below to a function that names
-them. All its other arguments are keys of the spec, checked against their annotations.
+The function's name is its `type` in a spec. mcsim passes the arguments listed below to a function that names them. All
+its other arguments are keys of the spec, which are checked against their annotations.
 """
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-MARK = "_mcsim_plugin"
+MARK = "_mcsim_plugin"  # A marked function has an attribute of this name.
 
 
 # These are the arguments that mcsim passes to each kind. An argument of the second group is passed only if it has no
@@ -30,12 +30,16 @@ PASSED_IF_FREE = {
 
 
 class Mark(NamedTuple):
+    """A mark holds the section of the spec that a function belongs to, and the options of its decorator."""
+
     kind: str
     block: bool
     system: bool = False
 
 
 def _marker(function: Callable[..., Any] | None, mark: Mark) -> Any:
+    """Mark the function. Without one, as in `@mcsim.dgp(block=True)`, return a decorator that marks it."""
+
     def marked(function: Callable[..., Any]) -> Callable[..., Any]:
         setattr(function, MARK, mark)
         return function

@@ -1,4 +1,4 @@
-"""A user's function as a measure."""
+"""Make a measure of a user's function."""
 
 from dataclasses import replace
 from functools import reduce
@@ -27,6 +27,8 @@ INTERVAL_ARGUMENTS = ("sd", "lower", "upper")
 
 
 class PluginMeasure(Plugin, Average):
+    """This measure is the mean of the scores that a user's function returns."""
+
     levels: Ascending[Probability] = Field(
         default=[0.95],
         max_length=100,
@@ -59,7 +61,10 @@ class PluginMeasure(Plugin, Average):
         return {}
 
     def _is_by_level(self, condition: Condition) -> bool:
-        """A function of several intervals may score each of them, or all together. A call on made-up values tells."""
+        """Say whether the function returns a score for each level of its intervals, and not one for all together.
+
+        With several levels, only a call can show that. The call is made once, on invented values.
+        """
         if not self.takes("lower", "upper") or len(self.levels) == 1:
             return self.takes("lower", "upper")
         if (key := (condition.horizons, condition.size)) not in self._by_level_cache:
@@ -100,7 +105,10 @@ class PluginMeasure(Plugin, Average):
         return arrays
 
     def unscorable(self, outcome: Outcome) -> np.ndarray | None:
-        """A comparison with a missing limit is false, and not NaN, so the function's score cannot be trusted there."""
+        """Return where an interval is missing, as (origin, horizon, term, replication), or None if none is used.
+
+        A comparison with a missing limit is false, and not NaN, so the function's score cannot be trusted there.
+        """
         if not (arrays := self._interval_arguments(outcome)):
             return None
         by_level = [own[:, None] if name == "sd" else own for name, own in arrays.items()]
@@ -111,6 +119,7 @@ class PluginMeasure(Plugin, Average):
         return self._scores(outcome)[0]
 
     def _scores(self, outcome: Outcome) -> tuple[np.ndarray, Incidents]:
+        """Return the scores over all origins as (horizon, term, replication), and the incidents of the calls."""
         others = [outcome.baseline] if self.needs.baseline else []
         parts = [outcome.realized.mean, outcome.forecasts + outcome.offset, outcome.actuals + outcome.offset]
         parts += [other.realized.mean for other in others]
@@ -124,7 +133,7 @@ class PluginMeasure(Plugin, Average):
 
     def scored(self, outcome: Outcome) -> tuple[Columns, Incidents]:
         scores, incidents = self._scores(outcome)
-        # Its own failures are those at horizons that the estimators did not lose already.
+        # The measure itself has failed only at those horizons where the estimators have not failed already.
         left_out = outcome.left_out(*([outcome.baseline] if self.needs.baseline else []))
         lost = np.zeros(scores.shape, bool) if left_out is None else np.expand_dims(left_out.all(axis=0), 1)
         failed = np.flatnonzero((~np.isfinite(scores) & ~lost)[..., : outcome.draws.streams.count].any(axis=(0, 1)))

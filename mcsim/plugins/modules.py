@@ -1,4 +1,7 @@
-"""Run a plug-in's file, and serve it its neighbours from the text that was read with it."""
+"""Run a plug-in's file, and let it import its *neighbours*, which are the modules in the same folder.
+
+A neighbour is run from the text that was read with the plug-in, so a worker needs no copy of its file.
+"""
 
 import linecache
 import sys
@@ -16,6 +19,7 @@ from mcsim.plugins.sources import Code, File
 
 
 def _execute(file: File, module: ModuleType) -> None:
+    """Run a file's text in a module."""
     module.__file__ = file.path
     # Tracebacks then quote the text that ran, even on a worker that has no such file.
     linecache.cache[file.path] = (len(file.text), None, file.text.splitlines(True), file.path)
@@ -23,7 +27,10 @@ def _execute(file: File, module: ModuleType) -> None:
 
 
 class Modules(Loader):
-    """Neighbours can be imported only while their plug-in runs, so no other version or study ever gets them."""
+    """This finds and loads a plug-in's neighbours for Python's import system.
+
+    They can be imported only while their plug-in runs, so no other version or study ever gets them.
+    """
 
     def __init__(self, code: Code) -> None:
         self.code, self.files = code, dict(code.neighbours)
@@ -44,11 +51,15 @@ class Modules(Loader):
         _execute(self.files[module.__name__], module)
 
     def _take_out(self) -> dict[str, ModuleType]:
+        """Remove the modules that have a neighbour's name from `sys.modules`, and return them."""
         return {name: sys.modules.pop(name) for name in self.files if name in sys.modules}
 
     @contextmanager
     def _own_kernel_cache(self) -> Iterator[None]:
-        """numba looks only at a function's own file, and would serve code from before an edit to a neighbour."""
+        """Give this version of the code its own folder in numba's cache.
+
+        numba looks only at a function's own file, and would otherwise use code from before an edit to a neighbour.
+        """
         if not self._caches_kernels:
             yield
             return
@@ -63,6 +74,7 @@ class Modules(Loader):
 
     @contextmanager
     def importable(self) -> Iterator[None]:
+        """Make the neighbours importable inside the block, and hide any other modules of the same names."""
         hidden = self._take_out()
         sys.modules.update(self.imported)
         sys.meta_path.insert(0, self)
@@ -75,6 +87,7 @@ class Modules(Loader):
             sys.modules.update(hidden)
 
     def run(self) -> ModuleType:
+        """Run the plug-in's own file, and return it as a module."""
         module = ModuleType(f"mcsim_plugin_{self.code.digest[:16]}")
         sys.modules[module.__name__] = module
         with self.importable():

@@ -27,7 +27,11 @@ def common_keys(section: str) -> list[str]:
 
 
 def build(function: Function, entry: dict[str, Any], message: Callable[[Keys, str], str], context: Any) -> Plugin:
-    """A key that the function has is the function's, so that no new key of ours can take it away."""
+    """Check a plug-in's entry in the spec, and return its part.
+
+    If the function and mcsim have a key of the same name, the key is the function's. So a new key in a later release
+    cannot change a study.
+    """
     kind, theirs, ours = function.kind, set(function.settings.model_fields), common_keys(function.kind)
     defaults = {}
     if function.passed(entry) & {"lower", "upper"} and "levels" in theirs:

@@ -1,4 +1,4 @@
-"""Functions that were written in a notebook or script, and are passed as they are."""
+"""Capture the functions that are written in a notebook or script, and passed to mcsim as objects."""
 
 import io
 import random
@@ -18,6 +18,7 @@ from mcsim.plugins.sources import Code
 
 
 def _compiled_afresh(function: Callable[..., Any], signatures: Any, options: dict[str, Any]) -> Any:
+    """Rebuild a numba function when it is unpickled."""
     import numba
 
     return numba.jit(signatures, **options)(function)

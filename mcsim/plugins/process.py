@@ -1,4 +1,4 @@
-"""A user's function as a process."""
+"""Make a process of a user's function."""
 
 import numpy as np
 from pydantic import Field
@@ -16,6 +16,8 @@ _REPEATS = "returns the same series in every replication, so the MCSEs are 0; if
 
 
 class PluginDgp(Plugin, WithOptions):
+    """This process draws its paths by calling a user's function."""
+
     series: ManySeriesNames = Field(default=[], description="If the process has several series, these are their names.")
 
     @property
@@ -34,7 +36,7 @@ class PluginDgp(Plugin, WithOptions):
         return GUESSED_SECONDS
 
     def draw(self, streams: Streams, size: int, length: int) -> Paths:
-        """The function makes the burn-in as the start of a longer sample."""
+        """Return the paths (series, time, replication). The function sees the burn-in as part of a longer sample."""
         whole, count = self.burn_in + length, len(self.series)
         shape = (whole, count) if count else (whole,)
         arrays = {}
@@ -45,7 +47,7 @@ class PluginDgp(Plugin, WithOptions):
             ]
             arrays["shocks"] = np.stack(sources, axis=1).reshape(*shape, -1)
         constants = {"length": whole, "sample_size": self.burn_in + size}
-        # One stream for all processes: like the built-in ones, they get common random numbers.
+        # All processes use one stream, so that they get common random numbers, as the built-in ones do.
         results, incidents = self.call(streams, "process", arrays, constants, shape)
         values = results.get("value", np.full((*shape, streams.width), np.nan)).reshape(whole, -1, streams.width)
         if streams.count > 1 and np.all(values[..., : streams.count] == values[..., :1]):

@@ -1,4 +1,4 @@
-"""Random numbers for plug-ins: the `rng` of a block, and the generators that a function may use unasked."""
+"""Give plug-ins their random numbers, through the `rng` of a block or through the global generators."""
 
 import os
 import random
@@ -13,7 +13,7 @@ from mcsim.plugins.loader import Function
 
 
 class BlockGenerator:
-    """The `rng` of a block plug-in. Each column of a draw is one replication's own stream."""
+    """This is the `rng` of a block plug-in. Each column of a draw comes from one replication's own stream."""
 
     def __init__(self, streams: Streams, name: str) -> None:
         self._streams, self._draws = streams.within(name), 0
@@ -23,14 +23,19 @@ class BlockGenerator:
         return np.ascontiguousarray(draw(str(self._draws), int(length))[:, : self._streams.count])
 
     def standard_normal(self, length: int) -> np.ndarray:
+        """Return standard normal numbers as (length, replication)."""
         return self._next(self._streams.normal, length)
 
     def random(self, length: int) -> np.ndarray:
+        """Return uniform numbers between 0 and 1 as (length, replication)."""
         return self._next(self._streams.uniform, length)
 
 
 class GlobalGenerators:
-    """The generators of NumPy, Python and numba, and any that the function's modules or closure hold."""
+    """These are the generators of NumPy, Python and numba, and those that a function holds.
+
+    A function may hold one in a global variable, in its closure, or as a default value.
+    """
 
     def __init__(self, function: Function) -> None:
         spaces = [getattr(function.plain, "__globals__", {}), *map(vars, function.modules.imported.values())]
@@ -43,6 +48,7 @@ class GlobalGenerators:
         self._held = list({id(value): value for value in held if isinstance(value, kinds)}.values())
 
     def seed(self, key: np.ndarray, replication: int) -> None:
+        """Seed every generator from a stream's key and the number of a replication."""
         words = [*key.view(np.uint32).tolist(), *divmod(replication, 2**32)]
         np.random.seed(words)
         random.seed(str(words))
@@ -56,13 +62,16 @@ class GlobalGenerators:
                 generator.seed([*words, i])
 
     def next_draws(self) -> list[float]:
-        """Return one draw from each generator, which tells where they stand."""
+        """Return one draw from each generator. Equal draws show that the generators were in equal states."""
         own = [np.random.random(), random.random(), *kernels.global_random.draw()]
         return own + [generator.random() for generator in self._held]
 
 
 class NumbasGenerators:
-    """Only those that compiled code draws from. Watching the others would take longer than a block's calls."""
+    """These are the only generators that compiled code draws from.
+
+    To watch the others as well would take longer than all the calls of a block.
+    """
 
     def seed(self, key: np.ndarray, replication: int) -> None:
         kernels.global_random.seed((int(key[0]) + replication) % 2**32)

@@ -16,18 +16,24 @@ ENTRY_POINTS = "mcsim.plugins"
 
 
 class File(NamedTuple):
+    """This is a source file as it was when it was read."""
+
     path: str
     text: str
 
 
 @dataclass(frozen=True)
 class Code:
-    """A file with its neighbours, or a pickled function; else an entry point, which workers must have too."""
+    """This is a plug-in's code, in one of three forms.
 
-    origin: str  # the file's path, or the function's or entry point's name
-    digest: str
+    A file has its `text` and its `neighbours`. A function that was passed from Python is `pickled`. An entry point has
+    neither, so the workers must have it installed too.
+    """
+
+    origin: str  # This is the file's path, or the name of the function or entry point.
+    digest: str  # This changes whenever the code does.
     text: str | None = None
-    neighbours: tuple[tuple[str, File], ...] = ()  # the modules beside it that it imports, by name
+    neighbours: tuple[tuple[str, File], ...] = ()  # These are the modules beside it that it imports, by name.
     pickled: bytes | None = None
     doubt: str | None = None  # It says why the digest is new in every run, if it is.
 
@@ -49,7 +55,7 @@ def installed(name: str) -> tuple[metadata.EntryPoint, str]:
 def _imported_names(text: str) -> set[str]:
     """Return the top-level modules that the text imports, anywhere in it."""
     names = []
-    with suppress(SyntaxError, ValueError):  # reported when it runs
+    with suppress(SyntaxError, ValueError):  # The error is reported when the file runs.
         for node in ast.walk(ast.parse(text)):
             match node:
                 case ast.Import(aliases):
@@ -75,6 +81,7 @@ def _modules(folder: Path, name: str) -> dict[str, File]:
 
 
 def _with_neighbours(path: Path) -> Code:
+    """Read a file, and all the modules in its folder that it imports directly or indirectly."""
     own = _read(path)
     neighbours: dict[str, File] = {}
     looked_for, unread = set[str](), [own]
@@ -90,6 +97,7 @@ def _with_neighbours(path: Path) -> Code:
 
 
 def find(name: str, folder: Path) -> Code:
+    """Return the code of a plug-in that a spec names. The name is a file in `folder`, or an entry point."""
     try:
         if name.lower().endswith(".py"):
             return _with_neighbours(folder / on_disk(name))

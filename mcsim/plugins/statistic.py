@@ -1,4 +1,4 @@
-"""A user's function as a statistic."""
+"""Make a statistic of a user's function."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -23,6 +23,8 @@ OPTIONAL_KEYS = ("standard_error", "truth", "p_value")
 
 
 class PluginStatistic(Plugin, Statistic):
+    """This statistic calls a user's function on the sample, or on the errors of the estimators in `of`."""
+
     of: list[Named[Method]] = Field(
         default=[], description="The function takes the errors or forecasts of these estimators."
     )
@@ -85,6 +87,7 @@ class PluginStatistic(Plugin, Statistic):
         return found
 
     def _call(self, data: Data) -> tuple[Results, Incidents]:
+        """Call the function. Its value is (replication), or (horizon, replication) if it takes `horizons`."""
         setting, arrays = data.setting, {"series": data.series, "system": data.system.swapaxes(0, 1)}
         if data.actuals is not None:
             arrays |= {"errors": np.array(data.errors), "forecasts": np.array(data.forecasts), "actuals": data.actuals}
