@@ -3,7 +3,7 @@
 import shutil
 import sys
 
-NARROWEST, WIDEST = 40, 120  # characters in a line
+NARROWEST, WIDEST = 40, 120  # These limit the number of characters in a line.
 
 
 def set_up_output() -> None:

@@ -50,7 +50,7 @@ def _typing_mistakes(word: str, choice: str) -> int | None:
     if len(word) == 1 or len(word) == len(choice) == 2:
         return 0 if word == choice else None
     allowed = 1 if len(word) < 8 else 2
-    if abs(len(word) - len(choice)) > 1:  # two more letters often change the meaning, as in noconstant
+    if abs(len(word) - len(choice)) > 1:  # Two more letters often change the meaning, as in noconstant.
         return None
     mistakes = _edit_distance(word, choice)
     return mistakes if mistakes <= allowed else None
@@ -82,9 +82,11 @@ class Concerns:
         self._places: dict[str, dict[str, None]] = {}
 
     def note(self, concern: str, place: str) -> None:
+        """Record that a warning applies to a place, such as a condition or a line of the spec."""
         self._places.setdefault(concern, {})[place] = None
 
     def texts(self) -> list[str]:
+        """Return one text for each warning, which lists the first few of its places."""
         texts = []
         for concern, places in self._places.items():
             lines = [concern + ":", *list(places)[: self.MOST_NAMED]]

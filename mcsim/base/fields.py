@@ -19,6 +19,8 @@ _RANGE = re.compile(rf"\s*(-?{_NUMERAL})\s*\.\.\s*(-?{_NUMERAL})(?:\s+by\s+({_NU
 
 
 class Model(BaseModel):
+    """A model is a checked part of a spec. It refuses unknown keys, and it cannot be changed."""
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, ignored_types=(cached_property,)
     )
@@ -37,6 +39,7 @@ class Model(BaseModel):
 
     @cached_property
     def key(self) -> str:
+        """Return the part's identity as text. Parts with equal keys give equal numbers."""
         return json.dumps(self.identity(), sort_keys=True)
 
     def shown_settings(self) -> dict[str, Any]:
@@ -81,6 +84,7 @@ def length_of(value: Any) -> int:
 
 
 def _values_of_range(match: re.Match[str]) -> list[int | float]:
+    """Return the numbers of a range. It stops just beyond the limit, which `as_list` then reports."""
     first, step, length = _bounds(match)
     has_decimals = "." in "".join(match.groups(""))
     if has_decimals and not match[3]:
@@ -110,6 +114,7 @@ def as_list(value: Any) -> list[Any]:
 
 
 def _refuse_truth_value(value: Any) -> Any:
+    """Refuse true and false, which pydantic would take as 1 and 0."""
     if isinstance(value, bool):
         raise ValueError(f"should be a number, not {str(value).lower()}")
     return value
@@ -144,6 +149,7 @@ def plain_or_mapping() -> Discriminator:
     return Discriminator(lambda value: "<mapping>" if isinstance(value, dict | Model) else "<plain>")
 
 
+# These are the kinds of value that the keys of a spec take.
 Plain = Annotated[T, Tag("<plain>")]
 Mapping = Annotated[T, Tag("<mapping>")]
 AnyCase = Annotated[T, BeforeValidator(_lower)]

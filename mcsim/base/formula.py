@@ -28,6 +28,7 @@ def _comparison(compare: Callable[[float, float], bool]) -> Callable[[float, flo
     return lambda a, b: compare(0, 0) if math.isclose(a, b, rel_tol=1e-14) else compare(a, b)
 
 
+# Each function is listed with the number of its arguments.
 FUNCTIONS: dict[str, tuple[int, Callable[..., float]]] = {
     "abs": (1, abs),
     "floor": (1, lambda value: math.floor(without_rounding_error(value))),
@@ -53,13 +54,14 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Eq: _comparison(operator.eq),
     ast.NotEq: _comparison(operator.ne),
 }
-LONGEST = 400
-DEEPEST = 200
+LONGEST = 400  # A formula has at most this many characters.
+DEEPEST = 200  # Its operations are nested at most this deep.
 
 Values = Mapping[str, Any]
 
 
 def _compile(node: ast.expr, used: set[str], depth: int = 0) -> Callable[[Values], float]:
+    """Turn a syntax tree into a function of the named values, and add the names that it reads to `used`."""
     match node:
         case ast.Constant(value=int() | float() as number):
             return lambda values: float(number)
@@ -88,6 +90,7 @@ def _compile(node: ast.expr, used: set[str], depth: int = 0) -> Callable[[Values
 
 @lru_cache(maxsize=256)
 def _parse(text: str) -> tuple[Callable[[Values], float], set[str]]:
+    """Return a formula's function and the names that it reads, or raise `ValueError`."""
     if len(text) > LONGEST:
         raise ValueError(f"is longer than the limit of {LONGEST} characters")
     used: set[str] = set()
@@ -99,11 +102,13 @@ def _parse(text: str) -> tuple[Callable[[Values], float], set[str]]:
 
 
 def checked(text: str) -> str:
+    """Return the text if it is a formula, and otherwise raise `ValueError`."""
     _parse(text)
     return text
 
 
 def names(text: str) -> set[str]:
+    """Return the names of the variables in a formula."""
     return _parse(text)[1]
 
 

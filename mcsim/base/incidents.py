@@ -6,6 +6,8 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Incidents:
+    """Incidents are the errors and warnings of one block. `|` joins two, and keeps the earlier traceback."""
+
     # The key is a column of the block. The text is empty if the result was only not finite.
     tracebacks: dict[int, str] = field(default_factory=dict)
     notices: frozenset[str] = frozenset()
@@ -18,7 +20,7 @@ class Incidents:
         return Incidents(tracebacks, self.notices | later.notices, self.may_pass or later.may_pass)
 
     def except_in(self, columns: Any) -> "Incidents":
-        """Drop the tracebacks of those replications for which the Boolean array `columns` is true."""
+        """Drop the tracebacks of those replications for which the Boolean array `columns` (replication) is true."""
         return replace(self, tracebacks={at: text for at, text in self.tracebacks.items() if not columns[at]})
 
 
@@ -28,4 +30,5 @@ python_seconds: dict[str, float] = {}  # Each plain Python plug-in has run this 
 
 
 def take_python_seconds() -> dict[str, float]:
+    """Return the time that each plain Python plug-in has used, and start counting again."""
     return {name: python_seconds.pop(name, 0.0) for name in list(python_seconds)}

@@ -16,10 +16,11 @@ _deadlines: list[float] = []
 
 
 class OutOfTime(BaseException):
-    """Like an interrupt, this is never the failure of a replication."""
+    """A time limit has passed. Like an interrupt, this is never the failure of a replication."""
 
 
 def stop_if_interrupted() -> None:
+    """Raise an exception if Ctrl-C was pressed, or if a time limit has passed."""
     if _ctrl_c_pressed.is_set():
         raise KeyboardInterrupt
     if _deadlines and time.monotonic() > _deadlines[-1]:

@@ -9,6 +9,7 @@ from filelock import FileLock
 
 
 def can_lock(folder: Path) -> bool:
+    """Say whether a file in this folder can be locked, without waiting."""
     probe = folder / f"probe-{os.getpid()}-{threading.get_ident()}.lock"  # No other thread or process uses this name.
     try:
         with FileLock(probe).acquire(blocking=False):

@@ -21,6 +21,7 @@ _HINTS = {  # These hints apply when text stands where a number belongs.
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """Yield the pydantic models inside a type, such as the model in `list[Model] | None`."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for inner in get_args(annotation):
@@ -39,6 +40,7 @@ def _known_keys(model: type[BaseModel], keys: Keys) -> list[str]:
 
 
 def _explain(model: type[BaseModel], error: Any) -> tuple[Keys, str]:
+    """Return the keys that lead to one of pydantic's errors, and its cause in the user's words."""
     keys: Keys = tuple(key for key in error["loc"] if key not in ("<plain>", "<mapping>", "[key]"))
     kind, given, raised = error["type"], error["input"], error.get("ctx", {}).get("error")
     if isinstance(raised, ValueError):
@@ -67,7 +69,10 @@ def _causes_first(failure: ValidationError) -> list[Any]:
 
 
 def validate(model: type[M], data: Any, message: Callable[[Keys, str], str], context: Any = None) -> M:
-    """Validate the data, or raise an `InputError` with one line for each problem."""
+    """Validate the data, or raise an `InputError` with one line for each problem.
+
+    `message` makes that line from the keys that lead to the problem, and from its cause.
+    """
     try:
         return model.model_validate(data, context=context)
     except ValidationError as failure:

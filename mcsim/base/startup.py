@@ -8,6 +8,8 @@ from typing import Any
 
 
 class _WithoutPandas:
+    """This import finder makes pandas look as if it were not installed."""
+
     def find_spec(self, name: str, path: Any, target: Any = None) -> None:
         if name == "pandas":
             raise ModuleNotFoundError(name)
@@ -22,10 +24,12 @@ def refuse_pandas() -> None:
 
 
 def refuses_pandas() -> bool:
+    """Say whether `refuse_pandas` has been called in this process."""
     return any(isinstance(finder, _WithoutPandas) for finder in sys.meta_path)
 
 
 def start_quickly() -> None:
+    """Turn off the work at start-up that a run does not need. Call this before NumPy and pydantic are imported."""
     # The replications already use every core, and BLAS would lose time starting its own threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # To look for its extensions, pydantic would read the metadata of every installed package.

@@ -25,6 +25,7 @@ _DASHES = str.maketrans("−–‐‑", "----")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """Return a file's contents. Raise `InputError` if it cannot be read, or has more than `limit` bytes."""
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -97,4 +98,5 @@ def on_disk(name: str) -> str:
 
 
 def from_disk(name: str) -> str:
+    """Convert a file name to the text that a spec or manifest holds. This undoes `on_disk`."""
     return os.fsencode(name).decode(errors="surrogateescape")

@@ -12,10 +12,10 @@ TOP, KEY, VALUE = "top-level key", "key", "value"
 class Term(NamedTuple):
     """A term is one row of the table of words."""
 
-    place: str  # `dgps`, `estimators`, `statistics`, `measures`, `TOP`, `KEY` or `VALUE`
-    theirs: str  # the words of other packages, separated by spaces
-    ours: str | None  # None if mcsim needs a plug-in for it
-    yaml: str
+    place: str  # This is `dgps`, `estimators`, `statistics`, `measures`, `TOP`, `KEY` or `VALUE`.
+    theirs: str  # These are the words of other packages, separated by spaces.
+    ours: str | None  # This is mcsim's word, or None if the user needs a plug-in.
+    yaml: str  # This is an example of what to write.
     remark: str = ""
 
 
@@ -128,7 +128,8 @@ def _letters(word: str) -> str:
 
 
 def _applies(term: Term, place: str, choices: list[str]) -> bool:
-    if term.place == TOP:  # users also write these inside a part, as R's functions take them
+    """Say whether a row can explain a word in this place, where mcsim allows only `choices`."""
+    if term.place == TOP:  # Users also write these inside a part, because R's functions take them there.
         return place == KEY
     return term.place == place and (term.ours is None or term.ours in choices)
 
