@@ -10,7 +10,8 @@ from mcsim.measures import MEASURES
 from mcsim.statistics import STATISTICS
 from mcsim.study.source import Source
 
-Catalogue = dict[str, dict[str, Any]]  # a section of the spec -> type -> a class, or a plug-in's function
+# For each section of the spec, a catalogue gives each type's class, or its function if it is a plug-in.
+Catalogue = dict[str, dict[str, Any]]
 
 BUILT_IN: Catalogue = {"dgps": DGPS, "estimators": ESTIMATORS, "statistics": STATISTICS, "measures": MEASURES}
 

@@ -13,6 +13,7 @@ FILLED = "its factors are filled in"  # The section is validated again with this
 
 
 def _count_or_all(value: Any) -> Any:
+    """Check the value of `origins`, which is a whole number or the word `all`."""
     if str(value).lower() == "all":
         return "all"
     if not re.fullmatch(r"[0-9]{1,9}(\.0*)?", str(value)) or not 1 <= float(value) <= limits.ORIGINS:
@@ -30,7 +31,7 @@ class Evaluation(Model):
     )
     origins: Annotated[int | Literal["all"], BeforeValidator(_count_or_all)] = Field(
         default=1,
-        description="The number of forecast origins T, T + 1, …, over which the scores are averaged. On a real "
+        description="The scores are averaged over this many forecast origins T, T + 1, …. On a real "
         "series, `all` takes every origin that each horizon allows.",
     )
     window: AnyCase[Literal["fixed", "rolling", "expanding"]] = Field(
@@ -48,7 +49,7 @@ class Evaluation(Model):
         "over all futures. `auto` uses `exact` wherever it is valid.",
     )
     series: Many[Name] = Field(
-        default=[], description="The series of a system or panel to score. By default all are scored."
+        default=[], description="These series of a system or panel are scored. By default all are."
     )
 
     @field_validator("*", mode="wrap")
@@ -59,4 +60,5 @@ class Evaluation(Model):
 
     @field_serializer("*")
     def _as_it_is(self, value: Any) -> Any:
+        """Write a value without checking its type, since it may still be text such as `$P`."""
         return value

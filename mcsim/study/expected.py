@@ -12,10 +12,12 @@ UNFORESEEN = {"autocovariance", "kept", "optimal_coefficients", "order_mode"}
 
 
 def are_all_foreseen(named_tasks: list[NamedTask]) -> bool:
+    """Say whether the terms and horizons of every result are known before the run."""
     return not any(measure.type in UNFORESEEN for named in named_tasks for measure in named.task.measures)
 
 
 def _rows_of_task(named: NamedTask, columns: list[str]) -> list[Result]:
+    """Return a placeholder for each result of one task."""
     task, rows = named.task, []
     attributes = task.dgp.attributes | (task.method.attributes if task.method else {})
     condition = dict.fromkeys(columns) | named.coordinates

@@ -45,12 +45,14 @@ Part = Annotated[dict[str, Any], shorthand("type"), PlainSerializer(without_data
 
 
 def _plugin(value: Any) -> Any:
+    """Check one item of `plugins`, which is a name or a function."""
     if not (callable(value) or (isinstance(value, str) and value)):
         raise ValueError("should be the name of a .py file or of an installed plug-in")
     return value
 
 
 def _stored(plugin: Any) -> str:
+    """Return the text that stands for a plug-in in the manifest."""
     return plugin if isinstance(plugin, str) else f"{PASSED}{getattr(plugin, '__name__', plugin)}"
 
 
@@ -62,14 +64,14 @@ Plugin = Annotated[
 class Precision(Model):
     """A precision target runs each condition until its MCSE is small enough."""
 
-    precision: Probability = Field(description="The MCSE to reach at every horizon, as a share of the value.")
+    precision: Probability = Field(description="This is the MCSE to reach at every horizon, as a share of the value.")
     max: Replications = Field(
         default=10_000_000,
-        description="The largest number of replications. The run stops there even if it has not reached the precision.",
+        description="The run stops at this many replications, even if it has not reached the precision.",
     )
     measure: Name | None = Field(
         default=None,
-        description="The measure whose MCSE must reach the target. The default is `msfe`, or the first measure if "
+        description="The MCSE of this measure must reach the target. The default is `msfe`, or the first measure if "
         "`msfe` is not listed.",
     )
 
@@ -79,78 +81,87 @@ class Experiment(Model):
 
     extends: Name | None = Field(
         default=None,
-        description="Another spec to start from. Mappings are merged key by key, and a null removes an entry.",
+        description="Start from this other spec. Mappings are merged key by key, and a null removes an entry.",
     )
     name: Name = Field(
-        default="study", description="The name of the results folder. The default is the name of the spec's file."
+        default="study", description="This names the results folder. The default is the name of the spec's file."
     )
-    title: Name | None = Field(default=None, description="The heading of the report.")
-    seed: Whole = Field(default=0, ge=0, lt=2**128, description="The seed, which determines every random number.")
+    title: Name | None = Field(default=None, description="This is the heading of the report.")
+    seed: Whole = Field(default=0, ge=0, lt=2**128, description="The seed determines every random number.")
     replications: Annotated[Plain[Replications] | Mapping[Precision], plain_or_mapping()] = Field(
-        default=10_000, description="The number of replications, or a precision to reach."
+        default=10_000, description="Give the number of replications, or a precision to reach."
     )
     factors: dict[Name, Annotated[Many[Any], Field(min_length=1)]] = Field(
         default={},
-        description="Named lists of values. Elsewhere in the spec, `$name` takes each value in turn, alone or in a "
-        "formula.",
+        description="A factor is a named list of values. Elsewhere in the spec, `$name` takes each value in turn, "
+        "alone or in a formula.",
     )
     random_factors: dict[Name, RandomFactor] = Field(
-        default={}, description="Factors whose levels are drawn at random. The manifest records the drawn values."
+        default={},
+        description="The levels of these factors are drawn at random. The manifest records the drawn values.",
     )
     exclude: Many[Annotated[Where, Field(min_length=1)]] = Field(
-        default=[], max_length=1_000, description="Combinations to leave out, as in `{theta: 0, sample_size: 10}`."
+        default=[],
+        max_length=1_000,
+        description="These combinations are left out, as in `{theta: 0, sample_size: 10}`.",
     )
-    dgps: dict[Name, Part] = Field(min_length=1, description="The data-generating processes, by name.")
+    dgps: dict[Name, Part] = Field(min_length=1, description="These are the data-generating processes, by name.")
     sample_sizes: Ascending[SampleSize] = Field(
-        description="The sample sizes T. Give a number, a list, or a range such as `10..100`."
+        description="Give the sample sizes T as a number, a list, or a range such as `10..100`."
     )
     horizons: Ascending[Horizon] = Field(
         default=[1],
-        description="The horizons h, as a number, a list, or a range such as `1..8`. Only some statistics have "
+        description="Give the horizons h as a number, a list, or a range such as `1..8`. Only some statistics have "
         "horizon 0.",
     )
-    estimators: dict[Name, Part] = Field(default={}, description="The forecasting methods, by name.")
+    estimators: dict[Name, Part] = Field(default={}, description="These are the forecasting methods, by name.")
     statistics: dict[Name, Part] = Field(
-        default={}, description="The tests and estimates that are computed in each replication, by name."
+        default={}, description="These are the tests and estimates to compute in each replication, by name."
     )
     baseline: Name | None = Field(
-        default=None, description="The estimator with which paired measures, such as `msfe_ratio`, compare the others."
+        default=None, description="Paired measures, such as `msfe_ratio`, compare the other estimators with this one."
     )
-    evaluation: Evaluation = Field(default_factory=Evaluation, description="What is forecast, and how it is scored.")
+    evaluation: Evaluation = Field(
+        default_factory=Evaluation, description="This says what is forecast, and how it is scored."
+    )
     measures: Many[Part] = Field(
         default=[{"type": "msfe"}, {"type": "bias"}],
         min_length=1,
-        description="The measures, each as a name or as a mapping with `type` and options. For statistics the default "
+        description="Give each measure as a name, or as a mapping with `type` and options. For statistics the default "
         "is `statistic_mean`, with `rejection_rate` for tests.",
     )
     quantiles: Ascending[Probability] = Field(
         default=[0.05, 0.25, 0.5, 0.75, 0.95],
         max_length=limits.GRID_POINTS,
-        description="The probabilities that the quantile measures and `pooled` report.",
+        description="The quantile measures and `pooled` report these probabilities.",
     )
     keep_replications: bool = Field(default=False, description="Also write every forecast to `replications.parquet`.")
     plugins: Many[Plugin] = Field(
         default=[],
-        description="The Python files or installed entry points that hold your own functions; mcsim runs their code. "
+        description="These Python files or installed entry points hold your own functions; mcsim runs their code. "
         "From Python, you can also pass the functions.",
     )
     derived: dict[Name, Derived] = Field(
-        default={}, description="New measures that a formula computes from the results."
+        default={}, description="A formula computes each of these new measures from the results."
     )
-    pooled: dict[Name, Pooled] = Field(default={}, description="Means and quantiles of a result over many series.")
+    pooled: dict[Name, Pooled] = Field(
+        default={}, description="These are means and quantiles of a result over many series."
+    )
     surfaces: dict[Name, Surface] = Field(
-        default={}, description="Response surfaces, which are regressions of a result on the settings of the study."
+        default={}, description="A response surface is a regression of a result on the settings of the study."
     )
     labels: dict[Name, Label] = Field(
         default={},
-        description="The text that tables and figures show for a name, as in `{theta: θ}`. A list of texts gives "
+        description="Tables and figures show this text for a name, as in `{theta: θ}`. A list of texts gives "
         "nested headings.",
     )
     tables: dict[Name, Table] = Field(
-        default={}, description="The tables to print and store. By default there is one for each measure."
+        default={}, description="These tables are printed and stored. By default there is one for each measure."
     )
-    figures: dict[Name, Figure] = Field(default={}, description="The figures to write as SVG and PNG files.")
-    published: Published | None = Field(default=None, description="The published values to compare the results with.")
+    figures: dict[Name, Figure] = Field(default={}, description="These figures are written as SVG and PNG files.")
+    published: Published | None = Field(
+        default=None, description="The results are compared with these published values."
+    )
 
 
 def entries(experiment: Experiment, *sections: str) -> dict[Address, Any]:

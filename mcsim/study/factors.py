@@ -52,6 +52,7 @@ class Factors:
                 raise source.error(("factors", name), "lists a value twice")
 
     def count(self, names: set[str]) -> int:
+        """Return the number of ways to combine the levels of these factors."""
         return math.prod(len(self.values[name]) for name in names)
 
     def crossings(self, names: set[str], fixed: Levels | None = None) -> list[Levels]:
@@ -76,7 +77,9 @@ class Factors:
         return value
 
     def labels(self, levels: Levels) -> dict[str, Any]:
+        """Return what the result columns show for these levels."""
         return {name: column[levels[name]] for name, column in self.columns.items() if name in levels}
 
     def labels_and_size(self, levels: Levels) -> dict[str, Any]:
+        """Return the labels of these levels, together with the sample size if one has been chosen."""
         return self.labels(levels) | ({SIZE: self.value(SIZE, levels)} if SIZE in levels else {})

@@ -51,6 +51,7 @@ def _is_a_formula(text: str, factors: Factors) -> bool:
 
 
 def leaves(value: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any]]:
+    """Yield each value that is neither a mapping nor a list, with the keys that lead to it."""
     if isinstance(value, dict | list):
         for key, item in without_data(value).items() if isinstance(value, dict) else enumerate(value):
             yield from leaves(item, (*keys, key))
@@ -76,6 +77,7 @@ def _whole_reference(text: str, factors: Factors) -> str | None:
 
 
 def _references(keys: Keys, leaf: Any, factors: Factors) -> list[str]:
+    """Return the references in one value, such as `theta` and `case.rho` in `$theta * $case.rho`."""
     if not isinstance(leaf, str) or isinstance(leaf, Text):
         return []
     if whole := _whole_reference(leaf, factors):
@@ -84,11 +86,13 @@ def _references(keys: Keys, leaf: Any, factors: Factors) -> list[str]:
 
 
 def factors_in(part: Any, factors: Factors) -> set[str]:
+    """Return the names of the factors that a part of the spec refers to."""
     references = [one for keys, leaf in leaves(part) for one in _references(keys, leaf, factors)]
     return {name for reference in references if (name := factors.named_by(reference))}
 
 
 def _value(reference: str, factors: Factors, levels: Levels) -> Any:
+    """Return what a reference stands for, or raise `ValueError` with a message for the user."""
     if not factors.named_by(reference):
         name = reference.partition(".")[0]
         raise ValueError(f"no factor is called '{name}'{suggest(name, factors.values)}")
@@ -99,6 +103,7 @@ def _value(reference: str, factors: Factors, levels: Levels) -> Any:
 
 
 def _calculated(text: str, factors: Factors, levels: Levels) -> float:
+    """Return the value of a formula in factors. Each reference first becomes a variable, such as `_0`."""
     values: dict[str, Any] = {}
 
     def variable(match: re.Match[str]) -> str:
@@ -125,6 +130,7 @@ def filled(part: Any, factors: Factors, levels: Levels) -> Any:
                 return _value(whole, factors, levels)
             if not math.isfinite(result := _calculated(leaf, factors, levels)):
                 raise ValueError(f"{leaf} has no finite value")
+            # A date of −0 counts back from the origin, and the whole number 0 would lose that sign.
             is_minus_zero = result == 0 and math.copysign(1, result) < 0
             return result if is_minus_zero and "at" in keys else formula.without_rounding_error(result)
         except ValueError as error:

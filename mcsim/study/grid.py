@@ -45,6 +45,12 @@ def _common_settings(experiment: Experiment, measures: list[Measure]) -> dict[st
 
 
 class Grid:
+    """A grid combines a spec's parts into tasks.
+
+    It chooses a process and a sample size, then a series, then a method, and last the measures. Each choice extends a
+    `Place` by a name, and by the levels of the factors that the part uses.
+    """
+
     def __init__(self, parts: Parts) -> None:
         self.parts, self.experiment, self.source = parts, parts.experiment, parts.source
         self.places = Places(parts)
@@ -53,14 +59,13 @@ class Grid:
         self._measures = {address: self._variants(address) for address in entries(self.experiment, "measures")}
         variants = [measure for own in self._measures.values() for measure in own]
         self.processes = Processes(parts, self.omissions, _common_settings(self.experiment, variants))
-        self._obstacles: dict[Address, dict[str, None]] = {}
-        self._applied: set[Address] = set()
-        self._methods_with_tasks: set[Address] = (
-            set()
-        )  # These methods have a condition that `exclude` has not left out.
+        self._obstacles: dict[Address, dict[str, None]] = {}  # These are the reasons why a measure was left out.
+        self._applied: set[Address] = set()  # These measures apply to at least one task.
+        self._methods_with_tasks: set[Address] = set()  # `exclude` has left these at least one condition.
+        # These two hold a copy of a part under the `id` of the original, so that all its tasks share that copy.
         self._after_trials: dict[int, Method] = {}
         self._realized_copies: dict[int, Measure] = {}
-        self._rows = 0
+        self._rows = 0  # This counts the result rows so far.
 
     def _variants(self, address: Address) -> list[Measure]:
         """Build a measure at every level of its factors, to find what it needs anywhere in the study."""
@@ -74,6 +79,7 @@ class Grid:
         return variants
 
     def named_tasks(self) -> list[NamedTask]:
+        """Return all the study's tasks, or raise an `InputError` that reports the first error of each part."""
         check_grid(self.parts, any(measure.needs.baseline for own in self._measures.values() for measure in own))
         if baseline := self.experiment.baseline:
             try:
@@ -136,6 +142,7 @@ class Grid:
                     yield address, further
 
     def _all_named_tasks(self) -> Iterator[NamedTask]:
+        """Yield the tasks of every process: those without a method, and those of each estimator and statistic."""
         for dgp_address, place in self._each_part("dgp", Place(), {SIZE} | self.parts.evaluation_factors):
             series: list[tuple[Place, Task]] = []
             with self.places.noting_faults(dgp_address, place):
@@ -174,6 +181,7 @@ class Grid:
         return self._after_trials[id(method)]
 
     def _with_method(self, process_task: Task, method: Estimator | Statistic) -> Task:
+        """Add an estimator or a statistic to a task that has only a process. Raise `Invalid` if it cannot work."""
         estimators = [method] if isinstance(method, Estimator) else method.named_parts
         targets = {estimator.target or process_task.target for estimator in estimators} or {process_task.target}
         if len(targets) > 1:
@@ -233,6 +241,7 @@ class Grid:
         return None
 
     def _with_measures(self, task: Task, place: Place) -> Iterator[NamedTask]:
+        """Yield a named task for each group of measures that apply to this task."""
         # Only the first task keeps its replications, because the other tasks have the same ones.
         keeps = self.experiment.keep_replications
         for further, own, measures in self._measures_by_place(task, place).values():
@@ -246,6 +255,7 @@ class Grid:
                 yield NamedTask(place.names, self.parts.factors.labels(further.levels), own)
 
     def _if_it_applies(self, address: Address, task: Task, place: Place) -> list[Measure]:
+        """Return the measure with its realized copy, if it needs one. If it does not apply, record the reason."""
         measure = self.parts.build(address, place.levels)
         if cause := measure.why_left_out(task):
             self._obstacles.setdefault(address, {})[cause] = None

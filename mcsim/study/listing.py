@@ -11,6 +11,7 @@ from mcsim.study.reference import SECTIONS, allowed_values, default_of, document
 
 
 def _entry(name: str, text: str, indent: int) -> str:
+    """Format a name and its text, with the text wrapped in a column that starts at `indent`."""
     start = f"  {name} ".ljust(indent)
     return textwrap.fill(text, line_width(), initial_indent=start, subsequent_indent=" " * indent)
 
@@ -25,6 +26,7 @@ def describe_all(papers: dict[str, str]) -> str:
 
 
 def _keys(definition: dict[str, Any]) -> str:
+    """Describe each key of a definition from the schema, with its values and its default."""
     lines = []
     for key, schema in definition["properties"].items():
         if key == "type":
@@ -38,6 +40,7 @@ def _keys(definition: dict[str, Any]) -> str:
 
 
 def _described(section: str, name: str) -> str:
+    """Describe one built-in type of one section, with its keys and those of its nested settings."""
     definitions = documented()
     definition = offered(section, name, definitions)
     paragraphs = [textwrap.fill(" ".join(one.split()), line_width()) for one in definition["description"].split("\n\n")]
@@ -55,7 +58,7 @@ def describe_type(name: str, papers: dict[str, str]) -> str:
     if found := [_described(section, kind) for section, types in BUILT_IN.items() if kind in types]:
         return "\n\n\n".join(found)
     for title, definition in documented().items():
-        if title.lower() == kind:  # such as `evaluation`
+        if title.lower() == kind:  # It is a group of settings, such as `evaluation`.
             return f"{textwrap.fill(definition['description'], line_width())}\n\nIts keys\n{_keys(definition)}"
     if kind in papers:
         return f"{papers[kind]}\n\nRun it with `mcsim reproduce {kind}`, or copy it with `mcsim new --from {kind}`."

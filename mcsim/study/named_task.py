@@ -15,7 +15,7 @@ class NamedTask:
     names: dict[str, str]  # These name its process, and its series, estimator or statistic if it has them.
     factors: dict[str, Any]
     task: Task
-    nulls: dict[str, Task] = field(default_factory=dict)  # by measure: the task under its null hypothesis
+    nulls: dict[str, Task] = field(default_factory=dict)  # For a measure's label, this is the task under the null.
 
     @property
     def dgp(self) -> str:
@@ -27,6 +27,7 @@ class NamedTask:
 
     @property
     def coordinates(self) -> dict[str, Any]:
+        """Return the task's values in the result columns that identify a condition."""
         return {"estimator": None, **self.names, **self.factors, "sample_size": self.task.size}
 
     def __str__(self) -> str:

@@ -11,6 +11,7 @@ from mcsim.study.named_task import NamedTask
 
 
 def _is_under(named: NamedTask, under: dict[str, Any]) -> bool:
+    """Say whether the task has all the values that define the null hypothesis."""
     coordinates = named.coordinates
     return all(key in coordinates and coordinates[key] in wanted([value]) for key, value in under.items())
 

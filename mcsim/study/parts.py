@@ -22,6 +22,8 @@ DEEPEST = 4  # Parts can contain other parts to this depth.
 
 
 class Parts:
+    """This holds a spec's parts as they are written, and builds each one when it is first needed."""
+
     def __init__(self, experiment: Experiment, source: Source) -> None:
         self.experiment, self.source = experiment, source
         self.catalogue = catalogue(experiment.plugins, source)
@@ -36,10 +38,11 @@ class Parts:
                 self.written[address] = entry | {"over": self._averaged_over[address]}
             elif kind is not None and not isinstance(kind, type):
                 self.written[address] = with_text_kept(entry, kind, self.factors)
+        # A built part is found by its address, and by the pairs (factor, level) that it uses.
         self.built: dict[tuple[Address, tuple], Any] = {}
-        self.uses: dict[Address, set[str]] = {}  # the factors of each part
+        self.uses: dict[Address, set[str]] = {}  # These are the factors that each part uses.
         self.named: set[Address] = set()  # Other parts name these as their members.
-        self._depth: dict[Address, int] = {}
+        self._depth: dict[Address, int] = {}  # This counts the layers of other parts inside each part.
         for address in self.written:
             self._note_factors(address, ())
         self.evaluation_factors = factors_in(experiment.evaluation.model_dump(), self.factors)
@@ -87,7 +90,7 @@ class Parts:
         """Yield each key that names other parts, with their addresses."""
         for key, own_section in getattr(self._kind(section, entry)[1], "references", {}).items():
             if own_section == "statistics" and (own_section, str(entry.get(key))) not in self.written:
-                continue  # it is written out in place
+                continue  # The statistic is written out in place, and is not named.
             if entry.get(key) is not None:
                 names = entry[key] if isinstance(entry[key], list) else [entry[key]]
                 yield key, [self.address_of(own_section, name, key) for name in names]
@@ -118,6 +121,7 @@ class Parts:
             raise self.source.error(
                 address, f"its factors combine to more than the limit of {limits.CONDITIONS:,} conditions"
             )
+        # Only these keys decide which parts are named, so only their factors need to be combined.
         naming_keys = {
             "type",
             *(key for kind in BUILT_IN[address[0]].values() for key in getattr(kind, "references", {})),
@@ -136,6 +140,7 @@ class Parts:
         self._depth[address] = max((self._depth[other] + 1 for other in others), default=0)
 
     def _message(self, address: Any, levels: Levels, keys: Keys, cause: str) -> str:
+        """Return an error message with its file and line, and with the levels of the factors at which it arose."""
         labels = self.factors.labels_and_size(levels)
         shown = {
             name: value for name, value in labels.items() if name != SIZE or SIZE in self.uses.get(address, {SIZE})
@@ -152,6 +157,7 @@ class Parts:
             raise InputError(self._message(address, levels, error.keys, str(error))) from None
 
     def _build_anew(self, address: Address, levels: Levels) -> Any:
+        """Fill in a part's factors, put the parts that it names in place of their names, and check the result."""
         section, written, message = address[0], self.written[address], partial(self._message, address, levels)
         # The type is checked first, so that an unknown type is reported before any fault in the other keys.
         typed = {key: filled(one, self.factors, levels) if key == "type" else one for key, one in written.items()}

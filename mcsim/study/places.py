@@ -12,9 +12,9 @@ from mcsim.study.experiment import Address
 from mcsim.study.factors import Levels
 from mcsim.study.parts import Parts
 
-NAMED = ("dgp", "estimator", "statistic")  # the columns that hold the names of a section's parts
+NAMED = ("dgp", "estimator", "statistic")  # These columns hold the names of a section's parts.
 MOST_TRIES = 200  # A part that has failed at this many places is not tried again.
-MOST_SUGGESTED = 4
+MOST_SUGGESTED = 4  # A message suggests at most this many `exclude` rules.
 
 
 @dataclass(frozen=True)
@@ -25,10 +25,13 @@ class Place:
     names: dict[str, str] = field(default_factory=dict)
 
     def named(self, **names: str) -> "Place":
+        """Return this place with further names, such as that of an estimator."""
         return Place(self.levels, self.names | names)
 
 
 class Places:
+    """This applies the spec's `exclude` rules, and records where each part has worked or failed."""
+
     def __init__(self, parts: Parts) -> None:
         self.parts, self.factors = parts, parts.factors
         self._rules = [{key: wanted(values) for key, values in rule.items()} for rule in parts.experiment.exclude]
@@ -46,6 +49,7 @@ class Places:
         return set()
 
     def _check_rules(self) -> None:
+        """Refuse an `exclude` rule that names a factor, a part or a level which the study does not have."""
         for i, rule in enumerate(self.parts.experiment.exclude):
             for key, values in rule.items():
                 if key == "series" and key not in self.factors.values:
@@ -61,6 +65,7 @@ class Places:
                     raise self.parts.source.error(("exclude", i, key), f"the study has no such {key}")
 
     def is_excluded(self, place: Place) -> bool:
+        """Say whether some rule matches the place in all its keys."""
         return any(all(values & self._spellings(key, place) for key, values in rule.items()) for rule in self._rules)
 
     def crossed(self, place: Place, factors: set[str]) -> list[Place]:
@@ -69,9 +74,11 @@ class Places:
         return [one for one in extended if not self.is_excluded(one)]
 
     def has_failed_too_often(self, address: Address) -> bool:
+        """Say whether a part has failed at so many places that it is not worth trying again."""
         return len(self._failed.get(address, [])) >= MOST_TRIES
 
     def was_tried(self, address: Address) -> bool:
+        """Say whether a part has been built at any place, with or without an error."""
         return address in self._failed or address in self._passed
 
     @contextmanager
@@ -86,10 +93,15 @@ class Places:
             self._passed.setdefault(address, []).append(place)
 
     def _coordinates(self, place: Place) -> dict[str, Any]:
+        """Return the place as an `exclude` rule would name it."""
         return place.names | self.factors.labels_and_size(place.levels)
 
     def _shortest_rule(self, place: Place, passed: list[dict[str, Any]], own: str) -> dict[str, Any] | None:
-        """Return a shortest `exclude` rule that leaves out this place, and no place at which the part works."""
+        """Return a short `exclude` rule that leaves out this place, and no place at which the part works.
+
+        `own` is the column that holds the part's name. The rule always keeps that column. Return None if there is no
+        rule.
+        """
 
         def spares_the_rest(rule: dict[str, Any]) -> bool:
             return not any(rule.items() <= other.items() for other in passed)
@@ -102,6 +114,7 @@ class Places:
         return rule if spares_the_rest(rule) and rule.keys() - {own} else None
 
     def _advice(self, address: Address) -> str:
+        """Return the end of a message that suggests `exclude` rules, if the part works at some other place."""
         passed = [self._coordinates(place) for place in self._passed.get(address, [])[:2_000]]
         failed = self._failed[address] if passed else []
         rules = [self._shortest_rule(place, passed, address[0].removesuffix("s")) for place, _ in failed[:50]]
@@ -123,6 +136,8 @@ class Places:
 
 
 def _as_yaml(rule: dict[str, Any]) -> str:
+    """Write a rule on one line, as the user would type it."""
+
     def spelt(value: Any) -> str:
         return value if isinstance(value, str) and value.isidentifier() else json.dumps(value, ensure_ascii=False)
 

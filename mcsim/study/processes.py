@@ -13,12 +13,15 @@ from mcsim.study.places import Place
 
 
 class Processes:
+    """This makes the tasks of each process. `common` holds the arguments that all tasks share."""
+
     def __init__(self, parts: Parts, omissions: Concerns, common: dict[str, Any]) -> None:
         self.parts, self.experiment = parts, parts.experiment
         self.omissions, self._common = omissions, common
-        self._names: dict[str, None] = {}
+        self._names: dict[str, None] = {}  # These are the names of all the series so far, in order.
 
     def _origins(self, dgp: Dgp, size: int, evaluation: Evaluation) -> int:
+        """Return the number of forecast origins. For `origins: all`, it follows from the length of the series."""
         if not self._common["has_future"]:
             return 1
         if evaluation.origins != "all":
@@ -33,6 +36,7 @@ class Processes:
         return max(count, 1)
 
     def _check_evaluation(self, dgp: Dgp, evaluation: Evaluation) -> None:
+        """Raise `Invalid` if the evaluation asks for an independent sample that the process cannot give."""
         if evaluation.sample == "independent" and not dgp.is_random:
             raise Invalid("a real series has no independent sample; use `sample: continuation`")
         if evaluation.sample == "independent" and dgp.traits.discards:
@@ -41,6 +45,7 @@ class Processes:
             )
 
     def _chosen(self, dgp: Dgp, place: Place, evaluation: Evaluation) -> list[tuple[Place, Dgp, int]]:
+        """Return each series to score, as its place, its process and its position in that process."""
         if not (series := dgp.each_series()):
             return [(place, dgp, 0)]
         self._names |= dict.fromkeys(series)

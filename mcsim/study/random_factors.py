@@ -25,13 +25,13 @@ def _uniforms(name: str) -> Iterator[float]:
 class Distribution(Model):
     """This is the distribution of one value of a random factor. Give exactly one of these keys."""
 
-    uniform: Pair | None = Field(default=None, description="The lower and the upper limit of a uniform distribution.")
+    uniform: Pair | None = Field(default=None, description="Give the lower and upper limits of a uniform distribution.")
     normal: Pair | None = Field(
-        default=None, description="The mean and the standard deviation of a normal distribution."
+        default=None, description="Give the mean and the standard deviation of a normal distribution."
     )
     stationary_ar: Lag | None = Field(
         default=None,
-        description="An order p. The value is a list of p stationary AR coefficients, whose partial "
+        description="Give an order p. The value is a list of p stationary AR coefficients, whose partial "
         "autocorrelations are uniform on (−1, 1).",
     )
 
@@ -46,6 +46,7 @@ class Distribution(Model):
         return self
 
     def draw(self, uniforms: Iterator[float]) -> float | list[float]:
+        """Return one value, which is made from the next of these uniform numbers."""
         if self.uniform:
             return self.uniform[0] + (self.uniform[1] - self.uniform[0]) * next(uniforms)
         if self.normal:
@@ -64,12 +65,12 @@ class RandomFactor(Model):
     count: Whole = Field(
         ge=1,
         le=limits.CONDITIONS,
-        description="The number of levels to draw. If you raise it, the earlier levels stay the same.",
+        description="This many levels are drawn. If you raise it, the earlier levels stay the same.",
     )
     values: dict[Name, Distribution] = Field(
         min_length=1,
-        description="The distribution of each value in a level, by name. `$factor.name` stands for the value of that "
-        "name.",
+        description="Give the distribution of each value in a level, by name. `$factor.name` stands for the value of "
+        "that name.",
     )
 
     @model_validator(mode="after")

@@ -60,6 +60,7 @@ Row = tuple[str, ...]  # A row holds the cells of one line of a table.
 
 
 def summary_of(model: type) -> str:
+    """Return the first paragraph of a class's docstring, on one line."""
     return " ".join((model.__doc__ or "").strip().partition("\n\n")[0].split())
 
 
@@ -103,6 +104,7 @@ def _table(rows: Iterable[Row], header: Row = ("key", "values", "default", "mean
 
 
 def _text(definition: dict[str, Any]) -> str:
+    """Return a definition's description, with each paragraph on one line."""
     return re.sub(r"(?<!\n)\n(?!\n)", " ", definition["description"])
 
 
@@ -155,6 +157,7 @@ def _listed(keys: list[str]) -> str:
 
 
 def _other_words() -> list[str]:
+    """Return the paragraphs that translate the words of other packages."""
     plug_in = "It is not built in, so it needs a plug-in."
     rows = [
         (term.place, _listed(term.theirs.split()), f"`{term.yaml}`", term.remark if term.ours else plug_in)
@@ -168,6 +171,7 @@ def _other_words() -> list[str]:
 
 
 def reference() -> str:
+    """Return the whole reference as Markdown."""
     definitions = documented()
     top = definitions.pop("Experiment")
     parts = [

@@ -17,6 +17,7 @@ from mcsim.study.source import Source
 
 
 def _is_a_number(level: Any) -> bool:
+    """Say whether a formula can use this level of a factor."""
     return not math.isnan(formula.evaluate("level", {"level": level}))
 
 
@@ -34,6 +35,7 @@ class References:
         self.dimensions = dimensions(list(factors))
         measures = (measure for named in named_tasks for measure in named.task.measures)
         self._measures = {measure.label: measure for measure in measures if not measure.label.endswith(REALIZED)}
+        # These are the values that each result column can have.
         self.values: dict[str, list[Any]] = {
             "dgp": list(experiment.dgps),
             "estimator": list(experiment.estimators),
@@ -44,14 +46,13 @@ class References:
         }
         parts = [part for named in named_tasks for part in (named.task.dgp, named.task.method) if part]
         self._attributes = {key for part in parts for key in part.attributes}
+        # Any formula may use these names.
         self.numbers = {"sample_size", "horizon", "at", *factors, *self._attributes}
         levels = [level for own in experiment.factors.values() for level in own]
         self._has_compound_factors = bool(experiment.random_factors) or any(isinstance(one, dict) for one in levels)
-        self.incomplete: set[str] = set()  # the measures that are computed from a part that the study lacks
+        self.incomplete: set[str] = set()  # These measures are computed from a part that the study lacks.
         self.concerns = Concerns()
-        self._spelt_elsewhere = set(
-            experiment.labels
-        )  # These names are also written elsewhere, so they are not misspelt.
+        self._spelt_elsewhere = set(experiment.labels)  # A name that is written twice is not a misspelling.
 
     def absence(self, column: str, value: Any) -> str | None:
         """Return a message if the study does not have this value in this result column, and otherwise None."""
@@ -60,9 +61,11 @@ class References:
         return f"the study has no {column} '{value}'{suggest(value, map(str, self.values[column]))}"
 
     def _check_columns(self, keys: Keys, names: list[str]) -> None:
+        """Refuse a name that is not a result column."""
         self._check_selection(keys, {name: [] for name in names})
 
     def _is_misspelt(self, column: str, value: Any, beside: list[Any]) -> bool:
+        """Say whether a value is close to a known one that the same list, `beside`, does not name as well."""
         meant = intended(value, map(str, self.values[column]))
         return meant is not None and meant not in beside and str(value) not in self._spelt_elsewhere
 
@@ -90,6 +93,7 @@ class References:
             self.incomplete.update(measures)
 
     def _check_formula(self, keys: Keys, text: str, inputs: Iterable[str]) -> None:
+        """Refuse a formula with an unknown name, and warn of a factor whose levels are not the numbers it needs."""
         known = sorted({*inputs, *self.numbers})
         for name in sorted(formula.names(text) - set(known)):
             advice = f". To use one key of a factor, {USE_ATTRIBUTES}" if self._has_compound_factors else ""
@@ -104,6 +108,7 @@ class References:
                 self.concerns.note(f"{concern}. To use one key of a level, {USE_ATTRIBUTES}", place)
 
     def _add_measures(self, keys: Keys, *names: str) -> None:
+        """Record the names of computed measures, so that later entries may use them."""
         if set(names) & set(self.values["measure"]):
             raise self.source.error(keys, "is already the name of a measure")
         self.values["measure"] += names
@@ -124,6 +129,7 @@ class References:
                 result_for(published, rows)
 
     def _check_precision(self, goal: Precision) -> None:
+        """Refuse a precision target whose measure has no MCSE that a run can follow."""
         simulated = [label for label, measure in self._measures.items() if not measure.closed_form]
         if goal.measure and goal.measure not in simulated:
             cause = f"no simulated measure is called '{goal.measure}'{suggest(goal.measure, simulated)}"
@@ -134,6 +140,7 @@ class References:
             raise self.source.error(("replications",), cause)
 
     def _check_computed_measures(self) -> None:
+        """Check `derived`, `pooled` and `surfaces`, in the order in which they are computed."""
         experiment = self.experiment
         for name, derived in experiment.derived.items():
             for variable, where in derived.inputs.items():
@@ -164,6 +171,7 @@ class References:
             self._add_measures(("surfaces", name), *names)
 
     def _check_views(self) -> None:
+        """Check the measures, selections and axes of the tables and figures."""
         for address, view in entries(self.experiment, "tables", "figures").items():
             self._check_selection(address, {"measure": view.measure})
             self._check_selection((*address, "where"), view.where)

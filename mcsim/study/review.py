@@ -21,6 +21,7 @@ class Review:
         self.compared, self.left_out = comparable(study.printed, rows, study.references.incomplete)
 
     def warnings(self) -> list[str]:
+        """Return all the warnings about the spec's outputs."""
         return [
             *self._study.references.concerns.texts(),
             *self._empty_measures(),
@@ -30,12 +31,14 @@ class Review:
         ]
 
     def _empty_measures(self) -> list[str]:
+        """Warn of each computed measure that has no results."""
         computed = entries(self._study.experiment, "derived", "pooled", "surfaces")
         empty = [(section, name) for section, name in computed if not self._rows.select({"measure": [name]})]
         cause = "is empty, because the study has no results to compute it from"
         return [self._study.source.message(address, cause) for address in empty]
 
     def _view_fault(self, view: Table | Figure) -> str | None:
+        """Return the reason why a table or figure cannot show what it asks for, or None if it can."""
         for column in ("term", "at") if self._knows_all_terms else ():
             if column in view.where:
                 measured = self._rows.select({"measure": view.measure} if view.measure else {})
@@ -53,10 +56,12 @@ class Review:
         return None
 
     def _views(self) -> list[str]:
+        """Warn of each table or figure that cannot show what it asks for."""
         views, message = entries(self._study.experiment, "tables", "figures"), self._study.source.message
         return [message(address, fault) for address, view in views.items() if (fault := self._view_fault(view))]
 
     def _why_left_out(self, published: Printed) -> str:
+        """Return the reason why a published value has no result to be compared with."""
         for column, (value,) in published.where.items():
             if fault := self._study.references.absence(column, value):
                 return fault
@@ -66,6 +71,7 @@ class Review:
         return f"the study has no {measure} in that condition"
 
     def _published(self) -> list[str]:
+        """Warn of the published values that are not compared, grouped by the reason."""
         concerns = Concerns()
         for published in self.left_out:
             concerns.note(
@@ -74,6 +80,7 @@ class Review:
         return concerns.texts()
 
     def _labels(self) -> list[str]:
+        """Warn of each label whose name appears nowhere in the results."""
         experiment, rows = self._study.experiment, self._rows
         if not (experiment.labels and self._knows_all_terms):
             return []

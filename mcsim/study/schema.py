@@ -18,6 +18,7 @@ _NOTES = ("description", "default")
 
 @cache
 def _generated() -> tuple[dict, dict[str, Any]]:
+    """Return pydantic's map from models to references, and the schema that those references point into."""
     models = [Experiment, *(model for types in BUILT_IN.values() for model in types.values())]
     return models_json_schema([(model, "validation") for model in models])
 
@@ -70,6 +71,7 @@ def _part(section: str, definitions: dict[str, Any]) -> dict[str, Any]:
 
 
 def json_schema() -> dict[str, Any]:
+    """Return the schema for editors, which also allows the short forms of values."""
     definitions = strict_schema()["$defs"]
     for definition in definitions.values():
         definition["properties"] = {key: _with_short_forms(value) for key, value in definition["properties"].items()}

@@ -33,6 +33,7 @@ def check_size(spec: dict[str, Any], source: Source) -> None:
 
 
 def too_large(parts: Parts) -> InputError:
+    """Return the error for a grid with too many conditions or rows."""
     key = next((key for key in ("factors", "random_factors") if getattr(parts.experiment, key)), "sample_sizes")
     cause = f"{limits.CONDITIONS:,} conditions or {limits.RESULT_ROWS:,} result rows"
     return parts.source.error((key,), f"the grid is beyond the limit of {cause}; split the study")

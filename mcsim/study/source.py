@@ -35,6 +35,7 @@ class Source:
         return next((self.places[keys[:n]] for n in range(len(keys), -1, -1) if keys[:n] in self.places), self.label)
 
     def message(self, keys: Keys, cause: str) -> str:
+        """Return a line such as `spec.yaml:4: dgps.ar1.ar[0]: the cause`."""
         path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).removeprefix(".")
         return f"{self.locate(keys)}: {shortened(path) + ': ' if path else ''}{shortened(cause)}"
 
@@ -43,6 +44,8 @@ class Source:
 
 
 class _Builder:
+    """A builder turns the parser's nodes into plain values, and records the line of each in `source`."""
+
     def __init__(self, source: Source) -> None:
         self.source = source
         self.count = self.characters = 0
@@ -64,6 +67,7 @@ class _Builder:
         self.count = self.characters = 0
 
     def count_value(self, node: Any, depth: int) -> None:
+        """Count one node, and refuse a spec beyond the limits. Aliases can make a short file very large."""
         self.count += 1
         if isinstance(node, yaml.ScalarNode):
             self.characters += len(node.value)
@@ -75,6 +79,7 @@ class _Builder:
             raise self.refuse(node, f"more than the limit of {limits.SPEC_VALUES:,} values, aliases expanded")
 
     def build(self, node: Any, keys: Keys, is_name: bool = False) -> Any:
+        """Return a node's value. If `is_name` is true, text stays text even if it looks like a number."""
         self.count_value(node, len(keys))
         self.source.places.setdefault(keys, self.place(node))
         if isinstance(node, yaml.SequenceNode):
@@ -85,7 +90,7 @@ class _Builder:
                 self.source.places[(*keys, name)] = self.place(key)
                 built[name] = self.build(value, (*keys, name), name in _NAME_KEYS and keys != ("factors",))
             return built
-        if node.style:
+        if node.style:  # Quoted text is always text.
             return node.value
         return node.value if is_name and node.value not in ("", "~", "null") else scalar(node.value)
 
@@ -112,6 +117,7 @@ class _Builder:
 
 
 def _syntax_error(error: yaml.YAMLError, text: str, path: Path) -> InputError:
+    """Put the parser's error into words, with the line and, where it is known, the usual cause."""
     mark = getattr(error, "problem_mark", None)
     if mark is None:
         control = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]", text)
@@ -127,6 +133,7 @@ def _syntax_error(error: yaml.YAMLError, text: str, path: Path) -> InputError:
 
 
 def read_spec(path: Path) -> tuple[dict[str, Any], Source]:
+    """Return a YAML file's contents, and the line of each value. This does not follow `extends`."""
     text = decode(read_bytes(path, limits.SPEC_BYTES), path)
     text = text.replace("\u00a0", " ")  # Non-breaking spaces come with text that is copied from a web page or a PDF.
     source = Source(str(path), path.parent)

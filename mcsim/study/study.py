@@ -48,6 +48,8 @@ def _own_columns(parts: Parts, named_tasks: list[NamedTask]) -> dict[str, list[A
 
 @dataclass(frozen=True)
 class Study:
+    """A study is a checked spec, together with all its tasks and its published values."""
+
     experiment: Experiment
     source: Source
     parts: Parts
@@ -69,6 +71,7 @@ class Study:
         return [(name, reading) for (name, _), reading in found.items()]
 
     def what_was_read(self, most: int) -> list[str]:
+        """Return a line about each real series that was read, for at most `most` of them."""
         lines = [f"{name}: read {reading.describe()}" for name, reading in self.readings]
         return lines if len(lines) <= most else [*lines[:most], f"and {len(lines) - most:,} more series"]
 
@@ -105,6 +108,7 @@ def _plain(keys: Keys, value: Any) -> Any:
 
 
 def _read(spec: Spec) -> tuple[dict[str, Any], Source]:
+    """Return a spec as plain data, merged with the specs that it extends."""
     if isinstance(spec, str | PathLike):
         data, source = extended(*read_spec(Path(spec)), (Path(spec).resolve(),))
         return {"name": from_disk(Path(spec).stem), **data}, source
@@ -116,6 +120,7 @@ def _read(spec: Spec) -> tuple[dict[str, Any], Source]:
 
 
 def _with_default_measures(experiment: Experiment) -> Experiment:
+    """Add the default measures of statistics, if the spec has statistics and lists no measures."""
     if "measures" in experiment.model_fields_set or not experiment.statistics:
         return experiment
     names = ["statistic_mean"]
