@@ -58,7 +58,7 @@ def _is_installed(value: FunctionType | type) -> bool:
     found: Any = sys.modules[value.__module__]
     for name in value.__qualname__.split("."):
         found = getattr(found, name, None)
-    is_native = isinstance(value, type) and not value.__flags__ & (1 << 9)  # This flag marks a heap type.
+    is_native = isinstance(value, type) and not value.__flags__ & (1 << 9)  # Bit 9 marks classes made at run time.
     return found is value or is_native
 
 
@@ -138,6 +138,7 @@ class Fingerprint:
         return {name: entry for name, entry in vars(owner).items() if name not in _BOOKKEEPING}
 
     def _module(self, module: ModuleType) -> None:
+        """Add all the contents of a user's own module, or only the name and version of an installed one."""
         if is_users_own(module.__name__) or sys.modules[module.__name__] is not module:
             self.modules.add(module.__name__)
             self.add(self._entries(module))

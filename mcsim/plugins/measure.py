@@ -58,6 +58,7 @@ class PluginMeasure(Plugin, Average):
 
     @cached_property
     def _by_level_cache(self) -> dict[tuple, bool]:
+        """Return the answers of `_is_by_level` so far, by the horizons and the sample size."""
         return {}
 
     def _is_by_level(self, condition: Condition) -> bool:

@@ -19,6 +19,7 @@ class BlockGenerator:
         self._streams, self._draws = streams.within(name), 0
 
     def _next(self, draw: Callable[[str, int], np.ndarray], length: int) -> np.ndarray:
+        """Return (length, replication) numbers. Each draw has its own stream, which is named by its number."""
         self._draws += 1
         return np.ascontiguousarray(draw(str(self._draws), int(length))[:, : self._streams.count])
 
