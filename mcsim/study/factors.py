@@ -2,6 +2,7 @@
 
 import json
 import math
+from itertools import product
 from typing import Any
 
 from mcsim.study.experiment import Experiment
@@ -57,11 +58,9 @@ class Factors:
 
     def crossings(self, names: set[str], fixed: Levels | None = None) -> list[Levels]:
         """Return every way to extend `fixed` by levels of the named factors."""
-        found = [fixed or {}]
-        for name, values in self.values.items():
-            if name in names and name not in found[0]:
-                found = [levels | {name: i} for levels in found for i in range(len(values))]
-        return found
+        fixed = fixed or {}
+        free = {name: range(len(values)) for name, values in self.values.items() if name in names and name not in fixed}
+        return [fixed | dict(zip(free, chosen, strict=True)) for chosen in product(*free.values())]
 
     def named_by(self, reference: str) -> str | None:
         """Return the factor that a reference such as `theta` or `case.rho` names, or None."""
