@@ -162,7 +162,7 @@ class Plugin(Model):
             found |= {
                 key: shaped(result.get(key), (level_count, *shape, *block_shape), f"`{key}` must be") for key in LIMITS
             }
-            if np.any(found["lower"] > found["upper"]):
+            if (found["lower"] > found["upper"]).any():
                 raise ValueError("`lower` is above `upper`")
         return found | self._read_other_keys(result, shape, block_shape)
 

@@ -127,7 +127,7 @@ class PluginEstimator(Plugin, Composite):
         found = {}
         if "sd" in result and "lower" not in result:
             found["sd"] = shaped(result["sd"], shape + block_shape, "`sd` must be")
-            if np.any(found["sd"] < 0):
+            if (found["sd"] < 0).any():
                 raise ValueError("`sd` is negative")
         for key in ("order", "parameters"):
             if key in result:

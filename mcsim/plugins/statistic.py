@@ -80,9 +80,9 @@ class PluginStatistic(Plugin, Statistic):
         ):  # One true value may serve every horizon.
             given["truth"] = np.broadcast_to(given["truth"], shape + block_shape)
         found = {key: shaped(value, shape + block_shape, f"`{key}` must be") for key, value in given.items()}
-        if "standard_error" in found and np.any(found["standard_error"] < 0):
+        if "standard_error" in found and (found["standard_error"] < 0).any():
             raise ValueError("`standard_error` is negative")
-        if "p_value" in found and np.any(np.abs(found["p_value"] - 0.5) > 0.5):
+        if "p_value" in found and (np.abs(found["p_value"] - 0.5) > 0.5).any():
             raise ValueError("`p_value` is not between 0 and 1")
         return found
 
