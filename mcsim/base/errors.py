@@ -30,7 +30,7 @@ class Invalid(ValueError):
         self.keys = keys
 
 
-def _edits(first: str, second: str) -> int:
+def _edit_distance(first: str, second: str) -> int:
     """Count the letters to add, drop, change or swap with a neighbour, to turn one word into the other."""
     table = [[i + j for j in range(len(second) + 1)] for i in range(len(first) + 1)]
     for i, a in enumerate(first, start=1):
@@ -50,9 +50,9 @@ def _typing_mistakes(word: str, choice: str) -> int | None:
     if len(word) == 1 or len(word) == len(choice) == 2:
         return 0 if word == choice else None
     allowed = 1 if len(word) < 8 else 2
-    if abs(len(word) - len(choice)) > 1:  # two more letters often change the meaning, as in noconstant
+    if abs(len(word) - len(choice)) > 1:  # Two more letters often change the meaning, as in noconstant.
         return None
-    mistakes = _edits(word, choice)
+    mistakes = _edit_distance(word, choice)
     return mistakes if mistakes <= allowed else None
 
 
@@ -82,9 +82,11 @@ class Concerns:
         self._places: dict[str, dict[str, None]] = {}
 
     def note(self, concern: str, place: str) -> None:
+        """Record that a warning applies to a place, such as a condition or a line of the spec."""
         self._places.setdefault(concern, {})[place] = None
 
     def texts(self) -> list[str]:
+        """Return one text for each warning, which lists the first few of its places."""
         texts = []
         for concern, places in self._places.items():
             lines = [concern + ":", *list(places)[: self.MOST_NAMED]]

@@ -8,8 +8,7 @@ import sys
 from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Tag
-from pydantic import Discriminator as Choose
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
 from mcsim.base import formula, limits
 from mcsim.base.lazy import cached_property
@@ -20,6 +19,8 @@ _RANGE = re.compile(rf"\s*(-?{_NUMERAL})\s*\.\.\s*(-?{_NUMERAL})(?:\s+by\s+({_NU
 
 
 class Model(BaseModel):
+    """A model is a checked part of a spec. It refuses unknown keys, and it cannot be changed."""
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, ignored_types=(cached_property,)
     )
@@ -38,6 +39,7 @@ class Model(BaseModel):
 
     @cached_property
     def key(self) -> str:
+        """Return the part's identity as text. Parts with equal keys give equal numbers."""
         return json.dumps(self.identity(), sort_keys=True)
 
     def shown_settings(self) -> dict[str, Any]:
@@ -82,6 +84,7 @@ def length_of(value: Any) -> int:
 
 
 def _values_of_range(match: re.Match[str]) -> list[int | float]:
+    """Return the numbers of a range. It stops just beyond the limit, which `as_list` then reports."""
     first, step, length = _bounds(match)
     has_decimals = "." in "".join(match.groups(""))
     if has_decimals and not match[3]:
@@ -110,20 +113,21 @@ def as_list(value: Any) -> list[Any]:
     return items
 
 
-def _number(value: Any) -> Any:
+def _refuse_truth_value(value: Any) -> Any:
+    """Refuse true and false, which pydantic would take as 1 and 0."""
     if isinstance(value, bool):
         raise ValueError(f"should be a number, not {str(value).lower()}")
     return value
 
 
-def _real(value: Any) -> Any:
+def _number_or_arithmetic(value: Any) -> Any:
     """Accept a number, or arithmetic on numbers alone, such as 1/3."""
     if isinstance(value, str) and math.isfinite(result := formula.evaluate(value, {})):
         return result
-    return _number(value)
+    return _refuse_truth_value(value)
 
 
-def _name(value: Any) -> Any:
+def _number_as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int | float) else value
 
 
@@ -131,7 +135,7 @@ def _lower(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
-def _distinct(values: list[Any]) -> list[Any]:
+def _sorted_and_distinct(values: list[Any]) -> list[Any]:
     return sorted(set(values))
 
 
@@ -140,26 +144,27 @@ def shorthand(key: str) -> BeforeValidator:
     return BeforeValidator(lambda value: value if isinstance(value, dict | Model) else {key: value})
 
 
-def plain_or_mapping() -> Choose:
+def plain_or_mapping() -> Discriminator:
     """Choose one alternative of `Plain[X] | Mapping[Y]` by the value's shape, so that only its errors are shown."""
-    return Choose(lambda value: "<mapping>" if isinstance(value, dict | Model) else "<plain>")
+    return Discriminator(lambda value: "<mapping>" if isinstance(value, dict | Model) else "<plain>")
 
 
+# These are the kinds of value that the keys of a spec take.
 Plain = Annotated[T, Tag("<plain>")]
 Mapping = Annotated[T, Tag("<mapping>")]
 AnyCase = Annotated[T, BeforeValidator(_lower)]
 Many = Annotated[list[T], BeforeValidator(as_list)]
-Ascending = Annotated[list[T], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_distinct)]
-Name = Annotated[str, Field(min_length=1), BeforeValidator(_name)]
-Number = Annotated[float, BeforeValidator(_real)]
-Whole = Annotated[int, BeforeValidator(_number)]
-Sd = Annotated[float, Field(ge=0), BeforeValidator(_real)]
-Probability = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_real)]
-Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_real)]
-Order = Annotated[int, Field(ge=0, le=limits.ORDER), BeforeValidator(_number)]
-Lag = Annotated[int, Field(ge=1, le=limits.ORDER), BeforeValidator(_number)]
-Differences = Annotated[int, Field(ge=0, le=2), BeforeValidator(_number)]
-Horizon = Annotated[int, Field(ge=0, le=limits.HORIZON), BeforeValidator(_number)]
-SampleSize = Annotated[int, Field(ge=1, le=limits.SAMPLE_SIZE), BeforeValidator(_number)]
-Replications = Annotated[int, Field(ge=1, le=limits.REPLICATIONS), BeforeValidator(_number)]
+Ascending = Annotated[list[T], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_sorted_and_distinct)]
+Name = Annotated[str, Field(min_length=1), BeforeValidator(_number_as_text)]
+Number = Annotated[float, BeforeValidator(_number_or_arithmetic)]
+Whole = Annotated[int, BeforeValidator(_refuse_truth_value)]
+Sd = Annotated[float, Field(ge=0), BeforeValidator(_number_or_arithmetic)]
+Probability = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_number_or_arithmetic)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number_or_arithmetic)]
+Order = Annotated[int, Field(ge=0, le=limits.ORDER), BeforeValidator(_refuse_truth_value)]
+Lag = Annotated[int, Field(ge=1, le=limits.ORDER), BeforeValidator(_refuse_truth_value)]
+Differences = Annotated[int, Field(ge=0, le=2), BeforeValidator(_refuse_truth_value)]
+Horizon = Annotated[int, Field(ge=0, le=limits.HORIZON), BeforeValidator(_refuse_truth_value)]
+SampleSize = Annotated[int, Field(ge=1, le=limits.SAMPLE_SIZE), BeforeValidator(_refuse_truth_value)]
+Replications = Annotated[int, Field(ge=1, le=limits.REPLICATIONS), BeforeValidator(_refuse_truth_value)]
 Coefficients = Annotated[list[Number], Field(max_length=limits.PROCESS_LAGS), BeforeValidator(as_list)]

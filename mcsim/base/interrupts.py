@@ -11,16 +11,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-_pressed = threading.Event()
+_ctrl_c_pressed = threading.Event()
 _deadlines: list[float] = []
 
 
 class OutOfTime(BaseException):
-    """Like an interrupt, this is never the failure of a replication."""
+    """A time limit has passed. Like an interrupt, this is never the failure of a replication."""
 
 
 def stop_if_interrupted() -> None:
-    if _pressed.is_set():
+    """Raise an exception if Ctrl-C was pressed, or if a time limit has passed."""
+    if _ctrl_c_pressed.is_set():
         raise KeyboardInterrupt
     if _deadlines and time.monotonic() > _deadlines[-1]:
         raise OutOfTime
@@ -45,8 +46,8 @@ def is_an_interrupt(error: BaseException | None) -> bool:
     return isinstance(error, KeyboardInterrupt)
 
 
-def _press(number: int, frame: Any) -> None:
-    _pressed.set()
+def _on_ctrl_c(number: int, frame: Any) -> None:
+    _ctrl_c_pressed.set()
     raise KeyboardInterrupt
 
 
@@ -57,13 +58,13 @@ def watching() -> Iterator[None]:
     if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
-    signal.signal(signal.SIGINT, _press)
+    signal.signal(signal.SIGINT, _on_ctrl_c)
     try:
         yield
     except Exception:
-        if _pressed.is_set():
+        if _ctrl_c_pressed.is_set():
             raise KeyboardInterrupt from None
         raise
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        _pressed.clear()
+        _ctrl_c_pressed.clear()

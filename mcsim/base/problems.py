@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -21,6 +21,7 @@ _HINTS = {  # These hints apply when text stands where a number belongs.
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """Yield the pydantic models inside a type, such as the model in `list[Model] | None`."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for inner in get_args(annotation):
@@ -29,17 +30,17 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 def _known_keys(model: type[BaseModel], keys: Keys) -> list[str]:
     """Return the keys that are allowed in the mapping that `keys` lead to."""
-    is_entry = False  # the next key is the user's own name for an entry, not a field
-    for key in keys:
-        if not is_entry and (field := model.model_fields.get(str(key))):
+    remaining = iter(keys)
+    for key in remaining:
+        if field := model.model_fields.get(str(key)):
             model = next(_models_in(field.annotation), model)
-            is_entry = getattr(field.annotation, "__origin__", None) is dict
-        else:
-            is_entry = False
+            if get_origin(field.annotation) is dict:
+                next(remaining, None)  # Skip the user's own name for an entry, which is not a field.
     return list(model.model_fields)
 
 
 def _explain(model: type[BaseModel], error: Any) -> tuple[Keys, str]:
+    """Return the keys that lead to one of pydantic's errors, and its cause in the user's words."""
     keys: Keys = tuple(key for key in error["loc"] if key not in ("<plain>", "<mapping>", "[key]"))
     kind, given, raised = error["type"], error["input"], error.get("ctx", {}).get("error")
     if isinstance(raised, ValueError):
@@ -68,7 +69,10 @@ def _causes_first(failure: ValidationError) -> list[Any]:
 
 
 def validate(model: type[M], data: Any, message: Callable[[Keys, str], str], context: Any = None) -> M:
-    """Validate the data, or raise an `InputError` with one line for each problem."""
+    """Validate the data, or raise an `InputError` with one line for each problem.
+
+    `message` makes that line from the keys that lead to the problem, and from its cause.
+    """
     try:
         return model.model_validate(data, context=context)
     except ValidationError as failure:

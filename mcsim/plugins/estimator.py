@@ -1,4 +1,4 @@
-"""A user's function as an estimator."""
+"""Make an estimator of a user's function."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,7 +11,7 @@ from pydantic import Field
 
 from mcsim import kernels
 from mcsim.base import limits
-from mcsim.base.errors import Invalid, suggest
+from mcsim.base.errors import Invalid
 from mcsim.base.incidents import NO_INCIDENTS, Incidents
 from mcsim.dgps.method import Named, Workload
 from mcsim.dgps.paths import Paths
@@ -24,35 +24,40 @@ from mcsim.estimators.linear import Summation
 from mcsim.estimators.offers import Offers
 from mcsim.estimators.sample import GivenPaths, Sample
 from mcsim.kernels.streams import Streams
-from mcsim.plugins.base import GUESSED_SECONDS, Plugin, Results
-from mcsim.plugins.calls import shaped
+from mcsim.plugins.base import GUESSED_SECONDS, LIMITS, Plugin, Results, Shape, shaped
 
-KEYS = ("forecast", "sd", "lower", "upper", "order", "parameters")
 OF_ONE_SERIES = ("series", "history", "forecasts", "past_errors")
 
 
-def _by_term(key: str, value: Any, leads: int, lanes: tuple[int, ...]) -> Results:
-    """Return an order or the parameters, with each term as (lead, …). A list of parameters is numbered from 1."""
+def _by_term(key: str, value: Any, leads: int, block_shape: Shape) -> Results:
+    """Return an order or the parameters, with each term as (lead) or (lead, replication).
+
+    The result's keys are like `order/p`. The terms in a list of parameters are numbered from 1.
+    """
     if not isinstance(value, Mapping):
-        is_list = key == "parameters" and np.ndim(value) > len(lanes)
+        is_list = key == "parameters" and np.ndim(value) > len(block_shape)
         value = dict(enumerate(value, 1)) if is_list else {"" if key == "order" else 1: value}
     terms = {}
     for term, given in value.items():
         numbers = np.asarray(given, float)
-        if numbers.ndim > len(lanes):
-            numbers = shaped(numbers, (leads, *lanes), f"`{key}` must be a number or")
+        if numbers.ndim > len(block_shape):
+            numbers = shaped(numbers, (leads, *block_shape), f"`{key}` must be a number or")
         if key == "order" and not ((numbers == np.round(numbers)) & (numbers >= 0) & (numbers <= limits.ORDER)).all():
             raise ValueError(f"`order` must be a whole number from 0 to {limits.ORDER}")
-        terms[f"{key}/{term}"] = np.broadcast_to(numbers, (leads, *lanes))
+        terms[f"{key}/{term}"] = np.broadcast_to(numbers, (leads, *block_shape))
     return terms
 
 
 class PluginEstimator(Plugin, Composite):
+    """This estimator calls a user's function at each origin."""
+
     of: list[Named[Estimator]] = Field(
         default=[], description="The function takes the forecasts or errors of these estimators."
     )
 
     references: ClassVar[dict[str, str]] = {"of": "estimators"}
+    main_key = "forecast"
+    result_keys = ("forecast", "sd", *LIMITS, "order", "parameters")
 
     @property
     def needs_holdout(self) -> bool:
@@ -113,35 +118,28 @@ class PluginEstimator(Plugin, Composite):
             size = setting.size
             times: dict[str, Any] = {"start": 0, "stop": size, "origins": range(size, size + 1)}
             sample = Sample(setting=setting, streams=streams, paths=GivenPaths(paths, paths), **times)
-            return tried._call(sample, size, tried._of_members(sample)[0])
+            return tried._call(sample, size, tried._run_members(sample)[0])
 
         return tried.with_trial(setting, call)
 
-    def _read(self, shape: tuple[int, ...], levels: int, result: Any, lanes: tuple[int, ...]) -> Results:
-        """Check one result. `shape` is (horizon), or (series, horizon) for a system."""
-        name = self.function.name
-        if isinstance(result, np.ndarray) or not isinstance(result, Mapping):
-            return {"forecast": shaped(result, shape + lanes, f"{name} must return")}
-        for key in result.keys() - KEYS:
-            raise ValueError(f"{name} returns the unknown key '{key}'{suggest(key, KEYS)}")
-        found = {"forecast": shaped(result.get("forecast"), shape + lanes, "`forecast` must be")}
-        if "lower" in result or "upper" in result:
-            if not self.takes("levels"):
-                raise ValueError(f"to return limits, {name} must take `levels`, without a default")
-            found |= {key: shaped(result.get(key), (levels, *shape, *lanes), f"`{key}` must be") for key in KEYS[2:4]}
-            if np.any(found["lower"] > found["upper"]):
-                raise ValueError("`lower` is above `upper`")
-        elif "sd" in result:
-            found["sd"] = shaped(result["sd"], shape + lanes, "`sd` must be")
-            if np.any(found["sd"] < 0):
+    def _read_other_keys(self, result: Mapping[str, Any], shape: Shape, block_shape: Shape) -> Results:
+        """Check `sd`, `order` and `parameters`. `shape` is (horizon), or (series, horizon) for a system."""
+        found = {}
+        if "sd" in result and "lower" not in result:
+            found["sd"] = shaped(result["sd"], shape + block_shape, "`sd` must be")
+            if (found["sd"] < 0).any():
                 raise ValueError("`sd` is negative")
         for key in ("order", "parameters"):
             if key in result:
-                found |= _by_term(key, result[key], shape[-1], lanes)
+                found |= _by_term(key, result[key], shape[-1], block_shape)
         return found
 
-    def _of_members(self, sample: Sample) -> tuple[Results, np.ndarray | None, Incidents]:
-        """Return the arguments that come from `of`, with the members' failure codes and incidents."""
+    def _run_members(self, sample: Sample) -> tuple[Results, np.ndarray | None, Incidents]:
+        """Run the estimators in `of`, and return the function's arguments, the failure codes and the incidents.
+
+        The argument `forecasts` is (member, origin, lead, replication), and `past_errors` is (member, past origin,
+        lead, replication). The codes are (origin, lead, replication), or None if there are no members.
+        """
         if not self.of:
             return {}, None, NO_INCIDENTS
         sample = replace(sample, setting=without_intervals(sample.setting), weight_count=None)
@@ -157,48 +155,52 @@ class PluginEstimator(Plugin, Composite):
             codes.append(unexplained if part.status is None else np.where(part.status > 0, part.status, unexplained))
         return arrays, reduce(np.maximum, codes), reduce(or_, incidents)
 
-    def _call(self, sample: Sample, origin: int, of_members: Results) -> tuple[Results, Incidents]:
+    def _call(self, sample: Sample, origin: int, member_arrays: Results) -> tuple[Results, Incidents]:
+        """Call the function at one origin.
+
+        Its forecasts are (lead, replication), or (series, lead, replication) for a system.
+        """
         setting, is_system = sample.setting, self.function.system
         fitted = sample.paths.fitted.system[:, sample.start : sample.stop]
         history = sample.paths.scored.system[:, sample.start : origin]
-        arrays = {"series": fitted[setting.series], "history": history[setting.series], **of_members}
+        arrays = {"series": fitted[setting.series], "history": history[setting.series], **member_arrays}
         arrays |= {"system": fitted.swapaxes(0, 1), "system_history": history.swapaxes(0, 1)}
-        if of_members:
-            arrays["forecasts"] = of_members["forecasts"][:, origin - sample.origins.start]
+        if member_arrays:
+            arrays["forecasts"] = member_arrays["forecasts"][:, origin - sample.origins.start]
         levels = np.round(1 - 2 * np.array(setting.tails or [0.025]), 12)
         shape = (setting.count, setting.leads) if is_system else (setting.leads,)
         stream = f"{self.stream}/{history.shape[1]}" + (
             f"/{setting.series}" if setting.series and not is_system else ""
         )
         constants = {"horizon": setting.leads, "levels": levels}
-        return self.call(sample.streams, stream, arrays, constants, partial(self._read, shape, len(levels)))
+        return self.call(sample.streams, stream, arrays, constants, shape)
 
-    def _forecast_at(self, sample: Sample, origin: int, of_members: Results) -> Forecast:
-        setting, call = sample.setting, partial(self._call, sample, origin, of_members)
+    def _forecast_at(self, sample: Sample, origin: int, member_arrays: Results) -> Forecast:
+        """Return the forecast of the scored series at one origin, with arrays (1, lead, …, replication)."""
+        setting, call = sample.setting, partial(self._call, sample, origin, member_arrays)
         results, incidents = sample.shared(self.key, ("call", origin), call) if self.function.system else call()
 
         def result(name: str, *shape: int) -> np.ndarray:
             if name not in results:
                 return np.full((*shape, sample.leads, sample.width), np.nan)
-            has_series = self.function.system and name in KEYS
+            has_series = self.function.system and name in self.result_keys
             return results[name][..., setting.series, :, :] if has_series else results[name]
 
         levels, variances, limits, estimates = result("forecast"), None, None, {}
         if setting.wants_variances and self.returns("sd"):
             variances = result("sd")[None] ** 2
         elif setting.tails and self.returns("lower"):
-            sides = [result(side, len(setting.tails)) - levels for side in ("lower", "upper")]
+            sides = [result(side, len(setting.tails)) - levels for side in LIMITS]
             limits = Intervals(*(side.swapaxes(0, 1)[None] for side in sides))
         for output, key in ((Output.ORDERS, "order"), (Output.PARAMETERS, "parameters")):
             if terms := self.terms_of(key):
                 estimates[output] = np.stack([result(f"{key}/{term}") for term in terms], axis=1)[None]
-        incidents |= self.unforeseen(results.keys() - {"forecast"})
         return Forecast(levels[None], variances=variances, limits=limits, estimates=estimates, incidents=incidents)
 
     def predict(self, sample: Sample) -> Forecast:
-        of_members, status, incidents = self._of_members(sample)
-        forecast = joined([self._forecast_at(sample, origin, of_members) for origin in sample.origins])
+        member_arrays, status, incidents = self._run_members(sample)
+        forecast = joined([self._forecast_at(sample, origin, member_arrays) for origin in sample.origins])
         if status is None:
             return forecast
-        # It fails with its members, and what it raised on their NaN forecasts is not its own fault.
+        # The estimator fails where a member fails. What it raised on their NaN forecasts is not its own fault.
         return replace(forecast, status=status, incidents=incidents | forecast.incidents.except_in(status.any((0, 1))))

@@ -4,7 +4,7 @@ import inspect
 import pickle
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cache
 from types import ModuleType
 from typing import Annotated, Any, Literal, get_args, get_origin
@@ -20,7 +20,7 @@ from mcsim.plugins.sources import Code, installed
 
 # Modules, global generators and stdout belong to the whole process, so one plug-in runs at a time.
 ONE_AT_A_TIME = threading.RLock()
-_OUR_KEYS = {"dgps": ["attributes"], "estimators": ["attributes", "baseline", "target"], "measures": ["name"]}
+_RESERVED_KEYS = {"dgps": ["attributes"], "estimators": ["attributes", "baseline", "target"], "measures": ["name"]}
 
 
 def _annotation(parameter: inspect.Parameter) -> Any:
@@ -39,7 +39,10 @@ def _annotation(parameter: inspect.Parameter) -> Any:
 
 
 class Function:
-    """A marked function. Pickled, it is its code and name, from which another process loads it again."""
+    """This describes a function that one of mcsim's decorators has marked.
+
+    Its pickle holds only the plug-in's code and the function's name. Another process loads it again from those.
+    """
 
     def __init__(self, call: Callable[..., Any], mark: Mark, modules: Modules) -> None:
         self.call, self.name, self.modules = call, call.__name__, modules
@@ -53,28 +56,38 @@ class Function:
         self.parameters = inspect.signature(self.plain, eval_str=True).parameters
         self.summary = (inspect.getdoc(self.plain) or "A plug-in.").partition("\n")[0]
         self.settings = self._settings_model()
-        # What its calls have shown so far, in this process.
+        # These record what its calls have shown so far in this process.
         self.has_been_called = self.uses_global_generators = self.reseeds_them = False
 
     @property
     def references(self) -> dict[str, str]:
-        """The key `of` names estimators, unless the function has a parameter of that name."""
+        """Return the keys that name other parts. `of` does so, unless the function has a parameter of that name."""
         names_estimators = self.kind in ("estimators", "statistics") and "of" not in self.parameters
         return {"of": "estimators"} if names_estimators else {}
 
     def may_be_passed(self, name: str) -> bool:
+        """Say whether mcsim passes this parameter when the spec does not set it."""
         return name in PASSED_IF_FREE[self.kind] and self.parameters[name].default is inspect.Parameter.empty
 
+    def passed(self, written: Collection[str]) -> set[str]:
+        """Return the arguments that mcsim passes to the function, if the spec sets the keys in `written`."""
+        passed = {name for name in self.parameters if self.may_be_passed(name) and name not in written}
+        if passed & {"lower", "upper"}:  # mcsim computes the intervals, so it decides their levels too.
+            passed.add("levels")
+        return self.parameters.keys() & {*passed, *ALWAYS_PASSED[self.kind]}
+
     def takes_text(self, name: str) -> bool:
+        """Say whether this parameter is annotated as text, so that its value is never read as a formula."""
         field = self.settings.model_fields.get(name)
         return field is not None and field.annotation in (str, str | None, list[str])
 
     def _settings_model(self) -> Any:
+        """Return a pydantic model with a field for each parameter that a spec may set."""
         fields: dict[str, Any] = {}
         for name, parameter in self.parameters.items():
             if parameter.kind not in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
                 raise TypeError(f"every argument of {self.name} needs a name of its own, and '{parameter}' has none")
-            if name in ("type", *_OUR_KEYS.get(self.kind, ["attributes"])) or name.startswith("_"):
+            if name in ("type", *_RESERVED_KEYS.get(self.kind, ["attributes"])) or name.startswith("_"):
                 raise TypeError(f"{self.name} cannot have a parameter called '{name}'; rename it")
             if self.may_be_passed(name):
                 fields[name] = (_annotation(parameter), None)
@@ -85,10 +98,11 @@ class Function:
         return create_model(self.name, __config__=config, **fields)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _loaded, (self.modules.code, self.name)
+        return _load_function, (self.modules.code, self.name)
 
 
-def _marked(code: Code, modules: Modules) -> list[tuple[Callable[..., Any], Mark]]:
+def _marked_functions(code: Code, modules: Modules) -> list[tuple[Callable[..., Any], Mark]]:
+    """Run or unpickle the code, and return each marked function with its mark."""
     if code.pickled:
         return [pickle.loads(code.pickled)]
     if code.text is None:
@@ -108,7 +122,7 @@ def load(code: Code) -> dict[str, Function]:
     modules = Modules(code)
     try:
         with ONE_AT_A_TIME:
-            functions = [Function(call, mark, modules) for call, mark in _marked(code, modules)]
+            functions = [Function(call, mark, modules) for call, mark in _marked_functions(code, modules)]
     except SyntaxError as error:
         raise Invalid(f"{error.filename}:{error.lineno}: SyntaxError: {error.msg}") from None
     except (Exception, SystemExit) as error:
@@ -119,5 +133,5 @@ def load(code: Code) -> dict[str, Function]:
     return {function.name: function for function in functions}
 
 
-def _loaded(code: Code, name: str) -> Function:
+def _load_function(code: Code, name: str) -> Function:
     return load(code)[name]

@@ -2,6 +2,7 @@
 
 import json
 import math
+from itertools import product
 from typing import Any
 
 from mcsim.study.experiment import Experiment
@@ -52,15 +53,14 @@ class Factors:
                 raise source.error(("factors", name), "lists a value twice")
 
     def count(self, names: set[str]) -> int:
+        """Return the number of ways to combine the levels of these factors."""
         return math.prod(len(self.values[name]) for name in names)
 
     def crossings(self, names: set[str], fixed: Levels | None = None) -> list[Levels]:
         """Return every way to extend `fixed` by levels of the named factors."""
-        found = [fixed or {}]
-        for name, values in self.values.items():
-            if name in names and name not in found[0]:
-                found = [levels | {name: i} for levels in found for i in range(len(values))]
-        return found
+        fixed = fixed or {}
+        free = {name: range(len(values)) for name, values in self.values.items() if name in names and name not in fixed}
+        return [fixed | dict(zip(free, chosen, strict=True)) for chosen in product(*free.values())]
 
     def named_by(self, reference: str) -> str | None:
         """Return the factor that a reference such as `theta` or `case.rho` names, or None."""
@@ -76,7 +76,9 @@ class Factors:
         return value
 
     def labels(self, levels: Levels) -> dict[str, Any]:
+        """Return what the result columns show for these levels."""
         return {name: column[levels[name]] for name, column in self.columns.items() if name in levels}
 
     def labels_and_size(self, levels: Levels) -> dict[str, Any]:
+        """Return the labels of these levels, together with the sample size if one has been chosen."""
         return self.labels(levels) | ({SIZE: self.value(SIZE, levels)} if SIZE in levels else {})

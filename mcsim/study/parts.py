@@ -7,42 +7,42 @@ from itertools import product
 from typing import Any, get_origin
 
 from mcsim.base import limits
-from mcsim.base.errors import InputError, Invalid, Keys, suggest
+from mcsim.base.errors import InputError, Invalid, Keys, intended, suggest
 from mcsim.base.problems import validate
 from mcsim.base.vocabulary import advise
 from mcsim.estimators.wrappers import wrapped
 from mcsim.study.catalogue import BUILT_IN, catalogue
 from mcsim.study.evaluation import FILLED, Evaluation
-from mcsim.study.experiment import Experiment
+from mcsim.study.experiment import Address, Experiment, entries, type_of
 from mcsim.study.factors import SIZE, Factors, Levels
 from mcsim.study.filling import factors_in, filled, with_text_kept
 from mcsim.study.source import Source
 
 DEEPEST = 4  # Parts can contain other parts to this depth.
 
-Address = tuple[str, Any]  # a section of the spec, and a name or position in it
-
 
 class Parts:
+    """This holds a spec's parts as they are written, and builds each one when it is first needed."""
+
     def __init__(self, experiment: Experiment, source: Source) -> None:
         self.experiment, self.source = experiment, source
         self.catalogue = catalogue(experiment.plugins, source)
         self.factors = Factors(experiment, source)
-        self.written: dict[Address, dict[str, Any]] = {}
-        for section in BUILT_IN:
-            entries = getattr(experiment, section)
-            pairs = enumerate(entries) if isinstance(entries, list) else entries.items()
-            self.written |= {(section, name): entry for name, entry in pairs}
+        self.written: dict[Address, dict[str, Any]] = entries(experiment, *BUILT_IN)
+        # This holds the factor in each combination's `over`. The members use that factor, and the combination does not.
+        self._averaged_over: dict[Address, str] = {}
         for address, entry in self.written.items():
-            if over := self._averaged_over(address):
-                self.written[address] = entry | {"over": over}  # It may be written with a `$`, and stays a name.
-            function = self.catalogue[address[0]].get(str(entry.get("type")).strip().lower())
-            if function is not None and not isinstance(function, type):
-                self.written[address] = with_text_kept(entry, function, self.factors)
+            kind = self.catalogue[address[0]].get(type_of(entry))
+            if "over" in getattr(kind, "model_fields", {}) and entry.get("over") is not None:
+                self._averaged_over[address] = str(entry["over"]).removeprefix("$")  # With a `$`, it is still a name.
+                self.written[address] = entry | {"over": self._averaged_over[address]}
+            elif kind is not None and not isinstance(kind, type):
+                self.written[address] = with_text_kept(entry, kind, self.factors)
+        # A built part is found by its address, and by the pairs (factor, level) that it uses.
         self.built: dict[tuple[Address, tuple], Any] = {}
-        self.uses: dict[Address, set[str]] = {}  # the factors of each part
+        self.uses: dict[Address, set[str]] = {}  # These are the factors that each part uses.
         self.named: set[Address] = set()  # Other parts name these as their members.
-        self._depth: dict[Address, int] = {}
+        self._depth: dict[Address, int] = {}  # This counts the layers of other parts inside each part.
         for address in self.written:
             self._note_factors(address, ())
         self.evaluation_factors = factors_in(experiment.evaluation.model_dump(), self.factors)
@@ -52,13 +52,14 @@ class Parts:
         """Return the spec's evaluation at these levels of the factors."""
         own = {factor: levels[factor] for factor in sorted(self.evaluation_factors)}
         if (key := tuple(own.values())) not in self._evaluations:
-            message = partial(self._message, ("evaluation",), own)
-            try:
+            with self.blamed(("evaluation",), own):
                 entry = filled(self.experiment.evaluation.model_dump(), self.factors, own)
-            except Invalid as error:
-                raise InputError(message(error.keys, str(error))) from None
-            self._evaluations[key] = validate(Evaluation, entry, message, FILLED)
+            self._evaluations[key] = validate(Evaluation, entry, partial(self._message, ("evaluation",), own), FILLED)
         return self._evaluations[key]
+
+    def evaluations(self) -> Iterator[Evaluation]:
+        """Yield the spec's evaluation at every level of the factors that it uses."""
+        return map(self.evaluation, self.factors.crossings(self.evaluation_factors))
 
     @property
     def doubts(self) -> list[str]:
@@ -78,10 +79,10 @@ class Parts:
         types = self.catalogue[section]
         if "type" not in entry:
             for key in entry:
-                if suggest(key, ["type"]).startswith("; did"):
+                if intended(key, ["type"]):
                     raise Invalid(f"unknown key '{key}'; did you mean 'type'?", key)
             raise Invalid(f"the key 'type' is required{suggest('', types)}")
-        if (kind := str(entry["type"]).strip().lower()) not in types:
+        if (kind := type_of(entry)) not in types:
             raise Invalid(f"unknown type '{entry['type']}'{advise(section, kind, types)}", "type")
         return kind, types[kind]
 
@@ -89,21 +90,14 @@ class Parts:
         """Yield each key that names other parts, with their addresses."""
         for key, own_section in getattr(self._kind(section, entry)[1], "references", {}).items():
             if own_section == "statistics" and (own_section, str(entry.get(key))) not in self.written:
-                continue  # it is written out in place
+                continue  # The statistic is written out in place, and is not named.
             if entry.get(key) is not None:
                 names = entry[key] if isinstance(entry[key], list) else [entry[key]]
                 yield key, [self.address_of(own_section, name, key) for name in names]
 
-    def _averaged_over(self, address: Address) -> str | None:
-        """Return the factor in a combination's `over`. Its members use that factor, and the combination does not."""
-        entry = self.written[address]
-        kind = self.catalogue[address[0]].get(str(entry.get("type")).strip().lower())
-        has_key = "over" in getattr(kind, "model_fields", {}) and entry.get("over") is not None
-        return str(entry["over"]).removeprefix("$") if has_key else None
-
     def _members(self, address: Address, named: list[Address], levels: Levels) -> list[tuple[str, Any]]:
         """Build the parts that another names, and return each with its name in the results."""
-        if (over := self._averaged_over(address)) is None:
+        if (over := self._averaged_over.get(address)) is None:
             return [(other[1], self.build(other, levels)) for other in named]
         if over not in self.factors.columns:
             raise Invalid(f"no factor is called '{over}'{suggest(over, self.factors.columns)}", "over")
@@ -122,11 +116,12 @@ class Parts:
         if address in self.uses:
             return
         entry = self.written[address]
-        names, depth = factors_in(entry, self.factors), 0
+        names = factors_in(entry, self.factors)
         if self.factors.count(names) > limits.CONDITIONS:
             raise self.source.error(
                 address, f"its factors combine to more than the limit of {limits.CONDITIONS:,} conditions"
             )
+        # Only these keys decide which parts are named, so only their factors need to be combined.
         naming_keys = {
             "type",
             *(key for kind in BUILT_IN[address[0]].values() for key in getattr(kind, "references", {})),
@@ -140,13 +135,12 @@ class Parts:
         self.named |= others
         for other in sorted(others):
             self._note_factors(other, (*within, address))
-            names, depth = (
-                names | (self.uses[other] - {self._averaged_over(address)}),
-                max(depth, self._depth[other] + 1),
-            )
-        self.uses[address], self._depth[address] = names, depth
+            names |= self.uses[other] - {self._averaged_over.get(address)}
+        self.uses[address] = names
+        self._depth[address] = max((self._depth[other] + 1 for other in others), default=0)
 
     def _message(self, address: Any, levels: Levels, keys: Keys, cause: str) -> str:
+        """Return an error message with its file and line, and with the levels of the factors at which it arose."""
         labels = self.factors.labels_and_size(levels)
         shown = {
             name: value for name, value in labels.items() if name != SIZE or SIZE in self.uses.get(address, {SIZE})
@@ -155,19 +149,23 @@ class Parts:
         return self.source.message((*address, *keys), f"{cause} (with {given})" if given else cause)
 
     @contextmanager
-    def blamed(self, address: Address, levels: Levels) -> Iterator[None]:
+    def blamed(self, address: Keys, levels: Levels) -> Iterator[None]:
         """Report an `Invalid` at its place in the spec."""
         try:
             yield
         except Invalid as error:
             raise InputError(self._message(address, levels, error.keys, str(error))) from None
 
-    def _made(self, address: Address, levels: Levels) -> Any:
+    def _build_anew(self, address: Address, levels: Levels) -> Any:
+        """Fill in a part's factors, put the parts that it names in place of their names, and check the result."""
         section, written, message = address[0], self.written[address], partial(self._message, address, levels)
+        # The type is checked first, so that an unknown type is reported before any fault in the other keys.
         typed = {key: filled(one, self.factors, levels) if key == "type" else one for key, one in written.items()}
         kind, model = self._kind(section, typed)
         is_plugin = not isinstance(model, type)
         entry = filled(written, self.factors, levels) | {"type": kind}
+        if not is_plugin and entry.get("over") and "over" in model.model_fields and address not in self._averaged_over:
+            raise Invalid(f"cannot be used when `type` is a factor; write `type: {kind}`", "over")
         names = {}
         for key, addresses in list(self._named_parts(section, entry)):
             members = self._members(address, addresses, levels)
@@ -186,6 +184,6 @@ class Parts:
         own = {factor: level for factor, level in levels.items() if factor in self.uses[address]}
         if (key := (address, tuple(sorted(own.items())))) not in self.built:
             with self.blamed(address, own):
-                part = self._made(address, own)
+                part = self._build_anew(address, own)
                 self.built[key] = wrapped(part) if address[0] == "estimators" else part
         return self.built[key]

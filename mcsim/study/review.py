@@ -9,7 +9,7 @@ from mcsim.results.outputs import Figure, Table
 from mcsim.results.printed import Printed
 from mcsim.results.rows import SOURCE, Rows, dimensions, text_of, varying, wanted
 from mcsim.study.expected import are_all_foreseen, expected_rows
-from mcsim.study.references import References
+from mcsim.study.experiment import entries
 from mcsim.study.study import Study
 
 
@@ -18,13 +18,12 @@ class Review:
 
     def __init__(self, study: Study, rows: Rows, knows_all_terms: bool = True) -> None:
         self._study, self._rows, self._knows_all_terms = study, rows, knows_all_terms
-        self._references = References(study.experiment, study.source, study.named_tasks, study.factors)
-        self._references.check_spec(study.printed)
-        self.compared, self.left_out = comparable(study.printed, rows, self._references.incomplete)
+        self.compared, self.left_out = comparable(study.printed, rows, study.references.incomplete)
 
     def warnings(self) -> list[str]:
+        """Return all the warnings about the spec's outputs."""
         return [
-            *self._references.warnings(),
+            *self._study.references.concerns.texts(),
             *self._empty_measures(),
             *self._views(),
             *self._published(),
@@ -32,18 +31,14 @@ class Review:
         ]
 
     def _empty_measures(self) -> list[str]:
-        experiment, texts = self._study.experiment, []
-        for section in ("derived", "pooled", "surfaces"):
-            for name in getattr(experiment, section):
-                if not self._rows.select({"measure": [name]}):
-                    texts.append(
-                        self._study.source.message(
-                            (section, name), "is empty, because the study has no results to compute it from"
-                        )
-                    )
-        return texts
+        """Warn of each computed measure that has no results."""
+        computed = entries(self._study.experiment, "derived", "pooled", "surfaces")
+        empty = [(section, name) for section, name in computed if not self._rows.select({"measure": [name]})]
+        cause = "is empty, because the study has no results to compute it from"
+        return [self._study.source.message(address, cause) for address in empty]
 
     def _view_fault(self, view: Table | Figure) -> str | None:
+        """Return the reason why a table or figure cannot show what it asks for, or None if it can."""
         for column in ("term", "at") if self._knows_all_terms else ():
             if column in view.where:
                 measured = self._rows.select({"measure": view.measure} if view.measure else {})
@@ -61,23 +56,22 @@ class Review:
         return None
 
     def _views(self) -> list[str]:
-        texts = []
-        for section in ("tables", "figures"):
-            for name, view in getattr(self._study.experiment, section).items():
-                if fault := self._view_fault(view):
-                    texts.append(self._study.source.message((section, name), fault))
-        return texts
+        """Warn of each table or figure that cannot show what it asks for."""
+        views, message = entries(self._study.experiment, "tables", "figures"), self._study.source.message
+        return [message(address, fault) for address, view in views.items() if (fault := self._view_fault(view))]
 
     def _why_left_out(self, published: Printed) -> str:
+        """Return the reason why a published value has no result to be compared with."""
         for column, (value,) in published.where.items():
-            if fault := self._references.absence(column, value):
+            if fault := self._study.references.absence(column, value):
                 return fault
         (measure,) = published.where["measure"]
-        if measure in self._references.incomplete:
+        if measure in self._study.references.incomplete:
             return f"{measure} is computed from a part that the study does not have"
         return f"the study has no {measure} in that condition"
 
     def _published(self) -> list[str]:
+        """Warn of the published values that are not compared, grouped by the reason."""
         concerns = Concerns()
         for published in self.left_out:
             concerns.note(
@@ -86,6 +80,7 @@ class Review:
         return concerns.texts()
 
     def _labels(self) -> list[str]:
+        """Warn of each label whose name appears nowhere in the results."""
         experiment, rows = self._study.experiment, self._rows
         if not (experiment.labels and self._knows_all_terms):
             return []

@@ -33,6 +33,7 @@ def check_size(spec: dict[str, Any], source: Source) -> None:
 
 
 def too_large(parts: Parts) -> InputError:
+    """Return the error for a grid with too many conditions or rows."""
     key = next((key for key in ("factors", "random_factors") if getattr(parts.experiment, key)), "sample_sizes")
     cause = f"{limits.CONDITIONS:,} conditions or {limits.RESULT_ROWS:,} result rows"
     return parts.source.error((key,), f"the grid is beyond the limit of {cause}; split the study")
@@ -55,8 +56,7 @@ def check_grid(parts: Parts, is_paired: bool) -> None:
         )
         if count > limits.CONDITIONS or count * len(experiment.horizons) > limits.RESULT_ROWS:
             raise too_large(parts)
-    for levels in parts.factors.crossings(parts.evaluation_factors):
-        origins = parts.evaluation(levels).origins
-        if origins != "all" and origins * experiment.horizons[-1] > limits.SCORES:
+    for evaluation in parts.evaluations():
+        if evaluation.origins != "all" and evaluation.origins * experiment.horizons[-1] > limits.SCORES:
             cause = f"origins × the longest horizon is beyond the limit of {limits.SCORES:,}"
             raise parts.source.error(("evaluation", "origins"), cause)

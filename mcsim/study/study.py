@@ -1,7 +1,6 @@
 """Turn a spec into a study, which has passed every check and lists all its conditions."""
 
 import hashlib
-import math
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -9,21 +8,21 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from mcsim.base.errors import Concerns, InputError, Keys
-from mcsim.base.lazy import cached_property
+from mcsim.base.errors import InputError, Keys
 from mcsim.base.problems import validate
 from mcsim.base.text import from_disk, on_disk
 from mcsim.data.reading import Reading
-from mcsim.dgps.breaks import time_of
+from mcsim.dgps.base import Dgp
 from mcsim.results.printed import Printed, read_printed
 from mcsim.results.rows import dimensions
 from mcsim.statistics import STATISTICS
 from mcsim.statistics.base import Test
-from mcsim.study.experiment import Experiment, without_data
+from mcsim.study.experiment import Experiment, type_of
 from mcsim.study.extending import extended
-from mcsim.study.filling import leaves
+from mcsim.study.filling import leaves, map_leaves
 from mcsim.study.grid import Grid
 from mcsim.study.named_task import NamedTask
+from mcsim.study.notices import about_conditions, doubtful_dates, surprises, unused_factors
 from mcsim.study.parts import Parts
 from mcsim.study.references import References
 from mcsim.study.source import Source, read_spec
@@ -31,46 +30,48 @@ from mcsim.study.source import Source, read_spec
 Spec = str | PathLike[str] | dict[str, Any] | Experiment
 
 
-def columns_of(parts: Parts, named_tasks: list[NamedTask]) -> dict[str, list[Any]]:
+def _own_columns(parts: Parts, named_tasks: list[NamedTask]) -> dict[str, list[Any]]:
     """Return the study's own result columns with their values: its factors, and `series` and `statistic` if used.
 
     A study that does not use one of those two columns may give its name to a factor.
     """
-    columns = dict(parts.factors.columns)
     series = [named.names["series"] for named in named_tasks if "series" in named.names]
     series = series or [name for named in named_tasks for name in named.task.dgp.series_names]
     used = {"series": list(dict.fromkeys(series)), "statistic": list(parts.experiment.statistics)}
-    for column in used:
-        if names := used[column]:
-            if column in columns:
-                cause = f"'{column}' is a result column in this study; give the factor another name"
-                raise parts.source.error(("factors", column), cause)
-            columns[column] = names
-    return columns
+    added = {column: names for column, names in used.items() if names}
+    for column in added:
+        if column in parts.factors.columns:
+            cause = f"'{column}' is a result column in this study; give the factor another name"
+            raise parts.source.error(("factors", column), cause)
+    return parts.factors.columns | added
 
 
 @dataclass(frozen=True)
 class Study:
+    """A study is a checked spec, together with all its tasks and its published values."""
+
     experiment: Experiment
     source: Source
     parts: Parts
     named_tasks: list[NamedTask]
+    factors: dict[str, list[Any]]  # These are the columns that this study adds to its results, with their values.
+    references: References
     printed: list[Printed]
     omissions: list[str]  # These warn of measures that do not apply to some conditions.
 
-    @cached_property
-    def factors(self) -> dict[str, list[Any]]:
-        """Return the columns that this study adds to its results, with their values."""
-        return columns_of(self.parts, self.named_tasks)
+    @property
+    def _processes(self) -> list[tuple[str, Dgp]]:
+        """Return each process with its name, at every level of its factors."""
+        return [(name, part) for ((section, name), _), part in self.parts.built.items() if section == "dgps"]
 
     @property
     def readings(self) -> list[tuple[str, Reading]]:
         """Return each real series, with the name of its process."""
-        processes = [(name, part) for ((section, name), _), part in self.parts.built.items() if section == "dgps"]
-        found = {(name, one.describe()): one for name, process in processes for one in process.readings}
+        found = {(name, one.describe()): one for name, process in self._processes for one in process.readings}
         return [(name, reading) for (name, _), reading in found.items()]
 
     def what_was_read(self, most: int) -> list[str]:
+        """Return a line about each real series that was read, for at most `most` of them."""
         lines = [f"{name}: read {reading.describe()}" for name, reading in self.readings]
         return lines if len(lines) <= most else [*lines[:most], f"and {len(lines) - most:,} more series"]
 
@@ -81,65 +82,25 @@ class Study:
 
     @property
     def notices(self) -> list[str]:
-        used = self.parts.evaluation_factors.union(*self.parts.uses.values())
-        factors = [(key, name) for key in ("factors", "random_factors") for name in getattr(self.experiment, key)]
-        idle = [self.source.message(keys, f"nothing uses ${keys[1]}") for keys in factors if keys[1] not in used]
-        processes = [part for ((section, _), _), part in self.parts.built.items() if section == "dgps"]
-        read = dict.fromkeys(text for process in processes for text in process.notices)
-        return [*idle, *self._doubtful_dates(), *self._surprises(), *read, *self.parts.doubts, *self._concerns()]
-
-    def _surprises(self) -> list[str]:
-        first: dict[Keys, str] = {}
-        for named in self.named_tasks:
-            for place, text in named.task.dgp.surprises(named.task.size).items():
-                first.setdefault(("dgps", named.dgp, *place), text)
-        return [self.source.message(path, text) for path, text in first.items()]
-
-    def _concerns(self) -> list[str]:
-        concerns = Concerns()
-        for named in self.named_tasks:
-            task = named.task
-            for concern, particulars in task.offers.notices:
-                concerns.note(concern, f"{named}: {particulars}")
-            for measure in task.measures:
-                for concern in measure.notices(task, task.measures):
-                    concerns.note(concern, str(named))
-        return concerns.texts()
-
-    def _doubtful_dates(self) -> list[str]:
-        """Warn of the dates of breaks and outliers that are probably mistakes.
-
-        A study of several sample sizes may have a date after the end of its shorter samples. So a late date gives a
-        warning only if it is after the end of all of them.
-        """
-        reached: dict[Keys, bool] = {}
-        dates: dict[Keys, set[Any]] = {}
-        for named in self.named_tasks:
-            for place, date in named.task.dgp.dates().items():
-                path = ("dgps", named.dgp, *place)
-                first_touched = time_of(date, named.task.size) + (place[0] == "breaks")
-                reached[path] = reached.get(path, False) or first_touched <= named.task.length
-                dates.setdefault(path, set()).add(date)
-        late = "falls after the last forecast at every sample size, and so has no effect"
-        mixed = (
-            "counts back from the origin where it is negative, but 0 means the time t = 0; for the origin, write origin"
-        )
-        counts_back = [path for path, own in dates.items() if 0 in own and any(str(one)[0] == "-" for one in own)]
-        texts = [self.source.message(path, late) for path, is_reached in reached.items() if not is_reached]
-        return texts + [self.source.message(path, mixed) for path in counts_back]
+        """Return the warnings about the spec's factors, processes, plug-ins and conditions."""
+        return [
+            *unused_factors(self.parts),
+            *doubtful_dates(self.named_tasks, self.source),
+            *surprises(self.named_tasks, self.source),
+            *dict.fromkeys(text for _, process in self._processes for text in process.notices),
+            *self.parts.doubts,
+            *about_conditions(self.named_tasks),
+        ]
 
 
-def _plain(value: Any, keys: Keys = ()) -> Any:
-    """Convert the values of a dict to those that a YAML file would give. Plug-ins and real data are not changed."""
+def _plain(keys: Keys, value: Any) -> Any:
+    """Convert a value from Python to what a YAML file would give. A plug-in's function is not changed."""
     if keys[:1] == ("plugins",) and callable(value):
         return value
-    if isinstance(value, dict):
-        plain = {str(key): _plain(item, (*keys, key)) for key, item in without_data(value).items()}
-        return plain if without_data(value) is value else plain | {"data": value["data"]}
-    if isinstance(value, list | tuple | range):
-        return [_plain(item, (*keys, i)) for i, item in enumerate(value)]
+    if isinstance(value, tuple | range):
+        return map_leaves(_plain, list(value), keys)
     if hasattr(value, "tolist"):
-        return _plain(value.tolist(), keys)
+        return map_leaves(_plain, value.tolist(), keys)
     try:
         return to_jsonable_python(value)
     except ValueError:
@@ -147,6 +108,7 @@ def _plain(value: Any, keys: Keys = ()) -> Any:
 
 
 def _read(spec: Spec) -> tuple[dict[str, Any], Source]:
+    """Return a spec as plain data, merged with the specs that it extends."""
     if isinstance(spec, str | PathLike):
         data, source = extended(*read_spec(Path(spec)), (Path(spec).resolve(),))
         return {"name": from_disk(Path(spec).stem), **data}, source
@@ -154,14 +116,15 @@ def _read(spec: Spec) -> tuple[dict[str, Any], Source]:
     if not isinstance(given, dict):
         raise InputError(f"a spec is a path, a dict or an Experiment, not a {type(spec).__name__}")
     data, source = extended(given, Source())
-    return _plain(data), source
+    return map_leaves(_plain, data), source
 
 
 def _with_default_measures(experiment: Experiment) -> Experiment:
+    """Add the default measures of statistics, if the spec has statistics and lists no measures."""
     if "measures" in experiment.model_fields_set or not experiment.statistics:
         return experiment
     names = ["statistic_mean"]
-    kinds = [STATISTICS.get(str(entry.get("type")).lower(), object) for entry in experiment.statistics.values()]
+    kinds = [STATISTICS.get(type_of(entry), object) for entry in experiment.statistics.values()]
     if any(issubclass(kind, Test) for kind in kinds):
         names.append("rejection_rate")
     of_estimators = experiment.measures if experiment.estimators else []
@@ -175,7 +138,7 @@ def checked_experiment(
     data, own_source = _read(spec)
     source = source or own_source
     for keys, value in leaves(data):
-        if isinstance(value, int | float) and not (abs(value) < 1e300 and math.isfinite(value)):
+        if isinstance(value, int | float) and not abs(value) < 1e300:  # This refuses NaN too.
             raise source.error(keys, f"should be a finite number, not {str(value)[:20]}")
     overrides = {key: value for key, value in (("replications", replications), ("seed", seed)) if value is not None}
 
@@ -195,9 +158,19 @@ def resolve(
     parts = Parts(experiment, source)
     grid = Grid(parts)
     named_tasks = grid.named_tasks()
-    columns, printed = columns_of(parts, named_tasks), []
+    columns, printed = _own_columns(parts, named_tasks), []
     if published := experiment.published:
         path = source.folder / on_disk(published.file)
         printed = read_printed(path, dimensions(list(columns)), published.notes)
-    References(experiment, source, named_tasks, columns).check(printed)
-    return Study(experiment, source, parts, named_tasks, printed, grid.omissions.texts())
+    references = References(experiment, source, named_tasks, columns)
+    references.check(printed)
+    return Study(
+        experiment=experiment,
+        source=source,
+        parts=parts,
+        named_tasks=named_tasks,
+        factors=columns,
+        references=references,
+        printed=printed,
+        omissions=grid.omissions.texts(),
+    )
