@@ -88,9 +88,14 @@ def sample_of(system, leads=1, dgp=None, **setting):
     count, size = system.shape[-1], system.shape[1]
     paths = Paths(system.take(np.resize(np.arange(count), padded(count)), axis=-1))
     setting = Setting(dgp=dgp or process(), size=size, horizons=tuple(range(1, leads + 1)), **setting)
-    both = SimpleNamespace(fitted=paths, scored=paths)
     return Sample(
-        setting=setting, streams=Streams(1, 0, count), paths=both, start=0, stop=size, origins=range(size, size + 1)
+        setting=setting,
+        streams=Streams(1, 0, count),
+        fitted=paths,
+        scored=paths,
+        start=0,
+        stop=size,
+        origins=range(size, size + 1),
     )
 
 
@@ -126,9 +131,7 @@ def statistic(system, type, horizons=(1,), dgp=None, **settings):
     sample = sample_of(np.asarray(system, float), horizons[-1], dgp or named(len(system)))
     setting, count = replace(sample.setting, horizons=horizons), system.shape[-1]
     with np.errstate(all="ignore"):
-        found = STATISTICS[type](type=type, **settings).compute(
-            Data(setting, sample.streams, sample.paths.fitted.system)
-        )
+        found = STATISTICS[type](type=type, **settings).compute(Data(setting, sample.streams, sample.fitted.system))
     error = None if found.standard_error is None else found.standard_error[:, :count]
     return replace(found, value=found.value[:, :count], standard_error=error)
 

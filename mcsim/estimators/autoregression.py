@@ -109,7 +109,7 @@ class Autoregression(Estimator):
     def _fitted_values(self, sample: Sample, series: list[int]) -> np.ndarray:
         """Return z (series, time, replication), over the times of all the sample's windows."""
         stop = sample.stop if sample.window == "fixed" else sample.origins[-1]
-        system = sample.paths.fitted.system[:, sample.start : stop]
+        system = sample.fitted.system[:, sample.start : stop]
         are_adjacent = series == list(range(series[0], series[-1] + 1))  # They then need no copy.
         return np.diff(system[series[0] : series[-1] + 1] if are_adjacent else system[series], self.own_differences, 1)
 

@@ -11,7 +11,7 @@ from mcsim.dgps.setting import Output, Setting
 from mcsim.estimators.base import Estimator
 from mcsim.estimators.forecast import Forecast, joined
 from mcsim.estimators.offers import Offers
-from mcsim.estimators.sample import GivenPaths, Sample
+from mcsim.estimators.sample import Sample
 
 
 def backtest(estimator: Estimator, first: Sample) -> Forecast:
@@ -73,7 +73,7 @@ def _errors(sample: Sample, forecast: Forecast) -> np.ndarray:
     """Return the errors (origin, lead, replication) of forecasts from the last origins before `sample.stop`."""
     levels = forecast.levels if forecast.status is None else np.where(forecast.status > 0, np.nan, forecast.levels)
     count = len(levels)
-    recent = sample.paths.fitted.system[sample.setting.series, sample.stop - count : sample.stop]
+    recent = sample.fitted.system[sample.setting.series, sample.stop - count : sample.stop]
     errors = np.full_like(levels, np.nan)
     for h in range(min(sample.leads, count)):
         errors[: count - h, h] = recent[h:] - levels[: count - h, h]
@@ -82,7 +82,7 @@ def _errors(sample: Sample, forecast: Forecast) -> np.ndarray:
 
 def within(sample: Sample, offers: Offers) -> Sample:
     """Return a sample with the same fit, whose origins are all those inside the window that have enough lags."""
-    lags, fitted = max(offers.lags_needed or 0, 1), sample.paths.fitted
+    lags, fitted = max(offers.lags_needed or 0, 1), sample.fitted
     start, stop, first_origin = sample.start, sample.stop, sample.start + lags
     if offers.selects_an_order:
         # A low order can forecast from early origins. Its weights on the values that are put before them are 0.
@@ -92,7 +92,8 @@ def within(sample: Sample, offers: Offers) -> Sample:
     return Sample(
         setting=without_intervals(sample.setting),
         streams=sample.streams,
-        paths=GivenPaths(fitted, fitted),
+        fitted=fitted,
+        scored=fitted,
         start=start,
         stop=stop,
         origins=range(first_origin, stop),
@@ -128,9 +129,18 @@ def past_errors(estimator: Estimator, sample: Sample, holdout: int | None) -> tu
     for window, start, origins in (expanding, rolling):
         if origins:
             setting = replace(_held_out(sample.setting, holdout), size=origins.start - start, window=window)
-            paths = GivenPaths(sample.paths.fitted, sample.paths.fitted)
-            times: dict = {"start": start, "stop": origins.start, "origins": origins, "earliest": earliest}
-            own = replace(sample, setting=setting, paths=paths, window=window, weight_count=None, made={}, **times)
+            own = replace(
+                sample,
+                setting=setting,
+                scored=sample.fitted,
+                start=start,
+                stop=origins.start,
+                origins=origins,
+                window=window,
+                earliest=earliest,
+                weight_count=None,
+                made={},
+            )
             parts.append(backtest(estimator, own))
     forecast = joined(parts)
     return _errors(sample, forecast), forecast.incidents

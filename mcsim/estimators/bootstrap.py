@@ -108,7 +108,7 @@ class Bootstrap:
         summation, calm = Summation.of(sample.setting, differences), np.zeros((len(series), leads, sample.width))
         origins = []
         for origin in sample.origins:
-            recent = sample.paths.scored.system[series, origin - order - differences : origin]
+            recent = sample.scored.system[series, origin - order - differences : origin]
             latest, done = np.diff(recent, differences, axis=1), origin - sample.start - differences
             origins.append((origin, latest, done, self.model.run(latest, calm, done)[:, order:]))
 

@@ -65,7 +65,7 @@ class Pretest(Composite):
 
     def predict(self, sample: Sample) -> Forecast:
         setting = sample.setting
-        window = sample.paths.fitted.system[:, sample.start : sample.stop]
+        window = sample.fitted.system[:, sample.start : sample.stop]
         values = self.statistic.compute(Data(setting, sample.streams, window))
         rejected = self.statistic.decision(setting).rejects(values, self.level)[0]
         first, second = self.reject.forecast_of(sample), self.otherwise.forecast_of(sample)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,21 +15,6 @@ from mcsim.kernels.streams import Streams
 T = TypeVar("T")
 
 
-class BothPaths(Protocol):
-    @property
-    def fitted(self) -> Paths: ...
-
-    @property
-    def scored(self) -> Paths:
-        """These are the fitted paths again, unless the evaluation draws independent ones."""
-
-
-@dataclass(frozen=True)
-class GivenPaths:
-    fitted: Paths
-    scored: Paths
-
-
 @dataclass(frozen=True, kw_only=True)
 class Sample:
     """The fit on this block uses the times `start` … `stop` − 1, and forecasts after each of the `origins`.
@@ -40,7 +25,8 @@ class Sample:
 
     setting: Setting
     streams: Streams
-    paths: BothPaths
+    fitted: Paths
+    scored: Paths  # Forecasts start from these. They are the fitted paths, unless the evaluation draws others.
     start: int
     stop: int
     origins: range  # An origin is the number of values that are known at it.
@@ -61,12 +47,12 @@ class Sample:
     @property
     def values(self) -> np.ndarray:
         """This is the series to fit, as (time, replication). A forecast must not start from it: see `history`."""
-        return self.paths.fitted.system[self.setting.series, self.start : self.stop]
+        return self.fitted.system[self.setting.series, self.start : self.stop]
 
     @property
     def history(self) -> np.ndarray:
         """This is the whole series to forecast from. At an origin, only history[:origin] may be used."""
-        return self.paths.scored.system[self.setting.series]
+        return self.scored.system[self.setting.series]
 
     def shared(self, estimator_key: str, what: object, make: Callable[[], T]) -> T:
         """Call `make` once for all the conditions that ask an estimator for the same thing on this sample."""

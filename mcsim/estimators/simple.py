@@ -102,7 +102,7 @@ class Oracle(Estimator):
             raise Invalid("the oracle fits nothing, so it cannot work on transformed or differenced values")
 
     def predict(self, sample: Sample) -> Forecast:
-        setting, future = sample.setting, sample.paths.scored.future
+        setting, future = sample.setting, sample.scored.future
         assert future, "checked with the spec"
         means = future.means(setting.series, sample.origins, setting.leads)
         if not setting.wants_variances:

@@ -62,7 +62,7 @@ class OfSystem(Autoregression):
         order, levels = self.orders[-1], np.empty((len(series), len(sample.origins), sample.leads, sample.width))
         forecasts_from = partial(_direct, fit) if self.is_direct else partial(_iterated, fit.recursion(), sample.leads)
         for i, origin in enumerate(sample.origins):
-            latest = sample.paths.scored.system[series, origin - order : origin]
+            latest = sample.scored.system[series, origin - order : origin]
             levels[:, i] = forecasts_from(latest, origin - sample.start)
         status = fit.failures
         return [Forecast(own, status=status, lags_used=fit.orders[None]) for own in levels]

@@ -19,7 +19,7 @@ from mcsim.estimators.base import Estimator
 from mcsim.estimators.forecast import Forecast, Intervals, draws_needed, percentiles
 from mcsim.estimators.linear import Summation, of_differences, summed_at_lag
 from mcsim.estimators.offers import Offers
-from mcsim.estimators.sample import GivenPaths, Sample
+from mcsim.estimators.sample import Sample
 
 
 class Wrapper(Estimator):
@@ -147,12 +147,13 @@ class OfOtherSeries(Wrapper):
         """Return the times that the inner estimator may read. They end at the last origin."""
         return slice(min(sample.earliest, sample.start), max(sample.stop, sample.origins[-1]))
 
-    def inner_sample(self, sample: Sample, paths: GivenPaths, lost: int = 0) -> Sample:
+    def inner_sample(self, sample: Sample, fitted: Paths, scored: Paths, lost: int = 0) -> Sample:
         """Return the sample of the new paths, which keep their times but lack their first `lost` values."""
         return replace(
             sample,
             setting=self.inner_setting(sample.setting),
-            paths=paths,
+            fitted=fitted,
+            scored=scored,
             start=sample.start + lost,
             earliest=sample.earliest + lost,
             last=sample.last and sample.last - lost,
@@ -202,16 +203,16 @@ class Transformed(OfOtherSeries):
         found = []
         for name in ("fitted", "scored"):
             times = slice(sample.start, self.span(sample).stop)
-            before, after = (getattr(one.paths, name).system[:, times] for one in (sample, inner))
+            before, after = (getattr(one, name).system[:, times] for one in (sample, inner))
             found.append(np.logical_or.accumulate(np.isnan(after) & ~np.isnan(before), axis=1))
         at_origins = np.array(sample.origins) - sample.start - 1
         return (found[0][:, sample.stop - sample.start - 1, None] | found[1][:, at_origins])[:, :, None]
 
     def predict(self, sample: Sample) -> Forecast:
         series, span = sample.setting.series, self.span(sample)
-        fitted = self._transformed(sample.paths.fitted, span)
-        scored = fitted if sample.paths.scored is sample.paths.fitted else self._transformed(sample.paths.scored, span)
-        inner = replace(self.inner_sample(sample, GivenPaths(fitted, scored)), weight_count=None)
+        fitted = self._transformed(sample.fitted, span)
+        scored = fitted if sample.scored is sample.fitted else self._transformed(sample.scored, span)
+        inner = replace(self.inner_sample(sample, fitted, scored), weight_count=None)
         forecast = self.inner.forecast_of(inner)
 
         levels, limits = self._back(forecast.levels), forecast.intervals(inner.setting.tails)
@@ -225,7 +226,7 @@ class Transformed(OfOtherSeries):
         status = np.where(fails, kernels.OUT_OF_RANGE, 0 if forecast.status is None else forecast.status)
         return replace(
             forecast,
-            levels=levels - sample.paths.scored.offset(series),
+            levels=levels - sample.scored.offset(series),
             status=status,
             variances=None,
             limits=limits,
@@ -269,11 +270,11 @@ class Differenced(OfOtherSeries):
         return stages
 
     def predict(self, sample: Sample) -> Forecast:
-        fitted = self._each_stage(sample.paths.fitted, self.span(sample))
-        is_same = sample.paths.scored is sample.paths.fitted
-        scored = fitted if is_same else self._each_stage(sample.paths.scored, self.span(sample))
+        fitted = self._each_stage(sample.fitted, self.span(sample))
+        is_same = sample.scored is sample.fitted
+        scored = fitted if is_same else self._each_stage(sample.scored, self.span(sample))
         paths = Paths(fitted[-1])
-        inner = self.inner_sample(sample, GivenPaths(paths, paths if is_same else Paths(scored[-1])), sum(self.lags))
+        inner = self.inner_sample(sample, paths, paths if is_same else Paths(scored[-1]), sum(self.lags))
         forecast = self.inner.forecast_of(inner)
 
         levels = forecast.levels

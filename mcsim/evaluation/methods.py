@@ -20,7 +20,8 @@ def forecast(condition: Condition, draws: Draws, made: dict) -> Forecast:
     first = Sample(
         setting=condition,
         streams=draws.streams,
-        paths=draws,
+        fitted=draws.fitted,
+        scored=draws.scored,
         start=0,
         stop=condition.size,
         origins=range(condition.size, condition.size + condition.origins),

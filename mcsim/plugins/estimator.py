@@ -22,7 +22,7 @@ from mcsim.estimators.composite import Composite
 from mcsim.estimators.forecast import Forecast, Intervals, joined
 from mcsim.estimators.linear import Summation
 from mcsim.estimators.offers import Offers
-from mcsim.estimators.sample import GivenPaths, Sample
+from mcsim.estimators.sample import Sample
 from mcsim.kernels.streams import Streams
 from mcsim.plugins.base import GUESSED_SECONDS, LIMITS, Plugin, Results, Shape, shaped
 
@@ -117,7 +117,7 @@ class PluginEstimator(Plugin, Composite):
         def call(streams: Streams, paths: Paths) -> tuple[Results, Incidents]:
             size = setting.size
             times: dict[str, Any] = {"start": 0, "stop": size, "origins": range(size, size + 1)}
-            sample = Sample(setting=setting, streams=streams, paths=GivenPaths(paths, paths), **times)
+            sample = Sample(setting=setting, streams=streams, fitted=paths, scored=paths, **times)
             return tried._call(sample, size, tried._run_members(sample)[0])
 
         return tried.with_trial(setting, call)
@@ -161,8 +161,8 @@ class PluginEstimator(Plugin, Composite):
         Its forecasts are (lead, replication), or (series, lead, replication) for a system.
         """
         setting, is_system = sample.setting, self.function.system
-        fitted = sample.paths.fitted.system[:, sample.start : sample.stop]
-        history = sample.paths.scored.system[:, sample.start : origin]
+        fitted = sample.fitted.system[:, sample.start : sample.stop]
+        history = sample.scored.system[:, sample.start : origin]
         arrays = {"series": fitted[setting.series], "history": history[setting.series], **member_arrays}
         arrays |= {"system": fitted.swapaxes(0, 1), "system_history": history.swapaxes(0, 1)}
         if member_arrays:
