@@ -28,8 +28,9 @@ def _annotation(parameter: inspect.Parameter) -> Any:
     given = parameter.annotation
     if given is parameter.empty:
         return {bool: bool, int: int | float, float: float, str: str}.get(type(parameter.default), Any)
-    if given is np.ndarray:
-        return Annotated[Many[float], AfterValidator(np.array), PlainSerializer(np.ndarray.tolist)]
+    if given in (np.ndarray, np.ndarray | None):
+        array: Any = Annotated[Many[float], AfterValidator(np.array), PlainSerializer(np.ndarray.tolist)]
+        return array if given is np.ndarray else array | None
     if list in (given, get_origin(given)):
         return Annotated[given, BeforeValidator(as_list)]
     if get_origin(given) is Literal:

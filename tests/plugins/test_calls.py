@@ -209,3 +209,12 @@ def test_a_function_may_close_over_a_variable_that_was_never_set():
         return constant
 
     assert set(_forecasts(make(False))) == {3}
+
+
+def test_an_optional_array_takes_a_list_from_the_spec():
+    function = (
+        "def mine(series, weights: np.ndarray | None = None):\n    return 3 if weights is None else weights.sum()\n"
+    )
+    Path("mine.py").write_text(f"{HEAD}@mcsim.estimator\n{function}")
+    estimators = {"absent": "mine", "given": {"type": "mine", "weights": [1, 4]}}
+    assert values(run(**STUDY | {"estimators": estimators}, replications=20)).tolist() == [3, 5]
