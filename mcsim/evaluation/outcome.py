@@ -69,7 +69,7 @@ class Outcome:
         if not is_given:
             raise TypeError(
                 f"a measure reads the {output} of {type(self.condition.estimator).__name__}, and there is none. "
-                f"The measure must list Output.{output.name} in its `needs`, and the estimator must give what it offers"
+                f"The measure must list Output.{output.name} in `outputs`, and the estimator must give what it offers"
             )
 
     @cached_property
