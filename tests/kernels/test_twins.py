@@ -100,3 +100,19 @@ def test_the_sorted_ends_are_right_where_one_lane_holds_all_the_large_values(rng
     rows[1, ::WIDTH] += 100
     ends = np.r_[:count, -count:0]
     assert np.array_equal(kernels.tails.sorted_ends(rows, count)[:, ends], np.sort(rows)[:, ends])
+
+
+def test_the_moments_of_loss_differences_are_numpys(rng):
+    first, second = rng.standard_normal((2, 30, 2, WIDTH))
+    first[-3:, 1, 0] = np.nan  # A real series lacks its last origins.
+    second[..., 1], second[:10, :, 2] = first[..., 1] + 1e-7, first[:10, :, 2] * (1 + 1e-12)
+    differences, weights = first**2 - second**2, np.array([0.7, 0.2])
+    found = kernels.comparison.moments(differences, first, second, 1, (1e-9, np.full(WIDTH, 1e-6)), weights)
+
+    differences[..., 1] = differences[:10, :, 2] = 0
+    for column, own in enumerate(differences[:, 1].T):
+        known = own[~np.isnan(own)]
+        centred = known - known.mean()
+        products = np.correlate(centred, centred, "full")[len(known) - 1 :]
+        variance = (products[0] + 2 * weights @ products[1:3]) / len(known)
+        np.testing.assert_allclose(found[:, column], [len(known), known.mean(), variance, np.abs(known).sum()])
