@@ -114,7 +114,7 @@ class Arma(SimpleEstimator):
     def estimate(self, values: np.ndarray, setting: Setting) -> Fit:
         p = self.p[-1]
         models, orders, (_, variance, status) = self._search(values)
-        coefficients = kernels.arma.predict(values, models, p, 1)[2]
+        coefficients = kernels.arma.predict(values[:1], models, p, 1)[2]  # They do not depend on the values.
         estimates = {
             Output.ORDERS: orders[None],
             Output.RESIDUAL_VARIANCE: variance[None, None],
