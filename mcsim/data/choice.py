@@ -47,8 +47,8 @@ def _tables_named(name: str, tables: list[Table]) -> list[Table]:
     return [table for table in tables if table.frequency == heading(name)]
 
 
-def choose_table(grids: list[Grid], request: Request, source: str) -> tuple[Table, list[str]]:
-    """Return the table to read, and notices about the choice."""
+def choose_table(grids: list[Grid], request: Request, source: str) -> Table:
+    """Return the table to read. If there was a choice, the table gets a notice about it."""
     tables, notices = _all_tables(grids, request)
     candidates = _tables_named(request.table, tables) if request.table else tables
     if not candidates:
@@ -59,11 +59,13 @@ def choose_table(grids: list[Grid], request: Request, source: str) -> tuple[Tabl
         return has_columns, table.times is not None, len(table.rows) > 1
 
     chosen = max(candidates, key=score)  # the first of the best
+    chosen.notices += notices
     if len(candidates) == 1:
-        return chosen, notices
+        return chosen
     if chosen.is_stacked and any(other is not chosen and other.header is chosen.header for other in candidates):
         cause = "the dates are of several frequencies; set `table` to a frequency or its number"
         raise InputError(f"{chosen.grid.place(chosen.rows[0])}: {cause}: {_listed(tables)}")
     number = tables.index(chosen) + 1
-    notices.append(f"{source}: table {number} was read, and there is another; `table` chooses from {_listed(tables)}")
-    return chosen, notices
+    advice = f"`table` chooses from {_listed(tables)}"
+    chosen.notices.append(f"{source}: table {number} was read, and there is another; {advice}")
+    return chosen

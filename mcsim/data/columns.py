@@ -43,26 +43,25 @@ def _listed(table: Table, reasons: dict[int, str]) -> str:
     return ", ".join(f"'{table.header.label(column)}' ({reason})" for column, reason in sorted(reasons.items()))
 
 
-def _doubts_about_time(table: Table, request: Request) -> list[str]:
+def _warn_about_time(table: Table, request: Request) -> None:
     """Warn if the column taken for the time may be a series, since a steady rise looks like a count of time."""
     times, rows = table.times, table.rows
-    if times is None or request.time or times.kinds[rows[0]] != Kind.NUMBER:
-        return []
+    if times is None or request.time or request.by or times.kinds[rows[0]] != Kind.NUMBER:
+        return
     name = table.header.name(table.time_columns[0])
     counts_rows = np.array_equal(times.month_first[rows], times.month_first[rows[0]] + np.arange(len(rows)))
-    if not name or is_time_name(name) or (request.each != "all" and (counts_rows or table.frequency)):
-        return []
-    return [f"{table.header.place}: '{name}' was taken for the time; if it is a series, set `time: none`"]
+    if name and not is_time_name(name) and (request.each == "all" or not (counts_rows or table.frequency)):
+        table.warn(f"'{name}' was taken for the time; if it is a series, set `time: none`")
 
 
-def value_columns(table: Table, request: Request) -> tuple[list[int], list[str]]:
-    """Return the columns that hold the series, and notices about the columns that were passed over."""
+def value_columns(table: Table, request: Request) -> list[int]:
+    """Return the columns that hold the series, and warn about the columns that are left out."""
     grid, header = table.grid, table.header
     if request.value_names:
         columns = [header.position(name, table.width) for name in request.value_names]
         if len(set(columns)) < len(columns):
             raise InputError(f"{header.place}: a column is asked for twice, in {', '.join(request.value_names)}")
-        return columns, []
+        return columns
 
     reserved = {*table.time_columns, *id_columns(table, request)}
     if header.has_row_names:
@@ -79,12 +78,12 @@ def value_columns(table: Table, request: Request) -> tuple[list[int], list[str]]
         columns, passed_over = numeric, {}
     texts = sorted(set(others) - set(numeric))
 
-    notices = [] if request.by else _doubts_about_time(table, request)
+    _warn_about_time(table, request)
     if request.each == "all" and not request.by:
         visible = [i for i in texts if header.name(i) or grid.is_filled[grid.locate(table.rows, i)].any()]
         if left_out := passed_over | dict.fromkeys(visible, "no numbers"):
-            notices.append(f"{header.place}: `each: all` leaves out {_listed(table, left_out)}")
-        return columns, notices
+            table.warn(f"`each: all` leaves out {_listed(table, left_out)}")
+        return columns
 
     columns = sorted(columns + [i for i in texts if _holds_unreadable_amounts(table, i)])
     if len(columns) > 1:
@@ -95,8 +94,8 @@ def value_columns(table: Table, request: Request) -> tuple[list[int], list[str]]
         raise InputError(f"{header.place}: {question} ({names})")
     if named := {i: reason for i, reason in passed_over.items() if header.name(i)}:
         choice = f"'{header.label(columns[0])}' was read, and not {_listed(table, named)}"
-        notices.append(f"{header.place}: {choice}; name the series in `column`")
-    return columns, notices
+        table.warn(f"{choice}; name the series in `column`")
+    return columns
 
 
 def _years_decrease(cells: list[str]) -> bool:
@@ -115,22 +114,23 @@ def _mostly_dates(table: Table, rows: np.ndarray, column: int) -> bool:
     return is_dated.mean() > 0.7 and sorted_frequency(times, np.flatnonzero(is_dated)) is not None
 
 
-def check_unused_dates(table: Table, columns: list[int], request: Request) -> list[str]:
+def check_unused_dates(table: Table, columns: list[int], request: Request) -> None:
     """Check for a column of dates that was not chosen, but that shows the rows to be out of order.
 
     Years that run backwards are an error. Other disorder gives a notice, because the column may be no dates at all.
     """
     grid = table.grid
     rows = table.rows[grid.has_text[table.rows]]
-    notices = []
     # `each: all` takes every column for a series, even one of dates that were not recognised.
     known = table.time_columns if request.each == "all" and table.times is None else table.time_columns + columns
     for column in np.setdiff1d(np.arange(table.width), known).tolist():
         if not any(_YEAR_AT_AN_END.search(grid.cell(row, column)) for row in rows[:2]):
             continue
-        looks = f"{grid.place(rows[0])}: '{table.header.label(column)}' looks like dates"
+        looks = f"'{table.header.label(column)}' looks like dates"
         if not request.by and column not in columns and _years_decrease(grid.column(rows, column).to_pylist()):
-            raise InputError(f"{looks} that run backwards; sort the rows, or name the column in `time`")
+            raise InputError(
+                f"{grid.place(rows[0])}: {looks} that run backwards; sort the rows, or name the column in `time`"
+            )
         if table.times is None and _mostly_dates(table, rows, column):
-            notices.append(f"{looks}, but the rows were read as they stand; to check them, name the column in `time`")
-    return notices
+            advice = "to check them, name the column in `time`"
+            table.warn(f"{looks}, but the rows were read as they stand; {advice}", rows[0])

@@ -1,6 +1,6 @@
 """Extract series from a table, with the oldest value first and with no missing value inside."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from mcsim.data.date_check import allowed_gaps, checked_timeline
 from mcsim.data.ids import advice_on_ids
 from mcsim.data.reading import Gaps, Reading, as_ranges, ranges_in_words
 from mcsim.data.request import Request
-from mcsim.data.suspects import suspect_values
+from mcsim.data.suspects import warn_about_values
 from mcsim.data.tables import Table
 from mcsim.data.timeline import Timeline, date_order, has_five_day_week, timelines
 from mcsim.data.values import Column, no_value_error, span
@@ -23,7 +23,6 @@ class Extractor:
     table: Table
     request: Request
     value_columns: list[int]
-    notices: list[str] = field(default_factory=list)
     runs_backwards: bool = False
     _last_checked: tuple[np.ndarray, Timeline] | None = None  # most series of a wide file share their dates
 
@@ -43,7 +42,9 @@ class Extractor:
             kept = kept[::-1]
             self.runs_backwards = True
             grid = self.table.grid
-            self.notices.append(f"{grid.source}: the dates run backwards, so the last {grid.row_word} is read first")
+            self.table.notices.append(
+                f"{grid.source}: the dates run backwards, so the last {grid.row_word} is read first"
+            )
         frequency = timeline.frequency if timeline else None
         return [self._reading(name, column, kept, frequency, skipped, gaps) for name, column in columns.items()]
 
@@ -67,7 +68,9 @@ class Extractor:
         order = date_order(times, rows)
         if order is None:
             return positions
-        self.notices.append(f"{self.table.grid.source}: the rows are not in order, so each series was sorted by date")
+        self.table.notices.append(
+            f"{self.table.grid.source}: the rows are not in order, so each series was sorted by date"
+        )
         return positions[order]
 
     def _common_span(self, columns: list[Column], positions: np.ndarray) -> np.ndarray:
@@ -79,11 +82,11 @@ class Extractor:
         kept = positions[start:stop]
         extent = f"from here to {self.table.grid.row_word} {self.table.grid.lines[self.table.rows[kept[-1]]]}"
         if len(spans) > 1:
-            self.notices.append(
+            self.table.notices.append(
                 f"{self._place(kept[0], columns[0])}: the series are cut to their common span, {extent}"
             )
         elif len(kept) < len(positions) and not self.request.is_panel:
-            self.notices.append(f"{self._place(kept[0], columns[0])}: the series has values only {extent}")
+            self.table.notices.append(f"{self._place(kept[0], columns[0])}: the series has values only {extent}")
         return kept
 
     def _timeline(self, positions: np.ndarray) -> Timeline | None:
@@ -113,7 +116,7 @@ class Extractor:
                 raise no_value_error(table, column, positions[is_gap.argmax()])
         self._timeline(kept)  # too many days in a row are a gap after all
         holidays = ranges_in_words(as_ranges(table.grid.lines[table.rows[positions[is_lacking]]]), table.grid.row_word)
-        self.notices.append(f"{table.grid.source}: days without a value were skipped as holidays: {holidays}")
+        self.table.notices.append(f"{table.grid.source}: days without a value were skipped as holidays: {holidays}")
         return kept
 
     def _transformed(self, column: Column, positions: np.ndarray) -> np.ndarray:
@@ -137,7 +140,7 @@ class Extractor:
         gaps: Gaps | None,
     ) -> Reading:
         grid, times = self.table.grid, self.table.times
-        self.notices += suspect_values(self.table, column, positions, self.request)
+        warn_about_values(self.table, column, positions, self.request)
         first, last = self.table.rows[positions[0]], self.table.rows[positions[-1]]
         return Reading(
             name=name,

@@ -66,7 +66,7 @@ def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
 
     readings, errors = [], []
     for name, index, positions in members:
-        notices_before = len(extractor.notices)
+        notices_before = len(table.notices)
         try:
             column = shared if request.by else read_column(table, index, request)
             readings += extractor.extract({name: column}, positions)
@@ -74,32 +74,31 @@ def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
             if isinstance(error, InputError) and isinstance(request.each, tuple):  # it was asked for by name
                 raise InputError(f"{error} (in '{name}')") from None
             errors.append(error)
-            extractor.notices[notices_before:] = [f"'{name}' is left out: {error}"]
+            table.notices[notices_before:] = [f"'{name}' is left out: {error}"]
     if not readings:
         raise errors[0]
     return readings
 
 
-def _gap_notices(readings: list[Reading]) -> list[str]:
+def _warn_about_gaps(table: Table, readings: list[Reading]) -> None:
     """Give one warning, about the series that lacks the most periods. Each series' description has its own count."""
     with_gaps = [(reading, reading.gaps) for reading in readings if reading.gaps]
     if not with_gaps:
-        return []
+        return
     reading, gaps = max(with_gaps, key=lambda pair: pair[1].absent)
     notice = f"{gaps.longest_place}: '{reading.name}' has {gaps.describe(reading.frequency)}"
     notice += "; the values on both sides of a gap are treated as neighbours"
     if len(with_gaps) > 1:
         notice += f", and {len(with_gaps):,} series have gaps"
-    return [notice]
+    table.notices.append(notice)
 
 
 def _read(grids: list[Grid], request: Request, source: str) -> Found:
-    table, notices = choose_table(grids, request, source)
+    table = choose_table(grids, request, source)
     if table.header.names_rows:
         request = request.after_transposing()
     _refuse_long_rows(table)
-    columns, column_notices = value_columns(table, request)
-    notices += column_notices
+    columns = value_columns(table, request)
     extractor = Extractor(table, request, columns)
     if request.is_panel:
         readings = _panel(extractor, columns)
@@ -107,8 +106,9 @@ def _read(grids: list[Grid], request: Request, source: str) -> Found:
         named = {name: read_column(table, index, request) for name, index in _names(table, columns).items()}
         readings = extractor.extract(named, np.arange(len(table.rows), dtype=np.int32))
     if request.time is None and not extractor.runs_backwards and not table.header.names_rows:
-        notices += check_unused_dates(table, columns, request)
-    return readings, list(dict.fromkeys(notices + table.notices + extractor.notices + _gap_notices(readings)))
+        check_unused_dates(table, columns, request)
+    _warn_about_gaps(table, readings)
+    return readings, list(dict.fromkeys(table.notices))
 
 
 def read_file(path: Path, request: Request) -> Found:

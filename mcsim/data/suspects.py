@@ -79,8 +79,8 @@ def _name_at_top(table: Table, cells: pa.Array, values: np.ndarray, header_name:
     return 0, f"{cells[0]} was read as a value, but is unlike the others; if it is a name, put a letter before it"
 
 
-def suspect_values(table: Table, column: Column, positions: np.ndarray, request: Request) -> list[str]:
-    """Return the notices about the series that has these positions in the table."""
+def warn_about_values(table: Table, column: Column, positions: np.ndarray, request: Request) -> None:
+    """Warn about the doubtful values of the series that has these positions in the table."""
     grid, rows = table.grid, table.rows[positions]
     cells, values = grid.column(rows, column.index), column.values[positions]
     suspects = [_missing_code(values)]
@@ -90,4 +90,5 @@ def suspect_values(table: Table, column: Column, positions: np.ndarray, request:
         suspects.append(_thousands_point(table, cells))
     if table.times is None and not grid.is_frame and positions[0] == 0:
         suspects.append(_name_at_top(table, cells, values, table.header.name(column.index)))
-    return [f"{grid.place(rows[i], column.index)}: {cause}" for i, cause in filter(None, suspects)]
+    for i, cause in filter(None, suspects):
+        table.warn(cause, rows[i], column.index)

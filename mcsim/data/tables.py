@@ -32,6 +32,11 @@ class Table:
     is_stacked: bool = False  # whether another frequency shares its header
     notices: list[str] = field(default_factory=list)
 
+    def warn(self, text: str, row: int | None = None, column: int = 0) -> None:
+        """Add a notice about a cell of the grid, or about the header if no row is given."""
+        place = self.header.place if row is None else self.grid.place(row, column)
+        self.notices.append(f"{place}: {text}")
+
     @cached_property
     def width(self) -> int:
         return max(int(self.grid.widths[self.rows].max()), len(self.header.names))
@@ -120,17 +125,13 @@ def _with_malformed_dates(times: Times, rows: np.ndarray, is_undated_value: np.n
     return np.union1d(rows, malformed) if malformed else rows
 
 
-def _undated_neighbours(grid: Grid, times: Times, rows: np.ndarray, has_value: np.ndarray, header: Header) -> list[str]:
-    """Warn about a row next to the run that has a value but no valid date. It may be meant as part of the series."""
-    notices = []
-    for row in (rows[0] - 1, rows[-1] + 1):
-        if 0 <= row < len(grid) and row != header.row and has_value[row] and times.kinds[row] == Kind.NONE:
+def _warn_about_neighbours(table: Table, times: Times, is_undated_value: np.ndarray) -> None:
+    """Warn about a row next to the table that has a value but no valid date. It may be meant as part of the series."""
+    for row in (table.rows[0] - 1, table.rows[-1] + 1):
+        if 0 <= row < len(table.grid) and row != table.header.row and is_undated_value[row]:
             text = times.text(row)
             if looks_numeric(text) or marks_missing(text):
-                notices.append(
-                    f"{grid.place(row)}: '{text}' is not a date, so the {grid.row_word} is not part of the series"
-                )
-    return notices
+                table.warn(f"'{text}' is not a date, so the {table.grid.row_word} is not part of the series", row)
 
 
 def dated_tables(grid: Grid, times: Times, time_columns: list[int], named_row: int | None) -> list[Table]:
@@ -152,8 +153,9 @@ def dated_tables(grid: Grid, times: Times, time_columns: list[int], named_row: i
         is_stacked = sum(len(group) > 1 for group in groups) > 1
         for rows in groups:
             rows = _with_malformed_dates(times, rows, is_undated_value)
-            notices = _undated_neighbours(grid, times, rows, has_value, header)
-            tables.append(Table(grid, header, rows, times, time_columns, is_stacked, notices))
+            table = Table(grid, header, rows, times, time_columns, is_stacked)
+            _warn_about_neighbours(table, times, is_undated_value)
+            tables.append(table)
         top = run[-1] + 1
     return tables
 
