@@ -101,7 +101,7 @@ def _undated_periods(header: Header, columns: np.ndarray) -> np.ndarray:
 
 def _looks_like_times(grid: Grid, row: int, columns: np.ndarray) -> bool:
     """Return whether a row rises as times do: in whole numbers, such as a spreadsheet's days, or in years."""
-    values = grid.numbers(".")[grid.locate(np.array([row]), columns)]
+    values = grid.numbers(".")[grid.locate(row, columns)]
     are_years = 1500 <= np.median(values) < 2200
     return bool(np.all(np.diff(values) > 0) and (are_years or np.all(values == np.round(values))))
 
@@ -109,8 +109,8 @@ def _looks_like_times(grid: Grid, row: int, columns: np.ndarray) -> bool:
 def _header_and_rows(grid: Grid, dates: DateHeader | None, request: Request) -> tuple[Header, np.ndarray, Times | None]:
     """Return the header that names the columns of ids, the rows of the series, and the time of each column."""
     if dates is None:
-        header = first_header(grid, Request(by=request.by))
-        return header, _series_rows(grid, 0 if header.row is None else header.row + 1), None
+        header = first_header(grid, request.by)
+        return header, _series_rows(grid, header.next_row), None
     rows = _series_rows(grid, dates.last_row + 1)
     times = with_corner(grid, dates, rows).times
     refuse_second_header(grid, rows, dates)
@@ -135,7 +135,7 @@ def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> lis
 
     width = max(int(grid.widths[rows].max()), len(header.names))
     ids = [header.position(name, width) for name in request.by]
-    numeric = np.setdiff1d([i for i in range(width) if grid.is_number[grid.locate(rows, i)].any()], ids)
+    numeric = np.setdiff1d([i for i in range(width) if grid.are_numbers(rows, i).any()], ids)
     if len(numeric) == 0:
         raise InputError(f"{header.place}: no column of numbers was found")
     periods = _undated_periods(header, numeric) if times is None else np.flatnonzero(times.kinds)

@@ -33,7 +33,7 @@ def _reason_to_pass_over(table: Table, column: int) -> str | None:
     is_unnamed_first = column == 0 and header.name(1) and not header.name(0)
     if not (is_unnamed_first or is_time_name(header.name(column))):
         return None
-    rows = table.rows[table.grid.is_number[table.grid.locate(table.rows, column)]]
+    rows = table.rows[table.grid.are_numbers(table.rows, column)]
     if not matches(table.grid.column(rows, column), rf"\d+([.,]0+)?|{YEAR}[.,]\d+").all():
         return None
     return "row numbers" if is_unnamed_first else "a part of the date"
@@ -67,7 +67,7 @@ def value_columns(table: Table, request: Request) -> list[int]:
     if header.has_row_names:
         reserved.add(0)
     others = [i for i in range(table.width) if i not in reserved]
-    numeric = [i for i in others if grid.is_number[grid.locate(table.rows, i)].any()]
+    numeric = [i for i in others if grid.are_numbers(table.rows, i).any()]
     if not numeric:
         raise InputError(f"{header.place}: no column of numbers was found")
     if header.row is None and table.times is None and table.width > 1 and not request.is_panel:
@@ -80,7 +80,7 @@ def value_columns(table: Table, request: Request) -> list[int]:
 
     _warn_about_time(table, request)
     if request.each == "all" and not request.by:
-        visible = [i for i in texts if header.name(i) or grid.is_filled[grid.locate(table.rows, i)].any()]
+        visible = [i for i in texts if header.name(i) or grid.are_filled(table.rows, i).any()]
         if left_out := passed_over | dict.fromkeys(visible, "no numbers"):
             table.warn(f"`each: all` leaves out {_listed(table, left_out)}")
         return columns

@@ -23,17 +23,13 @@ class DateHeader(NamedTuple):
     times: Times  # one for each column
 
 
-def _cells_of_row(grid: Grid, row: int, width: int) -> np.ndarray:
-    return grid.locate(np.array([row]), np.arange(width))
-
-
 def _read_header(grid: Grid, row: int) -> DateHeader:
     """Read a row as times. Years may have their quarters or months in the row beneath."""
-    width = int(grid.widths[row : row + 2].max())
-    located = _cells_of_row(grid, row, width)
+    columns = np.arange(grid.widths[row : row + 2].max())
+    located = grid.locate(row, columns)
     if row + 1 < len(grid):
-        parts = grid.cells.take(_cells_of_row(grid, row + 1, width))
-        if 2 * matches(parts, PART_OF_YEAR).sum() > width:
+        parts = grid.cells.take(grid.locate(row + 1, columns))
+        if 2 * matches(parts, PART_OF_YEAR).sum() > len(columns):
             dates = pc.binary_join_element_wise(grid.cells.take(located), parts, " ")
             return DateHeader(row, row + 1, read_times(pc.utf8_trim_whitespace(dates)))
     return DateHeader(row, row, read_cells(grid, located))
@@ -66,7 +62,6 @@ def find_date_header(grid: Grid, is_expected: bool) -> DateHeader | None:
     """Look for a run of dates above the values, which start where a row holds several numbers."""
     top = 1 if grid.is_frame else SAMPLE
     for row in np.flatnonzero(grid.widths[:top] >= 3).tolist():
-        located = _cells_of_row(grid, row, grid.widths[row])
         if grid.has_number[:row].sum() > _TITLE_ROWS_WITH_NUMBERS:
             break
         if not has_digit("".join(grid.row(row))):
@@ -74,7 +69,7 @@ def find_date_header(grid: Grid, is_expected: bool) -> DateHeader | None:
         dates = _read_header(grid, row)
         if _is_run_of_dates(dates.times, is_expected) and _has_values_beneath(grid, dates):
             return dates
-        if grid.is_number[located].sum() >= 3:
+        if grid.are_numbers(row, np.arange(grid.widths[row])).sum() >= 3:
             break
     return None
 
@@ -82,7 +77,7 @@ def find_date_header(grid: Grid, is_expected: bool) -> DateHeader | None:
 def with_corner(grid: Grid, dates: DateHeader, rows: np.ndarray) -> DateHeader:
     """Add the header's first cell if it is absent, as it is from R's tables and from files separated by spaces."""
     times, width = dates.times, grid.widths[dates.last_row]
-    rows_start_with_ids = np.median(grid.widths[rows]) == width + 1 and not grid.is_number[grid.starts[rows]].all()
+    rows_start_with_ids = np.median(grid.widths[rows]) == width + 1 and not grid.are_numbers(rows, 0).all()
     if times.kinds[0] == Kind.NONE or not rows_start_with_ids:
         return dates
     return dates._replace(times=times.at(np.arange(-1, width)))

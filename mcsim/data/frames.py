@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from mcsim.base import limits
 from mcsim.base.errors import InputError
+from mcsim.data.cells import to_mask
 from mcsim.data.grid import Grid, TypedDates, joined
 
 MOST_CELLS = limits.DATA_BYTES // 5
@@ -62,7 +63,7 @@ def _typed_dates(arrays: list[pa.Array]) -> TypedDates | None:
     cells, seconds, offsets = [], [], []
     for column, array in enumerate(arrays):
         if pa.types.is_timestamp(array.type):
-            rows = np.flatnonzero(array.is_valid().to_numpy(zero_copy_only=False)) + 1
+            rows = np.flatnonzero(to_mask(array.is_valid())) + 1
             moments = array.drop_null()
             local = pc.local_timestamp(moments).cast(pa.int64()).to_numpy()
             ticks = _TICKS_A_SECOND[array.type.unit]

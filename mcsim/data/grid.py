@@ -79,12 +79,18 @@ class Grid:
             return ""
         return self.cells[int(self.starts[row]) + column].as_py()
 
-    def locate(self, rows: np.ndarray, column: int | np.ndarray) -> np.ndarray:
-        """Return the positions of a column's cells, in `cells` and in every array that has an entry for each cell."""
+    def locate(self, rows: int | np.ndarray, column: int | np.ndarray) -> np.ndarray:
+        """Return the positions of these cells in `cells`, and in every array that has an entry for each cell."""
         return np.where(column < self.widths[rows], self.starts[rows] + column, len(self.cells) - 1)
 
     def column(self, rows: np.ndarray, column: int) -> pa.Array:
         return self.cells.take(self.locate(rows, column))
+
+    def are_numbers(self, rows: int | np.ndarray, column: int | np.ndarray) -> np.ndarray:
+        return self.is_number[self.locate(rows, column)]
+
+    def are_filled(self, rows: np.ndarray, column: int) -> np.ndarray:
+        return self.is_filled[self.locate(rows, column)]
 
     def count_by_row(self, mask: np.ndarray) -> np.ndarray:
         return np.add.reduceat(mask[:-1], self.starts, dtype=np.int32)

@@ -1,7 +1,8 @@
 """Find the names of a table's columns."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 import numpy as np
@@ -10,7 +11,6 @@ from mcsim.base.errors import InputError, suggest
 from mcsim.base.lazy import cached_property
 from mcsim.data.grid import Grid
 from mcsim.data.numbers import is_number, looks_numeric
-from mcsim.data.request import Request
 from mcsim.data.sheets import heading
 
 SAMPLE = 100  # rows looked at to learn the layout
@@ -29,6 +29,11 @@ class Header:
     place: str
     has_row_names: bool = False  # whether the first column is R's, which the header leaves out
     names_rows: bool = False  # whether the table was transposed, so that these names are the ids of the file's rows
+
+    @property
+    def next_row(self) -> int:
+        """Return the first row under the header."""
+        return 0 if self.row is None else self.row + 1
 
     def name(self, column: int) -> str:
         return self.names[column] if column < len(self.names) else ""
@@ -120,7 +125,7 @@ def _with_distinct_names(grid: Grid, header: Header, other_rows: list[int]) -> H
         upper, lower = (grid.row(row) for row in sorted([header.row, other]))
         names = [" ".join(pair).strip() for pair in zip_longest(upper, lower, fillvalue="")]
         if len(set(names)) == len(names):
-            return Header(header.row, names, [header.names, *header.other_rows], header.place)
+            return replace(header, names=names, other_rows=[header.names, *header.other_rows])
     return header
 
 
@@ -184,10 +189,10 @@ def _named_row(grid: Grid, filled: list[int], first_data: int, name: str) -> int
     return max((row for row in rows if row <= end), key=score)
 
 
-def first_header(grid: Grid, request: Request) -> Header:
+def first_header(grid: Grid, names: Sequence[str]) -> Header:
     """Find the header without the help of dates.
 
-    It is the row that holds a name from the spec, or else the last row before the numbers.
+    It is the row that holds the first of the spec's `names`, or else the last row before the numbers.
     """
     filled = np.flatnonzero(grid.has_text)
     if grid.is_frame:
@@ -203,8 +208,8 @@ def first_header(grid: Grid, request: Request) -> Header:
         start -= 1
 
     row = None
-    if request.names:
-        row = _named_row(grid, filled[:SAMPLE].tolist(), filled[start], request.names[0])
+    if names:
+        row = _named_row(grid, filled[:SAMPLE].tolist(), filled[start], names[0])
     first_cells = grid.row(filled[start])
     if row is None and first_cells[0] == "" and _counts_columns(first_cells, 0):  # pandas, for columns without names
         row = filled[start]

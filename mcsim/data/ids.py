@@ -41,7 +41,7 @@ def id_columns(table: Table, request: Request) -> list[int]:
 def rows_by_id(table: Table, request: Request) -> dict[str, np.ndarray]:
     """Return the positions in the table of each series that was asked for."""
     grid, columns = table.grid, id_columns(table, request)
-    is_empty = ~np.any([grid.is_filled[grid.locate(table.rows, column)] for column in columns], axis=0)
+    is_empty = ~np.any([grid.are_filled(table.rows, column) for column in columns], axis=0)
     if is_empty.any():
         raise InputError(f"{grid.place(table.rows[is_empty.argmax()])}: the column '{request.by[0]}' is empty here")
     ids, id_of_row = distinct(joined_ids(grid, table.rows, columns))
@@ -73,7 +73,7 @@ def _possible_ids(table: Table, taken: list[int], groups: np.ndarray) -> dict[in
         ids, id_of_row = distinct(table.grid.column(table.rows, column))
         if column in taken or 2 * len(ids) > len(table.rows):
             continue
-        if not table.grid.is_number[table.grid.locate(table.rows, column)].all():
+        if not table.grid.are_numbers(table.rows, column).all():
             texts[column] = id_of_row
             continue
         # Any column of values tells a few rows apart, so numbers need more evidence than text does.

@@ -46,14 +46,12 @@ def _rows_look_like_series(grid: Grid, header: Header, request: Request) -> bool
     if len(rows) == 0 or len(request.by) > 1:
         return False
     id_column = next(iter(header.find(request.by[0], grid.widths[rows[0]])), 0) if request.by else 0
-    located = grid.locate(rows, id_column)
-    ids = grid.cells.take(located)
-    if len(ids.unique()) < len(ids) or (not request.by and 2 * grid.is_number[located].sum() > len(rows)):
+    ids = grid.column(rows, id_column)
+    if len(ids.unique()) < len(ids) or (not request.by and 2 * grid.are_numbers(rows, id_column).sum() > len(rows)):
         return False
     if is_time_name(header.name(id_column)) or 2 * contains(ids, YEAR).sum() > len(rows):
         return False
-    start = grid.starts[rows[0]]
-    numeric = np.flatnonzero(grid.is_number[start : start + grid.widths[rows[0]]]).tolist()
+    numeric = np.flatnonzero(grid.are_numbers(rows[0], np.arange(grid.widths[rows[0]]))).tolist()
     are_numbered = header.row is None or 2 * sum(has_digit(header.name(i)) for i in numeric) > len(numeric)
     if len(numeric) < 3 or not are_numbered or _dates_run_down(grid, header, request):
         return False
@@ -83,7 +81,7 @@ def _tables_with_date_header(grid: Grid, dates: DateHeader, request: Request) ->
 
 
 def _tables_without_date_header(grid: Grid, request: Request) -> list[Table]:
-    header = first_header(grid, Request(by=request.by))
+    header = first_header(grid, request.by)
     if not _rows_look_like_series(grid, header, request):
         return find_tables(grid, request)
     # A spec that names columns of the header has shown which way it means, unless that way fails.

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mcsim.data.cells import filled_down, matches
+from mcsim.data.cells import filled_down, matches, to_mask
 
 DAY = 86_400  # seconds
 YEAR = r"(?:1[5-9]|2[01])\d\d"
@@ -63,7 +63,7 @@ def read_years_with_parts(cells: pa.Array) -> tuple[Kind, np.ndarray] | None:
     The result holds the kind and the time of each cell. The time is NaN for a cell that does not fit the notation.
     """
     found = pc.extract_regex(cells, rf"^(?P<year>{YEAR})(?P<separator>[-:/.,]?)(?P<part>\d\d?)$")
-    has_part = found.is_valid().to_numpy(zero_copy_only=False)
+    has_part = to_mask(found.is_valid())
     if not has_part.any():
         return None
     found = found.drop_null()

@@ -38,7 +38,7 @@ def _refuse_long_rows(table: Table) -> None:
     if table.header.row is None or grid.separator is None:
         return
     for column in range(named, table.width):
-        is_filled = grid.is_filled[grid.locate(table.rows, column)]
+        is_filled = grid.are_filled(table.rows, column)
         if is_filled.any():
             place = grid.place(table.rows[is_filled.argmax()])
             advice = "quote numbers that hold a comma" if grid.separator == "," else "give every column a name"

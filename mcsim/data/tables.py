@@ -174,11 +174,11 @@ def _is_observation(grid: Grid, row: int, labels: int | None, starts_with_number
 
 
 def _undated_table(grid: Grid, header: Header, labels: int | None) -> Table:
-    start = 0 if header.row is None else header.row + 1
+    start = header.next_row
     stop = len(grid)
     if not grid.is_frame:
         sample = sample_rows(grid, header)
-        starts_with_number = 2 * grid.is_number[grid.locate(sample, 0)].sum() > len(sample)
+        starts_with_number = 2 * grid.are_numbers(sample, 0).sum() > len(sample)
         while start < stop and not _is_observation(grid, start, labels, starts_with_number):
             start += 1
         while start < stop and not _is_observation(grid, stop - 1, labels, starts_with_number):
@@ -222,7 +222,7 @@ def unreadable_date_error(grid: Grid, row: int, times: Times, rows: np.ndarray) 
 
 
 def find_tables(grid: Grid, request: Request) -> list[Table]:
-    header = first_header(grid, request)
+    header = first_header(grid, request.names)
     columns = find_time(grid, header, request)
     if columns is None:
         return [_undated_table(grid, header, None)]

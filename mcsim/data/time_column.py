@@ -42,14 +42,12 @@ class TimeColumns(NamedTuple):
 
 def sample_rows(grid: Grid, header: Header) -> np.ndarray:
     """Return the first rows under the header that hold a number."""
-    start = 0 if header.row is None else header.row + 1
-    return np.flatnonzero(grid.has_number[start:])[:SAMPLE] + start
+    return np.flatnonzero(grid.has_number[header.next_row :])[:SAMPLE] + header.next_row
 
 
 def rows_of_one_series(grid: Grid, header: Header, request: Request) -> np.ndarray:
     """Return the rows under the header that hold a number. In a long file, return only those of the commonest id."""
-    start = 0 if header.row is None else header.row + 1
-    rows = np.flatnonzero(grid.has_number[start:]) + start
+    rows = np.flatnonzero(grid.has_number[header.next_row :]) + header.next_row
     width = int(grid.widths[rows].max(initial=0))
     for column in (column for name in request.by for column in header.find(name, width)):
         _, id_of_row = distinct(grid.column(rows, column))
@@ -76,7 +74,7 @@ def _holds_dates(grid: Grid, rows: np.ndarray, column: int) -> bool:
 
 def _counts_time(grid: Grid, rows: np.ndarray, column: int, any_order: bool) -> bool:
     """Return whether a column of numbers holds years or dates in order, or is the first and has equal steps."""
-    rows = rows[grid.is_number[grid.locate(rows, column)]]
+    rows = rows[grid.are_numbers(rows, column)]
     if len(rows) < 2:
         return False
     # Look no further than a title, a header or a note.
@@ -168,7 +166,7 @@ def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int], any_or
     """Choose a column that is named like a time, or else one of dates, or else one of numbers that count time."""
     typical = grid.row(rows[len(rows) // 2])
     width = max(len(typical), grid.widths[rows[0]])
-    others = [i for i in range(width) if i not in taken and grid.is_filled[grid.locate(rows, i)].any()]
+    others = [i for i in range(width) if i not in taken and grid.are_filled(rows, i).any()]
     if not taken and len(others) < 2:
         return None
     named = [i for i in others if is_time_name(header.name(i))]
@@ -203,7 +201,7 @@ def find_time(grid: Grid, header: Header, request: Request) -> TimeColumns | Non
     may_be_long = bool(request.by) or (has_several_numbers and not request.value_names and not request.each)
     if request.time and not request.ignores_time:
         above = [grid.row(row) for row in range(max(rows[0] - SAMPLE, 0), rows[0])]
-        first = Header(header.row, header.names, above, header.place).position(request.time, width)
+        first = replace(header, other_rows=above).position(request.time, width)
     elif (guessed := _guess(grid, rows, header, taken, any_order=may_be_long)) is not None:
         first = guessed
     else:
