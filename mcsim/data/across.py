@@ -11,7 +11,7 @@ from mcsim.data.date_header import DateHeader, refuse_second_header, with_corner
 from mcsim.data.dates import Times
 from mcsim.data.frames import MOST_CELLS
 from mcsim.data.grid import Grid, joined
-from mcsim.data.header import Header, first_header
+from mcsim.data.header import Header, first_header, refuse_long_rows
 from mcsim.data.ids import by_key, joined_ids
 from mcsim.data.numbers import has_digit
 from mcsim.data.periods import Kind
@@ -31,15 +31,6 @@ def _series_rows(grid: Grid, start: int) -> np.ndarray:
     is_note = follows_blank_row & (numbers < min(2, numbers.max()))  # a note may hold one number, such as a year
     is_wide = grid.widths[rows] >= grid.widths[rows[(numbers > 0) & ~is_note]].min()
     return rows[((numbers > 0) | is_wide) & ~is_note]
-
-
-def _refuse_cells_without_date(grid: Grid, rows: np.ndarray, width: int) -> None:
-    """Refuse a row that is longer than the header, because it has probably been split at the wrong places."""
-    if grid.separator is None:
-        return
-    for row in rows[grid.widths[rows] > width]:
-        if any(grid.row(row)[width:]):
-            raise InputError(f"{grid.place(row)}: has more cells than the header; quote cells that hold the separator")
 
 
 def _are_distinct(grid: Grid, rows: np.ndarray, columns: list[int]) -> bool:
@@ -130,8 +121,7 @@ def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> lis
     """Return the transposed table, or one for each frequency if the header has several."""
     header, rows, times = _header_and_rows(grid, dates, request)
     _refuse_keys_for_columns(request, header.place)
-    if header.row is not None:
-        _refuse_cells_without_date(grid, rows, len(header.names))
+    refuse_long_rows(grid, header, rows)
 
     width = max(int(grid.widths[rows].max()), len(header.names))
     ids = [header.position(name, width) for name in request.by]

@@ -220,3 +220,14 @@ def first_header(grid: Grid, names: Sequence[str]) -> Header:
         raise InputError(f"{grid.place(filled[0])}: {cause}")
     body = filled if row is None else filled[filled > row]
     return _header(grid, row, [], body)
+
+
+def refuse_long_rows(grid: Grid, header: Header, rows: np.ndarray) -> None:
+    """Refuse a line of text that has more cells than the header, because it was probably split at the wrong places."""
+    if header.row is None or grid.separator is None:
+        return
+    for column in range(len(header.names), grid.widths[rows].max()):
+        is_filled = grid.are_filled(rows, column)
+        if is_filled.any():
+            advice = "quote cells that hold a comma" if grid.separator == "," else "give every column a name"
+            raise InputError(f"{grid.place(rows[is_filled.argmax()])}: has more cells than the header; {advice}")

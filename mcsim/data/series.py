@@ -24,6 +24,7 @@ from mcsim.data.extraction import Extractor
 from mcsim.data.formats import file_grids
 from mcsim.data.frames import is_array, object_grid
 from mcsim.data.grid import Grid
+from mcsim.data.header import refuse_long_rows
 from mcsim.data.ids import rows_by_id
 from mcsim.data.reading import Reading
 from mcsim.data.request import Request
@@ -31,18 +32,6 @@ from mcsim.data.tables import Table
 from mcsim.data.values import read_column
 
 Found = tuple[list[Reading], list[str]]  # the series, and notices of what the user may not expect
-
-
-def _refuse_long_rows(table: Table) -> None:
-    grid, named = table.grid, len(table.header.names)
-    if table.header.row is None or grid.separator is None:
-        return
-    for column in range(named, table.width):
-        is_filled = grid.are_filled(table.rows, column)
-        if is_filled.any():
-            place = grid.place(table.rows[is_filled.argmax()])
-            advice = "quote numbers that hold a comma" if grid.separator == "," else "give every column a name"
-            raise InputError(f"{place}: has more cells than the header; {advice}")
 
 
 def _names(table: Table, columns: list[int]) -> dict[str, int]:
@@ -97,7 +86,7 @@ def _read(grids: list[Grid], request: Request, source: str) -> Found:
     table = choose_table(grids, request, source)
     if table.header.names_rows:
         request = request.after_transposing()
-    _refuse_long_rows(table)
+    refuse_long_rows(table.grid, table.header, table.rows)
     columns = value_columns(table, request)
     extractor = Extractor(table, request, columns)
     if request.is_panel:
