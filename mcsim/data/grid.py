@@ -1,5 +1,6 @@
 """A grid holds the cells of a file, a sheet or a data frame. Every format is brought to this one form."""
 
+from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -146,27 +147,22 @@ def joined(batches: Iterable[pa.Array]) -> pa.Array:
     return pa.concat_arrays([*batches, pa.array([""])])
 
 
+def _trimmed(cells: list[str]) -> pa.Array:
+    return pc.utf8_trim_whitespace(pa.array(cells, pa.string()))
+
+
 def from_rows(source: str, rows: Iterable[tuple[int, list[str]]], **details: Any) -> Grid:
-    """Build a grid from numbered rows, without holding them all as Python objects at once."""
-    cells, widths, lines = [], [], []
-    for batch_cells, batch_widths, batch_lines in _batches(rows):
-        cells.append(pc.utf8_trim_whitespace(pa.array(batch_cells, pa.string())))
-        widths.append(np.array(batch_widths, np.int32))
-        lines.append(np.array(batch_lines, np.int32))
-    return Grid(source, joined(cells), np.concatenate(widths), np.concatenate(lines), **details)
-
-
-def _batches(rows: Iterable[tuple[int, list[str]]]) -> Iterable[tuple[list[str], list[int], list[int]]]:
-    cells: list[str] = []
-    widths: list[int] = []
-    lines: list[int] = []
+    """Build a grid from numbered rows, without holding all their cells as Python objects at once."""
+    batches, cells = [], []
+    widths, lines = array("i"), array("i")
     for line, row in rows:
-        if row == [""]:  # an empty cell, which must not pass for an empty line
+        if row == [""]:  # A row with one empty cell must differ from an empty line.
             row = ["", ""]
         cells += row or [""]
         widths.append(len(row) or 1)
         lines.append(line)
         if len(cells) > BATCH:
-            yield cells, widths, lines
-            cells, widths, lines = [], [], []
-    yield cells, widths, lines
+            batches.append(_trimmed(cells))
+            cells = []
+    batches.append(_trimmed(cells))
+    return Grid(source, joined(batches), np.array(widths, np.int32), np.array(lines, np.int32), **details)
