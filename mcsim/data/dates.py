@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime, time
+from datetime import datetime
 
 import numpy as np
 import pyarrow as pa
@@ -92,18 +92,13 @@ def _parse_freely(text: str, day_first: bool) -> datetime:
 
 def _clock_seconds(text: str) -> float:
     """Return the seconds since midnight, or NaN if the text is no time of day."""
-    if not text:
-        return 0.0
-    if text in ("24:00", "24:00:00"):  # the end of a day's last hour
+    if text in ("24:00", "24:00:00"):  # Some files write the end of a day's last hour in this way.
         return DAY
     try:
-        clock = time.fromisoformat(text)
-    except ValueError:
-        try:
-            clock = parser.parse(f"2000-01-01 {text}", ignoretz=True).time()
-        except (ValueError, OverflowError):
-            return np.nan
-    return 3600 * clock.hour + 60 * clock.minute + clock.second + clock.microsecond / 1e6
+        moment = _parse_freely(f"1970-01-01 {text}", day_first=False)
+    except (ValueError, OverflowError):
+        return np.nan
+    return (moment - _EPOCH).total_seconds()
 
 
 def _offset_seconds(clock: str) -> int:

@@ -43,11 +43,7 @@ class Table:
 
     @cached_property
     def frequency(self) -> str | None:
-        if self.times is None:
-            return None
-        dated = self.rows[self.times.kinds[self.rows] != Kind.NONE]
-        line = timelines(self.times, dated[:SAMPLE])[0]
-        return line.frequency if line.is_in_order else sorted_frequency(self.times, dated)
+        return None if self.times is None else sorted_frequency(self.times, self.rows)
 
     @cached_property
     def outside(self) -> np.ndarray:
