@@ -3,20 +3,19 @@
 A message suggests a key only if that key cannot join two series, reverse one, or hide a gap that is known.
 """
 
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from mcsim.base.errors import InputError
+from mcsim.base.lazy import cached_property
+from mcsim.data.dates import Times
+from mcsim.data.ids import advice_on_ids
 from mcsim.data.periods import DAY, Kind
 from mcsim.data.reading import Gaps
+from mcsim.data.request import Request
 from mcsim.data.tables import Table, unreadable_date_error
-from mcsim.data.timeline import HOUR, Timeline, forbidden_gap, timelines
-
-
-def _error(table: Table, row: int, cause: str) -> InputError:
-    assert table.times is not None
-    return InputError(f"{table.grid.place(row)}: '{table.times.text(row)}' {cause}")
+from mcsim.data.timeline import HOUR, Timeline, date_order, forbidden_gap, timelines
 
 
 def _clocks_go_back(line: Timeline) -> bool:
@@ -28,68 +27,89 @@ def _clocks_go_back(line: Timeline) -> bool:
     return bool(line.steps.min() > -HOUR and is_at_night and np.all(np.diff(repeats) > 300 * DAY))
 
 
-def _disorder_error(
-    table: Table, rows: np.ndarray, line: Timeline, advice_on_ids: Callable[[], str | None]
-) -> InputError:
-    assert table.times is not None
-    word = table.grid.row_word
-    is_repeat = np.ones(len(rows), bool)
-    is_repeat[np.unique(line.times, return_index=True)[1]] = False
-    first_fault = rows[np.argmax(line.steps <= 0) + 1]
-    if not is_repeat.any():
-        return _error(table, first_fault, f"is out of order; sort the {word}s by date, or correct this date")
+@dataclass
+class DateCheck:
+    """This class checks the dates of each series of one table. Its methods take the grid's rows of one series."""
 
-    first_repeat = rows[is_repeat.argmax()]
-    if table.times.kinds[rows[0]] == Kind.DATE and _clocks_go_back(line):
-        advice = "if that is the reason, set `time: none`, which takes the rows as they stand"
-        return _error(table, first_repeat, f"repeats an hour, as happens when the clocks go back; {advice}")
-    if other_ids := advice_on_ids():
-        return _error(table, first_repeat, f"comes again, and {other_ids}")
-    repeats = "1 date repeats" if is_repeat.sum() == 1 else f"{is_repeat.sum():,} dates repeat"
-    if np.all(is_repeat[1:][line.steps <= 0]):
-        return _error(table, first_repeat, f"repeats an earlier date ({repeats} in all); keep one {word} for each date")
-    example = f"such as '{table.times.text(first_repeat)}' at {table.grid.place(first_repeat)}"
-    advice = f"sort the {word}s by date, and keep one {word} for each date"
-    return _error(table, first_fault, f"is out of order, and {repeats}, {example}; {advice}")
+    table: Table
+    times: Times
+    request: Request
+    value_columns: list[int]
+    _last: tuple[list[bytes], list[Timeline]] = ([], [])
 
+    def _timelines(self, rows: np.ndarray) -> list[Timeline]:
+        """Return each way to read the dates. The last answer is kept, because most series of a panel share dates."""
+        dates = [array[rows].tobytes() for array in (self.times.month_first, self.times.day_first, self.times.offsets)]
+        if dates != self._last[0]:
+            self._last = dates, timelines(self.times, rows)
+        return self._last[1]
 
-def checked_timeline(table: Table, rows: np.ndarray, advice_on_ids: Callable[[], str | None]) -> Timeline:
-    """Return the timeline of these rows of a dated table, or raise an error that names the first fault.
+    def order(self, rows: np.ndarray) -> np.ndarray | None:
+        """Return the order that sorts the rows. Return None if they need no sorting, or if they cannot be sorted."""
+        if not self.times.kinds[rows].all() or self._timelines(rows)[0].is_in_order:
+            return None
+        return date_order(self.times, rows)
 
-    `advice_on_ids` searches the whole table, so it is called only if dates repeat.
-    """
-    times = table.times
-    assert times is not None
-    is_unreadable = times.kinds[rows] == Kind.NONE
-    if is_unreadable.any():
-        raise unreadable_date_error(table.grid, rows[is_unreadable.argmax()], times, rows)
-    line, *others = timelines(times, rows)
-    if not line.is_in_order:
-        raise _disorder_error(table, rows, line, advice_on_ids)
-    if any(other.is_in_order and other.runs_backwards != line.runs_backwards for other in others):
-        raise _error(
-            table, rows[0], "starts dates that run either way, as day/month or month/day; write year-month-day"
+    def timeline(self, rows: np.ndarray) -> Timeline:
+        """Return the timeline of the rows, or raise an error that names the first fault."""
+        is_unreadable = self.times.kinds[rows] == Kind.NONE
+        if is_unreadable.any():
+            raise unreadable_date_error(self.table.grid, rows[is_unreadable.argmax()], self.times, rows)
+        line, *others = self._timelines(rows)
+        if not line.is_in_order:
+            raise self._disorder_error(rows, line)
+        if any(other.is_in_order and other.runs_backwards != line.runs_backwards for other in others):
+            cause = "starts dates that run either way, as day/month or month/day"
+            raise self._error(rows[0], f"{cause}; write year-month-day")
+        if (step := forbidden_gap(line, self.times.kinds[rows[0]])) is not None:
+            count = int(line.absent[step])
+            absent = "1 period is absent" if count == 1 else f"{count:,} periods are absent"
+            cause = f"leaves a gap after '{self.times.text(rows[step])}' ({absent})"
+            raise self._error(rows[step + 1], f"{cause}; add what is absent, or keep only one side of the gap")
+        return line
+
+    def gaps(self, rows: np.ndarray, line: Timeline) -> Gaps | None:
+        """Count the gaps that are allowed, and find the longest."""
+        if not line.absent.any():
+            return None
+        step = line.absent.argmax()
+        before, after = (self.times.text(row) for row in rows[step : step + 2])
+        return Gaps(
+            count=int(np.count_nonzero(line.absent)),
+            absent=int(line.absent.sum()),
+            periods=len(rows) + int(line.absent.sum()),
+            longest=int(line.absent[step]),
+            longest_between=(after, before) if line.runs_backwards else (before, after),
+            longest_place=self.table.grid.place(rows[step + 1]),
         )
-    if (step := forbidden_gap(line, times.kinds[rows[0]])) is not None:
-        count = int(line.absent[step])
-        absent = "1 period is absent" if count == 1 else f"{count:,} periods are absent"
-        advice = "add what is absent, or keep only one side of the gap"
-        raise _error(table, rows[step + 1], f"leaves a gap after '{times.text(rows[step])}' ({absent}); {advice}")
-    return line
 
+    def _error(self, row: int, cause: str) -> InputError:
+        return InputError(f"{self.table.grid.place(row)}: '{self.times.text(row)}' {cause}")
 
-def allowed_gaps(table: Table, rows: np.ndarray, line: Timeline) -> Gaps | None:
-    """Count the gaps that `checked_timeline` let pass, and find the longest."""
-    assert table.times is not None
-    if not line.absent.any():
-        return None
-    step = line.absent.argmax()
-    before, after = (table.times.text(row) for row in rows[step : step + 2])
-    return Gaps(
-        count=int(np.count_nonzero(line.absent)),
-        absent=int(line.absent.sum()),
-        periods=len(rows) + int(line.absent.sum()),
-        longest=int(line.absent[step]),
-        longest_between=(after, before) if line.runs_backwards else (before, after),
-        longest_place=table.grid.place(rows[step + 1]),
-    )
+    @cached_property
+    def _advice_on_ids(self) -> str | None:
+        # `each: all` takes a column of numeric ids for a series, so its columns must be searched for ids too.
+        takes_every_column = self.request.each == "all" and len(self.value_columns) > 1
+        return advice_on_ids(self.table, self.request, [] if takes_every_column else self.value_columns)
+
+    def _disorder_error(self, rows: np.ndarray, line: Timeline) -> InputError:
+        word = self.table.grid.row_word
+        is_repeat = np.ones(len(rows), bool)
+        is_repeat[np.unique(line.times, return_index=True)[1]] = False
+        first_fault = rows[np.argmax(line.steps <= 0) + 1]
+        if not is_repeat.any():
+            return self._error(first_fault, f"is out of order; sort the {word}s by date, or correct this date")
+
+        first_repeat = rows[is_repeat.argmax()]
+        if self.times.kinds[rows[0]] == Kind.DATE and _clocks_go_back(line):
+            advice = "if that is the reason, set `time: none`, which takes the rows as they stand"
+            return self._error(first_repeat, f"repeats an hour, as happens when the clocks go back; {advice}")
+        if self._advice_on_ids:
+            return self._error(first_repeat, f"comes again, and {self._advice_on_ids}")
+        repeats = "1 date repeats" if is_repeat.sum() == 1 else f"{is_repeat.sum():,} dates repeat"
+        advice = f"keep one {word} for each date"
+        if np.all(is_repeat[1:][line.steps <= 0]):
+            return self._error(first_repeat, f"repeats an earlier date ({repeats} in all); {advice}")
+        example = f"such as '{self.times.text(first_repeat)}' at {self.table.grid.place(first_repeat)}"
+        cause = f"is out of order, and {repeats}, {example}"
+        return self._error(first_fault, f"{cause}; sort the {word}s by date, and {advice}")

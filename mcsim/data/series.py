@@ -20,6 +20,7 @@ import numpy as np
 from mcsim.base.errors import InputError, Invalid
 from mcsim.data.choice import choose_table
 from mcsim.data.columns import check_unused_dates, value_columns
+from mcsim.data.date_check import DateCheck
 from mcsim.data.extraction import Extractor
 from mcsim.data.formats import file_grids
 from mcsim.data.frames import is_array, object_grid
@@ -88,7 +89,8 @@ def _read(grids: list[Grid], request: Request, source: str) -> Found:
         request = request.after_transposing()
     refuse_long_rows(table.grid, table.header, table.rows)
     columns = value_columns(table, request)
-    extractor = Extractor(table, request, columns)
+    dates = None if table.times is None else DateCheck(table, table.times, request, columns)
+    extractor = Extractor(table, request, dates)
     if request.is_panel:
         readings = _panel(extractor, columns)
     else:
