@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mcsim.data.numbers import ANY_MARK, MARK_REPLACEMENTS, PATTERNS
+from mcsim.data.numbers import ANY_MARK, MARK_REPLACEMENTS, PATTERNS, UNIT_SIGNS
 
 BATCH = 200_000  # cells worked on at a time, which bounds the memory
 
@@ -26,6 +26,8 @@ def contains(cells: pa.Array, pattern: str) -> np.ndarray:
 def characters_in(cells: pa.Array, characters: str) -> list[str]:
     """Return those of the characters that the array's buffer holds. This is far quicker than a search of each cell."""
     text = cells.buffers()[2].to_pybytes()
+    if text.isascii():
+        characters = "".join(filter(str.isascii, characters))
     return [character for character in characters if character.encode() in text]
 
 
@@ -54,6 +56,8 @@ def to_plain_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
 def to_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
     """Return the value of every cell that is a number, with or without marks, and NaN for the other cells."""
     values = to_plain_numbers(cells, decimal)
+    if not characters_in(cells, UNIT_SIGNS + "( "):  # Every mark holds one of these characters.
+        return values
     is_marked = np.isnan(values) & (pc.binary_length(cells).to_numpy() > 1)
     is_marked[is_marked] = contains(cells.filter(is_marked), ANY_MARK)
     if is_marked.any():

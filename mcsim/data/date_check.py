@@ -52,16 +52,16 @@ class DateCheck:
 
     def timeline(self, rows: np.ndarray) -> Timeline:
         """Return the timeline of the rows, or raise an error that names the first fault."""
-        is_unreadable = self.times.kinds[rows] == Kind.NONE
-        if is_unreadable.any():
-            raise unreadable_date_error(self.table.grid, rows[is_unreadable.argmax()], self.times, rows)
+        kinds = self.times.kinds[rows]
+        if not kinds.all():
+            raise unreadable_date_error(self.table.grid, rows[np.argmax(kinds == Kind.NONE)], self.times, rows)
         line, *others = self._timelines(rows)
         if not line.is_in_order:
             raise self._disorder_error(rows, line)
         if any(other.is_in_order and other.runs_backwards != line.runs_backwards for other in others):
             cause = "starts dates that run either way, as day/month or month/day"
             raise self._error(rows[0], f"{cause}; write year-month-day")
-        if (step := forbidden_gap(line, self.times.kinds[rows[0]])) is not None:
+        if (step := forbidden_gap(line, kinds[0])) is not None:
             count = int(line.absent[step])
             absent = "1 period is absent" if count == 1 else f"{count:,} periods are absent"
             cause = f"leaves a gap after '{self.times.text(rows[step])}' ({absent})"

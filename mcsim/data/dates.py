@@ -25,6 +25,7 @@ _PERIODS = [
 # The first letter of a period's unit gives its kind and its length in months.
 _UNITS = {"h": (Kind.HALF, 6), "s": (Kind.HALF, 6), "q": (Kind.QUARTER, 3), "t": (Kind.QUARTER, 3), "m": (Kind.DATE, 1)}
 _MONTH_YEAR = re.compile(r"([A-Za-z]{3})\W(\d\d)")  # as spreadsheets show months: Jan-99
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-./](\d\d?)[-./](\d{4})")
 _OFFSET = r"([-+])(\d\d):?(\d\d)?"
 _CLOCK = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?(?:Z| ?[-+]\d\d(?::?\d\d)?)?"
@@ -58,7 +59,11 @@ class Times:
 
 def _parse(text: str) -> tuple[Kind, datetime, datetime]:
     """Return the kind, and the date when read month first and day first. Raise ValueError if the text is no date."""
-    if numeric := _DAY_AND_MONTH.fullmatch(text):  # this form is common, and dateutil is slow
+    # The first two forms are the commonest in large files, and dateutil is slow.
+    if _ISO_DAY.fullmatch(text):
+        date = datetime.fromisoformat(text)
+        return Kind.DATE, date, date
+    if numeric := _DAY_AND_MONTH.fullmatch(text):
         first, second, year = map(int, numeric.groups())
         if max(first, second) > 12:
             date = datetime(year, min(first, second), max(first, second))

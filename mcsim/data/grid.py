@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.base.lazy import cached_property
-from mcsim.data.cells import BATCH, distinct, to_mask, to_numbers
-from mcsim.data.numbers import marks_missing
+from mcsim.data.cells import BATCH, characters_in, distinct, to_mask, to_numbers
+from mcsim.data.numbers import UNIT_SIGNS, marks_missing
 
 
 class TypedDates(NamedTuple):
@@ -110,6 +110,11 @@ class Grid:
             texts, which = distinct(self.cells.take(located[is_text]))
             found[is_text] = np.array([marks_missing(text) for text in texts.to_pylist()])[which]
         return found
+
+    @cached_property
+    def holds_units(self) -> bool:
+        """Return whether any cell holds a currency sign or a percent sign."""
+        return bool(characters_in(self.cells, UNIT_SIGNS))
 
     @cached_property
     def is_with_comma(self) -> np.ndarray:

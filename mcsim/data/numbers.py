@@ -14,6 +14,7 @@ def _pattern(decimal: str, thousands: str) -> str:
 PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}  # by decimal mark
 
 CURRENCY_SIGNS = "$€£¥₹₩₽₺"
+UNIT_SIGNS = CURRENCY_SIGNS + "%"
 _CURRENCY = rf"(?:[A-Z]{{1,2}}\$|[{CURRENCY_SIGNS}])"
 _FLAG = r" [bcdefnprsuz]{1,3}"  # Eurostat writes "96.9 p" for a provisional value
 UNIT = rf"{_CURRENCY}|%"
@@ -40,6 +41,8 @@ def number(text: str, decimal: str) -> float | None:
 def without_marks(text: str) -> str:
     """Remove a currency sign, a percent sign and a flag, and turn accounting brackets into a minus sign."""
     text = plain_minus(text)
+    if not re.search(ANY_MARK, text):
+        return text
     for pattern, replacement in MARK_REPLACEMENTS:
         text = re.sub(pattern, replacement, text)
     return text
@@ -47,8 +50,10 @@ def without_marks(text: str) -> str:
 
 def is_number(text: str) -> bool:
     """Return whether the text is a number under either decimal mark, with or without marks."""
+    if len(text) > 400:  # Whole lines of wide files are tested too, and a search of them would be slow.
+        return False
     plain = without_marks(text)
-    return any(number(plain, decimal) is not None for decimal in ".,")
+    return number(plain, ".") is not None or number(plain, ",") is not None
 
 
 def marks_missing(text: str) -> bool:

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.data.cells import characters_in, contains, matches, to_mask, to_numbers
-from mcsim.data.numbers import CURRENCY_SIGNS, UNIT
+from mcsim.data.numbers import UNIT, UNIT_SIGNS
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
 from mcsim.data.values import Column
@@ -37,9 +37,9 @@ def _missing_code(values: np.ndarray) -> Suspect | None:
 
 def _other_unit(cells: pa.Array) -> Suspect | None:
     """Find a change of unit, as from $ to €. Tables often print a currency sign once, so its absence is no change."""
-    units = pc.struct_field(pc.extract_regex(cells, f"(?P<unit>{UNIT})"), "unit")
-    if units.null_count == len(units):
+    if not characters_in(cells, UNIT_SIGNS):
         return None
+    units = pc.struct_field(pc.extract_regex(cells, f"(?P<unit>{UNIT})"), "unit")
     first_unit = units.drop_null()[0].as_py()
     units = units.fill_null("" if first_unit == "%" else first_unit)
     differs = to_mask(pc.not_equal(units, units[0]))
@@ -63,14 +63,15 @@ def _thousands_point(table: Table, cells: pa.Array) -> Suspect | None:
     )
 
 
-def _name_at_top(table: Table, cells: pa.Array, values: np.ndarray, header_name: str) -> Suspect | None:
+def _name_at_top(table: Table, column: int, rows: np.ndarray, values: np.ndarray) -> Suspect | None:
     """Find a name such as the ticker 7203 at the top. Without dates, only its unlikeness to the values shows it."""
     is_header_adjacent = table.header.row == table.rows[0] - 1
     names_every_column = is_header_adjacent and len(table.header.names) == table.grid.widths[table.rows[0]] > 1
-    if len(values) < 3 or names_every_column or not re.fullmatch(r"[1-9]\d*", str(cells[0])):
+    if len(values) < 3 or names_every_column or not re.fullmatch(r"[1-9]\d*", table.grid.cell(rows[0], column)):
         return None
+    cells = table.grid.column(rows, column)
     distance = _distance_from_others(values[0], values[1:])
-    if not is_header_adjacent or " " in header_name:  # then the header is absent, or may be a title
+    if not is_header_adjacent or " " in table.header.name(column):  # then the header is absent, or may be a title
         is_unlike = distance > 1 or not matches(cells[1:], r"-?\d+").any()
     else:
         is_unlike = distance > 5
@@ -82,13 +83,13 @@ def _name_at_top(table: Table, cells: pa.Array, values: np.ndarray, header_name:
 def warn_about_values(table: Table, column: Column, positions: np.ndarray, request: Request) -> None:
     """Warn about the doubtful values of the series that has these positions in the table."""
     grid, rows = table.grid, table.rows[positions]
-    cells, values = grid.column(rows, column.index), column.values[positions]
+    values = column.values[positions]
     suspects = [_missing_code(values)]
-    if characters_in(cells, CURRENCY_SIGNS + "%"):
-        suspects.append(_other_unit(cells))
+    if grid.holds_units:
+        suspects.append(_other_unit(grid.column(rows, column.index)))
     if grid.separator and not request.decimal and table.points_are_plain and not table.shows_decimal_point:
-        suspects.append(_thousands_point(table, cells))
+        suspects.append(_thousands_point(table, grid.column(rows, column.index)))
     if table.times is None and not grid.is_frame and positions[0] == 0:
-        suspects.append(_name_at_top(table, cells, values, table.header.name(column.index)))
+        suspects.append(_name_at_top(table, column.index, rows, values))
     for i, cause in filter(None, suspects):
         table.warn(cause, rows[i], column.index)

@@ -92,7 +92,7 @@ def _timeline_of_dates(seconds: np.ndarray, offsets: np.ndarray) -> Timeline:
         return _timeline(months, True, _BY_MONTHS)
     # Days follow the local clock, and hours follow UTC. Offsets that differ by more than a change of the clocks are
     # no time zones: 08:00-09:00 is a span of time.
-    if np.median(np.abs(steps)) <= 2 * HOUR and np.ptp(offsets) <= 2 * HOUR:
+    if 0 < np.ptp(offsets) <= 2 * HOUR and np.median(np.abs(steps)) <= 2 * HOUR:
         seconds = seconds - (offsets - offsets[0])
     line = _timeline(seconds, bool(np.all(steps % (7 * DAY) == 0)), _BY_SECONDS)
     return _without_weekends(line) if line.frequency == "daily" else line
@@ -120,7 +120,7 @@ def timelines(times: Times, rows: np.ndarray) -> list[Timeline]:
     if times.kinds[rows[0]] == Kind.NUMBER:
         return [_timeline_of_numbers(times.month_first[rows])]
     found = [_timeline_of_dates(seconds, times.offsets[rows]) for seconds in _interpretations(times, rows)]
-    return sorted(found, key=lambda line: line.flaws)
+    return found if len(found) == 1 else sorted(found, key=lambda line: line.flaws)
 
 
 def date_order(times: Times, rows: np.ndarray) -> np.ndarray | None:
