@@ -7,7 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.data.cells import characters_in, contains, matches, to_mask, to_numbers
+from mcsim.data.dates import read_times
+from mcsim.data.grid import Grid
 from mcsim.data.numbers import UNIT, UNIT_SIGNS
+from mcsim.data.periods import Kind
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
 from mcsim.data.values import Column
@@ -63,21 +66,51 @@ def _thousands_point(table: Table, cells: pa.Array) -> Suspect | None:
     )
 
 
-def _name_at_top(table: Table, column: int, rows: np.ndarray, values: np.ndarray) -> Suspect | None:
-    """Find a name such as the ticker 7203 at the top. Without dates, only its unlikeness to the values shows it."""
-    is_header_adjacent = table.header.row == table.rows[0] - 1
-    names_every_column = is_header_adjacent and len(table.header.names) == table.grid.widths[table.rows[0]] > 1
-    if len(values) < 3 or names_every_column or not re.fullmatch(r"[1-9]\d*", table.grid.cell(rows[0], column)):
+def _follows_title(grid: Grid, rows: np.ndarray) -> bool:
+    """Return whether the text above the values is a title, which leaves their header still to come.
+
+    A title is a date, or it has several words and a blank line under it.
+    """
+    above = np.flatnonzero(grid.has_text[: rows[0]])
+    if len(above) == 0:
+        return False
+    text = " ".join(grid.row(above[-1])).strip()
+    stands_apart = rows[0] - above[-1] > rows[1] - rows[0]
+    return bool((stands_apart and " " in text) or read_times(pa.array([text])).kinds[0] == Kind.DATE)
+
+
+def _is_unlike_others(cells: pa.Array, values: np.ndarray) -> bool:
+    """Return whether the first value is far from the others, or is the only one that is written as bare digits."""
+    sizes = np.log1p(np.abs(values))
+    if _distance_from_others(values[0], values[1:]) > 1 or _distance_from_others(sizes[0], sizes[1:]) > 1:
+        return True
+    others, is_large = cells[1:], np.abs(values[1:]) >= 1000
+    if values[0] >= 1000 and is_large.any():  # Only large numbers show whether the file separates thousands.
+        others = others.filter(is_large)
+    return not matches(others, r"-?\d+").any()
+
+
+def _name_at_top(table: Table, column: Column, positions: np.ndarray, request: Request) -> Suspect | None:
+    """Find a name such as the ticker 7203 that was read as the first value of a table without dates."""
+    grid, header = table.grid, table.header
+    rows, values = table.rows[positions], column.values[positions]
+    first = grid.cell(rows[0], column.index)
+    is_header_adjacent = header.row == rows[0] - 1
+    names_every_column = is_header_adjacent and len(header.names) == grid.widths[rows[0]] > 1
+    if len(values) < 3 or names_every_column or not re.fullmatch(r"[1-9]\d*", first):
         return None
-    cells = table.grid.column(rows, column)
-    distance = _distance_from_others(values[0], values[1:])
-    if not is_header_adjacent or " " in table.header.name(column):  # then the header is absent, or may be a title
-        is_unlike = distance > 1 or not matches(cells[1:], r"-?\d+").any()
+    if is_header_adjacent and " " not in header.name(column.index):  # A single word is very likely the true header.
+        is_unlike = _distance_from_others(values[0], values[1:]) > 5
     else:
-        is_unlike = distance > 5
-    if not is_unlike:
+        is_unlike = _is_unlike_others(grid.column(rows, column.index), values)
+    if is_unlike:
+        reason = "is unlike the others"
+    elif _follows_title(grid, rows) or (header.row is None and first in request.names):
+        reason = "stands where a header is expected"
+    else:
         return None
-    return 0, f"{cells[0]} was read as a value, but is unlike the others; if it is a name, put a letter before it"
+    advice = "if it is a name, put a letter before it, and if not, put a one-word header directly above it"
+    return 0, f"{first} was read as a value, but {reason}; {advice}"
 
 
 def warn_about_values(table: Table, column: Column, positions: np.ndarray, request: Request) -> None:
@@ -90,6 +123,6 @@ def warn_about_values(table: Table, column: Column, positions: np.ndarray, reque
     if grid.separator and not request.decimal and table.points_are_plain and not table.shows_decimal_point:
         suspects.append(_thousands_point(table, grid.column(rows, column.index)))
     if table.times is None and not grid.is_frame and positions[0] == 0:
-        suspects.append(_name_at_top(table, column.index, rows, values))
+        suspects.append(_name_at_top(table, column, positions, request))
     for i, cause in filter(None, suspects):
         table.warn(cause, rows[i], column.index)

@@ -80,3 +80,27 @@ def test_years_out_of_order_under_an_unknown_name_are_pointed_out():
 def test_a_mistyped_date_does_not_hide_the_others(dates, columns, each):
     text = "x,y\n" + "".join(f"{date},{i}.5\n" for i, date in enumerate(dates))
     assert "'x' looks like dates" in found(text, *columns, each=each)[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "reason", "values"),
+    [
+        ("1\n120\n650\n310\n", [], "is unlike the others", [120, 650, 310]),
+        ("2020\n1 260\n282\n2 329\n", ["1"], "is unlike the others", [1260, 282, 2329]),
+        ("Output of the mill\n\n500\n420\n610\n380\n", [], "stands where a header is expected", [420, 610, 380]),
+        ("January 2020\n500\n420\n610\n380\n", [], "stands where a header is expected", [420, 610, 380]),
+        ("1\n4\n0\n7\n", ["1"], "stands where a header is expected", [4, 0, 7]),
+    ],
+)
+def test_other_signs_that_the_first_number_is_a_name(text, columns, reason, values):
+    name = next(line for line in text.splitlines() if line.isdecimal())
+    assert f"{name} was read as a value, but {reason}" in found(text, *columns)[1]
+    assert found(text.replace(f"{name}\n", f"x{name}\n"), *columns) == ({f"x{name}": values}, "")
+    assert found(text.replace(f"{name}\n", f"y\n{name}\n"), *columns) == ({"y": [int(name), *values]}, "")
+
+
+@pytest.mark.parametrize("top", ["", "cases\n", "cases\n\n", "new cases\n", "Cases 2020\n"])
+@pytest.mark.parametrize("end", ["\n", "\n\n"])
+def test_a_plain_column_of_counts_gets_no_notice(top, end):
+    series, notices = found((top + "1\n4\n0\n7\n12\n").replace("\n", end))
+    assert (list(series.values()), notices) == ([[1, 4, 0, 7, 12]], "")
