@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from mcsim.data.cells import characters_in, contains, matches, to_mask, to_numbers
 from mcsim.data.dates import read_times
 from mcsim.data.grid import Grid
-from mcsim.data.numbers import UNIT, UNIT_SIGNS
+from mcsim.data.numbers import CURRENCY_SIGNS, UNIT, UNIT_SIGNS
 from mcsim.data.periods import Kind
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
@@ -57,13 +57,12 @@ def _thousands_point(table: Table, cells: pa.Array) -> Suspect | None:
     has_point = contains(cells, r"\.")
     if not has_point.any() or np.isnan(to_numbers(cells, ",")).any():
         return None
-    if table.grid.separator == "," and has_point.all():  # commas between cells go with decimal points
+    # Commas between cells go with decimal points, but amounts of money seldom have three decimals.
+    if table.grid.separator == "," and has_point.all() and not characters_in(cells, CURRENCY_SIGNS):
         return None
     i = int(has_point.argmax())
-    return (
-        i,
-        f"""'{cells[i]}' was read with a decimal point; set `decimal: ","` if it separates thousands, or else `"."`""",
-    )
+    advice = 'set `decimal: ","` if it separates thousands, or else `"."`'
+    return i, f"'{cells[i]}' was read with a decimal point; {advice}"
 
 
 def _follows_title(grid: Grid, rows: np.ndarray) -> bool:

@@ -130,3 +130,10 @@ def test_points_that_may_separate_thousands_are_pointed_out():
     assert "'1.985' was read with a decimal point" in found(text.replace("985", "1.985").replace(",", "\t"))[1]
     assert found(text, decimal=",") == ({"y": [985, 1020, 1175]}, "")
     assert found(text, decimal=".")[1] == found(text.replace("985", "1.985"))[1] == ""
+
+
+def test_money_with_three_decimals_is_pointed_out():
+    text = "year,y\n2001,5.587 €\n2002,8.126 €\n"
+    assert "data.csv:2: '5.587 €' was read with a decimal point" in found(text)[1]
+    assert found(text, decimal=",") == ({"y": [5587, 8126]}, "")
+    assert found(text.replace(" €", "%")) == ({"y": [5.587, 8.126]}, "")
