@@ -66,6 +66,11 @@ class DateCheck:
             absent = "1 period is absent" if count == 1 else f"{count:,} periods are absent"
             cause = f"leaves a gap after '{self.times.text(rows[step])}' ({absent})"
             raise self._error(rows[step + 1], f"{cause}; add what is absent, or keep only one side of the gap")
+        if line.frequency and line.steps.min() < line.usual_step / 2:
+            step = int(line.steps.argmin())
+            before, after = (self.times.text(row) for row in rows[step : step + 2])
+            cause = f"'{after}' is too close to '{before}' for {line.frequency} dates"
+            self.table.warn(f"{cause}; one of them may be mistyped", rows[step + 1])
         return line
 
     def gaps(self, rows: np.ndarray, line: Timeline) -> Gaps | None:

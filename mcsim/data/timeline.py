@@ -27,6 +27,7 @@ class Timeline:
     absent: np.ndarray  # the number of periods that are skipped
     runs_backwards: bool
     is_regular: bool  # whether no period may be skipped; days and hours may be, because markets and meters pause
+    usual_step: float
     frequency: str | None
 
     @property
@@ -61,10 +62,10 @@ def _timeline(times: np.ndarray, is_regular: bool, frequencies: dict[int, str]) 
     steps = -np.diff(times) if runs_backwards else np.diff(times)
     lengths = np.sort(np.abs(steps[steps != 0]))
     if len(lengths) == 0:
-        return Timeline(times, steps, np.zeros(len(steps)), runs_backwards, is_regular, None)
+        return Timeline(times, steps, np.zeros(len(steps)), runs_backwards, is_regular, 0.0, None)
     usual_step = lengths[(len(lengths) - 1) // 2]
     absent = _absent(steps, lengths[0] if is_regular else usual_step)
-    return Timeline(times, steps, absent, runs_backwards, is_regular, frequencies.get(round(usual_step)))
+    return Timeline(times, steps, absent, runs_backwards, is_regular, usual_step, frequencies.get(round(usual_step)))
 
 
 def _timeline_of_numbers(numbers: np.ndarray) -> Timeline:

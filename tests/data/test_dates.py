@@ -169,3 +169,10 @@ def test_a_year_stands_for_the_quarters_or_months_beside_and_beneath_it(text):
 
 def test_a_huge_number_is_no_time():
     assert "data.csv:3: '1e308' cannot be read as a date" in refusal(dated(1, "1e308", 3))
+
+
+def test_a_date_that_is_too_close_to_its_neighbour_is_pointed_out():
+    text = "id,date,y\na,1990.083,2\na,1990.167,3\na,1990.09,1\na,1990.25,4\n"
+    assert "data.csv:4: '1990.09' is too close to '1990.083' for monthly dates" in found(text, by="id")[1]
+    assert found(text.replace("1990.09", "1990.0"), by="id")[0] == {"a": [1, 2, 3, 4]}
+    assert found(dated(1990, 1990.08, 1990.17, 1990.25)) == ({"gdp": [0, 1, 2, 3]}, "")
