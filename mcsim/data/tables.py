@@ -156,14 +156,18 @@ def dated_tables(grid: Grid, times: Times, time_columns: list[int], named_row: i
     return tables
 
 
-def _is_observation(grid: Grid, row: int, labels: int | None, starts_with_number: bool) -> bool:
+def _is_observation(grid: Grid, row: int, labels: int | None, sample: np.ndarray) -> bool:
     """Return whether a row holds data, and not units, codes, a total or a note.
 
-    `labels` is the column of dates, if the spec says that they are not to be checked.
+    `labels` is the column of dates, if the spec says that they are not to be checked. `sample` holds typical rows.
     """
-    if labels is not None and grid.cell(row, labels) and not has_digit(grid.cell(row, labels)):
-        return False
+    if labels is not None and (label := grid.cell(row, labels)):
+        stands_apart = row > sample[0] and not grid.has_text[row - 1] and grid.has_text[sample[0] + 1]
+        is_unusual = _shape(label) != _shape(grid.cell(sample[0], labels)) and not looks_numeric(label)
+        if not has_digit(label) or (stands_apart and is_unusual):
+            return False
     first = grid.cell(row, 0)
+    starts_with_number = 2 * grid.are_numbers(sample, 0).sum() > len(sample)
     if _TOTAL.match(first) or (starts_with_number and not looks_numeric(first) and not marks_missing(first)):
         return False
     return any(looks_numeric(cell) or marks_missing(cell) for cell in grid.row(row) if cell)
@@ -174,10 +178,9 @@ def _undated_table(grid: Grid, header: Header, labels: int | None) -> Table:
     stop = len(grid)
     if not grid.is_frame:
         sample = sample_rows(grid, header)
-        starts_with_number = 2 * grid.are_numbers(sample, 0).sum() > len(sample)
-        while start < stop and not _is_observation(grid, start, labels, starts_with_number):
+        while start < stop and not _is_observation(grid, start, labels, sample):
             start += 1
-        while start < stop and not _is_observation(grid, stop - 1, labels, starts_with_number):
+        while start < stop and not _is_observation(grid, stop - 1, labels, sample):
             stop -= 1
     if start == stop:
         raise InputError(f"{grid.source}: has no rows of data")

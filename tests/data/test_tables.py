@@ -80,3 +80,9 @@ def test_a_first_row_with_a_mistyped_date_is_not_the_header():
     series, notices = found("u v\n199O-01 7 1\n1990-02 9 2\n1990-03 8 4\n", each="all")
     assert "7" not in series and "data.csv:2: '199O-01' is not a date" in notices
     assert "'n/a' is not a date" in found(dated("1990", "1991", "n/a"))[1]
+
+
+def test_a_note_after_a_blank_row_is_no_value_if_the_dates_are_not_checked():
+    text = dated("2021-03-01 00:00", "2021-03-01 00:00", "2021-03-01 01:00")
+    assert read(text + "\nRevised in 2018,2019\n", time="none") == [0, 1, 2]
+    assert read(dated("août 2020", "septembre 2020") + "\noctobre 2020,2\n", time="none") == [0, 1, 2]
