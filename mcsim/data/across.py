@@ -1,5 +1,6 @@
 """Read a table that holds one series in each row. It is transposed, and then the usual rules apply."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from mcsim.data.grid import Grid, joined
 from mcsim.data.header import Header, first_header, refuse_long_rows
 from mcsim.data.ids import by_key, joined_ids
 from mcsim.data.numbers import has_digit
-from mcsim.data.periods import Kind
+from mcsim.data.periods import YEAR, Kind
 from mcsim.data.request import Request
 from mcsim.data.tables import Table, dated_tables
 
@@ -151,4 +152,7 @@ def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> lis
     if header.row is None and _looks_like_times(grid, rows[0], periods):
         cause = "this row was read as a series, but looks like times"
         table.notices.append(f"{grid.place(rows[0])}: {cause}; if it is the header, name its column of ids in `by`")
+    years = [column for column in periods if re.match(YEAR, header.name(column))]
+    if 2 * len(years) > len(periods) and not request.ignores_time:
+        table.warn("the header looks like dates, but they are not in a run; correct them, or set `time: none`")
     return [table]

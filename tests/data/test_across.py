@@ -128,3 +128,10 @@ def test_keys_that_have_no_meaning_for_rows_are_refused():
     text = "area,2001,2002,2003,2004\n" + ROWS
     assert "remove `time`" in refusal(text, each="all", time="area", layout="rows")
     assert "remove `column`" in refusal(text, "value", by="area", each=("North",))
+
+
+def test_a_header_with_a_mistyped_year_is_pointed_out():
+    text = "area,2004,2003,2002,201\n" + ROWS
+    assert "data.csv:1: the header looks like dates" in found(text, by="area", layout="rows")[1]
+    assert found(text, by="area", layout="rows", time="none") == (BOTH, "")
+    assert found(text.replace("201", "2001"), by="area", layout="rows")[0]["North"] == NORTH[::-1]
