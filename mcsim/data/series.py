@@ -35,6 +35,18 @@ from mcsim.data.values import read_column
 Found = tuple[list[Reading], list[str]]  # the series, and notices of what the user may not expect
 
 
+def _warn_about_short_rows(table: Table) -> None:
+    """Warn about a short line in a file that spaces separate, because such a file cannot show which cell is empty."""
+    grid = table.grid
+    if grid.separator != " ":
+        return
+    rows = np.arange(table.header.next_row, table.rows[-1] + 1)
+    is_short = (grid.widths[rows] > 1) & (grid.widths[rows] < grid.widths[table.rows].max()) & grid.has_number[rows]
+    if is_short.any():
+        cause = "has fewer cells than other rows, so its values may be in the wrong columns"
+        table.warn(f"{cause}; write NA in each empty cell", rows[is_short.argmax()])
+
+
 def _names(table: Table, columns: list[int]) -> dict[str, int]:
     """Give each column a different name."""
     labels = [table.header.label(column) for column in columns]
@@ -88,6 +100,7 @@ def _read(grids: list[Grid], request: Request, source: str) -> Found:
     if table.header.names_rows:
         request = request.after_transposing()
     refuse_long_rows(table.grid, table.header, table.rows)
+    _warn_about_short_rows(table)
     columns = value_columns(table, request)
     dates = None if table.times is None else DateCheck(table, table.times, request, columns)
     extractor = Extractor(table, request, dates)

@@ -95,3 +95,9 @@ def test_a_file_is_parsed_once_until_it_is_edited(monkeypatch):
     assert [read(text, column=name) for name in ("once", "twice")] == [[1, 3], [2, 4]]
     assert len(parsed) == 1
     assert read(text.replace("4", "5"), column="twice") == [2, 5]
+
+
+def test_an_empty_cell_between_spaces_is_pointed_out():
+    text = "year a b\n2001   5\n2002 2 6\n2003 3 7\n"
+    assert "data.csv:2: has fewer cells than other rows" in found(text, each="all")[1]
+    assert found(text.replace("   ", " NA "), each="all") == ({"a": [2, 3], "b": [5, 6, 7]}, "")
