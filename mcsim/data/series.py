@@ -10,6 +10,7 @@ The reader takes these steps, each in the modules that are named.
 6. It warns about values that may have been misread (`suspects`).
 """
 
+import re
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -32,6 +33,7 @@ from mcsim.data.request import Request
 from mcsim.data.tables import Table
 from mcsim.data.values import read_column
 
+_TOTAL = re.compile(r"(^|/)(grand |sub-?)?(totals?|sum):?($|/)", re.IGNORECASE)  # A slash joins several ids.
 Found = tuple[list[Reading], list[str]]  # the series, and notices of what the user may not expect
 
 
@@ -79,7 +81,15 @@ def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
             table.notices[notices_before:] = [f"'{name}' is left out: {error}"]
     if not readings:
         raise errors[0]
+    if not isinstance(request.each, tuple):
+        _warn_about_totals(table, readings)
     return readings
+
+
+def _warn_about_totals(table: Table, readings: list[Reading]) -> None:
+    totals = [reading.name for reading in readings if _TOTAL.search(reading.name)]
+    if totals and len(totals) < len(readings):
+        table.warn(f"'{totals[0]}' was read as a series, but may be a total of others; `each` can list the series")
 
 
 def _warn_about_gaps(table: Table, readings: list[Reading]) -> None:

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pytest
+
 from mcsim.data.request import Request
 from mcsim.data.series import read_file
 from tests.data.support import PLAIN, found, refusal
@@ -60,3 +62,18 @@ def test_a_reading_describes_the_file_and_not_the_transform():
     (reading,), _ = read_file(Path("a.csv"), Request(transform="sqrt"))
     assert reading.values.tolist() == [2, 3]
     assert reading.describe() == "y: 2 monthly values, from Feb 1990 (4.0) to Mar 1990 (9.00); rows 2, 5, 7 skipped"
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("year,a,b,Total\n2001,1,5,6\n2002,3,4,7\n2003,2,6,8\n", {}),
+        ("id,2001,2002,2003\na,1,3,2\nb,5,4,6\nTotal,6,7,8\n", {}),
+        ("id,year,y\na,2001,1\na,2002,3\na,2003,2\nb,2001,5\nb,2002,4\nb,2003,6\nTotal,2001,6\n", {"by": "id"}),
+    ],
+)
+def test_a_total_in_a_panel_is_pointed_out(text, keys):
+    assert "'Total' was read as a series, but may be a total" in found(text, each="all", **keys)[1]
+    assert found(text, each=("a", "b"), **keys) == ({"a": [1, 3, 2], "b": [5, 4, 6]}, "")
+    assert found(text, each=("a", "Total"), **keys)[1] == ""
+    assert found(text.replace("Total", "Total assets"), each="all", **keys)[1] == ""
