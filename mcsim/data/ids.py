@@ -2,6 +2,7 @@
 
 import json
 import re
+from difflib import get_close_matches
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +16,7 @@ from mcsim.data.request import Request
 from mcsim.data.tables import Table
 
 _COLUMNS_TRIED = 40
+_IDS_EXAMINED = 20
 _LAST_PARTS = {4, 12, 23, 24, 48, 52, 53}  # the last quarter, month, hour, half-hour or week
 
 
@@ -38,6 +40,28 @@ def id_columns(table: Table, request: Request) -> list[int]:
     return [table.header.position(name, table.width) for name in request.by]
 
 
+def _warn_about_misspelt_ids(table: Table, names: list[str], id_of_row: np.ndarray) -> None:
+    """Warn about two ids that are spelt nearly alike and share no date, because they may be parts of one series.
+
+    Ids that differ in their digits, such as firm1 and firm2, are different. Only the rarest ids are examined.
+    """
+    if table.times is None:
+        return
+    dates, date_of_row = distinct(table.times.cells.take(table.rows))
+    counts = np.bincount(id_of_row)
+    digits = np.array([re.sub(r"\D", "", name) for name in names])
+    for rare in np.argsort(counts, kind="stable")[:_IDS_EXAMINED]:
+        is_candidate = digits == digits[rare]
+        if counts[rare] >= len(dates) or is_candidate.sum() < 2:
+            continue
+        is_candidate[id_of_row[np.isin(date_of_row, date_of_row[id_of_row == rare])]] = False
+        spellings = {names[i].casefold(): names[i] for i in np.flatnonzero(is_candidate)}
+        if close := get_close_matches(names[rare].casefold(), spellings, n=1, cutoff=0.8):
+            cause = f"'{names[rare]}' and '{spellings[close[0]]}' share no date, and were read as two series"
+            table.warn(f"{cause}; if they are one, correct the id", table.rows[np.argmax(id_of_row == rare)])
+            return
+
+
 def rows_by_id(table: Table, request: Request) -> dict[str, np.ndarray]:
     """Return the positions in the table of each series that was asked for."""
     grid, columns = table.grid, id_columns(table, request)
@@ -48,6 +72,7 @@ def rows_by_id(table: Table, request: Request) -> dict[str, np.ndarray]:
     order = np.argsort(id_of_row, kind="stable")
     ends = np.cumsum(np.bincount(id_of_row))
     groups = dict(zip(ids.to_pylist(), np.split(order, ends[:-1]), strict=True))
+    _warn_about_misspelt_ids(table, list(groups), id_of_row)
     if not isinstance(request.each, tuple):
         return groups
     for name in request.each:

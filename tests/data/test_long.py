@@ -81,3 +81,18 @@ def test_a_long_file_with_many_ids_is_not_taken_for_rows_of_series():
     rows = [f"f{firm},{year},{year - 2000}.5,2,3\n" for year in (2001, 2002, 2003) for firm in range(120)]
     series, notices = found("id,year,x1,x2,x3\n" + "".join(rows), "x1", by="id")
     assert (len(series), series["f7"], notices) == (120, [1.5, 2.5, 3.5], "")
+
+
+@pytest.mark.parametrize("misspelt", ["Austira", "austria", "Austria."])
+@pytest.mark.parametrize("each", [None, ("Austria",)])
+def test_a_misspelt_id_that_splits_a_series_is_pointed_out(misspelt, each):
+    text = long_file("id,year,y", range(2001, 2005), ["Austria", "Australia"], shuffled=False)
+    assert found(text, by="id") == (expected(["Austria", "Australia"], 4), "")
+    notices = found(text.replace("Austria,2004", f"{misspelt},2004"), by="id", each=each)[1]
+    assert f"data.csv:5: '{misspelt}' and 'Austria' share no date" in notices
+
+
+@pytest.mark.parametrize("ids", [("firm101", "firm102"), ("Spain", "Italy")])
+def test_different_ids_may_follow_each_other(ids):
+    text = "id,year,y\n{0},2001,1\n{0},2002,2\n{1},2003,3\n{1},2004,4\n".format(*ids)
+    assert found(text, by="id") == ({ids[0]: [1, 2], ids[1]: [3, 4]}, "")
