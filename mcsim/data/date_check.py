@@ -77,16 +77,15 @@ class DateCheck:
         """Count the gaps that are allowed, and find the longest."""
         if not line.absent.any():
             return None
-        step = line.absent.argmax()
+        count, absent, step = np.count_nonzero(line.absent), int(line.absent.sum()), line.absent.argmax()
         before, after = (self.times.text(row) for row in rows[step : step + 2])
-        return Gaps(
-            count=int(np.count_nonzero(line.absent)),
-            absent=int(line.absent.sum()),
-            periods=len(rows) + int(line.absent.sum()),
-            longest=int(line.absent[step]),
-            longest_between=(after, before) if line.runs_backwards else (before, after),
-            longest_place=self.table.grid.place(rows[step + 1]),
-        )
+        if line.runs_backwards:
+            before, after = after, before
+        unit = {"daily": "days", "hourly": "hours"}.get(line.frequency or "", "periods")
+        gaps = "1 gap" if count == 1 else f"{count:,} gaps"
+        longest = f"the longest gap has {int(line.absent[step]):,}, between {before} and {after}"
+        description = f"{absent:,} of {len(rows) + absent:,} {unit} absent in {gaps} ({longest})"
+        return Gaps(absent, self.table.grid.place(rows[step + 1]), description)
 
     def _error(self, row: int, cause: str) -> InputError:
         return InputError(f"{self.table.grid.place(row)}: '{self.times.text(row)}' {cause}")

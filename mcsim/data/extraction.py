@@ -9,7 +9,7 @@ import numpy as np
 
 from mcsim.base.errors import InputError, Invalid
 from mcsim.data.date_check import DateCheck
-from mcsim.data.reading import Reading, as_ranges, ranges_in_words
+from mcsim.data.reading import Reading, lines_in_words
 from mcsim.data.request import Request
 from mcsim.data.suspects import warn_about_values
 from mcsim.data.tables import Table
@@ -58,9 +58,8 @@ class Extractor:
                 last_date=dates.times.text(last) if dates else None,
                 first_value=grid.cell(first, column.index),
                 last_value=grid.cell(last, column.index),
-                skipped=as_ranges(grid.lines[skipped]),
+                skipped=lines_in_words(grid.lines[skipped], grid.row_word),
                 gaps=gaps,
-                row_word=grid.row_word,
             )
             readings.append(reading)
         return readings
@@ -96,7 +95,7 @@ class Extractor:
                 raise no_value_error(table, column, positions[is_gap.argmax()])
         if dates:
             dates.timeline(table.rows[kept])  # This refuses too long a run of days without a value.
-        holidays = ranges_in_words(as_ranges(grid.lines[table.rows[positions[is_lacking]]]), grid.row_word)
+        holidays = lines_in_words(np.sort(grid.lines[table.rows[positions[is_lacking]]]), grid.row_word)
         table.notices.append(f"{grid.source}: days without a value were skipped as holidays: {holidays}")
         return kept
 

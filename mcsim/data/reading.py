@@ -1,65 +1,49 @@
 """A reading is one series, with an account of how it was read."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-Ranges = tuple[tuple[int, int], ...]  # the first and last of each run of lines
-RANGES_SHOWN = 5
+RUNS_SHOWN = 5
 
 
-def as_ranges(lines: np.ndarray) -> Ranges:
-    """Group line numbers into runs."""
+def lines_in_words(lines: np.ndarray, word: str) -> str:
+    """List ascending line numbers briefly, as in "rows 2, 5–7". The `word` is "row" or "column"."""
     if len(lines) == 0:
-        return ()
-    lines = np.sort(lines)
-    breaks = np.flatnonzero(np.diff(lines) > 1)
-    firsts = [int(lines[0]), *lines[breaks + 1].tolist()]
-    lasts = [*lines[breaks].tolist(), int(lines[-1])]
-    return tuple(zip(firsts, lasts, strict=True))
+        return f"no {word}s"
+    starts = np.flatnonzero(np.diff(lines) > 1) + 1
+    runs = np.split(lines, starts[:RUNS_SHOWN])
+    shown = [str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs[:RUNS_SHOWN]]
+    rest = f" and {len(runs[-1]):,} more" if len(runs) > RUNS_SHOWN else ""
+    return f"{word}{'' if len(lines) == 1 else 's'} {', '.join(shown)}{rest}"
 
 
-def ranges_in_words(ranges: Ranges, word: str) -> str:
-    shown = [str(first) if first == last else f"{first}–{last}" for first, last in ranges[:RANGES_SHOWN]]
-    rest = sum(last - first + 1 for first, last in ranges[RANGES_SHOWN:])
-    is_one = len(ranges) == 1 and ranges[0][0] == ranges[0][1]
-    words = f"{word}{'' if is_one else 's'} {', '.join(shown)}"
-    if rest:
-        return f"{words} and {rest:,} more"
-    return words
+class Gaps(NamedTuple):
+    """A daily or hourly series may skip some periods. This record counts them, and says where the longest gap is."""
 
-
-@dataclass(frozen=True)
-class Gaps:
-    """A daily or hourly series may skip some periods, and this record counts them."""
-
-    count: int
-    absent: int  # the periods in all the gaps
-    periods: int  # from the first date to the last, whether present or absent
-    longest: int  # the periods in the longest gap
-    longest_between: tuple[str, str]
+    absent: int
     longest_place: str
-
-    def describe(self, frequency: str | None) -> str:
-        unit = {"daily": "days", "hourly": "hours"}.get(frequency or "", "periods")
-        gaps = "1 gap" if self.count == 1 else f"{self.count:,} gaps"
-        before, after = self.longest_between
-        longest = f"the longest gap has {self.longest:,}, between {before} and {after}"
-        return f"{self.absent:,} of {self.periods:,} {unit} absent in {gaps} ({longest})"
+    description: str
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
+    """The `values` start with the oldest, and any transform has been applied to them.
+
+    The first and last dates and values are given as the file writes them. `skipped` lists the rows that gave no value,
+    apart from the header and blank rows.
+    """
+
     name: str
-    values: np.ndarray  # oldest first, after any transform
+    values: np.ndarray
     frequency: str | None
-    first_date: str | None  # this and the next three are as the file writes them
+    first_date: str | None
     last_date: str | None
     first_value: str
     last_value: str
-    skipped: Ranges  # the rows, other than the header and blank ones, that gave no value
+    skipped: str
     gaps: Gaps | None = None
-    row_word: str = "row"  # "column" if time runs across the file
 
     def describe(self) -> str:
         noun = "value" if len(self.values) == 1 else "values"
@@ -68,6 +52,5 @@ class Reading:
             ends = f"from {self.first_value} to {self.last_value}"
         else:
             ends = f"from {self.first_date} ({self.first_value}) to {self.last_date} ({self.last_value})"
-        skipped = ranges_in_words(self.skipped, self.row_word) if self.skipped else f"no {self.row_word}s"
-        gaps = f"; {self.gaps.describe(self.frequency)}" if self.gaps else ""
-        return f"{self.name}: {length}, {ends}; {skipped} skipped{gaps}"
+        gaps = f"; {self.gaps.description}" if self.gaps else ""
+        return f"{self.name}: {length}, {ends}; {self.skipped} skipped{gaps}"

@@ -98,7 +98,7 @@ def _warn_about_gaps(table: Table, readings: list[Reading]) -> None:
     if not with_gaps:
         return
     reading, gaps = max(with_gaps, key=lambda pair: pair[1].absent)
-    notice = f"{gaps.longest_place}: '{reading.name}' has {gaps.describe(reading.frequency)}"
+    notice = f"{gaps.longest_place}: '{reading.name}' has {gaps.description}"
     notice += "; the values on both sides of a gap are treated as neighbours"
     if len(with_gaps) > 1:
         notice += f", and {len(with_gaps):,} series have gaps"

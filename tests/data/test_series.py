@@ -77,3 +77,9 @@ def test_a_total_in_a_panel_is_pointed_out(text, keys):
     assert found(text, each=("a", "b"), **keys) == ({"a": [1, 3, 2], "b": [5, 4, 6]}, "")
     assert found(text, each=("a", "Total"), **keys)[1] == ""
     assert found(text.replace("Total", "Total assets"), each="all", **keys)[1] == ""
+
+
+def test_a_long_list_of_skipped_rows_is_cut_short():
+    Path("a.csv").write_text("year,y\n" + "".join(f"{year},1.5\nnote\nnote\n" for year in range(2001, 2008)))
+    (reading,), _ = read_file(Path("a.csv"), Request())
+    assert reading.describe().endswith("; rows 3–4, 6–7, 9–10, 12–13, 15–16 and 4 more skipped")
