@@ -10,7 +10,6 @@ The reader takes these steps, each in the modules that are named.
 6. It warns about values that may have been misread (`suspects`).
 """
 
-import re
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -30,10 +29,9 @@ from mcsim.data.header import refuse_long_rows
 from mcsim.data.ids import rows_by_id
 from mcsim.data.reading import Reading
 from mcsim.data.request import Request
-from mcsim.data.tables import Table
+from mcsim.data.tables import TOTAL, Table
 from mcsim.data.values import read_column
 
-_TOTAL = re.compile(r"(^|/)(grand |sub-?)?(totals?|sum):?($|/)", re.IGNORECASE)  # A slash joins several ids.
 Found = tuple[list[Reading], list[str]]  # the series, and notices of what the user may not expect
 
 
@@ -87,9 +85,9 @@ def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
 
 
 def _warn_about_totals(table: Table, readings: list[Reading]) -> None:
-    totals = [reading.name for reading in readings if _TOTAL.search(reading.name)]
+    totals = [reading.name for reading in readings if any(map(TOTAL.fullmatch, reading.name.split("/")))]
     if totals and len(totals) < len(readings):
-        table.warn(f"'{totals[0]}' was read as a series, but may be a total of others; `each` can list the series")
+        table.warn(f"'{totals[0]}' was read as a series, but may be a total or an average; `each` can list the series")
 
 
 def _warn_about_gaps(table: Table, readings: list[Reading]) -> None:

@@ -19,7 +19,7 @@ from mcsim.data.sheets import heading
 from mcsim.data.time_column import find_time, rows_of_one_series, sample_rows, times_of
 from mcsim.data.timeline import sorted_frequency, timelines
 
-_TOTAL = re.compile(r"(grand )?(total|sum|mean|average)\b", re.IGNORECASE)
+TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|mean|average)\b:?", re.IGNORECASE)
 
 
 @dataclass(eq=False)
@@ -168,7 +168,7 @@ def _is_observation(grid: Grid, row: int, labels: int | None, sample: np.ndarray
             return False
     first = grid.cell(row, 0)
     starts_with_number = 2 * grid.are_numbers(sample, 0).sum() > len(sample)
-    if _TOTAL.match(first) or (starts_with_number and not looks_numeric(first) and not marks_missing(first)):
+    if TOTAL.match(first) or (starts_with_number and not looks_numeric(first) and not marks_missing(first)):
         return False
     return any(looks_numeric(cell) or marks_missing(cell) for cell in grid.row(row) if cell)
 
