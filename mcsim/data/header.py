@@ -73,17 +73,16 @@ class Header:
 
     def position(self, name: str, width: int) -> int:
         found = self.find(name, width)
-        if self.names_rows and len(found) != 1:
-            cause = f"several series fit '{name}'" if found else f"has no series '{name}'"
-            choices = (
-                f"; choose from {', '.join(map(self.name, found[:40]))}" if found else suggest(name, self.names[1:])
-            )
-            raise InputError(f"{self.place}: {cause}{choices}")
-        if len(found) > 1:
+        if len(found) == 1:
+            return found[0]
+        if self.names_rows and found:
+            choices = ", ".join(map(self.name, found[:40]))
+            raise InputError(f"{self.place}: several series fit '{name}'; choose from {choices}")
+        if self.names_rows:
+            raise InputError(f"{self.place}: has no series '{name}'{suggest(name, self.names[1:])}")
+        if found:
             positions = " or ".join(f"{column + 1} ({self._full_name(column)})" for column in found[:5])
             raise InputError(f"{self.place}: two columns are called '{name}'; choose by position, {positions}")
-        if found:
-            return found[0]
         advice = suggest(name, filter(None, map(heading, self.names))) or f"; give a position from 1 to {width}"
         raise InputError(f"{self.place}: has no column '{name}'{advice}")
 
