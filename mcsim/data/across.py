@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
+from mcsim.data.cells import most
 from mcsim.data.date_header import DateHeader, refuse_second_header, with_corner
 from mcsim.data.dates import Times
 from mcsim.data.frames import MOST_CELLS
@@ -86,7 +87,7 @@ def _transposed(grid: Grid, top: int, rows: np.ndarray, columns: np.ndarray) -> 
 def _undated_periods(header: Header, columns: np.ndarray) -> np.ndarray:
     """Return the span of the columns of numbers. Under names such as V2 and V3, a name without a digit is no period."""
     is_numbered = np.array([has_digit(header.name(column)) for column in columns])
-    if 2 * is_numbered.sum() > len(columns):
+    if most(is_numbered):
         columns = columns[is_numbered]
     return np.arange(columns[0], columns[-1] + 1)
 
@@ -152,7 +153,6 @@ def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> lis
     if header.row is None and _looks_like_times(grid, rows[0], periods):
         cause = "this row was read as a series, but looks like times"
         table.notices.append(f"{grid.place(rows[0])}: {cause}; if it is the header, name its column of ids in `by`")
-    years = [column for column in periods if re.match(YEAR, header.name(column))]
-    if 2 * len(years) > len(periods) and not request.ignores_time:
+    if most([bool(re.match(YEAR, header.name(i))) for i in periods]) and not request.ignores_time:
         table.warn("the header looks like dates, but they are not in a run; correct them, or set `time: none`")
     return [table]

@@ -13,6 +13,11 @@ def to_mask(booleans: pa.Array) -> np.ndarray:
     return booleans.to_numpy(zero_copy_only=False)
 
 
+def most(answers: np.ndarray | list[bool]) -> bool:
+    """Return whether more than half of the answers are true."""
+    return 2 * int(np.count_nonzero(answers)) > len(answers)
+
+
 def matches(cells: pa.Array, pattern: str) -> np.ndarray:
     """Return which cells match the pattern from start to end."""
     return to_mask(pc.match_substring_regex(cells, f"^(?:{pattern})$"))

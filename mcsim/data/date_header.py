@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
-from mcsim.data.cells import contains, matches
+from mcsim.data.cells import contains, matches, most
 from mcsim.data.dates import Times, read_cells, read_times
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE
@@ -29,7 +29,7 @@ def _read_header(grid: Grid, row: int) -> DateHeader:
     located = grid.locate(row, columns)
     if row + 1 < len(grid):
         parts = grid.cells.take(grid.locate(row + 1, columns))
-        if 2 * matches(parts, PART_OF_YEAR).sum() > len(columns):
+        if most(matches(parts, PART_OF_YEAR)):
             dates = pc.binary_join_element_wise(grid.cells.take(located), parts, " ")
             return DateHeader(row, row + 1, read_times(pc.utf8_trim_whitespace(dates)))
     return DateHeader(row, row, read_cells(grid, located))

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
-from mcsim.data.cells import to_mask
+from mcsim.data.cells import most, to_mask
 from mcsim.data.grid import Grid, from_rows, joined
 from mcsim.data.numbers import has_digit, is_number
 from mcsim.data.request import Request
@@ -22,10 +22,6 @@ FILES_KEPT = 4  # parsed files are kept by their content, so an edited one is pa
 ONE_COLUMN = "\x1f"  # a separator that no file holds
 _QUOTED_THEN_SPACE = re.compile(r'"[^"]*" +[^ ,]')
 _BATCH_BYTES = 2_000_000
-
-
-def _most(answers: list[bool]) -> bool:
-    return 2 * sum(answers) > len(answers)
 
 
 def _starts_with_row_names(lines: list[str], separator: str) -> bool:
@@ -79,7 +75,7 @@ def _has_commas_only_in_numbers(line: str) -> bool:
 
 def _commas_are_in_numbers(lines: list[str]) -> bool:
     """Return whether spaces separate the cells of lines such as `1990 2,5`, under a header without a comma."""
-    if not _most([_has_commas_only_in_numbers(line) for line in lines if has_digit(line)]):
+    if not most([_has_commas_only_in_numbers(line) for line in lines if has_digit(line)]):
         return False
     for header, line in pairwise(lines):
         if _has_commas_only_in_numbers(line):
@@ -96,9 +92,9 @@ def _separator(text: bytes, request: Request, path: Path) -> str:
         return separator
     lines = [line.decode().strip() for line in islice(io.BytesIO(text), 500)]
     with_digits = [line for line in lines if has_digit(line)]
-    if _most([is_number(line) for line in with_digits]):
+    if most([is_number(line) for line in with_digits]):
         return _separator_among_numbers(lines, request, path)
-    if _most([bool(_QUOTED_THEN_SPACE.match(line)) for line in with_digits]):
+    if most([bool(_QUOTED_THEN_SPACE.match(line)) for line in with_digits]):
         return " "
     if _commas_are_in_numbers(lines):
         return " "

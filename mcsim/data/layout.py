@@ -6,7 +6,7 @@ import numpy as np
 
 from mcsim.base.errors import InputError
 from mcsim.data.across import tables_across
-from mcsim.data.cells import contains
+from mcsim.data.cells import contains, most
 from mcsim.data.date_header import DateHeader, find_date_header
 from mcsim.data.dates import column_times
 from mcsim.data.grid import Grid
@@ -47,12 +47,12 @@ def _rows_look_like_series(grid: Grid, header: Header, request: Request) -> bool
         return False
     id_column = next(iter(header.find(request.by[0], grid.widths[rows[0]])), 0) if request.by else 0
     ids = grid.column(rows, id_column)
-    if len(ids.unique()) < len(ids) or (not request.by and 2 * grid.are_numbers(rows, id_column).sum() > len(rows)):
+    if len(ids.unique()) < len(ids) or (not request.by and most(grid.are_numbers(rows, id_column))):
         return False
-    if is_time_name(header.name(id_column)) or 2 * contains(ids, YEAR).sum() > len(rows):
+    if is_time_name(header.name(id_column)) or most(contains(ids, YEAR)):
         return False
     numeric = np.flatnonzero(grid.are_numbers(rows[0], np.arange(grid.widths[rows[0]]))).tolist()
-    are_numbered = header.row is None or 2 * sum(has_digit(header.name(i)) for i in numeric) > len(numeric)
+    are_numbered = header.row is None or most([has_digit(header.name(i)) for i in numeric])
     if len(numeric) < 3 or not are_numbered or _dates_run_down(grid, header, request):
         return False
     # A long file that is sorted by date may not repeat an id within the sample.

@@ -8,7 +8,7 @@ import numpy as np
 
 from mcsim.base.errors import InputError
 from mcsim.base.lazy import cached_property
-from mcsim.data.cells import to_numbers
+from mcsim.data.cells import most, to_numbers
 from mcsim.data.dates import Times
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE, Header, first_header, header_above
@@ -167,7 +167,7 @@ def _is_observation(grid: Grid, row: int, labels: int | None, sample: np.ndarray
         if not has_digit(label) or (stands_apart and is_unusual):
             return False
     first = grid.cell(row, 0)
-    starts_with_number = 2 * grid.are_numbers(sample, 0).sum() > len(sample)
+    starts_with_number = most(grid.are_numbers(sample, 0))
     if TOTAL.match(first) or (starts_with_number and not looks_numeric(first) and not marks_missing(first)):
         return False
     return any(looks_numeric(cell) or marks_missing(cell) for cell in grid.row(row) if cell)
