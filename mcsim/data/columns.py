@@ -7,7 +7,7 @@ import numpy as np
 
 from mcsim.base.errors import InputError
 from mcsim.data.cells import matches
-from mcsim.data.dates import column_times
+from mcsim.data.dates import grid_times
 from mcsim.data.header import SAMPLE, is_time_name
 from mcsim.data.ids import id_columns
 from mcsim.data.periods import YEAR, Kind
@@ -23,7 +23,7 @@ def _holds_unreadable_amounts(table: Table, column: int) -> bool:
     """Return whether a column without numbers seems to hold values in a notation that cannot be read."""
     rows = table.rows[:SAMPLE]
     cells = table.grid.column(rows, column)
-    is_amount = matches(cells, _AMOUNT) & (column_times(table.grid, rows, column).kinds == Kind.NONE)
+    is_amount = matches(cells, _AMOUNT) & (grid_times(table.grid, rows, column).kinds == Kind.NONE)
     return 2 * len(cells.filter(is_amount).unique()) > max(len(rows), 2)
 
 
@@ -107,7 +107,7 @@ def _years_decrease(cells: list[str]) -> bool:
 
 def _mostly_dates(table: Table, rows: np.ndarray, column: int) -> bool:
     """Return whether most cells of a column, when they are sorted, follow the calendar."""
-    times = column_times(table.grid, rows, column)
+    times = grid_times(table.grid, rows, column)
     is_dated = matches(times.cells, rf"{YEAR}.*") & (times.kinds == np.bincount(times.kinds).argmax())
     if not (times.kinds[is_dated] != Kind.NUMBER).any():
         is_dated &= times.month_first < 2200

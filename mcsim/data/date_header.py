@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
 from mcsim.data.cells import contains, matches, most
-from mcsim.data.dates import Times, read_cells, read_times
+from mcsim.data.dates import Times, grid_times, read_times
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE
 from mcsim.data.numbers import has_digit
@@ -26,13 +26,12 @@ class DateHeader(NamedTuple):
 def _read_header(grid: Grid, row: int) -> DateHeader:
     """Read a row as times. Years may have their quarters or months in the row beneath."""
     columns = np.arange(grid.widths[row : row + 2].max())
-    located = grid.locate(row, columns)
     if row + 1 < len(grid):
-        parts = grid.cells.take(grid.locate(row + 1, columns))
+        parts = grid.column(row + 1, columns)
         if most(matches(parts, PART_OF_YEAR)):
-            dates = pc.binary_join_element_wise(grid.cells.take(located), parts, " ")
+            dates = pc.binary_join_element_wise(grid.column(row, columns), parts, " ")
             return DateHeader(row, row + 1, read_times(pc.utf8_trim_whitespace(dates)))
-    return DateHeader(row, row, read_cells(grid, located))
+    return DateHeader(row, row, grid_times(grid, row, columns))
 
 
 def _is_run_of_dates(times: Times, is_expected: bool) -> bool:

@@ -177,20 +177,15 @@ def read_times(cells: pa.Array) -> Times:
     return replace(with_clocks(_read_days(with_years_filled(days)), clocks), cells=cells)
 
 
-def read_cells(grid: Grid, located: np.ndarray) -> Times:
-    """Read these cells of a grid as times. A cell that its source stores as a date is taken as it is."""
-    cells = grid.cells.take(located)
-    if grid.typed_dates is None:
+def grid_times(grid: Grid, rows: int | np.ndarray, column: int | np.ndarray) -> Times:
+    """Read a column or a row of a grid as times. A cell that its source stores as a date is taken as it is."""
+    cells = grid.column(rows, column)
+    typed = grid.typed_dates
+    if typed is None:
         return read_times(cells)
-    typed = grid.typed_dates.among(located)
-    is_typed = np.zeros(len(cells), bool)
-    is_typed[typed.cells] = True
+    is_typed, indices = typed.find(grid.locate(rows, column))
     times = read_times(pc.if_else(is_typed, "", cells))
     times.kinds[is_typed] = Kind.DATE
-    times.month_first[is_typed] = times.day_first[is_typed] = typed.seconds
-    times.offsets[is_typed] = typed.offsets
+    times.month_first[is_typed] = times.day_first[is_typed] = typed.seconds[indices]
+    times.offsets[is_typed] = typed.offsets[indices]
     return replace(times, cells=pc.if_else(is_typed, cells, times.cells))
-
-
-def column_times(grid: Grid, rows: np.ndarray, column: int) -> Times:
-    return read_cells(grid, grid.locate(rows, column))

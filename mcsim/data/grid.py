@@ -21,11 +21,11 @@ class TypedDates(NamedTuple):
     seconds: np.ndarray  # since 1970, on the local clock
     offsets: np.ndarray  # the seconds by which the local clock is ahead of UTC
 
-    def among(self, located: np.ndarray) -> "TypedDates":
-        """Return the dates among these cells, with their positions in `located`."""
-        nearest = np.searchsorted(self.cells, located).clip(max=len(self.cells) - 1)
-        is_date = self.cells[nearest] == located if len(self.cells) else np.zeros(len(located), bool)
-        return TypedDates(np.flatnonzero(is_date), self.seconds[nearest[is_date]], self.offsets[nearest[is_date]])
+    def find(self, located: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return which of these cells are dates, and the indices of those dates in this record."""
+        indices = np.searchsorted(self.cells, located)
+        is_date = np.searchsorted(self.cells, located, side="right") > indices
+        return is_date, indices[is_date]
 
 
 @dataclass(eq=False)
@@ -84,7 +84,7 @@ class Grid:
         """Return the positions of these cells in `cells`, and in every array that has an entry for each cell."""
         return np.where(column < self.widths[rows], self.starts[rows] + column, len(self.cells) - 1)
 
-    def column(self, rows: np.ndarray, column: int) -> pa.Array:
+    def column(self, rows: int | np.ndarray, column: int | np.ndarray) -> pa.Array:
         return self.cells.take(self.locate(rows, column))
 
     def are_numbers(self, rows: int | np.ndarray, column: int | np.ndarray) -> np.ndarray:

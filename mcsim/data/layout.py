@@ -8,7 +8,7 @@ from mcsim.base.errors import InputError
 from mcsim.data.across import tables_across
 from mcsim.data.cells import contains, most
 from mcsim.data.date_header import DateHeader, find_date_header
-from mcsim.data.dates import column_times
+from mcsim.data.dates import grid_times
 from mcsim.data.grid import Grid
 from mcsim.data.header import Header, first_header, is_time_name
 from mcsim.data.numbers import has_digit
@@ -29,7 +29,7 @@ def _dates_run_down(grid: Grid, header: Header, request: Request) -> bool:
     if header.row is not None and grid.has_number[header.row]:  # it may be the first row of data
         rows = np.append(header.row, rows)
     for column in range(min(grid.widths[rows].max(initial=0), 5)):
-        times = column_times(grid, rows, column)
+        times = grid_times(grid, rows, column)
         dated = np.flatnonzero(times.kinds == times.kinds[len(rows) // 2])
         if times.kinds[dated[0]] == Kind.NONE or len(dated) < max(len(rows) / 2, 2):
             continue

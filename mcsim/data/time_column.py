@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mcsim.data.cells import distinct, filled_down, matches
-from mcsim.data.dates import COMPACT, Times, column_times, read_times, with_clocks
+from mcsim.data.cells import distinct, filled_down, matches, most
+from mcsim.data.dates import COMPACT, Times, grid_times, read_times, with_clocks
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE, Header, is_time_name
 from mcsim.data.numbers import has_digit, is_number
@@ -63,12 +63,12 @@ def _holds_dates(grid: Grid, rows: np.ndarray, column: int) -> bool:
     In the first column two dates are enough, because rows of codes may outnumber the rows of data.
     """
     located = grid.locate(rows, column)
-    if grid.typed_dates is not None and 2 * len(grid.typed_dates.among(located).cells) > len(rows):
+    if grid.typed_dates is not None and most(grid.typed_dates.find(located)[0]):
         return True
     is_text = ~grid.is_number[located] & ~grid.are_missing(located)
     if not is_text.any():
         return False
-    dates = int(np.count_nonzero(column_times(grid, rows, column).kinds[is_text]))
+    dates = int(np.count_nonzero(grid_times(grid, rows, column).kinds[is_text]))
     return 2 * dates > len(rows) or (column == 0 and dates >= 2)
 
 
@@ -82,7 +82,7 @@ def _counts_time(grid: Grid, rows: np.ndarray, column: int, any_order: bool) -> 
     if len(words):
         rows = rows[rows < rows[1] + words[0]]
     cells = grid.column(rows, column)
-    times = column_times(grid, rows, column)
+    times = grid_times(grid, rows, column)
     if len(set(times.kinds[:50])) > 1 or times.kinds[0] == Kind.NONE:
         return False
     if any_order and sorted_frequency(times, np.arange(len(rows))):  # the rows of a long file may have any order
@@ -171,7 +171,7 @@ def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int], any_or
         return None
     named = [i for i in others if is_time_name(header.name(i))]
     named.sort(key=lambda i: heading(header.name(i)) in ("month", "quarter", "week", "day"))
-    named.sort(key=lambda i: not column_times(grid, rows, i).kinds.any())
+    named.sort(key=lambda i: not grid_times(grid, rows, i).kinds.any())
     typical += [""] * width
     texts = [i for i in others if i < 5 or (has_digit(typical[i]) and not is_number(typical[i]))]
     dated = [i for i in texts if _holds_dates(grid, rows, i)]
@@ -243,7 +243,7 @@ def times_of(grid: Grid, columns: TimeColumns) -> Times:
         if parts.keys() & _DATE_SEPARATORS:
             times = read_times(_joined_dates(grid.column(rows, columns.first), parts))
         else:
-            times = column_times(grid, rows, columns.first)
+            times = grid_times(grid, rows, columns.first)
         if (clocks := _joined_clocks(parts)) is not None:
             times = replace(with_clocks(times, clocks), cells=pc.binary_join_element_wise(times.cells, clocks, " "))
         times.kinds[~grid.has_text] = Kind.NONE
