@@ -1,7 +1,6 @@
 """Read a table that holds one series in each row. It is transposed, and then the usual rules apply."""
 
 import re
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,7 @@ from mcsim.data.date_header import DateHeader, refuse_second_header, with_corner
 from mcsim.data.dates import Times
 from mcsim.data.frames import MOST_CELLS
 from mcsim.data.grid import Grid, joined
-from mcsim.data.header import Header, first_header, refuse_long_rows
+from mcsim.data.header import Header, distinct_names, first_header, refuse_long_rows
 from mcsim.data.ids import by_key, joined_ids
 from mcsim.data.numbers import has_digit
 from mcsim.data.periods import YEAR, Kind
@@ -56,13 +55,7 @@ def _series_names(grid: Grid, header: Header, rows: np.ndarray, labels: list[int
         advice = f"set {by_key(header, columns)}"
         raise InputError(f"{header.place}: several rows have the same '{header.label(named[0])}'; {advice}")
     names = joined_ids(grid, rows, columns).to_pylist() if columns else [""] * len(rows)
-    counts = Counter(names)
-    for i, (name, line) in enumerate(zip(names, grid.lines[rows].tolist(), strict=True)):
-        if not name:
-            names[i] = f"row {line}"
-        elif counts[name] > 1:
-            names[i] = f"{name} (row {line})"
-    return names
+    return distinct_names(names, [f"row {line}" for line in grid.lines[rows]])
 
 
 def _transposed(grid: Grid, top: int, rows: np.ndarray, columns: np.ndarray) -> Grid:

@@ -1,6 +1,7 @@
 """Find the names of a table's columns."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
@@ -230,3 +231,12 @@ def refuse_long_rows(grid: Grid, header: Header, rows: np.ndarray) -> None:
         if is_filled.any():
             advice = "quote cells that hold a comma" if grid.separator == "," else "give every column a name"
             raise InputError(f"{grid.place(rows[is_filled.argmax()])}: has more cells than the header; {advice}")
+
+
+def distinct_names(names: list[str], places: list[str]) -> list[str]:
+    """Replace each blank name by its place, such as "row 3", and add the place to each name that repeats."""
+    counts = Counter(names)
+    return [
+        f"{name} ({place})" if name and counts[name] > 1 else name or place
+        for name, place in zip(names, places, strict=True)
+    ]

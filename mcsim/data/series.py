@@ -10,7 +10,6 @@ The reader takes these steps, each in the modules that are named.
 6. It warns about values that may have been misread (`suspects`).
 """
 
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -25,7 +24,7 @@ from mcsim.data.extraction import Extractor
 from mcsim.data.formats import file_grids
 from mcsim.data.frames import is_array, object_grid
 from mcsim.data.grid import Grid
-from mcsim.data.header import refuse_long_rows
+from mcsim.data.header import distinct_names, refuse_long_rows
 from mcsim.data.ids import rows_by_id
 from mcsim.data.reading import Reading
 from mcsim.data.request import Request
@@ -49,12 +48,8 @@ def _warn_about_short_rows(table: Table) -> None:
 
 def _names(table: Table, columns: list[int]) -> dict[str, int]:
     """Give each column a different name."""
-    labels = [table.header.label(column) for column in columns]
-    counts = Counter(labels)
-    names = {}
-    for label, column in zip(labels, columns, strict=True):
-        names[label if counts[label] == 1 else f"{label} (column {column + 1})"] = column
-    return names
+    names = distinct_names([table.header.name(i) for i in columns], [f"column {i + 1}" for i in columns])
+    return dict(zip(names, columns, strict=True))
 
 
 def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
