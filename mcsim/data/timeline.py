@@ -111,7 +111,7 @@ def _interpretations(times: Times, rows: np.ndarray) -> list[np.ndarray]:
             found = [month_first, day_first]
         elif shows_day_first:
             found = [day_first]
-    if not re.search(r"\d{4}", times.text(rows[0])):
+    if not re.search(r"\d{4}", times.text(rows[0])) and times.kinds[rows[0]] != Kind.NUMBER:
         return [_across_centuries(seconds) for seconds in found]
     return found
 
@@ -126,8 +126,7 @@ def timelines(times: Times, rows: np.ndarray) -> list[Timeline]:
 
 def date_order(times: Times, rows: np.ndarray) -> np.ndarray | None:
     """Return the order that sorts these rows by date, or None if a date repeats or two orders are equally likely."""
-    is_number = times.kinds[rows[0]] == Kind.NUMBER
-    orders = [np.argsort(one) for one in ([times.month_first[rows]] if is_number else _interpretations(times, rows))]
+    orders = [np.argsort(seconds) for seconds in _interpretations(times, rows)]
     lines = [timelines(times, rows[order])[0] for order in orders]
     best = min(range(len(lines)), key=lambda i: lines[i].flaws)
     is_doubtful = lines[0].flaws == lines[-1].flaws and not np.array_equal(orders[0], orders[-1])
