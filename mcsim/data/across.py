@@ -19,7 +19,7 @@ from mcsim.data.periods import YEAR, Kind
 from mcsim.data.request import Request
 from mcsim.data.tables import Table, dated_tables
 
-_LABEL_COLUMNS = 40  # the number of columns that are searched for ids
+_LABEL_COLUMNS = 40  # Only this many columns are searched for ids.
 
 
 def _series_rows(grid: Grid, start: int) -> np.ndarray:
@@ -29,7 +29,7 @@ def _series_rows(grid: Grid, start: int) -> np.ndarray:
     if not numbers.any():
         raise InputError(f"{grid.source}: has no rows of data")
     follows_blank_row = rows - rows[0] > np.arange(len(rows))
-    is_note = follows_blank_row & (numbers < min(2, numbers.max()))  # a note may hold one number, such as a year
+    is_note = follows_blank_row & (numbers < min(2, numbers.max()))  # A note may hold one number, such as a year.
     is_wide = grid.widths[rows] >= grid.widths[rows[(numbers > 0) & ~is_note]].min()
     return rows[((numbers > 0) | is_wide) & ~is_note]
 
@@ -39,7 +39,7 @@ def _are_distinct(grid: Grid, rows: np.ndarray, columns: list[int]) -> bool:
 
 
 def _naming_columns(grid: Grid, rows: np.ndarray, labels: list[int], named: list[int]) -> list[int]:
-    """Add to the named columns the first that tells all the rows apart, or else all those that vary."""
+    """Return the named columns and the first other one that makes each id unique. If none does, add all that vary."""
     if named and _are_distinct(grid, rows, named):
         return named
     others = [i for i in labels if i not in named]
@@ -50,6 +50,7 @@ def _naming_columns(grid: Grid, rows: np.ndarray, labels: list[int], named: list
 
 
 def _series_names(grid: Grid, header: Header, rows: np.ndarray, labels: list[int], named: list[int]) -> list[str]:
+    """Name each row by its ids. `named` holds the columns that `by` gives, and `labels` holds the other candidates."""
     columns = _naming_columns(grid, rows, labels, named)
     if named and columns != named:
         advice = f"set {by_key(header, columns)}"
@@ -61,7 +62,8 @@ def _series_names(grid: Grid, header: Header, rows: np.ndarray, labels: list[int
 def _transposed(grid: Grid, top: int, rows: np.ndarray, columns: np.ndarray) -> Grid:
     """Return a grid with one row for each of these columns. Its first row and column are blank."""
     height, width = len(columns) + 1, len(rows) + 1
-    if height * width > max(MOST_CELLS, 2 * len(grid.cells)):  # short rows are filled up with blanks
+    # Short rows are filled with blanks, so the grid may grow.
+    if height * width > max(MOST_CELLS, 2 * len(grid.cells)):
         raise InputError(f"{grid.source}: has more than the limit of {MOST_CELLS:,} cells")
     located = np.full((height, width), len(grid.cells) - 1, np.int32)
     located[1:, 1:] = grid.locate(rows.astype(np.int32), columns[:, None].astype(np.int32))
@@ -124,13 +126,13 @@ def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> lis
     if len(numeric) == 0:
         raise InputError(f"{header.place}: no column of numbers was found")
     periods = _undated_periods(header, numeric) if times is None else np.flatnonzero(times.kinds)
-    # Numbers outside the periods are transposed too, so that the account of the reading lists them as skipped.
+    # Numbers outside the periods are transposed too, so that the description of the reading lists them as skipped.
     columns = np.setdiff1d(np.union1d(periods, numeric), ids)
     transposed = _transposed(grid, rows[0] if header.row is None else header.row, rows, columns)
 
     labels_after = [i for i in range(periods[-1] + 1, width) if header.name(i) and i not in numeric]
     labels = [*range(periods[0]), *labels_after][:_LABEL_COLUMNS]
-    labels.sort(key=lambda column: column in numeric)  # words make better names than numeric codes
+    labels.sort(key=lambda column: column in numeric)  # Words make better names than numeric codes do.
     series_header = Header(
         row=0,
         names=["", *_series_names(grid, header, rows, labels, ids)],

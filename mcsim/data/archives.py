@@ -24,7 +24,7 @@ def _only_member(archive: zipfile.ZipFile, path: Path) -> str:
 def unpacked(content: bytes, path: Path) -> tuple[bytes, str]:
     """Return the bytes of the data and the suffix that tells their format. Other files pass through unchanged."""
     suffix = path.suffix.lower()
-    most = limits.DATA_BYTES + 1  # the size that an archive declares may be false, so the reading itself is bounded
+    most = limits.DATA_BYTES + 1  # The size that an archive declares may be false, so we limit the bytes that we read.
     try:
         if content.startswith(b"\x1f\x8b"):
             name = path.stem if suffix == ".gz" else path.name
@@ -40,7 +40,7 @@ def unpacked(content: bytes, path: Path) -> tuple[bytes, str]:
             return content, suffix
     except InputError:
         raise
-    except Exception as error:  # a damaged or encrypted archive raises errors of many types
+    except Exception as error:  # A damaged or encrypted archive raises errors of many types.
         raise InputError(f"{path}: cannot be unpacked: {error}") from None
     if len(content) > limits.DATA_BYTES:
         raise InputError(f"{path}: is larger than the limit of {limits.DATA_BYTES:,} bytes when it is unpacked")

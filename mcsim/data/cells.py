@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from mcsim.data.numbers import ANY_MARK, MARK_REPLACEMENTS, PATTERNS, UNIT_SIGNS
 
-BATCH = 200_000  # cells worked on at a time, which bounds the memory
+BATCH = 200_000  # This many cells are converted at a time, to limit the use of memory.
 
 
 def to_mask(booleans: pa.Array) -> np.ndarray:
@@ -47,7 +47,7 @@ def to_plain_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
     values = np.full(len(cells), np.nan)
     thousands = "," if decimal == "." else "."
     for start in range(0, len(cells), BATCH):
-        batch = pa.concat_arrays([cells[start : start + BATCH]])  # a copy, with only its own bytes
+        batch = pa.concat_arrays([cells[start : start + BATCH]])  # The copy holds only the bytes of this batch.
         batch = _replaced(batch, "−–‐‑", "-")
         found = matches(batch, PATTERNS[decimal])
         if found.any():

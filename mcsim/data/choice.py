@@ -9,6 +9,7 @@ from mcsim.data.tables import Table
 
 
 def _listed(tables: list[Table]) -> str:
+    """List the tables for a message, each with the number that `table` accepts."""
     entries = []
     for number, table in enumerate(tables[:10], 1):
         sheet = None if table.grid.sheet is None else f"sheet '{table.grid.sheet}'"
@@ -58,7 +59,7 @@ def choose_table(grids: list[Grid], request: Request, source: str) -> Table:
         has_columns = all(table.header.find(name, table.width) for name in request.names)
         return has_columns, table.times is not None, len(table.rows) > 1
 
-    chosen = max(candidates, key=score)  # the first of the best
+    chosen = max(candidates, key=score)  # If several tables have the best score, `max` returns the first.
     chosen.notices += notices
     if len(candidates) == 1:
         return chosen

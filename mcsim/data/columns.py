@@ -1,4 +1,4 @@
-"""Decide which columns of a table hold the series. No column of values is chosen or passed over in silence."""
+"""Decide which columns of a table hold the series. The user is told whenever a column of values is left out."""
 
 import re
 from itertools import pairwise
@@ -16,7 +16,8 @@ from mcsim.data.tables import Table
 from mcsim.data.timeline import sorted_frequency
 
 _YEAR_AT_AN_END = re.compile(rf"^\D*({YEAR})|(?<!\d)({YEAR})$")
-_AMOUNT = r"(\pL{1,3} )?[^\pL\d]*\d[\d.,' ]*\D{0,4}"  # such as USD 12.5 or 1.2K, but not an id such as A12
+# This pattern matches amounts such as USD 12.5 or 1.2K, but not an id such as A12.
+_AMOUNT = r"(\pL{1,3} )?[^\pL\d]*\d[\d.,' ]*\D{0,4}"
 
 
 def _holds_unreadable_amounts(table: Table, column: int) -> bool:

@@ -97,6 +97,7 @@ class DateCheck:
         return advice_on_ids(self.table, self.request, [] if takes_every_column else self.value_columns)
 
     def _disorder_error(self, rows: np.ndarray, line: Timeline) -> InputError:
+        """Return the error for dates that repeat or are out of order, with the likeliest cause."""
         word = self.table.grid.row_word
         is_repeat = np.ones(len(rows), bool)
         is_repeat[np.unique(line.times, return_index=True)[1]] = False

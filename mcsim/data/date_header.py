@@ -1,4 +1,4 @@
-"""Recognise a header that is a run of dates."""
+"""Recognise a header whose cells are consecutive dates."""
 
 from typing import NamedTuple
 
@@ -14,13 +14,19 @@ from mcsim.data.numbers import has_digit
 from mcsim.data.periods import PART_OF_YEAR, YEAR, Kind
 from mcsim.data.timeline import timelines
 
-_TITLE_ROWS_WITH_NUMBERS = 5  # more than these are data
+_TITLE_ROWS_WITH_NUMBERS = 5  # If more rows than this hold numbers, they are data and not titles.
 
 
 class DateHeader(NamedTuple):
-    row: int  # the first row of the header, which names the columns of ids
-    last_row: int  # the next row if that holds quarters or months, and otherwise the same
-    times: Times  # one for each column
+    """A header of dates has one time for each column.
+
+    Its first `row` also names the columns of ids. Its `last_row` is the next row if that holds quarters or months, and
+    is otherwise the same row.
+    """
+
+    row: int
+    last_row: int
+    times: Times
 
 
 def _read_header(grid: Grid, row: int) -> DateHeader:

@@ -24,12 +24,13 @@ _PERIODS = [
 ]
 # The first letter of a period's unit gives its kind and its length in months.
 _UNITS = {"h": (Kind.HALF, 6), "s": (Kind.HALF, 6), "q": (Kind.QUARTER, 3), "t": (Kind.QUARTER, 3), "m": (Kind.DATE, 1)}
-_MONTH_YEAR = re.compile(r"([A-Za-z]{3})\W(\d\d)")  # as spreadsheets show months: Jan-99
+_MONTH_YEAR = re.compile(r"([A-Za-z]{3})\W(\d\d)")  # Spreadsheets show months in this form, as in Jan-99.
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-./](\d\d?)[-./](\d{4})")
 _OFFSET = r"([-+])(\d\d):?(\d\d)?"
 _CLOCK = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?(?:Z| ?[-+]\d\d(?::?\d\d)?)?"
-_COULD_BE_DATE = re.compile(r"\d\D+\d|\d.*[A-Za-z]{3}|[A-Za-z]{3}.*\d")  # dateutil takes a ticker like 3M for a time
+# Only text of this form goes to dateutil, which would take a ticker such as 3M for a time.
+_COULD_BE_DATE = re.compile(r"\d\D+\d|\d.*[A-Za-z]{3}|[A-Za-z]{3}.*\d")
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -45,7 +46,8 @@ class Times:
     kinds: np.ndarray
     month_first: np.ndarray
     day_first: np.ndarray
-    offsets: np.ndarray  # the seconds by which the local clock is ahead of UTC, or 0 if that is not known
+    # An offset is the seconds by which the local clock is ahead of UTC. It is 0 if it is not known.
+    offsets: np.ndarray
 
     def text(self, row: int) -> str:
         return self.cells[int(row)].as_py()
@@ -90,6 +92,7 @@ def _parse(text: str) -> tuple[Kind, datetime, datetime]:
 
 
 def _parse_freely(text: str, day_first: bool) -> datetime:
+    """Parse a date in any common notation, and ignore its time zone."""
     with suppress(ValueError):
         return datetime.fromisoformat(text).replace(tzinfo=None)
     return parser.parse(text, default=datetime(2000, 1, 1), dayfirst=day_first, ignoretz=True)
@@ -124,7 +127,7 @@ def with_clocks(times: Times, clocks: pa.Array) -> Times:
 
 
 def _days_and_clocks(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
-    """Split each cell in two. A million moments hold few different days and clock times, so this saves parsing."""
+    """Split each cell in two. A long column holds few different days and clock times, so less must be parsed."""
     days, clocks = [], []
     for start in range(0, len(cells), BATCH):
         batch = cells[start : start + BATCH]
@@ -148,11 +151,13 @@ def _read_days(cells: pa.Array) -> Times:
     """Read cells that hold no time of day."""
     different, which = distinct(cells)
     month_first = _as_numbers(different)
-    month_first[np.abs(month_first) > 1e20] = np.nan  # no clock counts so far, and the steps could overflow
+    # No time is so large, and the differences between such numbers could overflow.
+    month_first[np.abs(month_first) > 1e20] = np.nan
     is_long_number = ~np.isnan(month_first) & (pc.binary_length(different).to_numpy() > 4)
     periods = read_years_with_parts(different)
     is_compact_date = matches(different.filter(is_long_number), f"{COMPACT}|{_MONTH_DOT_YEAR}")
-    if periods or is_compact_date.sum() >= 0.75 * len(is_compact_date):  # then a long number is a date, or a mistake
+    # In such a column, a long number is either a date or a mistake.
+    if periods or is_compact_date.sum() >= 0.75 * len(is_compact_date):
         month_first[is_long_number] = np.nan
     kinds = np.where(np.isnan(month_first), Kind.NONE, Kind.NUMBER).astype(np.int8)
     if periods:

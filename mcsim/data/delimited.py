@@ -18,8 +18,8 @@ from mcsim.data.numbers import has_digit, is_number
 from mcsim.data.request import Request
 from mcsim.data.sheets import clean_text, csv_reader, heading, splits, usual_separator
 
-FILES_KEPT = 4  # parsed files are kept by their content, so an edited one is parsed again
-ONE_COLUMN = "\x1f"  # a separator that no file holds
+FILES_KEPT = 4  # Parsed files are cached by their content, so an edited file is parsed again.
+ONE_COLUMN = "\x1f"  # No file holds this separator, so each line stays one cell.
 _QUOTED_THEN_SPACE = re.compile(r'"[^"]*" +[^ ,]')
 _BATCH_BYTES = 2_000_000
 
@@ -87,6 +87,7 @@ def _commas_are_in_numbers(lines: list[str]) -> bool:
 
 
 def _separator(text: bytes, request: Request, path: Path) -> str:
+    """Choose the separator of a file that does not declare one, from its first lines."""
     separator = usual_separator(text)
     if separator != ",":
         return separator
@@ -128,7 +129,7 @@ def _split_quickly(text: bytes, separator: str, source: str) -> Grid | None:
         cells = pc.utf8_trim_whitespace(rows.flatten())
         if b'"' in block:
             cells = _unquoted(cells, block.count(b'"'))
-            if cells is None or b'\n""\n' in block:  # an empty cell, which must not pass for an empty line
+            if cells is None or b'\n""\n' in block:  # A row with one empty cell must differ from an empty line.
                 return None
         batches.append(cells)
         widths.append(rows.value_lengths().to_numpy())
@@ -144,7 +145,7 @@ def _split(text: bytes, separator: str, source: str) -> Grid:
         reader = csv_reader(text, separator)
         rows = ((reader.line_num, cells) for cells in reader)
         grid = from_rows(source, rows, separator=separator, is_quoted=True)
-    pa.default_memory_pool().release_unused()  # Arrow would keep the batches' memory
+    pa.default_memory_pool().release_unused()  # Arrow would otherwise keep the memory of the batches.
     return grid
 
 
@@ -155,7 +156,7 @@ def text_grid(content: bytes, path: Path, request: Request) -> Grid:
     text, declared = _clean_text(content, path)
     if not text:
         raise InputError(f"{path}: is empty")
-    start = text[: text.find(b"\n", _BATCH_BYTES) + 1 or None]  # whole lines
+    start = text[: text.find(b"\n", _BATCH_BYTES) + 1 or None]  # The sample ends at the end of a line.
     try:
         return _split(text, declared or _separator(start, request, path), str(path))
     except csv.Error as error:

@@ -65,6 +65,7 @@ class Extractor:
         return readings
 
     def _common_span(self, columns: list[Column], positions: np.ndarray) -> np.ndarray:
+        """Return the positions at which all the series have started and none has ended."""
         table, grid = self.table, self.table.grid
         spans = {span(table, column, positions) for column in columns}
         start, stop = max(start for start, _ in spans), min(stop for _, stop in spans)

@@ -22,10 +22,12 @@ from mcsim.data.frames import FrameColumn, check_size, frame_grid, pandas_column
 from mcsim.data.grid import Grid, TypedDates, from_rows
 from mcsim.data.request import Request
 
-_PERIOD_LENGTHS = {"Y": "Y", "A": "Y", "Q": "3M", "M": "M", "D": "D", "H": "h", "h": "h"}  # from pandas to NumPy
+# This maps pandas' codes for periods to NumPy's units.
+_PERIOD_LENGTHS = {"Y": "Y", "A": "Y", "Q": "3M", "M": "M", "D": "D", "H": "h", "h": "h"}
 
 
 def _optional(library: str, extra: str, path: Path) -> Any:
+    """Import a library that is an optional extra, or say how to install it."""
     try:
         return importlib.import_module(library)
     except ImportError:
@@ -49,10 +51,11 @@ def _parquet(content: bytes, path: Path) -> list[Grid]:
 
     file = pq.ParquetFile(pa.BufferReader(content))
     check_size(file.metadata.num_rows * file.metadata.num_columns, str(path))
-    table = file.read(use_threads=False)  # Arrow's threads can abort Python's exit
+    table = file.read(use_threads=False)  # Arrow's threads can make Python abort when it exits.
     columns = []
     for index in (table.schema.pandas_metadata or {}).get("index_columns", []):
-        if isinstance(index, dict) and index["name"]:  # pandas stores a regular index as its ends alone
+        # For a regular index, pandas stores only the start, the stop and the step.
+        if isinstance(index, dict) and index["name"]:
             columns.append(FrameColumn(str(index["name"]), range(index["start"], index["stop"], index["step"])))
     for field, chunks in zip(table.schema, table.columns, strict=True):
         column = chunks.combine_chunks()
@@ -72,11 +75,12 @@ def _excel_text(value: Any) -> str:
 
 
 def _sheet_grid(sheet: Any, path: Path, cells_before: int) -> Grid:
-    dates: list[tuple[int, int, datetime.date]] = []  # the row and the column count from 0
+    """Read one sheet. The cells of the earlier sheets count towards the limit on the size."""
+    dates: list[tuple[int, int, datetime.date]] = []  # Each entry holds a row, a column and a date. Both count from 0.
 
     def rows() -> Iterator[tuple[int, list[str]]]:
         cells = cells_before
-        sheet.reset_dimensions()  # some programs record a wrong size
+        sheet.reset_dimensions()  # Some programs record a wrong size.
         for row, values in enumerate(sheet.iter_rows(values_only=True)):
             cells += len(values) + 1
             check_size(cells, str(path))
@@ -119,11 +123,11 @@ _FORMATS = {
 def _binary_grids(content: bytes, path: Path, suffix: str) -> list[Grid]:
     kind, read = _FORMATS[suffix]
     try:
-        with warnings.catch_warnings(action="ignore"):  # they concern styles and labels, and not the values
+        with warnings.catch_warnings(action="ignore"):  # The warnings concern styles and labels, and not the values.
             return read(content, path)
     except InputError:
         raise
-    except Exception as error:  # these libraries raise all manner of errors on a damaged file
+    except Exception as error:  # These libraries raise errors of many types on a damaged file.
         raise InputError(f"{path}: is not {kind}: {error}") from None
 
 

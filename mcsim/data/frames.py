@@ -19,9 +19,14 @@ _TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
 class FrameColumn(NamedTuple):
+    """A column's `values` may be anything from which Arrow can make an array.
+
+    If the values are periods such as 1990Q4, `starts` holds the first moment of each.
+    """
+
     name: str
-    values: Any  # anything from which Arrow can make an array
-    starts: Any = None  # the first moment of each period, if the values are periods such as 1990Q4
+    values: Any
+    starts: Any = None
 
 
 def check_size(cells: int, source: str) -> None:
@@ -32,7 +37,7 @@ def check_size(cells: int, source: str) -> None:
 def _as_array(values: Any) -> pa.Array:
     try:
         array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
-    except (pa.ArrowException, TypeError, ValueError, OverflowError):  # the values are of mixed types
+    except (pa.ArrowException, TypeError, ValueError, OverflowError):  # The values are of mixed types.
         return _spelled_out(values)
     if isinstance(array, pa.ChunkedArray):
         array = array.combine_chunks()
@@ -54,7 +59,7 @@ def _as_text(array: pa.Array) -> pa.Array:
             local = pc.local_timestamp(array).cast(pa.string())
             array = pc.replace_substring_regex(local, r"( 00:00:00)?(\.0+)?$", "", max_replacements=1)
         return array.cast(pa.string()).fill_null("")
-    except pa.ArrowException:  # the values are nested
+    except pa.ArrowException:  # The values are nested.
         return _spelled_out(array.to_pylist())
 
 
@@ -77,6 +82,7 @@ def _typed_dates(arrays: list[pa.Array]) -> TypedDates | None:
 
 
 def frame_grid(columns: list[FrameColumn], source: str) -> Grid:
+    """Build a grid whose first row holds the names of the columns."""
     lengths = {len(column.values) for column in columns}
     if len(lengths) > 1:
         raise InputError(f"{source}: its columns differ in length")

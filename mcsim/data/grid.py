@@ -17,9 +17,9 @@ from mcsim.data.numbers import UNIT_SIGNS, marks_missing
 class TypedDates(NamedTuple):
     """These are the cells that their source stores as dates. The text of such a cell is only shown in messages."""
 
-    cells: np.ndarray  # the ascending positions in `Grid.cells`
-    seconds: np.ndarray  # since 1970, on the local clock
-    offsets: np.ndarray  # the seconds by which the local clock is ahead of UTC
+    cells: np.ndarray  # These are the positions in `Grid.cells`, in ascending order.
+    seconds: np.ndarray  # These count from 1970, on the local clock.
+    offsets: np.ndarray  # These are the seconds by which the local clock is ahead of UTC.
 
     def find(self, located: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return which of these cells are dates, and the indices of those dates in this record."""
@@ -35,19 +35,19 @@ class Grid:
     An array named `is_…` has an entry for each cell, and an array named `has_…` has an entry for each row.
     """
 
-    source: str  # how messages name it
-    cells: pa.Array  # row after row, and then one blank that stands for the cells a short row lacks
-    widths: np.ndarray  # the number of cells in each row, at least 1
-    lines: np.ndarray  # the number by which the user knows each row
-    separator: str | None = None  # of a text file
+    source: str  # Messages call the grid by this name.
+    cells: pa.Array  # The rows follow each other. One last blank stands for every cell that a short row lacks.
+    widths: np.ndarray  # These count the cells of each row. A row has at least one.
+    lines: np.ndarray  # These are the numbers of the rows in the user's file.
+    separator: str | None = None  # Only a text file has a separator.
     is_quoted: bool = False
-    is_frame: bool = False  # whether row 0 is known to be the header, and all the others data
+    is_frame: bool = False  # In a frame, row 0 is known to be the header, and all other rows are data.
     sheet: str | None = None
     typed_dates: TypedDates | None = None
     # Only a transposed grid has these. Its `lines` then number the columns of the file.
     lines_of_columns: np.ndarray | None = None
     _numbers: dict[str, np.ndarray] = field(default_factory=dict)
-    times: dict[Any, Any] = field(default_factory=dict)  # columns already read as dates
+    times: dict[Any, Any] = field(default_factory=dict)  # This caches the columns that were read as dates.
 
     def __len__(self) -> int:
         return len(self.widths)
@@ -70,6 +70,7 @@ class Grid:
 
     @cached_property
     def starts(self) -> np.ndarray:
+        """Return the position in `cells` of each row's first cell."""
         return np.cumsum(self.widths, dtype=np.int32) - self.widths
 
     def row(self, row: int) -> list[str]:
@@ -94,6 +95,7 @@ class Grid:
         return self.is_filled[self.locate(rows, column)]
 
     def count_by_row(self, mask: np.ndarray) -> np.ndarray:
+        """Count the true entries of each row, in a mask that has an entry for each cell."""
         return np.add.reduceat(mask[:-1], self.starts, dtype=np.int32)
 
     def numbers(self, decimal: str) -> np.ndarray:
@@ -122,10 +124,11 @@ class Grid:
 
     @cached_property
     def is_number(self) -> np.ndarray:
-        """Say which cells are numbers. A cell counts if it is a number with either decimal mark."""
+        """Return which cells are numbers. A cell counts if it is a number with either decimal mark."""
         found = ~np.isnan(self.numbers("."))
         needs_comma = ~found & (self.is_with_comma | to_mask(pc.match_substring(self.cells, ".")))
-        if 4 * needs_comma.sum() > len(found):  # a file with decimal commas, whose values will be wanted anyway
+        # The file has decimal commas, so all its cells will be converted in this way later.
+        if 4 * needs_comma.sum() > len(found):
             return found | ~np.isnan(self.numbers(","))
         found[needs_comma] = ~np.isnan(to_numbers(self.cells.filter(needs_comma), ","))
         return found

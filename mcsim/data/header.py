@@ -14,22 +14,25 @@ from mcsim.data.grid import Grid
 from mcsim.data.numbers import is_number, looks_numeric
 from mcsim.data.sheets import heading
 
-SAMPLE = 100  # rows looked at to learn the layout
+SAMPLE = 100  # This many rows are examined to learn the layout.
 TIME_NAME = re.compile(
     r"(.*[ _])?(date|datetime|time|timestamp|year|yr|period|datum|jahr|jaar|année|annee|año|ano|anno|fecha)"
     r"|t|ds|month|quarter|week|day"
 )
-_DIGITS_WITHOUT_LETTERS = re.compile(r"[\W\d]*\d[\W\d]*")  # digits without letters, as in a date or an odd number
+# This pattern matches a date or a number in any notation that has no letters.
+_DIGITS_WITHOUT_LETTERS = re.compile(r"[\W\d]*\d[\W\d]*")
 
 
 @dataclass(frozen=True)
 class Header:
-    row: int | None  # None if the table has no header
+    """A header holds the names of a table's columns, and finds the column that a spec names."""
+
+    row: int | None  # The row is None if the table has no header.
     names: list[str]
-    other_rows: list[list[str]]  # a column also answers to these: its ticker, code or description
+    other_rows: list[list[str]]  # These rows give further names for a column, such as its ticker or its code.
     place: str
-    has_row_names: bool = False  # whether the first column is R's, which the header leaves out
-    names_rows: bool = False  # whether the table was transposed, so that these names are the ids of the file's rows
+    has_row_names: bool = False  # R writes a first column of row names, and leaves it out of the header.
+    names_rows: bool = False  # If the table was transposed, the names are the ids of the file's rows.
 
     @property
     def next_row(self) -> int:
@@ -47,7 +50,7 @@ class Header:
         """Map each heading to the columns over which it stands in any row of the header."""
         columns: dict[str, list[int]] = {}
         for names in [self.names, *self.other_rows]:
-            # A shorter row is a title or a note. It may give a new name, but casts no doubt on a known one.
+            # A shorter row is a title or a note. It may give a new name, but does not make a known name ambiguous.
             known = set(columns) if sum(map(bool, names)) < sum(map(bool, self.names)) - 1 else set()
             for column, name in enumerate(names):
                 is_code = names is not self.names and is_number(name)
@@ -73,6 +76,7 @@ class Header:
         return []
 
     def position(self, name: str, width: int) -> int:
+        """Return the one column that the name stands for, or raise an error that lists the choices."""
         found = self.find(name, width)
         if len(found) == 1:
             return found[0]
@@ -101,7 +105,7 @@ def _lacks_first_name(grid: Grid, names: list[str], body: np.ndarray) -> bool:
         return False
     if len(names) == 1 and [row[0] for row in rows[:3]] == ["1", "2", "3"]:
         return True
-    if grid.separator == "," and not grid.is_quoted:  # the extra cell may be the rest of a number
+    if grid.separator == "," and not grid.is_quoted:  # The extra cell may be the decimals of a number.
         return not all(is_number(f"{row[-2].rpartition(' ')[2]},{row[-1]}") for row in rows)
     return True
 
@@ -117,7 +121,7 @@ def _header(grid: Grid, row: int | None, other_rows: list[int], body: np.ndarray
 
 
 def _with_distinct_names(grid: Grid, header: Header, other_rows: list[int]) -> Header:
-    """Complete names that repeat, as Close does for each ticker, with a second row of the header."""
+    """If names repeat, such as Close for each ticker, add the words of a second header row to them."""
     filled = [name for name in header.names if name]
     if header.row is None or len(set(filled)) == len(filled):
         return header
@@ -155,13 +159,14 @@ def header_above(grid: Grid, above: np.ndarray, body: np.ndarray, time: int, nam
         """Return whether the row holds values, beside a date that is mistyped."""
         return row != named_row and looks_numeric(grid.cell(row, time)) and is_number(grid.row(row)[-1])
 
-    rows = [row for row in filled if names_in(row) and not is_data(row)]  # a row without names is a title
+    rows = [row for row in filled if names_in(row) and not is_data(row)]  # A row without names is a title.
     best = max(rows, key=score, default=None)
     others = [row for row in rows if row != best]
     return _with_distinct_names(grid, _header(grid, best, others, body), others)
 
 
 def _counts_columns(cells: list[str], start: int) -> bool:
+    """Return whether the cells only number the columns, as 0, 1, 2 do. The first cell may be blank."""
     names = cells if cells[0] else cells[1:]
     return names == [str(number) for number in range(start, start + len(names))]
 
@@ -169,7 +174,8 @@ def _counts_columns(cells: list[str], start: int) -> bool:
 def _named_row(grid: Grid, filled: list[int], first_data: int, name: str) -> int | None:
     """Return the row that holds a column's name. A title above that row may repeat the name."""
     rows = [row for row in filled if heading(name) in map(heading, grid.row(row))]
-    if name.isdecimal() and 0 < int(name) <= grid.widths[first_data]:  # a position, unless a header clearly has it
+    # The name is a position, unless a header clearly holds it.
+    if name.isdecimal() and 0 < int(name) <= grid.widths[first_data]:
         cells = grid.row(first_data)
         has_header = any(all(grid.cell(row, i) for i in range(1, len(cells))) for row in filled if row < first_data)
         has_words = not all(_DIGITS_WITHOUT_LETTERS.fullmatch(cell) for cell in cells if cell)
@@ -177,14 +183,14 @@ def _named_row(grid: Grid, filled: list[int], first_data: int, name: str) -> int
         rows = [row for row in rows if row == first_data and is_header and not has_header]
     if not rows:
         return None
-    if is_number(name):  # in later rows it is a value
+    if is_number(name):  # In later rows, the same number is a value.
         return rows[0]
     end = next((row for row in filled if row > rows[0] and row >= first_data and grid.has_number[row]), len(grid))
     width = grid.widths[filled[-1] if end == len(grid) else end]
 
     def score(row: int) -> tuple[bool, int, int]:
         names = sum(map(bool, grid.row(row)))
-        return names <= width, names, row  # a comment that spaces have split has more cells than the data
+        return names <= width, names, row  # A comment that was split at its spaces has more cells than the data have.
 
     return max((row for row in rows if row <= end), key=score)
 
@@ -211,7 +217,8 @@ def first_header(grid: Grid, names: Sequence[str]) -> Header:
     if names:
         row = _named_row(grid, filled[:SAMPLE].tolist(), filled[start], names[0])
     first_cells = grid.row(filled[start])
-    if row is None and first_cells[0] == "" and _counts_columns(first_cells, 0):  # pandas, for columns without names
+    # This is the header that pandas writes for columns without names.
+    if row is None and first_cells[0] == "" and _counts_columns(first_cells, 0):
         row = filled[start]
     if row is None and start > 0:
         row = filled[start - 1]

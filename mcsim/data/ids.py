@@ -17,7 +17,7 @@ from mcsim.data.tables import Table
 
 _COLUMNS_TRIED = 40
 _IDS_EXAMINED = 20
-_LAST_PARTS = {4, 12, 23, 24, 48, 52, 53}  # the last quarter, month, hour, half-hour or week
+_LAST_PARTS = {4, 12, 23, 24, 48, 52, 53}  # These are the numbers of the last quarter, month, hour, half-hour and week.
 
 
 def joined_ids(grid: Grid, rows: np.ndarray, columns: list[int]) -> pa.Array:
@@ -88,6 +88,7 @@ def _split(groups: np.ndarray, id_of_row: np.ndarray) -> np.ndarray:
 
 
 def _repeats(groups: np.ndarray) -> int:
+    """Count the rows that are not the first of their group."""
     return len(groups) - int(groups.max()) - 1
 
 
@@ -120,7 +121,7 @@ def _further_id_columns(table: Table, named: list[int], values: list[int]) -> li
     while candidates and _repeats(groups) > 0:
         splits = {column: _split(groups, ids) for column, ids in candidates.items()}
         best = min(splits, key=lambda column: _repeats(splits[column]))
-        if _repeats(groups) - _repeats(splits[best]) < 2:  # one row is a duplicate, and no second series
+        if _repeats(groups) - _repeats(splits[best]) < 2:  # A single row is a duplicate, and not a second series.
             break
         chosen.append(best)
         groups = splits[best]

@@ -26,7 +26,7 @@ def _dates_run_down(grid: Grid, header: Header, request: Request) -> bool:
     if request.time and not request.ignores_time:
         return True
     rows = sample_rows(grid, header)
-    if header.row is not None and grid.has_number[header.row]:  # it may be the first row of data
+    if header.row is not None and grid.has_number[header.row]:  # The supposed header may be the first row of data.
         rows = np.append(header.row, rows)
     for column in range(min(grid.widths[rows].max(initial=0), 5)):
         times = grid_times(grid, rows, column)
@@ -70,6 +70,7 @@ def _down_with_notice(grid: Grid, request: Request, header: Header) -> list[Tabl
 
 
 def _tables_with_date_header(grid: Grid, dates: DateHeader, request: Request) -> list[Table]:
+    """Read across the rows, unless the spec or a column of dates shows that time runs down."""
     row_above = [grid.row(dates.row - 1)] if dates.row > 0 and grid.cell(dates.row - 1, 1) else []
     header = Header(dates.row, grid.row(dates.row), row_above, grid.place(dates.row))
     names_a_column = bool(request.value_names) and all(map(header.named, request.value_names))
@@ -81,6 +82,7 @@ def _tables_with_date_header(grid: Grid, dates: DateHeader, request: Request) ->
 
 
 def _tables_without_date_header(grid: Grid, request: Request) -> list[Table]:
+    """Read down the columns, but ask for `layout` if the rows look like series."""
     header = first_header(grid, request.by)
     if not _rows_look_like_series(grid, header, request):
         return find_tables(grid, request)

@@ -11,12 +11,12 @@ def _pattern(decimal: str, thousands: str) -> str:
     return rf"[-+]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d+)?"
 
 
-PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}  # by decimal mark
+PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}  # The key is the decimal mark.
 
 CURRENCY_SIGNS = "$€£¥₹₩₽₺"
 UNIT_SIGNS = CURRENCY_SIGNS + "%"
 _CURRENCY = rf"(?:[A-Z]{{1,2}}\$|[{CURRENCY_SIGNS}])"
-_FLAG = r" [bcdefnprsuz]{1,3}"  # Eurostat writes "96.9 p" for a provisional value
+_FLAG = r" [bcdefnprsuz]{1,3}"  # Eurostat writes "96.9 p" for a provisional value.
 UNIT = rf"{_CURRENCY}|%"
 ANY_MARK = rf"{UNIT}|^\(|{_FLAG}$"
 # These replacements take the marks off a number, in this order. Python and Arrow must both understand them.
@@ -24,7 +24,7 @@ MARK_REPLACEMENTS = [
     (rf"{_FLAG}$", ""),
     (rf"^([-+(]?){_CURRENCY} *", r"\1"),
     (r"[ " + "\u202f" + rf"]?(?:{UNIT})(\)?)$", r"\1"),
-    (r"^\((.*)\)$", r"-\1"),  # accountants write a negative number in brackets
+    (r"^\((.*)\)$", r"-\1"),  # Accountants write a negative number in brackets.
 ]
 _MISSING = re.compile(rf"|\W{{1,3}}|:{_FLAG}|#?n\W?[ad]\W?|nan|null|none", re.IGNORECASE)
 

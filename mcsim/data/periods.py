@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from mcsim.data.cells import filled_down, matches, to_mask
 
-DAY = 86_400  # seconds
+DAY = 86_400  # Times are measured in seconds.
 YEAR = r"(?:1[5-9]|2[01])\d\d"
 # French and Spanish tables write T for a quarter, and S for half a year.
 NUMBERED_PART = r"(?P<unit>quarter|qtr|[qtmhs])\W?(?P<part>\d\d?)"
@@ -24,10 +24,10 @@ class Kind(IntEnum):
     """A kind is a way to write a time. All the times of one series have the same kind."""
 
     NONE = 0
-    NUMBER = 1  # a year, a fraction of one, or a count
+    NUMBER = 1  # The time is a year, a year with a fraction, or a count.
     HALF = 2
     QUARTER = 3
-    DATE = 4  # a month, a day or a moment
+    DATE = 4  # The time is a month, a day, or a day with a time of day.
 
 
 def with_years_filled(cells: pa.Array) -> pa.Array:
@@ -73,12 +73,12 @@ def read_years_with_parts(cells: pa.Array) -> tuple[Kind, np.ndarray] | None:
     is_decimal = separator in (".", ",")
     has_two_digits = matches(digits, r"\d\d")
     is_padded = bool(matches(digits, r"0\d").any() if separator else has_two_digits.mean() >= 0.5)
-    if is_decimal and is_padded:  # a spreadsheet shortens October, 2019.10, to 2019.1
+    if is_decimal and is_padded:  # A spreadsheet shortens October, 2019.10, to 2019.1.
         digits = pc.utf8_rpad(digits, 2, "0")
     parts = digits.cast(pa.int64()).to_numpy()
 
     times = np.full(len(cells), np.nan)
-    if separator in ("-", "/") and np.all(parts == (years + 1) % 100):  # fiscal years, such as 2015/16
+    if separator in ("-", "/") and np.all(parts == (years + 1) % 100):  # These are fiscal years, such as 2015/16.
         times[has_part] = years
         return Kind.NUMBER, times
 
@@ -86,7 +86,7 @@ def read_years_with_parts(cells: pa.Array) -> tuple[Kind, np.ndarray] | None:
     fits = (parts >= 1) & (parts <= count)
     if not separator:
         fits &= has_two_digits == is_padded
-    if separator in ("", ".", ","):  # these cells are also ordinary numbers, so nearly all numbers must fit
+    if separator in ("", ".", ","):  # These cells are also ordinary numbers, so nearly all numbers must fit.
         numbers = matches(cells, r"\d{5,}|\d+[.,]\d+").sum()
         if fits.sum() < 0.75 * numbers or (is_decimal and len(set(parts)) == 1):
             return None

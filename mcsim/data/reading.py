@@ -1,4 +1,4 @@
-"""A reading is one series, with an account of how it was read."""
+"""A reading is one series, with a description of how it was read."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

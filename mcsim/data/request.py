@@ -1,4 +1,4 @@
-"""A request says what the user wants to have read."""
+"""A request says which series the user wants, and how the file is to be read."""
 
 from dataclasses import dataclass, replace
 from typing import Literal

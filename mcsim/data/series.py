@@ -31,7 +31,7 @@ from mcsim.data.request import Request
 from mcsim.data.tables import TOTAL, Table
 from mcsim.data.values import read_column
 
-Found = tuple[list[Reading], list[str]]  # the series, and notices of what the user may not expect
+Found = tuple[list[Reading], list[str]]  # The reader returns the series, and the warnings for the user.
 
 
 def _warn_about_short_rows(table: Table) -> None:
@@ -53,6 +53,7 @@ def _names(table: Table, columns: list[int]) -> dict[str, int]:
 
 
 def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
+    """Read each series of a panel. Leave out a series that has an error, unless the spec asks for it by name."""
     table, request = extractor.table, extractor.request
     if request.by:
         shared = read_column(table, columns[0], request)
@@ -68,7 +69,8 @@ def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
             column = shared if request.by else read_column(table, index, request)
             readings += extractor.extract({name: column}, positions)
         except (InputError, Invalid) as error:
-            if isinstance(error, InputError) and isinstance(request.each, tuple):  # it was asked for by name
+            # The spec asks for this series by name.
+            if isinstance(error, InputError) and isinstance(request.each, tuple):
                 raise InputError(f"{error} (in '{name}')") from None
             errors.append(error)
             table.notices[notices_before:] = [f"'{name}' is left out: {error}"]
@@ -123,6 +125,6 @@ def read_file(path: Path, request: Request) -> Found:
 
 
 def read_object(data: Any, request: Request) -> Found:
-    if is_array(data) and request.time is None:  # a column that happens to rise steadily is still a series
+    if is_array(data) and request.time is None:  # A column of an array is a series, even if it rises steadily.
         request = replace(request, time="none")
     return _read([object_grid(data)], request, "data")

@@ -36,7 +36,7 @@ def _is_plain_utf8(content: bytes) -> bool:
 
 def clean_text(content: bytes, path: Path) -> tuple[bytes, str | None]:
     """Return the file as UTF-8 without invisible characters, and the separator if the file declares one."""
-    if _is_plain_utf8(content):  # `decode` would take seconds over a large file
+    if _is_plain_utf8(content):  # `decode` would take seconds for a large file.
         text = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n").rstrip(b"\x1a")
     else:
         text = decode(content, path).encode()
@@ -44,7 +44,7 @@ def clean_text(content: bytes, path: Path) -> tuple[bytes, str | None]:
         for invisible in "\u200b\u200e\u200f\ufeff":
             text = text.replace(invisible.encode(), b"")
         text = text.replace("\u00a0".encode(), b" ")
-    if declared := re.match(rb'"?sep=([\t -~])"?\n', text):  # Excel's own hint
+    if declared := re.match(rb'"?sep=([\t -~])"?\n', text):  # Excel declares the separator in this way.
         return text[declared.end() - 1 :], declared[1].decode()
     return text, None
 

@@ -16,7 +16,7 @@ from mcsim.data.tables import Table
 from mcsim.data.values import Column
 
 _NINES = re.compile(r"-?99+(\.9+)?")
-Suspect = tuple[int, str]  # the index of a value in its series, and what may be wrong with it
+Suspect = tuple[int, str]  # This holds the index of a value in its series, and what may be wrong with it.
 
 
 def _distance_from_others(value: float, others: np.ndarray) -> float:

@@ -1,4 +1,4 @@
-"""Find the tables in a grid. A table is a run of dates, and a row outside it is never an observation."""
+"""Find the tables in a grid. A table is a block of rows with dates, and a row outside it is never an observation."""
 
 import re
 from dataclasses import dataclass, field
@@ -24,12 +24,17 @@ TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|mean|average)\b:?", re.IGNORECA
 
 @dataclass(eq=False)
 class Table:
+    """A table is the rows of data in a grid, with their header. Its `times` have an entry for each row of the grid.
+
+    Its `notices` collect the warnings for the user while the table is read.
+    """
+
     grid: Grid
     header: Header
     rows: np.ndarray
     times: Times | None = None
     time_columns: list[int] = field(default_factory=list)
-    is_stacked: bool = False  # whether another frequency shares its header
+    is_stacked: bool = False  # A table is stacked if a table of another frequency shares its header.
     notices: list[str] = field(default_factory=list)
 
     def warn(self, text: str, row: int | None = None, column: int = 0) -> None:
@@ -77,6 +82,7 @@ def _is_header(grid: Grid, row: int, data_row: int, time: int) -> bool:
 
 
 def _dates_continue(times: Times, earlier: int, last: int, following: int) -> bool:
+    """Return whether the date in the row `following` goes on in the direction from `earlier` to `last`."""
     if times.kinds[last] != times.kinds[following]:
         return False
     for seconds in (times.month_first, times.day_first):
@@ -102,13 +108,14 @@ def _runs(grid: Grid, times: Times, time: int, has_value: np.ndarray, named_row:
 
 
 def _shape(text: str) -> str:
+    """Replace each digit by 9 and each word by the letter a, so that dates in one notation become equal."""
     return re.sub(r"\d", "9", re.sub(r"[^\W\d]+", "a", text))
 
 
 def _with_malformed_dates(times: Times, rows: np.ndarray, is_undated_value: np.ndarray) -> np.ndarray:
-    """Add the values without a date inside the run, and any beside it whose date has the same shape, as 2021-13.
+    """Add the rows that have a value but no valid date, if they are inside the table or look like 2021-13 beside it.
 
-    They will be refused, where they would otherwise be passed over.
+    The check of the dates will then refuse these rows. They would otherwise be skipped without a warning.
     """
     malformed = (np.flatnonzero(is_undated_value[rows[0] : rows[-1]]) + rows[0]).tolist()
     for end, beside in ((rows[0], rows[0] - 1), (rows[-1], rows[-1] + 1)):
@@ -116,7 +123,8 @@ def _with_malformed_dates(times: Times, rows: np.ndarray, is_undated_value: np.n
         if is_value and _shape(times.text(beside)) == _shape(times.text(end)):
             malformed.append(beside)
     below = np.flatnonzero(is_undated_value[rows[-1] + 1 : rows[-1] + 3]) + rows[-1] + 1
-    if [times.text(row) for row in below] == ["", ""]:  # too many for a total: the dates have stopped short
+    # One row without a date may be a total, but two show that dates are missing.
+    if [times.text(row) for row in below] == ["", ""]:
         malformed.append(below[0])
     return np.union1d(rows, malformed) if malformed else rows
 
@@ -142,7 +150,7 @@ def dated_tables(grid: Grid, times: Times, time_columns: list[int], named_row: i
     top = 0
     for run in _runs(grid, times, time_columns[0], has_value, named_row):
         kinds = [kind for kind in Kind if has_value[run[times.kinds[run] == kind]].any()]
-        if not kinds:  # a date in a title or a note
+        if not kinds:  # These dates have no values, so they belong to a title or a note.
             continue
         groups = sorted((run[times.kinds[run] == kind] for kind in kinds), key=lambda group: group[0])
         header = header_above(grid, np.arange(top, run[0]), run, time_columns[0], named_row)
@@ -221,6 +229,7 @@ def unreadable_date_error(grid: Grid, row: int, times: Times, rows: np.ndarray) 
 
 
 def find_tables(grid: Grid, request: Request) -> list[Table]:
+    """Return the tables of a grid in which time runs down the columns."""
     header = first_header(grid, request.names)
     columns = find_time(grid, header, request)
     if columns is None:

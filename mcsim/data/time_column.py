@@ -32,8 +32,10 @@ _DATE_SEPARATORS = {"code": " ", "month": "-", "quarter": "Q", "period": ":", "d
 
 
 class TimeColumns(NamedTuple):
+    """The `first` column holds the dates. Each of the `parts` gives a unit, and the column that adds it to the date."""
+
     first: int
-    parts: tuple[tuple[str, int], ...] = ()  # the unit and column of each that completes the first
+    parts: tuple[tuple[str, int], ...] = ()
 
     @property
     def all(self) -> list[int]:
@@ -85,7 +87,7 @@ def _counts_time(grid: Grid, rows: np.ndarray, column: int, any_order: bool) -> 
     times = grid_times(grid, rows, column)
     if len(set(times.kinds[:50])) > 1 or times.kinds[0] == Kind.NONE:
         return False
-    if any_order and sorted_frequency(times, np.arange(len(rows))):  # the rows of a long file may have any order
+    if any_order and sorted_frequency(times, np.arange(len(rows))):  # The rows of a long file may have any order.
         return True
     line = timelines(times, np.arange(min(len(rows), 50)))[0]
     steps = line.steps
@@ -180,16 +182,17 @@ def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int], any_or
     if 0 in others and header.row is None and _unnamed_parts(grid, rows):
         return 0
     years = [i for i in others if re.fullmatch(rf"[12]\d{{3}}([.,]?\d\d?|[.,]\d+)?|{COMPACT}", typical[i])]
-    for i in [*years, *others[:1]]:  # years before row counters
+    for i in [*years, *others[:1]]:  # Prefer a column of years to one that counts the rows.
         if _counts_time(grid, rows, i, any_order):
             return i
-    for i in others[:1]:  # labels with digits may be dates that cannot be read
+    for i in others[:1]:  # Labels with digits may be dates that cannot be read.
         if has_digit(typical[i]) and not is_number(typical[i]) and not header.has_row_names:
             return i
     return None
 
 
 def find_time(grid: Grid, header: Header, request: Request) -> TimeColumns | None:
+    """Return the columns that hold the dates, or None if the table has no dates."""
     rows = rows_of_one_series(grid, header, request)[:SAMPLE]
     if len(rows) == 0:
         return None
@@ -214,7 +217,8 @@ def find_time(grid: Grid, header: Header, request: Request) -> TimeColumns | Non
 
 def _joined_dates(years: pa.Array, parts: dict[str, pa.Array]) -> pa.Array:
     """Join the parts of each date into one text, such as 2021-3-1. A year stands for the blank cells beneath it."""
-    years = pc.replace_substring_regex(years, r"^(\d{4})\.0+$", r"\1")  # pandas writes 2015.0 if there are blanks
+    # If a column has blanks, pandas writes 2015 as 2015.0.
+    years = pc.replace_substring_regex(years, r"^(\d{4})\.0+$", r"\1")
     dates = filled_down(years, ~matches(years, ""))
     has_parts = np.zeros(len(years), bool)
     for unit, part in parts.items():

@@ -1,4 +1,4 @@
-"""Check a run of dates against the calendar: its direction, its frequency, and the periods that it skips.
+"""Compare the dates of a series with the calendar, to find their direction, their frequency and their gaps.
 
 Every notation, and every typed date, comes here as `Times`, so all of them pass the same check.
 """
@@ -20,13 +20,13 @@ _WORKING_WEEKS = ["Mon Tue Wed Thu Fri", "Sun Mon Tue Wed Thu"]
 
 @dataclass(frozen=True)
 class Timeline:
-    """A timeline is one way to read a run of dates. `steps` and `absent` have an entry for each pair of neighbours."""
+    """A timeline is one way to read a series' dates. `steps` and `absent` have an entry for each pair of neighbours."""
 
-    times: np.ndarray  # in months or in seconds
-    steps: np.ndarray  # positive where the pair is in order
-    absent: np.ndarray  # the number of periods that are skipped
+    times: np.ndarray  # The times are in months or in seconds.
+    steps: np.ndarray  # A step is positive if the pair is in order.
+    absent: np.ndarray  # This counts the periods that each step skips.
     runs_backwards: bool
-    is_regular: bool  # whether no period may be skipped; days and hours may be, because markets and meters pause
+    is_regular: bool  # A regular series may skip no period. Days and hours are not regular, because markets close.
     usual_step: float
     frequency: str | None
 
@@ -54,10 +54,12 @@ def _across_centuries(seconds: np.ndarray) -> np.ndarray:
 
 
 def _absent(steps: np.ndarray, period: float) -> np.ndarray:
+    """Count the periods that each step skips."""
     return np.where(steps > 1.5 * period, np.round(steps / period) - 1, 0)
 
 
 def _timeline(times: np.ndarray, is_regular: bool, frequencies: dict[int, str]) -> Timeline:
+    """Measure the steps between times. `frequencies` maps the length of a step to the name of its frequency."""
     runs_backwards = bool(times[-1] < times[0])
     steps = -np.diff(times) if runs_backwards else np.diff(times)
     lengths = np.sort(np.abs(steps[steps != 0]))
@@ -69,9 +71,10 @@ def _timeline(times: np.ndarray, is_regular: bool, frequencies: dict[int, str]) 
 
 
 def _timeline_of_numbers(numbers: np.ndarray) -> Timeline:
-    if np.abs(numbers).max() >= 10_000:  # the unit is not known: a spreadsheet's days, or a computer's seconds
+    # The unit is not known. It may be a spreadsheet's days or a computer's seconds.
+    if np.abs(numbers).max() >= 10_000:
         return _timeline(numbers, False, {})
-    months = 12 * numbers  # the numbers are years, fractions of years as R writes them, or counts
+    months = 12 * numbers  # The numbers are years, years with fractions as R writes them, or counts.
     steps = np.abs(np.diff(months[np.diff(months, prepend=np.nan) != 0]))
     is_regular = bool(np.all((np.abs(steps - np.round(steps)) < 0.1) & (steps > 0.5)))
     are_years = numbers.min() >= 1000 and numbers.max() < 2200
@@ -79,7 +82,7 @@ def _timeline_of_numbers(numbers: np.ndarray) -> Timeline:
 
 
 def _without_weekends(line: Timeline) -> Timeline:
-    """Count no weekend as a gap, if a daily series never has a value at a weekend."""
+    """Do not count weekends as gaps, if a daily series never has a value at a weekend."""
     days = np.round((line.times - line.times[0] % DAY) / DAY).astype("datetime64[D]")
     for week in _WORKING_WEEKS:
         if np.is_busday(days, week).all():
@@ -146,7 +149,7 @@ def forbidden_gap(line: Timeline, kind: Kind) -> int | None:
     is_forbidden = line.absent > 0
     if not is_forbidden.any() or (kind == Kind.NUMBER and not line.is_regular):
         return None
-    if not line.is_regular:  # such a gap is far longer than a holiday
+    if not line.is_regular:  # Such a series may skip a holiday, but not a much longer time.
         is_forbidden &= line.steps > max(10 * np.median(line.steps), 14 * DAY)
     return int(is_forbidden.argmax()) if is_forbidden.any() else None
 

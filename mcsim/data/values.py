@@ -18,7 +18,7 @@ class Column:
     """A column holds arrays that have an entry for each row of the table."""
 
     index: int
-    values: np.ndarray  # NaN where the cell is missing or cannot be read
+    values: np.ndarray  # A value is NaN if its cell is missing or cannot be read.
     is_missing: np.ndarray
 
 
@@ -41,6 +41,7 @@ def _under_one_mark(table: Table, cells: np.ndarray, index: int, is_missing: np.
 
 
 def read_column(table: Table, index: int, request: Request) -> Column:
+    """Read a column as numbers, and mark the cells that stand for a missing value."""
     grid = table.grid
     cells = grid.locate(table.rows, index)
     is_missing = grid.are_missing(cells)
@@ -52,7 +53,7 @@ def read_column(table: Table, index: int, request: Request) -> Column:
     else:
         values = _under_one_mark(table, cells, index, is_missing)
     for code in request.missing:
-        is_missing |= values == number(code, ".")  # so that -99 also stands for -99.00
+        is_missing |= values == number(code, ".")  # The code -99 also stands for -99.00.
     values[is_missing] = np.nan
     return Column(index, values, is_missing)
 
@@ -76,7 +77,8 @@ def span(table: Table, column: Column, positions: np.ndarray) -> tuple[int, int]
     """Return where among these rows the values start and stop. An unreadable value is an error, even at an end."""
     has_value = ~np.isnan(column.values[positions])
     is_unreadable = ~has_value & ~column.is_missing[positions]
-    may_hold_notes = table.times is None and not table.grid.is_frame  # without dates, words are units or notes
+    # In a table without dates, words may be units or notes.
+    may_hold_notes = table.times is None and not table.grid.is_frame
     for position in positions[is_unreadable]:
         if not may_hold_notes or looks_numeric(table.grid.cell(table.rows[position], column.index)):
             raise no_value_error(table, column, position)
