@@ -35,6 +35,7 @@ class DateCheck:
     times: Times
     request: Request
     value_columns: list[int]
+    runs_backwards: bool = False  # This becomes true when the dates of any series run backwards.
     _last: tuple[list[bytes], list[Timeline]] = ([], [])
 
     def _timelines(self, rows: np.ndarray) -> list[Timeline]:
@@ -71,6 +72,7 @@ class DateCheck:
             before, after = (self.times.text(row) for row in rows[step : step + 2])
             cause = f"'{after}' is too close to '{before}' for {line.frequency} dates"
             self.table.warn(f"{cause}; one of them may be mistyped", rows[step + 1])
+        self.runs_backwards |= line.runs_backwards
         return line
 
     def gaps(self, rows: np.ndarray, line: Timeline) -> Gaps | None:

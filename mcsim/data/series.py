@@ -20,7 +20,7 @@ from mcsim.base.errors import InputError, Invalid
 from mcsim.data.choice import choose_table
 from mcsim.data.columns import check_unused_dates, value_columns
 from mcsim.data.date_check import DateCheck
-from mcsim.data.extraction import Extractor
+from mcsim.data.extraction import extract
 from mcsim.data.formats import file_grids
 from mcsim.data.frames import is_array, object_grid
 from mcsim.data.grid import Grid
@@ -52,9 +52,8 @@ def _names(table: Table, columns: list[int]) -> dict[str, int]:
     return dict(zip(names, columns, strict=True))
 
 
-def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
+def _panel(table: Table, request: Request, dates: DateCheck | None, columns: list[int]) -> list[Reading]:
     """Read each series of a panel. Leave out a series that has an error, unless the spec asks for it by name."""
-    table, request = extractor.table, extractor.request
     if request.by:
         shared = read_column(table, columns[0], request)
         members = [(name, columns[0], positions) for name, positions in rows_by_id(table, request).items()]
@@ -67,7 +66,7 @@ def _panel(extractor: Extractor, columns: list[int]) -> list[Reading]:
         notices_before = len(table.notices)
         try:
             column = shared if request.by else read_column(table, index, request)
-            readings += extractor.extract({name: column}, positions)
+            readings += extract(table, request, dates, {name: column}, positions)
         except (InputError, Invalid) as error:
             # The spec asks for this series by name.
             if isinstance(error, InputError) and isinstance(request.each, tuple):
@@ -108,13 +107,12 @@ def _read(grids: list[Grid], request: Request, source: str) -> Found:
     _warn_about_short_rows(table)
     columns = value_columns(table, request)
     dates = None if table.times is None else DateCheck(table, table.times, request, columns)
-    extractor = Extractor(table, request, dates)
     if request.is_panel:
-        readings = _panel(extractor, columns)
+        readings = _panel(table, request, dates, columns)
     else:
         named = {name: read_column(table, index, request) for name, index in _names(table, columns).items()}
-        readings = extractor.extract(named, np.arange(len(table.rows), dtype=np.int32))
-    if request.time is None and not extractor.runs_backwards and not table.header.names_rows:
+        readings = extract(table, request, dates, named, np.arange(len(table.rows), dtype=np.int32))
+    if request.time is None and not (dates and dates.runs_backwards) and not table.header.names_rows:
         check_unused_dates(table, columns, request)
     _warn_about_gaps(table, readings)
     return readings, list(dict.fromkeys(table.notices))
