@@ -100,7 +100,7 @@ def _header_and_rows(grid: Grid, dates: DateHeader | None, request: Request) -> 
         header = first_header(grid, request.by)
         return header, _series_rows(grid, header.next_row), None
     rows = _series_rows(grid, dates.last_row + 1)
-    times = with_corner(grid, dates, rows).times
+    times = with_corner(grid, dates, rows)
     refuse_second_header(grid, rows, dates)
     # A date is no name for `by`, which may then give a position.
     names = pc.if_else(times.kinds == Kind.NONE, times.cells, "").to_pylist()
@@ -148,6 +148,6 @@ def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> lis
     if header.row is None and _looks_like_times(grid, rows[0], periods):
         cause = "this row was read as a series, but looks like times"
         table.notices.append(f"{grid.place(rows[0])}: {cause}; if it is the header, name its column of ids in `by`")
-    if most([bool(re.match(YEAR, header.name(i))) for i in periods]) and not request.ignores_time:
+    if most([bool(re.match(YEAR, header.name(i))) for i in periods.tolist()]) and not request.ignores_time:
         table.warn("the header looks like dates, but they are not in a run; correct them, or set `time: none`")
     return [table]

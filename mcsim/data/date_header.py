@@ -79,13 +79,13 @@ def find_date_header(grid: Grid, is_expected: bool) -> DateHeader | None:
     return None
 
 
-def with_corner(grid: Grid, dates: DateHeader, rows: np.ndarray) -> DateHeader:
-    """Add the header's first cell if it is absent, as it is from R's tables and from files separated by spaces."""
+def with_corner(grid: Grid, dates: DateHeader, rows: np.ndarray) -> Times:
+    """Return the header's times. Add a first cell if it is absent, as in R's tables and files separated by spaces."""
     times, width = dates.times, grid.widths[dates.last_row]
     rows_start_with_ids = np.median(grid.widths[rows]) == width + 1 and not grid.are_numbers(rows, 0).all()
     if times.kinds[0] == Kind.NONE or not rows_start_with_ids:
-        return dates
-    return dates._replace(times=times.at(np.arange(-1, width)))
+        return times
+    return times.at(np.arange(-1, width))
 
 
 def refuse_second_header(grid: Grid, rows: np.ndarray, dates: DateHeader) -> None:

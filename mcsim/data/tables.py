@@ -75,20 +75,14 @@ class Table:
 
 def _is_header(grid: Grid, row: int, data_row: int, time: int) -> bool:
     """Return whether the row has a word where the data have a number."""
-    for column, (here, below) in enumerate(zip(grid.row(row), grid.row(data_row), strict=False)):
-        if column != time and is_number(below) and not (is_number(here) or marks_missing(here)):
-            return True
-    return False
+    words = [i for i, cell in enumerate(grid.row(row)) if not is_number(cell) and not marks_missing(cell)]
+    return any(i != time and is_number(grid.cell(data_row, i)) for i in words)
 
 
 def _dates_continue(times: Times, earlier: int, last: int, following: int) -> bool:
     """Return whether the date in the row `following` goes on in the direction from `earlier` to `last`."""
-    if times.kinds[last] != times.kinds[following]:
-        return False
-    for seconds in (times.month_first, times.day_first):
-        if (seconds[last] - seconds[earlier]) * (seconds[following] - seconds[last]) >= 0:
-            return True
-    return False
+    steps = [np.diff(seconds[[earlier, last, following]]) for seconds in (times.month_first, times.day_first)]
+    return times.kinds[last] == times.kinds[following] and any(before * after >= 0 for before, after in steps)
 
 
 def _runs(grid: Grid, times: Times, time: int, has_value: np.ndarray, named_row: int | None) -> list[np.ndarray]:
