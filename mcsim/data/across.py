@@ -34,18 +34,12 @@ def _series_rows(grid: Grid, start: int) -> np.ndarray:
     return rows[((numbers > 0) | is_wide) & ~is_note]
 
 
-def _are_distinct(grid: Grid, rows: np.ndarray, columns: list[int]) -> bool:
-    return len(joined_ids(grid, rows, columns).unique()) == len(rows)
-
-
 def _naming_columns(grid: Grid, rows: np.ndarray, labels: list[int], named: list[int]) -> list[int]:
-    """Return the named columns and the first other one that makes each id unique. If none does, add all that vary."""
-    if named and _are_distinct(grid, rows, named):
-        return named
+    """Return the named columns, with one more if that makes each id unique. If none does, add all that vary."""
     others = [i for i in labels if i not in named]
-    for column in others:
-        if _are_distinct(grid, rows, [*named, column]):
-            return [*named, column]
+    for columns in [named, *([*named, i] for i in others)]:
+        if columns and len(joined_ids(grid, rows, columns).unique()) == len(rows):
+            return columns
     return named + [i for i in others if len(grid.column(rows, i).unique()) > 1]
 
 

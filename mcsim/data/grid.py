@@ -145,10 +145,6 @@ class Grid:
     def has_number(self) -> np.ndarray:
         return self.count_by_row(self.is_number) > 0
 
-    @cached_property
-    def has_comma_in_number(self) -> np.ndarray:
-        return self.count_by_row(self.is_with_comma & self.is_number) > 0
-
 
 def joined(batches: Iterable[pa.Array]) -> pa.Array:
     """Join batches of trimmed cells, and add the final blank cell that a `Grid` needs."""

@@ -41,8 +41,6 @@ def number(text: str, decimal: str) -> float | None:
 def without_marks(text: str) -> str:
     """Remove a currency sign, a percent sign and a flag, and turn accounting brackets into a minus sign."""
     text = plain_minus(text)
-    if not re.search(ANY_MARK, text):
-        return text
     for pattern, replacement in MARK_REPLACEMENTS:
         text = re.sub(pattern, replacement, text)
     return text

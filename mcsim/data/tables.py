@@ -62,7 +62,8 @@ class Table:
     @cached_property
     def points_are_plain(self) -> bool:
         """Return whether the file lacks the semicolons and commas that suggest that 1.234 has a thousands separator."""
-        return self.grid.separator != ";" and not self.grid.has_comma_in_number[self.rows].any()
+        numbers_with_comma = self.grid.count_by_row(self.grid.is_with_comma & self.grid.is_number)
+        return self.grid.separator != ";" and not numbers_with_comma[self.rows].any()
 
     @cached_property
     def shows_decimal_point(self) -> bool:
