@@ -143,5 +143,5 @@ def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> lis
         cause = "this row was read as a series, but looks like times"
         table.notices.append(f"{grid.place(rows[0])}: {cause}; if it is the header, name its column of ids in `by`")
     if most([bool(re.match(YEAR, header.name(i))) for i in periods.tolist()]) and not request.ignores_time:
-        table.warn("the header looks like dates, but they are not in a run; correct them, or set `time: none`")
+        table.warn("the header looks like dates, but they do not follow the calendar and were ignored; correct them")
     return [table]
