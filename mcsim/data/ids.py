@@ -3,6 +3,7 @@
 import json
 import re
 from difflib import get_close_matches
+from unicodedata import normalize
 
 import numpy as np
 import pyarrow as pa
@@ -49,14 +50,15 @@ def _warn_about_misspelt_ids(table: Table, names: list[str], id_of_row: np.ndarr
         return
     dates, date_of_row = distinct(table.times.cells.take(table.rows))
     counts = np.bincount(id_of_row)
-    digits = np.array([re.sub(r"\D", "", name) for name in names])
+    plain = [normalize("NFKC", name).casefold() for name in names]
+    digits = np.array([re.sub(r"\D", "", name) for name in plain])
     for rare in np.argsort(counts, kind="stable")[:_IDS_EXAMINED]:
         is_candidate = digits == digits[rare]
         if counts[rare] >= len(dates) or is_candidate.sum() < 2:
             continue
         is_candidate[id_of_row[np.isin(date_of_row, date_of_row[id_of_row == rare])]] = False
-        spellings = {names[i].casefold(): names[i] for i in np.flatnonzero(is_candidate)}
-        if close := get_close_matches(names[rare].casefold(), spellings, n=1, cutoff=0.8):
+        spellings = {plain[i]: names[i] for i in np.flatnonzero(is_candidate)}
+        if close := get_close_matches(plain[rare], spellings, n=1, cutoff=0.8):
             cause = f"'{names[rare]}' and '{spellings[close[0]]}' share no date, and were read as two series"
             table.warn(f"{cause}; if they are one, correct the id", table.rows[np.argmax(id_of_row == rare)])
             return

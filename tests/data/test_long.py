@@ -83,7 +83,7 @@ def test_a_long_file_with_many_ids_is_not_taken_for_rows_of_series():
     assert (len(series), series["f7"], notices) == (120, [1.5, 2.5, 3.5], "")
 
 
-@pytest.mark.parametrize("misspelt", ["Austira", "austria", "Austria."])
+@pytest.mark.parametrize("misspelt", ["Austira", "austria", "Austria.", "\uff21\uff55\uff53\uff54ria"])
 @pytest.mark.parametrize("each", [None, ("Austria",)])
 def test_a_misspelt_id_that_splits_a_series_is_pointed_out(misspelt, each):
     text = long_file("id,year,y", range(2001, 2005), ["Austria", "Australia"], shuffled=False)
