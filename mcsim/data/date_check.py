@@ -15,7 +15,7 @@ from mcsim.data.periods import DAY, Kind
 from mcsim.data.reading import Gaps
 from mcsim.data.request import Request
 from mcsim.data.tables import Table, unreadable_date_error
-from mcsim.data.timeline import HOUR, Timeline, date_order, forbidden_gap, timelines
+from mcsim.data.timeline import HOUR, Timeline, date_order, forbidden_gap, short_step, timelines
 
 
 def _clocks_go_back(line: Timeline) -> bool:
@@ -67,11 +67,9 @@ class DateCheck:
             absent = "1 period is absent" if count == 1 else f"{count:,} periods are absent"
             cause = f"leaves a gap after '{self.times.text(rows[step])}' ({absent})"
             raise self._error(rows[step + 1], f"{cause}; add what is absent, or keep only one side of the gap")
-        if line.frequency and line.steps.min() < line.usual_step / 2:
-            step = int(line.steps.argmin())
+        if (step := short_step(line)) is not None:
             before, after = (self.times.text(row) for row in rows[step : step + 2])
-            cause = f"'{after}' is too close to '{before}' for {line.frequency} dates"
-            self.table.warn(f"{cause}; one of them may be mistyped", rows[step + 1])
+            self.table.warn(f"'{after}' is unusually close to '{before}'; one of them may be mistyped", rows[step + 1])
         self.runs_backwards |= line.runs_backwards
         return line
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mcsim.data.cells import matches
+from mcsim.data.cells import matches, most
 from mcsim.data.dates import Times
 from mcsim.data.periods import DAY, Kind
 
@@ -152,6 +152,14 @@ def forbidden_gap(line: Timeline, kind: Kind) -> int | None:
     if not line.is_regular:  # Such a series may skip a holiday, but not a much longer time.
         is_forbidden &= line.steps > max(10 * np.median(line.steps), 14 * DAY)
     return int(is_forbidden.argmax()) if is_forbidden.any() else None
+
+
+def short_step(line: Timeline) -> int | None:
+    """Return a step that has less than half the usual length, if most steps have about the usual length."""
+    is_short = line.steps < line.usual_step / 2
+    if is_short.any() and most(np.isclose(line.steps, line.usual_step, rtol=0.15)):
+        return int(is_short.argmax())
+    return None
 
 
 def has_five_day_week(times: Times, rows: np.ndarray) -> bool:

@@ -173,6 +173,13 @@ def test_a_huge_number_is_no_time():
 
 def test_a_date_that_is_too_close_to_its_neighbour_is_pointed_out():
     text = "id,date,y\na,1990.083,2\na,1990.167,3\na,1990.09,1\na,1990.25,4\n"
-    assert "data.csv:4: '1990.09' is too close to '1990.083' for monthly dates" in found(text, by="id")[1]
+    assert "data.csv:4: '1990.09' is unusually close to '1990.083'" in found(text, by="id")[1]
     assert found(text.replace("1990.09", "1990.0"), by="id")[0] == {"a": [1, 2, 3, 4]}
     assert found(dated(1990, 1990.08, 1990.17, 1990.25)) == ({"gdp": [0, 1, 2, 3]}, "")
+
+
+def test_a_stray_day_among_months_is_pointed_out_but_uneven_dates_are_not():
+    months = ["Aug-00", "Sep-00", "Oct-00", "Oct-9", "Nov-00", "Dec-00", "Jan-01"]
+    assert "data.csv:5: 'Oct-9' is unusually close to 'Oct-00'" in found(dated(*months))[1]
+    series, notices = found(dated(*(f"2020-01-{day:02}" for day in (1, 2, 6, 9, 14, 20))))
+    assert series == {"gdp": [0, 1, 2, 3, 4, 5]} and "unusually close" not in notices
