@@ -82,10 +82,13 @@ def _undated_periods(header: Header, columns: np.ndarray) -> np.ndarray:
 
 
 def _looks_like_times(grid: Grid, row: int, columns: np.ndarray) -> bool:
-    """Return whether a row rises as times do: in whole numbers, such as a spreadsheet's days, or in years."""
-    values = grid.numbers(".")[grid.locate(row, columns)]
-    are_years = 1500 <= np.median(values) < 2200
-    return bool(np.all(np.diff(values) > 0) and (are_years or np.all(values == np.round(values))))
+    """Return whether a row rises in years or in whole numbers, or consists mostly of years that are close together."""
+    values = np.nan_to_num(grid.numbers(".")[grid.locate(row, columns)])
+    middle = np.median(values)
+    rises = bool(np.all(np.diff(values) > 0))
+    if 1500 <= middle < 2200:
+        return rises or most(np.abs(values - middle) <= len(values))
+    return rises and bool(np.all(values == np.round(values)))
 
 
 def _header_and_rows(grid: Grid, dates: DateHeader | None, request: Request) -> tuple[Header, np.ndarray, Times | None]:

@@ -135,3 +135,9 @@ def test_a_header_with_a_mistyped_year_is_pointed_out():
     assert "data.csv:1: the header looks like dates" in found(text, by="area", layout="rows")[1]
     assert found(text, by="area", layout="rows", time="none") == (BOTH, "")
     assert found(text.replace("201", "2001"), by="area", layout="rows")[0]["North"] == NORTH[::-1]
+
+
+def test_mistyped_years_are_not_read_as_a_series_in_silence():
+    text = "area,2004,203,2002,2001\n" + ROWS
+    assert "data.csv:1: this row was read as a series" in found(text, each="all", layout="rows")[1]
+    assert found("East,1810,1950,1700,2100\n" + ROWS, each="all", layout="rows")[1] == ""
