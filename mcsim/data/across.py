@@ -140,6 +140,8 @@ def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> lis
 
     if times is not None and not request.ignores_time:
         tables = dated_tables(transposed, times.at(np.append(-1, columns)), [0], named_row=0)
+        if not tables:
+            raise InputError(f"{header.place}: no numbers were found under the dates")
         return [replace(table, header=series_header) for table in tables]
     table = Table(transposed, series_header, np.flatnonzero(np.isin(columns, periods)) + 1, time_columns=[0])
     if header.row is None and _looks_like_times(grid, rows[0], periods):

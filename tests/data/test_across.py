@@ -141,3 +141,8 @@ def test_mistyped_years_are_not_read_as_a_series_in_silence():
     text = "area,2004,203,2002,2001\n" + ROWS
     assert "data.csv:1: this row was read as a series" in found(text, each="all", layout="rows")[1]
     assert found("East,1810,1950,1700,2100\n" + ROWS, each="all", layout="rows")[1] == ""
+
+
+def test_dates_without_values_beneath_are_refused():
+    text = "2002,note,2003\n7,5,\n"
+    assert "no numbers were found under the dates" in refusal(text, by="1", layout="rows")
