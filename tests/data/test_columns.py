@@ -88,6 +88,7 @@ def test_a_mistyped_date_does_not_hide_the_others(dates, columns, each):
         ("1\n120\n650\n310\n", [], "is unlike the others", [120, 650, 310]),
         ("2020\n1 260\n282\n2 329\n", ["1"], "is unlike the others", [1260, 282, 2329]),
         ("Output of the mill\n\n500\n420\n610\n380\n", [], "stands where a header is expected", [420, 610, 380]),
+        ("Mill\toutput\n\n500\n420\n610\n380\n", [], "stands where a header is expected", [420, 610, 380]),
         ("January 2020\n500\n420\n610\n380\n", [], "stands where a header is expected", [420, 610, 380]),
         ("1\n4\n0\n7\n", ["1"], "stands where a header is expected", [4, 0, 7]),
     ],
