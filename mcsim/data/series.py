@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.base.errors import InputError, Invalid
+from mcsim.data.cells import matches
 from mcsim.data.choice import choose_table
 from mcsim.data.columns import check_unused_dates, value_columns
 from mcsim.data.date_check import DateCheck
@@ -26,6 +27,7 @@ from mcsim.data.frames import is_array, object_grid
 from mcsim.data.grid import Grid
 from mcsim.data.header import distinct_names, refuse_long_rows
 from mcsim.data.ids import rows_by_id
+from mcsim.data.periods import YEAR
 from mcsim.data.reading import Reading
 from mcsim.data.request import Request
 from mcsim.data.tables import TOTAL, Table
@@ -40,7 +42,8 @@ def _warn_about_short_rows(table: Table) -> None:
     if grid.separator != " ":
         return
     rows = np.arange(table.header.next_row, table.rows[-1] + 1)
-    is_short = (grid.widths[rows] > 1) & (grid.widths[rows] < grid.widths[table.rows].max()) & grid.has_number[rows]
+    is_lone_year = (grid.widths[rows] == 1) & matches(grid.column(rows, 0), YEAR)  # It heads its months or quarters.
+    is_short = (grid.widths[rows] < grid.widths[table.rows].max()) & grid.has_number[rows] & ~is_lone_year
     if is_short.any():
         cause = "has fewer cells than other rows, so its values may be in the wrong columns"
         table.warn(f"{cause}; write NA in each empty cell", rows[is_short.argmax()])

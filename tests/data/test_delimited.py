@@ -101,3 +101,10 @@ def test_an_empty_cell_between_spaces_is_pointed_out():
     text = "year a b\n2001   5\n2002 2 6\n2003 3 7\n"
     assert "data.csv:2: has fewer cells than other rows" in found(text, each="all")[1]
     assert found(text.replace("   ", " NA "), each="all") == ({"a": [2, 3], "b": [5, 6, 7]}, "")
+
+
+def test_only_a_year_may_stand_alone_between_spaces():
+    assert (
+        "data.csv:2: has fewer cells" in found("date y\n 3.5\n2021-03-02 2.5\n2021-03-03 1.5\n2021-03-04 4\n", "y")[1]
+    )
+    assert found("when y\n2001\nNov 5\nDec 7\n2002\nJan 6\nFeb 8\n", "y") == ({"y": [5, 7, 6, 8]}, "")
