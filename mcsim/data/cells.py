@@ -4,13 +4,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mcsim.data.numbers import ANY_MARK, MARK_REPLACEMENTS, PATTERNS
+from mcsim.data.numbers import ANY_MARK, MARK_REPLACEMENTS, PATTERNS, UNIT_SIGNS
 
-BATCH = 200_000  # cells worked on at a time, which bounds the memory
+BATCH = 200_000  # This many cells are converted at a time, to limit the use of memory.
 
 
 def to_mask(booleans: pa.Array) -> np.ndarray:
     return booleans.to_numpy(zero_copy_only=False)
+
+
+def most(answers: np.ndarray | list[bool]) -> bool:
+    """Return whether more than half of the answers are true."""
+    return 2 * int(np.count_nonzero(answers)) > len(answers)
 
 
 def matches(cells: pa.Array, pattern: str) -> np.ndarray:
@@ -26,6 +31,8 @@ def contains(cells: pa.Array, pattern: str) -> np.ndarray:
 def characters_in(cells: pa.Array, characters: str) -> list[str]:
     """Return those of the characters that the array's buffer holds. This is far quicker than a search of each cell."""
     text = cells.buffers()[2].to_pybytes()
+    if text.isascii():
+        characters = "".join(filter(str.isascii, characters))
     return [character for character in characters if character.encode() in text]
 
 
@@ -40,7 +47,7 @@ def to_plain_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
     values = np.full(len(cells), np.nan)
     thousands = "," if decimal == "." else "."
     for start in range(0, len(cells), BATCH):
-        batch = pa.concat_arrays([cells[start : start + BATCH]])  # a copy, with only its own bytes
+        batch = pa.concat_arrays([cells[start : start + BATCH]])  # The copy holds only the bytes of this batch.
         batch = _replaced(batch, "−–‐‑", "-")
         found = matches(batch, PATTERNS[decimal])
         if found.any():
@@ -54,6 +61,8 @@ def to_plain_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
 def to_numbers(cells: pa.Array, decimal: str) -> np.ndarray:
     """Return the value of every cell that is a number, with or without marks, and NaN for the other cells."""
     values = to_plain_numbers(cells, decimal)
+    if not characters_in(cells, UNIT_SIGNS + "( "):  # Every mark holds one of these characters.
+        return values
     is_marked = np.isnan(values) & (pc.binary_length(cells).to_numpy() > 1)
     is_marked[is_marked] = contains(cells.filter(is_marked), ANY_MARK)
     if is_marked.any():

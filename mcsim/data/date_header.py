@@ -1,4 +1,4 @@
-"""Recognise a header that is a run of dates."""
+"""Recognise a header whose cells are consecutive dates."""
 
 from typing import NamedTuple
 
@@ -6,37 +6,38 @@ import numpy as np
 import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
-from mcsim.data.cells import contains, matches
-from mcsim.data.dates import Times, read_cells, read_times
+from mcsim.data.cells import contains, matches, most
+from mcsim.data.dates import Times, grid_times, read_times
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE
 from mcsim.data.numbers import has_digit
 from mcsim.data.periods import PART_OF_YEAR, YEAR, Kind
 from mcsim.data.timeline import timelines
 
-_TITLE_ROWS_WITH_NUMBERS = 5  # more than these are data
+_TITLE_ROWS_WITH_NUMBERS = 5  # If more rows than this hold numbers, they are data and not titles.
 
 
 class DateHeader(NamedTuple):
-    row: int  # the first row of the header, which names the columns of ids
-    last_row: int  # the next row if that holds quarters or months, and otherwise the same
-    times: Times  # one for each column
+    """A header of dates has one time for each column.
 
+    Its first `row` also names the columns of ids. Its `last_row` is the next row if that holds quarters or months, and
+    is otherwise the same row.
+    """
 
-def _cells_of_row(grid: Grid, row: int, width: int) -> np.ndarray:
-    return grid.locate(np.array([row]), np.arange(width))
+    row: int
+    last_row: int
+    times: Times
 
 
 def _read_header(grid: Grid, row: int) -> DateHeader:
     """Read a row as times. Years may have their quarters or months in the row beneath."""
-    width = int(grid.widths[row : row + 2].max())
-    located = _cells_of_row(grid, row, width)
+    columns = np.arange(grid.widths[row : row + 2].max())
     if row + 1 < len(grid):
-        parts = grid.cells.take(_cells_of_row(grid, row + 1, width))
-        if 2 * matches(parts, PART_OF_YEAR).sum() > width:
-            dates = pc.binary_join_element_wise(grid.cells.take(located), parts, " ")
+        parts = grid.column(row + 1, columns)
+        if most(matches(parts, PART_OF_YEAR)):
+            dates = pc.binary_join_element_wise(grid.column(row, columns), parts, " ")
             return DateHeader(row, row + 1, read_times(pc.utf8_trim_whitespace(dates)))
-    return DateHeader(row, row, read_cells(grid, located))
+    return DateHeader(row, row, grid_times(grid, row, columns))
 
 
 def _is_run_of_dates(times: Times, is_expected: bool) -> bool:
@@ -66,7 +67,6 @@ def find_date_header(grid: Grid, is_expected: bool) -> DateHeader | None:
     """Look for a run of dates above the values, which start where a row holds several numbers."""
     top = 1 if grid.is_frame else SAMPLE
     for row in np.flatnonzero(grid.widths[:top] >= 3).tolist():
-        located = _cells_of_row(grid, row, grid.widths[row])
         if grid.has_number[:row].sum() > _TITLE_ROWS_WITH_NUMBERS:
             break
         if not has_digit("".join(grid.row(row))):
@@ -74,18 +74,18 @@ def find_date_header(grid: Grid, is_expected: bool) -> DateHeader | None:
         dates = _read_header(grid, row)
         if _is_run_of_dates(dates.times, is_expected) and _has_values_beneath(grid, dates):
             return dates
-        if grid.is_number[located].sum() >= 3:
+        if grid.are_numbers(row, np.arange(grid.widths[row])).sum() >= 3:
             break
     return None
 
 
-def with_corner(grid: Grid, dates: DateHeader, rows: np.ndarray) -> DateHeader:
-    """Add the header's first cell if it is absent, as it is from R's tables and from files separated by spaces."""
+def with_corner(grid: Grid, dates: DateHeader, rows: np.ndarray) -> Times:
+    """Return the header's times. Add a first cell if it is absent, as in R's tables and files separated by spaces."""
     times, width = dates.times, grid.widths[dates.last_row]
-    rows_start_with_ids = np.median(grid.widths[rows]) == width + 1 and not grid.is_number[grid.starts[rows]].all()
+    rows_start_with_ids = np.median(grid.widths[rows]) == width + 1 and not grid.are_numbers(rows, 0).all()
     if times.kinds[0] == Kind.NONE or not rows_start_with_ids:
-        return dates
-    return dates._replace(times=times.at(np.arange(-1, width)))
+        return times
+    return times.at(np.arange(-1, width))
 
 
 def refuse_second_header(grid: Grid, rows: np.ndarray, dates: DateHeader) -> None:

@@ -12,20 +12,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
-from mcsim.data.cells import to_mask
+from mcsim.data.cells import most, to_mask
 from mcsim.data.grid import Grid, from_rows, joined
 from mcsim.data.numbers import has_digit, is_number
 from mcsim.data.request import Request
 from mcsim.data.sheets import clean_text, csv_reader, heading, splits, usual_separator
 
-FILES_KEPT = 4  # parsed files are kept by their content, so an edited one is parsed again
-ONE_COLUMN = "\x1f"  # a separator that no file holds
+FILES_KEPT = 4  # Parsed files are cached by their content, so an edited file is parsed again.
+ONE_COLUMN = "\x1f"  # No file holds this separator, so each line stays one cell.
 _QUOTED_THEN_SPACE = re.compile(r'"[^"]*" +[^ ,]')
 _BATCH_BYTES = 2_000_000
-
-
-def _most(answers: list[bool]) -> bool:
-    return 2 * sum(answers) > len(answers)
 
 
 def _starts_with_row_names(lines: list[str], separator: str) -> bool:
@@ -79,7 +75,7 @@ def _has_commas_only_in_numbers(line: str) -> bool:
 
 def _commas_are_in_numbers(lines: list[str]) -> bool:
     """Return whether spaces separate the cells of lines such as `1990 2,5`, under a header without a comma."""
-    if not _most([_has_commas_only_in_numbers(line) for line in lines if has_digit(line)]):
+    if not most([_has_commas_only_in_numbers(line) for line in lines if has_digit(line)]):
         return False
     for header, line in pairwise(lines):
         if _has_commas_only_in_numbers(line):
@@ -91,14 +87,15 @@ def _commas_are_in_numbers(lines: list[str]) -> bool:
 
 
 def _separator(text: bytes, request: Request, path: Path) -> str:
+    """Choose the separator of a file that does not declare one, from its first lines."""
     separator = usual_separator(text)
     if separator != ",":
         return separator
     lines = [line.decode().strip() for line in islice(io.BytesIO(text), 500)]
     with_digits = [line for line in lines if has_digit(line)]
-    if _most([is_number(line) for line in with_digits]):
+    if most([is_number(line) for line in with_digits]):
         return _separator_among_numbers(lines, request, path)
-    if _most([bool(_QUOTED_THEN_SPACE.match(line)) for line in with_digits]):
+    if most([bool(_QUOTED_THEN_SPACE.match(line)) for line in with_digits]):
         return " "
     if _commas_are_in_numbers(lines):
         return " "
@@ -132,7 +129,7 @@ def _split_quickly(text: bytes, separator: str, source: str) -> Grid | None:
         cells = pc.utf8_trim_whitespace(rows.flatten())
         if b'"' in block:
             cells = _unquoted(cells, block.count(b'"'))
-            if cells is None or b'\n""\n' in block:  # an empty cell, which must not pass for an empty line
+            if cells is None or b'\n""\n' in block:  # A row with one empty cell must differ from an empty line.
                 return None
         batches.append(cells)
         widths.append(rows.value_lengths().to_numpy())
@@ -148,7 +145,7 @@ def _split(text: bytes, separator: str, source: str) -> Grid:
         reader = csv_reader(text, separator)
         rows = ((reader.line_num, cells) for cells in reader)
         grid = from_rows(source, rows, separator=separator, is_quoted=True)
-    pa.default_memory_pool().release_unused()  # Arrow would keep the batches' memory
+    pa.default_memory_pool().release_unused()  # Arrow would otherwise keep the memory of the batches.
     return grid
 
 
@@ -159,7 +156,7 @@ def text_grid(content: bytes, path: Path, request: Request) -> Grid:
     text, declared = _clean_text(content, path)
     if not text:
         raise InputError(f"{path}: is empty")
-    start = text[: text.find(b"\n", _BATCH_BYTES) + 1 or None]  # whole lines
+    start = text[: text.find(b"\n", _BATCH_BYTES) + 1 or None]  # The sample ends at the end of a line.
     try:
         return _split(text, declared or _separator(start, request, path), str(path))
     except csv.Error as error:

@@ -1,5 +1,6 @@
 """A grid holds the cells of a file, a sheet or a data frame. Every format is brought to this one form."""
 
+from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -9,22 +10,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.base.lazy import cached_property
-from mcsim.data.cells import BATCH, distinct, to_mask, to_numbers
-from mcsim.data.numbers import marks_missing
+from mcsim.data.cells import BATCH, characters_in, distinct, to_mask, to_numbers
+from mcsim.data.numbers import UNIT_SIGNS, marks_missing
 
 
 class TypedDates(NamedTuple):
     """These are the cells that their source stores as dates. The text of such a cell is only shown in messages."""
 
-    cells: np.ndarray  # the ascending positions in `Grid.cells`
-    seconds: np.ndarray  # since 1970, on the local clock
-    offsets: np.ndarray  # the seconds by which the local clock is ahead of UTC
+    cells: np.ndarray  # These are the positions in `Grid.cells`, in ascending order.
+    seconds: np.ndarray  # These count from 1970, on the local clock.
+    offsets: np.ndarray  # These are the seconds by which the local clock is ahead of UTC.
 
-    def among(self, located: np.ndarray) -> "TypedDates":
-        """Return the dates among these cells, with their positions in `located`."""
-        nearest = np.searchsorted(self.cells, located).clip(max=len(self.cells) - 1)
-        is_date = self.cells[nearest] == located if len(self.cells) else np.zeros(len(located), bool)
-        return TypedDates(np.flatnonzero(is_date), self.seconds[nearest[is_date]], self.offsets[nearest[is_date]])
+    def find(self, located: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return which of these cells are dates, and the indices of those dates in this record."""
+        indices = np.searchsorted(self.cells, located)
+        is_date = np.searchsorted(self.cells, located, side="right") > indices
+        return is_date, indices[is_date]
 
 
 @dataclass(eq=False)
@@ -34,19 +35,19 @@ class Grid:
     An array named `is_…` has an entry for each cell, and an array named `has_…` has an entry for each row.
     """
 
-    source: str  # how messages name it
-    cells: pa.Array  # row after row, and then one blank that stands for the cells a short row lacks
-    widths: np.ndarray  # the number of cells in each row, at least 1
-    lines: np.ndarray  # the number by which the user knows each row
-    separator: str | None = None  # of a text file
+    source: str  # Messages call the grid by this name.
+    cells: pa.Array  # The rows follow each other. One last blank stands for every cell that a short row lacks.
+    widths: np.ndarray  # These count the cells of each row. A row has at least one.
+    lines: np.ndarray  # These are the numbers of the rows in the user's file.
+    separator: str | None = None  # Only a text file has a separator.
     is_quoted: bool = False
-    is_frame: bool = False  # whether row 0 is known to be the header, and all the others data
+    is_frame: bool = False  # In a frame, row 0 is known to be the header, and all other rows are data.
     sheet: str | None = None
     typed_dates: TypedDates | None = None
     # Only a transposed grid has these. Its `lines` then number the columns of the file.
     lines_of_columns: np.ndarray | None = None
     _numbers: dict[str, np.ndarray] = field(default_factory=dict)
-    times: dict[Any, Any] = field(default_factory=dict)  # columns already read as dates
+    times: dict[Any, Any] = field(default_factory=dict)  # This caches the columns that were read as dates.
 
     def __len__(self) -> int:
         return len(self.widths)
@@ -69,6 +70,7 @@ class Grid:
 
     @cached_property
     def starts(self) -> np.ndarray:
+        """Return the position in `cells` of each row's first cell."""
         return np.cumsum(self.widths, dtype=np.int32) - self.widths
 
     def row(self, row: int) -> list[str]:
@@ -79,14 +81,21 @@ class Grid:
             return ""
         return self.cells[int(self.starts[row]) + column].as_py()
 
-    def locate(self, rows: np.ndarray, column: int | np.ndarray) -> np.ndarray:
-        """Return the positions of a column's cells, in `cells` and in every array that has an entry for each cell."""
+    def locate(self, rows: int | np.ndarray, column: int | np.ndarray) -> np.ndarray:
+        """Return the positions of these cells in `cells`, and in every array that has an entry for each cell."""
         return np.where(column < self.widths[rows], self.starts[rows] + column, len(self.cells) - 1)
 
-    def column(self, rows: np.ndarray, column: int) -> pa.Array:
+    def column(self, rows: int | np.ndarray, column: int | np.ndarray) -> pa.Array:
         return self.cells.take(self.locate(rows, column))
 
+    def are_numbers(self, rows: int | np.ndarray, column: int | np.ndarray) -> np.ndarray:
+        return self.is_number[self.locate(rows, column)]
+
+    def are_filled(self, rows: np.ndarray, column: int) -> np.ndarray:
+        return self.is_filled[self.locate(rows, column)]
+
     def count_by_row(self, mask: np.ndarray) -> np.ndarray:
+        """Count the true entries of each row, in a mask that has an entry for each cell."""
         return np.add.reduceat(mask[:-1], self.starts, dtype=np.int32)
 
     def numbers(self, decimal: str) -> np.ndarray:
@@ -105,15 +114,21 @@ class Grid:
         return found
 
     @cached_property
+    def holds_units(self) -> bool:
+        """Return whether any cell holds a currency sign or a percent sign."""
+        return bool(characters_in(self.cells, UNIT_SIGNS))
+
+    @cached_property
     def is_with_comma(self) -> np.ndarray:
         return to_mask(pc.match_substring(self.cells, ","))
 
     @cached_property
     def is_number(self) -> np.ndarray:
-        """Say which cells are numbers. A cell counts if it is a number with either decimal mark."""
+        """Return which cells are numbers. A cell counts if it is a number with either decimal mark."""
         found = ~np.isnan(self.numbers("."))
         needs_comma = ~found & (self.is_with_comma | to_mask(pc.match_substring(self.cells, ".")))
-        if 4 * needs_comma.sum() > len(found):  # a file with decimal commas, whose values will be wanted anyway
+        # The file has decimal commas, so all its cells will be converted in this way later.
+        if 4 * needs_comma.sum() > len(found):
             return found | ~np.isnan(self.numbers(","))
         found[needs_comma] = ~np.isnan(to_numbers(self.cells.filter(needs_comma), ","))
         return found
@@ -130,37 +145,28 @@ class Grid:
     def has_number(self) -> np.ndarray:
         return self.count_by_row(self.is_number) > 0
 
-    @cached_property
-    def has_comma_in_number(self) -> np.ndarray:
-        return self.count_by_row(self.is_with_comma & self.is_number) > 0
-
 
 def joined(batches: Iterable[pa.Array]) -> pa.Array:
     """Join batches of trimmed cells, and add the final blank cell that a `Grid` needs."""
     return pa.concat_arrays([*batches, pa.array([""])])
 
 
+def _trimmed(cells: list[str]) -> pa.Array:
+    return pc.utf8_trim_whitespace(pa.array(cells, pa.string()))
+
+
 def from_rows(source: str, rows: Iterable[tuple[int, list[str]]], **details: Any) -> Grid:
-    """Build a grid from numbered rows, without holding them all as Python objects at once."""
-    cells, widths, lines = [], [], []
-    for batch_cells, batch_widths, batch_lines in _batches(rows):
-        cells.append(pc.utf8_trim_whitespace(pa.array(batch_cells, pa.string())))
-        widths.append(np.array(batch_widths, np.int32))
-        lines.append(np.array(batch_lines, np.int32))
-    return Grid(source, joined(cells), np.concatenate(widths), np.concatenate(lines), **details)
-
-
-def _batches(rows: Iterable[tuple[int, list[str]]]) -> Iterable[tuple[list[str], list[int], list[int]]]:
-    cells: list[str] = []
-    widths: list[int] = []
-    lines: list[int] = []
+    """Build a grid from numbered rows, without holding all their cells as Python objects at once."""
+    batches, cells = [], []
+    widths, lines = array("i"), array("i")
     for line, row in rows:
-        if row == [""]:  # an empty cell, which must not pass for an empty line
+        if row == [""]:  # A row with one empty cell must differ from an empty line.
             row = ["", ""]
         cells += row or [""]
         widths.append(len(row) or 1)
         lines.append(line)
         if len(cells) > BATCH:
-            yield cells, widths, lines
-            cells, widths, lines = [], [], []
-    yield cells, widths, lines
+            batches.append(_trimmed(cells))
+            cells = []
+    batches.append(_trimmed(cells))
+    return Grid(source, joined(batches), np.array(widths, np.int32), np.array(lines, np.int32), **details)

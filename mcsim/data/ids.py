@@ -2,6 +2,8 @@
 
 import json
 import re
+from difflib import get_close_matches
+from unicodedata import normalize
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +17,8 @@ from mcsim.data.request import Request
 from mcsim.data.tables import Table
 
 _COLUMNS_TRIED = 40
-_LAST_PARTS = {4, 12, 23, 24, 48, 52, 53}  # the last quarter, month, hour, half-hour or week
+_IDS_EXAMINED = 20
+_LAST_PARTS = {4, 12, 23, 24, 48, 52, 53}  # These are the numbers of the last quarter, month, hour, half-hour and week.
 
 
 def joined_ids(grid: Grid, rows: np.ndarray, columns: list[int]) -> pa.Array:
@@ -38,16 +41,40 @@ def id_columns(table: Table, request: Request) -> list[int]:
     return [table.header.position(name, table.width) for name in request.by]
 
 
+def _warn_about_misspelt_ids(table: Table, names: list[str], id_of_row: np.ndarray) -> None:
+    """Warn about two ids that are spelt nearly alike and share no date, because they may be parts of one series.
+
+    Ids that differ in their digits, such as firm1 and firm2, are different. Only the rarest ids are examined.
+    """
+    if table.times is None:
+        return
+    dates, date_of_row = distinct(table.times.cells.take(table.rows))
+    counts = np.bincount(id_of_row)
+    plain = [normalize("NFKC", name).casefold() for name in names]
+    digits = np.array([re.sub(r"\D", "", name) for name in plain])
+    for rare in np.argsort(counts, kind="stable")[:_IDS_EXAMINED]:
+        is_candidate = digits == digits[rare]
+        if counts[rare] >= len(dates) or is_candidate.sum() < 2:
+            continue
+        is_candidate[id_of_row[np.isin(date_of_row, date_of_row[id_of_row == rare])]] = False
+        spellings = {plain[i]: names[i] for i in np.flatnonzero(is_candidate)}
+        if close := get_close_matches(plain[rare], spellings, n=1, cutoff=0.8):
+            cause = f"'{names[rare]}' and '{spellings[close[0]]}' share no date, and were read as two series"
+            table.warn(f"{cause}; if they are one, correct the id", table.rows[np.argmax(id_of_row == rare)])
+            return
+
+
 def rows_by_id(table: Table, request: Request) -> dict[str, np.ndarray]:
     """Return the positions in the table of each series that was asked for."""
     grid, columns = table.grid, id_columns(table, request)
-    is_empty = ~np.any([grid.is_filled[grid.locate(table.rows, column)] for column in columns], axis=0)
+    is_empty = ~np.any([grid.are_filled(table.rows, column) for column in columns], axis=0)
     if is_empty.any():
         raise InputError(f"{grid.place(table.rows[is_empty.argmax()])}: the column '{request.by[0]}' is empty here")
     ids, id_of_row = distinct(joined_ids(grid, table.rows, columns))
     order = np.argsort(id_of_row, kind="stable")
     ends = np.cumsum(np.bincount(id_of_row))
     groups = dict(zip(ids.to_pylist(), np.split(order, ends[:-1]), strict=True))
+    _warn_about_misspelt_ids(table, list(groups), id_of_row)
     if not isinstance(request.each, tuple):
         return groups
     for name in request.each:
@@ -63,6 +90,7 @@ def _split(groups: np.ndarray, id_of_row: np.ndarray) -> np.ndarray:
 
 
 def _repeats(groups: np.ndarray) -> int:
+    """Count the rows that are not the first of their group."""
     return len(groups) - int(groups.max()) - 1
 
 
@@ -73,7 +101,7 @@ def _possible_ids(table: Table, taken: list[int], groups: np.ndarray) -> dict[in
         ids, id_of_row = distinct(table.grid.column(table.rows, column))
         if column in taken or 2 * len(ids) > len(table.rows):
             continue
-        if not table.grid.is_number[table.grid.locate(table.rows, column)].all():
+        if not table.grid.are_numbers(table.rows, column).all():
             texts[column] = id_of_row
             continue
         # Any column of values tells a few rows apart, so numbers need more evidence than text does.
@@ -95,7 +123,7 @@ def _further_id_columns(table: Table, named: list[int], values: list[int]) -> li
     while candidates and _repeats(groups) > 0:
         splits = {column: _split(groups, ids) for column, ids in candidates.items()}
         best = min(splits, key=lambda column: _repeats(splits[column]))
-        if _repeats(groups) - _repeats(splits[best]) < 2:  # one row is a duplicate, and no second series
+        if _repeats(groups) - _repeats(splits[best]) < 2:  # A single row is a duplicate, and not a second series.
             break
         chosen.append(best)
         groups = splits[best]

@@ -6,9 +6,9 @@ import numpy as np
 
 from mcsim.base.errors import InputError
 from mcsim.data.across import tables_across
-from mcsim.data.cells import contains
+from mcsim.data.cells import contains, most
 from mcsim.data.date_header import DateHeader, find_date_header
-from mcsim.data.dates import column_times
+from mcsim.data.dates import grid_times
 from mcsim.data.grid import Grid
 from mcsim.data.header import Header, first_header, is_time_name
 from mcsim.data.numbers import has_digit
@@ -26,10 +26,10 @@ def _dates_run_down(grid: Grid, header: Header, request: Request) -> bool:
     if request.time and not request.ignores_time:
         return True
     rows = sample_rows(grid, header)
-    if header.row is not None and grid.has_number[header.row]:  # it may be the first row of data
+    if header.row is not None and grid.has_number[header.row]:  # The supposed header may be the first row of data.
         rows = np.append(header.row, rows)
     for column in range(min(grid.widths[rows].max(initial=0), 5)):
-        times = column_times(grid, rows, column)
+        times = grid_times(grid, rows, column)
         dated = np.flatnonzero(times.kinds == times.kinds[len(rows) // 2])
         if times.kinds[dated[0]] == Kind.NONE or len(dated) < max(len(rows) / 2, 2):
             continue
@@ -46,15 +46,13 @@ def _rows_look_like_series(grid: Grid, header: Header, request: Request) -> bool
     if len(rows) == 0 or len(request.by) > 1:
         return False
     id_column = next(iter(header.find(request.by[0], grid.widths[rows[0]])), 0) if request.by else 0
-    located = grid.locate(rows, id_column)
-    ids = grid.cells.take(located)
-    if len(ids.unique()) < len(ids) or (not request.by and 2 * grid.is_number[located].sum() > len(rows)):
+    ids = grid.column(rows, id_column)
+    if len(ids.unique()) < len(ids) or (not request.by and most(grid.are_numbers(rows, id_column))):
         return False
-    if is_time_name(header.name(id_column)) or 2 * contains(ids, YEAR).sum() > len(rows):
+    if is_time_name(header.name(id_column)) or most(contains(ids, YEAR)):
         return False
-    start = grid.starts[rows[0]]
-    numeric = np.flatnonzero(grid.is_number[start : start + grid.widths[rows[0]]]).tolist()
-    are_numbered = header.row is None or 2 * sum(has_digit(header.name(i)) for i in numeric) > len(numeric)
+    numeric = np.flatnonzero(grid.are_numbers(rows[0], np.arange(grid.widths[rows[0]]))).tolist()
+    are_numbered = header.row is None or most([has_digit(header.name(i)) for i in numeric])
     if len(numeric) < 3 or not are_numbered or _dates_run_down(grid, header, request):
         return False
     # A long file that is sorted by date may not repeat an id within the sample.
@@ -72,6 +70,7 @@ def _down_with_notice(grid: Grid, request: Request, header: Header) -> list[Tabl
 
 
 def _tables_with_date_header(grid: Grid, dates: DateHeader, request: Request) -> list[Table]:
+    """Read across the rows, unless the spec or a column of dates shows that time runs down."""
     row_above = [grid.row(dates.row - 1)] if dates.row > 0 and grid.cell(dates.row - 1, 1) else []
     header = Header(dates.row, grid.row(dates.row), row_above, grid.place(dates.row))
     names_a_column = bool(request.value_names) and all(map(header.named, request.value_names))
@@ -83,7 +82,8 @@ def _tables_with_date_header(grid: Grid, dates: DateHeader, request: Request) ->
 
 
 def _tables_without_date_header(grid: Grid, request: Request) -> list[Table]:
-    header = first_header(grid, Request(by=request.by))
+    """Read down the columns, but ask for `layout` if the rows look like series."""
+    header = first_header(grid, request.by)
     if not _rows_look_like_series(grid, header, request):
         return find_tables(grid, request)
     # A spec that names columns of the header has shown which way it means, unless that way fails.

@@ -1,4 +1,4 @@
-"""Find the tables in a grid. A table is a run of dates, and a row outside it is never an observation."""
+"""Find the tables in a grid. A table is a block of rows with dates, and a row outside it is never an observation."""
 
 import re
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ import numpy as np
 
 from mcsim.base.errors import InputError
 from mcsim.base.lazy import cached_property
-from mcsim.data.cells import to_numbers
+from mcsim.data.cells import most, to_numbers
 from mcsim.data.dates import Times
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE, Header, first_header, header_above
@@ -19,18 +19,28 @@ from mcsim.data.sheets import heading
 from mcsim.data.time_column import find_time, rows_of_one_series, sample_rows, times_of
 from mcsim.data.timeline import sorted_frequency, timelines
 
-_TOTAL = re.compile(r"(grand )?(total|sum|mean|average)\b", re.IGNORECASE)
+TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|mean|average)\b:?", re.IGNORECASE)
 
 
 @dataclass(eq=False)
 class Table:
+    """A table is the rows of data in a grid, with their header. Its `times` have an entry for each row of the grid.
+
+    Its `notices` collect the warnings for the user while the table is read.
+    """
+
     grid: Grid
     header: Header
     rows: np.ndarray
     times: Times | None = None
     time_columns: list[int] = field(default_factory=list)
-    is_stacked: bool = False  # whether another frequency shares its header
+    is_stacked: bool = False  # A table is stacked if a table of another frequency shares its header.
     notices: list[str] = field(default_factory=list)
+
+    def warn(self, text: str, row: int | None = None, column: int = 0) -> None:
+        """Add a notice about a cell of the grid, or about the header if no row is given."""
+        place = self.header.place if row is None else self.grid.place(row, column)
+        self.notices.append(f"{place}: {text}")
 
     @cached_property
     def width(self) -> int:
@@ -38,11 +48,7 @@ class Table:
 
     @cached_property
     def frequency(self) -> str | None:
-        if self.times is None:
-            return None
-        dated = self.rows[self.times.kinds[self.rows] != Kind.NONE]
-        line = timelines(self.times, dated[:SAMPLE])[0]
-        return line.frequency if line.is_in_order else sorted_frequency(self.times, dated)
+        return None if self.times is None else sorted_frequency(self.times, self.rows)
 
     @cached_property
     def outside(self) -> np.ndarray:
@@ -56,7 +62,8 @@ class Table:
     @cached_property
     def points_are_plain(self) -> bool:
         """Return whether the file lacks the semicolons and commas that suggest that 1.234 has a thousands separator."""
-        return self.grid.separator != ";" and not self.grid.has_comma_in_number[self.rows].any()
+        numbers_with_comma = self.grid.count_by_row(self.grid.is_with_comma & self.grid.is_number)
+        return self.grid.separator != ";" and not numbers_with_comma[self.rows].any()
 
     @cached_property
     def shows_decimal_point(self) -> bool:
@@ -69,19 +76,14 @@ class Table:
 
 def _is_header(grid: Grid, row: int, data_row: int, time: int) -> bool:
     """Return whether the row has a word where the data have a number."""
-    for column, (here, below) in enumerate(zip(grid.row(row), grid.row(data_row), strict=False)):
-        if column != time and is_number(below) and not (is_number(here) or marks_missing(here)):
-            return True
-    return False
+    words = [i for i, cell in enumerate(grid.row(row)) if not is_number(cell) and not marks_missing(cell)]
+    return any(i != time and is_number(grid.cell(data_row, i)) for i in words)
 
 
 def _dates_continue(times: Times, earlier: int, last: int, following: int) -> bool:
-    if times.kinds[last] != times.kinds[following]:
-        return False
-    for seconds in (times.month_first, times.day_first):
-        if (seconds[last] - seconds[earlier]) * (seconds[following] - seconds[last]) >= 0:
-            return True
-    return False
+    """Return whether the date in the row `following` goes on in the direction from `earlier` to `last`."""
+    steps = [np.diff(seconds[[earlier, last, following]]) for seconds in (times.month_first, times.day_first)]
+    return times.kinds[last] == times.kinds[following] and any(before * after >= 0 for before, after in steps)
 
 
 def _runs(grid: Grid, times: Times, time: int, has_value: np.ndarray, named_row: int | None) -> list[np.ndarray]:
@@ -101,13 +103,14 @@ def _runs(grid: Grid, times: Times, time: int, has_value: np.ndarray, named_row:
 
 
 def _shape(text: str) -> str:
+    """Replace each digit by 9 and each word by the letter a, so that dates in one notation become equal."""
     return re.sub(r"\d", "9", re.sub(r"[^\W\d]+", "a", text))
 
 
 def _with_malformed_dates(times: Times, rows: np.ndarray, is_undated_value: np.ndarray) -> np.ndarray:
-    """Add the values without a date inside the run, and any beside it whose date has the same shape, as 2021-13.
+    """Add the rows that have a value but no valid date, if they are inside the table or look like 2021-13 beside it.
 
-    They will be refused, where they would otherwise be passed over.
+    The check of the dates will then refuse these rows. They would otherwise be skipped without a warning.
     """
     malformed = (np.flatnonzero(is_undated_value[rows[0] : rows[-1]]) + rows[0]).tolist()
     for end, beside in ((rows[0], rows[0] - 1), (rows[-1], rows[-1] + 1)):
@@ -115,22 +118,19 @@ def _with_malformed_dates(times: Times, rows: np.ndarray, is_undated_value: np.n
         if is_value and _shape(times.text(beside)) == _shape(times.text(end)):
             malformed.append(beside)
     below = np.flatnonzero(is_undated_value[rows[-1] + 1 : rows[-1] + 3]) + rows[-1] + 1
-    if [times.text(row) for row in below] == ["", ""]:  # too many for a total: the dates have stopped short
+    # One row without a date may be a total, but two show that dates are missing.
+    if [times.text(row) for row in below] == ["", ""]:
         malformed.append(below[0])
     return np.union1d(rows, malformed) if malformed else rows
 
 
-def _undated_neighbours(grid: Grid, times: Times, rows: np.ndarray, has_value: np.ndarray, header: Header) -> list[str]:
-    """Warn about a row next to the run that has a value but no valid date. It may be meant as part of the series."""
-    notices = []
-    for row in (rows[0] - 1, rows[-1] + 1):
-        if 0 <= row < len(grid) and row != header.row and has_value[row] and times.kinds[row] == Kind.NONE:
+def _warn_about_neighbours(table: Table, times: Times, is_undated_value: np.ndarray) -> None:
+    """Warn about a row next to the table that has a value but no valid date. It may be meant as part of the series."""
+    for row in (table.rows[0] - 1, table.rows[-1] + 1):
+        if 0 <= row < len(table.grid) and row != table.header.row and is_undated_value[row]:
             text = times.text(row)
             if looks_numeric(text) or marks_missing(text):
-                notices.append(
-                    f"{grid.place(row)}: '{text}' is not a date, so the {grid.row_word} is not part of the series"
-                )
-    return notices
+                table.warn(f"'{text}' is not a date, so the {table.grid.row_word} is not part of the series", row)
 
 
 def dated_tables(grid: Grid, times: Times, time_columns: list[int], named_row: int | None) -> list[Table]:
@@ -145,41 +145,45 @@ def dated_tables(grid: Grid, times: Times, time_columns: list[int], named_row: i
     top = 0
     for run in _runs(grid, times, time_columns[0], has_value, named_row):
         kinds = [kind for kind in Kind if has_value[run[times.kinds[run] == kind]].any()]
-        if not kinds:  # a date in a title or a note
+        if not kinds:  # These dates have no values, so they belong to a title or a note.
             continue
         groups = sorted((run[times.kinds[run] == kind] for kind in kinds), key=lambda group: group[0])
         header = header_above(grid, np.arange(top, run[0]), run, time_columns[0], named_row)
         is_stacked = sum(len(group) > 1 for group in groups) > 1
         for rows in groups:
             rows = _with_malformed_dates(times, rows, is_undated_value)
-            notices = _undated_neighbours(grid, times, rows, has_value, header)
-            tables.append(Table(grid, header, rows, times, time_columns, is_stacked, notices))
+            table = Table(grid, header, rows, times, time_columns, is_stacked)
+            _warn_about_neighbours(table, times, is_undated_value)
+            tables.append(table)
         top = run[-1] + 1
     return tables
 
 
-def _is_observation(grid: Grid, row: int, labels: int | None, starts_with_number: bool) -> bool:
+def _is_observation(grid: Grid, row: int, labels: int | None, sample: np.ndarray) -> bool:
     """Return whether a row holds data, and not units, codes, a total or a note.
 
-    `labels` is the column of dates, if the spec says that they are not to be checked.
+    `labels` is the column of dates, if the spec says that they are not to be checked. `sample` holds typical rows.
     """
-    if labels is not None and grid.cell(row, labels) and not has_digit(grid.cell(row, labels)):
-        return False
+    if labels is not None and (label := grid.cell(row, labels)):
+        stands_apart = row > sample[0] and not grid.has_text[row - 1] and grid.has_text[sample[0] + 1]
+        is_unusual = _shape(label) != _shape(grid.cell(sample[0], labels)) and not looks_numeric(label)
+        if not has_digit(label) or (stands_apart and is_unusual):
+            return False
     first = grid.cell(row, 0)
-    if _TOTAL.match(first) or (starts_with_number and not looks_numeric(first) and not marks_missing(first)):
+    starts_with_number = most(grid.are_numbers(sample, 0))
+    if TOTAL.match(first) or (starts_with_number and not looks_numeric(first) and not marks_missing(first)):
         return False
     return any(looks_numeric(cell) or marks_missing(cell) for cell in grid.row(row) if cell)
 
 
 def _undated_table(grid: Grid, header: Header, labels: int | None) -> Table:
-    start = 0 if header.row is None else header.row + 1
+    start = header.next_row
     stop = len(grid)
     if not grid.is_frame:
         sample = sample_rows(grid, header)
-        starts_with_number = 2 * grid.is_number[grid.locate(sample, 0)].sum() > len(sample)
-        while start < stop and not _is_observation(grid, start, labels, starts_with_number):
+        while start < stop and not _is_observation(grid, start, labels, sample):
             start += 1
-        while start < stop and not _is_observation(grid, stop - 1, labels, starts_with_number):
+        while start < stop and not _is_observation(grid, stop - 1, labels, sample):
             stop -= 1
     if start == stop:
         raise InputError(f"{grid.source}: has no rows of data")
@@ -220,7 +224,8 @@ def unreadable_date_error(grid: Grid, row: int, times: Times, rows: np.ndarray) 
 
 
 def find_tables(grid: Grid, request: Request) -> list[Table]:
-    header = first_header(grid, request)
+    """Return the tables of a grid in which time runs down the columns."""
+    header = first_header(grid, request.names)
     columns = find_time(grid, header, request)
     if columns is None:
         return [_undated_table(grid, header, None)]

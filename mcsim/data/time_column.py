@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mcsim.data.cells import distinct, filled_down, matches
-from mcsim.data.dates import COMPACT, Times, column_times, read_times, with_clocks
+from mcsim.data.cells import distinct, filled_down, matches, most
+from mcsim.data.dates import COMPACT, Times, grid_times, read_times, with_clocks
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE, Header, is_time_name
 from mcsim.data.numbers import has_digit, is_number
@@ -32,8 +32,10 @@ _DATE_SEPARATORS = {"code": " ", "month": "-", "quarter": "Q", "period": ":", "d
 
 
 class TimeColumns(NamedTuple):
+    """The `first` column holds the dates. Each of the `parts` gives a unit, and the column that adds it to the date."""
+
     first: int
-    parts: tuple[tuple[str, int], ...] = ()  # the unit and column of each that completes the first
+    parts: tuple[tuple[str, int], ...] = ()
 
     @property
     def all(self) -> list[int]:
@@ -42,14 +44,12 @@ class TimeColumns(NamedTuple):
 
 def sample_rows(grid: Grid, header: Header) -> np.ndarray:
     """Return the first rows under the header that hold a number."""
-    start = 0 if header.row is None else header.row + 1
-    return np.flatnonzero(grid.has_number[start:])[:SAMPLE] + start
+    return np.flatnonzero(grid.has_number[header.next_row :])[:SAMPLE] + header.next_row
 
 
 def rows_of_one_series(grid: Grid, header: Header, request: Request) -> np.ndarray:
     """Return the rows under the header that hold a number. In a long file, return only those of the commonest id."""
-    start = 0 if header.row is None else header.row + 1
-    rows = np.flatnonzero(grid.has_number[start:]) + start
+    rows = np.flatnonzero(grid.has_number[header.next_row :]) + header.next_row
     width = int(grid.widths[rows].max(initial=0))
     for column in (column for name in request.by for column in header.find(name, width)):
         _, id_of_row = distinct(grid.column(rows, column))
@@ -65,18 +65,18 @@ def _holds_dates(grid: Grid, rows: np.ndarray, column: int) -> bool:
     In the first column two dates are enough, because rows of codes may outnumber the rows of data.
     """
     located = grid.locate(rows, column)
-    if grid.typed_dates is not None and 2 * len(grid.typed_dates.among(located).cells) > len(rows):
+    if grid.typed_dates is not None and most(grid.typed_dates.find(located)[0]):
         return True
     is_text = ~grid.is_number[located] & ~grid.are_missing(located)
     if not is_text.any():
         return False
-    dates = int(np.count_nonzero(column_times(grid, rows, column).kinds[is_text]))
+    dates = int(np.count_nonzero(grid_times(grid, rows, column).kinds[is_text]))
     return 2 * dates > len(rows) or (column == 0 and dates >= 2)
 
 
 def _counts_time(grid: Grid, rows: np.ndarray, column: int, any_order: bool) -> bool:
     """Return whether a column of numbers holds years or dates in order, or is the first and has equal steps."""
-    rows = rows[grid.is_number[grid.locate(rows, column)]]
+    rows = rows[grid.are_numbers(rows, column)]
     if len(rows) < 2:
         return False
     # Look no further than a title, a header or a note.
@@ -84,10 +84,10 @@ def _counts_time(grid: Grid, rows: np.ndarray, column: int, any_order: bool) -> 
     if len(words):
         rows = rows[rows < rows[1] + words[0]]
     cells = grid.column(rows, column)
-    times = column_times(grid, rows, column)
+    times = grid_times(grid, rows, column)
     if len(set(times.kinds[:50])) > 1 or times.kinds[0] == Kind.NONE:
         return False
-    if any_order and sorted_frequency(times, np.arange(len(rows))):  # the rows of a long file may have any order
+    if any_order and sorted_frequency(times, np.arange(len(rows))):  # The rows of a long file may have any order.
         return True
     line = timelines(times, np.arange(min(len(rows), 50)))[0]
     steps = line.steps
@@ -168,12 +168,12 @@ def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int], any_or
     """Choose a column that is named like a time, or else one of dates, or else one of numbers that count time."""
     typical = grid.row(rows[len(rows) // 2])
     width = max(len(typical), grid.widths[rows[0]])
-    others = [i for i in range(width) if i not in taken and grid.is_filled[grid.locate(rows, i)].any()]
+    others = [i for i in range(width) if i not in taken and grid.are_filled(rows, i).any()]
     if not taken and len(others) < 2:
         return None
     named = [i for i in others if is_time_name(header.name(i))]
     named.sort(key=lambda i: heading(header.name(i)) in ("month", "quarter", "week", "day"))
-    named.sort(key=lambda i: not column_times(grid, rows, i).kinds.any())
+    named.sort(key=lambda i: not grid_times(grid, rows, i).kinds.any())
     typical += [""] * width
     texts = [i for i in others if i < 5 or (has_digit(typical[i]) and not is_number(typical[i]))]
     dated = [i for i in texts if _holds_dates(grid, rows, i)]
@@ -182,16 +182,17 @@ def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int], any_or
     if 0 in others and header.row is None and _unnamed_parts(grid, rows):
         return 0
     years = [i for i in others if re.fullmatch(rf"[12]\d{{3}}([.,]?\d\d?|[.,]\d+)?|{COMPACT}", typical[i])]
-    for i in [*years, *others[:1]]:  # years before row counters
+    for i in [*years, *others[:1]]:  # Prefer a column of years to one that counts the rows.
         if _counts_time(grid, rows, i, any_order):
             return i
-    for i in others[:1]:  # labels with digits may be dates that cannot be read
+    for i in others[:1]:  # Labels with digits may be dates that cannot be read.
         if has_digit(typical[i]) and not is_number(typical[i]) and not header.has_row_names:
             return i
     return None
 
 
 def find_time(grid: Grid, header: Header, request: Request) -> TimeColumns | None:
+    """Return the columns that hold the dates, or None if the table has no dates."""
     rows = rows_of_one_series(grid, header, request)[:SAMPLE]
     if len(rows) == 0:
         return None
@@ -203,7 +204,7 @@ def find_time(grid: Grid, header: Header, request: Request) -> TimeColumns | Non
     may_be_long = bool(request.by) or (has_several_numbers and not request.value_names and not request.each)
     if request.time and not request.ignores_time:
         above = [grid.row(row) for row in range(max(rows[0] - SAMPLE, 0), rows[0])]
-        first = Header(header.row, header.names, above, header.place).position(request.time, width)
+        first = replace(header, other_rows=above).position(request.time, width)
     elif (guessed := _guess(grid, rows, header, taken, any_order=may_be_long)) is not None:
         first = guessed
     else:
@@ -216,7 +217,8 @@ def find_time(grid: Grid, header: Header, request: Request) -> TimeColumns | Non
 
 def _joined_dates(years: pa.Array, parts: dict[str, pa.Array]) -> pa.Array:
     """Join the parts of each date into one text, such as 2021-3-1. A year stands for the blank cells beneath it."""
-    years = pc.replace_substring_regex(years, r"^(\d{4})\.0+$", r"\1")  # pandas writes 2015.0 if there are blanks
+    # If a column has blanks, pandas writes 2015 as 2015.0.
+    years = pc.replace_substring_regex(years, r"^(\d{4})\.0+$", r"\1")
     dates = filled_down(years, ~matches(years, ""))
     has_parts = np.zeros(len(years), bool)
     for unit, part in parts.items():
@@ -245,7 +247,7 @@ def times_of(grid: Grid, columns: TimeColumns) -> Times:
         if parts.keys() & _DATE_SEPARATORS:
             times = read_times(_joined_dates(grid.column(rows, columns.first), parts))
         else:
-            times = column_times(grid, rows, columns.first)
+            times = grid_times(grid, rows, columns.first)
         if (clocks := _joined_clocks(parts)) is not None:
             times = replace(with_clocks(times, clocks), cells=pc.binary_join_element_wise(times.cells, clocks, " "))
         times.kinds[~grid.has_text] = Kind.NONE

@@ -1,4 +1,4 @@
-"""Check a run of dates against the calendar: its direction, its frequency, and the periods that it skips.
+"""Compare the dates of a series with the calendar, to find their direction, their frequency and their gaps.
 
 Every notation, and every typed date, comes here as `Times`, so all of them pass the same check.
 """
@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mcsim.data.cells import matches
+from mcsim.data.cells import matches, most
 from mcsim.data.dates import Times
 from mcsim.data.periods import DAY, Kind
 
@@ -20,13 +20,14 @@ _WORKING_WEEKS = ["Mon Tue Wed Thu Fri", "Sun Mon Tue Wed Thu"]
 
 @dataclass(frozen=True)
 class Timeline:
-    """A timeline is one way to read a run of dates. `steps` and `absent` have an entry for each pair of neighbours."""
+    """A timeline is one way to read a series' dates. `steps` and `absent` have an entry for each pair of neighbours."""
 
-    times: np.ndarray  # in months or in seconds
-    steps: np.ndarray  # positive where the pair is in order
-    absent: np.ndarray  # the number of periods that are skipped
+    times: np.ndarray  # The times are in months or in seconds.
+    steps: np.ndarray  # A step is positive if the pair is in order.
+    absent: np.ndarray  # This counts the periods that each step skips.
     runs_backwards: bool
-    is_regular: bool  # whether no period may be skipped; days and hours may be, because markets and meters pause
+    is_regular: bool  # A regular series may skip no period. Days and hours are not regular, because markets close.
+    usual_step: float
     frequency: str | None
 
     @property
@@ -53,24 +54,27 @@ def _across_centuries(seconds: np.ndarray) -> np.ndarray:
 
 
 def _absent(steps: np.ndarray, period: float) -> np.ndarray:
+    """Count the periods that each step skips."""
     return np.where(steps > 1.5 * period, np.round(steps / period) - 1, 0)
 
 
 def _timeline(times: np.ndarray, is_regular: bool, frequencies: dict[int, str]) -> Timeline:
+    """Measure the steps between times. `frequencies` maps the length of a step to the name of its frequency."""
     runs_backwards = bool(times[-1] < times[0])
     steps = -np.diff(times) if runs_backwards else np.diff(times)
     lengths = np.sort(np.abs(steps[steps != 0]))
     if len(lengths) == 0:
-        return Timeline(times, steps, np.zeros(len(steps)), runs_backwards, is_regular, None)
+        return Timeline(times, steps, np.zeros(len(steps)), runs_backwards, is_regular, 0.0, None)
     usual_step = lengths[(len(lengths) - 1) // 2]
     absent = _absent(steps, lengths[0] if is_regular else usual_step)
-    return Timeline(times, steps, absent, runs_backwards, is_regular, frequencies.get(round(usual_step)))
+    return Timeline(times, steps, absent, runs_backwards, is_regular, usual_step, frequencies.get(round(usual_step)))
 
 
 def _timeline_of_numbers(numbers: np.ndarray) -> Timeline:
-    if np.abs(numbers).max() >= 10_000:  # the unit is not known: a spreadsheet's days, or a computer's seconds
+    # The unit is not known. It may be a spreadsheet's days or a computer's seconds.
+    if np.abs(numbers).max() >= 10_000:
         return _timeline(numbers, False, {})
-    months = 12 * numbers  # the numbers are years, fractions of years as R writes them, or counts
+    months = 12 * numbers  # The numbers are years, years with fractions as R writes them, or counts.
     steps = np.abs(np.diff(months[np.diff(months, prepend=np.nan) != 0]))
     is_regular = bool(np.all((np.abs(steps - np.round(steps)) < 0.1) & (steps > 0.5)))
     are_years = numbers.min() >= 1000 and numbers.max() < 2200
@@ -78,7 +82,7 @@ def _timeline_of_numbers(numbers: np.ndarray) -> Timeline:
 
 
 def _without_weekends(line: Timeline) -> Timeline:
-    """Count no weekend as a gap, if a daily series never has a value at a weekend."""
+    """Do not count weekends as gaps, if a daily series never has a value at a weekend."""
     days = np.round((line.times - line.times[0] % DAY) / DAY).astype("datetime64[D]")
     for week in _WORKING_WEEKS:
         if np.is_busday(days, week).all():
@@ -92,7 +96,7 @@ def _timeline_of_dates(seconds: np.ndarray, offsets: np.ndarray) -> Timeline:
         return _timeline(months, True, _BY_MONTHS)
     # Days follow the local clock, and hours follow UTC. Offsets that differ by more than a change of the clocks are
     # no time zones: 08:00-09:00 is a span of time.
-    if np.median(np.abs(steps)) <= 2 * HOUR and np.ptp(offsets) <= 2 * HOUR:
+    if 0 < np.ptp(offsets) <= 2 * HOUR and np.median(np.abs(steps)) <= 2 * HOUR:
         seconds = seconds - (offsets - offsets[0])
     line = _timeline(seconds, bool(np.all(steps % (7 * DAY) == 0)), _BY_SECONDS)
     return _without_weekends(line) if line.frequency == "daily" else line
@@ -110,7 +114,7 @@ def _interpretations(times: Times, rows: np.ndarray) -> list[np.ndarray]:
             found = [month_first, day_first]
         elif shows_day_first:
             found = [day_first]
-    if not re.search(r"\d{4}", times.text(rows[0])):
+    if not re.search(r"\d{4}", times.text(rows[0])) and times.kinds[rows[0]] != Kind.NUMBER:
         return [_across_centuries(seconds) for seconds in found]
     return found
 
@@ -120,13 +124,12 @@ def timelines(times: Times, rows: np.ndarray) -> list[Timeline]:
     if times.kinds[rows[0]] == Kind.NUMBER:
         return [_timeline_of_numbers(times.month_first[rows])]
     found = [_timeline_of_dates(seconds, times.offsets[rows]) for seconds in _interpretations(times, rows)]
-    return sorted(found, key=lambda line: line.flaws)
+    return found if len(found) == 1 else sorted(found, key=lambda line: line.flaws)
 
 
 def date_order(times: Times, rows: np.ndarray) -> np.ndarray | None:
     """Return the order that sorts these rows by date, or None if a date repeats or two orders are equally likely."""
-    is_number = times.kinds[rows[0]] == Kind.NUMBER
-    orders = [np.argsort(one) for one in ([times.month_first[rows]] if is_number else _interpretations(times, rows))]
+    orders = [np.argsort(seconds) for seconds in _interpretations(times, rows)]
     lines = [timelines(times, rows[order])[0] for order in orders]
     best = min(range(len(lines)), key=lambda i: lines[i].flaws)
     is_doubtful = lines[0].flaws == lines[-1].flaws and not np.array_equal(orders[0], orders[-1])
@@ -146,9 +149,17 @@ def forbidden_gap(line: Timeline, kind: Kind) -> int | None:
     is_forbidden = line.absent > 0
     if not is_forbidden.any() or (kind == Kind.NUMBER and not line.is_regular):
         return None
-    if not line.is_regular:  # such a gap is far longer than a holiday
+    if not line.is_regular:  # Such a series may skip a holiday, but not a much longer time.
         is_forbidden &= line.steps > max(10 * np.median(line.steps), 14 * DAY)
     return int(is_forbidden.argmax()) if is_forbidden.any() else None
+
+
+def short_step(line: Timeline) -> int | None:
+    """Return a step that has less than half the usual length, if most steps have about the usual length."""
+    is_short = line.steps < line.usual_step / 2
+    if is_short.any() and most(np.isclose(line.steps, line.usual_step, rtol=0.15)):
+        return int(is_short.argmax())
+    return None
 
 
 def has_five_day_week(times: Times, rows: np.ndarray) -> bool:
