@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from functools import lru_cache
-from itertools import islice, pairwise
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +21,7 @@ from mcsim.data.sheets import clean_text, csv_reader, heading, splits, usual_sep
 FILES_KEPT = 4  # Parsed files are cached by their content, so an edited file is parsed again.
 ONE_COLUMN = "\x1f"  # No file holds this separator, so each line stays one cell.
 _QUOTED_THEN_SPACE = re.compile(r'"[^"]*" +[^ ,]')
+_QUOTED = re.compile(r'"[^"\n]*"')
 _BATCH_BYTES = 2_000_000
 
 
@@ -51,7 +52,8 @@ def _separator_among_numbers(lines: list[str], request: Request, path: Path) -> 
         raise InputError(f"{place}: its columns seem to be separated by spaces; name the series in `column`")
     if _starts_with_row_names(body, " "):
         return " "
-    may_have_two_columns = _starts_with_row_names(body, ",") or (not header and any("," in line for line in body))
+    lacks_header = not header or body[0].startswith(",")  # A line such as `,7203` may itself be the header.
+    may_have_two_columns = _starts_with_row_names(body, ",") or (lacks_header and any("," in line for line in body))
     if not may_have_two_columns or request.decimal == ",":
         return ONE_COLUMN
     if _starts_with_row_names(body, ",") and any("." in line for line in body):
@@ -75,14 +77,18 @@ def _has_commas_only_in_numbers(line: str) -> bool:
 
 def _commas_are_in_numbers(lines: list[str]) -> bool:
     """Return whether spaces separate the cells of lines such as `1990 2,5`, under a header without a comma."""
-    if not most([_has_commas_only_in_numbers(line) for line in lines if has_digit(line)]):
+    if not most([_has_commas_only_in_numbers(_QUOTED.sub("0", line)) for line in lines if has_digit(line)]):
         return False
-    for header, line in pairwise(lines):
+    header = lines[0]
+    for line in lines[1:]:
         if _has_commas_only_in_numbers(line):
             fields = _spaced_fields(line)
             # Words may be the start of one cell, as in `Jan 1990,5`, unless the header has several names too.
             if all(map(has_digit, fields)) or 2 < len(_spaced_fields(header)) <= len(fields):
-                return "," not in header
+                return "," not in _QUOTED.sub("", header)
+            if "," in line:  # This row lacks a cell, and it is no header for the next row.
+                continue
+        header = line
     return False
 
 
@@ -99,7 +105,8 @@ def _separator(text: bytes, request: Request, path: Path) -> str:
         return " "
     if _commas_are_in_numbers(lines):
         return " "
-    if not splits(text, ",") and splits("\n".join(with_digits).encode(), " "):
+    without_quoted = _QUOTED.sub("text", text.decode()).encode()  # A CSV reader sees quotes only at a cell's start.
+    if not splits(without_quoted, ",") and splits("\n".join(with_digits).encode(), " "):
         return " "
     return ","
 

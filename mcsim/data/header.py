@@ -11,7 +11,7 @@ import numpy as np
 from mcsim.base.errors import InputError, suggest
 from mcsim.base.lazy import cached_property
 from mcsim.data.grid import Grid
-from mcsim.data.numbers import is_number, looks_numeric
+from mcsim.data.numbers import is_number, looks_numeric, marks_missing
 from mcsim.data.sheets import heading
 
 SAMPLE = 100  # This many rows are examined to learn the layout.
@@ -156,8 +156,10 @@ def header_above(grid: Grid, above: np.ndarray, body: np.ndarray, time: int, nam
         return row == named_row, len(names), len(words), is_near, len(set(names)), names_time, grid.widths[row], -row
 
     def is_data(row: int) -> bool:
-        """Return whether the row holds values, beside a date that is mistyped."""
-        return row != named_row and looks_numeric(grid.cell(row, time)) and is_number(grid.row(row)[-1])
+        """Return whether the row holds values, beside a date that is mistyped or is marked as `n/a`."""
+        label = grid.cell(row, time)
+        is_bad_date = looks_numeric(label) or (marks_missing(label) and label[:1].isalpha())
+        return row != named_row and is_bad_date and is_number(grid.row(row)[-1])
 
     rows = [row for row in filled if names_in(row) and not is_data(row)]  # A row without names is a title.
     best = max(rows, key=score, default=None)

@@ -126,11 +126,14 @@ def _with_malformed_dates(times: Times, rows: np.ndarray, is_undated_value: np.n
 
 def _warn_about_neighbours(table: Table, times: Times, is_undated_value: np.ndarray) -> None:
     """Warn about a row next to the table that has a value but no valid date. It may be meant as part of the series."""
+    grid = table.grid
     for row in (table.rows[0] - 1, table.rows[-1] + 1):
-        if 0 <= row < len(table.grid) and row != table.header.row and is_undated_value[row]:
+        if 0 <= row < len(grid) and row != table.header.row:
             text = times.text(row)
-            if looks_numeric(text) or marks_missing(text):
-                table.warn(f"'{text}' is not a date, so the {table.grid.row_word} is not part of the series", row)
+            # Where spaces separate the cells, a blank date leaves no trace, and the value moves into its column.
+            has_moved = grid.separator == " " and row > table.rows[0] and is_number(text) and not is_undated_value[row]
+            if has_moved or (is_undated_value[row] and (looks_numeric(text) or marks_missing(text))):
+                table.warn(f"'{text}' is not a date, so the {grid.row_word} is not part of the series", row)
 
 
 def dated_tables(grid: Grid, times: Times, time_columns: list[int], named_row: int | None) -> list[Table]:
@@ -208,7 +211,8 @@ def _may_stand_unchecked(times: Times, rows: np.ndarray) -> bool:
     readable = rows[times.kinds[rows] != Kind.NONE]
     if len(rows) - len(readable) <= max(len(rows) / 4, 1):
         return False
-    if len(readable) > 0 and timelines(times, readable)[0].runs_backwards:
+    # Unreadable rows that all stand above the dates are more likely a part of the header.
+    if len(readable) > 0 and (readable[0] == rows[-len(readable)] or timelines(times, readable)[0].runs_backwards):
         return False
     labels = times.cells.take(rows).to_pylist()
     years = [year[0] for label in labels if (year := re.search(YEAR, label))]

@@ -108,3 +108,40 @@ def test_only_a_year_may_stand_alone_between_spaces():
         "data.csv:2: has fewer cells" in found("date y\n 3.5\n2021-03-02 2.5\n2021-03-03 1.5\n2021-03-04 4\n", "y")[1]
     )
     assert found("when y\n2001\nNov 5\nDec 7\n2002\nJan 6\nFeb 8\n", "y") == ({"y": [5, 7, 6, 8]}, "")
+
+
+def test_commas_inside_quoted_dates_do_not_separate_cells():
+    text = '"Output, 2020"\n\nname "Dec 20, 2020" "Dec 21, 2020" "Dec 22, 2020"\na 1 5 2\n'
+    assert found(text, each="all")[0] == {"a": [1, 5, 2]}
+    with_commas = text.replace("a 1 5 2", "a 1,5 5,1 2,0\nb 0,5 0,1 3,0")
+    assert found(with_commas, each="all")[0]["a"] == [1.5, 5.1, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "label"),
+    [
+        ("date gdp\n2021-01 1.5\n2021-02 2.5\n2021-03 0.5\n 1.11\n", "1.11"),
+        (" gdp\nn/a 5591\n2021-01 1.5\n2021-02 2.5\n2021-03 0.5\n", "n/a"),
+    ],
+)
+def test_a_value_without_a_date_beside_a_table_with_spaces_gets_a_warning(text, label):
+    series, notices = found(text)
+    assert list(series.values()) == [[1.5, 2.5, 0.5]]
+    assert f"'{label}' is not a date" in notices
+
+
+def test_rows_of_a_header_are_not_offered_as_values():
+    assert "time: none" not in refusal("January 2020\n;7203\ncode;5\n1998-10;2\n1998-11;8\n1998-12;2\n1999-01;3\n")
+
+
+def test_a_short_first_row_does_not_turn_decimal_commas_into_separators():
+    text = "area kind date value\ngdp x  1,12\ngdp x 199811 0,75\ngdp x 199812 0,78\ngdp x 199901 0,41\n"
+    series, notices = found(text, "value")
+    assert series == {"value": [0.75, 0.78, 0.41]}
+    assert "data.csv:2:" in notices
+
+
+def test_a_header_with_a_blank_name_and_a_number_is_not_taken_for_a_decimal():
+    text = '"Output by year"\n\n,7203\n199810,5869\n199811,7132\n199812,7858\n'
+    assert "may have several columns, or decimal commas" in refusal(text)
+    assert list(found(text, "2")[0].values()) == [[5869, 7132, 7858]]
