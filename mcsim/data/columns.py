@@ -62,6 +62,10 @@ def value_columns(table: Table, request: Request) -> list[int]:
         columns = [header.position(name, table.width) for name in request.value_names]
         if len(set(columns)) < len(columns):
             raise InputError(f"{header.place}: a column is asked for twice, in {', '.join(request.value_names)}")
+        for name, column in zip(request.value_names, columns, strict=True):
+            if not header.named(name) and _mostly_dates(table, table.rows[:SAMPLE], column):
+                advice = "if it is a name, put a letter before it in the file and in the spec"
+                table.warn(f"{name} was taken as a position, but that column looks like dates; {advice}")
         return columns
 
     reserved = {*table.time_columns, *id_columns(table, request)}

@@ -107,7 +107,7 @@ class DateCheck:
 
         first_repeat = rows[is_repeat.argmax()]
         if self.times.kinds[rows[0]] == Kind.DATE and _clocks_go_back(line):
-            advice = "if that is the reason, set `time: none`, which takes the rows as they stand"
+            advice = "if that is the reason, set `time: none`, which takes the rows as they stand and never sorts them"
             return self._error(first_repeat, f"repeats an hour, as happens when the clocks go back; {advice}")
         if self._advice_on_ids:
             return self._error(first_repeat, f"comes again, and {self._advice_on_ids}")

@@ -75,7 +75,9 @@ def _follows_title(grid: Grid, rows: np.ndarray) -> bool:
         return False
     text = " ".join(grid.row(above[-1])).strip()
     stands_apart = rows[0] - above[-1] > rows[1] - rows[0]
-    return bool((stands_apart and len(text.split()) > 1) or read_times(pa.array([text])).kinds[0] == Kind.DATE)
+    return bool(
+        (stands_apart and len(re.findall(r"\w+", text)) > 1) or read_times(pa.array([text])).kinds[0] == Kind.DATE
+    )
 
 
 def _is_unlike_others(cells: pa.Array, values: np.ndarray) -> bool:

@@ -105,3 +105,15 @@ def test_other_signs_that_the_first_number_is_a_name(text, columns, reason, valu
 def test_a_plain_column_of_counts_gets_no_notice(top, end):
     series, notices = found((top + "1\n4\n0\n7\n12\n").replace("\n", end))
     assert (list(series.values()), notices) == ([[1, 4, 0, 7, 12]], "")
+
+
+@pytest.mark.parametrize("dates", [range(2001, 2007), [199810, 199811, 199812, 199901, 199902, 199903]])
+def test_a_position_that_leads_to_dates_gets_a_warning(dates):
+    text = "Downloaded;2021-07-14\n\nwhen;{}\n" + "".join(f"{date};{k * k}\n" for k, date in enumerate(dates))
+    assert "1 was taken as a position, but that column looks like dates" in found(text.format("1"), "1")[1]
+    assert found(text.format("s1"), "s1") == ({"s1": [0, 1, 4, 9, 16, 25]}, "")
+    assert "position" not in found(text.format("s1"), "2")[1]
+
+
+def test_a_number_under_a_title_without_spaces_may_be_a_name():
+    assert "stands where a header is expected" in found("Downloaded:2021-07-14\n\n2020\n1037\n2068\n3041\n2822\n")[1]
