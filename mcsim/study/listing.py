@@ -7,7 +7,16 @@ from mcsim.base.console import line_width
 from mcsim.base.errors import InputError, intended
 from mcsim.base.vocabulary import advise, find_term
 from mcsim.study.catalogue import BUILT_IN
-from mcsim.study.reference import SECTIONS, allowed_values, default_of, documented, examples, offered, summary_of
+from mcsim.study.reference import (
+    SECTIONS,
+    allowed_values,
+    class_name,
+    default_of,
+    documented,
+    examples,
+    offered,
+    summary_of,
+)
 
 
 def _entry(name: str, text: str, indent: int) -> str:
@@ -48,7 +57,7 @@ def _described(section: str, name: str) -> str:
     parts.append(f"Its keys\n{_keys(definition)}")
     for title, nested in definitions.items():
         if f"#/$defs/{title}'" in str(definition):
-            parts.append(f"The keys of {title}\n{_keys(nested)}")
+            parts.append(f"The keys of {class_name(title)}\n{_keys(nested)}")
     return "\n\n".join(parts)
 
 

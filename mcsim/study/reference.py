@@ -64,10 +64,15 @@ def summary_of(model: type) -> str:
     return " ".join((model.__doc__ or "").strip().partition("\n\n")[0].split())
 
 
+def class_name(definition: str) -> str:
+    """Return a definition's name without the module, which pydantic adds when two classes have the same name."""
+    return definition.rpartition("__")[2]
+
+
 def allowed_values(schema: dict[str, Any], links: bool = True) -> str:
     """Say in words which values a key takes. With `links`, nested settings are Markdown links."""
     if "$ref" in schema:
-        name = schema["$ref"].rpartition("/")[2]
+        name = class_name(schema["$ref"].rpartition("/")[2])
         return f"[{name}](#{name.lower()})" if links else name
     if options := schema.get("anyOf") or schema.get("oneOf"):
         texts = [allowed_values(option, links) for option in options if option.get("type") != "null"]
@@ -187,7 +192,7 @@ def reference() -> str:
             del definitions[definition_name(model)]
     parts.append("## Nested settings")
     for name, definition in definitions.items():
-        parts += [f"### {name}", _text(definition), *_table(_rows(definition).values())]
+        parts += [f"### {class_name(name)}", _text(definition), *_table(_rows(definition).values())]
     parts += _other_words()
     rows = [f"| {what} | {limit:,} |" for what, limit in _LIMITS.items()]
     return "\n\n".join([*parts, "## Limits", "\n".join(["| quantity | limit |", "| --- | ---: |", *rows])])
