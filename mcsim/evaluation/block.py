@@ -22,7 +22,7 @@ def _needs(condition: Condition) -> set[str]:
 
 
 def in_working_order(conditions: Sequence[AnyCondition]) -> list[AnyCondition]:
-    """Sort conditions by sample size. One whose estimator also fits another's comes just before that other one."""
+    """Sort conditions by sample size. A direct estimator comes just before the iterated one that reuses its fit."""
 
     def place(condition: Condition, key: str | None) -> tuple:
         return condition.size, condition.series, condition.target, key

@@ -10,7 +10,7 @@ from mcsim.kernels.lanes import Array, lane_max, lanes, maximum, minimum, splat,
 
 @helper
 def _bound(values: Array, kept: Array) -> float:
-    """Return a number that at least `len(kept)` values in every lane do not exceed."""
+    """Return an upper bound on the `len(kept)` least values of every lane. `kept` is working space."""
     for k in range(len(kept)):
         kept[k] = np.inf
     for value in values:

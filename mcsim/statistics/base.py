@@ -34,8 +34,8 @@ class Statistic(Method):
 
     side: AnyCase[Literal["both", "upper", "lower", "equal_tails"]] | None = Field(
         default=None,
-        description="The tail in which the test rejects, if not its usual one. For `size_adjusted_power`, `both` "
-        "tests the absolute value, and `equal_tails` puts half the level in each tail.",
+        description="The test rejects in this tail, in place of its usual one. `both` and `equal_tails` put half the "
+        "level in each tail. The exception is `size_adjusted_power`, for which `both` tests the absolute value.",
     )
     critical_value: Annotated[Plain[Number] | Mapping[dict[Probability, Number]], plain_or_mapping()] | None = Field(
         default=None,

@@ -82,7 +82,8 @@ def test_the_yaml_of_each_answer_is_accepted(term):
 
 def test_no_word_in_the_table_is_one_of_our_own_types():
     for section, types in BUILT_IN.items():
-        assert not [name for name in types if find_term(section, name, types)]
+        listed = [name for name in types if find_term(section, name, types)]
+        assert not listed, "these are built in, so take them out of mcsim/base/vocabulary.py"
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,7 @@ def test_every_key_that_the_reference_offers_is_accepted(page, section, kind):
     keys = keys_on_the_page(page, section, kind)
     assert keys == set(BUILT_IN[section][kind].model_fields) - {"type", *REFUSED.get((section, kind), ())}
     refused = [key for key in keys if not any(works(section, entry) for entry in entries_with(section, kind, key))]
-    assert not refused, "add these to REFUSED in mcsim/study/reference.py, or give them values in MORE_VALUES"
+    assert not refused, "add these to REFUSED in mcsim/study/reference.py, or give them values in tests/checks/cases.py"
 
 
 @pytest.mark.parametrize(("section", "kind"), REFUSED)
