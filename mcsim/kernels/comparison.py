@@ -25,8 +25,10 @@ def moments(differences: Array, first: Array, second: Array, h: int, rounding: t
             gap, tolerance = abs(a[t, h, g] - b[t, h, g]), share * (abs(a[t, h, g]) + abs(b[t, h, g]))
             d[t] = where(gap <= tolerance, 0.0, given[t, h, g])
             ever_differ = where(gap > tolerance + floor[g], 1.0, ever_differ)
-            for block in (given, a, b):
-                prefetch(block, t * given.shape[1] + h, g + 1)
+            row = t * given.shape[1] + h  # A loop over the three arrays would count references at every step.
+            prefetch(given, row, g + 1)
+            prefetch(a, row, g + 1)
+            prefetch(b, row, g + 1)
         for t in range(length):
             d[t] *= ever_differ
             count += where(d[t] == d[t], 1.0, 0.0)
