@@ -3,8 +3,8 @@
 numba optimises each helper three times and makes machine code of it, and does it all again in every caller. It also
 unrolls loops, though one step on lanes is already several instructions, and most loops are too short to gain.
 
-Without either of the two classes below, a first run takes about a fifth longer, and without both two fifths longer.
-`make bench ONLY=overrides` measures that. A class that gains less than a tenth is not worth its private methods.
+Without both of the two classes below, a first run takes two fifths longer. They save partly the same work, so each
+gains far less while the other is present. `make bench ONLY=overrides` measures that.
 """
 
 from types import SimpleNamespace
