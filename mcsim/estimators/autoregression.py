@@ -233,7 +233,11 @@ class Unrestricted(Autoregression):
 
     @cached_property
     def also_fits(self) -> str | None:
-        """At lead 1, a direct fit is the fit of the iterated forecast with the same settings."""
+        """Return the key of the iterated estimator with the same settings, or None if this one is not direct.
+
+        A direct estimator fits one model for each lead. Its model for lead 1 is the only one that the iterated
+        estimator needs, so that estimator can reuse it.
+        """
         return self.changed(forecast="iterated").key if self.is_direct else None
 
     @property

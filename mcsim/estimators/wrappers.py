@@ -49,7 +49,7 @@ class Wrapper(Estimator):
 
 
 class Latest(Wrapper):
-    """With the option `last`, the estimator is fitted on only the latest values."""
+    """This wrapper carries out the option `last`. It fits the inner estimator on the latest `last` values only."""
 
     last: int
 
