@@ -43,13 +43,17 @@ class OfIntervals(Loss):
         They are on the scale of `outcome.actuals`. At level 1 − α they are the quantiles α/2 and 1 − α/2. In
         general they are the quantiles p and 1 − p, for each p in `self.tails`.
         """
-        lower, upper = (np.stack(side, axis=2) for side in zip(*self.error_limits(outcome), strict=True))
+        lower, upper = self.stacked_error_limits(outcome)
         return outcome.forecasts[:, :, None] + lower, outcome.forecasts[:, :, None] + upper
 
     def error_limits(self, outcome: Outcome) -> list[tuple[np.ndarray, np.ndarray]]:
         """Return each level's limits for the error, actual − forecast, as (origin or 1, horizon, replication or 1)."""
         positions = [outcome.condition.tails.index(tail) for tail in self.tails]
         return [(outcome.intervals.lower[:, :, i], outcome.intervals.upper[:, :, i]) for i in positions]
+
+    def stacked_error_limits(self, outcome: Outcome) -> list[np.ndarray]:
+        """Return the lower and the upper `error_limits`, each as (origin or 1, horizon, level, replication or 1)."""
+        return [np.stack(side, axis=2) for side in zip(*self.error_limits(outcome), strict=True)]
 
     def _lacks_limits(self, outcome: Outcome) -> np.ndarray:
         """Mark the forecasts that have no interval because refits failed, as (origin, horizon, level, replication)."""
@@ -156,7 +160,7 @@ class IntervalWidth(WithSide):
     """The mean width of the prediction interval. For a one-sided one, it is the distance from forecast to limit."""
 
     def losses(self, outcome: Outcome) -> np.ndarray:
-        lower, upper = (np.stack(side, axis=2) for side in zip(*self.error_limits(outcome), strict=True))
+        lower, upper = self.stacked_error_limits(outcome)
         return {"both": upper - lower, "upper": upper, "lower": -lower}[self.side]
 
 
