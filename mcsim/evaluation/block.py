@@ -28,10 +28,10 @@ def in_working_order(conditions: Sequence[AnyCondition]) -> list[AnyCondition]:
         return condition.size, condition.series, condition.target, key
 
     positions = {place(one, one.estimator.key): i for i, one in enumerate(conditions) if one.estimator}
-    ranks: dict[Condition, float] = {}
+    ranks: dict[Condition, tuple[int, bool]] = {}
     for i, one in enumerate(conditions):
         other = positions.get(place(one, one.estimator.also_fits if one.estimator else None))
-        ranks[one] = i if other is None else other - 0.5
+        ranks[one] = (i, True) if other is None else (other, False)  # False sorts just before the other one.
     return sorted(conditions, key=lambda one: (one.size, ranks[one]))
 
 
