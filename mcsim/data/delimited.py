@@ -88,7 +88,8 @@ def _commas_are_in_numbers(lines: list[str]) -> bool:
                 return "," not in _QUOTED.sub("", header)
             if "," in line:  # This row lacks a cell, and it is no header for the next row.
                 continue
-        header = line
+        if not (line[:1].isdigit() and is_number(line)):  # A value that has lost its date is no header either.
+            header = line
     return False
 
 

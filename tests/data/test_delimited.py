@@ -145,3 +145,9 @@ def test_a_header_with_a_blank_name_and_a_number_is_not_taken_for_a_decimal():
     text = '"Output by year"\n\n,7203\n199810,5869\n199811,7132\n199812,7858\n'
     assert "may have several columns, or decimal commas" in refusal(text)
     assert list(found(text, "2")[0].values()) == [[5869, 7132, 7858]]
+
+
+def test_a_value_without_its_date_does_not_turn_decimal_commas_into_separators():
+    series, notices = found("date gdp\n 0,86\n19914 1,12\n19913 0,80\n19912 2,18\n19911 0,02\n")
+    assert series == {"gdp": [0.02, 2.18, 0.8, 1.12]}
+    assert "data.csv:2: has fewer cells" in notices
