@@ -10,7 +10,7 @@ import numpy as np
 from mcsim.base.errors import InputError
 from mcsim.base.lazy import cached_property
 from mcsim.data.dates import Times
-from mcsim.data.ids import advice_on_ids
+from mcsim.data.ids import advice_on_ids, rows_by_id
 from mcsim.data.periods import DAY, Kind
 from mcsim.data.reading import Gaps
 from mcsim.data.request import Request
@@ -96,6 +96,14 @@ class DateCheck:
         takes_every_column = self.request.each == "all" and len(self.value_columns) > 1
         return advice_on_ids(self.table, self.request, [] if takes_every_column else self.value_columns)
 
+    @cached_property
+    def _every_series_is_in_order(self) -> bool:
+        """Return whether summer time is the only fault in each series. `time: none` would apply to all of them."""
+        if not self.request.by:
+            return True
+        every_series = (self.table.rows[positions] for positions in rows_by_id(self.table, self.request).values())
+        return all(self.times.kinds[rows].all() and _clocks_go_back(self._timelines(rows)[0]) for rows in every_series)
+
     def _disorder_error(self, rows: np.ndarray, line: Timeline) -> InputError:
         """Return the error for dates that repeat or are out of order, with the likeliest cause."""
         word = self.table.grid.row_word
@@ -107,7 +115,9 @@ class DateCheck:
 
         first_repeat = rows[is_repeat.argmax()]
         if self.times.kinds[rows[0]] == Kind.DATE and _clocks_go_back(line):
-            advice = "if that is the reason, set `time: none`, which takes the rows as they stand and never sorts them"
+            advice = "if that is the reason, write the offset after each time, such as +01:00"
+            if self._every_series_is_in_order:
+                advice += ", or set `time: none`, which takes the rows as they stand and never sorts them"
             return self._error(first_repeat, f"repeats an hour, as happens when the clocks go back; {advice}")
         if self._advice_on_ids:
             return self._error(first_repeat, f"comes again, and {self._advice_on_ids}")

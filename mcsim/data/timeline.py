@@ -90,14 +90,20 @@ def _without_weekends(line: Timeline) -> Timeline:
     return line
 
 
+def _on_one_clock(seconds: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Undo the changes between summer time and winter time.
+
+    Offsets that differ by more than such a change are no time zones: 08:00-09:00 is a span of time.
+    """
+    return seconds - (offsets - offsets[0]) if 0 < np.ptp(offsets) <= 2 * HOUR else seconds
+
+
 def _timeline_of_dates(seconds: np.ndarray, offsets: np.ndarray) -> Timeline:
     months, steps = _months(seconds), np.diff(seconds)
     if np.all((np.diff(months) != 0) | (steps == 0)):
         return _timeline(months, True, _BY_MONTHS)
-    # Days follow the local clock, and hours follow UTC. Offsets that differ by more than a change of the clocks are
-    # no time zones: 08:00-09:00 is a span of time.
-    if 0 < np.ptp(offsets) <= 2 * HOUR and np.median(np.abs(steps)) <= 2 * HOUR:
-        seconds = seconds - (offsets - offsets[0])
+    if offsets.any() and np.median(np.abs(steps)) <= 2 * HOUR:  # Days follow the local clock, but hours do not.
+        seconds = _on_one_clock(seconds, offsets)
     line = _timeline(seconds, bool(np.all(steps % (7 * DAY) == 0)), _BY_SECONDS)
     return _without_weekends(line) if line.frequency == "daily" else line
 
@@ -129,7 +135,7 @@ def timelines(times: Times, rows: np.ndarray) -> list[Timeline]:
 
 def date_order(times: Times, rows: np.ndarray) -> np.ndarray | None:
     """Return the order that sorts these rows by date, or None if a date repeats or two orders are equally likely."""
-    orders = [np.argsort(seconds) for seconds in _interpretations(times, rows)]
+    orders = [np.argsort(_on_one_clock(seconds, times.offsets[rows])) for seconds in _interpretations(times, rows)]
     lines = [timelines(times, rows[order])[0] for order in orders]
     best = min(range(len(lines)), key=lambda i: lines[i].flaws)
     is_doubtful = lines[0].flaws == lines[-1].flaws and not np.array_equal(orders[0], orders[-1])

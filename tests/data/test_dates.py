@@ -143,7 +143,7 @@ def test_the_hour_that_repeats_when_clocks_go_back():
     hours = pd.date_range("2022-10-29", periods=48, freq="h", tz="Europe/Paris")
     assert found(dated(*hours)) == ({"gdp": list(range(48))}, "")
     local = dated(*hours.tz_localize(None))
-    assert "when the clocks go back; if that is the reason, set `time: none`" in refusal(local)
+    assert "when the clocks go back" in refusal(local) and "or set `time: none`" in refusal(local)
     message = refusal(dated(*hours.tz_localize(None)[[*range(24, 48), *range(24)]]))
     assert "is out of order, and 1 date repeats" in message and "`" not in message
 

@@ -5,6 +5,8 @@ import random
 import pandas as pd
 import pytest
 
+from mcsim.data.request import Request
+from mcsim.data.series import read_object
 from tests.data.support import found, refusal
 
 
@@ -96,3 +98,31 @@ def test_a_misspelt_id_that_splits_a_series_is_pointed_out(misspelt, each):
 def test_different_ids_may_follow_each_other(ids):
     text = "id,year,y\n{0},2001,1\n{0},2002,2\n{1},2003,3\n{1},2004,4\n".format(*ids)
     assert found(text, by="id") == ({ids[0]: [1, 2], ids[1]: [3, 4]}, "")
+
+
+AUTUMN_HOURS = pd.date_range("2022-10-29", periods=48, freq="h", tz="Europe/Paris")
+LOCAL_HOURS = AUTUMN_HOURS.tz_localize(None)
+
+
+def test_both_remedies_for_summer_time_give_the_right_series():
+    text = long_file("id,date,y", LOCAL_HOURS, "AB", shuffled=False)
+    message = refusal(text, by="id")
+    assert "write the offset" in message and "set `time: none`" in message
+    assert found(text, by="id", time="none")[0] == expected("AB", 48)
+    assert found(long_file("id,date,y", AUTUMN_HOURS, "AB"), by="id")[0] == expected("AB", 48)
+
+
+@pytest.mark.parametrize(
+    "others", [LOCAL_HOURS[::-1], LOCAL_HOURS[[1, 0, *range(2, 48)]], LOCAL_HOURS.delete(slice(3, 9)), ["?", "!"]]
+)
+def test_unchecked_dates_are_not_offered_if_they_would_hide_a_fault_of_another_series(others):
+    text = long_file("id,date,y", LOCAL_HOURS, "A", shuffled=False) + "".join(f"B,{date},1.5\n" for date in others)
+    text += "C,2022-10-29 00:00:00,1.5\nC,2022-10-29 01:00:00,2.5\n"
+    notices = found(text, by="id")[1]
+    assert "when the clocks go back" in notices and "never sorts them" not in notices
+
+
+def test_typed_hours_are_sorted_across_the_change_of_the_clocks():
+    frame = pd.DataFrame({"id": ["A"] * 48 + ["B"] * 48, "date": [*AUTUMN_HOURS] * 2, "y": [*range(48), *range(48)]})
+    readings, _ = read_object(frame.sample(frac=1, random_state=0), Request(("y",), by=("id",)))
+    assert [reading.values.tolist() for reading in readings] == [list(range(48))] * 2
