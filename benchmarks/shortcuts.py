@@ -36,12 +36,7 @@ def _without(changes, specs, cold):
 
 def overrides():
     header("override", "seconds of CPU with it", "without it", "ratio")
-    on_an_empty_cache = {
-        "`compiler._KernelCode`": "compiler._KernelCode = compiler.JITCodeLibrary",
-        "`compiler._HelperCode`": "compiler._HelperCode = compiler._KernelCode",
-        "both, as on a newer numba": "compiler.NEWEST_TRIED = (0, 0)",
-    }
-    _without(on_an_empty_cache, [W1, W2, W6], cold=True)
+    _without({"`compiler._KernelCode`": "compiler.NEWEST_TRIED = (0, 0)"}, [W1, W2, W6], cold=True)
     _without({"`jit._load_without_the_compiler`": "jit._load_without_the_compiler = id"}, [W1], cold=False)
 
 

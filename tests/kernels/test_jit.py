@@ -64,7 +64,7 @@ from mcsim import cli
 from mcsim.kernels import compiler
 
 compiler.NEWEST_TRIED = (0, 0)
-compiler._KernelCode = compiler._HelperCode = None  # Any use of the overrides now fails.
+compiler._KernelCode = None  # Any use of the override now fails.
 sys.exit(cli.main())
 """
 
