@@ -103,12 +103,8 @@ class Ar(Unrestricted):
 
     @cached_property
     def also_fits(self) -> str | None:
-        """Share the fit with the iterated estimator only if its bits do not depend on the number of leads.
-
-        Least squares rounds its sums differently for several leads. Sharing would then let one estimator in a spec
-        change the last digits of another's results.
-        """
-        return None if {self.fit, self._selector} & {"ols", "population"} else super().also_fits
+        """Population values are not shared, because their rounding may depend on the number of leads."""
+        return None if self.fit == "population" else super().also_fits
 
     def modelled(self, setting: Setting) -> tuple[list[int], int]:
         return [setting.series], 1

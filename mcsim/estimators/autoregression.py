@@ -116,7 +116,7 @@ class Autoregression(Estimator):
     def _forecasts(self, sample: Sample, series: list[int], predictors: int) -> list[Forecast]:
         z = self._fitted_values(sample, series)
         fit = sample.shared(self.key, ("fit", *series), lambda: self.fit_to(sample, z, predictors))
-        if self.also_fits:
+        if self.also_fits and sample.window == "fixed":  # A run of windows rounds differently for several leads.
             sample.shared(self.also_fits, ("fit", *series), fit.first_lead)
         if (own_bias := self.bias_of(fit, sample, z, predictors)) is not None:
             fit = bias.corrected(fit, self.terms, z, own_bias, self.first_rows(fit))

@@ -14,12 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.kernels.algebra import backward, factorise, forward, two_dots, typical
+from mcsim.kernels.algebra import backward, factorise, forward, typical
 from mcsim.kernels.aligned import zeros
 from mcsim.kernels.jit import allocator, helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, matrix, maximum, prefetch, splat, vector, where
 
 PAD = 2
+LevelSums = tuple[Lanes, Lanes, Lanes]  # These are Σ yₜ, Σ yₜ² and Σ yₜ uₜ₊₁.
 
 
 class Space(NamedTuple):
@@ -116,36 +117,54 @@ def store_coefficients(
 
 
 @inline
-def _products(y: Array, u: Array, first: int, last: int, leads: int, uu: Array, yu: Array) -> None:
-    """Fill uu[i, j] = Σ uₜ₊ₗ₋ᵢ uₜ₊ₗ₋ⱼ for i ≥ j, and yu[i] = Σ yₜ uₜ₊ₗ₋ᵢ, over t = first … last and with l = leads.
-
-    yu[0] is given, and only uu's first column takes a pass over the data. Any other sum is a neighbour's, moved a step.
-    """
-    count, size = last - first + 1, len(yu)
-    head, tail = first + leads, last + leads + 1
-    for i in range(0, size, 2):
-        uu[min(i + 1, size - 1), 0], uu[i, 0] = two_dots(u, head, u, head - i - 1, count)
-    for i in range(size):
-        for j in range(1, i + 1):
-            uu[i, j] = uu[i - 1, j - 1] + u[head - i] * u[head - j] - u[tail - i] * u[tail - j]
-    for i in range(1, size):
-        moved = yu[i - 1] + y[first - 1] * u[head - i] - y[last] * u[tail - i]
-        yu[i] = moved + uu[max(i, leads), min(i, leads)]
-
-
-@inline
-def _normal_equations(space: Space, first: int, last: int, constant: int, uu: Array, yu: Array) -> None:
-    """Fill `space.sums` from rows `first` … `last`."""
-    y, size, level = space.y, len(space.beta), constant
-    gram, cross, leads = space.sums[:size], space.sums[size:], len(space.sums) - size
-    total, squares, with_change = splat(0.0), splat(0.0), splat(0.0)
-    for t in range(first, last + 1):
+def _add_level_sums(y: Array, u: Array, begin: int, stop: int, sums: LevelSums) -> LevelSums:
+    """Continue the sums over the rows `begin` … `stop` − 1."""
+    total, squares, with_change = sums
+    for t in range(begin, stop):
         value = y[np.uint64(t)]
         total += value
         squares += value * value
-        with_change += value * space.u[np.uint64(t + leads)]
-    yu[0] = with_change
-    _products(y, space.u, first, last, leads, uu, yu)
+        with_change += value * u[np.uint64(t + 1)]
+    return total, squares, with_change
+
+
+@inline
+def _add_lag_products(u: Array, begin: int, stop: int, lags: int, uu: Array) -> None:
+    """Continue uu[i, 0] = Σ uₜ uₜ₋ᵢ for i < `lags`, from t = `stop` − 1 back to `begin`. Two lags share each load."""
+    for i in range(0, lags, 2):
+        shorter, longer, later = uu[i, 0], uu[i + 1, 0], u[stop - 1 - i]
+        for t in range(stop - 1, begin - 1, -1):
+            value, earlier = u[np.uint64(t)], u[np.uint64(t - i - 1)]
+            shorter += value * later
+            longer += value * earlier
+            later = earlier
+        uu[i, 0], uu[i + 1, 0] = shorter, longer
+
+
+@inline
+def _other_products(y: Array, u: Array, first: int, last: int, leads: int, lags: int, uu: Array, yu: Array) -> None:
+    """Fill uu[i, j] = Σ uₜ₊ₗ₋ᵢ uₜ₊ₗ₋ⱼ and yu[i] = Σ yₜ uₜ₊ₗ₋ᵢ over t = first … last, with l = `leads`.
+
+    Here j ≤ i < `lags`. The first column of uu and yu[l − 1] are given. Any other sum is a neighbour's, moved a step.
+    """
+    head, tail = first + leads, last + leads + 1
+    for i in range(lags):
+        for j in range(1, i + 1):
+            uu[i, j] = uu[i - 1, j - 1] + u[head - i] * u[head - j] - u[tail - i] * u[tail - j]
+    for i in range(leads, lags):
+        yu[i] = yu[i - 1] + y[first - 1] * u[head - i] - y[last] * u[tail - i] + uu[i, leads]
+    for i in range(leads - 1, 0, -1):
+        yu[i - 1] = yu[i] - y[first - 1] * u[head - i] + y[last] * u[tail - i] - uu[leads, i]
+
+
+@inline
+def _normal_equations(
+    space: Space, first: int, last: int, leads: int, constant: int, level_sums: LevelSums, uu: Array, yu: Array
+) -> None:
+    """Fill `space.sums` for the leads 1 … `leads`, from the sums over the rows `first` … `last`."""
+    y, size, level = space.y, len(space.beta), constant
+    gram, cross = space.sums[:size], space.sums[size:]
+    total, squares, _ = level_sums
     gram[0, 0] = last - first + 1
     gram[level, 0] = total
     gram[level, level] = squares
@@ -220,11 +239,12 @@ def _add_early_rows(space: Space, first: int, lead: int, constant: int, highest:
 
 
 @inline
-def solve_leads(space: Space, first: int, last: int, centre: Lanes, options: tuple, penalties: Array, g: int) -> None:
-    """Fill column g of the results from `space.sums`, which covers the longest lead's rows `first` … `last`."""
+def solve_leads(
+    space: Space, first: int, last: int, leads: int, centre: Lanes, options: tuple, penalties: Array, g: int
+) -> None:
+    """Fill column g of the results from `space.sums`, which covers the rows `first` … `last` of the lead `leads`."""
     constant, lowest, first_lead, refit = options
-    y, row, size = space.y, space.row, len(space.beta)
-    leads, highest = penalties.shape[0], penalties.shape[1] - 1
+    y, row, size, highest = space.y, space.row, len(space.beta), penalties.shape[1] - 1
     gram, cross = space.sums[:size], space.sums[size:]
     for h in range(leads - 1, first_lead - 2, -1):
         t = last + leads - h  # The next shorter lead has this row as well.
@@ -237,7 +257,7 @@ def solve_leads(space: Space, first: int, last: int, centre: Lanes, options: tup
             orders = chosen, chosen
         store_coefficients(space.beta, constant, highest, centre, space.coefficients, h, g)
         space.order[h, g], space.variance[h, g] = chosen, rss / rows
-        if h > 0:
+        if h >= first_lead:
             regressors(y, space.u, t, constant, size, row)
             add_row(gram, row, size, 1.0)
             add_targets(cross, row, y, t, h)
@@ -251,15 +271,28 @@ def fit(block: Array, penalties: Array, options: tuple) -> tuple[Array, Array, A
     lowest, first_lead, refit): leads below the first are skipped, and a refit uses all the rows of the best order.
     It returns the forecast coefficients (lead, 1 + K, replication), and the orders and the residual variances, which
     are (lead, replication).
+
+    Lead 1 is solved in a second stage, which continues the sums of the longer leads. It therefore has the same bits
+    for any number of leads, and an iterated forecast can take it from a direct fit.
     """
-    n, width = block.shape
-    leads, highest, constant = penalties.shape[0], penalties.shape[1] - 1, options[0]
+    constant, lowest, first_lead, refit = options
+    (n, width), leads, highest = block.shape, penalties.shape[0], penalties.shape[1] - 1
     space, results = allocate(n, constant, leads, highest, width)
-    spread = leads + max(highest - 1, 1)
-    z, uu, yu = lanes(block), matrix(spread, spread), vector(spread)
-    first, last = PAD + highest - 1, PAD + n - 1 - leads
+    y, u, z = space.y, space.u, lanes(block)
+    first, own_lags = PAD + highest - 1, max(highest - 1, 1)
+    uu, yu = matrix(leads + own_lags + 1, leads + own_lags), vector(leads + own_lags)
     for g in range(z.shape[1]):
-        centre = load_levels(z, g, constant, space.y, space.u)
-        _normal_equations(space, first, last, constant, uu, yu)
-        solve_leads(space, first, last, centre, options, penalties, g)
+        centre = load_levels(z, g, constant, y, u)
+        level_sums, rows = (splat(0.0), splat(0.0), splat(0.0)), 0
+        for i in range(len(uu)):
+            uu[i, 0] = 0.0
+        for stage in range(0 if leads > 1 else 1, 2 if first_lead == 1 else 1):
+            shortest, longest = (max(first_lead, 2), leads) if stage == 0 else (1, 1)
+            last, lags = PAD + n - 1 - longest, longest + own_lags
+            level_sums = _add_level_sums(y, u, first + rows, last + 1, level_sums)
+            _add_lag_products(u, first + longest, PAD + n - rows, lags, uu)
+            rows, yu[longest - 1] = last - first + 1, level_sums[2]
+            _other_products(y, u, first, last, longest, lags, uu, yu)
+            _normal_equations(space, first, last, longest, constant, level_sums, uu, yu)
+            solve_leads(space, first, last, longest, centre, (constant, lowest, shortest, refit), penalties, g)
     return results

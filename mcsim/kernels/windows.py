@@ -62,7 +62,7 @@ def least_squares(block: Array, penalties: Array, options: tuple, rolls: int) ->
             if k > 0:
                 _add_to(running, space, last + k, constant)
             _combine(space.sums, olds[k * rolls], running)
-            solve_leads(space, first + k * rolls, last + k, centre, options, penalties[k], k * z.shape[1] + g)
+            solve_leads(space, first + k * rolls, last + k, leads, centre, options, penalties[k], k * z.shape[1] + g)
     return results
 
 
