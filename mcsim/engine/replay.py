@@ -25,7 +25,8 @@ from mcsim.study.named_task import NamedTask
 from mcsim.study.source import Source
 from mcsim.study.study import Study, resolve
 
-SHOWN = {Output.PARAMETERS, Output.STANDARD_ERROR}  # A run computes these only if a measure needs them.
+# A run computes these outputs only if a measure needs them.
+SHOWN = {Output.PARAMETERS, Output.STANDARD_ERROR, Output.RESIDUAL_VARIANCE}
 
 
 def _study_of(results: Results) -> Study:

@@ -133,10 +133,13 @@ class Autoregression(Estimator):
         elif self.interval != "bootstrap" and sample.setting.wants_variances:
             variances = self.error_variances(sample, series, fit)
 
-        forecasts, residual_variances = [], self.residual_variances(fit)
+        forecasts, wanted = [], sample.setting.wanted
+        residual_variances = self.residual_variances(fit) if Output.RESIDUAL_VARIANCE in wanted else None
         for k, forecast in enumerate(self.point_forecasts(sample, series, fit)):
-            estimates = {Output.ORDERS: fit.orders[:, None], Output.RESIDUAL_VARIANCE: residual_variances[:, k, None]}
-            if Output.PARAMETERS in sample.setting.wanted:
+            estimates = {Output.ORDERS: fit.orders[:, None]}
+            if residual_variances is not None:
+                estimates[Output.RESIDUAL_VARIANCE] = residual_variances[:, k, None]
+            if Output.PARAMETERS in wanted:
                 estimates[Output.PARAMETERS] = fit.parameters(k, len(self.terms), predictors)
             by_fit = {name: sample.by_fit(values) for name, values in estimates.items()}
             own = replace(forecast, estimates=forecast.estimates | by_fit, limits=limits[k] if limits else None)
