@@ -3,6 +3,8 @@
 import math
 import re
 
+import numpy as np
+
 from mcsim.base.text import plain_minus
 
 
@@ -36,6 +38,12 @@ def number(text: str, decimal: str) -> float | None:
         return None
     value = float(re.sub(rf"[^-+\deE{decimal}]", "", text).replace(",", "."))
     return value if math.isfinite(value) else None
+
+
+def to_single_precision(value: float) -> float:
+    """Return the number as a column of the type float32 holds it. A number that is too large becomes infinite."""
+    with np.errstate(over="ignore"):
+        return float(np.float32(value))
 
 
 def without_marks(text: str) -> str:

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from mcsim.data.cells import characters_in, contains, matches, to_mask, to_numbers
 from mcsim.data.dates import read_times
 from mcsim.data.grid import Grid
-from mcsim.data.numbers import CURRENCY_SIGNS, UNIT, UNIT_SIGNS
+from mcsim.data.numbers import CURRENCY_SIGNS, UNIT, UNIT_SIGNS, to_single_precision
 from mcsim.data.periods import Kind
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
@@ -30,7 +30,9 @@ def _distance_from_others(value: float, others: np.ndarray) -> float:
 def _missing_code(values: np.ndarray) -> Suspect | None:
     """Find a value such as −99.99 that lies far from all the others."""
     for index in (values.argmin(), values.argmax()):
-        text = f"{values[index]:.12g}"
+        text = f"{values[index]:.7g}"
+        if values[index] != to_single_precision(float(text)):
+            text = f"{values[index]:.12g}"
         if _NINES.fullmatch(text):
             others = values[values != values[index]]
             if len(others) > 1 and _distance_from_others(values[index], others) > 0.5:

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
 from mcsim.data.cells import to_mask
-from mcsim.data.numbers import is_number, looks_numeric, number
+from mcsim.data.numbers import is_number, looks_numeric, number, to_single_precision
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
 
@@ -53,7 +53,9 @@ def read_column(table: Table, index: int, request: Request) -> Column:
     else:
         values = _under_one_mark(table, cells, index, is_missing)
     for code in request.missing:
-        is_missing |= values == number(code, ".")  # The code -99 also stands for -99.00.
+        if (value := number(code, ".")) is not None:
+            # The code -99 also stands for -99.00. Stata's single precision stores -99.99 as -99.98999786.
+            is_missing |= (values == value) | (values == to_single_precision(value))
     values[is_missing] = np.nan
     return Column(index, values, is_missing)
 

@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import mcsim
 from mcsim.data.request import Request
-from mcsim.data.series import read_file
+from mcsim.data.series import read_file, read_object
 
 PLAIN = "year,gdp\n2001,1.5\n2002,-2.25\n2003,1234.5\n2004,4\n"
 
@@ -31,11 +32,26 @@ def found(text, *columns, **keys):
     Path("data.csv").write_text(text, "utf-8")
     if isinstance(keys.get("by"), str):
         keys["by"] = (keys["by"],)
-    readings, notices = read_file(Path("data.csv"), Request(columns, **keys))
-    return {reading.name: reading.values.tolist() for reading in readings}, "\n".join(notices)
+    return found_in(Path("data.csv"), *columns, **keys)
 
 
 def refusal(text, *columns, **keys):
     with pytest.raises(mcsim.InputError) as error:
         found(text, *columns, **keys)
     return str(error.value)
+
+
+def workbook(rows):
+    """Write the rows to a sheet, and return its path."""
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(list(row))
+    book.save("data.xlsx")
+    return Path("data.xlsx")
+
+
+def found_in(source, *columns, **keys):
+    """Do as `found` does, for the path of a file or for a Python object."""
+    read_source = read_file if isinstance(source, Path) else read_object
+    readings, notices = read_source(source, Request(columns, **keys))
+    return {reading.name: reading.values.tolist() for reading in readings}, "\n".join(notices)
