@@ -69,6 +69,7 @@ def _transposed(grid: Grid, top: int, rows: np.ndarray, columns: np.ndarray) -> 
         separator=grid.separator,
         is_frame=True,
         sheet=grid.sheet,
+        is_typed_number=None if grid.is_typed_number is None else grid.is_typed_number[np.append(located, -1)],
         lines_of_columns=grid.lines[np.append(top, rows)],
     )
 

@@ -5,6 +5,7 @@ import importlib
 import io
 import re
 import warnings
+from array import array
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
@@ -77,6 +78,7 @@ def _excel_text(value: Any) -> str:
 def _sheet_grid(sheet: Any, path: Path, cells_before: int) -> Grid:
     """Read one sheet. The cells of the earlier sheets count towards the limit on the size."""
     dates: list[tuple[int, int, datetime.date]] = []  # Each entry holds a row, a column and a date. Both count from 0.
+    float_rows, float_columns = array("i"), array("i")  # These locate the numbers that have decimals.
 
     def rows() -> Iterator[tuple[int, list[str]]]:
         cells = cells_before
@@ -85,9 +87,14 @@ def _sheet_grid(sheet: Any, path: Path, cells_before: int) -> Grid:
             cells += len(values) + 1
             check_size(cells, str(path))
             dates.extend((row, i, value) for i, value in enumerate(values) if isinstance(value, datetime.date))
+            floats = [i for i, value in enumerate(values) if isinstance(value, float)]
+            float_rows.extend([row] * len(floats))
+            float_columns.extend(floats)
             yield row + 1, [_excel_text(value) for value in values]
 
     grid = from_rows(f"{path}, sheet '{sheet.title}'", rows(), sheet=sheet.title)
+    grid.is_typed_number = np.zeros(len(grid.cells), bool)
+    grid.is_typed_number[grid.locate(np.asarray(float_rows), np.asarray(float_columns))] = True
     if dates:
         date_rows, date_columns, moments = zip(*dates, strict=True)
         seconds = np.array(moments, "datetime64[ms]").astype(np.int64) / 1000

@@ -95,6 +95,8 @@ def frame_grid(columns: list[FrameColumn], source: str) -> Grid:
         array = _as_array(column.values)
         texts += [pa.array([column.name]), _as_text(array)]
         typed.append(array if column.starts is None else _as_array(column.starts))
+    is_typed_number = np.zeros((height, width), bool)
+    is_typed_number[1:] = [pa.types.is_floating(array.type) or pa.types.is_decimal(array.type) for array in typed]
     row_order = np.arange(height * width, dtype=np.int32).reshape(width, height).T.ravel()
     return Grid(
         source=source,
@@ -103,6 +105,7 @@ def frame_grid(columns: list[FrameColumn], source: str) -> Grid:
         lines=np.arange(height, dtype=np.int32),
         is_frame=True,
         typed_dates=_typed_dates(typed),
+        is_typed_number=np.append(is_typed_number, False),
     )
 
 

@@ -44,6 +44,7 @@ class Grid:
     is_frame: bool = False  # In a frame, row 0 is known to be the header, and all other rows are data.
     sheet: str | None = None
     typed_dates: TypedDates | None = None
+    is_typed_number: np.ndarray | None = None  # The source stores these cells as numbers, so their point is decimal.
     # Only a transposed grid has these. Its `lines` then number the columns of the file.
     lines_of_columns: np.ndarray | None = None
     _numbers: dict[str, np.ndarray] = field(default_factory=dict)
@@ -101,7 +102,10 @@ class Grid:
     def numbers(self, decimal: str) -> np.ndarray:
         """Return every cell's value under this decimal mark, with NaN where the cell is no number."""
         if decimal not in self._numbers:
-            self._numbers[decimal] = to_numbers(self.cells, decimal)
+            values = to_numbers(self.cells, decimal)
+            if decimal != "." and self.is_typed_number is not None:
+                values = np.where(self.is_typed_number, self.numbers("."), values)
+            self._numbers[decimal] = values
         return self._numbers[decimal]
 
     def are_missing(self, located: np.ndarray) -> np.ndarray:

@@ -4,8 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
-from tests.data.support import found_in
+import mcsim
+from tests.data.support import found_in, workbook
 
 
 def sources(frame):
@@ -21,3 +23,14 @@ def test_a_missing_code_is_found_in_single_precision():
     for source in (*sources(frame), Path("data.dta")):
         assert found_in(source, missing=("-99.99",))[0] == {"y": values[1:].tolist()}
         assert "set `missing: -99.99`" in found_in(source)[1]
+
+
+@pytest.mark.parametrize("decimal", [None, ","])
+def test_a_typed_number_has_no_thousands_separator(decimal):
+    cells, values = ["2,5", "2,25", 2.125, 2.375, "2,75"], [2.5, 2.25, 2.125, 2.375, 2.75]
+    down = [("year", "rate"), (), *zip(range(2001, 2006), cells, strict=True)]
+    across = [("id", *range(2001, 2006)), ("rate", *cells)]
+    for rows in (down, across):
+        assert found_in(workbook(rows), "rate", decimal=decimal)[0] == {"rate": values}
+    frame = pd.DataFrame({"rate": [2.125, 2.375, 1.625], "share": ["3,5 %", "4,5 %", "2,5 %"]})
+    assert found_in(frame, "rate", decimal=decimal)[0] == {"rate": [2.125, 2.375, 1.625]}
