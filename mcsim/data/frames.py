@@ -11,8 +11,10 @@ import pyarrow.compute as pc
 
 from mcsim.base import limits
 from mcsim.base.errors import InputError
-from mcsim.data.cells import to_mask
+from mcsim.data.cells import matches, to_mask
+from mcsim.data.dates import COMPACT
 from mcsim.data.grid import Grid, TypedDates, joined
+from mcsim.data.periods import YEAR
 
 MOST_CELLS = limits.DATA_BYTES // 5
 _TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
@@ -109,15 +111,23 @@ def frame_grid(columns: list[FrameColumn], source: str) -> Grid:
     )
 
 
+def holds_periods(index: Any) -> bool:
+    """Return whether an index of whole numbers holds years, or dates such as 20191, 201901 and 20190131."""
+    array = _as_array(index)
+    return len(array) > 0 and bool(matches(_as_text(array), rf"{YEAR}[1-4]?|{COMPACT}").all())
+
+
 def pandas_columns(frame: Any) -> list[FrameColumn]:
     """Return the index and then the columns. An index that only numbers the rows is left out."""
-    named = []
+    named, last = [], []
     for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)
         holds_years = index.dtype.kind in "iu" and len(index) > 0 and 1500 <= index.min() <= index.max() < 2200
         if name is not None or index.dtype.kind not in "iu" or holds_years:
             named.append(("" if name is None else name, index))
-    named += frame.items()
+        elif holds_periods(index):
+            last.append(("", index))  # It goes last, because a spec's positions do not count it.
+    named += [*frame.items(), *last]
     columns = []
     for name, values in named:
         words = name if isinstance(name, tuple) else [name]

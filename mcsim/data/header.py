@@ -15,6 +15,7 @@ from mcsim.data.numbers import is_number, looks_numeric, marks_missing
 from mcsim.data.sheets import heading
 
 SAMPLE = 100  # This many rows are examined to learn the layout.
+UNNAMED_INDEX = "__index"  # In a Parquet file, pandas starts the name of an unnamed index in this way.
 TIME_NAME = re.compile(
     r"(.*[ _])?(date|datetime|time|timestamp|year|yr|period|datum|jahr|jaar|année|annee|año|ano|anno|fecha)"
     r"|t|ds|month|quarter|week|day"

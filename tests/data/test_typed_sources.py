@@ -34,3 +34,23 @@ def test_a_typed_number_has_no_thousands_separator(decimal):
         assert found_in(workbook(rows), "rate", decimal=decimal)[0] == {"rate": values}
     frame = pd.DataFrame({"rate": [2.125, 2.375, 1.625], "share": ["3,5 %", "4,5 %", "2,5 %"]})
     assert found_in(frame, "rate", decimal=decimal)[0] == {"rate": [2.125, 2.375, 1.625]}
+
+
+@pytest.mark.parametrize(
+    "index", [range(2004, 1999, -1), [2004, 2003, 2002, 2001, 2000], [202002, 202001, 201912, 201911, 201910]]
+)
+def test_an_unnamed_index_of_periods_is_checked_and_moves_no_position(index):
+    frame = pd.DataFrame({"y": [5.5, 1.5, 4.5, 2.5, 3.5]}, index=index)
+    for source in sources(frame):
+        assert found_in(source)[0] == {"y": [3.5, 2.5, 4.5, 1.5, 5.5]}
+    assert list(found_in(Path("data.parquet"), "1")[0]) == ["y"]
+    for source in sources(frame.drop(index[2])):
+        with pytest.raises(mcsim.InputError, match="leaves a gap"):
+            found_in(source)
+
+
+@pytest.mark.parametrize("index", [[3, 9, 4], [1603, 1609, 1604]])
+def test_an_index_of_row_numbers_is_no_series(index):
+    frame = pd.DataFrame({"date": pd.date_range("2001", periods=3, freq="MS"), "y": [5.5, 1.5, 4.5]}, index=index)
+    for source in sources(frame):
+        assert found_in(source) == ({"y": [5.5, 1.5, 4.5]}, "")
