@@ -126,6 +126,8 @@ def read_file(path: Path, request: Request) -> Found:
 
 
 def read_object(data: Any, request: Request) -> Found:
-    if is_array(data) and request.time is None:  # A column of an array is a series, even if it rises steadily.
+    grid = object_grid(data)
+    # A column of numbers in an array is a series, even if it rises steadily.
+    if is_array(data) and request.time is None and grid.typed_dates is None:
         request = replace(request, time="none")
-    return _read([object_grid(data)], request, "data")
+    return _read([grid], request, "data")

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from mcsim.data.cells import distinct, filled_down, matches, most
 from mcsim.data.dates import COMPACT, Times, grid_times, read_times, with_clocks
 from mcsim.data.grid import Grid
-from mcsim.data.header import SAMPLE, Header, is_time_name
+from mcsim.data.header import SAMPLE, UNNAMED_INDEX, Header, is_time_name
 from mcsim.data.numbers import has_digit, is_number
 from mcsim.data.periods import PART_OF_YEAR, YEAR, Kind
 from mcsim.data.request import Request
@@ -59,7 +59,7 @@ def rows_of_one_series(grid: Grid, header: Header, request: Request) -> np.ndarr
     return rows
 
 
-def _holds_dates(grid: Grid, rows: np.ndarray, column: int) -> bool:
+def holds_dates(grid: Grid, rows: np.ndarray, column: int) -> bool:
     """Return whether a column holds typed dates, or dates that are written with words or separators.
 
     In the first column two dates are enough, because rows of codes may outnumber the rows of data.
@@ -165,7 +165,7 @@ def _named_parts(
 
 
 def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int], any_order: bool) -> int | None:
-    """Choose a column that is named like a time, or else one of dates, or else one of numbers that count time."""
+    """Prefer dates that are named like a time or are an index. Then try such a name, any dates, and counts of time."""
     typical = grid.row(rows[len(rows) // 2])
     width = max(len(typical), grid.widths[rows[0]])
     others = [i for i in range(width) if i not in taken and grid.are_filled(rows, i).any()]
@@ -176,8 +176,10 @@ def _guess(grid: Grid, rows: np.ndarray, header: Header, taken: set[int], any_or
     named.sort(key=lambda i: not grid_times(grid, rows, i).kinds.any())
     typical += [""] * width
     texts = [i for i in others if i < 5 or (has_digit(typical[i]) and not is_number(typical[i]))]
-    dated = [i for i in texts if _holds_dates(grid, rows, i)]
-    if found := [i for i in named if i in dated] or named or dated:
+    dated = [i for i in texts if holds_dates(grid, rows, i)]
+    unnamed = [i for i in dated if not header.name(i) or header.name(i).startswith(UNNAMED_INDEX)]
+    indices = [i for i in unnamed if len(grid.column(rows, i).unique()) == len(rows)]
+    if found := [i for i in named if i in dated] or indices or named or dated:
         return found[0]
     if 0 in others and header.row is None and _unnamed_parts(grid, rows):
         return 0

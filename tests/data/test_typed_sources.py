@@ -54,3 +54,16 @@ def test_an_index_of_row_numbers_is_no_series(index):
     frame = pd.DataFrame({"date": pd.date_range("2001", periods=3, freq="MS"), "y": [5.5, 1.5, 4.5]}, index=index)
     for source in sources(frame):
         assert found_in(source) == ({"y": [5.5, 1.5, 4.5]}, "")
+
+
+@pytest.mark.parametrize("name", ["t", "month"])
+def test_an_index_of_dates_wins_over_a_column_that_is_only_named_like_a_time(name):
+    days = pd.date_range("2021-03-01", periods=4)[::-1]
+    for source in sources(pd.DataFrame({"y": [5.5, 1.5, 4.5, 2.5], name: range(4)}, index=days)):
+        assert found_in(source, "y")[0] == {"y": [2.5, 4.5, 1.5, 5.5]}
+
+
+def test_typed_dates_in_an_array_are_checked():
+    frame = pd.DataFrame({"date": pd.date_range("2021-03-01", periods=3)[::-1], "y": [5.5, 1.5, 4.5]})
+    for data in (frame.to_records(index=False), list(frame.itertuples(index=False, name=None))):
+        assert list(found_in(data, "2")[0].values()) == [[4.5, 1.5, 5.5]]
