@@ -34,7 +34,8 @@ def _read_header(grid: Grid, row: int) -> DateHeader:
     columns = np.arange(grid.widths[row : row + 2].max())
     if row + 1 < len(grid):
         parts = grid.column(row + 1, columns)
-        if most(matches(parts, PART_OF_YEAR)):
+        is_part, is_blank = matches(parts, PART_OF_YEAR), matches(parts, "")
+        if most(is_part) or (is_part[1:].any() and np.all((is_part | is_blank)[1:])):
             dates = pc.binary_join_element_wise(grid.column(row, columns), parts, " ")
             return DateHeader(row, row + 1, read_times(pc.utf8_trim_whitespace(dates)))
     return DateHeader(row, row, grid_times(grid, row, columns))

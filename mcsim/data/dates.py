@@ -28,7 +28,7 @@ _MONTH_YEAR = re.compile(r"([A-Za-z]{3})\W(\d\d)")  # Spreadsheets show months i
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-./](\d\d?)[-./](\d{4})")
 _OFFSET = r"([-+])(\d\d):?(\d\d)?"
-_CLOCK = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?(?:Z| ?[-+]\d\d(?::?\d\d)?)?"
+CLOCK = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?(?:Z| ?[-+]\d\d(?::?\d\d)?)?"
 # Only text of this form goes to dateutil, which would take a ticker such as 3M for a time.
 _COULD_BE_DATE = re.compile(r"\d\D+\d|\d.*[A-Za-z]{3}|[A-Za-z]{3}.*\d")
 _EPOCH = datetime(1970, 1, 1)
@@ -131,7 +131,7 @@ def _days_and_clocks(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
     days, clocks = [], []
     for start in range(0, len(cells), BATCH):
         batch = cells[start : start + BATCH]
-        parts = pc.extract_regex(batch, rf"^(?P<day>[^ T]+)[ T](?P<clock>{_CLOCK})$")
+        parts = pc.extract_regex(batch, rf"^(?P<day>[^ T]+)[ T](?P<clock>{CLOCK})$")
         days.append(pc.coalesce(pc.struct_field(parts, "day"), batch))
         clocks.append(pc.struct_field(parts, "clock").fill_null(""))
     return pa.concat_arrays(days), pa.concat_arrays(clocks)

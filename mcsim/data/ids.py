@@ -131,10 +131,13 @@ def _further_id_columns(table: Table, named: list[int], values: list[int]) -> li
 
 
 def _may_be_part_of_date(table: Table, column: int) -> bool:
+    """Return whether a column may hold hours, weeks, months or quarters, such as 09:00, W05, K1, IV or gennaio."""
     cells = table.grid.column(table.rows, column).unique()
-    if is_time_name(table.header.name(column)) or matches(cells, r"I{1,3}|IV").all():
+    if is_time_name(table.header.name(column)) or matches(cells, r"I{1,3}|IV|\d\d?:\d\d.*").all():
         return True
-    return bool(matches(cells, r"\d\d?").all()) and max(map(int, cells.to_pylist())) in _LAST_PARTS
+    if matches(cells, r"\pL{0,2}\W?\d\d?").all():
+        return max(int(re.sub(r"\D", "", cell)) for cell in cells.to_pylist()) in _LAST_PARTS
+    return len(cells) == 12 and table.frequency == "annual"
 
 
 def advice_on_ids(table: Table, request: Request, values: list[int]) -> str | None:

@@ -183,3 +183,16 @@ def test_a_stray_day_among_months_is_pointed_out_but_uneven_dates_are_not():
     assert "data.csv:5: 'Oct-9' is unusually close to 'Oct-00'" in found(dated(*months))[1]
     series, notices = found(dated(*(f"2020-01-{day:02}" for day in (1, 2, 6, 9, 14, 20))))
     assert series == {"gdp": [0, 1, 2, 3, 4, 5]} and "unusually close" not in notices
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,quarter,gdp\n2001,,400\n2002,,410\n2003,,405\n2004,Q1,99\n",
+        "year,quarter,gdp\n2004,Q1,99\n2003,,405\n2002,,410\n2001,,400\n",
+        "id,2001,2002,2003,2004\n,,,,Q1\ngdp,400,410,405,99\n",
+    ],
+)
+def test_one_quarter_after_the_years_is_no_year(text):
+    series, notices = found(text, "gdp")
+    assert series == {"gdp": [400, 410, 405]} and "there is another" in notices

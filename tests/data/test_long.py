@@ -126,3 +126,17 @@ def test_typed_hours_are_sorted_across_the_change_of_the_clocks():
     frame = pd.DataFrame({"id": ["A"] * 48 + ["B"] * 48, "date": [*AUTUMN_HOURS] * 2, "y": [*range(48), *range(48)]})
     readings, _ = read_object(frame.sample(frac=1, random_state=0), Request(("y",), by=("id",)))
     assert [reading.values.tolist() for reading in readings] == [list(range(48))] * 2
+
+
+@pytest.mark.parametrize(
+    "codes",
+    [
+        [f"W{week:02}" for week in range(1, 53)],
+        ["K1", "K2", "K3", "K4"],
+        ["00:00", "06:00", "12:00"],
+        ["gen", "feb", "mar", "apr", "mag", "giu", "lug", "ago", "set", "ott", "nov", "dic"],
+    ],
+)
+def test_a_code_for_a_part_of_the_year_is_not_suggested_as_an_id(codes):
+    message = refusal("year,code,y\n" + "".join(f"{year},{code},1.5\n" for year in (2001, 2002) for code in codes), "y")
+    assert "if 'code' is a part of the date" in message and "`by: " not in message

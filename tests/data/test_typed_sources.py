@@ -67,3 +67,9 @@ def test_typed_dates_in_an_array_are_checked():
     frame = pd.DataFrame({"date": pd.date_range("2021-03-01", periods=3)[::-1], "y": [5.5, 1.5, 4.5]})
     for data in (frame.to_records(index=False), list(frame.itertuples(index=False, name=None))):
         assert list(found_in(data, "2")[0].values()) == [[4.5, 1.5, 5.5]]
+
+
+def test_times_of_day_complete_the_dates_under_any_names():
+    hours = pd.date_range("2021-03-01", periods=72, freq="h")
+    rows = [("Delivery Date", "Hour Ending", "load"), *((at.date(), at.time(), i + 0.5) for i, at in enumerate(hours))]
+    assert found_in(workbook(rows), "load") == ({"load": [i + 0.5 for i in range(72)]}, "")
