@@ -9,6 +9,7 @@ import numpy as np
 
 from mcsim.base.errors import InputError
 from mcsim.base.lazy import cached_property
+from mcsim.data.cells import matches
 from mcsim.data.dates import Times
 from mcsim.data.ids import advice_on_ids, rows_by_id
 from mcsim.data.periods import DAY, Kind
@@ -25,6 +26,14 @@ def _clocks_go_back(line: Timeline) -> bool:
     repeats = line.times[1:][line.steps <= 0]
     is_at_night = np.all((repeats + HOUR) % DAY < 5 * HOUR)
     return bool(line.steps.min() > -HOUR and is_at_night and np.all(np.diff(repeats) > 300 * DAY))
+
+
+def _has_fiscal_years(line: Timeline) -> bool:
+    """Return whether months or quarters follow each other for over a year, but the year does not change in January."""
+    if line.frequency not in ("monthly", "quarterly"):
+        return False
+    period = line.usual_step
+    return set(line.steps.tolist()) == {period, period - 12, period + 12}
 
 
 @dataclass
@@ -49,7 +58,18 @@ class DateCheck:
         """Return the order that sorts the rows. Return None if they need no sorting, or if they cannot be sorted."""
         if not self.times.kinds[rows].all() or self._timelines(rows)[0].is_in_order:
             return None
-        return date_order(self.times, rows)
+        return None if self._why_not_to_sort(rows) else date_order(self.times, rows)
+
+    def _why_not_to_sort(self, rows: np.ndarray) -> str | None:
+        """Say why the rows may be in the right order, although their dates are not."""
+        if _has_fiscal_years(self._timelines(rows)[0]):
+            return "the years seem to be fiscal years; write calendar years"
+        grid = self.table.grid
+        if grid.typed_dates is not None:
+            is_typed, _ = grid.typed_dates.find(grid.locate(rows, self.table.time_columns[0]))
+            if is_typed.any() and matches(self.times.cells.take(rows[~is_typed]), r"\d\d?[-./]\d\d?[-./].*").any():
+                return "only some dates are text; correct any others in which a spreadsheet has swapped day and month"
+        return None
 
     def timeline(self, rows: np.ndarray) -> Timeline:
         """Return the timeline of the rows, or raise an error that names the first fault."""
@@ -111,6 +131,8 @@ class DateCheck:
         is_repeat[np.unique(line.times, return_index=True)[1]] = False
         first_fault = rows[np.argmax(line.steps <= 0) + 1]
         if not is_repeat.any():
+            if reason := self._why_not_to_sort(rows):
+                return self._error(first_fault, f"is out of order, and {reason}")
             return self._error(first_fault, f"is out of order; sort the {word}s by date, or correct this date")
 
         first_repeat = rows[is_repeat.argmax()]

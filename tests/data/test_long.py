@@ -140,3 +140,16 @@ def test_typed_hours_are_sorted_across_the_change_of_the_clocks():
 def test_a_code_for_a_part_of_the_year_is_not_suggested_as_an_id(codes):
     message = refusal("year,code,y\n" + "".join(f"{year},{code},1.5\n" for year in (2001, 2002) for code in codes), "y")
     assert "if 'code' is a part of the date" in message and "`by: " not in message
+
+
+@pytest.mark.parametrize("parts", [["Q4", "Q1", "Q2", "Q3"], [*range(7, 13), *range(1, 7)]])
+@pytest.mark.parametrize("direction", [1, -1])
+def test_fiscal_years_are_not_sorted_as_calendar_years(parts, direction):
+    rows = [f"A,{year},{part},1.5\n" for year in range(2001, 2004) for part in parts]
+    header = "id,year,month,y\n" if len(parts) == 12 else "id,year,quarter,y\n"
+    assert "fiscal years" in refusal(header + "".join(rows[::direction]), "y", by="id")
+
+
+def test_years_that_run_backwards_above_months_that_run_forwards_are_sorted():
+    rows = [f"A,{year},{month},{12 * (year - 2001) + month}\n" for year in (2003, 2002, 2001) for month in range(1, 13)]
+    assert found("id,year,month,y\n" + "".join(rows), "y", by="id")[0] == {"A": list(range(1, 37))}

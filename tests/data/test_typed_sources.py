@@ -1,5 +1,6 @@
 """What a source stores as a number or as a date keeps that meaning."""
 
+import datetime
 from pathlib import Path
 
 import numpy as np
@@ -73,3 +74,10 @@ def test_times_of_day_complete_the_dates_under_any_names():
     hours = pd.date_range("2021-03-01", periods=72, freq="h")
     rows = [("Delivery Date", "Hour Ending", "load"), *((at.date(), at.time(), i + 0.5) for i, at in enumerate(hours))]
     assert found_in(workbook(rows), "load") == ({"load": [i + 0.5 for i in range(72)]}, "")
+
+
+def test_dates_that_a_spreadsheet_has_half_converted_are_not_sorted():
+    days = pd.date_range("2021-01-01", "2021-12-31")
+    cells = [datetime.datetime(2021, day.day, day.month) if day.day <= 12 else f"{day:%d/%m/%Y}" for day in days]
+    with pytest.raises(mcsim.InputError, match="swapped day and month"):
+        found_in(workbook([("id", "date", "y"), *(("A", cell, 1.5) for cell in cells)]), by=("id",))
