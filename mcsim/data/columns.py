@@ -1,8 +1,5 @@
 """Decide which columns of a table hold the series. The user is told whenever a column of values is left out."""
 
-import re
-from itertools import pairwise
-
 import numpy as np
 
 from mcsim.base.errors import InputError
@@ -10,12 +7,11 @@ from mcsim.data.cells import matches
 from mcsim.data.dates import grid_times
 from mcsim.data.header import SAMPLE, is_time_name
 from mcsim.data.ids import id_columns
+from mcsim.data.other_dates import mostly_dates
 from mcsim.data.periods import YEAR, Kind
 from mcsim.data.request import Request
 from mcsim.data.tables import Table
-from mcsim.data.timeline import sorted_frequency
 
-_YEAR_AT_AN_END = re.compile(rf"^\D*({YEAR})|(?<!\d)({YEAR})$")
 # This pattern matches amounts such as USD 12.5 or 1.2K, but not an id such as A12.
 _AMOUNT = r"(\pL{1,3} )?[^\pL\d]*\d[\d.,' ]*\D{0,4}"
 
@@ -64,7 +60,7 @@ def value_columns(table: Table, request: Request) -> list[int]:
         if len(set(columns)) < len(columns):
             raise InputError(f"{header.place}: a column is asked for twice, in {', '.join(request.value_names)}")
         for name, column in zip(request.value_names, columns, strict=True):
-            if not header.named(name) and _mostly_dates(table, table.rows[:SAMPLE], column):
+            if not header.named(name) and mostly_dates(table, table.rows[:SAMPLE], column):
                 advice = "if it is a name, put a letter before it in the file and in the spec"
                 table.warn(f"{name} was taken as a position, but that column looks like dates; {advice}")
         return columns
@@ -102,41 +98,3 @@ def value_columns(table: Table, request: Request) -> list[int]:
         choice = f"'{header.label(columns[0])}' was read, and not {_listed(table, named)}"
         table.warn(f"{choice}; name the series in `column`")
     return columns
-
-
-def _years_decrease(cells: list[str]) -> bool:
-    """Return whether every cell holds a year, in whatever notation, and the years run backwards."""
-    years = [int(found[1] or found[2]) for cell in cells if (found := _YEAR_AT_AN_END.search(cell))]
-    is_steady = all(0 <= earlier - later <= 1 for earlier, later in pairwise(years))
-    return len(years) == len(cells) and is_steady and years[-1] < years[0]
-
-
-def _mostly_dates(table: Table, rows: np.ndarray, column: int) -> bool:
-    """Return whether most cells of a column, when they are sorted, follow the calendar."""
-    times = grid_times(table.grid, rows, column)
-    is_dated = matches(times.cells, rf"{YEAR}.*") & (times.kinds == np.bincount(times.kinds).argmax())
-    if not (times.kinds[is_dated] != Kind.NUMBER).any():
-        is_dated &= times.month_first < 2200
-    return is_dated.mean() > 0.7 and sorted_frequency(times, np.flatnonzero(is_dated)) is not None
-
-
-def check_unused_dates(table: Table, columns: list[int], request: Request) -> None:
-    """Check for a column of dates that was not chosen, but that shows the rows to be out of order.
-
-    Years that run backwards are an error. Other disorder gives a notice, because the column may be no dates at all.
-    """
-    grid = table.grid
-    rows = table.rows[grid.has_text[table.rows]]
-    # `each: all` takes every column for a series, even one of dates that were not recognised.
-    known = table.time_columns if request.each == "all" and table.times is None else table.time_columns + columns
-    for column in np.setdiff1d(np.arange(table.width), known).tolist():
-        if not any(_YEAR_AT_AN_END.search(grid.cell(row, column)) for row in rows[:2]):
-            continue
-        looks = f"'{table.header.label(column)}' looks like dates"
-        if not request.by and column not in columns and _years_decrease(grid.column(rows, column).to_pylist()):
-            raise InputError(
-                f"{grid.place(rows[0])}: {looks} that run backwards; sort the rows, or name the column in `time`"
-            )
-        if table.times is None and _mostly_dates(table, rows, column):
-            advice = "to check them, name the column in `time`"
-            table.warn(f"{looks}, but the rows were read as they stand; {advice}", rows[0])

@@ -7,7 +7,7 @@ The reader takes these steps, each in the modules that are named.
 3. It finds the header and the dates, and from them the tables (`header`, `time_column`, `dates`, `periods`, `tables`).
 4. It chooses the table, the columns and the ids that the spec asks for (`choice`, `columns`, `ids`).
 5. It reads the values, checks the dates, and extracts each series (`values`, `timeline`, `date_check`, `extraction`).
-6. It warns about values that may have been misread (`suspects`).
+6. It warns about values and dates that may have been misread (`suspects`, `other_dates`).
 """
 
 from dataclasses import replace
@@ -19,7 +19,7 @@ import numpy as np
 from mcsim.base.errors import InputError, Invalid
 from mcsim.data.cells import matches
 from mcsim.data.choice import choose_table
-from mcsim.data.columns import check_unused_dates, value_columns
+from mcsim.data.columns import value_columns
 from mcsim.data.date_check import DateCheck
 from mcsim.data.extraction import extract
 from mcsim.data.formats import file_grids
@@ -27,6 +27,7 @@ from mcsim.data.frames import is_array, object_grid
 from mcsim.data.grid import Grid
 from mcsim.data.header import distinct_names, refuse_long_rows
 from mcsim.data.ids import rows_by_id
+from mcsim.data.other_dates import check_own_dates, check_unused_dates
 from mcsim.data.periods import YEAR
 from mcsim.data.reading import Reading
 from mcsim.data.request import Request
@@ -109,6 +110,8 @@ def _read(grids: list[Grid], request: Request, source: str) -> Found:
     refuse_long_rows(table.grid, table.header, table.rows)
     _warn_about_short_rows(table)
     columns = value_columns(table, request)
+    if table.times is not None and not table.header.names_rows:
+        check_own_dates(table, columns, request)
     dates = None if table.times is None else DateCheck(table, table.times, request, columns)
     if request.is_panel:
         readings = _panel(table, request, dates, columns)

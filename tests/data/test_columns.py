@@ -117,3 +117,24 @@ def test_a_position_that_leads_to_dates_gets_a_warning(dates):
 
 def test_a_number_under_a_title_without_spaces_may_be_a_name():
     assert "stands where a header is expected" in found("Downloaded:2021-07-14\n\n2020\n1037\n2068\n3041\n2822\n")[1]
+
+
+def side_by_side(second_name, second_years):
+    rows = zip(range(2001, 2005), [1.5, 2.5, 4.5, 3.5], second_years, [7.5, 9.5, 8.5, 6.5], strict=True)
+    return f"date,a,,{second_name},b\n" + "".join(f"{x}-01-01,{a},,{y}-01-01,{b}\n" for x, a, y, b in rows)
+
+
+def test_a_series_is_not_given_the_dates_of_its_neighbour():
+    text = side_by_side("date", range(2004, 2000, -1))
+    assert "'b' stands after other dates than those of column 1; read it alone, with `time: 4`" in refusal(text, "b")
+    assert found(text, "b", time="4")[0] == {"b": [6.5, 8.5, 9.5, 7.5]}
+    assert "'a' stands after other dates than those of column 4" in refusal(text, "a", "b", time="4")
+    assert "stands after other dates" in refusal(side_by_side("date", range(2002, 2006)), each="all")
+
+
+def test_other_dates_under_another_name_give_a_warning_and_equal_dates_give_none():
+    series, notices = found(side_by_side("released", range(2002, 2006)), "b")
+    assert series == {"b": [7.5, 9.5, 8.5, 6.5]} and "if they are its own, read it alone" in notices
+    assert found(side_by_side("released", range(2002, 2006)), "a")[1] == ""
+    assert found(side_by_side("date", range(2001, 2005)), "a", "b")[1] == ""
+    assert found("start,end,y\n" + "".join(f"{y}-01-01,{y}-12-31,1.5\n" for y in range(2001, 2005)))[1] == ""

@@ -1,0 +1,94 @@
+"""Check the columns of dates that were not chosen as the time, because they may show that a series was misread."""
+
+import re
+from itertools import pairwise
+
+import numpy as np
+import pyarrow.compute as pc
+
+from mcsim.base.errors import InputError
+from mcsim.data.cells import matches
+from mcsim.data.dates import grid_times
+from mcsim.data.header import SAMPLE
+from mcsim.data.periods import YEAR, Kind
+from mcsim.data.request import Request
+from mcsim.data.sheets import heading
+from mcsim.data.tables import Table
+from mcsim.data.time_column import holds_dates
+from mcsim.data.timeline import sorted_frequency
+
+_YEAR_AT_AN_END = re.compile(rf"^\D*({YEAR})|(?<!\d)({YEAR})$")
+
+
+def _years_decrease(cells: list[str]) -> bool:
+    """Return whether every cell holds a year, in whatever notation, and the years run backwards."""
+    years = [int(found[1] or found[2]) for cell in cells if (found := _YEAR_AT_AN_END.search(cell))]
+    is_steady = all(0 <= earlier - later <= 1 for earlier, later in pairwise(years))
+    return len(years) == len(cells) and is_steady and years[-1] < years[0]
+
+
+def mostly_dates(table: Table, rows: np.ndarray, column: int) -> bool:
+    """Return whether most cells of a column, when they are sorted, follow the calendar."""
+    times = grid_times(table.grid, rows, column)
+    is_dated = matches(times.cells, rf"{YEAR}.*") & (times.kinds == np.bincount(times.kinds).argmax())
+    if not (times.kinds[is_dated] != Kind.NUMBER).any():
+        is_dated &= times.month_first < 2200
+    return is_dated.mean() > 0.7 and sorted_frequency(times, np.flatnonzero(is_dated)) is not None
+
+
+def check_unused_dates(table: Table, columns: list[int], request: Request) -> None:
+    """Check for a column of dates that was not chosen, but that shows the rows to be out of order.
+
+    Years that run backwards are an error. Other disorder gives a notice, because the column may be no dates at all.
+    """
+    grid = table.grid
+    rows = table.rows[grid.has_text[table.rows]]
+    # `each: all` takes every column for a series, even one of dates that were not recognised.
+    known = table.time_columns if request.each == "all" and table.times is None else table.time_columns + columns
+    for column in np.setdiff1d(np.arange(table.width), known).tolist():
+        if not any(_YEAR_AT_AN_END.search(grid.cell(row, column)) for row in rows[:2]):
+            continue
+        looks = f"'{table.header.label(column)}' looks like dates"
+        if not request.by and column not in columns and _years_decrease(grid.column(rows, column).to_pylist()):
+            raise InputError(
+                f"{grid.place(rows[0])}: {looks} that run backwards; sort the rows, or name the column in `time`"
+            )
+        if table.times is None and mostly_dates(table, rows, column):
+            advice = "to check them, name the column in `time`"
+            table.warn(f"{looks}, but the rows were read as they stand; {advice}", rows[0])
+
+
+def _date_columns(table: Table) -> list[int]:
+    """Return the time column, any column of the same name, and the other columns in which all dates differ."""
+    grid, header, time = table.grid, table.header, table.time_columns[0]
+    found = {time, *header.named(header.name(time))} if header.name(time) else {time}
+    for column in np.flatnonzero(~grid.are_numbers(table.rows[0], np.arange(table.width))).tolist():
+        if grid.cell(table.rows[0], column) and column not in table.time_columns:
+            rows = table.rows[:SAMPLE][grid.are_filled(table.rows[:SAMPLE], column)]
+            if len(grid.column(rows, column).unique()) == len(rows) > 2 and holds_dates(grid, rows, column):
+                found.add(column)
+    return sorted(found)
+
+
+def check_own_dates(table: Table, columns: list[int], request: Request) -> None:
+    """Check for series that stand side by side, each after its own column of dates.
+
+    If those dates differ from the table's, that is an error under the same heading. Under another heading it gives a
+    notice, because the column may hold something else, such as the date of a release.
+    """
+    grid, header, time = table.grid, table.header, table.time_columns[0]
+    dates = _date_columns(table)
+    for own, stop in pairwise([*dates, table.width]):
+        series = [column for column in columns if own < column < stop]
+        between = np.arange(min(own, time) + 1, max(own, time))
+        if not series or not grid.are_numbers(table.rows[:SAMPLE, None], between).any():
+            continue
+        rows = table.rows[grid.are_filled(table.rows, series[0])]
+        if pc.all(pc.equal(grid.column(rows, own), grid.column(rows, time)), min_count=0).as_py():
+            continue
+        cause = f"'{header.label(series[0])}' stands after other dates than those of column {time + 1}"
+        advice = f"read it alone, with `time: {own + 1}`"
+        if heading(header.name(own)) == heading(header.name(time)):
+            raise InputError(f"{header.place}: {cause}; {advice}")
+        if request.time is None:
+            table.warn(f"{cause}; if they are its own, {advice}")
