@@ -111,14 +111,32 @@ def _lacks_first_name(grid: Grid, names: list[str], body: np.ndarray) -> bool:
     return True
 
 
+def _names_in(grid: Grid, row: int) -> list[str]:
+    """Return a row of the header. Above names that repeat, a name also stands for the blank cells to its right.
+
+    A spreadsheet saves a cell that is merged over several columns in that way.
+    """
+    names = grid.row(row)
+    if grid.is_frame or row + 1 == len(grid) or grid.has_number[row + 1] or not any(names[1:]):
+        return names
+    beneath = grid.row(row + 1)
+    filled = list(filter(None, beneath))
+    if len(set(filled)) < len(filled):
+        names += [""] * (len(beneath) - len(names))
+        for column in range(2, len(beneath)):  # A name in the first column is a title, or names the dates.
+            if beneath[column] and beneath[column - 1] and not names[column]:
+                names[column] = names[column - 1]
+    return names
+
+
 def _header(grid: Grid, row: int | None, other_rows: list[int], body: np.ndarray) -> Header:
     if row is None:
         return Header(None, [], [], grid.place(body[0]))
-    names = grid.row(row)
+    names = _names_in(grid, row)
     is_last = all(other < row for other in other_rows)
     if is_last and _lacks_first_name(grid, names, body):
         return Header(row, ["", *names], [], grid.place(row), has_row_names=True)
-    return Header(row, names, [grid.row(other) for other in other_rows], grid.place(row))
+    return Header(row, names, [_names_in(grid, other) for other in other_rows], grid.place(row))
 
 
 def _with_distinct_names(grid: Grid, header: Header, other_rows: list[int]) -> Header:
@@ -127,7 +145,7 @@ def _with_distinct_names(grid: Grid, header: Header, other_rows: list[int]) -> H
     if header.row is None or len(set(filled)) == len(filled):
         return header
     for other in other_rows:
-        upper, lower = (grid.row(row) for row in sorted([header.row, other]))
+        upper, lower = (_names_in(grid, row) for row in sorted([header.row, other]))
         names = [" ".join(pair).strip() for pair in zip_longest(upper, lower, fillvalue="")]
         if len(set(names)) == len(names):
             return replace(header, names=names, other_rows=[header.names, *header.other_rows])
