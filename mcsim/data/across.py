@@ -13,9 +13,9 @@ from mcsim.data.dates import Times
 from mcsim.data.frames import MOST_CELLS
 from mcsim.data.grid import Grid, joined
 from mcsim.data.header import Header, distinct_names, first_header, refuse_long_rows
-from mcsim.data.ids import by_key, joined_ids
+from mcsim.data.ids import by_key, joined_ids, warn_about_blank_ids
 from mcsim.data.numbers import has_digit
-from mcsim.data.periods import YEAR, Kind
+from mcsim.data.periods import Kind
 from mcsim.data.request import Request
 from mcsim.data.tables import Table, dated_tables
 
@@ -43,9 +43,8 @@ def _naming_columns(grid: Grid, rows: np.ndarray, labels: list[int], named: list
     return named + [i for i in others if len(grid.column(rows, i).unique()) > 1]
 
 
-def _series_names(grid: Grid, header: Header, rows: np.ndarray, labels: list[int], named: list[int]) -> list[str]:
-    """Name each row by its ids. `named` holds the columns that `by` gives, and `labels` holds the other candidates."""
-    columns = _naming_columns(grid, rows, labels, named)
+def _series_names(grid: Grid, header: Header, rows: np.ndarray, columns: list[int], named: list[int]) -> list[str]:
+    """Name each row by its ids in these columns. `named` holds the columns that `by` gives."""
     if named and columns != named:
         advice = f"set {by_key(header, columns)}"
         raise InputError(f"{header.place}: several rows have the same '{header.label(named[0])}'; {advice}")
@@ -92,6 +91,26 @@ def _looks_like_times(grid: Grid, row: int, columns: np.ndarray) -> bool:
     return rises and bool(np.all(values == np.round(values)))
 
 
+def _only_numbers_periods(names: list[str]) -> bool:
+    """Return whether each name holds one number that is 1 more than the one before, as in V2, V3 and V4."""
+    numbers = [re.findall(r"\d+", name) for name in names]
+    return all(len(found) == 1 for found in numbers) and all(np.diff([float(found[0]) for found in numbers]) == 1)
+
+
+def _warn_about_unread_dates(
+    table: Table, grid: Grid, header: Header, first_row: int, periods: np.ndarray, request: Request
+) -> None:
+    """Warn if a table that was read without dates seems to have them, in its first row or in its header."""
+    if header.row is None and _looks_like_times(grid, first_row, periods):
+        cause = "this row was read as a series, but looks like times"
+        table.notices.append(f"{grid.place(first_row)}: {cause}; if it is the header, name its column of ids in `by`")
+    names = [header.name(i) for i in periods.tolist()]
+    if most([has_digit(name) for name in names]) and not _only_numbers_periods(names) and not request.ignores_time:
+        cause = "the header looks like dates, but they cannot be read or do not follow the calendar"
+        advice = "write them as 2021-03, 2021Q1 or 2021"
+        table.warn(f"{cause}, so the first column was taken as the oldest and no gap can be noticed; {advice}")
+
+
 def _header_and_rows(grid: Grid, dates: DateHeader | None, request: Request) -> tuple[Header, np.ndarray, Times | None]:
     """Return the header that names the columns of ids, the rows of the series, and the time of each column."""
     if dates is None:
@@ -131,9 +150,10 @@ def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> lis
     labels_after = [i for i in range(periods[-1] + 1, width) if header.name(i) and i not in numeric]
     labels = [*range(periods[0]), *labels_after][:_LABEL_COLUMNS]
     labels.sort(key=lambda column: column in numeric)  # Words make better names than numeric codes do.
+    naming = _naming_columns(grid, rows, labels, ids)
     series_header = Header(
         row=0,
-        names=["", *_series_names(grid, header, rows, labels, ids)],
+        names=["", *_series_names(grid, header, rows, naming, ids)],
         other_rows=[[header.name(i), *grid.column(rows, i).to_pylist()] for i in ids or labels],
         place=header.place,
         names_rows=True,
@@ -143,11 +163,10 @@ def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> lis
         tables = dated_tables(transposed, times.at(np.append(-1, columns)), [0], named_row=0)
         if not tables:
             raise InputError(f"{header.place}: no numbers were found under the dates")
-        return [replace(table, header=series_header) for table in tables]
-    table = Table(transposed, series_header, np.flatnonzero(np.isin(columns, periods)) + 1, time_columns=[0])
-    if header.row is None and _looks_like_times(grid, rows[0], periods):
-        cause = "this row was read as a series, but looks like times"
-        table.notices.append(f"{grid.place(rows[0])}: {cause}; if it is the header, name its column of ids in `by`")
-    if most([bool(re.match(YEAR, header.name(i))) for i in periods.tolist()]) and not request.ignores_time:
-        table.warn("the header looks like dates, but they do not follow the calendar and were ignored; correct them")
-    return [table]
+        tables = [replace(table, header=series_header) for table in tables]
+    else:
+        tables = [Table(transposed, series_header, np.flatnonzero(np.isin(columns, periods)) + 1, time_columns=[0])]
+        _warn_about_unread_dates(tables[0], grid, header, rows[0], periods, request)
+    for table in tables:
+        warn_about_blank_ids(table, grid, rows, sorted(naming))
+    return tables

@@ -15,6 +15,8 @@ from mcsim.data.periods import PART_OF_YEAR, YEAR, Kind
 from mcsim.data.timeline import timelines
 
 _TITLE_ROWS_WITH_NUMBERS = 5  # If more rows than this hold numbers, they are data and not titles.
+# The World Bank writes 2010 [YR2010], company accounts write FY2010, and Stata's names need a letter, as in yr2010.
+_LABELLED_YEAR = rf"(?i:[fc]y|yr|year)?[ _]?({YEAR})(?: \[YR\d+\])?"
 
 
 class DateHeader(NamedTuple):
@@ -38,6 +40,9 @@ def _read_header(grid: Grid, row: int) -> DateHeader:
         if most(is_part) or (is_part[1:].any() and np.all((is_part | is_blank)[1:])):
             dates = pc.binary_join_element_wise(grid.column(row, columns), parts, " ")
             return DateHeader(row, row + 1, read_times(pc.utf8_trim_whitespace(dates)))
+    names = grid.column(row, columns)
+    if np.any(matches(names, _LABELLED_YEAR) & ~matches(names, YEAR)):
+        return DateHeader(row, row, read_times(pc.replace_substring_regex(names, f"^{_LABELLED_YEAR}$", r"\1")))
     return DateHeader(row, row, grid_times(grid, row, columns))
 
 

@@ -64,12 +64,23 @@ def _warn_about_misspelt_ids(table: Table, names: list[str], id_of_row: np.ndarr
             return
 
 
+def warn_about_blank_ids(table: Table, grid: Grid, rows: np.ndarray, columns: list[int]) -> None:
+    """Warn about a blank under an id, because a merged cell gives its id only to the first of its rows."""
+    for column in columns[:-1]:  # The last id differs from row to row, so it is never merged.
+        is_filled = grid.are_filled(rows, column)
+        if is_filled[0] and not is_filled.all():
+            cause = "an id is blank here, and was not taken from the row above"
+            table.notices.append(f"{grid.place(rows[is_filled.argmin()])}: {cause}; write each row's ids in full")
+            return
+
+
 def rows_by_id(table: Table, request: Request) -> dict[str, np.ndarray]:
     """Return the positions in the table of each series that was asked for."""
     grid, columns = table.grid, id_columns(table, request)
     is_empty = ~np.any([grid.are_filled(table.rows, column) for column in columns], axis=0)
     if is_empty.any():
         raise InputError(f"{grid.place(table.rows[is_empty.argmax()])}: the column '{request.by[0]}' is empty here")
+    warn_about_blank_ids(table, grid, table.rows, sorted(columns))
     ids, id_of_row = distinct(joined_ids(grid, table.rows, columns))
     order = np.argsort(id_of_row, kind="stable")
     ends = np.cumsum(np.bincount(id_of_row))

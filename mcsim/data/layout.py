@@ -1,5 +1,6 @@
 """Decide whether time runs down the columns of a grid or across its rows."""
 
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -40,24 +41,31 @@ def _dates_run_down(grid: Grid, header: Header, request: Request) -> bool:
     return False
 
 
+def _has_an_id_for_each_row(grid: Grid, rows: np.ndarray, id_column: int) -> bool:
+    if len(grid.column(rows, id_column).unique()) < len(rows):
+        return False
+    # A long file that is sorted by date may not repeat an id within the sample.
+    all_ids = grid.column(np.flatnonzero(grid.has_number), id_column)
+    return 2 * len(all_ids.unique()) > len(all_ids)
+
+
 def _rows_look_like_series(grid: Grid, header: Header, request: Request) -> bool:
-    """Return whether each row has an id of its own and several numbers, under a header that only numbers them."""
+    """Return whether each row has an id and several numbers, under a header that numbers them or holds years."""
     rows = sample_rows(grid, header)
-    if len(rows) == 0 or len(request.by) > 1:
+    if len(rows) == 0:
         return False
     id_column = next(iter(header.find(request.by[0], grid.widths[rows[0]])), 0) if request.by else 0
-    ids = grid.column(rows, id_column)
-    if len(ids.unique()) < len(ids) or (not request.by and most(grid.are_numbers(rows, id_column))):
+    if not request.by and most(grid.are_numbers(rows, id_column)):
         return False
-    if is_time_name(header.name(id_column)) or most(contains(ids, YEAR)):
+    if is_time_name(header.name(id_column)) or most(contains(grid.column(rows, id_column), YEAR)):
         return False
     numeric = np.flatnonzero(grid.are_numbers(rows[0], np.arange(grid.widths[rows[0]]))).tolist()
     are_numbered = header.row is None or most([has_digit(header.name(i)) for i in numeric])
     if len(numeric) < 3 or not are_numbered or _dates_run_down(grid, header, request):
         return False
-    # A long file that is sorted by date may not repeat an id within the sample.
-    all_ids = grid.column(np.flatnonzero(grid.has_number), id_column)
-    return 2 * len(all_ids.unique()) > len(all_ids)
+    if most([bool(re.search(YEAR, header.name(i))) for i in numeric]) and not any(map(is_time_name, header.names)):
+        return True
+    return len(request.by) <= 1 and _has_an_id_for_each_row(grid, rows, id_column)
 
 
 def _down_with_notice(grid: Grid, request: Request, header: Header) -> list[Table]:

@@ -121,7 +121,8 @@ def test_workbooks_frames_and_arrays():
 def test_a_header_of_day_numbers_is_pointed_out():
     text = "area,43831,43862,43891,43922\n" + ROWS
     assert "data.csv:1: this row was read as a series" in found(text, each="all", layout="rows")[1]
-    assert found(text, by="area", layout="rows") == (BOTH, "")
+    series, notices = found(text, by="area", layout="rows")
+    assert series == BOTH and "no gap can be noticed" in notices
 
 
 def test_keys_that_have_no_meaning_for_rows_are_refused():
@@ -146,3 +147,27 @@ def test_mistyped_years_are_not_read_as_a_series_in_silence():
 def test_dates_without_values_beneath_are_refused():
     text = "2002,note,2003\n7,5,\n"
     assert "no numbers were found under the dates" in refusal(text, by="1", layout="rows")
+
+
+@pytest.mark.parametrize("label", ["{0} [YR{0}]", "FY{0}", "FY {0}", "yr{0}"])
+def test_years_with_a_label_are_dates(label):
+    header = ",".join(label.format(year) for year in (2004, 2003, 2002, 2001))
+    assert found(f"area,{header}\n{ROWS}", each="all")[0] == {"North": NORTH[::-1], "South": SOUTH[::-1]}
+
+
+def test_years_in_unknown_labels_raise_the_question_even_if_ids_repeat():
+    text = "area,kind,X2001,X2002,X2003,X2004\nN,a,1.5,2.5,4.5,3.5\nN,b,7.5,9.5,8.5,6.5\n"
+    assert "set `layout: rows`" in refusal(text)
+    assert found(text, each="all", layout="rows") == ({"a": NORTH, "b": SOUTH}, "")
+
+
+@pytest.mark.parametrize("header", ["2Q24,1Q24,4Q23,3Q23", "X2004,X2003,X2002,X2001", "V1,V2,V3,V7"])
+def test_labels_that_do_not_count_the_periods_give_a_warning(header):
+    assert "was taken as the oldest" in found(f"area,{header}\n{ROWS}", each="all", layout="rows")[1]
+
+
+def test_merged_ids_give_a_warning():
+    rows = "N,a,1.5,2.5,4.5\n,b,7.5,9.5,8.5\nS,a,1.5,2.5,4.5\n,b,7.5,9.5,8.5\n"
+    assert "data.csv:3: an id is blank here" in found("area,kind,2001,2002,2003\n" + rows, "S")[1]
+    long = "area,kind,year,y\nN,a,2001,1.5\n,a,2002,2.5\nS,a,2003,7.5\n,a,2004,9.5\n"
+    assert "data.csv:3: an id is blank here" in found(long, "y", by=("kind", "area"))[1]
