@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.kernels.algebra import backward, factorise, forward, typical
+from mcsim.kernels.algebra import backward, dot, factorise, forward, two_dots, typical
 from mcsim.kernels.aligned import zeros
 from mcsim.kernels.jit import allocator, helper, inline, kernel
 from mcsim.kernels.lanes import Array, Lanes, lanes, matrix, maximum, prefetch, splat, vector, where
@@ -129,26 +129,26 @@ def _add_level_sums(y: Array, u: Array, begin: int, stop: int, sums: LevelSums) 
 
 
 @inline
-def _add_lag_products(u: Array, begin: int, stop: int, lags: int, uu: Array) -> None:
-    """Continue uu[i, 0] = Σ uₜ uₜ₋ᵢ for i < `lags`, from t = `stop` − 1 back to `begin`. Two lags share each load."""
-    for i in range(0, lags, 2):
-        shorter, longer, later = uu[i, 0], uu[i + 1, 0], u[stop - 1 - i]
-        for t in range(stop - 1, begin - 1, -1):
-            value, earlier = u[np.uint64(t)], u[np.uint64(t - i - 1)]
-            shorter += value * later
-            longer += value * earlier
-            later = earlier
-        uu[i, 0], uu[i + 1, 0] = shorter, longer
+def _sum_lag_products(u: Array, first: int, lagged: Array) -> None:
+    """Fill lagged[i] = Σ uₜ uₜ₋ᵢ, over the times after `first` at which both exist."""
+    for i in range(0, len(lagged), 2):
+        begin = max(first, i) + 1
+        lagged[min(i + 1, len(lagged) - 1)], lagged[i] = two_dots(u, begin, u, begin - i - 1, len(u) - begin)
 
 
 @inline
-def _other_products(y: Array, u: Array, first: int, last: int, leads: int, lags: int, uu: Array, yu: Array) -> None:
-    """Fill uu[i, j] = Σ uₜ₊ₗ₋ᵢ uₜ₊ₗ₋ⱼ and yu[i] = Σ yₜ uₜ₊ₗ₋ᵢ over t = first … last, with l = `leads`.
+def _products(
+    y: Array, u: Array, first: int, last: int, leads: int, lags: int, lagged: Array, uu: Array, yu: Array
+) -> None:
+    """Fill uu[i, j] = Σ uₜ₊ₗ₋ᵢ uₜ₊ₗ₋ⱼ and yu[i] = Σ yₜ uₜ₊ₗ₋ᵢ for j ≤ i < `lags`, over t = first … last.
 
-    Here j ≤ i < `lags`. The first column of uu and yu[l − 1] are given. Any other sum is a neighbour's, moved a step.
+    Here l is `leads`. yu[l − 1] is given, and the first column of uu is `lagged` without its first terms. Any other
+    sum is that of a neighbour, moved by one step.
     """
     head, tail = first + leads, last + leads + 1
     for i in range(lags):
+        begin = max(first, i) + 1
+        uu[i, 0] = lagged[i] - dot(u, begin, u, begin - i, head - begin)
         for j in range(1, i + 1):
             uu[i, j] = uu[i - 1, j - 1] + u[head - i] * u[head - j] - u[tail - i] * u[tail - j]
     for i in range(leads, lags):
@@ -280,19 +280,18 @@ def fit(block: Array, penalties: Array, options: tuple) -> tuple[Array, Array, A
     space, results = allocate(n, constant, leads, highest, width)
     y, u, z = space.y, space.u, lanes(block)
     first, own_lags = PAD + highest - 1, max(highest - 1, 1)
-    uu, yu = matrix(leads + own_lags + 1, leads + own_lags), vector(leads + own_lags)
+    spread = leads + own_lags
+    lagged, uu, yu = vector(spread), matrix(spread, spread), vector(spread)
     for g in range(z.shape[1]):
         centre = load_levels(z, g, constant, y, u)
+        _sum_lag_products(u, first, lagged)
         level_sums, rows = (splat(0.0), splat(0.0), splat(0.0)), 0
-        for i in range(len(uu)):
-            uu[i, 0] = 0.0
         for stage in range(0 if leads > 1 else 1, 2 if first_lead == 1 else 1):
             shortest, longest = (max(first_lead, 2), leads) if stage == 0 else (1, 1)
-            last, lags = PAD + n - 1 - longest, longest + own_lags
+            last = PAD + n - 1 - longest
             level_sums = _add_level_sums(y, u, first + rows, last + 1, level_sums)
-            _add_lag_products(u, first + longest, PAD + n - rows, lags, uu)
             rows, yu[longest - 1] = last - first + 1, level_sums[2]
-            _other_products(y, u, first, last, longest, lags, uu, yu)
+            _products(y, u, first, last, longest, longest + own_lags, lagged, uu, yu)
             _normal_equations(space, first, last, longest, constant, level_sums, uu, yu)
             solve_leads(space, first, last, longest, centre, (constant, lowest, shortest, refit), penalties, g)
     return results
