@@ -127,6 +127,20 @@ class Cluster:
 
 
 @contextmanager
+def _without_dask_logs() -> Iterator[None]:
+    """Silence all of Dask's loggers, because several of them print tracebacks for what becomes our one `RunError`."""
+    names = [name for name in list(logging.root.manager.loggerDict) if name.partition(".")[0] == "distributed"]
+    loggers = [logger for logger in map(logging.getLogger, names) if not logger.disabled]
+    for logger in loggers:
+        logger.disabled = True
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.disabled = False
+
+
+@contextmanager
 def start_workers(count: int, scheduler: str | None, runs_python: bool, may_reuse: bool = True) -> Iterator[Workers]:
     """Provide the workers of a run, and stop them when it ends."""
     if scheduler is None:
@@ -142,11 +156,9 @@ def start_workers(count: int, scheduler: str | None, runs_python: bool, may_reus
         client = Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError, TimeoutError) as error:
         raise InputError(f"--scheduler: cannot reach {scheduler}: {error}") from None
-    log = logging.getLogger("distributed.client")
-    log.disabled, was_disabled = True, log.disabled  # Dask would print tracebacks for what becomes our one RunError.
-    try:
-        yield Cluster(client)
-    finally:
-        with suppress(Exception):  # A lost scheduler cannot be told.
-            client.close(timeout=5)
-        log.disabled = was_disabled
+    with _without_dask_logs():
+        try:
+            yield Cluster(client)
+        finally:
+            with suppress(Exception):  # A lost scheduler cannot be told.
+                client.close(timeout=5)
