@@ -5,7 +5,7 @@ import numpy as np
 from mcsim.kernels.algebra import COLLINEAR, ar_autocovariances, dot, load, step_up, two_dots
 from mcsim.kernels.aligned import zeros
 from mcsim.kernels.jit import kernel
-from mcsim.kernels.lanes import Array, lane_max, lanes, matrix, maximum, splat, vector, where
+from mcsim.kernels.lanes import Array, lane_max, lanes, matrix, maximum, prefetch, splat, vector, where
 
 
 @kernel
@@ -69,6 +69,7 @@ def solve(gammas: Array, means: Array, penalties: Array, lowest: int, first_lead
         penalty, total_variance = penalties[g * windows // source.shape[1]], source[0, g]
         for k in range(lags + 1):
             ahead[k], behind[k] = source[k, g], source[k, g]
+            prefetch(source, k, g + 1)
         for p in range(highest):  # The one-step filters orthogonalise the lags, for every lead.
             is_regular = behind[0] > COLLINEAR * total_variance
             precision[p] = where(is_regular, 1.0 / behind[0], np.nan)
@@ -100,6 +101,7 @@ def solve(gammas: Array, means: Array, penalties: Array, lowest: int, first_lead
                 for p in range(j + 1, used):
                     weight -= steps[np.uint64(p)] * filters[np.uint64(p), np.uint64(p - 1 - j)]
                 coefficient[h, 1 + j, g] = weight
+                prefetch(coefficient, h * (1 + highest) + 1 + j, g + 1)
                 total += weight
             coefficient[h, 0, g] = mean[g] * (1.0 - total)
             order[h, g], variance[h, g] = chosen, kept

@@ -40,6 +40,7 @@ def apply(coefficients: Array, block: Array, origin: int, origins: int) -> Array
         fit, g = divmod(column, x.shape[1])
         for t in range(each + size - 2):
             recent[t] = x[origin + fit - size + 1 + t, g]
+            prefetch(x, origin + fit - size + 1 + t, g + 1)
         for h in range(leads):
             for j in range(size):
                 weights[j] = coefficient[h, j, column]
