@@ -27,14 +27,13 @@ def _holds_unreadable_amounts(table: Table, column: int) -> bool:
 def _reason_to_pass_over(table: Table, column: int) -> str | None:
     """Say why a column of numbers is probably no series, or return None if it may be one."""
     header = table.header
-    may_be_index = column == 0 or (table.grid.is_frame and column == table.width - 1)
-    is_index = may_be_index and header.name(1 if column == 0 else 0) and not header.name(column)
-    if not (is_index or is_time_name(header.name(column))):
+    is_unnamed_first = column == 0 and header.name(1) and not header.name(0)
+    if not (is_unnamed_first or is_time_name(header.name(column))):
         return None
     rows = table.rows[table.grid.are_numbers(table.rows, column)]
     if not matches(table.grid.column(rows, column), rf"\d+([.,]0+)?|{YEAR}[.,]\d+").all():
         return None
-    return "row numbers" if is_index else "a part of the date"
+    return "row numbers" if is_unnamed_first else "a part of the date"
 
 
 def _listed(table: Table, reasons: dict[int, str]) -> str:
@@ -63,6 +62,9 @@ def value_columns(table: Table, request: Request) -> list[int]:
             if not header.named(name) and mostly_dates(table, table.rows[:SAMPLE], column):
                 advice = "if it is a name, put a letter before it in the file and in the spec"
                 table.warn(f"{name} was taken as a position, but that column looks like dates; {advice}")
+            if header.may_be_merged(name, column) and grid.are_numbers(table.rows, column + 1).any():
+                cause = f"'{name}' was taken as column {column + 1}, but may also stand over column {column + 2}"
+                table.warn(f"{cause}; choose by position")
         return columns
 
     reserved = {*table.time_columns, *id_columns(table, request)}

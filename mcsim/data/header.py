@@ -76,6 +76,12 @@ class Header:
             return [int(name) - 1]
         return []
 
+    def may_be_merged(self, name: str, column: int) -> bool:
+        """Return whether the name has a blank to its right, over a row of names that repeat, as a merged cell has."""
+        rows = [[*row, *[""] * (column + 2 - len(row))] for row in (self.names, *self.other_rows)]
+        has_blank = any(heading(row[column]) == heading(name) and not row[column + 1] for row in rows)
+        return has_blank and any(row[column + 1] and row.count(row[column + 1]) > 1 for row in rows)
+
     def position(self, name: str, width: int) -> int:
         """Return the one column that the name stands for, or raise an error that lists the choices."""
         found = self.find(name, width)
@@ -111,32 +117,14 @@ def _lacks_first_name(grid: Grid, names: list[str], body: np.ndarray) -> bool:
     return True
 
 
-def _names_in(grid: Grid, row: int) -> list[str]:
-    """Return a row of the header. Above names that repeat, a name also stands for the blank cells to its right.
-
-    A spreadsheet saves a cell that is merged over several columns in that way.
-    """
-    names = grid.row(row)
-    if grid.is_frame or row + 1 == len(grid) or grid.has_number[row + 1] or not any(names[1:]):
-        return names
-    beneath = grid.row(row + 1)
-    filled = list(filter(None, beneath))
-    if len(set(filled)) < len(filled):
-        names += [""] * (len(beneath) - len(names))
-        for column in range(2, len(beneath)):  # A name in the first column is a title, or names the dates.
-            if beneath[column] and beneath[column - 1] and not names[column]:
-                names[column] = names[column - 1]
-    return names
-
-
 def _header(grid: Grid, row: int | None, other_rows: list[int], body: np.ndarray) -> Header:
     if row is None:
         return Header(None, [], [], grid.place(body[0]))
-    names = _names_in(grid, row)
+    names = grid.row(row)
     is_last = all(other < row for other in other_rows)
     if is_last and _lacks_first_name(grid, names, body):
         return Header(row, ["", *names], [], grid.place(row), has_row_names=True)
-    return Header(row, names, [_names_in(grid, other) for other in other_rows], grid.place(row))
+    return Header(row, names, [grid.row(other) for other in other_rows], grid.place(row))
 
 
 def _with_distinct_names(grid: Grid, header: Header, other_rows: list[int]) -> Header:
@@ -145,7 +133,7 @@ def _with_distinct_names(grid: Grid, header: Header, other_rows: list[int]) -> H
     if header.row is None or len(set(filled)) == len(filled):
         return header
     for other in other_rows:
-        upper, lower = (_names_in(grid, row) for row in sorted([header.row, other]))
+        upper, lower = (grid.row(row) for row in sorted([header.row, other]))
         names = [" ".join(pair).strip() for pair in zip_longest(upper, lower, fillvalue="")]
         if len(set(names)) == len(names):
             return replace(header, names=names, other_rows=[header.names, *header.other_rows])

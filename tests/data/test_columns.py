@@ -140,7 +140,9 @@ def test_other_dates_under_another_name_give_a_warning_and_equal_dates_give_none
     assert found("start,end,y\n" + "".join(f"{y}-01-01,{y}-12-31,1.5\n" for y in range(2001, 2005)))[1] == ""
 
 
-def test_a_merged_name_stands_for_all_the_columns_under_it():
+def test_a_name_that_may_be_merged_over_two_columns_of_numbers_gives_a_warning():
     text = ",AT,,BE,\nyear,gdp,cpi,gdp,cpi\n2001,1,2,3,4\n2002,5,6,7,8\n2003,2,1,9,3\n"
-    assert "choose by position, 4 (BE gdp) or 5 (BE cpi)" in refusal(text, "BE")
-    assert list(found(text, each="all")[0]) == ["AT gdp", "AT cpi", "BE gdp", "BE cpi"]
+    assert "'BE' was taken as column 4, but may also stand over column 5" in found(text, "BE")[1]
+    assert found(text, "4")[1] == ""
+    with_flags = "year,gdp,,cpi,\n,value,flag,value,flag\n2001,1,e,3,\n2002,5,,7,\n2003,2,,9,p\n"
+    assert found(with_flags, "gdp") == ({"gdp": [1, 5, 2]}, "")
