@@ -11,7 +11,7 @@ from mcsim.data.dates import Times, grid_times, read_times
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE
 from mcsim.data.numbers import has_digit
-from mcsim.data.periods import PART_OF_YEAR, YEAR, Kind
+from mcsim.data.periods import PART_OF_YEAR, QUARTER_OR_HALF, YEAR, Kind
 from mcsim.data.timeline import timelines
 
 _TITLE_ROWS_WITH_NUMBERS = 5  # If more rows than this hold numbers, they are data and not titles.
@@ -36,8 +36,8 @@ def _read_header(grid: Grid, row: int) -> DateHeader:
     columns = np.arange(grid.widths[row : row + 2].max())
     if row + 1 < len(grid):
         parts = grid.column(row + 1, columns)
-        is_part, is_blank = matches(parts, PART_OF_YEAR), matches(parts, "")
-        if most(is_part) or (is_part[1:].any() and np.all((is_part | is_blank)[1:])):
+        filled = parts[1:].filter(~matches(parts[1:], ""))  # Most of the columns may hold whole years.
+        if most(matches(parts, PART_OF_YEAR)) or (len(filled) > 0 and matches(filled, QUARTER_OR_HALF).all()):
             dates = pc.binary_join_element_wise(grid.column(row, columns), parts, " ")
             return DateHeader(row, row + 1, read_times(pc.utf8_trim_whitespace(dates)))
     names = grid.column(row, columns)

@@ -18,6 +18,7 @@ NUMBERED_PART = r"(?P<unit>quarter|qtr|[qtmhs])\W?(?P<part>\d\d?)"
 _MONTH_NAME = r"jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|"
 _MONTH_NAME += r"nov(ember)?|dec(ember)?"
 PART_OF_YEAR = rf"(?i:(quarter|qtr|[qtmhs])\W?\d\d?|{_MONTH_NAME})\.?"
+QUARTER_OR_HALF = r"(?i:quarter|qtr|[qths])\W?[1-4]"
 
 
 class Kind(IntEnum):

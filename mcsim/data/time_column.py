@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.data.cells import distinct, filled_down, matches, most
-from mcsim.data.dates import CLOCK, COMPACT, Times, grid_times, read_times, with_clocks
+from mcsim.data.dates import COMPACT, Times, grid_times, read_times, with_clocks
 from mcsim.data.grid import Grid
 from mcsim.data.header import SAMPLE, UNNAMED_INDEX, Header, is_time_name
 from mcsim.data.numbers import has_digit, is_number
-from mcsim.data.periods import PART_OF_YEAR, YEAR, Kind
+from mcsim.data.periods import PART_OF_YEAR, QUARTER_OR_HALF, YEAR, Kind
 from mcsim.data.request import Request
 from mcsim.data.sheets import heading
 from mcsim.data.timeline import sorted_frequency, timelines
@@ -122,20 +122,20 @@ def _unnamed_parts(grid: Grid, rows: np.ndarray) -> tuple[tuple[str, int], ...]:
     return tuple(parts)
 
 
-def _column_like(grid: Grid, rows: np.ndarray, taken: set[int], pattern: str) -> int | None:
-    """Return a column in which most cells fit the pattern and some differ, whatever its name is."""
+def _code_column(grid: Grid, rows: np.ndarray, taken: set[int]) -> int | None:
+    """Return a column of codes such as Q1, M01 or Jan, whatever its name is."""
     for column in range(min(grid.widths[rows].max(), 20)):
         cells = grid.column(rows, column)
-        fitting = cells.filter(matches(cells, pattern))
-        if column not in taken and 2 * len(fitting) > len(rows) and len(fitting.unique()) > 1:
+        codes = cells.filter(matches(cells, PART_OF_YEAR))
+        if column not in taken and 2 * len(codes) > len(rows) and len(codes.unique()) > 1:
             return column
     return None
 
 
-def _code_of_last_year(grid: Grid, rows: np.ndarray, first: int) -> tuple[tuple[str, int], ...]:
-    """Find a code such as Q1 beside only the latest of a run of years. That row does not hold a whole year."""
+def _lone_quarter(grid: Grid, rows: np.ndarray, first: int) -> tuple[tuple[str, int], ...]:
+    """Find a code such as Q1 beside only the first or the last of the years. That row does not hold a whole year."""
     codes = grid.column(rows, first + 1)
-    with_code = np.flatnonzero(matches(codes, PART_OF_YEAR)).tolist()
+    with_code = np.flatnonzero(matches(codes, QUARTER_OR_HALF)).tolist()
     is_alone = with_code in ([0], [len(rows) - 1]) and grid.are_filled(rows, first + 1).sum() == 1
     return (("code", first + 1),) if is_alone and matches(grid.column(rows, first), YEAR).all() else ()
 
@@ -147,7 +147,7 @@ def _named_parts(
     firsts = grid.column(rows, first).to_pylist()
     # A date that never repeats needs nothing more, and a column called hour may then be a series.
     if len(set(firsts) - {""}) == len(firsts):
-        return _code_of_last_year(grid, rows, first)
+        return _lone_quarter(grid, rows, first)
     columns = {}
     for column, name in enumerate(map(heading, header.names)):
         for unit, names in _PART_NAMES.items():
@@ -157,7 +157,7 @@ def _named_parts(
     if 2 * matches(grid.column(rows, first), r"\d{4}(\.0+)?").sum() > sum(map(bool, firsts)):
         if "month" in columns:
             units = ["month", "day"] if "day" in columns else ["month"]
-        elif (code := _column_like(grid, rows, taken, PART_OF_YEAR)) is not None:
+        elif (code := _code_column(grid, rows, taken)) is not None:
             return (("code", code),)
         else:
             units = [unit for unit in columns if unit in ("quarter", "period")][:1]
@@ -166,9 +166,6 @@ def _named_parts(
             units.append("clock")
         elif "hour" in columns:
             units += ["hour", "minute"] if "minute" in columns else ["hour"]
-    is_day = not units and not matches(grid.column(rows, first), r"\d{4}(\.0+)?|").all()
-    if is_day and (clock := _column_like(grid, rows, taken | {first}, CLOCK)) is not None:
-        units, columns["clock"] = ["clock"], clock
     # A part that only repeats what the date holds would spoil it.
     if "day" not in units and ":" in grid.cell(rows[-1], first):
         return ()

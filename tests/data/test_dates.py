@@ -196,3 +196,7 @@ def test_a_stray_day_among_months_is_pointed_out_but_uneven_dates_are_not():
 def test_one_quarter_after_the_years_is_no_year(text):
     series, notices = found(text, "gdp")
     assert series == {"gdp": [400, 410, 405]} and "there is another" in notices
+
+
+def test_a_month_that_only_says_when_the_years_end_removes_no_year():
+    assert found("year,ended,gdp\n2001,Jun,400\n2002,,410\n2003,,405\n") == ({"gdp": [400, 410, 405]}, "")

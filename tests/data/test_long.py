@@ -153,3 +153,8 @@ def test_fiscal_years_are_not_sorted_as_calendar_years(parts, direction):
 def test_years_that_run_backwards_above_months_that_run_forwards_are_sorted():
     rows = [f"A,{year},{month},{12 * (year - 2001) + month}\n" for year in (2003, 2002, 2001) for month in range(1, 13)]
     assert found("id,year,month,y\n" + "".join(rows), "y", by="id")[0] == {"A": list(range(1, 37))}
+
+
+def test_opening_times_do_not_join_the_series_of_two_stores():
+    rows = [f"{store},2021-03-0{day},{opens},1.5\n" for day in range(1, 8) for store, opens in ("A6", "B9")]
+    assert "set `by: store`" in refusal("store,date,opens,sales\n" + "".join(rows).replace(",1.5", ":00,1.5"))

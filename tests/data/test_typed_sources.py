@@ -70,12 +70,6 @@ def test_typed_dates_in_an_array_are_checked():
         assert list(found_in(data, "2")[0].values()) == [[4.5, 1.5, 5.5]]
 
 
-def test_times_of_day_complete_the_dates_under_any_names():
-    hours = pd.date_range("2021-03-01", periods=72, freq="h")
-    rows = [("Delivery Date", "Hour Ending", "load"), *((at.date(), at.time(), i + 0.5) for i, at in enumerate(hours))]
-    assert found_in(workbook(rows), "load") == ({"load": [i + 0.5 for i in range(72)]}, "")
-
-
 def test_dates_that_a_spreadsheet_has_half_converted_are_not_sorted():
     days = pd.date_range("2021-01-01", "2021-12-31")
     cells = [datetime.datetime(2021, day.day, day.month) if day.day <= 12 else f"{day:%d/%m/%Y}" for day in days]
