@@ -15,8 +15,8 @@ from mcsim.data.periods import PART_OF_YEAR, QUARTER_OR_HALF, YEAR, Kind
 from mcsim.data.timeline import timelines
 
 _TITLE_ROWS_WITH_NUMBERS = 5  # If more rows than this hold numbers, they are data and not titles.
-# The World Bank writes 2010 [YR2010], company accounts write FY2010, and Stata's names need a letter, as in yr2010.
-_LABELLED_YEAR = rf"(?i:[fc]y|yr|year)?[ _]?({YEAR})(?: \[YR\d+\])?"
+_WORLD_BANK_YEAR = rf"({YEAR}) \[YR\d+\]"
+_LABELLED_YEAR = rf"(?i:[fc]y|yr|year)[ _]?({YEAR})"  # Such labels may also name series, or dummy variables.
 
 
 class DateHeader(NamedTuple):
@@ -31,7 +31,7 @@ class DateHeader(NamedTuple):
     times: Times
 
 
-def _read_header(grid: Grid, row: int) -> DateHeader:
+def _read_header(grid: Grid, row: int, is_expected: bool = False) -> DateHeader:
     """Read a row as times. Years may have their quarters or months in the row beneath."""
     columns = np.arange(grid.widths[row : row + 2].max())
     if row + 1 < len(grid):
@@ -41,8 +41,9 @@ def _read_header(grid: Grid, row: int) -> DateHeader:
             dates = pc.binary_join_element_wise(grid.column(row, columns), parts, " ")
             return DateHeader(row, row + 1, read_times(pc.utf8_trim_whitespace(dates)))
     names = grid.column(row, columns)
-    if np.any(matches(names, _LABELLED_YEAR) & ~matches(names, YEAR)):
-        return DateHeader(row, row, read_times(pc.replace_substring_regex(names, f"^{_LABELLED_YEAR}$", r"\1")))
+    for pattern in (_WORLD_BANK_YEAR, _LABELLED_YEAR) if is_expected else (_WORLD_BANK_YEAR,):
+        if 2 * matches(names, pattern).sum() > contains(names, r"\d").sum():
+            return DateHeader(row, row, read_times(pc.replace_substring_regex(names, f"^{pattern}$", r"\1")))
     return DateHeader(row, row, grid_times(grid, row, columns))
 
 
@@ -77,7 +78,7 @@ def find_date_header(grid: Grid, is_expected: bool) -> DateHeader | None:
             break
         if not has_digit("".join(grid.row(row))):
             continue
-        dates = _read_header(grid, row)
+        dates = _read_header(grid, row, is_expected)
         if _is_run_of_dates(dates.times, is_expected) and _has_values_beneath(grid, dates):
             return dates
         if grid.are_numbers(row, np.arange(grid.widths[row])).sum() >= 3:

@@ -152,7 +152,17 @@ def test_dates_without_values_beneath_are_refused():
 @pytest.mark.parametrize("label", ["{0} [YR{0}]", "FY{0}", "FY {0}", "yr{0}"])
 def test_years_with_a_label_are_dates(label):
     header = ",".join(label.format(year) for year in (2004, 2003, 2002, 2001))
-    assert found(f"area,{header}\n{ROWS}", each="all")[0] == {"North": NORTH[::-1], "South": SOUTH[::-1]}
+    text, reversed_series = f"area,{header}\n{ROWS}", {"North": NORTH[::-1], "South": SOUTH[::-1]}
+    assert found(text, each="all", layout="rows")[0] == reversed_series
+    if "[" in label:
+        assert found(text, each="all")[0] == reversed_series
+    else:
+        assert "set `layout: rows`" in refusal(text, each="all")
+
+
+def test_series_may_be_named_after_years():
+    series, notices = found("yr2021,yr2022,yr2023\n1.5,2.5,4.5\n7.5,9.5,8.5\n", each="all")
+    assert series["yr2021"] == [1.5, 7.5] and notices == ""
 
 
 def test_years_in_unknown_labels_raise_the_question_even_if_ids_repeat():
