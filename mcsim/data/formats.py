@@ -19,7 +19,7 @@ from mcsim.base.errors import InputError
 from mcsim.base.text import read_bytes
 from mcsim.data.archives import unpacked
 from mcsim.data.delimited import FILES_KEPT, text_grid
-from mcsim.data.frames import FrameColumn, check_size, frame_grid, holds_periods, pandas_columns
+from mcsim.data.frames import FrameColumn, check_size, frame_grid, pandas_columns
 from mcsim.data.grid import Grid, TypedDates, from_rows
 from mcsim.data.header import UNNAMED_INDEX
 from mcsim.data.request import Request
@@ -54,24 +54,23 @@ def _parquet(content: bytes, path: Path) -> list[Grid]:
     file = pq.ParquetFile(pa.BufferReader(content))
     check_size(file.metadata.num_rows * file.metadata.num_columns, str(path))
     table = file.read(use_threads=False)  # Arrow's threads can make Python abort when it exits.
-    columns, unnamed_indices = [], []
+    columns, unnamed_index = [], None
     for index in (table.schema.pandas_metadata or {}).get("index_columns", []):
         if isinstance(index, dict):  # For a regular index, pandas stores only the start, the stop and the step.
             numbers = range(index["start"], index["stop"], index["step"])
             if index["name"]:
                 columns.append(FrameColumn(str(index["name"]), numbers))
-            elif len(numbers) == len(table):
-                unnamed_indices.append(numbers)
+            else:
+                unnamed_index = numbers
     for field, chunks in zip(table.schema, table.columns, strict=True):
         column = chunks.combine_chunks()
         if "pandas.period" in str(field.type) + str(field.metadata):
             columns.append(_period_column(field.name, field, column))
         elif pa.types.is_integer(field.type) and field.name.startswith(UNNAMED_INDEX):
-            unnamed_indices.append(column)
+            unnamed_index = column
         else:
             columns.append(FrameColumn(field.name, column))
-    columns += [FrameColumn("", index) for index in unnamed_indices if holds_periods(index)]
-    return [frame_grid(columns, str(path))]
+    return [frame_grid(columns, str(path), unnamed_index)]
 
 
 def _excel_text(value: Any) -> str:

@@ -11,10 +11,9 @@ import pyarrow.compute as pc
 
 from mcsim.base import limits
 from mcsim.base.errors import InputError
-from mcsim.data.cells import matches, to_mask
-from mcsim.data.dates import COMPACT
+from mcsim.data.cells import to_mask
 from mcsim.data.grid import Grid, TypedDates, joined
-from mcsim.data.periods import YEAR
+from mcsim.data.header import SAMPLE
 
 MOST_CELLS = limits.DATA_BYTES // 5
 _TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
@@ -83,7 +82,7 @@ def _typed_dates(arrays: list[pa.Array]) -> TypedDates | None:
     return TypedDates(*(np.concatenate(parts)[order] for parts in (cells, seconds, offsets)))
 
 
-def frame_grid(columns: list[FrameColumn], source: str) -> Grid:
+def frame_grid(columns: list[FrameColumn], source: str, unnamed_index: Any = None) -> Grid:
     """Build a grid whose first row holds the names of the columns."""
     lengths = {len(column.values) for column in columns}
     if len(lengths) > 1:
@@ -108,26 +107,19 @@ def frame_grid(columns: list[FrameColumn], source: str) -> Grid:
         is_frame=True,
         typed_dates=_typed_dates(typed),
         is_typed_number=np.append(is_typed_number, False),
+        unnamed_index=None if unnamed_index is None else _as_text(_as_array(unnamed_index[:SAMPLE])),
     )
-
-
-def holds_periods(index: Any) -> bool:
-    """Return whether an index of whole numbers holds years, or dates such as 20191, 201901 and 20190131."""
-    array = _as_array(index)
-    return len(array) > 0 and bool(matches(_as_text(array), rf"{YEAR}[1-4]?|{COMPACT}").all())
 
 
 def pandas_columns(frame: Any) -> list[FrameColumn]:
     """Return the index and then the columns. An index that only numbers the rows is left out."""
-    named, last = [], []
+    named = []
     for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)
         holds_years = index.dtype.kind in "iu" and len(index) > 0 and 1500 <= index.min() <= index.max() < 2200
         if name is not None or index.dtype.kind not in "iu" or holds_years:
             named.append(("" if name is None else name, index))
-        elif holds_periods(index):
-            last.append(("", index))  # It goes last, because a spec's positions do not count it.
-    named += [*frame.items(), *last]
+    named += frame.items()
     columns = []
     for name, values in named:
         words = name if isinstance(name, tuple) else [name]
@@ -162,7 +154,8 @@ def object_grid(data: Any) -> Grid:
     if is_array(data):
         columns = _array_columns(data)
     elif "pandas" in libraries and hasattr(data, "columns"):
-        columns = pandas_columns(data)
+        is_left_out = data.index.names == [None] and data.index.dtype.kind in "iu"
+        return frame_grid(pandas_columns(data), "data", data.index if is_left_out else None)
     elif "polars" in libraries and hasattr(data, "get_columns"):
         columns = [FrameColumn(column.name, column.to_arrow()) for column in data.get_columns()]
     else:

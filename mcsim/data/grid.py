@@ -45,6 +45,7 @@ class Grid:
     sheet: str | None = None
     typed_dates: TypedDates | None = None
     is_typed_number: np.ndarray | None = None  # The source stores these cells as numbers, so their point is decimal.
+    unnamed_index: pa.Array | None = None  # This is a frame's index of whole numbers, which is not among the cells.
     # Only a transposed grid has these. Its `lines` then number the columns of the file.
     lines_of_columns: np.ndarray | None = None
     _numbers: dict[str, np.ndarray] = field(default_factory=dict)

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
 from mcsim.data.cells import matches
-from mcsim.data.dates import grid_times
+from mcsim.data.dates import COMPACT, grid_times
 from mcsim.data.header import SAMPLE
 from mcsim.data.periods import YEAR, Kind
 from mcsim.data.request import Request
@@ -43,6 +43,9 @@ def check_unused_dates(table: Table, columns: list[int], request: Request) -> No
     """
     grid = table.grid
     rows = table.rows[grid.has_text[table.rows]]
+    index = grid.unnamed_index
+    if table.times is None and index is not None and matches(index, rf"{YEAR}[1-4]?|{COMPACT}").all():
+        table.warn("the index looks like dates, but the rows were read as they stand; to check them, give it a name")
     # `each: all` takes every column for a series, even one of dates that were not recognised.
     known = table.time_columns if request.each == "all" and table.times is None else table.time_columns + columns
     for column in np.setdiff1d(np.arange(table.width), known).tolist():

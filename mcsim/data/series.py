@@ -130,7 +130,8 @@ def read_file(path: Path, request: Request) -> Found:
 
 def read_object(data: Any, request: Request) -> Found:
     grid = object_grid(data)
-    # A column of numbers in an array is a series, even if it rises steadily.
-    if is_array(data) and request.time is None and grid.typed_dates is None:
+    # An array has dates only if they are typed and all differ. Any column of numbers is a series, even if it rises.
+    has_dates = grid.typed_dates is not None and len(np.unique(grid.typed_dates.seconds)) == len(grid) - 1
+    if is_array(data) and request.time is None and not has_dates:
         request = replace(request, time="none")
     return _read([grid], request, "data")

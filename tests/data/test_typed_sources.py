@@ -37,17 +37,16 @@ def test_a_typed_number_has_no_thousands_separator(decimal):
     assert found_in(frame, "rate", decimal=decimal)[0] == {"rate": [2.125, 2.375, 1.625]}
 
 
-@pytest.mark.parametrize(
-    "index", [range(2004, 1999, -1), [2004, 2003, 2002, 2001, 2000], [202002, 202001, 201912, 201911, 201910]]
-)
-def test_an_unnamed_index_of_periods_is_checked_and_moves_no_position(index):
-    frame = pd.DataFrame({"y": [5.5, 1.5, 4.5, 2.5, 3.5]}, index=index)
-    for source in sources(frame):
-        assert found_in(source)[0] == {"y": [3.5, 2.5, 4.5, 1.5, 5.5]}
-    assert list(found_in(Path("data.parquet"), "1")[0]) == ["y"]
-    for source in sources(frame.drop(index[2])):
-        with pytest.raises(mcsim.InputError, match="leaves a gap"):
-            found_in(source)
+@pytest.mark.parametrize("index", [range(2003, 2000, -1), [2005, 2002, 2001], [202001, 201912, 201911]])
+def test_an_unnamed_index_of_periods_is_used_or_gives_a_warning(index):
+    frame = pd.DataFrame({"y": [5.5, 1.5, 4.5]}, index=index)
+    _, file = sources(frame)
+    series, notices = found_in(file)
+    assert series == {"y": [5.5, 1.5, 4.5]} and "the index looks like dates" in notices
+    if index[0] == 202001:
+        assert "give it a name" in found_in(frame)[1]
+        for source in sources(frame.rename_axis("when")):
+            assert found_in(source)[0] == {"y": [4.5, 1.5, 5.5]}
 
 
 @pytest.mark.parametrize("index", [[3, 9, 4], [1603, 1609, 1604]])
@@ -68,6 +67,8 @@ def test_typed_dates_in_an_array_are_checked():
     frame = pd.DataFrame({"date": pd.date_range("2021-03-01", periods=3)[::-1], "y": [5.5, 1.5, 4.5]})
     for data in (frame.to_records(index=False), list(frame.itertuples(index=False, name=None))):
         assert list(found_in(data, "2")[0].values()) == [[4.5, 1.5, 5.5]]
+    stamped = frame.assign(date=pd.Timestamp("2022-01-01")).to_records(index=False)
+    assert found_in(stamped) == ({"y": [5.5, 1.5, 4.5]}, "")
 
 
 def test_dates_that_a_spreadsheet_has_half_converted_are_not_sorted():
