@@ -4,18 +4,16 @@ import re
 from itertools import pairwise
 
 import numpy as np
-import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError
 from mcsim.data.cells import matches
-from mcsim.data.dates import COMPACT, grid_times
-from mcsim.data.header import SAMPLE
+from mcsim.data.dates import CLOCK, COMPACT, Times, grid_times
+from mcsim.data.header import SAMPLE, is_time_name
 from mcsim.data.periods import YEAR, Kind
 from mcsim.data.request import Request
-from mcsim.data.sheets import heading
 from mcsim.data.tables import Table
 from mcsim.data.time_column import holds_dates
-from mcsim.data.timeline import sorted_frequency
+from mcsim.data.timeline import sorted_frequency, timelines
 
 _YEAR_AT_AN_END = re.compile(rf"^\D*({YEAR})|(?<!\d)({YEAR})$")
 
@@ -68,30 +66,39 @@ def _date_columns(table: Table) -> list[int]:
     for column in np.flatnonzero(~grid.are_numbers(table.rows[0], np.arange(table.width))).tolist():
         if grid.cell(table.rows[0], column) and column not in table.time_columns:
             rows = table.rows[:SAMPLE][grid.are_filled(table.rows[:SAMPLE], column)]
-            if len(grid.column(rows, column).unique()) == len(rows) > 2 and holds_dates(grid, rows, column):
+            cells = grid.column(rows, column)
+            all_differ = len(cells.unique()) == len(rows) > 2
+            if all_differ and not matches(cells, CLOCK).any() and holds_dates(grid, rows, column):
                 found.add(column)
     return sorted(found)
 
 
-def check_own_dates(table: Table, columns: list[int], request: Request) -> None:
-    """Check for series that stand side by side, each after its own column of dates.
+def _are_the_same_periods(table: Table, times: Times, column: int, rows: np.ndarray) -> bool:
+    """Return whether a column holds the table's periods in these rows, in whatever notation."""
+    other = grid_times(table.grid, rows, column)
+    if not (other.kinds.all() and times.kinds[rows].all()):
+        return False
+    return np.array_equal(timelines(other, np.arange(len(rows)))[0].times, timelines(times, rows)[0].times)
 
-    If those dates differ from the table's, that is an error under the same heading. Under another heading it gives a
-    notice, because the column may hold something else, such as the date of a release.
+
+def check_own_dates(table: Table, columns: list[int], request: Request) -> None:
+    """Warn about a series that has a column of dates of its own, as happens where series stand side by side.
+
+    That is no error, because the column may hold something else, such as the dates of releases.
     """
+    assert table.times is not None
     grid, header, time = table.grid, table.header, table.time_columns[0]
     dates = _date_columns(table)
-    for own, stop in pairwise([*dates, table.width]):
-        series = [column for column in columns if own < column < stop]
-        between = np.arange(min(own, time) + 1, max(own, time))
-        if not series or not grid.are_numbers(table.rows[:SAMPLE, None], between).any():
+    dates_come_last = dates[0] > 0 and dates[-1] == table.width - 1
+    spans = pairwise([-1, *dates] if dates_come_last else [*dates, table.width])
+    for own, (start, stop) in zip(dates, spans, strict=True):
+        series = [column for column in columns if start < column < stop]
+        between = [i for i in range(min(own, time) + 1, max(own, time)) if not is_time_name(header.name(i))]
+        if not (series and between and grid.are_numbers(table.rows[:SAMPLE, None], np.array(between)).any()):
             continue
+        if request.time and (not header.name(own) or header.name(own) != header.name(time)):
+            continue  # The spec has chosen among columns that it can tell apart.
         rows = table.rows[grid.are_filled(table.rows, series[0])]
-        if pc.all(pc.equal(grid.column(rows, own), grid.column(rows, time)), min_count=0).as_py():
-            continue
-        cause = f"'{header.label(series[0])}' stands after other dates than those of column {time + 1}"
-        advice = f"read it alone, with `time: {own + 1}`"
-        if heading(header.name(own)) == heading(header.name(time)):
-            raise InputError(f"{header.place}: {cause}; {advice}")
-        if request.time is None:
-            table.warn(f"{cause}; if they are its own, {advice}")
+        if len(rows) > 0 and not _are_the_same_periods(table, table.times, own, rows):
+            cause = f"'{header.label(series[0])}' was given the dates of column {time + 1}, and not of column {own + 1}"
+            table.warn(f"{cause}; if those are its own, read it alone, with `time: {own + 1}`")

@@ -124,20 +124,33 @@ def side_by_side(second_name, second_years):
     return f"date,a,,{second_name},b\n" + "".join(f"{x}-01-01,{a},,{y}-01-01,{b}\n" for x, a, y, b in rows)
 
 
-def test_a_series_is_not_given_the_dates_of_its_neighbour():
-    text = side_by_side("date", range(2004, 2000, -1))
-    assert "'b' stands after other dates than those of column 1; read it alone, with `time: 4`" in refusal(text, "b")
-    assert found(text, "b", time="4")[0] == {"b": [6.5, 8.5, 9.5, 7.5]}
-    assert "'a' stands after other dates than those of column 4" in refusal(text, "a", "b", time="4")
-    assert "stands after other dates" in refusal(side_by_side("date", range(2002, 2006)), each="all")
+@pytest.mark.parametrize("name", ["date", "when"])
+def test_a_series_that_gets_the_dates_of_its_neighbour_gives_a_warning(name):
+    text = side_by_side(name, range(2004, 2000, -1))
+    advice = "column 1, and not of column 4; if those are its own, read it alone, with `time: 4`"
+    assert advice in found(text, "b")[1] and advice in found(text, each="all")[1]
+    series, notices = found(text, "b", time="4")
+    assert series == {"b": [6.5, 8.5, 9.5, 7.5]} and "its own" not in notices
+    assert found(text.replace("2004-01-01,7.5", "1999-01-01,7.5"), "a")[1] == ""
 
 
-def test_other_dates_under_another_name_give_a_warning_and_equal_dates_give_none():
-    series, notices = found(side_by_side("released", range(2002, 2006)), "b")
-    assert series == {"b": [7.5, 9.5, 8.5, 6.5]} and "if they are its own, read it alone" in notices
-    assert found(side_by_side("released", range(2002, 2006)), "a")[1] == ""
-    assert found(side_by_side("date", range(2001, 2005)), "a", "b")[1] == ""
-    assert found("start,end,y\n" + "".join(f"{y}-01-01,{y}-12-31,1.5\n" for y in range(2001, 2005)))[1] == ""
+def test_dates_may_follow_their_series():
+    text = "a,date,b,date\n1,2001-01,4,2001-06\n5,2001-02,7,2001-05\n2,2001-03,3,2001-04\n"
+    assert "with `time: 4`" in found(text, "b")[1]
+    series, notices = found(text, "b", time="4")
+    assert series == {"b": [3, 7, 4]} and "its own" not in notices
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("date,a,date,y", "2001-0{0}-01,1.5,28.0{0}.2001,2.5"),
+        ("start,end,y", "2001-0{0}-01,2002-0{0}-28,2.5"),
+        ("date,max,at,y", "2001-0{0}-01,1.5,1{0}:30,2.5"),
+    ],
+)
+def test_the_same_periods_and_times_of_day_give_no_warning(header, row):
+    assert found("\n".join([header, *map(row.format, range(1, 5))]), "y")[1] == ""
 
 
 def test_a_name_that_may_be_merged_over_two_columns_of_numbers_gives_a_warning():
