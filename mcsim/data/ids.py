@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.base.errors import InputError, suggest
-from mcsim.data.cells import distinct, matches
+from mcsim.data.cells import distinct, filled_down, matches
 from mcsim.data.grid import Grid
 from mcsim.data.header import Header, is_time_name
 from mcsim.data.request import Request
@@ -65,12 +65,16 @@ def _warn_about_misspelt_ids(table: Table, names: list[str], id_of_row: np.ndarr
 
 
 def warn_about_blank_ids(table: Table, grid: Grid, rows: np.ndarray, columns: list[int]) -> None:
-    """Warn about a blank under an id, because a merged cell gives its id only to the first of its rows."""
-    for column in columns[:-1]:  # The last id differs from row to row, so it is never merged.
-        is_filled = grid.are_filled(rows, column)
-        if is_filled[0] and not is_filled.all():
+    """Warn if blanks make the ids under two different ids equal. A merged cell gives its id only to its first row."""
+    for i, column in enumerate(columns[:-1]):
+        is_blank = ~grid.are_filled(rows, column)
+        if is_blank[0] or not is_blank.any():
+            continue
+        above = filled_down(grid.column(rows, column), ~is_blank).filter(is_blank)
+        others = joined_ids(grid, rows[is_blank], columns[i + 1 :])
+        if len(pc.binary_join_element_wise(above, others, "/").unique()) > len(others.unique()):
             cause = "an id is blank here, and was not taken from the row above"
-            table.notices.append(f"{grid.place(rows[is_filled.argmin()])}: {cause}; write each row's ids in full")
+            table.notices.append(f"{grid.place(rows[is_blank.argmax()])}: {cause}; write each row's ids in full")
             return
 
 

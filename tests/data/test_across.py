@@ -161,8 +161,8 @@ def test_years_with_a_label_are_dates(label):
 
 
 def test_series_may_be_named_after_years():
-    series, notices = found("yr2021,yr2022,yr2023\n1.5,2.5,4.5\n7.5,9.5,8.5\n", each="all")
-    assert series["yr2021"] == [1.5, 7.5] and notices == ""
+    series, notices = found("yr2021,yr2022,yr2023\n1.5,2.5,4.5\n7.5,9.5,8.5\n3.5,1.5,2.5\n", each="all")
+    assert series["yr2021"] == [1.5, 7.5, 3.5] and notices == ""
 
 
 def test_years_in_unknown_labels_raise_the_question_even_if_ids_repeat():
@@ -181,3 +181,8 @@ def test_merged_ids_give_a_warning():
     assert "data.csv:3: an id is blank here" in found("area,kind,2001,2002,2003\n" + rows, "S")[1]
     long = "area,kind,year,y\nN,a,2001,1.5\n,a,2002,2.5\nS,a,2003,7.5\n,a,2004,9.5\n"
     assert "data.csv:3: an id is blank here" in found(long, "y", by=("kind", "area"))[1]
+
+
+def test_an_id_that_some_rows_do_not_need_gives_no_warning():
+    rows = "Bavaria,Germany,1.5,2.5,4.5\n,Germany,7.5,9.5,8.5\n,France,1.5,2.5,4.5\n"
+    assert found("province,country,2001,2002,2003\n" + rows, each="all")[1] == ""

@@ -126,12 +126,11 @@ def side_by_side(second_name, second_years):
 
 @pytest.mark.parametrize("name", ["date", "when"])
 def test_a_series_that_gets_the_dates_of_its_neighbour_gives_a_warning(name):
-    text = side_by_side(name, range(2004, 2000, -1))
+    text = side_by_side(name, range(2002, 2006))
     advice = "column 1, and not of column 4; if those are its own, read it alone, with `time: 4`"
     assert advice in found(text, "b")[1] and advice in found(text, each="all")[1]
-    series, notices = found(text, "b", time="4")
-    assert series == {"b": [6.5, 8.5, 9.5, 7.5]} and "its own" not in notices
-    assert found(text.replace("2004-01-01,7.5", "1999-01-01,7.5"), "a")[1] == ""
+    assert found(text, "b", time="4") == ({"b": [7.5, 9.5, 8.5, 6.5]}, "")
+    assert found(text, "a")[1] == ""
 
 
 def test_dates_may_follow_their_series():
