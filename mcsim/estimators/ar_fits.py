@@ -6,11 +6,13 @@ from functools import lru_cache, partial
 import numpy as np
 
 from mcsim import kernels
-from mcsim.statistics.autoregression import ArFit
+from mcsim.statistics.autoregression import ArFit, VarFitter
 from mcsim.statistics.criteria import Selection, penalty_factors
-from mcsim.statistics.least_squares import Select, by_order, gathered, least
+from mcsim.statistics.least_squares import Select, by_order, deterministic_terms, gathered, least
 
 NESTED = ("ols", "yule_walker", "burg")  # For these methods, one pass fits every order.
+REFITS_AT_ONCE = 512  # The exact kernel needs more memory for each replication than the block has allowed for.
+ROUNDING = 1e-27  # A squared error below this share of the squared values is only rounding error.
 FIT_NAMES = {
     "ols": "least squares",
     "yule_walker": "Yule–Walker",
@@ -49,14 +51,24 @@ class Fitter:
     rolls: int = 0
 
     def _nested(
-        self, method: str, z: np.ndarray, factors: np.ndarray, lowest: int, first_lead: int = 1, refit: bool = False
+        self, method: str, z: np.ndarray, order: int | Selection, leads: int, first_lead: int = 1, refit: bool = False
     ) -> ArFit:
-        """Fit all orders in one pass, and keep the best. `factors` are the penalties, as (window, lead, order)."""
-        options, lags = (self.constant, lowest, first_lead, int(refit)), sum(factors.shape[1:]) - 2
-        if method == "ols" and self.windows == 1:
-            return of_one_series(*kernels.least_squares.fit(z, factors[0], options))
+        """Fit all the orders in one pass, and keep the best at each of the leads `first_lead` … `leads`."""
+        if isinstance(order, int):
+            factors, lowest = np.ones((self.windows, leads, order + 1)), order
+        else:
+            factors, lowest = self._penalties(method, len(z), order), order.min
         if method == "ols":
-            return of_one_series(*kernels.windows.least_squares(z, factors, options, self.rolls))
+            options = self.constant, lowest, first_lead, int(refit)
+            if self.windows == 1:
+                *results, doubtful = kernels.least_squares.fit(z, factors[0], options)
+            else:
+                *results, doubtful = kernels.windows.least_squares(z, factors, options, self.rolls)
+            fit = of_one_series(*results)
+            if doubtful.any():
+                self._fit_again(fit, doubtful > 0, z, order)
+            return fit
+        lags = sum(factors.shape[1:]) - 2
         if method == "burg":
             gamma, mean = kernels.levinson.burg(z, bool(self.constant), lags)
         elif self.windows == 1:
@@ -64,6 +76,23 @@ class Fitter:
         else:
             gamma, mean = kernels.windows.autocovariances(z, bool(self.constant), lags, self.windows, self.rolls)
         return of_one_series(*kernels.levinson.solve(gamma, mean, factors, lowest, first_lead))
+
+    def _fit_again(self, fit: ArFit, is_doubtful: np.ndarray, z: np.ndarray, order: int | Selection) -> None:
+        """Replace the doubtful fits (lead, window × replication) by those of the slower and more exact kernel.
+
+        Sums of products lose the residuals of a series that is far larger than its shocks, such as an explosive one.
+        """
+        fitter, width = VarFitter(deterministic_terms(bool(self.constant), False), 1), z.shape[1]
+        for window in range(self.windows):
+            values = z[window * self.rolls : len(z) - self.windows + 1 + window]
+            own = np.flatnonzero(is_doubtful[:, window * width : (window + 1) * width].any(axis=0))
+            for begin in range(0, len(own), REFITS_AT_ONCE):
+                batch = own[begin : begin + REFITS_AT_ONCE]
+                exact = fitter.fit(gathered(values, batch)[None], order, len(is_doubtful))
+                is_solved = np.isfinite(exact.coefficients[..., : len(batch)]).all(axis=(1, 2))
+                leads, i = np.nonzero(is_doubtful[:, window * width + batch] & is_solved)
+                for name in ("coefficients", "orders", "variances"):
+                    getattr(fit, name)[leads, ..., window * width + batch[i]] = getattr(exact, name)[leads, ..., i]
 
     def _penalties(self, selector: str, length: int, selection: Selection) -> np.ndarray:
         """Return the penalties (window, lead, order) for a block of this length."""
@@ -81,7 +110,7 @@ class Fitter:
             coefficients, variance = kernels.instrumental.fit(z, self.constant, order, lead, lags)
         else:  # At order 0 the likelihood is that of the sample moments, and nothing needs an instrument.
             method = {"qml": "yule_walker", "iv": "ols"}.get(method, method)
-            fit = self._nested(method, z, np.ones((1, lead, order + 1)), order, lead)
+            fit = self._nested(method, z, order, lead, lead)
             coefficients, variance = fit.coefficients[:, :, 0], fit.variances[-1, 0]
         return coefficients[-1], variance, status
 
@@ -101,7 +130,7 @@ class Fitter:
 
     def fixed(self, method: str, z: np.ndarray, order: int) -> ArFit:
         if method in NESTED:
-            return self._nested(method, z, np.ones((self.windows, self.leads, order + 1)), order)
+            return self._nested(method, z, order, self.leads)
         return self._by_order(method, z, np.full((self.leads, z.shape[1]), float(order)), order, all_rows=True)
 
     def selected(self, method: str, selector: str, z: np.ndarray, selection: Selection) -> ArFit:
@@ -110,20 +139,34 @@ class Fitter:
         if selection.criterion == "cv":
             leads = range(1, self.leads + 1)
             scores = np.array([kernels.cross_validation.scores(z, self.constant, highest, h) for h in leads])
-            return self._by_order(
-                method, z, least(scores[:, lowest:], axis=1) + float(lowest), highest, selection.refit
-            )
+            scores = scores[:, lowest:]
+            fitted = self._by_order(method, z, least(scores, axis=1) + float(lowest), highest, selection.refit)
+            assert fitted.status is not None, "a fit of each order has one"
+            return fitted._replace(status=np.where(_lost_to_rounding(scores, z), kernels.SINGULAR, fitted.status))
 
-        factors = self._penalties(selector, len(z), selection)
         if selector in NESTED:
-            fitted = self._nested(selector, z, factors, lowest, refit=method == selector and selection.refit)
+            fitted = self._nested(selector, z, selection, self.leads, refit=method == selector and selection.refit)
             return fitted if method == selector else self._by_order(method, z, fitted.orders, highest, selection.refit)
 
+        factors = self._penalties(selector, len(z), selection)
         fits = [self.fixed(selector, z, order) for order in selection.orders]
         scores = np.stack([fit.variances[:, 0] for fit in fits], axis=1) * factors[0, :, lowest:, None]
         fitted = self._by_order(method, z, least(scores, axis=1) + float(lowest), highest, selection.refit)
         # If a candidate did not converge, the choice itself is not known.
         return fitted._replace(status=np.max([fit.status for fit in (*fits, fitted) if fit.status is not None], 0))
+
+
+def _lost_to_rounding(scores: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """Return where rounding has removed a candidate from the scores (lead, order, replication) of cross-validation.
+
+    That has happened if an order has no score, and the others have errors that are tiny but more than rounding errors.
+    """
+    lacks_score = np.isnan(scores).any(axis=1)
+    if not lacks_score.any():
+        return lacks_score
+    best = np.fmin.reduce(scores, axis=1)
+    is_tiny = best < kernels.least_squares.TRUSTED * np.square(np.diff(z, axis=0)).mean(axis=0)
+    return lacks_score & is_tiny & (best > ROUNDING * np.square(z).mean(axis=0))
 
 
 def _likelihood(z: np.ndarray, centre: bool, lags: np.ndarray) -> tuple[np.ndarray, ...]:

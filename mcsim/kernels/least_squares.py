@@ -17,9 +17,22 @@ import numpy as np
 from mcsim.kernels.algebra import backward, dot, factorise, forward, two_dots, typical
 from mcsim.kernels.aligned import zeros
 from mcsim.kernels.jit import allocator, helper, inline, kernel
-from mcsim.kernels.lanes import Array, Lanes, lanes, matrix, maximum, prefetch, splat, vector, where
+from mcsim.kernels.lanes import (
+    Array,
+    Lanes,
+    any_lane,
+    lanes,
+    matrix,
+    maximum,
+    minimum,
+    prefetch,
+    splat,
+    vector,
+    where,
+)
 
 PAD = 2
+TRUSTED = 1e-7  # A difference of two sums that is above this share of them has kept about 8 digits.
 LevelSums = tuple[Lanes, Lanes, Lanes]  # These are Σ yₜ, Σ yₜ² and Σ yₜ uₜ₊₁.
 
 
@@ -36,14 +49,15 @@ class Space(NamedTuple):
     coefficients: Array
     order: Array
     variance: Array
+    doubtful: Array
 
 
 @allocator
-def allocate(n: int, constant: int, leads: int, highest: int, width: int) -> tuple[Space, tuple[Array, Array, Array]]:
+def allocate(n: int, constant: int, leads: int, highest: int, width: int) -> tuple[Space, tuple[Array, ...]]:
     """Return the working space, and the arrays of results that `fit` describes."""
     size = constant + max(highest, 1)
     coefficients = zeros((leads, 1 + highest, width))
-    orders, variances = zeros((leads, width)), zeros((leads, width))
+    orders, variances, doubtful = zeros((leads, width)), zeros((leads, width)), zeros((leads, width))
     space = Space(
         vector(PAD + n),
         vector(PAD + n),
@@ -55,8 +69,9 @@ def allocate(n: int, constant: int, leads: int, highest: int, width: int) -> tup
         lanes(coefficients),
         lanes(orders),
         lanes(variances),
+        lanes(doubtful),
     )
-    return space, (coefficients, orders, variances)
+    return space, (coefficients, orders, variances, doubtful)
 
 
 @inline
@@ -155,6 +170,13 @@ def _products(
         yu[i] = yu[i - 1] + y[first - 1] * u[head - i] - y[last] * u[tail - i] + uu[i, leads]
     for i in range(leads - 1, 0, -1):
         yu[i - 1] = yu[i] - y[first - 1] * u[head - i] + y[last] * u[tail - i] - uu[leads, i]
+
+    # A huge value near either end leaves its rounding error in the sums that it was subtracted from.
+    is_doubtful = minimum(uu[0, 0], uu[lags - 1, lags - 1]) < TRUSTED * lagged[0]
+    for i in range(lags if any_lane(is_doubtful) else 0):
+        yu[i] = where(is_doubtful, dot(y, first, u, head - i, tail - head), yu[i])
+        for j in range(i + 1):
+            uu[i, j] = where(is_doubtful, dot(u, head - i, u, head - j, tail - head), uu[i, j])
 
 
 @inline
@@ -257,6 +279,7 @@ def solve_leads(
             orders = chosen, chosen
         store_coefficients(space.beta, constant, highest, centre, space.coefficients, h, g)
         space.order[h, g], space.variance[h, g] = chosen, rss / rows
+        space.doubtful[h, g] = where(rss >= TRUSTED * targets[size], 0.0, 1.0)
         if h >= first_lead:
             regressors(y, space.u, t, constant, size, row)
             add_row(gram, row, size, 1.0)
@@ -264,13 +287,13 @@ def solve_leads(
 
 
 @kernel
-def fit(block: Array, penalties: Array, options: tuple) -> tuple[Array, Array, Array]:
+def fit(block: Array, penalties: Array, options: tuple) -> tuple[Array, ...]:
     """Fit orders `lowest` … K at each lead, all on the rows that order K leaves, and keep the best.
 
     `penalties` is (leads, K + 1): the order with the least variance × penalty wins. `options` are (constant,
     lowest, first_lead, refit): leads below the first are skipped, and a refit uses all the rows of the best order.
-    It returns the forecast coefficients (lead, 1 + K, replication), and the orders and the residual variances, which
-    are (lead, replication).
+    It returns the forecast coefficients (lead, 1 + K, replication), and three arrays (lead, replication). They are the
+    orders, the residual variances, and a 1 wherever the residuals are too small to be found from sums of products.
 
     Lead 1 is solved in a second stage, which continues the sums of the longer leads. It therefore has the same bits
     for any number of leads, and an iterated forecast can take it from a direct fit.

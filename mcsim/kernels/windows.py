@@ -38,7 +38,7 @@ def _clear(sums: Array) -> None:
 
 
 @kernel
-def least_squares(block: Array, penalties: Array, options: tuple, rolls: int) -> tuple[Array, Array, Array]:
+def least_squares(block: Array, penalties: Array, options: tuple, rolls: int) -> tuple[Array, ...]:
     """Do `least_squares.fit` on each window, with `penalties` as (window, leads, K + 1)."""
     n, width = block.shape
     windows, leads, highest, constant = penalties.shape[0], penalties.shape[1], penalties.shape[2] - 1, options[0]

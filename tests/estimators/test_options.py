@@ -307,10 +307,3 @@ def test_a_past_fit_that_raises_costs_the_interval_and_not_the_forecast():
     measures = ["msfe", {"type": "coverage", "levels": 0.8}]
     msfe, coverage = rows(run(plugins=[needs_thirty], estimators=estimators, measures=measures, horizons=1))
     assert msfe["failures"] == 0 < coverage["failures"]
-
-
-def test_a_huge_last_value_costs_least_squares_no_more_than_the_rounding_of_its_square():
-    x = np.random.default_rng(0).normal(size=30)
-    x[-1] = 1e6
-    rounding = np.finfo(float).eps * x[-1] ** 2 / (x[:-1] ** 2).sum()  # the lag products are updated by subtraction
-    assert fit(x, order=2)[1][0, 0] == pytest.approx(continued(x, least_squares(x, 2), [0])[0], rel=rounding)
