@@ -165,7 +165,7 @@ def _lost_to_rounding(scores: np.ndarray, z: np.ndarray) -> np.ndarray:
     if not lacks_score.any():
         return lacks_score
     best = np.fmin.reduce(scores, axis=1)
-    is_tiny = best < kernels.least_squares.TRUSTED * np.square(np.diff(z, axis=0)).mean(axis=0)
+    is_tiny = best < kernels.lag_sums.TRUSTED * np.square(np.diff(z, axis=0)).mean(axis=0)
     return lacks_score & is_tiny & (best > ROUNDING * np.square(z).mean(axis=0))
 
 

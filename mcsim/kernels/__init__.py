@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         global_random,
         instrumental,
         jit,
+        lag_sums,
         least_squares,
         levinson,
         linear_forecasts,

@@ -4,8 +4,8 @@ import numpy as np
 
 from mcsim.kernels.algebra import factorise, forward
 from mcsim.kernels.jit import helper, kernel
+from mcsim.kernels.lag_sums import PAD, add_row, load_levels, regressors
 from mcsim.kernels.lanes import Array, lanes, matrix, vector
-from mcsim.kernels.least_squares import PAD, add_row, load_levels, regressors
 
 
 @helper

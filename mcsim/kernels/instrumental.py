@@ -5,8 +5,9 @@ import numpy as np
 from mcsim.kernels.algebra import backward, dot, factorise, forward
 from mcsim.kernels.aligned import zeros
 from mcsim.kernels.jit import inline, kernel
+from mcsim.kernels.lag_sums import PAD, load_levels
 from mcsim.kernels.lanes import Array, lanes, matrix, splat, vector
-from mcsim.kernels.least_squares import PAD, load_levels, store_coefficients
+from mcsim.kernels.least_squares import store_coefficients
 
 
 @inline

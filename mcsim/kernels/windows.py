@@ -11,8 +11,9 @@ from mcsim.kernels import WIDTH
 from mcsim.kernels.algebra import typical
 from mcsim.kernels.aligned import zeros
 from mcsim.kernels.jit import helper, inline, kernel
+from mcsim.kernels.lag_sums import PAD, add_row, add_targets, regressors
 from mcsim.kernels.lanes import Array, lanes, matrix, splat, vector
-from mcsim.kernels.least_squares import PAD, Space, add_row, add_targets, allocate, regressors, solve_leads
+from mcsim.kernels.least_squares import Space, allocate, solve_leads
 
 
 @inline
