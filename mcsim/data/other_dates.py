@@ -63,8 +63,9 @@ def _date_columns(table: Table) -> list[int]:
     """Return the time column, any column of the same name, and the other columns in which all dates differ."""
     grid, header, time = table.grid, table.header, table.time_columns[0]
     found = {time, *header.named(header.name(time))} if header.name(time) else {time}
-    for column in np.flatnonzero(~grid.are_numbers(table.rows[0], np.arange(table.width))).tolist():
-        if grid.cell(table.rows[0], column) and column not in table.time_columns:
+    first_cells = grid.locate(table.rows[0], np.arange(table.width))
+    for column in np.flatnonzero(~grid.is_number[first_cells] & ~grid.are_missing(first_cells)).tolist():
+        if column not in table.time_columns:
             rows = table.rows[:SAMPLE][grid.are_filled(table.rows[:SAMPLE], column)]
             cells = grid.column(rows, column)
             all_differ = len(cells.unique()) == len(rows) > 2
