@@ -8,6 +8,9 @@ from mcsim import kernels
 from mcsim.statistics.autoregression import ArFit
 from mcsim.statistics.least_squares import CONSTANT, Factor, factor, lags_of, triangle_of
 
+# A squared correlation that is nearer to 1 than this, as on an explosive system, is spoilt by rounding.
+LEAST_UNEXPLAINED = 1e-13
+
 
 def _orthonormal(vectors: np.ndarray) -> np.ndarray:
     """Return orthonormal columns with the same span. Both arrays are (row, column, replication)."""
@@ -50,7 +53,9 @@ class ErrorCorrection:
         order = np.argsort(-values, axis=0, kind="stable")[:count]
         is_singular = ~(np.diagonal(upper) > 0).all(axis=1)
         values = np.where(is_singular, np.nan, np.take_along_axis(values, order, 0))
-        return values, np.where(is_singular, np.nan, np.take_along_axis(vectors, order[None], 1))
+        is_lost = 1 - values < LEAST_UNEXPLAINED
+        directions = np.where(is_singular | is_lost[0], np.nan, np.take_along_axis(vectors, order[None], 1))
+        return np.where(is_lost, np.nan, values), directions
 
     def static_directions(self, rank: int) -> np.ndarray:
         """Return Engle and Granger's directions, from the regressions of the first `rank` series on the others."""

@@ -70,3 +70,19 @@ def test_cross_validation_fails_where_rounding_removes_a_candidate():
     assert short["failures"] == 0 and long["failures"] > 90
     on_a_line = mcsim.forecast(estimator, 1000 + 0.1 * np.arange(30), horizon=1)
     assert on_a_line["forecast"][0] == pytest.approx(1003)
+
+
+@pytest.mark.filterwarnings("ignore::mcsim.RunWarning")
+def test_error_correction_fails_where_a_correlation_is_one_up_to_rounding():
+    results = run(
+        dgps={"x": {"type": "var", "ar": [[[0.5, 0.5], [0, 1.1]]], "start": "zero"}},
+        sample_sizes=[100, 250],
+        horizons=1,
+        replications=100,
+        evaluation={"series": "x1"},
+        estimators={"vecm": {"type": "vecm", "rank": 1}},
+        statistics={"trace": {"type": "johansen"}},
+        measures=["msfe", "statistic_mean"],
+    )
+    assert [row["failures"] for row in rows(results, sample_size=100)] == [0, 0]
+    assert [row["failures"] for row in rows(results, sample_size=250)] == [100, 100]
