@@ -116,7 +116,7 @@ class Simulated(WithOptions):
     @cached_property
     def _ceiling(self) -> float:
         """In a path beyond this size, the shocks are lost in rounding, and every forecast would look perfect."""
-        return min(1e13 * self.shock_scale() or HUGE, HUGE)
+        return min(1e12 * self.shock_scale() or HUGE, HUGE)
 
     def shock_scale(self) -> float:
         responses = self.own_responses(limits.SAMPLE_SIZE, 0, 1)

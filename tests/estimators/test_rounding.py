@@ -86,3 +86,12 @@ def test_error_correction_fails_where_a_correlation_is_one_up_to_rounding():
     )
     assert [row["failures"] for row in rows(results, sample_size=100)] == [0, 0]
     assert [row["failures"] for row in rows(results, sample_size=250)] == [100, 100]
+
+
+@pytest.mark.filterwarnings("ignore::mcsim.RunWarning")
+def test_the_paths_just_below_an_overflow_are_still_fitted_well():
+    estimators = {"ar": {"type": "ar", "order": {"criterion": "bic", "max": 3}}, "var": {"type": "var", "order": 1}}
+    study = {"dgps": EXPLOSIVE, "sample_sizes": 295, "horizons": 1, "replications": 1000}
+    for row in rows(run(estimators=estimators, measures="residual_variance", **study)):
+        assert 0 < row["failures"] < 900 and row["value"] == pytest.approx(292 / 294, abs=4 * row["mcse"])
+        assert row["mcse"] < 0.01
