@@ -174,9 +174,9 @@ def solve_leads(
                 rows, sums, targets = rows + (highest - orders[0]), space.longer, space.longer[size]
             chosen, rss = _best_order(sums, targets, constant, penalties[h], orders, rows, space)
             orders = chosen, chosen
+            space.doubtful[h, g] = where(rss >= TRUSTED * targets[size], space.doubtful[h, g], 1.0)
         store_coefficients(space.beta, constant, highest, centre, space.coefficients, h, g)
         space.order[h, g], space.variance[h, g] = chosen, rss / rows
-        space.doubtful[h, g] = where(rss >= TRUSTED * targets[size], 0.0, 1.0)
         if h >= first_lead:
             regressors(y, space.u, t, constant, size, row)
             add_row(gram, row, size, 1.0)

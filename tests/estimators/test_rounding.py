@@ -72,6 +72,15 @@ def test_cross_validation_fails_where_rounding_removes_a_candidate():
     assert on_a_line["forecast"][0] == pytest.approx(1003)
 
 
+def test_a_refit_does_not_hide_a_selection_that_rounding_has_spoilt():
+    paths = mcsim.simulate({"type": "arima", "d": 1, "ar": [0.6]}, length=100, replications=5)
+    paths += 1e8 * (np.arange(100) + 5)
+    paths[:, 0] = 0
+    for x in paths:
+        made = [mcsim.forecast({"type": kind, "order": {"criterion": "bic", "max": 3}}, x, 1) for kind in ("ar", "var")]
+        assert np.ravel(made[0]["order"]).tolist() == np.ravel(made[1]["order"]).tolist()
+
+
 @pytest.mark.filterwarnings("ignore::mcsim.RunWarning")
 def test_error_correction_fails_where_a_correlation_is_one_up_to_rounding():
     results = run(
