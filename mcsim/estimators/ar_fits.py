@@ -159,14 +159,16 @@ class Fitter:
 def _lost_to_rounding(scores: np.ndarray, z: np.ndarray) -> np.ndarray:
     """Return where rounding has removed a candidate from the scores (lead, order, replication) of cross-validation.
 
-    That has happened if an order has no score, and the others have errors that are tiny but more than rounding errors.
+    That has happened if an order has no score, and the other errors are tiny beside the series' changes, but not beside
+    all of them. Where they are tiny beside all, the series follows an exact rule, and its higher orders are collinear.
     """
     lacks_score = np.isnan(scores).any(axis=1)
     if not lacks_score.any():
         return lacks_score
-    best = np.fmin.reduce(scores, axis=1)
-    is_tiny = best < kernels.lag_sums.TRUSTED * np.square(np.diff(z, axis=0)).mean(axis=0)
-    return lacks_score & is_tiny & (best > ROUNDING * np.square(z).mean(axis=0))
+    best, squared_changes = np.fmin.reduce(scores, axis=1), np.square(np.diff(z, axis=0))
+    is_tiny = best < kernels.lag_sums.TRUSTED * squared_changes.mean(axis=0)
+    is_exact = best <= kernels.lag_sums.TRUSTED * squared_changes.min(axis=0) + ROUNDING * np.square(z).mean(axis=0)
+    return lacks_score & is_tiny & ~is_exact
 
 
 def _likelihood(z: np.ndarray, centre: bool, lags: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -68,8 +68,14 @@ def test_cross_validation_fails_where_rounding_removes_a_candidate():
     study = {"dgps": EXPLOSIVE, "horizons": 1, "replications": 100, "estimators": {"cv": estimator}}
     short, long = rows(run(sample_sizes=[100, 250], measures="order_mean", **study))
     assert short["failures"] == 0 and long["failures"] > 90
-    on_a_line = mcsim.forecast(estimator, 1000 + 0.1 * np.arange(30), horizon=1)
-    assert on_a_line["forecast"][0] == pytest.approx(1003)
+
+
+@pytest.mark.parametrize("decimals", [4, 8, 12, 16])
+@pytest.mark.parametrize("rule", [lambda t: t / 3 + 1, lambda t: 100 * 1.02**t, lambda t: np.sin(0.7 * t)])
+def test_cross_validation_still_forecasts_an_exact_series_that_was_rounded(rule, decimals):
+    x = rule(np.arange(61))
+    made = mcsim.forecast({"type": "ar", "order": {"criterion": "cv", "max": 4}}, x[:60].round(decimals), horizon=1)
+    assert made["forecast"][0] == pytest.approx(x[60], abs=1e-3)
 
 
 def test_a_refit_does_not_hide_a_selection_that_rounding_has_spoilt():
