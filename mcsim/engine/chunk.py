@@ -28,7 +28,7 @@ from mcsim.measures.task import Task
 # Python takes about 0.2 ms for each condition in a block, and a wide block spreads that over many replications.
 # That gains more than staying in a core's own cache would, since a kernel works on one group of lanes at a time.
 BLOCK_NUMBERS = 3_000_000  # A block holds up to this many numbers, which about fill a shared last-level cache.
-WIDE_ENOUGH = 6_400  # To reach this many replications, a block may be four times as large.
+WIDE_ENOUGH = 3_200  # To reach this many replications, a block may be four times as large.
 _NUMERICAL_PACKAGES = ("kernels", "theory", "dgps", "statistics", "estimators", "evaluation", "measures", "plugins")
 
 
