@@ -13,7 +13,7 @@ from mcsim.data.dates import Times
 from mcsim.data.frames import MOST_CELLS
 from mcsim.data.grid import Grid, joined
 from mcsim.data.header import Header, distinct_names, first_header, refuse_long_rows
-from mcsim.data.ids import by_key, joined_ids, warn_about_blank_ids
+from mcsim.data.ids import blank_id_notices, by_key, joined_ids
 from mcsim.data.numbers import has_digit
 from mcsim.data.periods import Kind
 from mcsim.data.request import Request
@@ -167,6 +167,7 @@ def tables_across(grid: Grid, dates: DateHeader | None, request: Request) -> lis
     else:
         tables = [Table(transposed, series_header, np.flatnonzero(np.isin(columns, periods)) + 1, time_columns=[0])]
         _warn_about_unread_dates(tables[0], grid, header, rows[0], periods, request)
+    notices = blank_id_notices(grid, rows, sorted(naming))
     for table in tables:
-        warn_about_blank_ids(table, grid, rows, sorted(naming))
+        table.notices += notices
     return tables

@@ -64,8 +64,11 @@ def _warn_about_misspelt_ids(table: Table, names: list[str], id_of_row: np.ndarr
             return
 
 
-def warn_about_blank_ids(table: Table, grid: Grid, rows: np.ndarray, columns: list[int]) -> None:
-    """Warn if blanks make the ids under two different ids equal. A merged cell gives its id only to its first row."""
+def blank_id_notices(grid: Grid, rows: np.ndarray, columns: list[int]) -> list[str]:
+    """Return a notice if blank ids make the rows of two series alike, and otherwise no notice.
+
+    Such blanks are common, because a merged cell gives its id only to its first row.
+    """
     for i, column in enumerate(columns[:-1]):
         is_blank = ~grid.are_filled(rows, column)
         if is_blank[0] or not is_blank.any():
@@ -74,8 +77,8 @@ def warn_about_blank_ids(table: Table, grid: Grid, rows: np.ndarray, columns: li
         others = joined_ids(grid, rows[is_blank], columns[i + 1 :])
         if len(pc.binary_join_element_wise(above, others, "/").unique()) > len(others.unique()):
             cause = "an id is blank here, and was not taken from the row above"
-            table.notices.append(f"{grid.place(rows[is_blank.argmax()])}: {cause}; write each row's ids in full")
-            return
+            return [f"{grid.place(rows[is_blank.argmax()])}: {cause}; write each row's ids in full"]
+    return []
 
 
 def rows_by_id(table: Table, request: Request) -> dict[str, np.ndarray]:
@@ -84,7 +87,7 @@ def rows_by_id(table: Table, request: Request) -> dict[str, np.ndarray]:
     is_empty = ~np.any([grid.are_filled(table.rows, column) for column in columns], axis=0)
     if is_empty.any():
         raise InputError(f"{grid.place(table.rows[is_empty.argmax()])}: the column '{request.by[0]}' is empty here")
-    warn_about_blank_ids(table, grid, table.rows, sorted(columns))
+    table.notices += blank_id_notices(grid, table.rows, sorted(columns))
     ids, id_of_row = distinct(joined_ids(grid, table.rows, columns))
     order = np.argsort(id_of_row, kind="stable")
     ends = np.cumsum(np.bincount(id_of_row))
