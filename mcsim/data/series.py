@@ -128,10 +128,13 @@ def read_file(path: Path, request: Request) -> Found:
     return _read(file_grids(path, request), request, str(path))
 
 
+def _has_a_date_for_each_row(grid: Grid) -> bool:
+    return grid.typed_dates is not None and len(np.unique(grid.typed_dates.seconds)) == len(grid) - 1
+
+
 def read_object(data: Any, request: Request) -> Found:
     grid = object_grid(data)
     # An array has dates only if they are typed and all differ. Any column of numbers is a series, even if it rises.
-    has_dates = grid.typed_dates is not None and len(np.unique(grid.typed_dates.seconds)) == len(grid) - 1
-    if is_array(data) and request.time is None and not has_dates:
+    if is_array(data) and request.time is None and not _has_a_date_for_each_row(grid):
         request = replace(request, time="none")
     return _read([grid], request, "data")
